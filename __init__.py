@@ -1,0 +1,35 @@
+"""Cityloom: whole cities for Blender. Scripts use `cityloom.api`.
+
+Blender is imported only on registering, so that `cityloom.core` works without it.
+"""
+
+from typing import Any
+
+_commands: list[Any] = []
+
+
+def register() -> None:
+    import bpy
+
+    from . import operators, panels, preferences, properties
+
+    for part in (preferences, properties, operators, panels):
+        part.register()
+    _commands.append(bpy.utils.register_cli_command("cityloom", _run_command))
+
+
+def unregister() -> None:
+    import bpy
+
+    from . import operators, panels, preferences, properties
+
+    while _commands:
+        bpy.utils.unregister_cli_command(_commands.pop())
+    for part in (panels, operators, properties, preferences):
+        part.unregister()
+
+
+def _run_command(arguments: list[str]) -> int:
+    from . import cli
+
+    return cli.main(arguments)

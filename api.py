@@ -1,0 +1,115 @@
+"""Cityloom for scripts. Everything that `__all__` does not list is internal."""
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import bpy
+
+from . import properties
+from .core import schema
+from .core.errors import CityloomError
+from .core.formats.files import check_output
+from .core.formats.plan import write_plan
+from .core.formats.streetmap import write_map
+from .core.pipeline import Clock, Design, Pipeline
+from .core.presets import load_preset
+from .core.settings import Picture
+from .core.stats import city_counts, report
+from .kits import modern
+from .scene import city as scene_city
+from .scene import output
+
+__all__ = ["City", "CityloomError", "generate", "remove", "render"]
+
+_Path: TypeAlias = str | os.PathLike[str]
+_pipeline = Pipeline()
+
+
+class City:
+    """A city as `generate` made it."""
+
+    def __init__(self, design: Design, stats: dict[str, Any]) -> None:
+        self._design = design
+        self.stats = stats
+        """Seconds by stage, counts and warnings, as `--stats` writes them."""
+
+    def write_plan(self, path: _Path) -> None:
+        """Write streets, blocks, lots, buildings and water to a GeoJSON file."""
+        write_plan(self._design, _output(path, ".geojson", ".json"))
+
+    def write_map(self, path: _Path) -> None:
+        """Draw the plan to a PNG file."""
+        write_map(self._design, _output(path, ".png"))
+
+
+def generate(
+    preset: _Path | None = None,
+    settings: Mapping[str, object] | None = None,
+    *,
+    scene: bpy.types.Scene | None = None,
+    progress: Callable[[str, float], None] | None = None,
+) -> City:
+    """Make a city in `scene`, by default the current one, in place of any city that it has.
+
+    The settings are those of `preset`, a name or a file, or without one those that the scene's sidebar holds;
+    `settings` changes some of them by key. `progress` is called with a stage's name and the share that is done.
+    On a CityloomError the scene is as it was.
+    """
+    scene = scene or bpy.context.scene
+    properties.register()
+    chosen = properties.read(scene) if preset is None else load_preset(preset)
+    chosen = schema.updated(chosen, settings or {})
+    files = {
+        key: _absolute(str(value))
+        for key, declared, value in schema.walk(chosen)
+        if declared.unit == schema.FILE and value
+    }
+    chosen = schema.updated(chosen, files)
+    clock = Clock(progress)
+    with clock.stage("kit"):
+        kit = modern.load()
+    design = _pipeline.design(chosen, kit, clock)
+    with clock.stage("scene"):
+        faces = scene_city.show_city(scene, design)
+        for layer in scene.view_layers:
+            layer.update()
+    if preset is not None:
+        properties.show_preset(scene, str(preset))
+    properties.store(scene, chosen)
+    clock.report("scene", 1)
+    return City(design, report(clock.seconds, city_counts(design, faces), design.warnings()))
+
+
+def render(
+    path: _Path,
+    *,
+    view: str = Picture.view,
+    engine: str = Picture.engine,
+    resolution: tuple[int, int] = (Picture.width, Picture.height),
+    samples: int = Picture.samples,
+    scene: bpy.types.Scene | None = None,
+) -> None:
+    """Render the scene's city to a PNG file from one of its cameras. The scene's own settings stay as they are."""
+    width, height = resolution
+    picture = schema.updated(
+        Picture(), {"view": view, "engine": engine, "width": width, "height": height, "samples": samples}
+    )
+    output.render(scene or bpy.context.scene, _output(path, ".png"), picture)
+
+
+def remove(*, scene: bpy.types.Scene | None = None) -> bool:
+    """Remove the scene's city, and nothing of the artist's. Returns whether there was one."""
+    _pipeline.forget()
+    return scene_city.clear(scene or bpy.context.scene)
+
+
+def _absolute(path: _Path) -> Path:
+    """Also from Blender's `//` paths, which start at the .blend file."""
+    return Path(bpy.path.abspath(os.fspath(path))).expanduser().absolute()
+
+
+def _output(path: _Path, *suffixes: str) -> Path:
+    check_output(_absolute(path), suffixes)
+    return _absolute(path)

@@ -1,0 +1,42 @@
+"""The `cityloom` command, also run as `blender -b --command cityloom`."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .commands import generate, rules
+from .core.errors import CityloomError
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise CityloomError(f"{message}. See '{self.prog} --help'.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # No abbreviations: one that works today would break when a later flag begins the same way.
+    parser = _Parser(prog="cityloom", description="Generate whole cities with Blender.", allow_abbrev=False)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, command in (("generate", generate), ("rules", rules)):
+        subparser = commands.add_parser(name, help=command.SUMMARY, description=command.SUMMARY, allow_abbrev=False)
+        subparser.set_defaults(run=command.run)
+        command.add_arguments(subparser)
+    try:
+        options = parser.parse_args(arguments)
+        options.run(options)
+    except CityloomError as error:
+        print(f"cityloom: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("cityloom: interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except SystemExit as stop:  # after --help; Blender wants a status returned, not raised
+        return stop.code if isinstance(stop.code, int) else 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

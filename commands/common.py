@@ -1,0 +1,112 @@
+"""What the subcommands share: reading flags, checking outputs, and reporting."""
+
+import argparse
+import ctypes
+import json
+import os
+import re
+import sys
+import time
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import CityloomError
+from ..core.formats.files import check_output, write_text
+from ..core.settings import Picture
+
+QUIET_SECONDS = 1.0  # work that fails or ends sooner prints no progress
+LIBRARY_ADVICE = (
+    "On Debian or Ubuntu: sudo apt-get install libegl1 libegl-mesa0 libgl1 libgl1-mesa-dri libsm6 libxfixes3 libxi6 "
+    "libxkbcommon0 libxrender1 libxxf86vm1"
+)
+
+
+def assignment(text: str) -> tuple[str, str]:
+    key, sign, value = text.partition("=")
+    if not sign or not key.strip():
+        raise argparse.ArgumentTypeError(f"expected KEY=VALUE, not '{text}'")
+    return key.strip(), value
+
+
+def dimensions(text: str) -> tuple[float, float]:
+    match = re.fullmatch(r"\s*([0-9]*\.?[0-9]+)\s*[xX×]\s*([0-9]*\.?[0-9]+)\s*", text)  # noqa: RUF001
+    if not match:
+        raise argparse.ArgumentTypeError(f"expected two numbers with an x between them, not '{text}'")
+    return float(match[1]), float(match[2])
+
+
+def file_path(text: str) -> Path:
+    return Path(text).expanduser()
+
+
+def check_outputs(outputs: Iterable[tuple[Path | None, tuple[str, ...]]], inputs: Iterable[str | Path]) -> None:
+    """Refuse outputs that cannot be written, or that would overwrite an input or each other."""
+    taken = {Path(name).expanduser().resolve(): "an input" for name in inputs if name}
+    for path, suffixes in outputs:
+        if path is not None:
+            check_output(path, suffixes)
+            if path.resolve() in taken:
+                raise CityloomError(f"{path}: this file is also {taken[path.resolve()]}.")
+            taken[path.resolve()] = "another output"
+
+
+def require_blender() -> None:
+    try:
+        import bpy  # noqa: F401
+    except ImportError as error:
+        if isinstance(error, ModuleNotFoundError):
+            raise CityloomError("This needs Blender as a Python module: pip install bpy") from None
+        raise CityloomError(f"Blender cannot start: {error}. {LIBRARY_ADVICE}") from None
+
+
+def require_opengl() -> None:
+    """Without EGL, Blender aborts in the middle of an EEVEE render and says nothing of use."""
+    if sys.platform == "linux" and not os.environ.get("DISPLAY") and not os.environ.get("WAYLAND_DISPLAY"):
+        try:
+            ctypes.CDLL("libEGL.so.1")
+        except OSError:
+            raise CityloomError(
+                f"EEVEE needs EGL, which is missing. Use --engine cycles, or install it. {LIBRARY_ADVICE}"
+            ) from None
+
+
+class ProgressLine:
+    """Progress on standard error: one line that changes on a terminal, and a line a stage elsewhere."""
+
+    def __init__(self) -> None:
+        self.start, self.stage = time.perf_counter(), ""
+
+    def __call__(self, stage: str, done: float) -> None:
+        line = f"{done:4.0%} {time.perf_counter() - self.start:6.1f} s  {stage}"
+        if sys.stderr.isatty():
+            # The cursor goes back to the start, so that an error or the summary overwrites the line.
+            print("\033[K" + ("" if done == 1 else line), end="\r", file=sys.stderr, flush=True)
+        elif stage != self.stage and time.perf_counter() - self.start > QUIET_SECONDS:
+            print(line, file=sys.stderr, flush=True)
+        self.stage = stage
+
+
+def report(stats: Mapping[str, Any], path: Path | None) -> None:
+    for warning in stats["warnings"]:
+        print(f"cityloom: warning: {warning}", file=sys.stderr)
+    counts = ", ".join(f"{stats['counts'][name]:,} {name}" for name in ("buildings", "instances", "faces"))
+    print(f"{counts} in {stats['seconds']['total']:.2f} s", flush=True)
+    if path:
+        write_text(path, json.dumps(stats, indent=2) + "\n")
+        announce(path)
+
+
+def announce(path: Path, verb: str = "wrote") -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    print(f"{verb} {path}".encode(encoding, "replace").decode(encoding), flush=True)
+
+
+def render(path: Path, picture: Picture) -> None:
+    import bpy
+
+    from ..scene import output
+
+    announce(path, f"rendering {picture.samples} samples, which takes minutes without a graphics card, to")
+    output.render(bpy.context.scene, path, picture)
+    announce(path)

@@ -1,0 +1,76 @@
+"""cityloom rules"""
+
+import argparse
+import time
+from dataclasses import dataclass
+
+from ..core import schema
+from ..core.settings import SEEDS, Picture
+from . import common
+from .common import file_path
+
+SUMMARY = "Run a CGA rule file on plain rectangular lots."
+
+
+@dataclass(frozen=True)
+class _Trial:
+    width: float = schema.setting(20.0, "Along the street", (0.01, 10_000))
+    depth: float = schema.setting(30.0, "Away from the street", (0.01, 10_000))
+    count: int = schema.setting(1, "Number of lots", (1, 1_000_000))
+    seed: int = schema.setting(1, "The same seed gives the same buildings", SEEDS)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=file_path, metavar="FILE.cga")
+    lot = f"{_Trial.width:g}x{_Trial.depth:g}"
+    parser.add_argument(
+        "--lot", type=common.dimensions, default=lot, metavar="WxD", help="in metres; default: %(default)s"
+    )
+    parser.add_argument("--count", default=_Trial.count, metavar="N", help="number of lots; default: %(default)s")
+    parser.add_argument("--seed", default=_Trial.seed, metavar="N", help="the same seed gives the same buildings")
+    parser.add_argument("--start", metavar="RULE", help="default: the @StartRule, else Lot, else the first rule")
+    parser.add_argument(
+        "--attr", action="append", default=[], type=common.assignment, metavar="KEY=VALUE", help="set an attr"
+    )
+    parser.add_argument("--out", type=file_path, metavar="FILE.obj", help="the geometry, with y up")
+    parser.add_argument("--stats", type=file_path, metavar="FILE.json", help="timings, counts and warnings")
+    parser.add_argument("--render", type=file_path, metavar="FILE.png", help="a picture of the result")
+
+
+def run(options: argparse.Namespace) -> None:
+    from ..core.buildings import specimen_lots
+    from ..core.cga import derive, load_rules, typed_attributes
+    from ..core.formats.obj import write_obj
+    from ..core.stats import model_counts, report
+    from ..kits import modern
+
+    width, depth = options.lot
+    trial = schema.updated(_Trial(), {"width": width, "depth": depth, "count": options.count, "seed": options.seed})
+    common.check_outputs(
+        [(options.out, (".obj",)), (options.stats, (".json",)), (options.render, (".png",))], [options.file]
+    )
+    if options.render:
+        common.require_blender()
+        common.require_opengl()
+    modules, progress = modern.load().modules, common.ProgressLine()
+
+    began = time.perf_counter()
+    rules = load_rules(options.file)
+    parsed = time.perf_counter()
+    lots = specimen_lots(trial.width, trial.depth, trial.count, trial.seed)
+    lots = typed_attributes(rules, lots, dict(options.attr))
+    model = derive(rules, lots, modules, options.start, lambda done: progress("rules", done))
+    seconds = {"parse": parsed - began, "derive": time.perf_counter() - parsed}
+    if options.out:
+        write_obj(model, modules, options.out)
+    common.report(report(seconds, {**model_counts(model), "lots": trial.count}, model.warnings), options.stats)
+    if options.out:
+        common.announce(options.out)
+    if options.render:
+        import bpy
+
+        from ..scene import city, output
+
+        output.start_empty()
+        city.show_specimens(bpy.context.scene, model, modules, lots.outlines.points)
+        common.render(options.render, Picture())

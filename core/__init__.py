@@ -1,0 +1,1 @@
+"""The generator itself: arrays and shapely geometry in, arrays out. Nothing here knows Blender."""

@@ -1,0 +1,63 @@
+"""The building stage: handing the lots to the grammar."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from . import keyed
+from .arrays import Floats, Ints, dot, left_of, unit
+from .cga import Model, Program, Side, StartShapes, derive
+from .geometry.clipping import simplified
+from .geometry.insets import rectangles
+from .geometry.ragged import Rings
+from .kit import Kit
+from .lots.parcels import Lots
+from .zoning import Zoning
+
+FACADE_TOLERANCE = 0.3  # metres that a straight facade may stray from a curved street
+SPECIMEN_GAP = 6.0
+
+
+def build_lots(lots: Lots, zoning: Zoning, rules: Program, kit: Kit, progress: Callable[[float], None]) -> Model:
+    outlines = _for_facades(lots.outlines)
+    first = outlines.starts
+    drop_left, drop_right = ((lots.levels - outlines.points[first + end, 2]).clip(0) for end in (0, 1))
+    attributes = {
+        "zoneUse": zoning.uses,
+        "zoneHeight": zoning.heights,
+        "frontWidth": zoning.front_widths,
+        "dropLeft": drop_left,
+        "dropRight": drop_right,
+    }
+    sided = Rings(outlines.points[:, :2], outlines.counts, _sides(outlines))
+    return derive(rules, StartShapes(sided, lots.levels, zoning.keys, attributes), kit.modules, progress=progress)
+
+
+def _for_facades(outlines: Rings) -> Rings:
+    """The outlines with few, long street edges. Corners shared with a neighbour stay, so party walls meet."""
+    on_street = outlines.labels >= 0
+    rings = simplified(outlines, FACADE_TOLERANCE, on_street & on_street[outlines.preceding])
+    rings = simplified(rings, 1e-4, (rings.labels >= 0) == (rings.labels >= 0)[rings.preceding])
+    return rings.longest_edge_first(rings.labels == outlines.labels[outlines.starts][rings.run])
+
+
+def _sides(outlines: Rings) -> Ints:
+    """An edge that touches no street and looks away from the front is the back; the others are party walls."""
+    along = unit(outlines.edges[:, :2])
+    front = along[outlines.starts][outlines.run]
+    on_street = outlines.labels >= 0
+    clear_of_streets = ~on_street[outlines.preceding] & ~on_street[outlines.following]
+    is_back = clear_of_streets & (dot(along, front) < -0.5)
+    return np.select(
+        [on_street, is_back, dot(along, left_of(front)) > 0], [Side.FRONT, Side.BACK, Side.RIGHT], Side.LEFT
+    )
+
+
+def specimen_lots(width: float, depth: float, count: int, seed: int) -> StartShapes:
+    """Equal lots in rows, each with its street to the south, for trying out rules."""
+    row, column = np.divmod(np.arange(count), int(np.ceil(np.sqrt(count))))
+    low: Floats = np.stack([column * (width + SPECIMEN_GAP), row * (depth + SPECIMEN_GAP)], axis=1)
+    outlines = rectangles(low, low + [width, depth])
+    sides = np.tile([Side.FRONT, Side.RIGHT, Side.BACK, Side.LEFT], count)
+    keys = keyed.numbered(keyed.key_of(seed, "specimens"), np.arange(count))
+    return StartShapes(Rings(outlines.points, outlines.counts, sides), np.zeros(count), keys)

@@ -1,0 +1,11 @@
+"""The CGA shape grammar: CityEngine's rule syntax, run on whole batches of shapes.
+
+`load_rules` reads and checks a file, and `derive` runs it on lots.
+"""
+
+from .evaluator import derive, typed_attributes
+from .lots import Side, StartShapes
+from .output import Model
+from .program import Program, load_rules, parse_rules
+
+__all__ = ["Model", "Program", "Side", "StartShapes", "derive", "load_rules", "parse_rules", "typed_attributes"]

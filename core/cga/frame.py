@@ -1,0 +1,208 @@
+"""What an expression can see, and how it is evaluated for many shapes at once."""
+
+import operator
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import keyed
+from ..arrays import Bools, Floats, Ints, Keys
+from ..geometry.mesh import Module
+from .functions import FUNCTIONS
+from .lots import StartShapes
+from .shapes import Shapes
+from .syntax import Call, Choice, Definition, Expression, Literal, Operator
+from .values import NUMBER, STRING, TRUTH, Column, Strings, per_distinct, rows_of, type_of
+
+if TYPE_CHECKING:
+    from .program import Program
+
+MAX_CALL_DEPTH = 100
+MAX_STRING = 10_000
+# The state of a shape holds rule parameters and the attributes that `set` changed under these prefixes.
+PARAMETER, ATTRIBUTE = "$", "@"
+_ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "%": np.fmod}
+_ORDER = {"<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge}
+
+
+@dataclass(eq=False)
+class Context:
+    """What all shapes of one derivation share."""
+
+    program: "Program"
+    modules: Mapping[str, Module]
+    lots: StartShapes
+    start: Shapes
+    strings: Strings
+    _attributes: dict[str, Column | None] = field(default_factory=dict)
+
+    def attribute(self, definition: Definition) -> Column:
+        """An `attr` or `const`, evaluated once a lot."""
+        name = definition.name
+        if name not in self._attributes:
+            self._attributes[name] = None
+            if definition.kind == "attr" and name in self.lots.attributes:
+                self._attributes[name] = self.strings.column(self.lots.attributes[name])
+            else:
+                self._attributes[name] = Frame(self, self.start).value(definition.expression)
+        value = self._attributes[name]
+        if value is None:
+            raise definition.place.error(f"'{name}' depends on itself.")
+        return value
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """Some rows of a batch. Columns are gathered only when an expression reads them."""
+
+    context: Context
+    shapes: Shapes
+    rows: Ints | None = None
+    arguments: Mapping[str, Column] | None = None  # of the function being evaluated; None in a rule
+    selector: Callable[[str], Bools | None] | None = None  # inside the braces of comp and setback
+    path: np.uint64 = np.uint64(0)  # the chain of function calls, so that each call draws anew
+    depth: int = 0
+
+    def __len__(self) -> int:
+        return len(self.shapes if self.rows is None else self.rows)
+
+    def of(self, column: Column) -> Column:
+        return rows_of(column, self.rows)
+
+    def narrowed(self, rows: Ints) -> "Frame":
+        if len(rows) == len(self):
+            return self
+        outer = self.selector
+
+        def selector(name: str) -> Bools | None:
+            chosen = outer(name) if outer else None
+            return None if chosen is None else chosen[rows]
+
+        arguments = self.arguments and {name: rows_of(value, rows) for name, value in self.arguments.items()}
+        return replace(
+            self, rows=rows if self.rows is None else self.rows[rows], arguments=arguments, selector=selector
+        )
+
+    def draw(self, salt: np.uint64) -> Floats:
+        """A random number in [0, 1) for each row."""
+        keys: Keys = self.of(self.shapes.key)
+        return keyed.uniform(keys, salt ^ self.path)
+
+    def typed(self, expression: Expression, wanted: str) -> Column:
+        value = self.value(expression)
+        if type_of(value) != wanted:
+            raise expression.place.error(f"Expected {wanted} here, but this is {type_of(value)}.")
+        return value
+
+    def measure(self, expression: Expression, whole: Floats | None = None) -> Floats:
+        """A finite number for every row. Where `whole` is given, a ' makes the number a share of it."""
+        if whole is not None and isinstance(expression, Operator) and expression.sign == "'":
+            return self.measure(expression.operands[0]) * whole
+        value = self.typed(expression, NUMBER)
+        if not (np.abs(value) < 1e9).all():
+            raise expression.place.error("This is not a usable number. Is something divided by zero?")
+        return value if value.ndim else np.full(len(self), value)
+
+    def value(self, expression: Expression) -> Column:
+        if isinstance(expression, Literal):
+            return self.context.strings.column(expression.value)
+        if isinstance(expression, Call):
+            return self._named(expression)
+        if isinstance(expression, Operator):
+            return np.asarray(self._operated(expression))
+        return self._chosen(expression)
+
+    def branches(self, choice: Choice[Any]) -> Iterator[tuple[Any, Ints]]:
+        """Each branch that some rows take, with those rows."""
+        left = np.arange(len(self))
+        luck = self.draw(choice.salt) * 100 if choice.by_chance else np.empty(0)
+        for test, branch in zip(choice.tests, choice.branches, strict=False):
+            if choice.by_chance:
+                luck = luck - self.typed(test, NUMBER)
+                taken = luck[left] < 0
+            else:
+                taken = np.broadcast_to(self.narrowed(left).typed(test, TRUTH), len(left))
+            if taken.any():
+                yield branch, left[taken]
+                left = left[~taken]
+            if not len(left):
+                return
+        yield choice.branches[-1], left
+
+    def _chosen(self, choice: Choice[Expression]) -> Column:
+        result = None
+        for branch, rows in self.branches(choice):
+            if len(rows) == len(self):
+                return self.value(branch)
+            if result is None:
+                value = self.narrowed(rows).value(branch)
+                result = np.empty(len(self), value.dtype)
+            else:
+                value = self.narrowed(rows).typed(branch, type_of(result))
+            result[rows] = value
+        assert result is not None
+        return result
+
+    def _named(self, call: Call) -> Column:
+        name, state = call.name, self.shapes.state
+        if not call.arguments:
+            if self.arguments is None and PARAMETER + name in state:
+                return self.of(state[PARAMETER + name])
+            if self.arguments and name in self.arguments:
+                return self.arguments[name]
+            if self.selector and (selected := self.selector(name)) is not None:
+                return selected
+            if ATTRIBUTE + name in state:
+                return self.of(state[ATTRIBUTE + name])
+        definition = self.context.program.values.get((name, len(call.arguments)))
+        if definition is None:
+            if name not in FUNCTIONS:
+                raise call.place.error(f"The selector '{name}' has no meaning here.")
+            return np.asarray(FUNCTIONS[name].evaluate(self, call))
+        if definition.kind != "function":
+            return rows_of(self.context.attribute(definition), self.of(self.shapes.lot))
+        if self.depth >= MAX_CALL_DEPTH:
+            raise call.place.error(f"Functions call each other more than {MAX_CALL_DEPTH} deep here.")
+        arguments = dict(zip(definition.parameters, map(self.value, call.arguments), strict=True))
+        inner = replace(self, arguments=arguments, path=keyed.key_of(self.path, call.salt), depth=self.depth + 1)
+        return inner.value(definition.expression)
+
+    def _operated(self, node: Operator) -> Column:
+        sign, (first, *rest) = node.sign, node.operands
+        if sign == "'":
+            raise node.place.error("A size relative to the scope (') can only be given to s, t and split.")
+        if not rest:
+            if sign == "!":
+                return ~self.typed(first, TRUTH)
+            return self.typed(first, NUMBER) * (-1.0 if sign == "-" else 1.0)
+        second = rest[0]
+        if sign in ("&&", "||"):
+            result = np.array(np.broadcast_to(self.typed(first, TRUTH), len(self)))
+            # The second operand runs only where it decides, so that it can end a recursion.
+            if len(undecided := np.flatnonzero(result == (sign == "&&"))):
+                result[undecided] = self.narrowed(undecided).typed(second, TRUTH)
+            return result
+        left = self.value(first)
+        if sign in ("==", "!="):
+            return np.asarray((left == self.typed(second, type_of(left))) == (sign == "=="))
+        right = self.value(second)
+        types = {type_of(left), type_of(right)}
+        if sign == "+" and STRING in types:
+            return self._concatenated(node, left, right)
+        if types != {NUMBER}:
+            raise node.place.error(f"'{sign}' needs two numbers, not {type_of(left)} and {type_of(right)}.")
+        return np.asarray(_ARITHMETIC[sign](left, right) if sign in _ARITHMETIC else _ORDER[sign](left, right))
+
+    def _concatenated(self, node: Operator, *columns: Column) -> Column:
+        strings = self.context.strings
+        left, right = (per_distinct(item, lambda one: strings.code(strings.text(one)), np.int64) for item in columns)
+
+        def joined(pair: int) -> int:
+            text = strings.texts[pair >> 32] + strings.texts[pair & 0xFFFFFFFF]
+            if len(text) > MAX_STRING:
+                raise node.place.error(f"This string grows past {MAX_STRING} characters.")
+            return strings.code(text)
+
+        return per_distinct(np.asarray(left * 2**32 + right), lambda pair: joined(int(pair)), np.int32)

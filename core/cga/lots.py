@@ -1,0 +1,65 @@
+"""The lots that a derivation starts from, and which way their streets lie."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints, Keys, dot, left_of, unit, with_height
+from ..geometry.ragged import Rings
+from .faces import fitted
+from .shapes import Faces, Profile, Shapes, Y
+from .values import Column
+
+
+class Side(IntEnum):
+    """What an edge of a lot borders. FRONT is any edge on a street."""
+
+    FRONT = 0
+    BACK = 1
+    LEFT = 2
+    RIGHT = 3
+
+
+@dataclass(frozen=True, eq=False)
+class StartShapes:
+    """Level lots. Each outline begins with its main street edge, and its labels are `Side`s.
+
+    `attributes` replace those of the same name that the rules declare, with one value for all lots or one each.
+    """
+
+    outlines: Rings
+    levels: Floats
+    keys: Keys
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.outlines)
+
+    def take(self, rows: Ints) -> "StartShapes":
+        attributes = {name: value[rows] if np.ndim(value) else value for name, value in self.attributes.items()}
+        return StartShapes(self.outlines.take(rows), self.levels[rows], self.keys[rows], attributes)
+
+    def shapes(self, state: Mapping[str, Column]) -> Shapes:
+        """As CityEngine starts a lot: x along the first edge, y up, and z towards the street."""
+        outlines, count = self.outlines, len(self)
+        across = unit(outlines.edges[outlines.starts, :2])
+        first = outlines.points[outlines.starts, :2]
+        local = outlines.points[:, :2] - first[outlines.run]
+        flat = np.stack([dot(local, across[outlines.run]), dot(local, left_of(across)[outlines.run])], axis=1)
+        faces, low, extent = fitted(Faces(Rings.unlabelled(flat, outlines.counts), np.ones(count, int)))
+        origin = first + across * low[:, :1] + left_of(across) * (low + extent)[:, 1:]
+        axes = np.stack([with_height(across, 0), with_height(across * 0, 1), with_height(-left_of(across), 0)], axis=1)
+        size = np.insert(extent, Y, 0, axis=1)
+        geometry = Profile(Y, faces=faces)
+        return Shapes(with_height(origin, self.levels), axes, size, np.arange(count), self.keys, geometry, state)
+
+    def sides_facing(self, lot: Ints, directions: Floats) -> Ints:
+        """For each direction, the side of that edge of its lot which faces most nearly the same way."""
+        outlines = self.outlines
+        slots = np.minimum(np.arange(outlines.counts.max()), outlines.counts[:, None] - 1) + outlines.starts[:, None]
+        outward = -left_of(unit(outlines.edges[:, :2]))[slots]
+        nearest = dot(outward[lot], directions[:, None, :2]).argmax(axis=1)
+        return np.asarray(outlines.labels[slots[lot, nearest]])

@@ -1,0 +1,137 @@
+"""Collecting finished shapes: modules as instance tables, everything else as one mesh."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Geometries, Ints, norm
+from ..geometry.mesh import INHERIT, Instances, Mesh, Module, euler_angles, merge_instances
+from ..geometry.ragged import Rings
+from .faces import TINY, Plane, world_faces
+from .operations.appearance import COLOR, MATERIAL
+from .shapes import Asset, Profile, Shapes, X, Y, Z
+from .values import Strings
+
+# A prism counts towards a building's footprint if it stands upright and is larger than street furniture.
+LOWEST_MASS, SMALLEST_MASS = 2.0, 4.0
+GROUND_TOLERANCE = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    mesh: Mesh
+    instances: tuple[Instances, ...]
+    footprints: Geometries  # one polygon a building
+    footprint_lots: Ints
+    heights: Floats  # of each building above its lot
+    warnings: tuple[str, ...]
+
+
+class Output:
+    """What the rules have made of one chunk of lots."""
+
+    def __init__(self, modules: Mapping[str, Module], strings: Strings, levels: Floats) -> None:
+        self.modules, self.strings, self.levels = modules, strings, levels
+        self.count = 0
+        self.meshes: list[Mesh] = []
+        self.instances: list[Instances] = []
+        self.tops = levels.copy()
+        self._masses: list[tuple[Rings, Ints, Floats]] = []
+
+    def add(self, shapes: Shapes) -> None:
+        self.note_masses(shapes)
+        materials = shapes.state[MATERIAL]
+        for code in np.flatnonzero(np.bincount(materials.ravel())):
+            chosen, material = shapes.where(np.asarray(materials == code)), self.strings.texts[code]
+            if isinstance(chosen.geometry, Asset):
+                self._add_instances(chosen, chosen.geometry.module, material)
+            else:
+                self._add_faces(chosen, material)
+
+    def _add_faces(self, shapes: Shapes, material: str) -> None:
+        faces, owners = world_faces(shapes)
+        faces = faces.without_repeats()
+        real = norm(faces.vector_areas()) > TINY
+        if not real.all():
+            faces, owners = faces.take(real), owners[real]
+        self.meshes.append(Mesh.of_faces(faces, material, np.broadcast_to(shapes.state[COLOR], len(shapes))[owners]))
+        np.maximum.at(self.tops, shapes.lot[owners], faces.reduce(np.maximum, faces.points[:, 2]))
+        self.count += len(faces)
+
+    def _add_instances(self, shapes: Shapes, name: str, material: str) -> None:
+        module = self.modules[name]
+        (width, depth, height), (x, y, z) = module.size, module.low
+        scales = np.empty((len(shapes), 3), np.float32)
+        scales[:, 0], scales[:, 2] = shapes.size[:, X] / width, shapes.size[:, Y] / height
+        scales[:, 1] = shapes.size[:, Z] / depth if depth else 1
+        positions = shapes.origin
+        if x or y + depth or z:
+            positions = positions + shapes.in_world(scales[:, [0, 2, 1]] * [-x, -z, y + depth])
+        rotations = euler_angles(shapes.axes[:, X], -shapes.axes[:, Z], shapes.axes[:, Y])
+        colors = np.broadcast_to(shapes.state[COLOR], len(shapes))
+        # A module without inheriting faces looks the same in any material, and needs only one table.
+        material = material if INHERIT in module.mesh.materials else ""
+        self.instances.append(
+            Instances(name, material, positions.astype(np.float32), rotations, scales, colors, shapes.key)
+        )
+        self.count += len(shapes)
+
+    def note_masses(self, shapes: Shapes) -> None:
+        """Remember upright prisms before they are finished or taken apart: they are the building's volume."""
+        profile = shapes.geometry
+        if not isinstance(profile, Profile) or not profile.solid:
+            return
+        large = (shapes.size[:, Y] >= LOWEST_MASS) & (np.abs(shapes.size[:, X] * shapes.size[:, Z]) >= SMALLEST_MASS)
+        large &= shapes.axes[:, Y, 2] > 1 - TINY
+        if not large.any():
+            return
+        masses = shapes.where(large)
+        assert isinstance(masses.geometry, Profile)
+        plane = Plane.of(masses, masses.geometry)
+        np.maximum.at(self.tops, masses.lot, masses.origin[:, 2] + masses.size[:, Y])
+        self._masses.append(
+            (plane.placed(plane.rings, plane.owners), masses.lot[plane.owners], masses.origin[plane.owners, 2])
+        )
+
+    def footprints(self) -> tuple[Geometries, Ints]:
+        """The outline of each lot's lowest masses, and the lot of each outline."""
+        if not self._masses:
+            return np.empty(0, object), np.empty(0, int)
+        outlines, lots, bases = zip(*self._masses, strict=True)
+        lot, base = np.concatenate(lots), np.concatenate(bases)
+        lowest = np.full(len(self.levels), np.inf)
+        np.minimum.at(lowest, lot, base)
+        standing = np.flatnonzero(base <= np.maximum(lowest, self.levels)[lot] + GROUND_TOLERANCE)
+        standing = standing[np.argsort(lot[standing], kind="stable")]
+        polygons, lot = Rings.join(outlines).take(standing).to_shapely(), lot[standing]
+        broken = ~shapely.is_valid(polygons)
+        polygons[broken] = shapely.buffer(polygons[broken], 0)
+        built, first, counts = np.unique(lot, return_index=True, return_counts=True)
+        merged = polygons[first]
+        for number in range(1, counts.max()):
+            more = counts > number
+            # On a grid, so that masses which merely touch do become one outline.
+            merged[more] = shapely.union(merged[more], polygons[first[more] + number], grid_size=1e-3)
+        parts, parents = shapely.get_parts(merged, return_index=True)
+        real = shapely.area(parts) >= SMALLEST_MASS
+        return parts[real], built[parents[real]]
+
+
+def assemble(outputs: list[tuple[Ints, Output]], warnings: list[str]) -> Model:
+    """One model from the outputs of chunks, each given with the numbers of its lots."""
+    footprints, lots, heights = [np.empty(0, object)], [np.empty(0, int)], [np.empty(0)]
+    for numbers, output in outputs:
+        polygons, lot = output.footprints()
+        footprints.append(polygons)
+        lots.append(numbers[lot])
+        heights.append((output.tops - output.levels)[lot])
+    return Model(
+        Mesh.join([mesh for _, output in outputs for mesh in output.meshes]),
+        merge_instances([table for _, output in outputs for table in output.instances]),
+        np.concatenate(footprints),
+        np.concatenate(lots),
+        np.concatenate(heights),
+        tuple(warnings),
+    )

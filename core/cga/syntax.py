@@ -1,0 +1,151 @@
+"""The tree that a rule file is parsed into."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from typing import Generic, TypeAlias, TypeVar
+
+import numpy as np
+
+from .source import Place
+
+Branch = TypeVar("Branch")
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    place: Place
+
+
+@dataclass(frozen=True, eq=False)
+class Literal(Node):
+    value: float | bool | str
+
+
+@dataclass(frozen=True, eq=False)
+class Call(Node):
+    """A name with its arguments, if any: a parameter, attribute, function, operation or rule.
+
+    `salt` keys the randomness of this one use. It comes from the enclosing definition alone, so editing one
+    rule does not reshuffle the others.
+    """
+
+    name: str
+    arguments: tuple["Expression", ...]
+    salt: np.uint64
+
+
+@dataclass(frozen=True, eq=False)
+class Operator(Node):
+    """A sign with one operand or two. The sign ' marks a size relative to the scope."""
+
+    sign: str
+    operands: tuple["Expression", ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Choice(Node, Generic[Branch]):
+    """`case` conditions, or percentages; then one branch for each, and a last for `else`."""
+
+    by_chance: bool
+    tests: tuple["Expression", ...]
+    branches: tuple[Branch, ...]
+    salt: np.uint64
+
+
+@dataclass(frozen=True, eq=False)
+class Leaf(Node):
+    """A terminal symbol, written `Name.`"""
+
+
+@dataclass(frozen=True, eq=False)
+class Group(Node):
+    """Steps between `[` and `]`."""
+
+    steps: "Steps"
+
+
+@dataclass(frozen=True, eq=False)
+class Successor(Node):
+    """What becomes of the pieces that an operation deals out."""
+
+    steps: "Steps"
+
+    @property
+    def discards(self) -> bool:
+        """True for a lone NIL, whose pieces need not be made at all."""
+        return len(self.steps) == 1 and isinstance(self.steps[0], Call) and self.steps[0].name == "NIL"
+
+
+@dataclass(frozen=True, eq=False)
+class Part(Successor):
+    """One `size : steps` of a split."""
+
+    size: "Expression"
+    floating: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern(Node):
+    """The braces of a split."""
+
+    items: tuple["Part | Pattern", ...]
+    repeats: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Split(Node):
+    call: Call
+    pattern: Pattern
+
+
+@dataclass(frozen=True, eq=False)
+class Selection(Successor):
+    """One `selector : steps`, or with `=` for `:` one that merges what it selects."""
+
+    selector: "Expression"
+    merges: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Select(Node):
+    """An operation that deals out pieces by selectors, as `comp` and `setback` do."""
+
+    call: Call
+    selections: tuple[Selection, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Definition(Node):
+    """A rule, whose body is steps, or an `attr`, `const` or function, whose body is an expression."""
+
+    kind: str
+    name: str
+    parameters: tuple[str, ...]
+    body: "Steps | Expression"
+    annotations: tuple[str, ...]
+
+    @property
+    def steps(self) -> "Steps":
+        assert isinstance(self.body, tuple)
+        return self.body
+
+    @property
+    def expression(self) -> "Expression":
+        assert not isinstance(self.body, tuple)
+        return self.body
+
+
+Expression: TypeAlias = Literal | Call | Operator | Choice["Expression"]
+Step: TypeAlias = Call | Leaf | Group | Split | Select | Choice["Steps"]
+Steps: TypeAlias = tuple[Step, ...]
+
+
+def descendants(item: object) -> Iterator[Node]:
+    """Every node in a node or a tuple of them, parents first."""
+    if isinstance(item, Node):
+        yield item
+        for member in fields(item)[1:]:
+            yield from descendants(getattr(item, member.name))
+    elif isinstance(item, tuple):
+        for child in item:
+            yield from descendants(child)

@@ -1,0 +1,63 @@
+"""The city's plan as GeoJSON (RFC 7946)."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Geometries
+from ..geography import metres_per_degree
+from ..pipeline import Design
+from ..streets.graph import StreetClass
+from .files import write_text
+
+DEGREE_DECIMALS = 9
+
+
+def write_plan(design: Design, path: Path) -> None:
+    features = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in _features(design))
+    write_text(path, f'{{"type":"FeatureCollection","features":[\n{features}\n]}}\n')
+
+
+def _features(design: Design) -> Iterator[dict[str, Any]]:
+    terrain, lots, buildings, graph = design.terrain, design.lots, design.buildings, design.roads.graph
+    scale = np.array(metres_per_degree(terrain.origin[1]))
+
+    def degrees(points: Floats) -> Floats:
+        return np.asarray((points / scale + terrain.origin).round(DEGREE_DECIMALS))
+
+    def polygons(kind: str, shapes: Geometries, **columns: Any) -> Iterator[dict[str, Any]]:
+        shapes = shapely.orient_polygons(shapely.remove_repeated_points(shapes, 0.002))
+        rings, owners = shapely.get_rings(shapes, return_index=True)
+        coordinates: list[list[Any]] = [[] for _ in shapes]
+        points = np.split(degrees(shapely.get_coordinates(rings)), np.cumsum(shapely.get_num_coordinates(rings)))
+        for owner, ring in zip(owners, points, strict=False):
+            coordinates[owner].append(ring.tolist())
+        for row, outline in enumerate(coordinates):
+            yield _feature("Polygon", outline, kind=kind, **{name: column[row] for name, column in columns.items()})
+
+    lines = design.roads.centre_lines()
+    points = np.c_[degrees(lines.points[:, :2]), (lines.points[:, 2] + terrain.datum).round(3)]
+    for line, street_class, width in zip(np.split(points, lines.starts[1:]), graph.classes, graph.widths, strict=True):
+        properties = {"class": StreetClass(street_class).name.lower(), "width": float(width), "structure": "ground"}
+        yield _feature("LineString", line.tolist(), kind="street", **properties)
+    yield from polygons("block", lots.blocks.to_shapely(), id=range(len(lots.blocks)))
+    uses = design.zoning.uses.tolist() + ["park"] * len(lots.parks)
+    yield from polygons(
+        "lot", np.r_[lots.outlines.to_shapely(), lots.parks.to_shapely()], id=range(len(uses)), use=uses
+    )
+    yield from polygons(
+        "building",
+        buildings.footprints,
+        id=range(len(buildings.footprints)),
+        lot=buildings.footprint_lots.tolist(),
+        height=buildings.heights.round(2).tolist(),
+    )
+    yield from polygons("water", terrain.water)
+
+
+def _feature(shape: str, coordinates: Any, **properties: Any) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": {"type": shape, "coordinates": coordinates}, "properties": properties}

@@ -1,0 +1,1 @@
+"""Many polygons, lines and meshes at a time, as flat arrays."""

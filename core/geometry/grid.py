@@ -1,0 +1,104 @@
+"""Values over the land, on a square grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ..arrays import Floats, Geometries, Ints, expand
+from .ragged import Rings
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`values[row, column]` lies at x = `axis[column]`, y = `axis[row]`. The axis rises, evenly or not."""
+
+    axis: Floats
+    values: Floats
+
+    @property
+    def cell(self) -> float:
+        """The spacing at the middle."""
+        middle = len(self.axis) // 2
+        return float(self.axis[middle] - self.axis[middle - 1])
+
+    def locate(self, coordinates: Floats) -> tuple[Ints, Floats]:
+        """The cell of each coordinate, and how far across that cell it lies."""
+        position = np.interp(coordinates, self.axis, np.arange(len(self.axis)))
+        cell = np.minimum(position.astype(int), len(self.axis) - 2)
+        return cell, position - cell
+
+    def at(self, points: Floats) -> Floats:
+        """Bilinear values at points; past the edge, the edge's."""
+        (column, u), (row, v) = self.locate(points[..., 0]), self.locate(points[..., 1])
+        south = self.values[row, column] * (1 - u) + self.values[row, column + 1] * u
+        north = self.values[row + 1, column] * (1 - u) + self.values[row + 1, column + 1] * u
+        values: Floats = south * (1 - v) + north * v
+        return values
+
+    def on(self, axis: Floats) -> "Grid":
+        """The same values on another grid."""
+        cell, share = self.locate(axis)
+        wide = self.values[:, cell] * (1 - share) + self.values[:, cell + 1] * share
+        return Grid(axis, wide[cell] * (1 - share[:, None]) + wide[cell + 1] * share[:, None])
+
+    def nodes(self) -> Floats:
+        """The (x, y) of every value."""
+        return np.stack(np.meshgrid(self.axis, self.axis), axis=-1)
+
+    def gradient(self) -> Floats:
+        """The rise per metre eastward plus i times the rise northward."""
+        north, east = np.gradient(self.values, self.axis, self.axis)
+        rise: Floats = east + 1j * north
+        return rise
+
+    def contours(self, level: float) -> Geometries:
+        """The lines along which the values equal `level`."""
+        segments = _marching_squares(self.axis, self.values - level)
+        lines: Geometries = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(segments)))
+        return lines
+
+    def areas_below(self, level: float) -> Geometries:
+        """The polygons in which the values lie below `level`."""
+        axis = np.r_[self.axis[0] - 1e-2, self.axis, self.axis[-1] + 1e-2]
+        rise = self.values - level
+        segments = _marching_squares(axis, np.pad(rise, 1, constant_values=np.abs(rise).max() + 1))
+        polygons: Geometries = shapely.get_parts(shapely.build_area(shapely.multilinestrings(segments)))
+        return polygons
+
+
+def _marching_squares(axis: Floats, values: Floats) -> Geometries:
+    """The zero contour, one segment or two a cell."""
+    below = values < 0
+    corners_below = below[:-1, :-1].astype(np.int8) + below[:-1, 1:] + below[1:, 1:] + below[1:, :-1]
+    row, column = np.nonzero(corners_below % 4)
+    # The sides in order round the cell, each from its south-west end, so neighbours get identical points.
+    rows = row[:, None, None] + np.array([[0, 0], [0, 1], [1, 1], [0, 1]])
+    columns = column[:, None, None] + np.array([[0, 1], [1, 1], [0, 1], [0, 0]])
+    crossed = below[rows, columns][..., 0] != below[rows, columns][..., 1]
+    rows, columns = rows[crossed], columns[crossed]
+    start, end = values[rows, columns].T
+    share = np.clip(start / (start - end), 1e-3, 1 - 1e-3)[:, None]  # off the nodes, where contours would touch
+    ends = np.stack([axis[columns], axis[rows]], axis=-1)
+    points = ends[:, 0] + (ends[:, 1] - ends[:, 0]) * share
+    segments: Geometries = shapely.linestrings(points.reshape(-1, 2, 2))
+    return segments
+
+
+def rasterize(rings: Rings, axis: Floats) -> Ints:
+    """For each node of a grid, the ring that holds it, or -1. Nodes in several rings get -1 too."""
+    start, end = rings.points[:, :2], rings.points[rings.following, :2]
+    first_row = np.searchsorted(axis, np.minimum(start[:, 1], end[:, 1]))
+    edge, step = expand(np.searchsorted(axis, np.maximum(start[:, 1], end[:, 1])) - first_row)
+    row = first_row[edge] + step
+    run, rise = rings.edges[edge, 0], rings.edges[edge, 1]
+    column = np.searchsorted(axis, start[edge, 0] + (axis[row] - start[edge, 1]) * run / rise)
+
+    def swept(amounts: Floats) -> Ints:
+        """Walking east, an anticlockwise ring is entered at a falling edge and left at a rising one."""
+        size = len(axis)
+        changes = np.bincount(row * (size + 1) + column, -np.sign(rise) * amounts, size * (size + 1))
+        return np.cumsum(changes.reshape(size, size + 1), axis=1)[:, :size].astype(int)
+
+    ring = swept(rings.run[edge])
+    return np.where((swept(np.ones(len(edge))) == 1) & (ring >= 0) & (ring < len(rings)), ring, -1)

@@ -1,0 +1,203 @@
+"""Ragged arrays of points: many open lines, or many closed rings, in one array."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from ..arrays import Bools, Floats, Geometries, Ints, best_in_group, cross2, expand, norm, ranges, starts_of, unit
+
+NO_LABEL = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Ragged:
+    """Runs of points in two or three dimensions, none of them empty."""
+
+    points: Floats
+    counts: Ints
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    @cached_property
+    def starts(self) -> Ints:
+        return starts_of(self.counts)
+
+    @cached_property
+    def lasts(self) -> Ints:
+        return self.starts + self.counts - 1
+
+    @cached_property
+    def run(self) -> Ints:
+        """The line or ring of each point."""
+        return np.repeat(np.arange(len(self)), self.counts)
+
+    def reduce(self, operation: np.ufunc, values: Floats) -> Floats:
+        """Per-point values folded into one a run."""
+        folded: Floats = operation.reduceat(values, self.starts, axis=0) if len(self) else values[:0]
+        return folded
+
+    def bounds(self) -> tuple[Floats, Floats]:
+        return self.reduce(np.minimum, self.points), self.reduce(np.maximum, self.points)
+
+
+@dataclass(frozen=True, eq=False)
+class Lines(Ragged):
+    """Open polylines. Lengths are measured in plan."""
+
+    @classmethod
+    def of(cls, lines: Sequence[Floats]) -> "Lines":
+        points = np.concatenate(lines) if len(lines) else np.empty((0, 2))
+        return cls(points, np.array([len(line) for line in lines], int))
+
+    @cached_property
+    def _odometer(self) -> Floats:
+        steps = np.r_[0, norm(np.diff(self.points[:, :2], axis=0))][: len(self.points)]
+        steps[self.starts] = 1  # a gap between lines keeps the scale strictly increasing
+        return np.cumsum(steps)
+
+    @cached_property
+    def stations(self) -> Floats:
+        """How far along its line each point is."""
+        stations: Floats = self._odometer - self._odometer[self.starts][self.run]
+        return stations
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return self.stations[self.lasts]
+
+    def at(self, line: Ints, station: Floats) -> Floats:
+        """The points so far along the given lines, held to their ends."""
+        reading = self._odometer[self.starts][line] + np.clip(station, 0, self.lengths[line])
+        return np.stack([np.interp(reading, self._odometer, column) for column in self.points.T], axis=-1)
+
+    def direction_at(self, line: Ints, station: Floats, reach: float = 2.0) -> Floats:
+        return unit((self.at(line, station + reach) - self.at(line, station - reach))[:, :2])
+
+    def to_shapely(self) -> Geometries:
+        geometries: Geometries = shapely.linestrings(self.points, indices=self.run)
+        return geometries
+
+
+@dataclass(frozen=True, eq=False)
+class Rings(Ragged):
+    """Closed outlines, anticlockwise, with a label on the edge that leaves each point."""
+
+    labels: Ints
+
+    @classmethod
+    def unlabelled(cls, points: Floats, counts: Ints) -> "Rings":
+        return cls(points, counts, np.full(len(points), NO_LABEL))
+
+    @classmethod
+    def regular(cls, corners: Floats) -> "Rings":
+        """From an array of shape (rings, corners, dimensions)."""
+        count, sides, dimensions = corners.shape
+        return cls.unlabelled(corners.reshape(-1, dimensions), np.full(count, sides))
+
+    @classmethod
+    def from_shapely(cls, geometries: Geometries) -> tuple["Rings", Ints]:
+        """The outer ring of every polygon in `geometries`, and the geometry that each came from."""
+        parts, parents = shapely.get_parts(geometries, return_index=True)
+        real = (shapely.get_type_id(parts) == shapely.GeometryType.POLYGON) & (shapely.area(parts) > 1e-8)
+        shells = shapely.get_exterior_ring(shapely.orient_polygons(parts[real]))
+        closed = cls.unlabelled(shapely.get_coordinates(shells), shapely.get_num_coordinates(shells).astype(int))
+        keep = np.ones(len(closed.points), bool)
+        keep[closed.lasts] = False
+        return closed.only_points(keep), parents[real]
+
+    @classmethod
+    def join(cls, parts: Sequence["Rings"]) -> "Rings":
+        return cls(
+            *(np.concatenate([getattr(part, name) for part in parts]) for name in ("points", "counts", "labels"))
+        )
+
+    @cached_property
+    def following(self) -> Ints:
+        following = np.arange(1, len(self.points) + 1)
+        following[self.lasts] = self.starts
+        return following
+
+    @cached_property
+    def preceding(self) -> Ints:
+        preceding = np.arange(-1, len(self.points) - 1)
+        preceding[self.starts] = self.lasts
+        return preceding
+
+    @cached_property
+    def edges(self) -> Floats:
+        """The vector from each point to the next."""
+        edges: Floats = self.points[self.following] - self.points
+        return edges
+
+    @cached_property
+    def areas(self) -> Floats:
+        """Signed areas in plan."""
+        local = self.points - self.points[self.starts][self.run]
+        return self.reduce(np.add, cross2(local, self.edges)) / 2
+
+    def vector_areas(self) -> Floats:
+        """For rings in space: vectors along the normal, as long as the area is large."""
+        local = self.points - self.points[self.starts][self.run]
+        return self.reduce(np.add, np.cross(local, self.edges)) / 2
+
+    def centres(self) -> Floats:
+        low, high = self.bounds()
+        return (low + high) / 2
+
+    def turns(self) -> Floats:
+        """The sine of the turn at each point: negative at a reflex corner."""
+        directions = unit(self.edges[:, :2])
+        return cross2(directions[self.preceding], directions)
+
+    def moved_to(self, points: Floats) -> "Rings":
+        moved = Rings(points, self.counts, self.labels)
+        # The indices stay true, and working them out again is much of the cost of small operations.
+        shared = ("starts", "lasts", "run", "following", "preceding")
+        moved.__dict__.update({name: self.__dict__[name] for name in shared if name in self.__dict__})
+        return moved
+
+    def take(self, rings: Ints | Bools) -> "Rings":
+        index = ranges(self.starts[rings], self.counts[rings])
+        return Rings(self.points[index], self.counts[rings], self.labels[index])
+
+    def only_points(self, keep: Bools) -> "Rings":
+        return Rings(self.points[keep], np.bincount(self.run[keep], minlength=len(self)), self.labels[keep])
+
+    def without_repeats(self, tolerance: float = 1e-7) -> "Rings":
+        """Without edges of no length. A ring keeps one point at least."""
+        keep = norm(self.edges) > tolerance
+        keep[self.starts] |= ~self.reduce(np.logical_or, keep)
+        return self if keep.all() else self.only_points(keep)
+
+    def starting_at(self, first: Ints) -> "Rings":
+        """The same rings, each beginning with the point of the given index."""
+        ring, place = expand(self.counts)
+        index = self.starts[ring] + (place + (first - self.starts)[ring]) % self.counts[ring]
+        return Rings(self.points[index], self.counts, self.labels[index])
+
+    def bottom_edge_first(self) -> "Rings":
+        """Plane rings that begin with the edge that runs furthest along x."""
+        return self.starting_at(best_in_group(self.run, self.edges[:, 0].round(6)))
+
+    def longest_edge_first(self, preferred: Bools) -> "Rings":
+        """Rings that begin with the longest of their preferred edges, or of all if they have none."""
+        return self.starting_at(best_in_group(self.run, norm(self.edges).round(6) + preferred * 1e6))
+
+    def flipped(self, which: Bools | bool = True) -> "Rings":
+        """With the chosen rings run the other way round. Their first edge stays first."""
+        ring, place = expand(self.counts)
+        flip = np.broadcast_to(which, len(self))[ring]
+        points = self.starts[ring] + np.where(flip, (1 - place) % self.counts[ring], place)
+        edges = self.starts[ring] + np.where(flip, -place % self.counts[ring], place)
+        return Rings(self.points[points], self.counts, self.labels[edges])
+
+    def to_shapely(self) -> Geometries:
+        """Polygons in plan."""
+        if not len(self):
+            return np.empty(0, object)
+        polygons: Geometries = shapely.polygons(shapely.linearrings(self.points[:, :2], indices=self.run))
+        return polygons

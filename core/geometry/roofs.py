@@ -1,0 +1,120 @@
+"""Hip and gable roofs over many plane footprints at once.
+
+Over a convex footprint a roof is the lowest of the planes that rise from its eaves, so each roof face is the
+footprint clipped to where its own plane is lowest. A concave footprint is roofed as convex wings.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, best_in_group, dot, left_of, norm, unit, with_height
+from .clipping import clip, convex_pieces, simplified
+from .insets import mitred, rectangles
+from .ragged import Rings
+
+GABLE_ANGLE = np.radians(50)  # an edge further than this from the ridge's direction is a gable
+
+
+class Roofs(NamedTuple):
+    """Faces in space, z being the height above the footprint, in footprint order."""
+
+    faces: Rings
+    footprints: Ints
+
+
+class Pitch(NamedTuple):
+    """For each footprint: the slope as rise over run, or the ridge's height; and the overhangs along the roof."""
+
+    value: Floats
+    by_height: bool
+    eave_overhang: Floats
+    verge_overhang: Floats
+
+
+class _Eaves:
+    """The planes that rise from some edges of convex rings."""
+
+    def __init__(self, wings: Rings, is_eave: Bools) -> None:
+        self.edge = np.flatnonzero(is_eave)
+        self.wing = wings.run[self.edge]
+        self.count = np.bincount(self.wing, minlength=len(wings))
+        self._first = np.searchsorted(self.wing, np.arange(len(wings)))
+        self._origin, self._inward = wings.points[self.edge], left_of(unit(wings.edges[self.edge]))
+
+    def numbered(self, wing: Ints, number: int) -> Ints:
+        """The n-th eave of each wing, or its last."""
+        return np.asarray(self._first[wing] + np.minimum(number, self.count[wing] - 1))
+
+    def distance(self, eave: Ints, points: Floats) -> Floats:
+        return dot(points - self._origin[eave], self._inward[eave])
+
+
+def roofs(footprints: Rings, pitch: Pitch, gabled: bool, ridge_edge: Ints | None = None) -> Roofs:
+    """Closed roofs. A gable's ridge runs along the edge numbered `ridge_edge`, or else along the longest."""
+    ridge = None
+    if ridge_edge is not None:
+        ridge = unit(footprints.edges[footprints.starts + ridge_edge % footprints.counts])
+    wings, footprint = convex_pieces(simplified(footprints, 1e-4))
+    wings = simplified(wings, 1e-4)
+    wings = Rings(wings.points, wings.counts, np.arange(len(wings.points)))
+    is_eave = _eave_edges(wings, None if ridge is None else ridge[footprint]) | (not gabled)
+    eaves = _Eaves(wings, is_eave)
+
+    slope = pitch.value[footprint]
+    if pitch.by_height:
+        plain, eave = _slopes(wings, eaves)
+        run = np.full(len(footprints), 1e-9)
+        np.maximum.at(run, footprint[eaves.wing[eave[plain.run]]], eaves.distance(eave[plain.run], plain.points))
+        slope = slope / run[footprint]
+    eave_reach = pitch.eave_overhang[footprint] / np.hypot(1, slope)
+    reach = np.where(is_eave, eave_reach[wings.run], pitch.verge_overhang[footprint][wings.run])
+    planes, eave = _slopes(wings.moved_to(mitred(wings, -reach)), eaves)
+    rise = eaves.distance(eave[planes.run], planes.points) * slope[eaves.wing[eave]][planes.run]
+
+    walls, wall_wing = _gables(wings, np.flatnonzero(~is_eave), eaves, slope)
+    bottoms = footprints.moved_to(with_height(footprints.points, 0)).flipped()
+    faces = Rings.join([bottoms, planes.moved_to(with_height(planes.points, rise)), walls])
+    owners = np.r_[np.arange(len(footprints)), footprint[eaves.wing[eave]], footprint[wall_wing]]
+    order = np.argsort(owners, kind="stable")
+    return Roofs(faces.take(order), owners[order])
+
+
+def _eave_edges(wings: Rings, ridge: Floats | None) -> Bools:
+    along = unit(wings.edges)
+    if ridge is None:
+        # Rounded, so that the first of two equal edges wins whichever way the footprint is turned.
+        ridge = along[best_in_group(wings.run, norm(wings.edges).round(5))]
+    alignment = np.abs(dot(along, ridge[wings.run]))
+    is_eave = alignment > np.cos(GABLE_ANGLE)
+    is_eave[best_in_group(wings.run, alignment)] = True
+    return np.asarray(is_eave)
+
+
+def _slopes(outlines: Rings, eaves: _Eaves) -> tuple[Rings, Ints]:
+    """Each eave's face in plan, beginning with the eave, and the eave of each face."""
+    faces, eave = outlines.take(eaves.wing), np.arange(len(eaves.wing))
+    for number in range(eaves.count.max(initial=0)):
+        rival = eaves.numbered(eaves.wing[eave], number)
+        higher = eaves.distance(eave[faces.run], faces.points) - eaves.distance(rival[faces.run], faces.points)
+        faces, parents = clip(faces, np.where((rival == eave)[faces.run], -1, higher))
+        eave = eave[parents]
+    return faces.starting_at(best_in_group(faces.run, (faces.labels == eaves.edge[eave][faces.run]) * 1.0)), eave
+
+
+def _gables(wings: Rings, edge: Ints, eaves: _Eaves, slope: Floats) -> tuple[Rings, Ints]:
+    """The upright walls over the given edges, and the wing of each."""
+    wing = wings.run[edge]
+    span = wings.reduce(np.add, norm(wings.edges))[wing]
+    # Drawn as (share of the edge, height over slope), then cut down by every roof plane.
+    walls = rectangles(np.zeros((len(edge), 2)), np.stack([np.ones(len(edge)), span], axis=1))
+
+    def in_plan() -> Floats:
+        return np.asarray(wings.points[edge][walls.run] + wings.edges[edge][walls.run] * walls.points[:, :1])
+
+    for number in range(eaves.count.max(initial=0)):
+        ceiling = eaves.distance(eaves.numbered(wing, number)[walls.run], in_plan())
+        walls, parents = clip(walls, walls.points[:, 1] - ceiling)
+        edge, wing = edge[parents], wing[parents]
+    walls = walls.starting_at(best_in_group(walls.run, walls.edges[:, 0] * (walls.points[:, 1] < 1e-6)))
+    return walls.moved_to(with_height(in_plan(), walls.points[:, 1] * slope[wing][walls.run])), wing

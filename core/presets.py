@@ -1,0 +1,55 @@
+"""Presets: settings stored as JSON, shipped by name or given as a file."""
+
+import json
+import os
+from pathlib import Path
+
+from . import schema
+from .errors import CityloomError, did_you_mean
+from .formats.files import read_text
+from .settings import FORMAT_VERSION, Settings
+
+FOLDER = Path(__file__).resolve().parent.parent / "presets"
+DEFAULT = "metropolis"
+MAX_BYTES = 1_000_000
+
+
+def preset_names() -> list[str]:
+    return sorted((path.stem for path in FOLDER.glob("*.json")), key=lambda name: (name != DEFAULT, name))
+
+
+def load_preset(preset: str | os.PathLike[str]) -> Settings:
+    """The settings of a shipped preset, or of a preset file."""
+    names = preset_names()
+    if preset in names:
+        return _read(FOLDER / f"{preset}.json")
+    path = Path(preset).expanduser()
+    if not path.suffix and not path.is_file():
+        hint = did_you_mean(str(preset), names)
+        raise CityloomError(f"There is no preset '{preset}'.{hint} Give one of {', '.join(names)}, or a .json file.")
+    return _read(path)
+
+
+def _read(path: Path) -> Settings:
+    try:
+        stored = json.loads(read_text(path, MAX_BYTES))
+    except json.JSONDecodeError as error:
+        raise CityloomError(f"{path}:{error.lineno}:{error.colno}: this is not JSON: {error.msg}.") from None
+    except (RecursionError, ValueError):
+        raise CityloomError(f"{path}: this JSON is nested too deeply, or holds too long a number.") from None
+    version = stored.get("format") if isinstance(stored, dict) else None
+    if type(version) is not int or version < 1 or not isinstance(stored.get("settings"), dict):
+        raise CityloomError(f'{path}: a preset looks like {{"format": {FORMAT_VERSION}, "settings": {{"size": 800}}}}.')
+    if version > FORMAT_VERSION:
+        raise CityloomError(f"{path}: format {version} needs a newer Cityloom; this one reads {FORMAT_VERSION}.")
+    try:
+        settings = schema.updated(Settings(), stored["settings"])
+    except CityloomError as error:
+        raise CityloomError(f"{path}: {error}") from None
+    # A preset names its files from its own folder, so the two can be moved together.
+    files = {
+        key: path.parent / Path(str(value)).expanduser()
+        for key, declared, value in schema.walk(settings)
+        if declared.unit == schema.FILE and value
+    }
+    return schema.updated(settings, files)

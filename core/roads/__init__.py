@@ -1,0 +1,1 @@
+"""From the street graph to built roads: levels, kerbs, pavements, and the blocks between them."""

@@ -1,0 +1,77 @@
+"""The mesh of the roads. Markings and paving are drawn by the materials, from UV maps in metres."""
+
+import numpy as np
+
+from ..arrays import Floats, dot, norm, unit
+from ..geometry.mesh import Mesh
+from ..geometry.ragged import Rings
+from .layout import KERB_HEIGHT, Roads
+
+SKIRT_DEPTH = 3.0  # of the wall under the back of a pavement, which shows where the land falls away
+NO_CROSSING = 100.0  # added to the distance from an end that is no junction, so that its markings run on
+
+
+def road_mesh(roads: Roads) -> Mesh:
+    return Mesh.join([_roadways(roads), Mesh.of_faces(roads.junctions, "asphalt"), *_pavements(roads)])
+
+
+def road_footprints(roads: Roads) -> Rings:
+    """Faces at road height that together cover the roads, pavements included."""
+    tops, _ = _between(roads.kerbs, roads.backs)
+    return Rings.join([roadway_faces(roads), roads.junctions, Rings.regular(tops)])
+
+
+def roadway_faces(roads: Roads) -> Rings:
+    """The quads from kerb to kerb, street by street."""
+    half = roads.graph.widths / 2
+    return Rings.regular(_across(roads, roads.beside(-half), roads.beside(half)))
+
+
+def _across(roads: Roads, right: Floats, left: Floats) -> Floats:
+    """The corners of the quads between values given along the right and the left of the roadways."""
+    near = np.flatnonzero(roads.roadways.run[:-1] == roads.roadways.run[1:])
+    return np.stack([right[near], right[near + 1], left[near + 1], left[near]], axis=1)
+
+
+def _roadways(roads: Roads) -> Mesh:
+    """UVMap holds the distance left of the middle and from the start; Street the half width and the distance to go."""
+    lines, graph = roads.roadways, roads.graph
+    half = (graph.widths / 2)[lines.run]
+    start, end = np.where(graph.arm_degrees > 2, 0, NO_CROSSING).reshape(-1, 2).T
+    gone = lines.stations + start[lines.run]
+    street = np.stack([half, (lines.lengths + end)[lines.run] - lines.stations], axis=1)
+    uv_maps = {
+        "UVMap": _across(roads, np.stack([-half, gone], axis=1), np.stack([half, gone], axis=1)),
+        "Street": _across(roads, street, street),
+    }
+    return Mesh.of_faces(roadway_faces(roads), "asphalt", uv_maps=uv_maps)
+
+
+def _between(right: Rings, left: Rings) -> tuple[Floats, Floats]:
+    """The quads between two sets of rings that match point for point, and the length of each along `right`."""
+    after = right.following
+    return np.stack([right.points, right.points[after], left.points[after], left.points], axis=1), norm(right.edges)
+
+
+def _pavements(roads: Roads) -> list[Mesh]:
+    """UVMap holds the distance from the kerb and along it."""
+
+    def raised(rings: Rings, rise: float) -> Rings:
+        return rings.moved_to(rings.points + [0, 0, rise])
+
+    kerbs, backs = raised(roads.kerbs, KERB_HEIGHT), raised(roads.backs, KERB_HEIGHT)
+    tops, lengths = _between(kerbs, backs)
+    offsets, direction = tops - kerbs.points[:, None], unit(kerbs.edges)[:, None]
+    along = dot(offsets, direction)
+    gone = np.cumsum(lengths) - lengths
+    gone -= gone[kerbs.starts][kerbs.run]
+    uvs = np.stack([norm(offsets - direction * along[..., None]), along + gone[:, None]], axis=-1).reshape(-1, 2)
+    # Round a corner the back stands still, which makes triangles of the quads.
+    faces = Rings.regular(tops)
+    distinct = norm(faces.edges) > 1e-7
+    paving = Mesh.of_faces(faces.only_points(distinct), "pavement", uv_maps={"UVMap": uvs[distinct]})
+
+    kerb_faces, _ = _between(roads.kerbs, kerbs)
+    skirts, skirt_lengths = _between(backs, raised(backs, -SKIRT_DEPTH))
+    walls = Rings.regular(np.concatenate([kerb_faces, skirts[skirt_lengths > 1e-7]]))
+    return [paving, Mesh.of_faces(walls, "concrete", 0xA8A49C)]

@@ -1,0 +1,138 @@
+"""Every setting, declared once. Blender's properties, `--set`, presets and docs/settings.md derive from here."""
+
+from dataclasses import dataclass
+
+from .schema import DEGREES, FILE, METRES, SHARE, setting
+
+# Stored in preset files and .blend files. Raise it, and add a migration, when a key changes its meaning.
+FORMAT_VERSION = 1
+SEEDS = (0, 2**31 - 1)
+TIMES = ("day", "dusk", "night")
+VIEWS = ("aerial", "skyline", "street", "top")
+ENGINES = ("eevee", "cycles")
+
+
+@dataclass(frozen=True)
+class TerrainSettings:
+    seed: int = setting(0, "Another landscape, with the main seed unchanged", SEEDS)
+    relief: float = setting(35.0, "Height of the hills that noise makes under the city", (0, 1000), METRES)
+    hill_size: float = setting(900.0, "Distance from one large hill to the next", (100, 10000), METRES)
+    roughness: float = setting(0.4, "Strength of each finer layer of noise against the one before", (0, 0.8), SHARE)
+    water_level: float = setting(
+        0.1, "How high the water stands, as the share of the city's square that it covers", (0, 0.8), SHARE
+    )
+    heightmap: str = setting("", "A PNG or SRTM .hgt file to use in place of noise", unit=FILE)
+    heightmap_width: float = setting(
+        0.0,
+        "Width of the whole heightmap; 0 takes the true width of an .hgt, and fits a PNG to the city",
+        (0, 1_000_000),
+        METRES,
+    )
+    height_min: float = setting(0.0, "Height of the heightmap's lowest point", (-12000, 12000), METRES)
+    height_max: float = setting(
+        0.0,
+        "Height of the heightmap's highest point; with both at 0, an .hgt keeps its true heights "
+        "and a PNG spans the relief",
+        (-12000, 12000),
+        METRES,
+    )
+
+
+@dataclass(frozen=True)
+class LandSettings:
+    max_slope: float = setting(0.25, "Steepest land that is built on, as rise over run", (0.02, 1), SHARE)
+    obstruction: str = setting(
+        "", "A PNG laid over the city's square, north up: nothing is built where it is white", unit=FILE
+    )
+    downtown_radius: float = setting(
+        0.36, "Distance over which heights fall away from the centre, as a share of the size", (0.05, 2), SHARE
+    )
+
+
+@dataclass(frozen=True)
+class FieldSettings:
+    angle: float = setting(20.0, "Direction of the main grid, anticlockwise from east", (-180, 180), DEGREES)
+    grids: int = setting(3, "Number of quarters that have a grid of their own direction", (0, 16))
+    radials: int = setting(1, "Number of places that streets ring and radiate from", (0, 8))
+    decay: float = setting(
+        0.22, "Distance over which a quarter's grid or a radial fades, as a share of the size", (0.03, 1), SHARE
+    )
+    noise: float = setting(3.0, "How far noise turns the streets", (0, 60), DEGREES)
+    noise_size: float = setting(450.0, "Length of the bends that noise makes", (50, 3000), METRES)
+    smoothing: float = setting(25.0, "Distance over which changes of direction are evened out", (0, 300), METRES)
+    shore_alignment: float = setting(0.8, "How strongly streets near water follow the shore", (0, 1), SHARE)
+    contour_alignment: float = setting(0.5, "How strongly streets on slopes follow the contours", (0, 1), SHARE)
+
+
+@dataclass(frozen=True)
+class StreetSettings:
+    seed: int = setting(0, "Other streets on the same land", SEEDS)
+    density: float = setting(1.0, "Divides all three spacings: 2 gives twice as many streets", (0.25, 2))
+    arterial_spacing: float = setting(470.0, "Distance between arterials", (150, 3000), METRES)
+    street_spacing: float = setting(235.0, "Distance between streets", (80, 1500), METRES)
+    lane_spacing: float = setting(74.0, "Distance between lanes, and so the depth of a block", (40, 500), METRES)
+    block_ratio: float = setting(1.8, "Length of a block against its depth", (1, 5))
+    step: float = setting(8.0, "Length of one step along a street as it is traced", (2, 20), METRES)
+    join_distance: float = setting(
+        60.0, "How far a loose end is extended to meet another street; 0 leaves ends loose", (0, 200), METRES
+    )
+    max_grade: float = setting(0.12, "Steepest street, as rise over run", (0.01, 0.15), SHARE)
+
+
+@dataclass(frozen=True)
+class LotSettings:
+    area: float = setting(400.0, "Usual area of a lot in square metres; towers get more", (120, 5000))
+    min_frontage: float = setting(10.0, "Least length of street that a lot is left with", (5, 40), METRES)
+    irregularity: float = setting(0.4, "How much neighbouring lots differ in width", (0, 1), SHARE)
+    parks: float = setting(0.06, "Share of the town that is left as parks", (0, 0.9), SHARE)
+
+
+@dataclass(frozen=True)
+class BuildingSettings:
+    seed: int = setting(0, "Other buildings on the same lots", SEEDS)
+    max_height: float = setting(210.0, "Height of the tallest towers, at the centre", (6, 500), METRES)
+    mid_height: float = setting(25.0, "Usual height of the blocks around the centre", (6, 80), METRES)
+    houses: float = setting(0.26, "Share of the town, from its edge inward, that has houses", (0, 1), SHARE)
+    rules: str = setting("", "A .cga file to run on every lot in place of the kit's rules", unit=FILE)
+
+
+@dataclass(frozen=True)
+class PropSettings:
+    tree_spacing: float = setting(12.0, "Distance between street trees; 0 plants none", (0, 100), METRES)
+    lamp_spacing: float = setting(30.0, "Distance between street lamps; 0 places none", (0, 100), METRES)
+    parked_cars: float = setting(0.45, "Share of the kerbside spaces that hold a car", (0, 1), SHARE)
+    woods: float = setting(0.3, "Share of the open land near the town that is wooded", (0, 1), SHARE)
+
+
+@dataclass(frozen=True)
+class ViewSettings:
+    time: str = setting("day", "Time of day", choices=TIMES)
+    haze: float = setting(0.5, "How much distance fades the view", (0, 1), SHARE)
+    detail_distance: float = setting(
+        300.0, "Distance from the camera beyond which modules give way to simple stand-ins", (0, 20000), METRES
+    )
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int = setting(1, "The same seed and settings give the same city", SEEDS)
+    size: float = setting(1200.0, "Side of the square that the city lies in", (300, 8000), METRES)
+    terrain: TerrainSettings = TerrainSettings()
+    land: LandSettings = LandSettings()
+    field: FieldSettings = FieldSettings()
+    streets: StreetSettings = StreetSettings()
+    lots: LotSettings = LotSettings()
+    buildings: BuildingSettings = BuildingSettings()
+    props: PropSettings = PropSettings()
+    view: ViewSettings = ViewSettings()
+
+
+@dataclass(frozen=True)
+class Picture:
+    """How to render a city. These are arguments of one render, and are not stored with the city."""
+
+    view: str = setting("aerial", "Which camera", choices=VIEWS)
+    engine: str = setting("eevee", "Which renderer", choices=ENGINES)
+    width: int = setting(1280, "Pixels across", (16, 16384))
+    height: int = setting(720, "Pixels down", (16, 16384))
+    samples: int = setting(8, "Samples a pixel", (1, 4096))

@@ -1,0 +1,1 @@
+"""The street graph that every street source yields, and the steps that they share."""

@@ -1,0 +1,42 @@
+"""Extending loose ends to the street just ahead of them."""
+
+import numpy as np
+import shapely
+
+from ..arrays import best_in_group, unit
+from ..geometry.grid import Grid
+from ..geometry.ragged import Lines
+from .graph import Stroke
+
+OVERSHOOT = 0.5  # so that the lines surely cross; the clean-up trims it
+
+
+def joined(strokes: list[Stroke], distance: float, room: Grid) -> list[Stroke]:
+    """The strokes, with every end carried straight on to a street within `distance`, over ground that `room` marks."""
+    if not strokes or distance <= 0:
+        return strokes
+    lines = Lines.of([stroke.points for stroke in strokes])
+    tips = lines.points[np.r_[lines.starts, lines.lasts]]
+    ahead = unit(tips - lines.points[np.r_[lines.starts + 1, lines.lasts - 1]])
+    owner = np.tile(np.arange(len(lines)), 2)
+    is_ring = np.tile((lines.points[lines.starts] == lines.points[lines.lasts]).all(axis=1), 2)
+
+    probes = shapely.linestrings(np.stack([tips, tips + ahead * distance], axis=1))
+    streets = lines.to_shapely()
+    end, street = shapely.STRtree(streets).query(probes, "intersects")
+    other = (street != owner[end]) & ~is_ring[end]
+    end, street = end[other], street[other]
+    gaps = shapely.distance(shapely.points(tips[end]), shapely.intersection(probes[end], streets[street]))
+    nearest = best_in_group(end, -gaps)
+    end, gaps = end[nearest], gaps[nearest]
+    way = tips[end, None] + ahead[end, None] * (gaps[:, None] * np.linspace(0, 1, 12))[..., None]
+    clear = (room.at(way) > 0.2).all(axis=1)
+
+    strokes = list(strokes)
+    for index, gap in zip(end[clear], gaps[clear], strict=True):
+        points, street_class = strokes[owner[index]]
+        target = [tips[index] + ahead[index] * (gap + OVERSHOOT)]
+        strokes[owner[index]] = Stroke(
+            np.r_[target, points] if index < len(lines) else np.r_[points, target], street_class
+        )
+    return strokes

@@ -1,0 +1,170 @@
+"""Evenly spaced streamlines of a tensor field, after Jobard and Lefer.
+
+Places and directions are complex numbers. Family 0 follows the major direction and family 1 the minor.
+"""
+
+import cmath
+import math
+from collections import deque
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..geometry.grid import Grid
+from .graph import StreetClass, Stroke
+
+TIGHTEST_BEND = 35.0  # metres of radius; a tighter one means a singularity of the field is near
+SEED_CLEARANCE = 0.68  # shares of the spacing that a line keeps from its family where it starts, and after
+RUN_CLEARANCE = 0.55
+SHORTEST_LINE = 60.0
+
+
+class Tracer:
+    """Adds tier after tier of lines to `strokes`. Tiers must come widest spacing first to interleave well."""
+
+    def __init__(self, field: Grid, step: float) -> None:
+        self.step = step
+        self.strokes: list[Stroke] = []
+        self._size, self._cell, self._corner = len(field.axis), field.cell, complex(field.axis[0], field.axis[0])
+        # Tracing is sequential, and plain lists are several times faster than arrays for single items.
+        self._tensors: list[complex] = field.values.ravel().tolist()
+        self._lines: list[tuple[int, Floats]] = []
+        self._distance = np.full((2, self._size, self._size), np.inf, np.float32)
+        self._spacing = (0.0, 0.0)
+        self._room: Bools = np.zeros((self._size, self._size), bool)
+        self._kernels: list[Floats] = []
+
+    def add_drawn(self, points: Floats, street_class: StreetClass) -> None:
+        """Take in a line from elsewhere. Each stretch counts for the family that it runs along."""
+        self.strokes.append(Stroke(points, street_class))
+        places = points[:, 0] + 1j * points[:, 1]
+        tangents = np.gradient(places)
+        majors = np.array([self._direction(place, 0, 1) for place in places.tolist()])
+        slant = np.abs((tangents / np.abs(tangents) * majors.conj()).imag)
+        for family, along in enumerate((slant < 0.45, slant > 0.89)):
+            self._lines.append((family, places[along]))
+
+    def fill(self, room: Grid, street_class: StreetClass, spacing: tuple[float, float], start: complex) -> None:
+        """Fill the ground that `room` marks with lines `spacing` apart, beginning near `start`."""
+        self._room, self._spacing = room.values, spacing
+        self._kernels = [self._distance_kernel(apart) for apart in spacing]
+        for family, line in self._lines:
+            self._mark(family, line)
+        for family in (0, 1):
+            waiting = deque(line for line_family, line in self._lines if line_family == family)
+            for seed in self._seeds(waiting, family, start):
+                if (traced := self._add_line(seed, family, street_class)) is not None:
+                    waiting.append(traced)
+
+    def _seeds(self, waiting: deque[Floats], family: int, start: complex) -> Iterator[complex]:
+        """Seeds beside the lines in `waiting`, which grows meanwhile, and on fresh ground when none is left."""
+        fresh = self._fresh_seeds(family, start)
+        while True:
+            while waiting:
+                yield from self._seeds_beside(waiting.popleft(), family)
+            if (seed := next(fresh, None)) is None:
+                return
+            yield seed
+
+    def _add_line(self, seed: complex, family: int, street_class: StreetClass) -> Floats | None:
+        if not self._is_free(seed, family, SEED_CLEARANCE):
+            return None
+        line = self._trace(seed, family)
+        if (len(line) - 1) * self.step < max(SHORTEST_LINE, self._spacing[family] / 2):
+            return None
+        self.strokes.append(Stroke(np.stack([line.real, line.imag], axis=-1), street_class))
+        self._lines.append((family, line))
+        self._mark(family, line)
+        return line
+
+    def _fresh_seeds(self, family: int, start: complex) -> Iterator[complex]:
+        """Places that no line of the family has come near, nearest to `start` first."""
+        stride = max(1, int(min(self._spacing[family], 150) / 3 / self._cell))
+        row, column = np.nonzero(self._room[::stride, ::stride])
+        places = self._corner + (column + 1j * row) * stride * self._cell
+        for place in [start, *places[np.argsort(np.abs(places - start), kind="stable")].tolist()]:
+            if self._is_free(place, family, 0.9):
+                yield place
+
+    def _seeds_beside(self, line: Floats, family: int) -> Iterator[complex]:
+        """Places beside a line that divide the gap to its neighbour into equal parts."""
+        spacing = self._spacing[family]
+        reach = np.arange(3 * self._cell, spacing * 4.4, self._cell / 2)
+        stride = max(1, int(min(spacing, 150) / self.step))
+        picks = np.arange(len(line) // 2 % stride, len(line), stride)
+        for place in line[picks[np.argsort(np.abs(picks - len(line) // 2), kind="stable")]].tolist():
+            across = self._direction(place, 1 - family, 1)
+            for side in (across, -across):
+                if not self._is_free(place + side * spacing * 0.85, family, SEED_CLEARANCE):
+                    continue
+                cells = self._cells(place + side * reach)
+                met = np.flatnonzero(self._distance[family][cells] <= max(self._cell, self.step / 2))
+                gap = reach[met[0]] + self._cell if len(met) else spacing
+                yield place + side * gap / max(1, round(gap / spacing))
+
+    def _trace(self, seed: complex, family: int) -> Floats:
+        ahead = self._direction(seed, family, 1)
+        forward, turned = self._follow(seed, family, ahead, 0.0)
+        if abs(turned) >= 2 * math.pi and abs(forward[-1] - seed) < self._spacing[family] * 0.6:
+            # A ring never quite closes by itself, so the miss is spread along it.
+            ring = np.array([seed, *forward])
+            ring -= (ring[-1] - seed) * np.linspace(0, 1, len(ring))
+            ring[-1] = seed
+            return ring
+        backward, _ = self._follow(seed, family, -ahead, -turned)
+        return np.array([*reversed(backward), seed, *forward])
+
+    def _follow(self, place: complex, family: int, direction: complex, turned: float) -> tuple[list[complex], float]:
+        """Step by the midpoint method until the way is barred or the line has turned a full circle."""
+        places: list[complex] = []
+        step, most_steps = self.step, 4 * self._size * self._cell / self.step
+        while abs(turned) < 2 * math.pi and len(places) < most_steps:
+            onward = self._direction(place + direction * step / 2, family, direction)
+            turn = cmath.phase(onward / direction)
+            place += onward * step
+            if abs(turn) > step / TIGHTEST_BEND or not self._is_free(place, family, RUN_CLEARANCE):
+                break
+            places.append(place)
+            direction, turned = onward, turned + turn
+        return places, turned
+
+    def _direction(self, place: complex, family: int, roughly: complex) -> complex:
+        position, size, tensors = (place - self._corner) / self._cell, self._size, self._tensors
+        x, y = min(max(position.real, 0.0), size - 1.001), min(max(position.imag, 0.0), size - 1.001)
+        index, u, v = int(y) * size + int(x), x % 1, y % 1
+        south = tensors[index] + (tensors[index + 1] - tensors[index]) * u
+        north = tensors[index + size] + (tensors[index + size + 1] - tensors[index + size]) * u
+        direction = cmath.rect(1, (cmath.phase(south + (north - south) * v) + family * math.pi) / 2)
+        return direction if (direction / roughly).real >= 0 else -direction
+
+    def _is_free(self, place: complex, family: int, clearance: float) -> bool:
+        position = (place - self._corner) / self._cell
+        row, column = round(position.imag), round(position.real)
+        return bool(
+            0 <= row < self._size
+            and 0 <= column < self._size
+            and self._room.item(row, column)
+            and self._distance.item(family, row, column) > clearance * self._spacing[family]
+        )
+
+    def _cells(self, places: Floats) -> tuple[Floats, Floats]:
+        position = (places - self._corner) / self._cell
+        row, column = np.rint([position.imag, position.real]).astype(int).clip(0, self._size - 1)
+        return row, column
+
+    def _distance_kernel(self, spacing: float) -> Floats:
+        radius = min(math.ceil(spacing / self._cell), self._size)
+        offsets = np.arange(-radius, radius + 1) * self._cell
+        return np.hypot(offsets[:, None], offsets[None, :]).astype(np.float32)
+
+    def _mark(self, family: int, line: Floats) -> None:
+        """Lower the family's distance map around a line, as far out as the present spacing matters."""
+        kernel, distance = self._kernels[family], self._distance[family]
+        radius = len(kernel) // 2
+        rows, columns = self._cells(line[:: max(1, int(self._cell / self.step))])
+        for row, column in zip(rows.tolist(), columns.tolist(), strict=True):
+            top, left = max(row - radius, 0), max(column - radius, 0)
+            window = distance[top : row + radius + 1, left : column + radius + 1]
+            offset = kernel[top - row + radius :, left - column + radius :]
+            np.minimum(window, offset[: window.shape[0], : window.shape[1]], out=window)

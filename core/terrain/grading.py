@@ -1,0 +1,56 @@
+"""Earthworks: bringing the land to the roads and lots that lie on it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from ..arrays import Floats, expand, norm, smoothstep
+from ..geometry.grid import Grid, rasterize
+from ..geometry.ragged import Rings
+from .landscape import Terrain
+
+CLEARANCE = 0.06  # between a built surface and the land under it
+HIDDEN_DEPTH = 1.2  # further down where nobody sees it, so that distant views do not flicker
+SHOULDER = 22.0
+
+
+@dataclass(frozen=True, eq=False)
+class GradedLand:
+    heights: Grid
+    built_distance: Grid  # to the nearest road or lot
+
+
+def grade(terrain: Terrain, surfaces: Rings) -> GradedLand:
+    """The land, meeting `surfaces` at their edges and nowhere showing through them."""
+    land = terrain.heights
+    face = rasterize(surfaces, land.axis)
+    covered = face >= 0
+    ceiling = _edge_ceilings(land, surfaces)
+    lowest = surfaces.reduce(np.minimum, surfaces.points[:, 2])
+    ceiling[covered] = np.minimum(ceiling[covered], lowest[face[covered]])
+    ceiling -= CLEARANCE
+
+    distance, nearest = ndimage.distance_transform_edt(np.isinf(ceiling), return_indices=True)
+    distance *= land.cell
+    # The nearest surface changes abruptly between two roads; blurring turns that step into a slope.
+    wanted = ndimage.gaussian_filter(ceiling[tuple(nearest)], 1.0)
+    pull = 1 - smoothstep(0, SHOULDER, distance)
+    if terrain.has_water:
+        pull *= smoothstep(0.1, 1.2, land.values)  # the shore stays where the plan shows it
+    heights = np.where(np.isinf(ceiling), land.values + (wanted - land.values) * pull, ceiling)
+    heights[ndimage.binary_erosion(covered, np.ones((3, 3), bool), iterations=2)] -= HIDDEN_DEPTH
+    return GradedLand(Grid(land.axis, heights), Grid(land.axis, distance))
+
+
+def _edge_ceilings(land: Grid, surfaces: Rings) -> Floats:
+    """For each node, the lowest height of the surfaces' edges in the four cells round it."""
+    steps = np.ceil(norm(surfaces.edges[:, :2]) / (land.cell / 2)).astype(int)
+    edge, step = expand(steps)
+    points = surfaces.points[edge] + surfaces.edges[edge] * (step / steps[edge])[:, None]
+    size = len(land.axis)
+    cell = (np.searchsorted(land.axis, points[:, 1]) * (size + 1)) + np.searchsorted(land.axis, points[:, 0])
+    cells = np.full((size + 1) ** 2, np.inf)
+    np.minimum.at(cells, cell, points[:, 2])
+    cells = cells.reshape(size + 1, size + 1)
+    return np.asarray(np.minimum.reduce([cells[:-1, :-1], cells[:-1, 1:], cells[1:, :-1], cells[1:, 1:]]))

@@ -1,0 +1,23 @@
+"""A present-day city: towers with setbacks, mid-rise street walls, and houses."""
+
+from functools import cache
+from pathlib import Path
+
+from ...core.cga import load_rules
+from ...core.kit import Assortment, Kit
+from . import entrances, palette, plants, rooftops, street, trim, windows
+
+RULES = Path(__file__).with_name("modern.cga")
+
+
+@cache
+def load() -> Kit:
+    parts = (windows, entrances, trim, rooftops, plants, street)
+    return Kit(
+        rules=load_rules(RULES),
+        modules={name: module for part in parts for name, module in part.modules().items()},
+        street_trees=Assortment(("tree.round", "tree.tall"), palette.LEAVES),
+        wild_trees=Assortment(("tree.round", "tree.broad", "tree.broad", "tree.tall", "tree.conifer"), palette.LEAVES),
+        lamps=Assortment(("lamp",), (palette.IRON.color,)),
+        cars=Assortment(("car.saloon", "car.estate"), palette.CAR_PAINTS),
+    )

@@ -1,0 +1,123 @@
+"""The ground floor: doors, shopfronts, and what hangs on them."""
+
+from ...core import keyed
+from ...core.geometry.mesh import Module
+from ...core.geometry.sketch import Sketch
+from .openings import Opening
+from .palette import (
+    ALUMINIUM,
+    CLOTH,
+    CONCRETE,
+    DARK_FRAME,
+    DOOR,
+    GLASS,
+    LAMPLIGHT,
+    PAINT,
+    SHOP_GLASS,
+    SLATE,
+    TRIM,
+    WHITE_FRAME,
+)
+
+
+def modules() -> dict[str, Module]:
+    return {
+        "shopfront": _shopfront(with_door=False),
+        "shopfront.door": _shopfront(with_door=True),
+        "sign.long": _sign("long", 9),
+        "sign.short": _sign("short", 5),
+        "awning": _awning(),
+        "door": _street_door(),
+        "door.house": _house_door(),
+        "door.garage": _garage_door(),
+        "steps": _steps(),
+    }
+
+
+def _shopfront(with_door: bool) -> Module:
+    opening = Opening.centred(3.8, 3.3, 3.2, (0.03 if with_door else 0.45, 3.1), 0.3)
+    sketch = opening.wall(SHOP_GLASS)
+    opening.frame(sketch, DARK_FRAME, 3 if with_door else 2, 0.76, bar=0.08)
+    if with_door:
+        sketch.panel(opening.x, 0.255, (0.03, 0.3), DARK_FRAME)
+        sketch.box((2.22, 2.26), (0.17, 0.21), (0.85, 1.45), ALUMINIUM, "back")
+    else:
+        opening.ledge(sketch, (0.37, 0.46), 0.04, CONCRETE, overhang=0)
+    return opening.module(sketch)
+
+
+def _sign(name: str, letters: int) -> Module:
+    """A fascia board. The lettering is strokes that read as a name from across the street."""
+    sketch, far = Sketch(), Sketch()
+    for either in (sketch, far):
+        either.box((0.2, 3.6), (-0.12, 0), (0.05, 0.7), PAINT, "back")
+    shapes = keyed.draws(keyed.key_of(name), "letters", letters * 3).reshape(-1, 3)
+    for index, (stem, upper, lower) in enumerate(shapes):
+        left = 1.9 + (index - letters / 2) * 0.28
+        sketch.panel((left, left + 0.055), -0.13, (0.22, 0.54), LAMPLIGHT)
+        if stem < 0.55:
+            sketch.panel((left + 0.15, left + 0.205), -0.13, (0.22 if stem < 0.35 else 0.36, 0.54), LAMPLIGHT)
+        for level, chance in ((0.485, upper), (0.36, 1 - upper * lower * 2), (0.22, lower)):
+            if chance < 0.65:
+                sketch.panel(
+                    (left + 0.055, left + (0.15 if stem < 0.55 else 0.2)), -0.13, (level, level + 0.055), LAMPLIGHT
+                )
+    return Module(sketch.mesh(), (3.8, 0, 0.75), far=far.mesh())
+
+
+def _awning() -> Module:
+    sketch = Sketch()
+    sketch.extruded(
+        [(0, 0.1), (-1.25, -0.45), (-1.25, -0.68), (-1.2, -0.68), (-1.2, -0.5), (0, -0.1)], (0.25, 3.55), CLOTH
+    )
+    return Module(sketch.mesh(), (3.8, 0, 0.75))
+
+
+def _leaves(sketch: Sketch, opening: Opening, count: int, top: float) -> None:
+    """Panelled door leaves across an opening."""
+    left, right = opening.x
+    width, front = (right - left) / count, opening.depth - 0.07
+    for start in (left + width * index for index in range(count)):
+        sketch.box(
+            (start + 0.01, start + width - 0.01), (front, opening.depth), (opening.z[0], top), DOOR, "back bottom"
+        )
+        for z in ((0.25, 0.9), (1.1, top - 0.2)):
+            sketch.box((start + 0.15, start + width - 0.15), (front - 0.025, front), z, DOOR, "back")
+    sketch.box((left + width - 0.12, left + width - 0.08), (front - 0.06, front), (0.95, 1.15), ALUMINIUM, "back")
+
+
+def _street_door() -> Module:
+    opening = Opening.centred(2.6, 3.3, 1.6, (0.02, 2.85), 0.35)
+    sketch = opening.wall(GLASS)
+    opening.frame(sketch, WHITE_FRAME, 1)
+    _leaves(sketch, opening, 2, 2.3)
+    left, right = opening.x
+    for x in ((left - 0.22, left + 0.005), (right - 0.005, right + 0.22)):
+        sketch.box(x, (-0.08, 0.02), (0, 2.845), TRIM, "back top bottom")
+    opening.ledge(sketch, (2.845, 3.05), 0.1, TRIM, overhang=0.22)
+    opening.ledge(sketch, (3.05, 3.17), 0.4, TRIM, overhang=0.36)
+    return opening.module(sketch)
+
+
+def _house_door() -> Module:
+    opening = Opening.centred(2.0, 2.9, 1.05, (0.05, 2.2), 0.15)
+    sketch = opening.wall(DOOR)
+    _leaves(sketch, opening, 1, 2.2)
+    sketch.extruded([(0, 2.8), (-0.9, 2.46), (-0.9, 2.38), (0, 2.38)], (0.15, 1.85), SLATE)
+    return opening.module(sketch)
+
+
+def _garage_door() -> Module:
+    opening = Opening.centred(3.2, 2.6, 2.5, (0.03, 2.15), 0.15)
+    sketch = opening.wall(DARK_FRAME)
+    for slat in range(5):
+        sketch.box(opening.x, (0.11, 0.15), (0.03 + slat * 0.425, 0.43 + slat * 0.425), WHITE_FRAME, "back left right")
+    return Module(sketch.mesh(), (3.2, 0, 2.6))
+
+
+def _steps() -> Module:
+    """Three steps down towards the front, on a footing that reaches into sloping ground."""
+    sketch = Sketch()
+    profile = [(0.9, 0.51), (0.6, 0.51), (0.6, 0.34), (0.3, 0.34), (0.3, 0.17), (0, 0.17), (0, -0.4), (0.9, -0.4)]
+    sketch.extruded(profile, (0, 1.8), CONCRETE)
+    return Module(sketch.mesh(), (1.8, 0.9, 0.51))

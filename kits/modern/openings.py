@@ -1,0 +1,61 @@
+"""What windows, doors and shopfronts share: a piece of wall with a recessed, framed opening."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.geometry.mesh import Mesh, Module
+from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch, Span
+from .palette import FAR_WINDOW, GLASS, WALL
+
+
+@dataclass(frozen=True)
+class Opening:
+    """A tile of `width` by `height` with a hole from `x[0]` to `x[1]` and `z[0]` to `z[1]`, `depth` deep."""
+
+    width: float
+    height: float
+    x: Span
+    z: Span
+    depth: float
+
+    @classmethod
+    def centred(cls, width: float, height: float, span: float, z: Span, depth: float = 0.22) -> "Opening":
+        return cls(width, height, ((width - span) / 2, (width + span) / 2), z, depth)
+
+    def wall(self, pane: Finish = GLASS) -> Sketch:
+        """The wall round the hole, the reveals, and the pane at the back."""
+        sketch = Sketch()
+        (left, right), (bottom, top) = self.x, self.z
+        for x, z in (((0, left), (0, self.height)), ((right, self.width), (0, self.height))):
+            sketch.panel(x, 0, z, WALL)
+        for z in ((0, bottom), (top, self.height)):
+            sketch.panel(self.x, 0, z, WALL)
+        outline = ((left, bottom), (right, bottom), (right, top), (left, top))
+        sketch.loft([[(x, y, z) for x, z in outline] for y in (0, self.depth)], WALL)
+        sketch.panel(self.x, self.depth, self.z, pane, UNIT_UVS)
+        return sketch
+
+    def frame(self, sketch: Sketch, finish: Finish, lights: int, transom: float = 0, bar: float = 0.06) -> None:
+        """A frame with so many lights side by side, and a bar across at the share `transom` of its height."""
+        (left, right), (bottom, top), front = self.x, self.z, self.depth - 0.05
+        for start in np.linspace(left, right - bar, lights + 1):
+            sketch.box((start, start + bar), (front, self.depth), self.z, finish, "back top bottom")
+        for start in (bottom, top - bar, *([bottom + (top - bottom) * transom] if transom else [])):
+            sketch.panel(self.x, front + 0.01, (start, start + bar), finish)
+
+    def ledge(self, sketch: Sketch, z: Span, reach: float, finish: Finish, overhang: float = 0.08) -> None:
+        sketch.box((self.x[0] - overhang, self.x[1] + overhang), (-reach, 0.02), z, finish, "back")
+
+    def far_sketch(self) -> Sketch:
+        """One quad on which the material draws the opening, which lies from 0 to 1 in its UVs."""
+        (left, right), (bottom, top) = self.x, self.z
+        uvs = [
+            ((u * self.width - left) / (right - left), (v * self.height - bottom) / (top - bottom)) for u, v in UNIT_UVS
+        ]
+        sketch = Sketch()
+        sketch.panel((0, self.width), 0, (0, self.height), FAR_WINDOW, uvs)
+        return sketch
+
+    def module(self, sketch: Sketch, far: Mesh | None = None) -> Module:
+        return Module(sketch.mesh(), (self.width, 0, self.height), far=far or self.far_sketch().mesh())

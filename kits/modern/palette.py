@@ -1,0 +1,48 @@
+"""The finishes of the kit's modules, and the colours of its props. Wall and roof colours are in modern.cga."""
+
+from ...core.colors import TINTED, WHITE
+from ...core.geometry.mesh import INHERIT
+from ...core.geometry.sketch import Finish
+
+# These take the colour of the shape that the module is put into, and WALL its material too.
+WALL = Finish(INHERIT, TINTED | WHITE)
+PAINT = Finish("paint", TINTED | WHITE)
+CLOTH = Finish("plaster", TINTED | WHITE)
+TINTED_GLASS = Finish("mirror glass", TINTED | WHITE)
+SPANDREL = Finish("metal", TINTED | 0xC8C8C8)
+FAR_WINDOW = Finish("far window", TINTED | WHITE)
+
+GLASS = Finish("glass", WHITE)
+SHOP_GLASS = Finish("shop glass", WHITE)
+TRIM = Finish("concrete", 0xCFC8B8)
+CONCRETE = Finish("concrete", 0x9C9890)
+WHITE_FRAME = Finish("paint", 0xE2DFD6)
+DARK_FRAME = Finish("paint", 0x26282A)
+ALUMINIUM = Finish("metal", 0x9A9EA2)
+GALVANISED = Finish("paint", 0xA9ADB0)
+IRON = Finish("paint", 0x2A2E2E)
+TIMBER = Finish("plaster", 0x6A5340)
+DOOR = Finish("paint", 0x45301F)
+SHUTTER = Finish("paint", 0x3C4A48)
+CHIMNEY = Finish("brick", 0x86513E)
+SLATE = Finish("metal", 0x4C5056)
+DARK_GLASS = Finish("gloss", 0x10161C)
+SOLAR_CELLS = Finish("gloss", 0x16223C)
+RUBBER = Finish("plaster", 0x161616)
+BARK = Finish("plaster", 0x4A3E32)
+LAMPLIGHT = Finish("lamplight", 0xFFE2B8)
+
+LEAVES = (0x55722E, 0x4A6A2C, 0x668034, 0x42602C, 0x748838, 0x507032)
+CAR_PAINTS = (
+    0xD8D8D4,
+    0xD8D8D4,
+    0x9A9EA2,
+    0x9A9EA2,
+    0x1A1B1D,
+    0x1A1B1D,
+    0x4A4E54,
+    0x24385A,
+    0x7C1E1C,
+    0x3C4C40,
+    0xB8A888,
+)

@@ -1,0 +1,97 @@
+"""Trees and shrubs: limbs, and crowns of cards that the leaf material cuts into single leaves."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...core import keyed
+from ...core.arrays import Floats, norm, unit
+from ...core.colors import TINTED
+from ...core.geometry.mesh import Module
+from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch
+from .palette import BARK
+
+Draw = Callable[[str, int], Floats]
+FAR_SHARE = 6  # a far crown keeps one card in so many
+
+
+def modules() -> dict[str, Module]:
+    return {
+        "tree.round": _broadleaf("round", trunk=2.7, radius=2.6, height=7.8, boughs=13),
+        "tree.tall": _broadleaf("tall", trunk=2.8, radius=2.1, height=10.0, boughs=14),
+        "tree.broad": _broadleaf("broad", trunk=2.4, radius=4.8, height=12.0, boughs=24),
+        "tree.conifer": _conifer(),
+        "shrub": _shrub(),
+    }
+
+
+def _dice(name: str) -> Draw:
+    return lambda purpose, count: keyed.draws(keyed.key_of(name), purpose, count)
+
+
+def _directions(draw: Draw, purpose: str, count: int) -> Floats:
+    rise, around = draw(f"{purpose} rise", count) * 2 - 1, draw(f"{purpose} around", count) * 2 * np.pi
+    level = np.sqrt(1 - rise**2)
+    return np.stack([level * np.cos(around), level * np.sin(around), rise], axis=1)
+
+
+def _crown(
+    sketch: Sketch, draw: Draw, places: Floats, outward: Floats, size: float, light: Floats, leaves: str
+) -> None:
+    """Cards that mostly face outward, so that the crown shades as one body."""
+    normals = unit(outward + 0.6 * _directions(draw, "tilt", len(places)) + (0, 0, 0.25))
+    across = unit(np.cross(normals, _directions(draw, "spin", len(places))))
+    levels = (255 * (light * (0.88 + 0.12 * draw("shade", len(places)))).clip(0, 1)).astype(int)
+    for place, u, v, level in zip(places, across, np.cross(normals, across), levels, strict=True):
+        corners = [place + (u * (i - 0.5) + v * (j - 0.5)) * size for i, j in UNIT_UVS]
+        sketch.face(corners, Finish(leaves, TINTED | int(level) * 0x010101), UNIT_UVS)
+
+
+def _with_crowns(
+    near: Sketch, far: Sketch, draw: Draw, places: Floats, outward: Floats, size: float, light: Floats
+) -> Module:
+    _crown(near, draw, places, outward, size, light, "leaves")
+    few = slice(None, None, FAR_SHARE)
+    _crown(far, draw, places[few] * (0.9, 0.9, 1), outward[few], size * 1.45, light[few], "far leaves")
+    return near.standing(far)
+
+
+def _broadleaf(name: str, trunk: float, radius: float, height: float, boughs: int) -> Module:
+    draw, near, far = _dice(name), Sketch(), Sketch()
+    girth, half = 0.018 * height, np.array([radius, radius, (height - trunk) / 2])
+    middle = np.array([0, 0, trunk + half[2]])
+    near.tube((0, 0, -0.3), (0, 0, trunk), (girth * 1.15, girth * 0.85), BARK, 7)
+    near.tube((0, 0, trunk), (0.1, 0, height * 0.8), (girth * 0.85, 0.03), BARK, 5)
+    far.tube((0, 0, -0.3), middle, (girth * 1.2, girth), BARK, 3)
+    # Boughs on a spiral cover the crown evenly; their differing lengths make its outline ragged.
+    rise, around = np.linspace(-0.7, 0.95, boughs), np.arange(boughs) * 2.4
+    ways = np.stack([np.sqrt(1 - rise**2) * np.cos(around), np.sqrt(1 - rise**2) * np.sin(around), rise], axis=1)
+    tips = middle + ways * half * (0.5 + 0.27 * draw("reach", boughs))[:, None]
+    for tip in tips:
+        near.tube((0, 0, max(trunk * 0.9, tip[2] - radius)), tip, (girth * 0.4, 0.02), BARK, 3)
+    count = boughs * 22
+    scatter = _directions(draw, "leaf", count)
+    places = tips.repeat(22, axis=0) + scatter * radius * 0.36 * (0.5 + 0.5 * draw("depth", count))[:, None]
+    in_crown = (places - middle) / half
+    light = 0.62 + 0.33 * norm(in_crown) + 0.12 * in_crown[:, 2]
+    return _with_crowns(near, far, draw, places, unit(in_crown + 0.6 * scatter), 0.75 + radius * 0.24, light)
+
+
+def _conifer() -> Module:
+    draw, near, far = _dice("conifer"), Sketch(), Sketch()
+    near.tube((0, 0, -0.3), (0, 0, 14), (0.22, 0.03), BARK, 5)
+    far.tube((0, 0, -0.3), (0, 0, 10), (0.22, 0.1), BARK, 3)
+    count = 330
+    up, around = 1 - np.sqrt(np.linspace(1, 0.002, count)), np.arange(count) * 2.4
+    spread = 2.7 * (1 - up) * (0.55 + 0.45 * draw("reach", count))
+    outward = np.stack([np.cos(around), np.sin(around), np.full(count, 0.5)], axis=1)
+    places = np.c_[outward[:, :2] * spread[:, None], 2 + 12.4 * up]
+    return _with_crowns(near, far, draw, places, outward, 1.35, 0.58 + 0.18 * up)
+
+
+def _shrub() -> Module:
+    draw = _dice("shrub")
+    outward = _directions(draw, "leaf", 48)
+    outward[:, 2] = np.abs(outward[:, 2])
+    places = outward * (0.65, 0.65, 0.85) + (0, 0, 0.2)
+    return _with_crowns(Sketch(), Sketch(), draw, places, outward, 0.8, 0.75 + 0.25 * outward[:, 2])

@@ -1,0 +1,13 @@
+"""The operators: each reads the context, calls the API and reports.
+
+The generator and its libraries are imported only when an operator runs, so enabling the add-on is quick.
+"""
+
+import bpy
+
+from .city import CITYLOOM_OT_generate, CITYLOOM_OT_new_seed, CITYLOOM_OT_remove
+from .view import CITYLOOM_OT_view
+
+register, unregister = bpy.utils.register_classes_factory(
+    (CITYLOOM_OT_generate, CITYLOOM_OT_new_seed, CITYLOOM_OT_remove, CITYLOOM_OT_view)
+)

@@ -1,0 +1,22 @@
+"""Add > City."""
+
+import bpy
+
+from ..core.settings import VIEWS
+
+
+class CITYLOOM_MT_city(bpy.types.Menu):
+    bl_label = "City"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout = self.layout
+        layout.operator("cityloom.generate", icon="HOME")
+        layout.operator("cityloom.new_seed", icon="FILE_REFRESH")
+        layout.operator("cityloom.remove", icon="TRASH")
+        layout.separator()
+        for view in VIEWS:
+            layout.operator("cityloom.view", text=f"View City: {view.title()}", icon="CAMERA_DATA").view = view
+
+
+def draw_in_add_menu(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
+    menu.layout.menu("CITYLOOM_MT_city", icon="HOME")

@@ -1,0 +1,71 @@
+"""The City tab: the main settings first, then a closed panel for each group of the schema."""
+
+from dataclasses import fields
+
+import bpy
+
+from ..core.settings import VIEWS, Settings
+
+GROUPS = {
+    "terrain": "Terrain",
+    "land": "Land",
+    "field": "Street Directions",
+    "streets": "Streets",
+    "lots": "Lots",
+    "buildings": "Buildings",
+    "props": "Trees, Lamps and Cars",
+    "view": "Light and Detail",
+}
+NOISE_ONLY = ("seed", "hill_size", "roughness")
+HEIGHTMAP_ONLY = ("heightmap_width", "height_min", "height_max")
+
+
+class _CityPanel(bpy.types.Panel):
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "City"
+
+    def column(self) -> bpy.types.UILayout:
+        self.layout.use_property_split = True
+        self.layout.use_property_decorate = False
+        return self.layout.column()
+
+
+class CITYLOOM_PT_city(_CityPanel):
+    bl_label = "City"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        settings, column = context.scene.cityloom, self.column()
+        column.prop(settings, "preset")
+        seed = column.row(align=True)
+        seed.prop(settings, "seed")
+        seed.operator("cityloom.new_seed", text="", icon="FILE_REFRESH")
+        column.prop(settings, "size")
+        column.prop(settings.streets, "density")
+        column.prop(settings.buildings, "max_height")
+        column.prop(settings.view, "time")
+
+        actions = self.layout.row(align=True)
+        actions.scale_y = 1.5
+        actions.operator("cityloom.generate", text="Generate", icon="HOME")
+        actions.operator("cityloom.remove", text="", icon="TRASH")
+        views = self.layout.row(align=True)
+        for view in VIEWS:
+            views.operator("cityloom.view", text=view.title()).view = view
+
+
+def _group_panel(group: str, label: str) -> type:
+    def draw(panel: _CityPanel, context: bpy.types.Context) -> None:
+        settings, column = getattr(context.scene.cityloom, group), panel.column()
+        idle = () if group != "terrain" else NOISE_ONLY if settings.heightmap else HEIGHTMAP_ONLY
+        for member in fields(getattr(Settings(), group)):
+            row = column.row()
+            row.active = member.name not in idle
+            row.prop(settings, member.name)
+
+    return type(
+        f"CITYLOOM_PT_{group}", (_CityPanel,), {"bl_label": label, "bl_options": {"DEFAULT_CLOSED"}, "draw": draw}
+    )
+
+
+PANELS = (CITYLOOM_PT_city, *(_group_panel(group, label) for group, label in GROUPS.items()))

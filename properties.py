@@ -1,0 +1,124 @@
+"""The settings as Blender properties at `scene.cityloom`, derived from the schema."""
+
+import math
+import zlib
+from collections.abc import Iterator
+from dataclasses import fields, is_dataclass
+from functools import reduce
+from typing import Any
+
+import bpy
+
+from .core import schema
+from .core.errors import CityloomError
+from .core.presets import DEFAULT, load_preset, preset_names
+from .core.settings import FORMAT_VERSION, Settings
+
+# Blender keeps numbers in single precision. Rounding to the digits that survive makes the sidebar and the
+# command line agree.
+DIGITS = 6
+_classes: list[type] = []
+
+
+def _property(name: str, declared: schema.Setting) -> Any:
+    label = name.replace("_", " ").title()
+    common = {"name": label, "description": declared.description, "default": declared.default, "options": set()}
+    if declared.choices:
+        return bpy.props.EnumProperty(items=[(choice, choice.title(), "") for choice in declared.choices], **common)
+    if declared.unit == schema.FILE:
+        relative = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+        return bpy.props.StringProperty(subtype="FILE_PATH", **common | {"options": relative})
+    assert declared.limits and not isinstance(declared.default, str)
+    low, high = declared.limits
+    if isinstance(declared.default, int):
+        return bpy.props.IntProperty(min=low, max=high, **common)
+    if declared.unit == schema.DEGREES:
+        common["default"] = math.radians(declared.default)
+        return bpy.props.FloatProperty(min=math.radians(low), max=math.radians(high), subtype="ANGLE", **common)
+    subtype = {schema.METRES: "DISTANCE", schema.SHARE: "FACTOR"}.get(declared.unit, "NONE")
+    return bpy.props.FloatProperty(min=low, max=high, subtype=subtype, step=100 if high > 15 else 3, **common)
+
+
+def _group(defaults: Any, **extra: Any) -> type:
+    annotations = dict(extra)
+    for member in fields(defaults):
+        value = getattr(defaults, member.name)
+        if is_dataclass(value):
+            annotations[member.name] = bpy.props.PointerProperty(type=_group(value))
+        else:
+            annotations[member.name] = _property(member.name, member.metadata["setting"])
+    group = type(f"Cityloom{type(defaults).__name__}", (bpy.types.PropertyGroup,), {"__annotations__": annotations})
+    bpy.utils.register_class(group)
+    _classes.append(group)
+    return group
+
+
+def _slots(scene: bpy.types.Scene, settings: Settings) -> Iterator[tuple[str, schema.Setting, schema.Value, Any, str]]:
+    """Each setting, with the property group and the name that hold it."""
+    for key, declared, value in schema.walk(settings):
+        *groups, name = key.split(".")
+        yield key, declared, value, reduce(getattr, groups, scene.cityloom), name
+
+
+def read(scene: bpy.types.Scene) -> Settings:
+    if scene.cityloom.format_version > FORMAT_VERSION:
+        raise CityloomError("This scene's settings were saved by a newer Cityloom. Update the add-on to use them.")
+    values = {}
+    for key, declared, _, owner, name in _slots(scene, Settings()):
+        value = getattr(owner, name)
+        if isinstance(value, float):
+            value = float(f"{math.degrees(value) if declared.unit == schema.DEGREES else value:.{DIGITS}g}")
+        values[key] = bpy.path.abspath(value) if declared.unit == schema.FILE and value else value
+    return schema.updated(Settings(), values)
+
+
+def store(scene: bpy.types.Scene, settings: Settings, keep: tuple[str, ...] = ()) -> None:
+    """Write every setting but those in `keep`. Defaults are written too, so a later change to one changes no file."""
+    for key, declared, value, owner, name in _slots(scene, settings):
+        # A path relative to the .blend file stays relative.
+        unchanged_path = declared.unit == schema.FILE and bpy.path.abspath(getattr(owner, name)) == value
+        if key not in keep and not unchanged_path:
+            setattr(owner, name, math.radians(float(value)) if declared.unit == schema.DEGREES else value)
+    scene.cityloom.format_version = FORMAT_VERSION
+
+
+def apply_preset(scene: bpy.types.Scene, preset: str) -> None:
+    """A preset sets the style. It leaves the seed, the size and the files that the artist chose, unless it names any."""
+    settings = load_preset(preset)
+    own = ("seed", "size", "terrain.heightmap_width", "terrain.height_min", "terrain.height_max")
+    kept = (
+        key
+        for key, declared, value in schema.walk(settings)
+        if (key in own or declared.unit == schema.FILE) and value == declared.default
+    )
+    store(scene, settings, tuple(kept))
+
+
+def show_preset(scene: bpy.types.Scene, preset: str) -> None:
+    """Name a shipped preset in the sidebar. This applies it, so store the settings afterwards."""
+    if preset in preset_names():
+        scene.cityloom.preset = preset
+
+
+def register() -> None:
+    if _classes:
+        return
+    # Numbered by a checksum of the name, since a .blend stores the number and presets will be added.
+    items = [(name, name.replace("-", " ").title(), "", zlib.crc32(name.encode()) >> 8) for name in preset_names()]
+    preset = bpy.props.EnumProperty(
+        name="Preset",
+        description="A style of city. Choosing one replaces all settings but the seed, the size and the files",
+        items=items,
+        default=DEFAULT,
+        options=set(),
+        update=lambda self, _: apply_preset(self.id_data, self.preset),
+    )
+    version = bpy.props.IntProperty(options={"HIDDEN"})
+    bpy.types.Scene.cityloom = bpy.props.PointerProperty(type=_group(Settings(), preset=preset, format_version=version))
+
+
+def unregister() -> None:
+    if _classes:
+        del bpy.types.Scene.cityloom
+    while _classes:
+        bpy.utils.unregister_class(_classes.pop())

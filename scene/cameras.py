@@ -1,0 +1,44 @@
+"""Cameras, and pointing the viewport at a city."""
+
+import math
+
+import bpy
+from mathutils import Euler, Vector
+
+from ..core.errors import CityloomError
+from ..core.views import Shot
+from .ownership import Workshop, member
+
+FAR = 40_000.0
+
+
+def _rotation(shot: Shot) -> Euler:
+    return Euler((math.pi / 2 + shot.pitch, 0, shot.azimuth - math.pi / 2))
+
+
+def add_camera(workshop: Workshop, collection: bpy.types.Collection, view: str, shot: Shot) -> bpy.types.Object:
+    name = f"{view.title()} Camera"
+    lens = workshop.new(bpy.data.cameras, name)
+    lens.lens, lens.shift_y, lens.clip_start, lens.clip_end = shot.lens, shot.shift, shot.near, FAR
+    if shot.ortho_width:
+        lens.type, lens.ortho_scale, lens.sensor_fit = "ORTHO", shot.ortho_width, "VERTICAL"
+    camera = workshop.object(name, lens, collection, role=view)
+    camera.location, camera.rotation_euler = shot.position.tolist(), _rotation(shot)
+    return camera
+
+
+def camera_for(scene: bpy.types.Scene, view: str) -> bpy.types.Object:
+    camera = member(scene, view)
+    if camera is None or camera.name not in scene.objects:
+        raise CityloomError(f"The scene has no {view} camera. Generate a city first.")
+    return camera
+
+
+def frame_viewport(space: bpy.types.SpaceView3D, camera: bpy.types.Object) -> None:
+    """Look at the city from where a camera does, and see far enough for it."""
+    space.clip_start, space.clip_end = max(space.clip_start, 1.0), max(space.clip_end, FAR)
+    view, rotation = space.region_3d, camera.rotation_euler.to_quaternion()
+    sight = rotation @ Vector((0, 0, -1))
+    view.view_perspective, view.view_rotation = "PERSP", rotation
+    view.view_distance = abs(camera.location.z / min(sight.z, -0.2)) * 0.7
+    view.view_location = camera.location + sight * view.view_distance

@@ -1,0 +1,160 @@
+"""Putting a design into a scene: built aside, and swapped for the earlier city only when it is whole."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+
+import bpy
+import numpy as np
+
+from ..core.arrays import Floats, norm
+from ..core.cga import Model
+from ..core.geometry.insets import rectangles
+from ..core.geometry.mesh import INHERIT, Instances, Mesh, Module
+from ..core.ground import PAVING, land_mesh, pad_mesh, water_mesh
+from ..core.pipeline import Design
+from ..core.roads.surfaces import road_mesh
+from ..core.settings import ViewSettings
+from ..core.views import Staging, stage_city, stage_specimens
+from . import daylight
+from .cameras import add_camera
+from .instancing import add_instancer
+from .materials import material
+from .meshes import write_mesh, write_points
+from .ownership import CITY, TAG, Workshop, find_city, member, members, remove_city
+
+LIT_LAMPS = 40  # the lamps nearest the street camera that get a real light at night
+
+
+class _Builder:
+    def __init__(self, modules: Mapping[str, Module], view: ViewSettings) -> None:
+        self.workshop, self.modules, self.view = Workshop(), modules, view
+        self.city = self.workshop.new(bpy.data.collections, "City", role=CITY)
+        self.library = self.workshop.collection("Modules", self.city)
+        self.library.hide_viewport = self.library.hide_render = True
+        self.material = cache(lambda name: material(self.workshop, name))
+        self.faces = 0
+
+    def mesh(self, name: str, mesh: Mesh, collection: bpy.types.Collection, inherited: str = "") -> bpy.types.Object:
+        data = self.workshop.new(bpy.data.meshes, name)
+        write_mesh(data, mesh, lambda own: self.material(inherited if own == INHERIT else own))
+        self.faces += len(mesh.counts)
+        return self.workshop.object(name, data, collection)
+
+    def instances(self, tables: Iterable[Instances], collection: bpy.types.Collection, focus: Floats) -> None:
+        for table in tables:
+            name, module = f"{table.module} {table.material}".strip(), self.modules[table.module]
+            near = self.mesh(f"{name} (module)", module.mesh, self.library, table.material)
+            far = self.mesh(f"{name} (far)", module.far, self.library, table.material) if module.far else near
+            data = self.workshop.new(bpy.data.meshes, name)
+            write_points(data, table)
+            points = self.workshop.object(name, data, collection)
+            add_instancer(self.workshop, points, near, far, self.view.detail_distance, tuple(focus.tolist()))
+
+    def buildings(self, model: Model, focus: Floats) -> None:
+        collection = self.workshop.collection("Buildings", self.city)
+        self.mesh("Walls and Roofs", model.mesh, collection)
+        self.instances(model.instances, collection, focus)
+
+    def stage(self, staging: Staging) -> bpy.types.Collection:
+        collection, hour = self.workshop.collection("Light and Cameras", self.city), daylight.HOURS[self.view.time]
+        daylight.add_sun(self.workshop, collection, hour, staging.sun_azimuth)
+        daylight.make_sky(self.workshop, hour, staging.sun_azimuth)
+        for view, shot in staging.shots.items():
+            add_camera(self.workshop, collection, view, shot)
+        return collection
+
+    def lamp_lights(self, design: Design, eye: Floats, collection: bpy.types.Collection) -> None:
+        bulbs = [np.empty((0, 3))]
+        for table in design.props:
+            faces = self.modules[table.module].mesh
+            if table.module in design.kit.lamps.modules and "lamplight" in faces.materials:
+                glowing = faces.faces().take(faces.material_index == faces.materials.index("lamplight"))
+                bulbs.append(table.transformed(glowing.points.mean(axis=0)[None] - [0, 0, 0.3])[:, 0])
+        places = np.concatenate(bulbs)
+        if not len(places):
+            return
+        light = self.workshop.new(bpy.data.lights, "Street Lamp", "SPOT")
+        light.color, light.energy = (1.0, 0.72, 0.42), 1500 * daylight.HOURS[self.view.time].night
+        light.spot_size, light.spot_blend, light.use_shadow = np.radians(160), 0.7, False
+        for place in places[np.argsort(norm(places - eye))[:LIT_LAMPS]]:
+            self.workshop.object("Street Lamp", light, collection).location = place.tolist()
+
+
+def show_city(scene: bpy.types.Scene, design: Design) -> int:
+    """Returns the number of faces written, each module counting once."""
+    view, staging = design.settings.view, stage_city(design)
+    centre = np.array(design.land.centre)
+    focus = np.r_[centre, design.ground.heights.at(centre)]
+    with _swapped_in(scene, design.kit.modules, view) as builder:
+        ground = builder.workshop.collection("Ground", builder.city)
+        builder.mesh("Land", land_mesh(design.ground, design.woods, design.terrain.has_water), ground)
+        if design.terrain.has_water:
+            builder.mesh("Water", water_mesh(design.terrain), ground)
+        builder.mesh("Roads", road_mesh(design.roads), ground)
+        builder.mesh("Lots", pad_mesh(design.lots, design.zoning, design.ground), ground)
+        builder.buildings(design.buildings, focus)
+        builder.instances(design.props, builder.workshop.collection("Props", builder.city), focus)
+        lights = builder.stage(staging)
+        if daylight.HOURS[view.time].night:
+            builder.lamp_lights(design, staging.shots["street"].position, lights)
+    return builder.faces
+
+
+def show_specimens(scene: bpy.types.Scene, model: Model, modules: Mapping[str, Module], lots: Floats) -> None:
+    """What rules have made of some lots, whose corners are given, on plain ground and in full detail."""
+    points = np.concatenate(
+        [np.c_[lots, np.zeros(len(lots))], model.mesh.points, *(t.positions for t in model.instances)]
+    )
+    low, high = points.min(axis=0), points.max(axis=0)
+    with _swapped_in(scene, modules, ViewSettings(haze=0.0, detail_distance=1e6)) as builder:
+        floor = rectangles(low[None, :2] - 5000, high[None, :2] + 5000)
+        builder.mesh(
+            "Ground",
+            Mesh.of_faces(floor.moved_to(np.c_[floor.points, np.full(4, -0.02)]), "paving", PAVING),
+            builder.city,
+        )
+        builder.buildings(model, low)
+        builder.stage(stage_specimens(low, high))
+
+
+def clear(scene: bpy.types.Scene) -> bool:
+    """Remove the scene's city. Returns whether it had one."""
+    city = find_city(scene)
+    if city:
+        remove_city(city, scene)
+        daylight.clear_air(scene)
+    return city is not None
+
+
+@contextmanager
+def _swapped_in(scene: bpy.types.Scene, modules: Mapping[str, Module], view: ViewSettings) -> Iterator[_Builder]:
+    builder = _Builder(modules, view)
+    try:
+        yield builder
+        builder.workshop.enrol(builder.city)
+    except BaseException:
+        builder.workshop.discard()
+        raise
+
+    # The artist's own world and camera stay in force; ours give way to their successors.
+    old, home = find_city(scene), scene.collection
+    earlier = members(old) if old else []
+    takes_sky = scene.world in earlier or daylight.is_untouched(scene.world)
+    active_view = scene.camera[TAG] if scene.camera in earlier else None if scene.camera else "aerial"
+    if old:
+        home = next(parent for parent in (home, *home.children_recursive) if old in parent.children.values())
+        remove_city(old, scene)
+    home.children.link(builder.city)
+    for block in builder.workshop.made:
+        # While the earlier city existed it held the plain names.
+        if numbered := re.fullmatch(r"(.+)\.\d{3,}", block.name):
+            block.name = numbered[1]
+    if takes_sky:
+        unused, scene.world = scene.world, member(scene, daylight.SKY)
+        if unused and not unused.users:
+            bpy.data.worlds.remove(unused)
+    if active_view:
+        scene.camera = member(scene, active_view) or member(scene, "aerial")
+    daylight.set_air(scene, daylight.HOURS[view.time], view.haze)

@@ -1,0 +1,42 @@
+"""What differs between the supported versions of Blender."""
+
+from typing import Any
+
+import bpy
+
+EEVEE = "BLENDER_EEVEE_NEXT" if bpy.app.version < (5, 0) else "BLENDER_EEVEE"
+
+
+def shader_tree(owner: bpy.types.Material | bpy.types.World) -> bpy.types.NodeTree:
+    """The emptied node tree of a new material or world."""
+    if bpy.app.version < (5, 0):
+        owner.use_nodes = True
+    owner.node_tree.nodes.clear()
+    return owner.node_tree
+
+
+def set_modifier_input(modifier: bpy.types.NodesModifier, name: str, value: Any) -> None:
+    identifier = modifier.node_group.interface.items_tree[name].identifier
+    if hasattr(modifier, "properties"):
+        getattr(modifier.properties.inputs, identifier).value = value
+    else:
+        modifier[identifier] = value
+
+
+def modifier_objects(modifier: bpy.types.NodesModifier) -> list[bpy.types.Object]:
+    """The objects that a geometry-nodes modifier is given."""
+    sockets = (
+        item
+        for item in modifier.node_group.interface.items_tree
+        if getattr(item, "socket_type", "") == "NodeSocketObject"
+    )
+    identifiers = [socket.identifier for socket in sockets if socket.in_out == "INPUT"]
+    if hasattr(modifier, "properties"):
+        return [getattr(modifier.properties.inputs, identifier).value for identifier in identifiers]
+    return [modifier.get(identifier) for identifier in identifiers]
+
+
+def png_settings() -> dict[str, Any]:
+    """The image settings that give an 8-bit PNG, in the order that they must be set."""
+    media = {"media_type": "IMAGE"} if bpy.app.version >= (5, 0) else {}
+    return {**media, "file_format": "PNG", "color_mode": "RGB", "color_depth": "8"}

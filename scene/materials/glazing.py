@@ -1,0 +1,113 @@
+"""Glass. It is opaque: the room behind is drawn on it, from the direction of view. Each opening is 0 to 1 in UV."""
+
+from typing import NamedTuple
+
+from ..nodes import Socket, rgb
+from .shader import Shader, Surface
+
+WARM, COOL = (1.0, 0.62, 0.3), (0.85, 0.92, 1.0)
+PANE = (0.012, 0.016, 0.02)
+BLIND, FRAME = rgb(0xB4AE9E), rgb(0x8A8880)
+
+
+class _Dice(NamedTuple):
+    """Three independent numbers for each window."""
+
+    first: Socket
+    second: Socket
+    third: Socket
+
+
+def _dice(shader: Shader) -> _Dice:
+    return _Dice(*shader.scatter(shader.vector(shader.random, 0.5))["Color"].xyz())
+
+
+def _room(shader: Shader, width: float, height: float, depth: float) -> tuple[Socket, Socket]:
+    """Follow the line of sight into a box behind the pane: how bright it is where it lands, and that place.
+
+    The box spans 0 to 1 on each axis, and reaches a little past the opening on every side.
+    """
+    incoming, geometry = shader.position["Incoming"], shader.position
+    ways = [
+        shader.math("DOT_PRODUCT", incoming, axis) for axis in (shader.along_wall, (0, 0, 1), geometry["True Normal"])
+    ]
+    sight = shader.vector(*ways) * (-1 / width, -1 / height, 1 / depth)
+    start = shader.uv() * (0.6, 0.62, 0) + (0.2, 0.28, 0)
+    exits = ((1 - start) / sight).max(start / sight * -1)
+    side, level, back = exits.xyz()
+    reach = side.min(level).min(abs(back))
+    hit = start + sight * reach
+    _, up, inward = hit.xyz()
+    surface = shader.mix(level < side.min(back), shader.mix(side < back, 0.8, 0.55), up.remap(0, 1, 0.22, 1.1))
+    return surface * inward.remap(0, 1, 1.0, 0.55), hit
+
+
+def _lamp(shader: Shader, dice: _Dice, share_lit: float) -> Socket:
+    """The light in a room: off, or warm to cool. More rooms are lit as the night falls."""
+    is_lit = shader.random < shader.night * share_lit
+    return shader.mix(dice.second.remap(0.6, 1), WARM, COOL) * (is_lit * (0.35 + dice.third * 1.5))
+
+
+def _glazed(shader: Shader, room: Socket | float, dice: _Dice) -> Surface:
+    drawn = shader.uv().xyz()[1] > 1.25 - dice.first * dice.first * 0.95
+    daylight = (1 - shader.night) * (0.012 + dice.third * 0.06)
+    glow = (_lamp(shader, dice, 0.42) + shader.vector(daylight, daylight * 0.88, daylight * 0.72)) * shader.mix(
+        drawn, room, 0.5
+    )
+    color = shader.mix(drawn * (0.25 + dice.second * 0.55), PANE, BLIND)
+    return Surface(color, roughness=0.04, specular=1.0, glow=glow)
+
+
+def window(shader: Shader) -> Surface:
+    brightness, hit = _room(shader, 2.6, 2.9, 3.8)
+    x, y, z = hit.xyz()
+    furniture = (y < shader.scatter(shader.vector((x * 3).floor(), (z * 2.9).floor(), shader.random)) * 0.7).remap(
+        0, 1, 1, 0.4
+    )
+    return _glazed(shader, brightness * furniture, _dice(shader))
+
+
+def far_window(shader: Shader) -> Surface:
+    """A whole tile on one quad: wall outside the opening, then a frame, then glass."""
+    u, v, _ = abs(shader.uv() - (0.5, 0.5, 0)).xyz()
+    from_middle = u.max(v)
+    is_glass, is_opening = from_middle < 0.46, from_middle < 0.5
+    glass = _glazed(shader, 0.6, _dice(shader))
+    solid = shader.mix(is_opening, shader.color * (0.9 + shader.random * 0.08), FRAME)
+    assert glass.glow is not None
+    return Surface(
+        shader.mix(is_glass, solid, glass.color),
+        roughness=shader.mix(is_glass, 0.85, 0.06),
+        specular=shader.mix(is_glass, 0.2, 0.9),
+        glow=is_glass * glass.glow,
+    )
+
+
+def shop_window(shader: Shader) -> Surface:
+    brightness, hit = _room(shader, 5.0, 4.2, 4.0)
+    dice, shelves = _dice(shader), (hit * (11, 12, 9)).floor()
+    goods = shader.scatter(shelves + shader.vector(shader.random, 0.0))
+    stocked = hit.xyz()[1].between(0.02, 0.66) * (goods > 0.3)
+    wares = shader.mix(stocked, (1, 1, 1), shader.mix(0.3, goods * (0.6, 0.5, 0.4), goods["Color"] * 0.6))
+    light = shader.mix(dice.second.remap(0.3, 1), WARM, COOL) * (
+        0.05 + dice.first * 0.2 + shader.night * (dice.third > 0.25) * 1.3
+    )
+    return Surface(PANE, roughness=0.03, specular=0.9, glow=wares * light * brightness)
+
+
+def curtain_wall(shader: Shader) -> Surface:
+    """Coated glass that mirrors the sky, each pane set a little askew. Below and left of the opening is metal."""
+    u, v, _ = shader.uv().xyz()
+    dice, is_glass = _dice(shader), (u > 0) * (v > 0)
+    askew = (shader.vector(*dice) - (0.5, 0.5, 0.5)) * 0.022
+    # Offices are lit by the floor as much as by the room.
+    storey = shader.scatter(shader.vector((shader.position.xyz()[2] / 3.6).floor(), shader.color.xyz()[0]))
+    lit = (shader.random * 0.55 + storey * 0.45 < shader.night * 0.42) * is_glass
+    return Surface(
+        shader.color * shader.mix(is_glass, 0.62, 0.85 + dice.first * 0.3),
+        roughness=shader.mix(is_glass, 0.35, 0.05),
+        metallic=0.9,
+        glow=shader.mix(dice.second.remap(0, 0.5), WARM, COOL)
+        * (lit * (0.25 + dice.third * 0.7) * v.remap(0, 1, 0.5, 1.2)),
+        normal=shader.math("NORMALIZE", shader.position["Normal"] + askew),
+    )

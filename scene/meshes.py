@@ -1,0 +1,56 @@
+"""Writing arrays into Blender meshes."""
+
+from collections.abc import Callable
+
+import bpy
+import numpy as np
+
+from ..core import keyed
+from ..core.arrays import Floats, starts_of
+from ..core.colors import linear_rgba
+from ..core.geometry.mesh import Instances, Mesh
+
+# The attributes that the node groups and materials read. Cycles reserves the name "color".
+COLOR, RANDOM, ROTATION, SCALE = "tint", "variation", "rotation", "scale"
+_FIELDS = {"FLOAT_COLOR": "color", "FLOAT_VECTOR": "vector", "FLOAT2": "vector"}
+
+
+def _write(mesh: bpy.types.Mesh, name: str, kind: str, domain: str, values: Floats) -> None:
+    attribute = mesh.attributes.get(name) or mesh.attributes.new(name, kind, domain)
+    # With exactly Blender's own type, the array is copied whole and not an item at a time.
+    flat = np.ascontiguousarray(values, np.int32 if kind == "INT" else np.float32).ravel()
+    attribute.data.foreach_set(_FIELDS.get(kind, "value"), flat)
+
+
+def write_mesh(target: bpy.types.Mesh, mesh: Mesh, material: Callable[[str], bpy.types.Material]) -> None:
+    if not len(mesh.counts):
+        return
+    target.vertices.add(len(mesh.points))
+    target.loops.add(len(mesh.corners))
+    target.polygons.add(len(mesh.counts))
+    target.polygons.foreach_set("loop_start", starts_of(mesh.counts).astype(np.int32))
+    _write(target, "position", "FLOAT_VECTOR", "POINT", mesh.points)
+    _write(target, ".corner_vert", "INT", "CORNER", mesh.corners)
+    _write(target, "material_index", "INT", "FACE", mesh.material_index)
+    _write(target, COLOR, "FLOAT_COLOR", "FACE", linear_rgba(mesh.colors))
+    for name, uvs in sorted(mesh.uv_maps.items(), key=lambda item: item[0] != "UVMap"):
+        target.uv_layers.new(name=name, do_init=False)
+        _write(target, name, "FLOAT2", "CORNER", uvs)
+    for name, values in mesh.point_values.items():
+        _write(target, name, "FLOAT", "POINT", values)
+    for name in mesh.materials:
+        target.materials.append(material(name))
+    target.update(calc_edges=True)
+    if not mesh.smooth:
+        target.shade_flat()
+
+
+def write_points(target: bpy.types.Mesh, instances: Instances) -> None:
+    """One vertex an instance."""
+    target.vertices.add(len(instances))
+    _write(target, "position", "FLOAT_VECTOR", "POINT", instances.positions)
+    _write(target, ROTATION, "FLOAT_VECTOR", "POINT", instances.rotations)
+    _write(target, SCALE, "FLOAT_VECTOR", "POINT", instances.scales)
+    _write(target, COLOR, "FLOAT_COLOR", "POINT", linear_rgba(instances.colors))
+    _write(target, RANDOM, "FLOAT", "POINT", keyed.uniform(instances.keys, RANDOM))
+    target.update()

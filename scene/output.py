@@ -1,0 +1,97 @@
+"""Rendering a scene and saving it."""
+
+import os
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import bpy
+
+from ..core.errors import CityloomError
+from ..core.formats.files import replacing
+from ..core.settings import Picture
+from . import compat
+from .cameras import camera_for, frame_viewport
+
+ENGINES = {"eevee": compat.EEVEE, "cycles": "CYCLES"}
+Setup: TypeAlias = list[tuple[Any, Mapping[str, Any]]]
+
+
+def _setup(scene: bpy.types.Scene, picture: Picture) -> Setup:
+    """The values that a picture of the city needs, for each group of settings."""
+    frame = {"resolution_x": picture.width, "resolution_y": picture.height, "resolution_percentage": 100}
+    shading = {"use_shadows": True, "use_raytracing": True, "fast_gi_distance": 14.0}
+    return [
+        (scene, {"camera": camera_for(scene, picture.view)}),
+        (scene.render, {"engine": ENGINES[picture.engine], "use_border": False, **frame}),
+        (scene.render.image_settings, compat.png_settings()),
+        (scene.view_settings, {"view_transform": "AgX", "look": "AgX - Medium High Contrast"}),
+        (scene.eevee, {"taa_render_samples": picture.samples, **shading}),
+        (scene.cycles, {"samples": picture.samples, "max_bounces": 4, "transparent_max_bounces": 24}),
+    ]
+
+
+def _adopt(setup: Setup) -> None:
+    for owner, values in setup:
+        for name, value in values.items():
+            setattr(owner, name, value)
+
+
+def render(scene: bpy.types.Scene, path: Path, picture: Picture) -> None:
+    """Render, and leave the scene's own settings as they were."""
+    with replacing(path) as draft:
+        setup = [*_setup(scene, picture), (scene.render, {"filepath": str(draft)})]
+        before: Setup = [(owner, {name: getattr(owner, name) for name in values}) for owner, values in setup]
+        try:
+            _adopt(setup)
+            with _blender_errors(path), _silenced():
+                bpy.ops.render.render(write_still=True, scene=scene.name)
+        finally:
+            _adopt(before)
+
+
+def present(scene: bpy.types.Scene, picture: Picture) -> None:
+    """Set a new file up so that it opens on the city, and Render gives the picture."""
+    _adopt(_setup(scene, picture))
+    for screen in bpy.data.screens:
+        for area in screen.areas:
+            if area.type == "VIEW_3D":
+                frame_viewport(area.spaces[0], camera_for(scene, "aerial"))
+
+
+def save_blend(path: Path) -> None:
+    with replacing(path) as draft, _blender_errors(path), _silenced():
+        bpy.ops.wm.save_as_mainfile(filepath=str(draft), copy=True, compress=True, relative_remap=False)
+
+
+def start_empty() -> bool:
+    """Clear away the start-up scene, but keep a file that the user opened. Returns whether the file is new."""
+    if bpy.data.filepath:
+        return False
+    with _silenced():
+        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    return True
+
+
+@contextmanager
+def _blender_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except RuntimeError as error:
+        raise CityloomError(f"{path}: Blender could not write it: {str(error).strip()}") from None
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """Blender's own chatter goes straight to the process's standard output, and names our draft files."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    try:
+        with Path(os.devnull).open("w") as sink:
+            os.dup2(sink.fileno(), 1)
+            yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
