@@ -22,7 +22,12 @@ _classes: list[type] = []
 
 def _property(name: str, declared: schema.Setting) -> Any:
     label = name.replace("_", " ").title()
-    common = {"name": label, "description": declared.description, "default": declared.default, "options": set()}
+    common: dict[str, Any] = {
+        "name": label,
+        "description": declared.description,
+        "default": declared.default,
+        "options": set(),
+    }
     if declared.choices:
         return bpy.props.EnumProperty(items=[(choice, choice.title(), "") for choice in declared.choices], **common)
     if declared.unit == schema.FILE:
@@ -83,7 +88,7 @@ def store(scene: bpy.types.Scene, settings: Settings, keep: tuple[str, ...] = ()
 
 
 def apply_preset(scene: bpy.types.Scene, preset: str) -> None:
-    """A preset sets the style. It leaves the seed, the size and the files that the artist chose, unless it names any."""
+    """A preset sets the style. It leaves the artist's seed, size and files, unless it names its own."""
     settings = load_preset(preset)
     own = ("seed", "size", "terrain.heightmap_width", "terrain.height_min", "terrain.height_max")
     kept = (

@@ -25,7 +25,7 @@ ROOT = Path(__file__).resolve().parent
 # The Python that each range of Blender versions is built for, and the Blender to take with it unless told.
 DEFAULT_BPY = {"3.11": "bpy==4.5.*", "3.13": "bpy>=5.1"}
 LIBRARIES = {
-    "apt-get": "libegl1 libegl-mesa0 libgl1 libgl1-mesa-dri libsm6 libxfixes3 libxi6 libxkbcommon0 libxrender1 libxxf86vm1",
+    "apt-get": "libegl1 libgl1 libgl1-mesa-dri libsm6 libxfixes3 libxi6 libxkbcommon0 libxrender1 libxxf86vm1",
     "dnf": "mesa-libEGL mesa-libGL mesa-dri-drivers libSM libXfixes libXi libxkbcommon libXrender libXxf86vm",
 }
 PROBE = "import sys, ctypes, bpy; sys.platform == 'linux' and [ctypes.CDLL(n) for n in ('libEGL.so.1', 'libGL.so.1')]"

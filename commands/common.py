@@ -17,7 +17,7 @@ from ..core.settings import Picture
 
 QUIET_SECONDS = 1.0  # work that fails or ends sooner prints no progress
 LIBRARY_ADVICE = (
-    "On Debian or Ubuntu: sudo apt-get install libegl1 libegl-mesa0 libgl1 libgl1-mesa-dri libsm6 libxfixes3 libxi6 "
+    "On Debian or Ubuntu: sudo apt-get install libegl1 libgl1 libgl1-mesa-dri libsm6 libxfixes3 libxi6 "
     "libxkbcommon0 libxrender1 libxxf86vm1"
 )
 

@@ -19,7 +19,7 @@ class TerrainSettings:
     hill_size: float = setting(900.0, "Distance from one large hill to the next", (100, 10000), METRES)
     roughness: float = setting(0.4, "Strength of each finer layer of noise against the one before", (0, 0.8), SHARE)
     water_level: float = setting(
-        0.1, "How high the water stands, as the share of the city's square that it covers", (0, 0.8), SHARE
+        0.08, "How high the water stands, as the share of the city's square that it covers", (0, 0.8), SHARE
     )
     heightmap: str = setting("", "A PNG or SRTM .hgt file to use in place of noise", unit=FILE)
     heightmap_width: float = setting(
@@ -74,14 +74,14 @@ class StreetSettings:
     block_ratio: float = setting(1.8, "Length of a block against its depth", (1, 5))
     step: float = setting(8.0, "Length of one step along a street as it is traced", (2, 20), METRES)
     join_distance: float = setting(
-        60.0, "How far a loose end is extended to meet another street; 0 leaves ends loose", (0, 200), METRES
+        90.0, "How far a loose end is extended to meet another street; 0 leaves ends loose", (0, 200), METRES
     )
     max_grade: float = setting(0.12, "Steepest street, as rise over run", (0.01, 0.15), SHARE)
 
 
 @dataclass(frozen=True)
 class LotSettings:
-    area: float = setting(400.0, "Usual area of a lot in square metres; towers get more", (120, 5000))
+    area: float = setting(360.0, "Usual area of a lot in square metres; towers get more", (120, 5000))
     min_frontage: float = setting(10.0, "Least length of street that a lot is left with", (5, 40), METRES)
     irregularity: float = setting(0.4, "How much neighbouring lots differ in width", (0, 1), SHARE)
     parks: float = setting(0.06, "Share of the town that is left as parks", (0, 0.9), SHARE)

@@ -71,7 +71,7 @@ def tensor_streets(seed: int, land: LandUse, field: FieldSettings, settings: Str
         room = open_ground(land, street_class, hubs)
         start = complex(*land.centre) + complex(*(keyed.draws(key, "start", 2) - 0.5)) * lanes * 2
         tracer.fill(room, street_class, (major / settings.density, minor / settings.density), start)
-    strokes = joined(tracer.strokes + plazas, settings.join_distance, open_ground(land, StreetClass.ARTERIAL, []))
+    strokes = joined(tracer.strokes + plazas, settings.join_distance, open_ground(land, StreetClass.ARTERIAL, hubs))
     return clean_graph(strokes)
 
 

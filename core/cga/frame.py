@@ -1,6 +1,5 @@
 """What an expression can see, and how it is evaluated for many shapes at once."""
 
-import operator
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
@@ -23,8 +22,9 @@ MAX_CALL_DEPTH = 100
 MAX_STRING = 10_000
 # The state of a shape holds rule parameters and the attributes that `set` changed under these prefixes.
 PARAMETER, ATTRIBUTE = "$", "@"
-_ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "%": np.fmod}
-_ORDER = {"<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge}
+_ON_NUMBERS: dict[str, np.ufunc] = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "%": np.fmod}
+_ON_NUMBERS |= {"<": np.less, ">": np.greater, "<=": np.less_equal, ">=": np.greater_equal}
+_NO_CALLS = np.uint64(0)
 
 
 @dataclass(eq=False)
@@ -62,7 +62,7 @@ class Frame:
     rows: Ints | None = None
     arguments: Mapping[str, Column] | None = None  # of the function being evaluated; None in a rule
     selector: Callable[[str], Bools | None] | None = None  # inside the braces of comp and setback
-    path: np.uint64 = np.uint64(0)  # the chain of function calls, so that each call draws anew
+    path: np.uint64 = _NO_CALLS  # the chain of function calls, so that each call draws anew
     depth: int = 0
 
     def __len__(self) -> int:
@@ -193,7 +193,7 @@ class Frame:
             return self._concatenated(node, left, right)
         if types != {NUMBER}:
             raise node.place.error(f"'{sign}' needs two numbers, not {type_of(left)} and {type_of(right)}.")
-        return np.asarray(_ARITHMETIC[sign](left, right) if sign in _ARITHMETIC else _ORDER[sign](left, right))
+        return np.asarray(_ON_NUMBERS[sign](left, right))
 
     def _concatenated(self, node: Operator, *columns: Column) -> Column:
         strings = self.context.strings

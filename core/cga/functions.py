@@ -44,7 +44,7 @@ def _mathematical(arity: int, function: Callable[..., Column]) -> Function:
 
 
 def _rand(frame: "Frame", call: Call) -> Floats:
-    *_, low, high = [0.0, 0.0, *(_numbers(frame, call) or [1.0])]
+    *_, low, high = [np.asarray(0.0), *(_numbers(frame, call) or [np.asarray(1.0)])]
     return np.asarray(low + (high - low) * frame.draw(call.salt))
 
 

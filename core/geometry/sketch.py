@@ -1,6 +1,7 @@
 """Modelling a module by code, a face at a time."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -50,7 +51,7 @@ class Sketch:
 
     def loft(self, loops: Sequence[Sequence[Point]], finish: Finish, closed: bool = True) -> None:
         """Quads between each loop and the next. Loops run anticlockwise seen from the last."""
-        for low, high in zip(loops, loops[1:], strict=False):
+        for low, high in pairwise(loops):
             for index in range(len(low) - (not closed)):
                 after = (index + 1) % len(low)
                 corners = [low[index], low[after], high[after], high[index]]

@@ -23,7 +23,7 @@ DEEPEST_CUT = 9.0  # metres between a lot's level and the land, past which the l
 
 @dataclass(frozen=True, eq=False)
 class Lots:
-    """Each outline starts with its main street edge. Labels are streets, and street edges have the pavement's height."""
+    """Each outline starts with its main street edge. Labels are streets; street edges have the pavement's height."""
 
     outlines: Rings
     levels: Floats  # the highest pavement along each lot, so that no wall is buried

@@ -15,13 +15,14 @@ from ..geometry.grid import Grid
 from .graph import StreetClass, Stroke
 
 TIGHTEST_BEND = 35.0  # metres of radius; a tighter one means a singularity of the field is near
-SEED_CLEARANCE = 0.68  # shares of the spacing that a line keeps from its family where it starts, and after
-RUN_CLEARANCE = 0.55
+# Shares of the spacing that a line keeps from its family where it starts, and after.
+SEED_CLEARANCE, RUN_CLEARANCE = 0.68, 0.55
+WIDEST_RUN_CLEARANCE = 100.0  # so that main roads, once begun, carry on through the town
 SHORTEST_LINE = 60.0
 
 
 class Tracer:
-    """Adds tier after tier of lines to `strokes`. Tiers must come widest spacing first to interleave well."""
+    """Adds tier after tier of lines to `strokes`. Tiers must come widest spacing first."""
 
     def __init__(self, field: Grid, step: float) -> None:
         self.step = step
@@ -30,7 +31,10 @@ class Tracer:
         # Tracing is sequential, and plain lists are several times faster than arrays for single items.
         self._tensors: list[complex] = field.values.ravel().tolist()
         self._lines: list[tuple[int, Floats]] = []
+        self._drawn: list[tuple[int, Floats]] = []
         self._distance = np.full((2, self._size, self._size), np.inf, np.float32)
+        # A drawn line keeps seeds away, but lets a line run up to it and so meet it.
+        self._drawn_distance = self._distance.copy()
         self._spacing = (0.0, 0.0)
         self._room: Bools = np.zeros((self._size, self._size), bool)
         self._kernels: list[Floats] = []
@@ -43,14 +47,14 @@ class Tracer:
         majors = np.array([self._direction(place, 0, 1) for place in places.tolist()])
         slant = np.abs((tangents / np.abs(tangents) * majors.conj()).imag)
         for family, along in enumerate((slant < 0.45, slant > 0.89)):
-            self._lines.append((family, places[along]))
+            self._drawn.append((family, places[along]))
 
     def fill(self, room: Grid, street_class: StreetClass, spacing: tuple[float, float], start: complex) -> None:
         """Fill the ground that `room` marks with lines `spacing` apart, beginning near `start`."""
         self._room, self._spacing = room.values, spacing
         self._kernels = [self._distance_kernel(apart) for apart in spacing]
-        for family, line in self._lines:
-            self._mark(family, line)
+        for family, line in self._drawn:
+            self._mark(self._drawn_distance, family, line)
         for family in (0, 1):
             waiting = deque(line for line_family, line in self._lines if line_family == family)
             for seed in self._seeds(waiting, family, start):
@@ -68,14 +72,14 @@ class Tracer:
             yield seed
 
     def _add_line(self, seed: complex, family: int, street_class: StreetClass) -> Floats | None:
-        if not self._is_free(seed, family, SEED_CLEARANCE):
+        if not self._can_seed(seed, family, SEED_CLEARANCE):
             return None
         line = self._trace(seed, family)
         if (len(line) - 1) * self.step < max(SHORTEST_LINE, self._spacing[family] / 2):
             return None
         self.strokes.append(Stroke(np.stack([line.real, line.imag], axis=-1), street_class))
         self._lines.append((family, line))
-        self._mark(family, line)
+        self._mark(self._distance, family, line)
         return line
 
     def _fresh_seeds(self, family: int, start: complex) -> Iterator[complex]:
@@ -84,7 +88,7 @@ class Tracer:
         row, column = np.nonzero(self._room[::stride, ::stride])
         places = self._corner + (column + 1j * row) * stride * self._cell
         for place in [start, *places[np.argsort(np.abs(places - start), kind="stable")].tolist()]:
-            if self._is_free(place, family, 0.9):
+            if self._can_seed(place, family, 0.9):
                 yield place
 
     def _seeds_beside(self, line: Floats, family: int) -> Iterator[complex]:
@@ -96,10 +100,11 @@ class Tracer:
         for place in line[picks[np.argsort(np.abs(picks - len(line) // 2), kind="stable")]].tolist():
             across = self._direction(place, 1 - family, 1)
             for side in (across, -across):
-                if not self._is_free(place + side * spacing * 0.85, family, SEED_CLEARANCE):
+                if not self._can_seed(place + side * spacing * 0.85, family, SEED_CLEARANCE):
                     continue
                 cells = self._cells(place + side * reach)
-                met = np.flatnonzero(self._distance[family][cells] <= max(self._cell, self.step / 2))
+                distances = np.minimum(self._distance[family][cells], self._drawn_distance[family][cells])
+                met = np.flatnonzero(distances <= max(self._cell, self.step / 2))
                 gap = reach[met[0]] + self._cell if len(met) else spacing
                 yield place + side * gap / max(1, round(gap / spacing))
 
@@ -119,11 +124,12 @@ class Tracer:
         """Step by the midpoint method until the way is barred or the line has turned a full circle."""
         places: list[complex] = []
         step, most_steps = self.step, 4 * self._size * self._cell / self.step
+        clearance = min(RUN_CLEARANCE * self._spacing[family], WIDEST_RUN_CLEARANCE)
         while abs(turned) < 2 * math.pi and len(places) < most_steps:
             onward = self._direction(place + direction * step / 2, family, direction)
             turn = cmath.phase(onward / direction)
             place += onward * step
-            if abs(turn) > step / TIGHTEST_BEND or not self._is_free(place, family, RUN_CLEARANCE):
+            if abs(turn) > step / TIGHTEST_BEND or not self._is_clear(self._distance, place, family, clearance):
                 break
             places.append(place)
             direction, turned = onward, turned + turn
@@ -138,14 +144,20 @@ class Tracer:
         direction = cmath.rect(1, (cmath.phase(south + (north - south) * v) + family * math.pi) / 2)
         return direction if (direction / roughly).real >= 0 else -direction
 
-    def _is_free(self, place: complex, family: int, clearance: float) -> bool:
+    def _can_seed(self, place: complex, family: int, share: float) -> bool:
+        clearance = share * self._spacing[family]
+        return self._is_clear(self._distance, place, family, clearance) and self._is_clear(
+            self._drawn_distance, place, family, clearance
+        )
+
+    def _is_clear(self, distances: Floats, place: complex, family: int, clearance: float) -> bool:
         position = (place - self._corner) / self._cell
         row, column = round(position.imag), round(position.real)
         return bool(
             0 <= row < self._size
             and 0 <= column < self._size
             and self._room.item(row, column)
-            and self._distance.item(family, row, column) > clearance * self._spacing[family]
+            and distances.item(family, row, column) > clearance
         )
 
     def _cells(self, places: Floats) -> tuple[Floats, Floats]:
@@ -158,9 +170,9 @@ class Tracer:
         offsets = np.arange(-radius, radius + 1) * self._cell
         return np.hypot(offsets[:, None], offsets[None, :]).astype(np.float32)
 
-    def _mark(self, family: int, line: Floats) -> None:
+    def _mark(self, distances: Floats, family: int, line: Floats) -> None:
         """Lower the family's distance map around a line, as far out as the present spacing matters."""
-        kernel, distance = self._kernels[family], self._distance[family]
+        kernel, distance = self._kernels[family], distances[family]
         radius = len(kernel) // 2
         rows, columns = self._cells(line[:: max(1, int(self._cell / self.step))])
         for row, column in zip(rows.tolist(), columns.tolist(), strict=True):

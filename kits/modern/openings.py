@@ -27,8 +27,8 @@ class Opening:
         """The wall round the hole, the reveals, and the pane at the back."""
         sketch = Sketch()
         (left, right), (bottom, top) = self.x, self.z
-        for x, z in (((0, left), (0, self.height)), ((right, self.width), (0, self.height))):
-            sketch.panel(x, 0, z, WALL)
+        for x in ((0, left), (right, self.width)):
+            sketch.panel(x, 0, (0, self.height), WALL)
         for z in ((0, bottom), (top, self.height)):
             sketch.panel(self.x, 0, z, WALL)
         outline = ((left, bottom), (right, bottom), (right, top), (left, top))

@@ -1,5 +1,7 @@
 """Windows, each with the piece of wall round it."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ...core.geometry.mesh import Module
@@ -60,7 +62,7 @@ def _balcony() -> Module:
     for either in (sketch, far):
         either.box((left, right), (front, 0.02), (0, 0.15), TRIM, "back")
     rail = [(left + 0.03, 0), (left + 0.03, front + 0.03), (right - 0.03, front + 0.03), (right - 0.03, 0)]
-    for start, end in zip(rail, rail[1:], strict=False):
+    for start, end in pairwise(rail):
         sketch.tube((*start, 1.15), (*end, 1.15), (0.03, 0.03), IRON, 4)
         for post in np.linspace(start, end, round(np.hypot(*np.subtract(end, start)) / 0.17), endpoint=False):
             sketch.tube((*post, 0.15), (*post, 1.15), (0.014, 0.014), IRON, 3)

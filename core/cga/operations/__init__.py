@@ -43,70 +43,13 @@ SELECTING = {
     "innerRectangle": Selecting((1,), outlines.inner_rectangle),
 }
 # CityEngine has these. They are refused by name, lest one be taken for a rule and quietly do nothing.
-UNSUPPORTED = frozenset(
-    [
-        "alignScopeToAxes",
-        "alignScopeToGeometry",
-        "alignScopeToGeometryBBox",
-        "cleanupGeometry",
-        "convexify",
-        "copyUV",
-        "deleteHoles",
-        "deleteTags",
-        "deleteUV",
-        "envelope",
-        "footprint",
-        "inline",
-        "innerRect",
-        "insertAlongUV",
-        "intersect",
-        "label",
-        "mirror",
-        "mirrorScope",
-        "modify",
-        "normalizeUV",
-        "primitiveCone",
-        "primitiveCylinder",
-        "primitiveDisk",
-        "primitiveQuad",
-        "primitiveSphere",
-        "print",
-        "projectUV",
-        "rectify",
-        "reduceGeometry",
-        "report",
-        "resetGeometry",
-        "resetMaterial",
-        "reverseNormals",
-        "roofPyramid",
-        "roofRidge",
-        "roofShed",
-        "rotate",
-        "rotateScope",
-        "rotateUV",
-        "scaleUV",
-        "scatter",
-        "setMaterial",
-        "setNormals",
-        "setPivot",
-        "setTagsFromEdgeAttrs",
-        "setbackPerEdge",
-        "setbackToArea",
-        "setupProjection",
-        "shapeL",
-        "shapeO",
-        "shapeU",
-        "softenNormals",
-        "splitAndSetbackPerimeter",
-        "splitArea",
-        "subtract",
-        "tag",
-        "taper",
-        "texture",
-        "tileUV",
-        "translate",
-        "translateUV",
-        "trim",
-        "union",
-    ]
-)
+_UNSUPPORTED_NAMES = """
+    alignScopeToAxes alignScopeToGeometry alignScopeToGeometryBBox cleanupGeometry convexify copyUV deleteHoles
+    deleteTags deleteUV envelope footprint inline innerRect insertAlongUV intersect label mirror mirrorScope modify
+    normalizeUV primitiveCone primitiveCylinder primitiveDisk primitiveQuad primitiveSphere print projectUV rectify
+    reduceGeometry report resetGeometry resetMaterial reverseNormals roofPyramid roofRidge roofShed rotate
+    rotateScope rotateUV scaleUV scatter setMaterial setNormals setPivot setTagsFromEdgeAttrs setbackPerEdge
+    setbackToArea setupProjection shapeL shapeO shapeU softenNormals splitAndSetbackPerimeter splitArea subtract tag
+    taper texture tileUV translate translateUV trim union
+"""
+UNSUPPORTED = frozenset(_UNSUPPORTED_NAMES.split())
