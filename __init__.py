@@ -12,10 +12,12 @@ def register() -> None:
     import bpy
 
     from . import operators, panels, preferences, properties
+    from .scene.compat import before_module_exit
 
     for part in (preferences, properties, operators, panels):
         part.register()
     _commands.append(bpy.utils.register_cli_command("cityloom", _run_command))
+    before_module_exit(unregister)
 
 
 def unregister() -> None:
@@ -23,8 +25,9 @@ def unregister() -> None:
 
     from . import operators, panels, preferences, properties
 
-    while _commands:
-        bpy.utils.unregister_cli_command(_commands.pop())
+    if not _commands:
+        return
+    bpy.utils.unregister_cli_command(_commands.pop())
     for part in (panels, operators, properties, preferences):
         part.unregister()
 

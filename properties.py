@@ -13,6 +13,7 @@ from .core import schema
 from .core.errors import CityloomError
 from .core.presets import DEFAULT, load_preset, preset_names
 from .core.settings import FORMAT_VERSION, Settings
+from .scene.compat import before_module_exit
 
 # Blender keeps numbers in single precision. Rounding to the digits that survive makes the sidebar and the
 # command line agree.
@@ -120,6 +121,7 @@ def register() -> None:
     )
     version = bpy.props.IntProperty(options={"HIDDEN"})
     bpy.types.Scene.cityloom = bpy.props.PointerProperty(type=_group(Settings(), preset=preset, format_version=version))
+    before_module_exit(unregister)
 
 
 def unregister() -> None:

@@ -22,14 +22,15 @@ def build_lots(lots: Lots, zoning: Zoning, rules: Program, kit: Kit, progress: C
     outlines = _for_facades(lots.outlines)
     first = outlines.starts
     drop_left, drop_right = ((lots.levels - outlines.points[first + end, 2]).clip(0) for end in (0, 1))
+    sided = Rings(outlines.points[:, :2], outlines.counts, _sides(outlines))
     attributes = {
         "zoneUse": zoning.uses,
         "zoneHeight": zoning.heights,
         "frontWidth": zoning.front_widths,
+        "lotDepth": _depths(sided),
         "dropLeft": drop_left,
         "dropRight": drop_right,
     }
-    sided = Rings(outlines.points[:, :2], outlines.counts, _sides(outlines))
     return derive(rules, StartShapes(sided, lots.levels, zoning.keys, attributes), kit.modules, progress=progress)
 
 
@@ -38,7 +39,9 @@ def _for_facades(outlines: Rings) -> Rings:
     on_street = outlines.labels >= 0
     rings = simplified(outlines, FACADE_TOLERANCE, on_street & on_street[outlines.preceding])
     rings = simplified(rings, 1e-4, (rings.labels >= 0) == (rings.labels >= 0)[rings.preceding])
-    return rings.longest_edge_first(rings.labels == outlines.labels[outlines.starts][rings.run])
+    # A front that runs on past a side street may have kept that street's label only.
+    on_main_street = rings.labels == outlines.labels[outlines.starts][rings.run]
+    return rings.longest_edge_first((rings.labels >= 0) * 1 + on_main_street)
 
 
 def _sides(outlines: Rings) -> Ints:
@@ -51,6 +54,13 @@ def _sides(outlines: Rings) -> Ints:
     return np.select(
         [on_street, is_back, dot(along, left_of(front)) > 0], [Side.FRONT, Side.BACK, Side.RIGHT], Side.LEFT
     )
+
+
+def _depths(lots: Rings) -> Floats:
+    """How near the line of a back edge comes to the front edge; 0 for a lot without a back."""
+    inward, first = left_of(unit(lots.edges)), lots.starts[lots.run]
+    gaps = np.minimum(*(dot(lots.points[first + end] - lots.points, inward) for end in (0, 1)))
+    return np.nan_to_num(lots.reduce(np.minimum, np.where(lots.labels == Side.BACK, gaps, np.inf)), posinf=0).clip(0)
 
 
 def specimen_lots(width: float, depth: float, count: int, seed: int) -> StartShapes:

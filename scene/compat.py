@@ -1,10 +1,19 @@
 """What differs between the supported versions of Blender."""
 
+import atexit
+from collections.abc import Callable
 from typing import Any
 
 import bpy
 
 EEVEE = "BLENDER_EEVEE_NEXT" if bpy.app.version < (5, 0) else "BLENDER_EEVEE"
+
+
+def before_module_exit(unregister: Callable[[], None]) -> None:
+    """Blender 4 as a Python module hangs or crashes on exit if a script leaves classes registered."""
+    if not bpy.app.binary_path:
+        atexit.unregister(unregister)
+        atexit.register(unregister)
 
 
 def shader_tree(owner: bpy.types.Material | bpy.types.World) -> bpy.types.NodeTree:

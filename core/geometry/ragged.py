@@ -183,9 +183,9 @@ class Rings(Ragged):
         """Plane rings that begin with the edge that runs furthest along x."""
         return self.starting_at(best_in_group(self.run, self.edges[:, 0].round(6)))
 
-    def longest_edge_first(self, preferred: Bools) -> "Rings":
-        """Rings that begin with the longest of their preferred edges, or of all if they have none."""
-        return self.starting_at(best_in_group(self.run, norm(self.edges).round(6) + preferred * 1e6))
+    def longest_edge_first(self, ranks: Ints) -> "Rings":
+        """Rings that begin with the longest of their edges of highest rank."""
+        return self.starting_at(best_in_group(self.run, norm(self.edges).round(6) + ranks * 1e6))
 
     def flipped(self, which: Bools | bool = True) -> "Rings":
         """With the chosen rings run the other way round. Their first edge stays first."""

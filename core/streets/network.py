@@ -90,7 +90,7 @@ class Network:
 
 def _bent_to(points: Floats, start: Floats) -> Floats:
     shift = start - points[0]
-    if norm(shift) > 1e-9:
+    if shift.any():
         points = shapely.get_coordinates(shapely.segmentize(shapely.linestrings(points), 10.0))
         stations = np.r_[0, np.cumsum(norm(np.diff(points, axis=0)))]
         reach = min(BEND_LENGTH, stations[-1])

@@ -1,0 +1,98 @@
+"""Helpers that several test files share."""
+
+import os
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from cityloom.core import schema
+from cityloom.core.buildings import specimen_lots
+from cityloom.core.cga import derive, parse_rules
+from cityloom.core.geometry.ragged import Rings
+from cityloom.core.pipeline import Pipeline
+from cityloom.core.presets import load_preset
+from cityloom.kits import modern
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED = ROOT.parent / "shared"
+# The smallest city that has every kind of thing in it.
+SMALL = {"size": 500}
+# How people save text: (encoding, line end).
+SAVED_AS = [
+    ("utf-8", "\n"),
+    ("utf-8-sig", "\r\n"),
+    ("utf-16", "\r\n"),
+    ("utf-16-be", "\n"),
+    ("cp1252", "\r\n"),
+    ("utf-8", "\r"),
+]
+
+
+def shared_file(name):
+    if not (SHARED / name).exists():
+        pytest.skip(f"needs {name}, which is not part of the repository")
+    return SHARED / name
+
+
+def fresh_design(preset="metropolis", pipeline=None, **changes):
+    """A city. In `changes` a double underscore stands for the dot of a key."""
+    keyed = {key.replace("__", "."): value for key, value in changes.items()}
+    return (pipeline or Pipeline()).design(schema.updated(load_preset(preset), SMALL | keyed), modern.load())
+
+
+design = cache(fresh_design)
+
+
+def python(*arguments, **options):
+    """Run a new Python process, in which nothing is imported or cached yet."""
+    environment = {**os.environ, **options.pop("env", {})}
+    command = [sys.executable, "-P", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=300, env=environment, **options)
+
+
+def save_png(path, values, bits=8):
+    """Values from 0 to 1, with the north row first."""
+    Image.fromarray(np.rint(np.asarray(values) * (2**bits - 1)).astype(f"uint{bits}")).save(path, "PNG")
+    return path
+
+
+def rings_of(*outlines):
+    return Rings.unlabelled(np.concatenate(outlines).astype(float), np.array([len(outline) for outline in outlines]))
+
+
+def random_rings(seed, count=40):
+    """Star-shaped outlines, convex and concave, 10 to 40 m across."""
+    random, outlines = np.random.default_rng(seed), []
+    for _ in range(count):
+        sides = random.integers(4, 10)
+        angles = (np.arange(sides) + random.uniform(0.15, 0.85, sides)) * 2 * np.pi / sides
+        radii = random.uniform(8, 20, sides)
+        outlines.append(np.c_[np.cos(angles), np.sin(angles)] * radii[:, None] + random.uniform(-500, 500, 2))
+    return rings_of(*outlines)
+
+
+def run_rules(text, width=10.0, depth=20.0, count=1, seed=1, **options):
+    """What rules make of lots that reach from the origin east by `width` and north by `depth`; the street is south."""
+    return derive(parse_rules(text), specimen_lots(width, depth, count, seed), modern.load().modules, **options)
+
+
+def face_areas(mesh):
+    return np.linalg.norm(mesh.faces().vector_areas(), axis=1)
+
+
+def volume(faces):
+    """What closed, outward faces enclose, by the divergence theorem."""
+    return (faces.points[faces.starts] * faces.vector_areas()).sum() / 3
+
+
+def bounds(model):
+    return [model.mesh.points.min(axis=0).tolist(), model.mesh.points.max(axis=0).tolist()]
+
+
+def close_to(expected, tolerance=1e-6):
+    return pytest.approx(np.array(expected, float), abs=tolerance)
