@@ -109,7 +109,7 @@ class ViewSettings:
     time: str = setting("day", "Time of day", choices=TIMES)
     haze: float = setting(0.5, "How much distance fades the view", (0, 1), SHARE)
     detail_distance: float = setting(
-        300.0, "Distance from the camera beyond which modules give way to simple stand-ins", (0, 20000), METRES
+        150.0, "Distance from the camera beyond which modules give way to simple stand-ins", (0, 20000), METRES
     )
 
 

@@ -40,14 +40,14 @@ def stage_city(design: Design) -> Staging:
     def above_ground(place: Floats, height: float, clearance: float) -> Floats:
         return with_height(place, max(height, max(float(design.ground.heights.at(place)), 0) + clearance))
 
-    reach = max(size * 0.56, tallest * 3.2)
-    aerial = above_ground(centre - ahead * reach, level + reach * 0.37, reach * 0.2)
+    reach = max(size * 0.7, tallest * 3.6)
+    aerial = above_ground(centre - ahead * reach, level + reach * 0.33, reach * 0.2)
     distance = max(size * 0.62, tallest * 3.6)
     skyline = above_ground(centre - ahead * distance, level + 25, 45)
     summit = float(design.ground.heights.on(land.ground.axis).values.max()) + tallest
     sun = azimuth + SUN_FROM_VIEW
     shots = {
-        "aerial": Shot(aerial, azimuth, np.radians(-15.5), lens=30, near=10),
+        "aerial": Shot(aerial, azimuth, np.radians(-16), lens=32, near=10),
         "skyline": Shot(skyline, azimuth, lens=40, shift=0.09, near=4),
         "street": _street_shot(design, sun),
         "top": Shot(np.array([0, 0, summit + 60]), np.pi / 2, -np.pi / 2, ortho_width=size * 1.04, near=10),
@@ -74,7 +74,7 @@ def _best_approach(design: Design) -> float:
 
 
 def _street_shot(design: Design, sun_azimuth: float) -> Shot:
-    """From a junction, along a long, built-up street that leads to the towers and has the sun behind."""
+    """From a junction, along a long, built-up street that leads to the towers and has the sun over one shoulder."""
     roads, lots = design.roads, design.lots
     lines, graph = roads.roadways, roads.graph
     street, backwards = np.divmod(np.arange(2 * len(graph)), 2)
@@ -86,7 +86,7 @@ def _street_shot(design: Design, sun_azimuth: float) -> Shot:
     score = (
         1.5 * dot(way, unit(to_centre))
         - 1.2 * np.abs(norm(to_centre) / (design.settings.size * 0.22) - 1)
-        - 0.9 * np.cos(bearing(way) - sun_azimuth)
+        - 2.5 * np.abs(np.cos(bearing(way) - sun_azimuth) + 0.8)
         + np.minimum(built, 10) / 7
         + (graph.classes[street] > StreetClass.LANE)
     )

@@ -24,6 +24,7 @@ from .materials import material
 from .meshes import write_mesh, write_points
 from .ownership import CITY, TAG, Workshop, find_city, member, members, remove_city
 
+LARGE_MODULE, LARGE_REACH = 3.0, 1.6  # a module as large as a tree keeps its detail so much further
 LIT_LAMPS = 40  # the lamps nearest the street camera that get a real light at night
 
 
@@ -48,9 +49,10 @@ class _Builder:
             near = self.mesh(f"{name} (module)", module.mesh, self.library, table.material)
             far = self.mesh(f"{name} (far)", module.far, self.library, table.material) if module.far else near
             data = self.workshop.new(bpy.data.meshes, name)
-            write_points(data, table)
+            write_points(data, table, module)
             points = self.workshop.object(name, data, collection)
-            add_instancer(self.workshop, points, near, far, self.view.detail_distance, tuple(focus.tolist()))
+            distance = self.view.detail_distance * (LARGE_REACH if min(module.size) > LARGE_MODULE else 1)
+            add_instancer(self.workshop, points, near, far, distance, tuple(focus.tolist()))
 
     def buildings(self, model: Model, focus: Floats) -> None:
         collection = self.workshop.collection("Buildings", self.city)

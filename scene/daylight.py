@@ -11,7 +11,8 @@ from .nodes import Graph
 from .ownership import Workshop
 
 Color = tuple[float, float, float]
-THICKEST_HAZE = 1 / 3400  # per metre
+THICKEST_HAZE = 1 / 4200  # per metre
+FILL = 1.15
 SKY = "sky"
 
 
@@ -27,7 +28,7 @@ class Hour:
 
 
 HOURS = {
-    "day": Hour(29, (1.0, 0.89, 0.74), 6.2, (0.13, 0.29, 0.68), (0.66, 0.76, 0.88), (1.15, 1.12, 1.08), 0.0),
+    "day": Hour(25, (1.0, 0.87, 0.7), 5.2, (0.09, 0.22, 0.56), (0.5, 0.63, 0.8), (0.95, 0.93, 0.9), 0.0),
     "dusk": Hour(6, (1.0, 0.48, 0.2), 4.0, (0.06, 0.11, 0.3), (0.52, 0.36, 0.32), (0.8, 0.42, 0.3), 0.6),
     "night": Hour(38, (0.6, 0.72, 1.0), 0.12, (0.004, 0.008, 0.024), (0.026, 0.03, 0.052), (0.04, 0.038, 0.048), 1.0),
 }
@@ -36,6 +37,7 @@ HOURS = {
 def add_sun(workshop: Workshop, collection: bpy.types.Collection, hour: Hour, azimuth: float) -> None:
     light = workshop.new(bpy.data.lights, "Sun", "SUN")
     light.color, light.energy, light.angle = hour.sun_color, hour.sun_strength, math.radians(0.8)
+    light.shadow_maximum_resolution = 0.02  # each halving costs EEVEE another shadow map
     sun = workshop.object("Sun", light, collection)
     sun.rotation_euler = math.radians(90 - hour.sun_height), 0, azimuth + math.pi / 2
 
@@ -63,6 +65,9 @@ def make_sky(workshop: Workshop, hour: Hour, sun_azimuth: float) -> bpy.types.Wo
         for tint, air in zip(hour.sun_color, hour.horizon, strict=True)
     )
     sky = graph.mix(up.remap(-0.06, -0.25), sky, ground)
+    # What lights the city is brighter and less blue than what the camera sees, for the bounces that EEVEE lacks.
+    fill = sky * FILL + graph.math("DOT_PRODUCT", sky, (0.1, 0.25, 0.1)) * hour.sun_color
+    sky = graph.mix(graph.node("ShaderNodeLightPath"), fill, sky)
     graph.add("ShaderNodeOutputWorld", {"Surface": graph.node("ShaderNodeBackground", {"Color": sky})})
     graph.arrange()
     return world

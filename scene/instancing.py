@@ -3,7 +3,7 @@
 import bpy
 
 from . import compat
-from .meshes import ROTATION, SCALE
+from .meshes import ANCHOR, ROTATION, SCALE, TILES
 from .nodes import Graph, Socket
 from .ownership import Workshop
 
@@ -40,10 +40,9 @@ def _build(tree: bpy.types.GeometryNodeTree) -> None:
         tree.interface.new_socket(name, description=description, in_out="INPUT", socket_type=f"NodeSocket{kind}")
     graph = Graph(tree)
     given = graph.node("NodeGroupInput")
-    position = graph.node("GeometryNodeInputPosition")
 
     def within_reach(place: Socket) -> Socket:
-        return graph.math("DISTANCE", position, place) < given["Detail Distance"]
+        return graph.math("DISTANCE", column(ANCHOR), place) < given["Detail Distance"]
 
     def column(name: str) -> Socket:
         return graph.node("GeometryNodeInputNamedAttribute", {"Name": name}, data_type="FLOAT_VECTOR")
@@ -54,17 +53,21 @@ def _build(tree: bpy.types.GeometryNodeTree) -> None:
     near = within_reach(camera["Location"]).max(
         within_reach(given["Viewport Focus"]) * graph.node("GeometryNodeIsViewport")
     )
-    placed = {"Points": given["Points"], "Rotation": column(ROTATION), "Scale": column(SCALE)}
+    placed = {"Points": given["Points"], "Rotation": column(ROTATION)}
     copies = [
         graph.node(
             "GeometryNodeInstanceOnPoints",
             {
                 **placed,
                 "Selection": chosen,
+                "Scale": scale,
                 "Instance": graph.node("GeometryNodeObjectInfo", {"Object": given[name]})["Geometry"],
             },
         )
-        for name, chosen in (("Module", near), ("Stand-in", 1 - near))
+        for name, chosen, scale in (
+            ("Module", near, column(SCALE)),
+            ("Stand-in", (1 - near) * column(TILES).xyz()[0], column(SCALE) * column(TILES)),
+        )
     ]
     joined = graph.node("GeometryNodeJoinGeometry", {0: copies[0]})
     tree.links.new(copies[1].output, joined.output.node.inputs[0])

@@ -8,10 +8,13 @@ import numpy as np
 from ..core import keyed
 from ..core.arrays import Floats, starts_of
 from ..core.colors import linear_rgba
-from ..core.geometry.mesh import Instances, Mesh
+from ..core.geometry.mesh import Instances, Mesh, Module
+from ..core.geometry.panels import MOST_TILES, panels_of
 
 # The attributes that the node groups and materials read. Cycles reserves the name "color".
 COLOR, RANDOM, ROTATION, SCALE = "tint", "variation", "rotation", "scale"
+# The tiles that a point's stand-in covers along each axis, or zero; and the place that decides its level of detail.
+TILES, ANCHOR = "tiles", "anchor"
 _FIELDS = {"FLOAT_COLOR": "color", "FLOAT_VECTOR": "vector", "FLOAT2": "vector"}
 
 
@@ -45,12 +48,16 @@ def write_mesh(target: bpy.types.Mesh, mesh: Mesh, material: Callable[[str], bpy
         target.shade_flat()
 
 
-def write_points(target: bpy.types.Mesh, instances: Instances) -> None:
+def write_points(target: bpy.types.Mesh, instances: Instances, module: Module) -> None:
     """One vertex an instance."""
+    panels = panels_of(instances, module)
     target.vertices.add(len(instances))
-    _write(target, "position", "FLOAT_VECTOR", "POINT", instances.positions)
-    _write(target, ROTATION, "FLOAT_VECTOR", "POINT", instances.rotations)
-    _write(target, SCALE, "FLOAT_VECTOR", "POINT", instances.scales)
+    vectors = {"position": instances.positions, ROTATION: instances.rotations, SCALE: instances.scales}
+    vectors |= {TILES: panels.sizes * ~panels.places.any(axis=1, keepdims=True), ANCHOR: panels.middles}
+    for name, values in vectors.items():
+        _write(target, name, "FLOAT_VECTOR", "POINT", values)
     _write(target, COLOR, "FLOAT_COLOR", "POINT", linear_rgba(instances.colors))
-    _write(target, RANDOM, "FLOAT", "POINT", keyed.uniform(instances.keys, RANDOM))
+    # Whole numbers that count on through a panel, so that its material lights the same rooms as the modules do.
+    numbers = np.floor(keyed.uniform(instances.keys, RANDOM) * 2**20)[panels.first]
+    _write(target, RANDOM, "FLOAT", "POINT", numbers + panels.places @ [1, 0, MOST_TILES])
     target.update()

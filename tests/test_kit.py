@@ -47,7 +47,7 @@ def test_buildings_have_a_door_at_the_level_of_their_lot():
         city.buildings.footprints, "dwithin", distance=0.05
     )
     at_level = np.abs(doors[door, 2] - city.lots.levels[city.buildings.footprint_lots[building]]) < 0.01
-    assert len(np.unique(building[at_level])) == len(city.buildings.footprints)
+    assert set(city.buildings.footprint_lots[building[at_level]]) == set(city.buildings.footprint_lots)
 
 
 def test_no_window_is_squeezed_or_stretched_out_of_shape():

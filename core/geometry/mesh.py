@@ -74,13 +74,15 @@ class Module:
     """A mesh to be instanced, with z up and its front facing -y, and the box that it fills.
 
     Parts may reach out of the box, as a sill does. A box of no depth marks a facade piece, which is
-    stretched to a tile but keeps its true depth. `far` stands in for the mesh at a distance.
+    stretched to a tile but keeps its true depth. `far` stands in for the mesh at a distance. Along the axes
+    that `repeats` names, one stand-in is stretched over a whole row of equal tiles, and its material draws them.
     """
 
     mesh: Mesh
     size: tuple[float, float, float]
     low: tuple[float, float, float] = (0.0, 0.0, 0.0)
     far: Mesh | None = None
+    repeats: str = ""
 
 
 @dataclass(frozen=True, eq=False)

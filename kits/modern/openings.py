@@ -1,10 +1,10 @@
 """What windows, doors and shopfronts share: a piece of wall with a recessed, framed opening."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.geometry.mesh import Mesh, Module
+from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch, Span
 from .palette import FAR_WINDOW, GLASS, WALL
 
@@ -47,15 +47,17 @@ class Opening:
     def ledge(self, sketch: Sketch, z: Span, reach: float, finish: Finish, overhang: float = 0.08) -> None:
         sketch.box((self.x[0] - overhang, self.x[1] + overhang), (-reach, 0.02), z, finish, "back")
 
-    def far_sketch(self) -> Sketch:
-        """One quad on which the material draws the opening, which lies from 0 to 1 in its UVs."""
-        (left, right), (bottom, top) = self.x, self.z
-        uvs = [
-            ((u * self.width - left) / (right - left), (v * self.height - bottom) / (top - bottom)) for u, v in UNIT_UVS
-        ]
+    def far_sketch(self, finish: Finish = FAR_WINDOW) -> Sketch:
+        """One quad, on which the material draws the opening."""
         sketch = Sketch()
-        sketch.panel((0, self.width), 0, (0, self.height), FAR_WINDOW, uvs)
+        sketch.panel((0, self.width), 0, (0, self.height), finish, UNIT_UVS)
         return sketch
 
-    def module(self, sketch: Sketch, far: Mesh | None = None) -> Module:
-        return Module(sketch.mesh(), (self.width, 0, self.height), far=far or self.far_sketch().mesh())
+    def module(self, sketch: Sketch, far: Sketch | None = None, repeats: str = "xz") -> Module:
+        """The stand-in's further UV maps tell its material where in the tile the opening is."""
+        mesh, tile = (far or self.far_sketch()).mesh(), (self.width, self.height)
+        corner, opposite = np.array([self.x, self.z]).T / tile
+        constants = {"Corner": corner, "Extent": opposite - corner}
+        uv_maps = {name: np.tile(value, (len(mesh.corners), 1)) for name, value in constants.items()}
+        stand_in = replace(mesh, uv_maps={**mesh.uv_maps, **uv_maps})
+        return Module(sketch.mesh(), (self.width, 0, self.height), far=stand_in, repeats=repeats)

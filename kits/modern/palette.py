@@ -10,6 +10,7 @@ PAINT = Finish("paint", TINTED | WHITE)
 CLOTH = Finish("plaster", TINTED | WHITE)
 TINTED_GLASS = Finish("mirror glass", TINTED | WHITE)
 SPANDREL = Finish("metal", TINTED | 0xC8C8C8)
+FAR_CURTAIN = Finish("far mirror glass", TINTED | WHITE)
 FAR_WINDOW = Finish("far window", TINTED | WHITE)
 
 GLASS = Finish("glass", WHITE)

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch
 from .openings import Opening
-from .palette import ALUMINIUM, DARK_FRAME, IRON, SHUTTER, SPANDREL, TINTED_GLASS, TRIM, WALL, WHITE_FRAME
+from .palette import ALUMINIUM, DARK_FRAME, FAR_CURTAIN, IRON, SHUTTER, SPANDREL, TINTED_GLASS, TRIM, WALL, WHITE_FRAME
 
 
 def modules() -> dict[str, Module]:
@@ -66,7 +66,7 @@ def _balcony() -> Module:
         sketch.tube((*start, 1.15), (*end, 1.15), (0.03, 0.03), IRON, 4)
         for post in np.linspace(start, end, round(np.hypot(*np.subtract(end, start)) / 0.17), endpoint=False):
             sketch.tube((*post, 0.15), (*post, 1.15), (0.014, 0.014), IRON, 3)
-    return opening.module(sketch, far.mesh())
+    return opening.module(sketch, far, repeats="")
 
 
 def _shuttered() -> Module:
@@ -100,18 +100,17 @@ def _piers() -> Module:
     for either in (sketch, far):
         either.box((-0.3, 0.3), (-0.35, 0), (0, 3.6), WALL, "back bottom" if either is sketch else "back top bottom")
     sketch.panel(opening.x, -0.03, (0.1, 0.95), Finish(WALL.material, WALL.color & 0x1B0B0B0))
-    return opening.module(sketch, far.mesh())
+    return opening.module(sketch, far, repeats="z")
 
 
 def _curtain() -> Module:
     """Glass from floor to floor. The shape's colour tints it."""
     width, height, spandrel = 2.2, 3.7, 0.95
-    sketch, far = Sketch(), Sketch()
+    sketch = Sketch()
     sketch.panel((0, width), 0, (0, spandrel), SPANDREL)
     sketch.panel((0, width), 0, (spandrel, height), TINTED_GLASS, UNIT_UVS)
     sketch.box((0, 0.08), (-0.14, 0), (0, height), ALUMINIUM, "back top bottom")
     for level in (0, spandrel):
         sketch.box((0.08, width), (-0.04, 0), (level, level + 0.05), ALUMINIUM, "back left right")
-    below = -spandrel / (height - spandrel)
-    far.panel((0, width), 0, (0, height), TINTED_GLASS, ((-0.05, below), (1, below), (1, 1), (-0.05, 1)))
-    return Module(sketch.mesh(), (width, 0, height), far=far.mesh())
+    glass = Opening(width, height, (0.1, width), (spandrel, height), 0)
+    return glass.module(sketch, glass.far_sketch(FAR_CURTAIN))

@@ -23,6 +23,7 @@ RECIPES: dict[str, Callable[[Shader], Surface]] = {
     "glass": glazing.window,
     "shop glass": glazing.shop_window,
     "mirror glass": glazing.curtain_wall,
+    "far mirror glass": glazing.far_curtain_wall,
     "far window": glazing.far_window,
     "lamplight": streets.lamplight,
     "asphalt": streets.asphalt,
@@ -52,7 +53,7 @@ def material(workshop: Workshop, name: str) -> bpy.types.Material:
 
 # For the viewport's solid mode, which does not run the nodes.
 _SOLID_COLORS = {
-    **dict.fromkeys(("glass", "shop glass", "mirror glass", "gloss"), (0.08, 0.13, 0.18, 1)),
+    **dict.fromkeys(("glass", "shop glass", "mirror glass", "far mirror glass", "gloss"), (0.08, 0.13, 0.18, 1)),
     **dict.fromkeys(("leaves", "far leaves", "hedge"), (0.07, 0.16, 0.04, 1)),
     **dict.fromkeys(("land", "lawn"), (0.2, 0.3, 0.1, 1)),
     **dict.fromkeys(("brick", "tiles"), (0.36, 0.17, 0.11, 1)),

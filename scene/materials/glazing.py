@@ -11,15 +11,16 @@ BLIND, FRAME = rgb(0xB4AE9E), rgb(0x8A8880)
 
 
 class _Dice(NamedTuple):
-    """Three independent numbers for each window."""
+    """Independent numbers for each window."""
 
+    lit: Socket
     first: Socket
     second: Socket
     third: Socket
 
 
-def _dice(shader: Shader) -> _Dice:
-    return _Dice(*shader.scatter(shader.vector(shader.random, 0.5))["Color"].xyz())
+def _dice(shader: Shader, random: Socket) -> _Dice:
+    return _Dice(random, *shader.scatter(shader.vector(random, 0.5))["Color"].xyz())
 
 
 def _room(shader: Shader, width: float, height: float, depth: float) -> tuple[Socket, Socket]:
@@ -44,12 +45,12 @@ def _room(shader: Shader, width: float, height: float, depth: float) -> tuple[So
 
 def _lamp(shader: Shader, dice: _Dice, share_lit: float) -> Socket:
     """The light in a room: off, or warm to cool. More rooms are lit as the night falls."""
-    is_lit = shader.random < shader.night * share_lit
+    is_lit = dice.lit < shader.night * share_lit
     return shader.mix(dice.second.remap(0.6, 1), WARM, COOL) * (is_lit * (0.35 + dice.third * 1.5))
 
 
-def _glazed(shader: Shader, room: Socket | float, dice: _Dice) -> Surface:
-    drawn = shader.uv().xyz()[1] > 1.25 - dice.first * dice.first * 0.95
+def _glazed(shader: Shader, room: Socket | float, place: Socket, dice: _Dice) -> Surface:
+    drawn = place.xyz()[1] > 1.25 - dice.first * dice.first * 0.95
     daylight = (1 - shader.night) * (0.012 + dice.third * 0.06)
     glow = (_lamp(shader, dice, 0.42) + shader.vector(daylight, daylight * 0.88, daylight * 0.72)) * shader.mix(
         drawn, room, 0.5
@@ -64,16 +65,17 @@ def window(shader: Shader) -> Surface:
     furniture = (y < shader.scatter(shader.vector((x * 3).floor(), (z * 2.9).floor(), shader.random)) * 0.7).remap(
         0, 1, 1, 0.4
     )
-    return _glazed(shader, brightness * furniture, _dice(shader))
+    return _glazed(shader, brightness * furniture, shader.uv(), _dice(shader, shader.random))
 
 
 def far_window(shader: Shader) -> Surface:
-    """A whole tile on one quad: wall outside the opening, then a frame, then glass."""
-    u, v, _ = abs(shader.uv() - (0.5, 0.5, 0)).xyz()
+    """Whole tiles on one quad: wall outside the openings, then a frame, then glass."""
+    place, random = shader.tile()
+    u, v, _ = abs(place - (0.5, 0.5, 0)).xyz()
     from_middle = u.max(v)
     is_glass, is_opening = from_middle < 0.46, from_middle < 0.5
-    glass = _glazed(shader, 0.6, _dice(shader))
-    solid = shader.mix(is_opening, shader.color * (0.9 + shader.random * 0.08), FRAME)
+    glass = _glazed(shader, 0.6, place, _dice(shader, random))
+    solid = shader.mix(is_opening, shader.color * (0.9 + random * 0.08), FRAME)
     assert glass.glow is not None
     return Surface(
         shader.mix(is_glass, solid, glass.color),
@@ -85,7 +87,7 @@ def far_window(shader: Shader) -> Surface:
 
 def shop_window(shader: Shader) -> Surface:
     brightness, hit = _room(shader, 5.0, 4.2, 4.0)
-    dice, shelves = _dice(shader), (hit * (11, 12, 9)).floor()
+    dice, shelves = _dice(shader, shader.random), (hit * (11, 12, 9)).floor()
     goods = shader.scatter(shelves + shader.vector(shader.random, 0.0))
     stocked = hit.xyz()[1].between(0.02, 0.66) * (goods > 0.3)
     wares = shader.mix(stocked, (1, 1, 1), shader.mix(0.3, goods * (0.6, 0.5, 0.4), goods["Color"] * 0.6))
@@ -96,13 +98,21 @@ def shop_window(shader: Shader) -> Surface:
 
 
 def curtain_wall(shader: Shader) -> Surface:
+    return _mirroring(shader, shader.uv(), shader.random)
+
+
+def far_curtain_wall(shader: Shader) -> Surface:
+    return _mirroring(shader, *shader.tile())
+
+
+def _mirroring(shader: Shader, place: Socket, random: Socket) -> Surface:
     """Coated glass that mirrors the sky, each pane set a little askew. Below and left of the opening is metal."""
-    u, v, _ = shader.uv().xyz()
-    dice, is_glass = _dice(shader), (u > 0) * (v > 0)
-    askew = (shader.vector(*dice) - (0.5, 0.5, 0.5)) * 0.022
+    u, v, _ = place.xyz()
+    dice, is_glass = _dice(shader, random), (u > 0) * (v > 0)
+    askew = (shader.vector(*dice[1:]) - (0.5, 0.5, 0.5)) * 0.022
     # Offices are lit by the floor as much as by the room.
     storey = shader.scatter(shader.vector((shader.position.xyz()[2] / 3.6).floor(), shader.color.xyz()[0]))
-    lit = (shader.random * 0.55 + storey * 0.45 < shader.night * 0.42) * is_glass
+    lit = (random * 0.55 + storey * 0.45 < shader.night * 0.42) * is_glass
     return Surface(
         shader.color * shader.mix(is_glass, 0.62, 0.85 + dice.first * 0.3),
         roughness=shader.mix(is_glass, 0.35, 0.05),

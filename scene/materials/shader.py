@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ..meshes import COLOR, RANDOM
+from ...core.geometry.panels import MOST_TILES
+from ..meshes import COLOR, RANDOM, TILES
 from ..nodes import Graph, Input, Socket
 
 # Custom properties of the scene. The materials read them, so one material serves every time of day.
@@ -31,7 +32,14 @@ class Shader(Graph):
     @cached_property
     def random(self) -> Socket:
         """One number from 0 to 1 an instance."""
-        return self.attribute(RANDOM, "INSTANCER")[2]
+        return self.scatter(self.vector(self.attribute(RANDOM, "INSTANCER")[2], 0.0))
+
+    def tile(self) -> tuple[Socket, Socket]:
+        """On a stand-in for many tiles: the place within the tile's opening, and that tile's own `random`."""
+        across, _, up = self.attribute(TILES, "INSTANCER")["Vector"].xyz()
+        place = (self.uv() * 0.9999 + (5e-5, 5e-5, 0)) * self.vector(across, up)
+        number = self.attribute(RANDOM, "INSTANCER")[2] + self.math("DOT_PRODUCT", place.floor(), (1, MOST_TILES, 0))
+        return (place.fraction() - self.uv("Corner")) / self.uv("Extent"), self.scatter(self.vector(number, 0.0))
 
     @cached_property
     def night(self) -> Socket:

@@ -10,7 +10,7 @@ from cityloom import api
 from cityloom.scene import city as scene_city
 
 KINDS = ("objects", "meshes", "materials", "node_groups", "collections", "cameras", "lights", "worlds", "images")
-TINY = {"size": 400}
+TINY, FULL_DETAIL = {"size": 400}, {"view.detail_distance": 20000}
 
 
 def contents():
@@ -30,7 +30,7 @@ def instances():
 
 
 def test_the_evaluated_scene_has_the_instances_that_the_stats_count(scene):
-    city = api.generate("metropolis", TINY)
+    city = api.generate("metropolis", TINY | FULL_DETAIL)
     assert len(instances()) == city.stats["counts"]["instances"] > 5000
     assert len(scene.objects) < 300
 
@@ -39,19 +39,22 @@ def test_blender_puts_a_module_where_the_rules_did(scene, tmp_path):
     rules = tmp_path / "sign.cga"
     rules.write_text('Lot --> extrude(9) comp(f) { 2: r(10, 20, 30) i("door") }')
     no_props = {f"props.{name}": 0 for name in ("tree_spacing", "lamp_spacing", "parked_cars")}
-    city = api.generate("metropolis", TINY | no_props | {"buildings.rules": rules})
+    city = api.generate("metropolis", TINY | FULL_DETAIL | no_props | {"buildings.rules": rules})
     (table,) = city._design.buildings.instances
     corner = np.array([1.0, 2, 3])
     found = [np.array(matrix) @ [*corner, 1] for name, matrix in instances() if name.startswith("door")]
     assert np.sort(np.array(found)[:, :3], axis=0) == close_to(np.sort(table.transformed(corner[None])[:, 0], 0), 1e-3)
 
 
-def test_modules_give_way_to_stand_ins_far_from_the_camera(scene):
-    shares = []
+def test_far_away_a_few_stand_ins_cover_the_wall_that_the_windows_did(scene):
+    found = []
     for distance in (0, 20000):
         api.generate("metropolis", TINY | {"view.detail_distance": distance})
-        shares.append(np.mean(["(far)" in name for name, _ in instances() if name.startswith("window")]))
-    assert shares == [1, 0]
+        found.append([(name, matrix.to_scale()) for name, matrix in instances() if name.startswith("window")])
+    far, near = found
+    assert all("(far)" in name for name, _ in far) and not any("(far)" in name for name, _ in near)
+    assert len(far) < len(near) / 3
+    assert sum(scale.x * scale.z for _, scale in far) == pytest.approx(sum(scale.x * scale.z for _, scale in near))
 
 
 def test_meshes_are_valid(scene):
@@ -132,7 +135,7 @@ def test_a_failure_while_building_the_scene_keeps_the_earlier_city(scene, monkey
 
 
 def test_a_saved_city_opens_without_the_add_on_and_regenerates_with_it(scene, tmp_path):
-    count = api.generate("manhattan", TINY | {"field.angle": 33.3}).stats["counts"]["instances"]
+    count = api.generate("manhattan", TINY | FULL_DETAIL | {"field.angle": 33.3}).stats["counts"]["instances"]
     before, path = contents(), tmp_path / "città.blend"
     bpy.ops.wm.save_as_mainfile(filepath=str(path))
     script = """

@@ -76,7 +76,9 @@ def test_randomness_depends_on_the_seed_but_not_on_chunks_or_other_rules():
 
 
 def test_attrs_can_be_given_as_text():
-    rules = parse_rules('attr h = 1  attr on = false  attr kind = ""  Lot --> case on && kind == "7": extrude(h) else: A')
+    rules = parse_rules(
+        'attr h = 1  attr on = false  attr kind = ""  Lot --> case on && kind == "7": extrude(h) else: A'
+    )
     lots = typed_attributes(rules, specimen_lots(10, 10, 1, 1), {"h": "12.5", "on": "true", "kind": "7"})
     assert derive(rules, lots, {}).heights.tolist() == [12.5]
     with pytest.raises(CityloomError, match="attr h must be a number"):
@@ -132,12 +134,15 @@ def test_a_likely_slip_in_a_rules_name_is_a_warning():
     assert "no rule 'Facad'" in warning and "Did you mean 'Facade'" in warning
 
 
+SPACED_RULES = """attr h = rand ( 4 , 9 ) f ( x ) = case x > 2 : x else : 1
+    Lot --> setback ( 1 ) { front : NIL | remainder : extrude ( h ) comp ( f ) { top : R | side : F ( 2 ) } }
+    R --> 50 % : roofHip ( 30 , 0.5 ) else : offset ( -1 ) color ( "#aa0000" ) r ( 0 , 9 , 0 ) center ( xy )
+    F ( n ) --> split ( y ) { ~ 3 : split ( x ) { ' 0.1 : W . | { ~ f ( n ) : i ( "door" ) } * } } *"""
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_damaged_rules_run_or_are_refused_but_never_crash(seed):
-    words = """attr h = rand ( 4 , 9 ) f ( x ) = case x > 2 : x else : 1
-        Lot --> setback ( 1 ) { front : NIL | remainder : extrude ( h ) comp ( f ) { top : R | side : F ( 2 ) } }
-        R --> 50 % : roofHip ( 30 , 0.5 ) else : offset ( -1 ) color ( "#aa0000" ) r ( 0 , 9 , 0 ) center ( xy )
-        F ( n ) --> split ( y ) { ~ 3 : split ( x ) { ' 0.1 : W . | { ~ f ( n ) : i ( "door" ) } * } } *""".split()
+    words = SPACED_RULES.split()
     random, outcomes = np.random.default_rng(seed), set()
     for _ in range(250):
         changed = list(words)

@@ -6,6 +6,7 @@ from support import bounds, close_to, face_areas, random_rings, run_rules, volum
 
 from cityloom.core import keyed
 from cityloom.core.cga import Side, StartShapes, derive, parse_rules
+from cityloom.core.geometry.panels import panels_of
 from cityloom.core.geometry.ragged import Rings
 from cityloom.kits import modern
 
@@ -173,3 +174,14 @@ def test_colour_and_material_pass_to_successors():
     """)
     assert sorted(model.mesh.colors.tolist()) == [0x0000FF, 0xFF8000]
     assert model.mesh.materials == ("brick",)
+
+
+@pytest.mark.parametrize("order", ["xy", "yx"])
+def test_a_grid_of_windows_is_one_panel_whichever_way_it_was_split(order):
+    first, second = order
+    rules = f'{BOX} comp(f) {{ front: split({first}) {{ ~2.5: split({second}) {{ ~2.5: i("window.sash") }}* }}* }}'
+    (table,) = run_rules(rules).instances
+    panels = panels_of(table, modern.load().modules["window.sash"])
+    assert panels.sizes.tolist() == [[4, 1, 2]] * 8
+    assert panels.places * 2.5 == close_to(table.positions)
+    assert panels.middles == close_to([(5, 0, 2.5)] * 8, 1e-4)
