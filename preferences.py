@@ -8,7 +8,7 @@ class Preferences(bpy.types.AddonPreferences):
 
     frame_city: bpy.props.BoolProperty(  # type: ignore[valid-type]
         name="Frame the First City",
-        description="After generating a scene's first city, point the viewport at it and raise the clipping distances",
+        description="After generating a scene's first city, point the viewport at it and let it use the city's light",
         default=True,
     )
 

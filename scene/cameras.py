@@ -10,6 +10,7 @@ from ..core.views import Shot
 from .ownership import Workshop, member
 
 FAR = 40_000.0
+STARTUP_PLACE = Vector((7.359, -6.926, 4.958))
 
 
 def _rotation(shot: Shot) -> Euler:
@@ -35,10 +36,16 @@ def camera_for(scene: bpy.types.Scene, view: str) -> bpy.types.Object:
 
 
 def frame_viewport(space: bpy.types.SpaceView3D, camera: bpy.types.Object) -> None:
-    """Look at the city from where a camera does, and see far enough for it."""
+    """Look at the city from where a camera does, see far enough for it, and preview it in its own light."""
     space.clip_start, space.clip_end = max(space.clip_start, 1.0), max(space.clip_end, FAR)
     view, rotation = space.region_3d, camera.rotation_euler.to_quaternion()
     sight = rotation @ Vector((0, 0, -1))
     view.view_perspective, view.view_rotation = "PERSP", rotation
     view.view_distance = abs(camera.location.z / min(sight.z, -0.2)) * 0.7
-    view.view_location = camera.location + sight * view.view_distance
+    view.view_location = camera.location + sight * (view.view_distance + 5)  # in front of the camera's own outline
+    space.shading.use_scene_lights = space.shading.use_scene_world = True
+
+
+def is_untouched(camera: bpy.types.Object | None) -> bool:
+    """Whether there is no camera, or only the one that a new file has, which would look at the cellars."""
+    return camera is None or ((camera.location - STARTUP_PLACE).length < 0.01 and not camera.animation_data)

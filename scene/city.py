@@ -18,7 +18,7 @@ from ..core.roads.surfaces import road_mesh
 from ..core.settings import ViewSettings
 from ..core.views import Staging, stage_city, stage_specimens
 from . import daylight
-from .cameras import add_camera
+from .cameras import add_camera, is_untouched
 from .instancing import add_instancer
 from .materials import material
 from .meshes import write_mesh, write_points
@@ -35,6 +35,7 @@ class _Builder:
         self.library = self.workshop.collection("Modules", self.city)
         self.library.hide_viewport = self.library.hide_render = True
         self.material = cache(lambda name: material(self.workshop, name))
+        self.module_objects = cache(self._module_objects)
         self.faces = 0
 
     def mesh(self, name: str, mesh: Mesh, collection: bpy.types.Collection, inherited: str = "") -> bpy.types.Object:
@@ -43,11 +44,15 @@ class _Builder:
         self.faces += len(mesh.counts)
         return self.workshop.object(name, data, collection)
 
+    def _module_objects(self, name: str, inherited: str) -> tuple[bpy.types.Object, bpy.types.Object]:
+        module, label = self.modules[name], f"{name} {inherited}".strip()
+        near = self.mesh(f"{label} (module)", module.mesh, self.library, inherited)
+        return near, self.mesh(f"{label} (far)", module.far, self.library, inherited) if module.far else near
+
     def instances(self, tables: Iterable[Instances], collection: bpy.types.Collection, focus: Floats) -> None:
         for table in tables:
             name, module = f"{table.module} {table.material}".strip(), self.modules[table.module]
-            near = self.mesh(f"{name} (module)", module.mesh, self.library, table.material)
-            far = self.mesh(f"{name} (far)", module.far, self.library, table.material) if module.far else near
+            near, far = self.module_objects(table.module, table.material)
             data = self.workshop.new(bpy.data.meshes, name)
             write_points(data, table, module)
             points = self.workshop.object(name, data, collection)
@@ -144,7 +149,7 @@ def _swapped_in(scene: bpy.types.Scene, modules: Mapping[str, Module], view: Vie
     old, home = find_city(scene), scene.collection
     earlier = members(old) if old else []
     takes_sky = scene.world in earlier or daylight.is_untouched(scene.world)
-    active_view = scene.camera[TAG] if scene.camera in earlier else None if scene.camera else "aerial"
+    active_view = scene.camera[TAG] if scene.camera in earlier else "aerial" if is_untouched(scene.camera) else None
     if old:
         home = next(parent for parent in (home, *home.children_recursive) if old in parent.children.values())
         remove_city(old, scene)

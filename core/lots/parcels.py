@@ -65,9 +65,12 @@ def make_lots(seed: int, terrain: Terrain, land: LandUse, roads: Roads, settings
 
 
 def _valid(blocks: Rings) -> Rings:
-    """Without the rare blocks so pinched that their pavements cross."""
-    blocks = blocks.take(blocks.counts >= 3)
-    return blocks.take(shapely.is_valid(blocks.to_shapely()))
+    """With the small loops undone that pavements make at a sharp corner, and without blocks pinched worse than that."""
+    for shortest_edge in (0.5, 2.0, np.inf):
+        blocks = blocks.take(blocks.counts >= 3)
+        crossed = ~shapely.is_valid(blocks.to_shapely())
+        blocks = Rings.join([blocks.take(~crossed), blocks.take(crossed).without_repeats(shortest_edge)])
+    return blocks.take(blocks.counts >= 3)
 
 
 def _settled(lots: Rings, land: LandUse, key: np.uint64) -> Bools:

@@ -102,6 +102,13 @@ def test_the_artists_own_work_survives(scene):
     assert len(instances()) == len(copy.data.vertices)
 
 
+def test_the_camera_and_sky_of_a_new_file_give_way(scene):
+    bpy.ops.wm.read_homefile(use_factory_startup=True)
+    api.generate("metropolis", TINY)
+    assert (bpy.context.scene.camera.name, bpy.context.scene.world.name) == ("Aerial Camera", "Cityloom Sky")
+    assert {"Cube", "Camera"} < set(bpy.context.scene.objects.keys())
+
+
 def test_two_scenes_keep_a_city_each(scene):
     other = bpy.data.scenes.new("Other")
     api.generate("metropolis", TINY)
