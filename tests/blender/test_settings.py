@@ -14,7 +14,7 @@ from cityloom.core.settings import Settings
 
 BASE = {
     "size": 500,
-    "view.detail_distance": 400,
+   
     "streets.arterial_spacing": 250,
     "streets.street_spacing": 110,
     "streets.lane_spacing": 60,
@@ -29,6 +29,9 @@ VALUES = {
     "land.obstruction": "slope.png",
     "streets.max_grade": 0.02,
     "streets.join_distance": 0,
+    "streets.block_ratio": 1,
+    "lots.parks": 0.5,
+    "view.detail_distance": 2000,
     "buildings.rules": "box.cga",
 }
 
