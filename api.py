@@ -10,18 +10,21 @@ import bpy
 from . import properties
 from .core import schema
 from .core.errors import CityloomError
+from .core.formats import landscape
 from .core.formats.files import check_output
 from .core.formats.plan import write_plan
 from .core.formats.streetmap import write_map
-from .core.pipeline import Clock, Design, Pipeline
-from .core.presets import load_preset
-from .core.settings import Picture
+from .core.pipeline import Clock, Design, Inputs, Pipeline
+from .core.presets import load_preset, parse_preset
+from .core.settings import Landscape, Picture, Settings
 from .core.stats import city_counts, report
 from .kits import modern
 from .scene import city as scene_city
 from .scene import output
+from .scene.inputs import ground_mesh, read_exr
+from .scene.ownership import SETTINGS, find_city
 
-__all__ = ["City", "CityloomError", "generate", "remove", "render"]
+__all__ = ["City", "CityloomError", "export_terrain", "generate", "remove", "render"]
 
 _Path: TypeAlias = str | os.PathLike[str]
 _pipeline = Pipeline()
@@ -68,9 +71,7 @@ def generate(
     }
     chosen = schema.updated(chosen, files)
     clock = Clock(progress)
-    with clock.stage("kit"):
-        kit = modern.load()
-    design = _pipeline.design(chosen, kit, clock)
+    design = _design(scene, chosen, clock)
     with clock.stage("scene"):
         faces = scene_city.show_city(scene, design)
         for layer in scene.view_layers:
@@ -99,10 +100,32 @@ def render(
     output.render(scene or bpy.context.scene, _output(path, ".png"), picture)
 
 
+def export_terrain(
+    path: _Path, *, resolution: int = Landscape.resolution, scene: bpy.types.Scene | None = None
+) -> None:
+    """Write the land of the scene's city as a 16-bit .png, .r16 or .raw file, with masks and scale beside it."""
+    scene, side = scene or bpy.context.scene, schema.updated(Landscape(), {"resolution": resolution}).resolution
+    target, city = _output(path, *landscape.SUFFIXES), find_city(scene)
+    if city is None or SETTINGS not in city:
+        raise CityloomError("The scene has no city. Generate one first.")
+    settings = parse_preset(city[SETTINGS], Path(city.name))
+    if settings.heightmap.file and Path(settings.heightmap.file).resolve() == target.resolve():
+        raise CityloomError(f"{target}: this file is the city's own heightmap.")
+    landscape.write_landscape(_design(scene, settings, Clock()), target, side)
+
+
 def remove(*, scene: bpy.types.Scene | None = None) -> bool:
     """Remove the scene's city, and nothing of the artist's. Returns whether there was one."""
     _pipeline.forget()
     return scene_city.clear(scene or bpy.context.scene)
+
+
+def _design(scene: bpy.types.Scene, settings: Settings, clock: Clock) -> Design:
+    with clock.stage("kit"):
+        kit = modern.load()
+    with clock.stage("terrain"):
+        ground = ground_mesh(scene, settings.terrain.object) if settings.terrain.object else None
+    return _pipeline.design(settings, kit, clock, Inputs(ground, read_exr))
 
 
 def _absolute(path: _Path) -> Path:

@@ -18,15 +18,15 @@ SOURCES = ("__init__.py", "api.py", "cli.py", "preferences.py", "properties.py",
 FOLDERS = ("commands", "core", "kits", "operators", "panels", "presets", "scene")
 # numpy is Blender's own: 1.24 in Blender 4.2, which rules out newer scipy and shapely for Python 3.11.
 WHEELS = {
-    "3.11": ("pillow==12.3.0", "scipy==1.15.3", "shapely==2.1.2"),
-    "3.13": ("pillow==12.3.0", "scipy==1.17.1", "shapely==2.1.2"),
+    "3.11": ("pillow==12.3.0", "pyproj==3.7.1", "scipy==1.15.3", "shapely==2.1.2"),
+    "3.13": ("pillow==12.3.0", "pyproj==3.7.1", "scipy==1.17.1", "shapely==2.1.2"),
 }
 # Blender's name for each platform, and the wheel tags that its oldest supported systems accept.
 PLATFORMS = {
     "linux-x64": ("manylinux_2_28_x86_64", "manylinux_2_17_x86_64", "manylinux2014_x86_64"),
     "windows-x64": ("win_amd64",),
-    "macos-arm64": ("macosx_12_0_arm64",),
-    "macos-x64": ("macosx_11_0_x86_64",),
+    "macos-arm64": ("macosx_12_0_arm64", "macosx_14_0_arm64"),
+    "macos-x64": ("macosx_11_0_x86_64", "macosx_13_0_x86_64"),
 }
 
 

@@ -34,7 +34,12 @@ def _property(name: str, declared: schema.Setting) -> Any:
     if declared.unit == schema.FILE:
         relative = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
         return bpy.props.StringProperty(subtype="FILE_PATH", **common | {"options": relative})
-    assert declared.limits and not isinstance(declared.default, str)
+    if declared.unit == schema.OBJECT:
+        del common["default"]
+        return bpy.props.PointerProperty(type=bpy.types.Object, **common)
+    if isinstance(declared.default, str | bool):
+        return (bpy.props.StringProperty if isinstance(declared.default, str) else bpy.props.BoolProperty)(**common)
+    assert declared.limits
     low, high = declared.limits
     if isinstance(declared.default, int):
         return bpy.props.IntProperty(min=low, max=high, **common)
@@ -72,7 +77,9 @@ def read(scene: bpy.types.Scene) -> Settings:
     values = {}
     for key, declared, _, owner, name in _slots(scene, Settings()):
         value = getattr(owner, name)
-        if isinstance(value, float):
+        if declared.unit == schema.OBJECT:
+            value = value.name if value else ""
+        elif isinstance(value, float):
             value = float(f"{math.degrees(value) if declared.unit == schema.DEGREES else value:.{DIGITS}g}")
         values[key] = bpy.path.abspath(value) if declared.unit == schema.FILE and value else value
     return schema.updated(Settings(), values)
@@ -81,6 +88,8 @@ def read(scene: bpy.types.Scene) -> Settings:
 def store(scene: bpy.types.Scene, settings: Settings, keep: tuple[str, ...] = ()) -> None:
     """Write every setting but those in `keep`. Defaults are written too, so a later change to one changes no file."""
     for key, declared, value, owner, name in _slots(scene, settings):
+        if declared.unit == schema.OBJECT:
+            value = scene.objects.get(value)
         # A path relative to the .blend file stays relative.
         unchanged_path = declared.unit == schema.FILE and bpy.path.abspath(getattr(owner, name)) == value
         if key not in keep and not unchanged_path:
@@ -89,13 +98,13 @@ def store(scene: bpy.types.Scene, settings: Settings, keep: tuple[str, ...] = ()
 
 
 def apply_preset(scene: bpy.types.Scene, preset: str) -> None:
-    """A preset sets the style. It leaves the artist's seed, size and files, unless it names its own."""
+    """A preset sets the style. It leaves the artist's seed, size, files and objects, unless it names its own."""
     settings = load_preset(preset)
-    own = ("seed", "size", "terrain.heightmap_width", "terrain.height_min", "terrain.height_max")
     kept = (
         key
         for key, declared, value in schema.walk(settings)
-        if (key in own or declared.unit == schema.FILE) and value == declared.default
+        if (key in ("seed", "size") or key.startswith("heightmap.") or declared.unit in (schema.FILE, schema.OBJECT))
+        and value == declared.default
     )
     store(scene, settings, tuple(kept))
 

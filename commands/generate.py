@@ -4,7 +4,7 @@ import argparse
 
 from ..core import schema
 from ..core.presets import DEFAULT, load_preset, preset_names
-from ..core.settings import ENGINES, TIMES, VIEWS, Picture
+from ..core.settings import ENGINES, TIMES, VIEWS, Landscape, Picture
 from . import common
 from .common import file_path
 
@@ -13,7 +13,7 @@ SUMMARY = "Make a city, and save, map or render it."
 _SETTINGS = {
     "seed": "seed",
     "size": "size",
-    "heightmap": "terrain.heightmap",
+    "heightmap": "heightmap.file",
     "rules": "buildings.rules",
     "time": "view.time",
 }
@@ -34,7 +34,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="change any setting, as in streets.density=1.4; see docs/settings.md",
     )
-    city.add_argument("--heightmap", metavar="FILE", help="a PNG or SRTM .hgt file to build on")
+    city.add_argument(
+        "--heightmap", metavar="FILE", help="a PNG, TIFF, GeoTIFF, .hgt, .asc, RAW or EXR file to build on"
+    )
     city.add_argument("--rules", metavar="FILE.cga", help="rules to run on every lot in place of the kit's")
     city.add_argument("--time", choices=TIMES, help="time of day")
     files = parser.add_argument_group("what to write")
@@ -43,6 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--plan", type=file_path, metavar="FILE.geojson", help="streets, blocks, lots, buildings and water"
     )
     files.add_argument("--map", type=file_path, metavar="FILE.png", help="the plan as a picture")
+    files.add_argument("--terrain", type=file_path, metavar="FILE.png|.r16|.raw", help="the land, for a game engine")
+    files.add_argument("--terrain-resolution", default=Landscape.resolution, metavar="N", help="default: %(default)s")
     files.add_argument("--stats", type=file_path, metavar="FILE.json", help="timings, counts and warnings")
     files.add_argument("--render", type=file_path, metavar="FILE.png", help="a picture of the city")
     picture = parser.add_argument_group("the render")
@@ -66,6 +70,12 @@ def run(options: argparse.Namespace) -> None:
     )
     outputs = [(path, (".blend",)) for path in options.out]
     outputs += [(options.map, (".png",)), (options.render, (".png",)), (options.stats, (".json",))]
+    side = schema.updated(Landscape(), {"resolution": options.terrain_resolution}).resolution
+    if options.terrain:
+        from ..core.formats.landscape import SUFFIXES, companions
+
+        common.check_outputs([(options.terrain, SUFFIXES)], [])
+        outputs += [(path, (path.suffix.lower(),)) for path in (options.terrain, *companions(options.terrain).values())]
     inputs = [str(value) for _, declared, value in schema.walk(settings) if declared.unit == schema.FILE]
     common.check_outputs([*outputs, (options.plan, (".geojson", ".json"))], [*inputs, options.preset])
     common.require_blender()
@@ -83,6 +93,7 @@ def run(options: argparse.Namespace) -> None:
     if is_new:
         output.present(bpy.context.scene, picture)
     writers = [(options.plan, city.write_plan), (options.map, city.write_map)]
+    writers.append((options.terrain, lambda path: api.export_terrain(path, resolution=side)))
     for path, write in [*writers, *((path, output.save_blend) for path in options.out)]:
         if path:
             write(path)

@@ -7,6 +7,7 @@ import numpy as np
 from . import keyed
 from .arrays import Floats, Ints, dot, left_of, unit
 from .cga import Model, Program, Side, StartShapes, derive
+from .districts import NAMES
 from .geometry.clipping import simplified
 from .geometry.insets import rectangles
 from .geometry.ragged import Rings
@@ -24,6 +25,7 @@ def build_lots(lots: Lots, zoning: Zoning, rules: Program, kit: Kit, progress: C
     drop_left, drop_right = ((lots.levels - outlines.points[first + end, 2]).clip(0) for end in (0, 1))
     sided = Rings(outlines.points[:, :2], outlines.counts, _sides(outlines))
     attributes = {
+        "zoneDistrict": NAMES[lots.districts],
         "zoneUse": zoning.uses,
         "zoneHeight": zoning.heights,
         "frontWidth": zoning.front_widths,

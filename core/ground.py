@@ -1,24 +1,20 @@
-"""The ground stage: graded land, water, the level pads of the lots, and the paths of the parks."""
+"""The ground stage: graded land, the level pads of the lots, and the paths of the parks."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
-from . import keyed
-from .arrays import Floats, expand, heading, left_of, smoothstep, unit, with_height
-from .colors import WHITE
-from .geometry.grid import Grid, rasterize
-from .geometry.insets import rectangles
+from .arrays import Floats, expand, heading, left_of, unit, with_height
+from .geometry.grid import Grid, Nest, rasterize
 from .geometry.mesh import Mesh
 from .geometry.ragged import Rings
 from .lots.parcels import Lots
-from .noise import fractal_noise
 from .roads.layout import Roads
 from .roads.surfaces import road_footprints
 from .terrain.grading import grade
 from .terrain.landscape import Terrain
-from .zoning import HOUSE, PARK, Zoning
+from .zoning import CHURCH, HOUSE, PARK, Zoning
 
 FOOTING = 3.0  # metres that a pad's wall reaches below the lowest land at its edge
 LAWN, PAVING, WALL, GRAVEL = 0x5F7838, 0x8E897F, 0x8F8A80, 0xB4A88E
@@ -27,7 +23,7 @@ PATH_WIDTH, PATH_LIFT, CIRCLE_RADIUS = 3.0, 0.07, 9.0
 
 @dataclass(frozen=True, eq=False)
 class Ground:
-    heights: Grid
+    heights: Nest
     built_distance: Grid  # to the nearest road or lot
     parkland: Grid  # 1 in a park
     paths: Rings
@@ -39,52 +35,7 @@ def make_ground(terrain: Terrain, roads: Roads, lots: Lots) -> Ground:
     parkland = Grid(axis, (rasterize(lots.parks, axis) >= 0) * 1.0)
     paths = _park_paths(lots.parks)
     draped = paths.moved_to(with_height(paths.points, graded.heights.at(paths.points) + PATH_LIFT))
-    return Ground(graded.heights, graded.built_distance, parkland, draped)
-
-
-def woodland(seed: int, ground: Ground, share: float) -> Grid:
-    """1 in the woods, which cover about `share` of the open land."""
-    noise = fractal_noise(keyed.key_of(seed, "woods"), ground.heights.axis, 260.0, 3)
-    # The logistic curve is close enough to the normal distribution to turn noise into a share.
-    rank = 1 / (1 + np.exp(-1.7 * noise))
-    return Grid(ground.heights.axis, smoothstep(0, 0.06, share * 1.06 - rank) * (1 - ground.parkland.values))
-
-
-def land_mesh(ground: Ground, woods: Grid, has_water: bool) -> Mesh:
-    """The terrain, with the point values that its material paints by."""
-    heights, size = ground.heights, len(ground.heights.axis)
-    first = (np.arange(size - 1)[:, None] * size + np.arange(size - 1)).reshape(-1, 1)
-    if has_water:  # the water is opaque, so its bed is only needed near the shore
-        deep = heights.values.ravel() < -2.5
-        first = first[~deep[first + [0, 1, size + 1, size]].all(axis=1)]
-    used = np.zeros(size * size, bool)
-    used[first + [0, 1, size + 1, size]] = True
-    corners = (np.cumsum(used) - 1)[first + [0, 1, size + 1, size]]
-    values = {
-        "woods": woods.values,
-        "town": np.maximum(1 - smoothstep(12, 45, ground.built_distance.values), ground.parkland.values),
-        "shore": (1 - smoothstep(0.7, 1.5, heights.values)) * has_water * (ground.built_distance.values > 0),
-    }
-    count = len(corners)
-    return Mesh(
-        with_height(heights.nodes(), heights.values).reshape(-1, 3)[used],
-        corners.ravel(),
-        np.full(count, 4),
-        ("land",),
-        np.zeros(count, int),
-        np.broadcast_to(np.uint32(WHITE), count),
-        point_values={name: value.ravel()[used] for name, value in values.items()},
-        smooth=True,
-    )
-
-
-def water_mesh(terrain: Terrain) -> Mesh:
-    """A sheet at height 0, in cells that shrink towards the city so that its depth stays exact there."""
-    axis = terrain.heights.axis
-    lines = axis[np.linspace(0, len(axis) - 1, 25).astype(int)]
-    nodes = np.stack(np.meshgrid(lines, lines), axis=-1)
-    cells = rectangles(nodes[:-1, :-1].reshape(-1, 2), nodes[1:, 1:].reshape(-1, 2))
-    return Mesh.of_faces(cells.moved_to(with_height(cells.points, 0)), "water")
+    return Ground(Nest([graded.heights, *terrain.heights[1:]]), graded.built_distance, parkland, draped)
 
 
 def _pad_tops(lots: Lots) -> Rings:
@@ -94,7 +45,7 @@ def _pad_tops(lots: Lots) -> Rings:
 def pad_mesh(lots: Lots, zoning: Zoning, ground: Ground) -> Mesh:
     """Each lot as a terrace, walled where it stands above its street or its neighbour, and the parks' paths."""
     tops = _pad_tops(lots)
-    is_green = np.isin(zoning.uses, (HOUSE, PARK))
+    is_green = np.isin(zoning.uses, (HOUSE, CHURCH, PARK))
     foot = tops.reduce(np.minimum, ground.heights.at(tops.points)) - FOOTING
     low, after = with_height(tops.points, foot[tops.run]), tops.following
     walls = Rings.regular(np.stack([low, low[after], tops.points[after], tops.points], axis=1))

@@ -25,3 +25,6 @@ class Kit:
     wild_trees: Assortment
     lamps: Assortment
     cars: Assortment
+    hedges: Assortment  # 15 m long, along x
+    orchards: Assortment
+    bales: Assortment

@@ -1,4 +1,4 @@
-"""The land-use stage: where one can build, where the town lies, and how urban each place is."""
+"""The land-use stage: where one can build, where people live, and how urban each place is."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,16 +9,17 @@ from scipy import ndimage
 from . import keyed
 from .arrays import Bools, Floats, Geometries, smoothstep
 from .errors import CityloomError
-from .formats.heightmaps import read_png
+from .formats.rasters import ImageReader, open_raster
 from .geometry.grid import Grid
 from .noise import fractal_noise
-from .settings import LandSettings
+from .settings import LandSettings, PopulationSettings
 from .terrain.landscape import Terrain
 
 CELL = 6.0
 MAX_CELLS = 900
 SMALLEST_SITE = 25_000.0  # square metres
 FAR = 1e5
+SPARSEST = 0.03  # the population below which there is no town
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,34 +31,47 @@ class LandUse:
     ground: Grid  # heights, with the bumps that a street ignores smoothed away
     shore_distance: Grid
     obstacle_distance: Grid  # to water, steep land or an obstruction
-    obstructions: Geometries  # the polygons in which the user forbids building
-    outskirts: Grid  # the share of the town that lies further in: 0 at the centre, over 1 in open land
-    downtown: Grid  # 1 at the centre, falling towards 0
+    obstructions: Geometries  # the polygons in which building is forbidden
+    population: Grid  # from 0 to 1
+    outskirts: Grid  # the share of the town that is more crowded: 0 at the centre, over 1 in open land
+    downtown: Grid  # the bell that heights follow: 1 at the centre, falling towards 0
 
 
-def plan_land_use(seed: int, terrain: Terrain, settings: LandSettings) -> LandUse:
+def plan_land_use(
+    seed: int, terrain: Terrain, settings: LandSettings, people: PopulationSettings, read_exr: ImageReader | None = None
+) -> LandUse:
     size, key = terrain.size, keyed.key_of(seed, "land use")
     axis = np.linspace(-size / 2, size / 2, min(round(size / CELL), MAX_CELLS) + 1)
-    heights = terrain.heights.on(axis)
-    wet = (heights.values < 0) & terrain.has_water
-    ground = Grid(axis, ndimage.gaussian_filter(heights.values.clip(0), 18 / heights.cell, mode="nearest"))
-    steep = np.abs(ground.gradient()) > settings.max_slope
-    obstructed = _obstruction(settings.obstruction, axis)
-    shore_distance = _distance_to(wet, ground.cell)
-    obstacle_distance = np.minimum(shore_distance, _distance_to(steep | obstructed, ground.cell))
+    heights, above_water = (nest[0].on(axis) for nest in (terrain.heights, terrain.above_water))
+    wet, cell = above_water.values < 0, heights.cell
+    ground = Grid(axis, ndimage.gaussian_filter(heights.values - above_water.values * wet, 18 / cell, mode="nearest"))
+    steep = ground.slopes() > settings.max_slope
+    obstructed = _obstruction(settings.obstruction, axis, read_exr)
+    if terrain.draping:
+        obstructed |= terrain.draping.covered.on(axis).values < 1
+    shore_distance = _distance_to(wet, cell)
+    obstacle_distance = np.minimum(shore_distance, _distance_to(steep | obstructed, cell))
+    given = _laid_over(people.image, axis, read_exr) if people.image else None
 
-    patches, _ = ndimage.label(obstacle_distance > 15)
-    areas = np.bincount(patches.ravel(), minlength=2)[1:] * ground.cell**2
+    empty = np.zeros_like(wet) if given is None else given < SPARSEST
+    patches, _ = ndimage.label((obstacle_distance > 15) & ~empty)
+    areas = np.bincount(patches.ravel(), minlength=2)[1:] * cell**2
     if areas.max() < SMALLEST_SITE:
         raise CityloomError(
             f"There is nowhere to build: {wet.mean():.0%} of the land is water, {steep.mean():.0%} is steeper than "
             f"land.max_slope and {obstructed.mean():.0%} is obstructed."
+            + (given is not None)
+            * f" {empty.mean():.0%} is black in population.image."
         )
-    site = patches == areas.argmax() + 1
-    nodes = ground.nodes()
-    centre = _centre(nodes[site], obstacle_distance[site], shore_distance[site], size)
-    wobble = fractal_noise(key, axis, size / 5, 2)
-    reach = np.hypot(*(nodes - centre).transpose(2, 0, 1)) / size * (1 + 0.09 * wobble)
+    site, nodes = patches == areas.argmax() + 1, ground.nodes()
+    if settings.find_centre:
+        cost = _centre_costs(nodes, site, obstacle_distance, shore_distance, ground)
+        centre = nodes[site][(cost if given is None else cost - 5 * given)[site].argmin()]
+    else:
+        centre = _placed_centre(settings, size)
+    wobble, offsets = fractal_noise(key, axis, size / 5, 2), nodes - centre
+    population = given if given is not None else _population(offsets / size, ground, centre, wobble, people)
+    bell = np.exp(-((offsets / size / (settings.spread_x, settings.spread_y)) ** 2).sum(axis=-1) / 2)
     return LandUse(
         size,
         (float(centre[0]), float(centre[1])),
@@ -65,19 +79,36 @@ def plan_land_use(seed: int, terrain: Terrain, settings: LandSettings) -> LandUs
         Grid(axis, shore_distance),
         Grid(axis, obstacle_distance),
         Grid(axis, -obstructed.astype(float)).areas_below(-0.3),
-        Grid(axis, _outskirts(nodes / (size / 2), reach, wobble, site)),
-        Grid(axis, np.exp(-((reach / settings.downtown_radius) ** 2) * 3)),
+        Grid(axis, population),
+        Grid(axis, _outskirts(nodes / (size / 2), population, bell, wobble, site)),
+        Grid(axis, bell * smoothstep(0, 0.4, population)),
     )
+
+
+def _population(offsets: Floats, ground: Grid, centre: Floats, wobble: Floats, settings: PopulationSettings) -> Floats:
+    """Noise, a cosine that falls to zero at the radius, and a Gaussian of the height difference, after Lombardo."""
+    distance = np.hypot(offsets[..., 0], offsets[..., 1]) / settings.radius
+    by_distance = (np.cos(np.pi * np.minimum(distance, 1)) + 1) / 2
+    by_height = np.exp(-(((ground.values - ground.at(centre)) / settings.climb) ** 2) / 2)
+    return np.asarray(by_distance * by_height * (1 - settings.noise * smoothstep(-2.5, 2.5, wobble)))
 
 
 def _distance_to(marked: Bools, cell: float) -> Floats:
     return np.asarray(ndimage.distance_transform_edt(~marked) * cell) if marked.any() else np.full(marked.shape, FAR)
 
 
-def _obstruction(name: str, axis: Floats) -> Bools:
+def _laid_over(name: str, axis: Floats, read_exr: ImageReader | None) -> Floats:
+    """A picture's brightness at each node of the square."""
+    picture = open_raster(Path(name), read_exr).brightness()
+    picture = ndimage.uniform_filter(picture, [max(1, side // len(axis)) for side in picture.shape])
+    pixels = np.meshgrid(*(np.linspace(-0.5, side - 0.5, len(axis)) for side in picture.shape), indexing="ij")
+    return np.asarray(ndimage.map_coordinates(picture, pixels, order=1, mode="nearest"))
+
+
+def _obstruction(name: str, axis: Floats, read_exr: ImageReader | None) -> Bools:
     if not name:
         return np.zeros((len(axis), len(axis)), bool)
-    white = read_png(Path(name)).values > 0.5
+    white = open_raster(Path(name), read_exr).brightness() > 0.5
     for side in (0, 1):
         # A cell is obstructed if any of its pixels is, so that a thin stroke is not lost.
         firsts = ((np.arange(len(axis)) - 0.5) / (len(axis) - 1) * white.shape[side]).clip(0).astype(int)
@@ -85,17 +116,29 @@ def _obstruction(name: str, axis: Floats) -> Bools:
     return white
 
 
-def _centre(points: Floats, obstacle_distance: Floats, shore_distance: Floats, size: float) -> Floats:
-    """Open ground near the middle of the site, drawn a little towards the water, as harbour towns are."""
-    cost = (np.hypot(*(points - points.mean(axis=0)).T) / size) ** 2 * 4
-    cost += 0.9 * shore_distance / size + 1 - smoothstep(0, size / 8, obstacle_distance)
-    return np.asarray(points[cost.argmin()])
+def _centre_costs(
+    nodes: Floats, site: Bools, obstacle_distance: Floats, shore_distance: Floats, ground: Grid
+) -> Floats:
+    """Least on open, level ground near the middle of the site, and a little towards the water, as harbour towns lie."""
+    size = ground.axis[-1] * 2
+    cost = (((nodes - nodes[site].mean(axis=0)) / size) ** 2).sum(axis=-1) * 4
+    cost += 0.9 * np.minimum(shore_distance / size, 1) + 1 - smoothstep(0, size / 8, obstacle_distance)
+    return np.asarray(cost + 1.5 * ndimage.uniform_filter(ground.slopes(), round(200 / ground.cell)))
 
 
-def _outskirts(nodes: Floats, reach: Floats, wobble: Floats, site: Bools) -> Floats:
-    """A town with a ragged, rounded outline, ranked by area from its centre outward."""
+def _placed_centre(settings: LandSettings, size: float) -> Floats:
+    centre = np.array([settings.centre_x, settings.centre_y])
+    if np.abs(centre).max() > size / 2:
+        raise CityloomError(f"land.centre_x and land.centre_y must lie in the square, within {size / 2:g} m of 0.")
+    return centre
+
+
+def _outskirts(nodes: Floats, population: Floats, bell: Floats, wobble: Floats, site: Bools) -> Floats:
+    """The town, rounded off where it would reach the square's corners, and ranked by area from its centre outward."""
     roundness = (np.abs(nodes) ** 4).sum(axis=-1) ** 0.25 + 0.04 * wobble
-    remoteness = reach + 0.3 * smoothstep(0.6, 1.0, roundness)
-    in_town = site & (roundness < 1)
+    beyond = np.maximum(roundness, np.where(population < SPARSEST, 1.2 - 0.2 * population / SPARSEST, 0))
+    # The bell breaks the ties of an evenly painted picture.
+    remoteness = 0.3 * smoothstep(0.6, 1.0, roundness) - population - 0.02 * bell**0.1
+    in_town = site & (beyond < 1)
     ranked = np.quantile(remoteness[in_town if in_town.any() else site], np.linspace(0, 1, 33))
-    return np.where(roundness < 1, np.interp(remoteness, ranked, np.linspace(0, 1, 33)), roundness)
+    return np.where(beyond < 1, np.interp(remoteness, ranked, np.linspace(0, 1, 33)), beyond)

@@ -9,10 +9,11 @@ from typing import Any, TypeAlias, TypeVar
 
 from .buildings import build_lots
 from .cga import Model, load_rules
+from .countryside import Cover, cover_land
 from .formats.files import file_stamp
-from .geometry.grid import Grid
+from .formats.rasters import ImageReader
 from .geometry.mesh import Instances
-from .ground import Ground, make_ground, woodland
+from .ground import Ground, make_ground
 from .kit import Kit
 from .landuse import LandUse, plan_land_use
 from .lots.parcels import Lots, make_lots
@@ -20,7 +21,8 @@ from .props import place_props
 from .roads.layout import Roads, lay_roads
 from .settings import Settings
 from .tensorfield import tensor_streets
-from .terrain.landscape import Terrain, make_terrain
+from .terrain.draping import GroundMesh
+from .terrain.landscape import Terrain, draped_terrain, make_terrain
 from .zoning import Zoning, zone_lots
 
 Result = TypeVar("Result")
@@ -30,16 +32,24 @@ Progress: TypeAlias = Callable[[str, float], None]
 # About how much of the whole is done when each stage begins and ends.
 SHARES = {
     "kit": (0.0, 0.01),
-    "terrain": (0.01, 0.05),
-    "land use": (0.05, 0.08),
-    "streets": (0.08, 0.22),
-    "roads": (0.22, 0.24),
-    "lots": (0.24, 0.3),
-    "buildings": (0.3, 0.68),
-    "ground": (0.68, 0.74),
-    "props": (0.74, 0.78),
-    "scene": (0.78, 1.0),
+    "terrain": (0.01, 0.13),
+    "land use": (0.13, 0.15),
+    "streets": (0.15, 0.25),
+    "roads": (0.25, 0.26),
+    "lots": (0.26, 0.3),
+    "buildings": (0.3, 0.62),
+    "ground": (0.62, 0.68),
+    "props": (0.68, 0.72),
+    "scene": (0.72, 1.0),
 }
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """What a city needs that settings cannot hold."""
+
+    ground: GroundMesh | None = None
+    read_exr: ImageReader | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +65,11 @@ class Design:
     zoning: Zoning
     buildings: Model
     ground: Ground
-    woods: Grid
+    cover: Cover
     props: tuple[Instances, ...]
 
     def warnings(self) -> list[str]:
-        notes = list(self.buildings.warnings)
+        notes = [*self.terrain.warnings, *self.buildings.warnings]
         if not len(self.buildings.footprints):
             notes.append("No lot got a building.")
         return notes
@@ -94,38 +104,47 @@ class Pipeline:
     def forget(self) -> None:
         self._last.clear()
 
-    def _cached(self, step: Callable[..., Result], *inputs: Any, file: str = "", **unkeyed: Any) -> Result:
-        """`step(*inputs)`, run again only if they, or the file that it reads, have changed."""
-        key = (*inputs, file_stamp(file))
+    def _cached(self, step: Callable[..., Result], *inputs: Any, files: tuple[str, ...] = (), **unkeyed: Any) -> Result:
+        """`step(*inputs)`, run again only if they, or the files that it reads, have changed."""
+        key = (*inputs, *map(file_stamp, files))
         if step not in self._last or self._last[step][0] != key:
             self._last.pop(step, None)  # first, so that two cities are never held at once
             self._last[step] = key, step(*inputs, **unkeyed)
         result: Result = self._last[step][1]
         return result
 
-    def design(self, settings: Settings, kit: Kit, clock: Clock | None = None) -> Design:
-        clock, seed, cached = clock or Clock(), settings.seed, self._cached
+    def design(self, settings: Settings, kit: Kit, clock: Clock | None = None, inputs: Inputs | None = None) -> Design:
+        clock, inputs, seed, cached = clock or Clock(), inputs or Inputs(), settings.seed, self._cached
         # Read first, so that a fault in the user's rules shows at once.
         rule_file = settings.buildings.rules
-        rules = cached(load_rules, Path(rule_file), file=rule_file) if rule_file else kit.rules
+        rules = cached(load_rules, Path(rule_file), files=(rule_file,)) if rule_file else kit.rules
         with clock.stage("terrain"):
-            terrain = cached(make_terrain, seed, settings.size, settings.terrain, file=settings.terrain.heightmap)
+            if inputs.ground:
+                terrain = cached(draped_terrain, settings.size, inputs.ground)
+            else:
+                groups = settings.terrain, settings.water, settings.heightmap, settings.erosion
+                terrain = cached(
+                    make_terrain, seed, settings.size, *groups, inputs.read_exr, files=(settings.heightmap.file,)
+                )
         with clock.stage("land use"):
-            land = cached(plan_land_use, seed, terrain, settings.land, file=settings.land.obstruction)
+            pictures = settings.land.obstruction, settings.population.image
+            land = cached(
+                plan_land_use, seed, terrain, settings.land, settings.population, inputs.read_exr, files=pictures
+            )
         with clock.stage("streets"):
             graph = cached(tensor_streets, seed, land, settings.field, settings.streets)
         with clock.stage("roads"):
-            roads = cached(lay_roads, graph, land, settings.streets.max_grade, terrain.has_water)
+            roads = cached(lay_roads, graph, terrain, land, settings.streets.max_grade)
         with clock.stage("lots"):
-            lots = cached(make_lots, seed, terrain, land, roads, settings.lots)
+            lots = cached(make_lots, seed, terrain, land, roads, settings.lots, settings.districts)
         with clock.stage("buildings"):
-            zoning = cached(zone_lots, seed, land, graph, lots, settings.buildings)
+            zoning = cached(zone_lots, seed, land, roads.graph, lots, settings.buildings)
             buildings = cached(
                 build_lots, lots, zoning, rules, kit, progress=lambda share: clock.report("buildings", share)
             )
         with clock.stage("ground"):
             ground = cached(make_ground, terrain, roads, lots)
-            woods = cached(woodland, seed, ground, settings.props.woods)
+            cover = cached(cover_land, seed, terrain, ground, settings.props.woods, settings.props.fields)
         with clock.stage("props"):
-            props = cached(place_props, seed, terrain, roads, ground, woods, kit, settings.props)
-        return Design(settings, kit, terrain, land, roads, lots, zoning, buildings, ground, woods, props)
+            props = cached(place_props, seed, terrain, roads, ground, cover, kit, settings.props)
+        return Design(settings, kit, terrain, land, roads, lots, zoning, buildings, ground, cover, props)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from pathlib import Path
 
 from . import schema
@@ -30,15 +31,24 @@ def load_preset(preset: str | os.PathLike[str]) -> Settings:
     return _read(path)
 
 
+def stored_form(settings: Settings) -> str:
+    return json.dumps({"format": FORMAT_VERSION, "settings": schema.as_values(settings)})
+
+
 def _read(path: Path) -> Settings:
+    return parse_preset(read_text(path, MAX_BYTES), path)
+
+
+def parse_preset(text: str, path: Path) -> Settings:
     try:
-        stored = json.loads(read_text(path, MAX_BYTES))
+        stored = json.loads(text)
     except json.JSONDecodeError as error:
         raise CityloomError(f"{path}:{error.lineno}:{error.colno}: this is not JSON: {error.msg}.") from None
     except (RecursionError, ValueError):
         raise CityloomError(f"{path}: this JSON is nested too deeply, or holds too long a number.") from None
-    version = stored.get("format") if isinstance(stored, dict) else None
-    if type(version) is not int or version < 1 or not isinstance(stored.get("settings"), dict):
+    written = str(stored.get("format")) if isinstance(stored, dict) else ""
+    version = int(float(written)) if re.fullmatch(r"[0-9]{1,9}(\.0*)?", written) else 0
+    if version < 1 or not isinstance(stored.get("settings"), dict):
         raise CityloomError(f'{path}: a preset looks like {{"format": {FORMAT_VERSION}, "settings": {{"size": 800}}}}.')
     if version > FORMAT_VERSION:
         raise CityloomError(f"{path}: format {version} needs a newer Cityloom; this one reads {FORMAT_VERSION}.")

@@ -11,7 +11,7 @@ Value: TypeAlias = bool | int | float | str
 Group = TypeVar("Group")
 Default = TypeVar("Default", bool, int, float, str)
 
-METRES, DEGREES, SHARE, FILE = "m", "°", "share", "file"
+METRES, DEGREES, SHARE, FILE, OBJECT = "m", "°", "share", "file", "object"
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 

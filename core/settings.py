@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
-from .schema import DEGREES, FILE, METRES, SHARE, setting
+from .schema import DEGREES, FILE, METRES, OBJECT, SHARE, setting
 
 # Stored in preset files and .blend files. Raise it, and add a migration, when a key changes its meaning.
 FORMAT_VERSION = 1
 SEEDS = (0, 2**31 - 1)
+BIOMES = ("noise", "plains", "hills", "mountains", "valleys", "mixed")
+WATERS = ("coast", "island", "lakes")
 TIMES = ("day", "dusk", "night")
 VIEWS = ("aerial", "skyline", "street", "top")
 ENGINES = ("eevee", "cycles")
@@ -15,38 +17,92 @@ ENGINES = ("eevee", "cycles")
 @dataclass(frozen=True)
 class TerrainSettings:
     seed: int = setting(0, "Another landscape, with the main seed unchanged", SEEDS)
+    biome: str = setting("noise", "Fractal noise, tiles of one biome, or tiles of all four", choices=BIOMES)
     relief: float = setting(35.0, "Height of the hills that noise makes under the city", (0, 1000), METRES)
-    hill_size: float = setting(900.0, "Distance from one large hill to the next", (100, 10000), METRES)
-    roughness: float = setting(0.4, "Strength of each finer layer of noise against the one before", (0, 0.8), SHARE)
-    water_level: float = setting(
-        0.08, "How high the water stands, as the share of the city's square that it covers", (0, 0.8), SHARE
+    hill_size: float = setting(900.0, "Distance from one of the noise's large hills to the next", (100, 10000), METRES)
+    tiles: int = setting(15, "Tiles along each side of the grid; enlarging it keeps those that are there", (1, 64))
+    tile_size: float = setting(2000.0, "Side of a tile", (300, 10000), METRES)
+    steepness: float = setting(1.0, "Multiplies the heights of the tiles", (0, 3))
+    levelling: float = setting(0.88, "How far the tiles are lowered to a basin for the city", (0, 1), SHARE)
+    roughness: float = setting(0.4, "Strength of each finer layer of bumps against the one before", (0, 0.8), SHARE)
+    object: str = setting("", "A mesh in the scene to build on, in place of any other land", unit=OBJECT)
+
+
+@dataclass(frozen=True)
+class WaterSettings:
+    shape: str = setting("coast", "Sea to one side, sea all round, or lakes in the lowest land", choices=WATERS)
+    level: float = setting(
+        0.08, "Share of the city's square under water; of an island's, besides its corners", (0, 0.8), SHARE
     )
-    heightmap: str = setting("", "A PNG or SRTM .hgt file to use in place of noise", unit=FILE)
-    heightmap_width: float = setting(
-        0.0,
-        "Width of the whole heightmap; 0 takes the true width of an .hgt, and fits a PNG to the city",
-        (0, 1_000_000),
-        METRES,
+    beach: float = setting(14.0, "Width of the sand along the sea", (0, 200), METRES)
+    river: float = setting(0.0, "Width of a river that runs through the square; 0 makes none", (0, 300), METRES)
+    meander: float = setting(0.7, "How much the river winds", (0, 1), SHARE)
+
+
+@dataclass(frozen=True)
+class HeightmapSettings:
+    file: str = setting(
+        "", "A PNG, TIFF, GeoTIFF, .hgt, .asc, RAW or EXR file to build on, in place of made-up land", unit=FILE
     )
-    height_min: float = setting(0.0, "Height of the heightmap's lowest point", (-12000, 12000), METRES)
+    width: float = setting(
+        0.0, "Width of the whole map; 0 takes its true width, or else fits it to the city", (0, 10_000_000), METRES
+    )
+    height_min: float = setting(0.0, "Height of the map's lowest point", (-12000, 12000), METRES)
     height_max: float = setting(
         0.0,
-        "Height of the heightmap's highest point; with both at 0, an .hgt keeps its true heights "
-        "and a PNG spans the relief",
+        "Height of the map's highest point; with both at 0 it keeps its true heights, or else spans terrain.relief",
         (-12000, 12000),
         METRES,
     )
+    east: float = setting(0.5, "Where the city lies, from the map's west edge (0) to its east edge (1)", (0, 1), SHARE)
+    north: float = setting(0.5, "Where the city lies, from the map's south edge to its north edge", (0, 1), SHARE)
+    place: str = setting("", "Latitude and longitude of the city, as in 45.92, 6.87, in place of east and north")
+    sea_level: float = setting(0.0, "Land at or below this height is under water", (-12000, 12000), METRES)
+    erode: bool = setting(False, "Let erosion change the map's heights, and not only give its masks")
+
+
+@dataclass(frozen=True)
+class ErosionSettings:
+    hydraulic: float = setting(0.5, "How deeply running water cuts gullies and fills hollows", (0, 1), SHARE)
+    thermal: float = setting(0.5, "How far steep slopes crumble into debris", (0, 1), SHARE)
+    talus: float = setting(38.0, "Steepest slope on which debris rests", (5, 70), DEGREES)
 
 
 @dataclass(frozen=True)
 class LandSettings:
     max_slope: float = setting(0.25, "Steepest land that is built on, as rise over run", (0.02, 1), SHARE)
     obstruction: str = setting(
-        "", "A PNG laid over the city's square, north up: nothing is built where it is white", unit=FILE
+        "", "A picture laid over the city's square, north up: nothing is built where it is white", unit=FILE
     )
-    downtown_radius: float = setting(
-        0.36, "Distance over which heights fall away from the centre, as a share of the size", (0.05, 2), SHARE
+    find_centre: bool = setting(True, "Find dry, level land for the centre, in place of the two settings below")
+    centre_x: float = setting(0.0, "Distance of the centre east of the square's middle", (-4000, 4000), METRES)
+    centre_y: float = setting(0.0, "Distance of the centre north of the square's middle", (-4000, 4000), METRES)
+    spread_x: float = setting(
+        0.15, "Standard deviation of the bell of heights from west to east, as a share of the size", (0.02, 2), SHARE
     )
+    spread_y: float = setting(0.15, "The same from south to north", (0.02, 2), SHARE)
+
+
+@dataclass(frozen=True)
+class PopulationSettings:
+    radius: float = setting(0.95, "Distance from the centre at which nobody lives, as a share of the size", (0.1, 3))
+    climb: float = setting(
+        90.0, "Standard deviation of the fall-off with height above or below the centre", (2, 2000), METRES
+    )
+    noise: float = setting(0.3, "How unevenly people are spread", (0, 1), SHARE)
+    image: str = setting(
+        "", "A picture over the city's square in place of all this: white is crowded, black is empty", unit=FILE
+    )
+
+
+@dataclass(frozen=True)
+class DistrictSettings:
+    commercial: float = setting(0.14, "Share of the town round its centre that is commercial", (0, 1), SHARE)
+    houses: float = setting(0.24, "Share of the town, from its edge inward, that is small residential", (0, 1), SHARE)
+    industrial: float = setting(0.04, "Share of the town that is industrial", (0, 1), SHARE)
+    civic: float = setting(0.008, "Share of the town that is civic", (0, 0.3), SHARE)
+    religious: float = setting(0.008, "Share of the town that is religious", (0, 0.3), SHARE)
+    green: float = setting(0.06, "Share of the town that is left as parks", (0, 0.9), SHARE)
 
 
 @dataclass(frozen=True)
@@ -81,10 +137,9 @@ class StreetSettings:
 
 @dataclass(frozen=True)
 class LotSettings:
-    area: float = setting(360.0, "Usual area of a lot in square metres; towers get more", (120, 5000))
+    area: float = setting(360.0, "Usual area of a lot in square metres; towers, halls and works get more", (120, 5000))
     min_frontage: float = setting(10.0, "Least length of street that a lot is left with", (5, 40), METRES)
     irregularity: float = setting(0.4, "How much neighbouring lots differ in width", (0, 1), SHARE)
-    parks: float = setting(0.06, "Share of the town that is left as parks", (0, 0.9), SHARE)
 
 
 @dataclass(frozen=True)
@@ -92,7 +147,7 @@ class BuildingSettings:
     seed: int = setting(0, "Other buildings on the same lots", SEEDS)
     max_height: float = setting(210.0, "Height of the tallest towers, at the centre", (6, 500), METRES)
     mid_height: float = setting(25.0, "Usual height of the blocks around the centre", (6, 80), METRES)
-    houses: float = setting(0.26, "Share of the town, from its edge inward, that has houses", (0, 1), SHARE)
+    height_noise: float = setting(0.5, "How far heights stray from their smooth fall", (0, 1), SHARE)
     rules: str = setting("", "A .cga file to run on every lot in place of the kit's rules", unit=FILE)
 
 
@@ -102,6 +157,7 @@ class PropSettings:
     lamp_spacing: float = setting(30.0, "Distance between street lamps; 0 places none", (0, 100), METRES)
     parked_cars: float = setting(0.45, "Share of the kerbside spaces that hold a car", (0, 1), SHARE)
     woods: float = setting(0.3, "Share of the open land near the town that is wooded", (0, 1), SHARE)
+    fields: float = setting(0.85, "Share of the level, unwooded land that is farmed", (0, 1), SHARE)
 
 
 @dataclass(frozen=True)
@@ -118,7 +174,12 @@ class Settings:
     seed: int = setting(1, "The same seed and settings give the same city", SEEDS)
     size: float = setting(1200.0, "Side of the square that the city lies in", (300, 8000), METRES)
     terrain: TerrainSettings = TerrainSettings()
+    water: WaterSettings = WaterSettings()
+    heightmap: HeightmapSettings = HeightmapSettings()
+    erosion: ErosionSettings = ErosionSettings()
     land: LandSettings = LandSettings()
+    population: PopulationSettings = PopulationSettings()
+    districts: DistrictSettings = DistrictSettings()
     field: FieldSettings = FieldSettings()
     streets: StreetSettings = StreetSettings()
     lots: LotSettings = LotSettings()
@@ -136,3 +197,10 @@ class Picture:
     width: int = setting(1280, "Pixels across", (16, 16384))
     height: int = setting(720, "Pixels down", (16, 16384))
     samples: int = setting(8, "Samples a pixel", (1, 4096))
+
+
+@dataclass(frozen=True)
+class Landscape:
+    """How to export a city's land."""
+
+    resolution: int = setting(2017, "Pixels along each side", (33, 8193))

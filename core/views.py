@@ -9,6 +9,7 @@ from .pipeline import Design
 from .streets.graph import StreetClass
 
 EYE_HEIGHT = 1.7
+HALF_FRAME = 18 * 9 / 16  # millimetres from the middle of the sensor to its top
 SUN_FROM_VIEW = np.radians(112)  # from the side and a little behind, which shows a lit and a shaded face of each tower
 
 
@@ -38,16 +39,26 @@ def stage_city(design: Design) -> Staging:
     ahead = heading(np.array(azimuth))
 
     def above_ground(place: Floats, height: float, clearance: float) -> Floats:
-        return with_height(place, max(height, max(float(design.ground.heights.at(place)), 0) + clearance))
+        """High enough too for no hill to hide the centre."""
+        way = np.linspace(0.35, 1, 40)
+        land_between = design.ground.heights.at(centre + (place - centre) * way[:, None]).clip(0)
+        return with_height(place, max(height, level + ((land_between - level + clearance * way) / way).max()))
 
     reach = max(size * 0.7, tallest * 3.6)
-    aerial = above_ground(centre - ahead * reach, level + reach * 0.33, reach * 0.2)
+    aerial = above_ground(centre - ahead * reach, level + reach * 0.33, reach * 0.12)
+    # The frame reaches from before the town to above the highest land behind it.
+    behind = aerial[:2] + heading(azimuth + np.linspace(-0.4, 0.4, 9))[:, None] * np.arange(reach, 9000, 60)[:, None]
+    crest = np.arctan2(design.ground.heights.at(behind) - aerial[2], norm(behind - aerial[:2])).max(initial=0)
+    top, bottom = (
+        min(max(crest, 0) + np.radians(3), np.radians(30)),
+        np.arctan2(level - aerial[2], reach) - np.radians(14),
+    )
     distance = max(size * 0.62, tallest * 3.6)
     skyline = above_ground(centre - ahead * distance, level + 25, 45)
     summit = float(design.ground.heights.on(land.ground.axis).values.max()) + tallest
     sun = azimuth + SUN_FROM_VIEW
     shots = {
-        "aerial": Shot(aerial, azimuth, np.radians(-16), lens=32, near=10),
+        "aerial": Shot(aerial, azimuth, (top + bottom) / 2, lens=HALF_FRAME / np.tan((top - bottom) / 2), near=10),
         "skyline": Shot(skyline, azimuth, lens=40, shift=0.09, near=4),
         "street": _street_shot(design, sun),
         "top": Shot(np.array([0, 0, summit + 60]), np.pi / 2, -np.pi / 2, ortho_width=size * 1.04, near=10),
@@ -68,8 +79,8 @@ def _best_approach(design: Design) -> float:
     """The direction to look at the centre in: over water if there is any, and from the low side."""
     azimuths = np.linspace(0, 2 * np.pi, 72, endpoint=False)
     distances = np.linspace(0.2, 0.7, 12) * design.settings.size
-    heights = design.terrain.heights.at(design.land.centre - heading(azimuths)[:, None] * distances[:, None])
-    wet = (heights < 0).mean(axis=1) * design.terrain.has_water
+    places = design.land.centre - heading(azimuths)[:, None] * distances[:, None]
+    heights, wet = design.terrain.heights.at(places), (design.terrain.above_water.at(places) < 0).mean(axis=1)
     return float(azimuths[(wet - heights.clip(0).mean(axis=1) / design.settings.size * 4).argmax()])
 
 

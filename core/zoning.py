@@ -1,4 +1,4 @@
-"""What each lot is for and how high it is built: towers at the centre, blocks round them, houses outside."""
+"""What stands on each lot, and how high: towers under the bell at the centre, blocks round them, houses outside."""
 
 from dataclasses import dataclass
 
@@ -6,12 +6,21 @@ import numpy as np
 
 from . import keyed
 from .arrays import Floats, Keys, smoothstep
+from .districts import District
 from .landuse import LandUse
 from .lots.parcels import Lots
 from .settings import BuildingSettings
 from .streets.graph import StreetClass, StreetGraph
 
-TOWER, BLOCK, HOUSE, PARK = "tower", "block", "house", "park"
+TOWER, BLOCK, HOUSE, HALL, CHURCH, WORKS, PARK = "tower", "block", "house", "hall", "church", "works", "park"
+# The districts that have one kind of building, and its usual height.
+OWN_USES = {
+    District.SMALL_RESIDENTIAL: (HOUSE, 6.0),
+    District.CIVIC: (HALL, 17.0),
+    District.RELIGIOUS: (CHURCH, 15.0),
+    District.INDUSTRIAL: (WORKS, 9.0),
+    District.PARK: (PARK, 0.0),
+}
 SMALLEST_TOWER_LOT = 620.0
 LOWEST_TOWER = 40.0
 LANDMARKS = 3
@@ -27,38 +36,29 @@ class Zoning:
 
 def zone_lots(seed: int, land: LandUse, graph: StreetGraph, lots: Lots, settings: BuildingSettings) -> Zoning:
     key = keyed.key_of(seed, settings.seed, "buildings")
-    keys, centres = keyed.derive(lots.keys, key), lots.outlines.centres()
-    downtown = land.downtown.at(centres)
-    # Character goes by the street, so that neighbours and the houses opposite belong together.
-    street = lots.outlines.labels[lots.outlines.starts]
-    middles = graph.lines.at(street, graph.lines.lengths[street] / 2)
-    character = keyed.uniform(keyed.place_keys(key, middles), "character") - 0.5
-    importance = graph.classes[street] / StreetClass.ARTERIAL
-    outskirts = land.outskirts.at(middles) + 0.1 * character - 0.07 * importance
+    keys, centres, noise = keyed.derive(lots.keys, key), lots.outlines.centres(), settings.height_noise
+    bell, street = land.downtown.at(centres), lots.outlines.labels[lots.outlines.starts]
+    character = keyed.uniform(keyed.place_keys(key, graph.middles()), "character")[street] - 0.5
+    stray = 1 + noise * (0.5 * character + 0.9 * (keyed.uniform(keys, "height") - 0.5))
 
-    edge_of_blocks = max(1 - settings.houses, 1e-3)
-    urbanity = 1 - smoothstep(0.3, 1.1, outskirts / edge_of_blocks)
-    heights = settings.mid_height * (0.48 + 0.52 * urbanity + 0.45 * downtown + 0.1 * importance)
-    heights *= 1 + 0.25 * character + 0.45 * (keyed.uniform(keys, "height") - 0.5)
-    heights = np.minimum(heights, settings.max_height)
+    urbanity = 1 - smoothstep(0.25, 0.85, land.outskirts.at(centres))
+    heights = settings.mid_height * (
+        0.5 + 0.5 * urbanity + 0.45 * bell + 0.1 * graph.classes[street] / StreetClass.ARTERIAL
+    )
+    uses, districts = np.full(len(lots), BLOCK, "U6"), np.where(lots.is_open, District.PARK, lots.districts)
+    for district, (use, height) in OWN_USES.items():
+        uses[districts == district], heights[districts == district] = use, height
+    heights = np.minimum(heights * stray, settings.max_height)
 
-    is_house = (outskirts.clip(2e-3, 0.999) > edge_of_blocks) & ~lots.is_open
-    heights[is_house] = np.where(keyed.uniform(keys[is_house], "storeys") < 0.2, 4.0, 7.0)
-
-    towering = _tower_heights(keys, downtown, settings.max_height)
-    has_room = (lots.outlines.areas > SMALLEST_TOWER_LOT) & ~lots.is_open & ~is_house
-    is_tower = has_room & (keyed.uniform(keys, "tower") < 0.03 + 0.75 * smoothstep(0.15, 0.7, downtown))
+    # Noise leaves many towers of middling height and few tall ones, and lifts a few on the bell's flanks.
+    stature = keyed.uniform(keys, "stature") ** 1.6
+    towering = settings.max_height * (bell * (1 - noise * 1.1 * (1.3 - stature)).clip(0.1) + 0.36 * noise * (1 - bell))
+    has_room = (lots.outlines.areas > SMALLEST_TOWER_LOT) & (uses == BLOCK)
+    is_tower = has_room & (keyed.uniform(keys, "tower") < 0.03 + 0.75 * smoothstep(0.15, 0.7, bell))
     standing = np.flatnonzero(is_tower)
-    landmarks = standing[np.argsort(-(towering * np.sqrt(lots.outlines.areas))[standing], kind="stable")[:LANDMARKS]]
-    towering[landmarks] = settings.max_height * np.linspace(1, 0.8, LANDMARKS)[: len(landmarks)]
+    landmarks = standing[np.argsort(-towering[standing], kind="stable")[:LANDMARKS]]
+    summits = settings.max_height * np.linspace(1, 0.8, LANDMARKS)[: len(landmarks)]
+    towering[landmarks] = np.maximum(towering[landmarks], summits * smoothstep(0, 0.5, bell[landmarks]))
     is_tower &= towering >= np.maximum(LOWEST_TOWER, heights)
-    heights[is_tower] = towering[is_tower]
-
-    uses = np.select([lots.is_open, is_house, is_tower], [PARK, HOUSE, TOWER], BLOCK)
-    return Zoning(uses, np.where(lots.is_open, 0, heights), graph.widths[street], keys)
-
-
-def _tower_heights(keys: Keys, downtown: Floats, tallest: float) -> Floats:
-    """Many of middling height and few tall ones, all falling away from the centre."""
-    stature = 0.15 + 0.85 * keyed.uniform(keys, "stature") ** 1.6
-    return np.asarray(tallest * (0.2 + 0.6 * stature * (0.15 + 0.85 * downtown)))
+    uses[is_tower], heights[is_tower] = TOWER, towering[is_tower]
+    return Zoning(uses, heights, graph.widths[street], keys)

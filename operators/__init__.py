@@ -6,8 +6,16 @@ The generator and its libraries are imported only when an operator runs, so enab
 import bpy
 
 from .city import CITYLOOM_OT_generate, CITYLOOM_OT_new_seed, CITYLOOM_OT_remove
+from .land import CITYLOOM_OT_export_terrain, CITYLOOM_OT_paint_land
 from .view import CITYLOOM_OT_view
 
 register, unregister = bpy.utils.register_classes_factory(
-    (CITYLOOM_OT_generate, CITYLOOM_OT_new_seed, CITYLOOM_OT_remove, CITYLOOM_OT_view)
+    (
+        CITYLOOM_OT_generate,
+        CITYLOOM_OT_new_seed,
+        CITYLOOM_OT_remove,
+        CITYLOOM_OT_view,
+        CITYLOOM_OT_paint_land,
+        CITYLOOM_OT_export_terrain,
+    )
 )

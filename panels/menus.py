@@ -14,6 +14,10 @@ class CITYLOOM_MT_city(bpy.types.Menu):
         layout.operator("cityloom.new_seed", icon="FILE_REFRESH")
         layout.operator("cityloom.remove", icon="TRASH")
         layout.separator()
+        layout.operator_menu_enum("cityloom.paint_land", "layer", icon="BRUSH_DATA")
+        layout.operator_context = "INVOKE_DEFAULT"
+        layout.operator("cityloom.export_terrain", icon="EXPORT")
+        layout.separator()
         for view in VIEWS:
             layout.operator("cityloom.view", text=f"View City: {view.title()}", icon="CAMERA_DATA").view = view
 

@@ -5,19 +5,23 @@ from dataclasses import fields
 import bpy
 
 from ..core.settings import VIEWS, Settings
+from .idle import idle_settings
 
 GROUPS = {
     "terrain": "Terrain",
-    "land": "Land",
+    "water": "Water",
+    "heightmap": "Heightmap",
+    "erosion": "Erosion",
+    "land": "Site and Centre",
+    "population": "Population",
+    "districts": "Districts",
     "field": "Street Directions",
     "streets": "Streets",
     "lots": "Lots",
     "buildings": "Buildings",
-    "props": "Trees, Lamps and Cars",
+    "props": "Trees, Fields and Cars",
     "view": "Light and Detail",
 }
-NOISE_ONLY = ("seed", "hill_size", "roughness")
-HEIGHTMAP_ONLY = ("heightmap_width", "height_min", "height_max")
 
 
 class _CityPanel(bpy.types.Panel):
@@ -41,6 +45,7 @@ class CITYLOOM_PT_city(_CityPanel):
         seed.prop(settings, "seed")
         seed.operator("cityloom.new_seed", text="", icon="FILE_REFRESH")
         column.prop(settings, "size")
+        column.prop(settings.terrain, "biome")
         column.prop(settings.streets, "density")
         column.prop(settings.buildings, "max_height")
         column.prop(settings.view, "time")
@@ -56,12 +61,16 @@ class CITYLOOM_PT_city(_CityPanel):
 
 def _group_panel(group: str, label: str) -> type:
     def draw(panel: _CityPanel, context: bpy.types.Context) -> None:
-        settings, column = getattr(context.scene.cityloom, group), panel.column()
-        idle = () if group != "terrain" else NOISE_ONLY if settings.heightmap else HEIGHTMAP_ONLY
+        settings, column = context.scene.cityloom, panel.column()
+        idle = idle_settings(settings)
         for member in fields(getattr(Settings(), group)):
             row = column.row()
-            row.active = member.name not in idle
-            row.prop(settings, member.name)
+            row.active = group not in idle and f"{group}.{member.name}" not in idle
+            row.prop(getattr(settings, group), member.name)
+        if group == "terrain":
+            actions = panel.layout.row(align=True)
+            actions.operator_menu_enum("cityloom.paint_land", "layer", text="Paint", icon="BRUSH_DATA")
+            actions.operator("cityloom.export_terrain", text="Export", icon="EXPORT")
 
     return type(
         f"CITYLOOM_PT_{group}", (_CityPanel,), {"bl_label": label, "bl_options": {"DEFAULT_CLOSED"}, "draw": draw}

@@ -7,22 +7,26 @@ from functools import cache
 
 import bpy
 import numpy as np
+from mathutils import Vector
 
 from ..core.arrays import Floats, norm
 from ..core.cga import Model
 from ..core.geometry.insets import rectangles
 from ..core.geometry.mesh import INHERIT, Instances, Mesh, Module
-from ..core.ground import PAVING, land_mesh, pad_mesh, water_mesh
+from ..core.ground import PAVING, pad_mesh
 from ..core.pipeline import Design
+from ..core.presets import stored_form
 from ..core.roads.surfaces import road_mesh
 from ..core.settings import ViewSettings
+from ..core.terrain.meshes import land_mesh, water_mesh
 from ..core.views import Staging, stage_city, stage_specimens
 from . import daylight
 from .cameras import add_camera, is_untouched
 from .instancing import add_instancer
 from .materials import material
 from .meshes import write_mesh, write_points
-from .ownership import CITY, TAG, Workshop, find_city, member, members, remove_city
+from .ownership import CITY, SETTINGS, TAG, Workshop, find_city, member, members, remove_city
+from .paint import LAND, add_paint
 
 LARGE_MODULE, LARGE_REACH = 3.0, 1.6  # a module as large as a tree keeps its detail so much further
 LIT_LAMPS = 40  # the lamps nearest the street camera that get a real light at night
@@ -96,16 +100,22 @@ def show_city(scene: bpy.types.Scene, design: Design) -> int:
     focus = np.r_[centre, design.ground.heights.at(centre)]
     with _swapped_in(scene, design.kit.modules, view) as builder:
         ground = builder.workshop.collection("Ground", builder.city)
-        builder.mesh("Land", land_mesh(design.ground, design.woods, design.terrain.has_water), ground)
-        if design.terrain.has_water:
-            builder.mesh("Water", water_mesh(design.terrain), ground)
-        builder.mesh("Roads", road_mesh(design.roads), ground)
+        if not design.terrain.draping:
+            land = builder.mesh("Land", land_mesh(design.terrain, design.ground.heights, vars(design.cover)), ground)
+            land[TAG] = LAND
+            add_paint(land.data, member(scene, LAND))
+        if len((water := water_mesh(design.terrain)).counts):
+            builder.mesh("Water", water, ground)
+        builder.mesh("Roads", road_mesh(design.roads, design.ground.heights[0]), ground)
         builder.mesh("Lots", pad_mesh(design.lots, design.zoning, design.ground), ground)
         builder.buildings(design.buildings, focus)
         builder.instances(design.props, builder.workshop.collection("Props", builder.city), focus)
         lights = builder.stage(staging)
         if daylight.HOURS[view.time].night:
             builder.lamp_lights(design, staging.shots["street"].position, lights)
+        for part in set(builder.city.all_objects) - set(builder.library.objects):
+            part.location += Vector(design.terrain.location)
+        builder.city[SETTINGS] = stored_form(design.settings)
     return builder.faces
 
 

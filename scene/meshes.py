@@ -15,13 +15,14 @@ from ..core.geometry.panels import MOST_TILES, panels_of
 COLOR, RANDOM, ROTATION, SCALE = "tint", "variation", "rotation", "scale"
 # The tiles that a point's stand-in covers along each axis, or zero; and the place that decides its level of detail.
 TILES, ANCHOR = "tiles", "anchor"
+_TYPES: dict[str, type] = {"INT": np.int32, "BOOLEAN": bool}
 _FIELDS = {"FLOAT_COLOR": "color", "FLOAT_VECTOR": "vector", "FLOAT2": "vector"}
 
 
 def _write(mesh: bpy.types.Mesh, name: str, kind: str, domain: str, values: Floats) -> None:
     attribute = mesh.attributes.get(name) or mesh.attributes.new(name, kind, domain)
     # With exactly Blender's own type, the array is copied whole and not an item at a time.
-    flat = np.ascontiguousarray(values, np.int32 if kind == "INT" else np.float32).ravel()
+    flat = np.ascontiguousarray(values, _TYPES.get(kind, np.float32)).ravel()
     attribute.data.foreach_set(_FIELDS.get(kind, "value"), flat)
 
 
@@ -45,7 +46,7 @@ def write_mesh(target: bpy.types.Mesh, mesh: Mesh, material: Callable[[str], bpy
         target.materials.append(material(name))
     target.update(calc_edges=True)
     if not mesh.smooth:
-        target.shade_flat()
+        _write(target, "sharp_face", "BOOLEAN", "FACE", np.ones(len(mesh.counts)))
 
 
 def write_points(target: bpy.types.Mesh, instances: Instances, module: Module) -> None:

@@ -115,9 +115,11 @@ class Graph:
             return self.node("ShaderNodeMix", {0: share, 4: first, 5: second}, data_type="VECTOR")
         return self.node("ShaderNodeMix", {0: share, 2: first, 3: second}, data_type="FLOAT")
 
-    def noise(self, place: Input, size: float, detail: float = 1.0, dimensions: str = "2D") -> Socket:
+    def noise(
+        self, place: Input, size: float, detail: float = 1.0, dimensions: str = "2D", gain: float = 0.6
+    ) -> Socket:
         """Blotches about `size` across, with values around 0.5."""
-        inputs = {"Vector": place, "Scale": 1 / size, "Detail": detail, "Roughness": 0.6}
+        inputs = {"Vector": place, "Scale": 1 / size, "Detail": detail, "Roughness": gain}
         return self.node("ShaderNodeTexNoise", inputs, noise_dimensions=dimensions)
 
     def scatter(self, cell: Input) -> Socket:
@@ -134,6 +136,8 @@ class Graph:
         for link in reversed(list(self.tree.links)):  # a link is made after those that feed it
             depths[link.from_node] = max(depths[link.from_node], depths[link.to_node] + 1)
         rows: Counter[int] = Counter()
-        for node, depth in depths.items():
-            node.location = -220 * depth, -230 * rows[depth]
+        places = []
+        for depth in depths.values():
+            places += [-220 * depth, -230 * rows[depth]]
             rows[depth] += 1
+        self.tree.nodes.foreach_set("location", places)  # one at a time, each would update the whole tree

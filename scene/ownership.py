@@ -12,6 +12,7 @@ import bpy
 from . import compat
 
 TAG, MEMBERS, CITY = "cityloom_role", "cityloom_members", "city"
+SETTINGS = "cityloom_settings"  # those that a city was made with, as a preset file holds them
 
 
 class Workshop:

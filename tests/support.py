@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image
 
 from cityloom.core import schema
@@ -16,6 +17,7 @@ from cityloom.core.cga import derive, parse_rules
 from cityloom.core.geometry.ragged import Rings
 from cityloom.core.pipeline import Pipeline
 from cityloom.core.presets import load_preset
+from cityloom.core.terrain.landscape import make_terrain
 from cityloom.kits import modern
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -39,10 +41,22 @@ def shared_file(name):
     return SHARED / name
 
 
+def settings_of(preset="metropolis", **changes):
+    """In `changes` a double underscore stands for the dot of a key."""
+    return schema.updated(load_preset(preset), {key.replace("__", "."): value for key, value in changes.items()})
+
+
+def terrain_of(**changes):
+    chosen = settings_of(**{"size": 1000} | changes)
+    return make_terrain(chosen.seed, chosen.size, chosen.terrain, chosen.water, chosen.heightmap, chosen.erosion)
+
+
+def altitudes(terrain, *places):
+    return terrain.heights.at(np.array(places, float)) + terrain.datum
+
+
 def fresh_design(preset="metropolis", pipeline=None, **changes):
-    """A city. In `changes` a double underscore stands for the dot of a key."""
-    keyed = {key.replace("__", "."): value for key, value in changes.items()}
-    return (pipeline or Pipeline()).design(schema.updated(load_preset(preset), SMALL | keyed), modern.load())
+    return (pipeline or Pipeline()).design(settings_of(preset, **SMALL | changes), modern.load())
 
 
 design = cache(fresh_design)
@@ -58,6 +72,16 @@ def python(*arguments, **options):
 def save_png(path, values, bits=8):
     """Values from 0 to 1, with the north row first."""
     Image.fromarray(np.rint(np.asarray(values) * (2**bits - 1)).astype(f"uint{bits}")).save(path, "PNG")
+    return path
+
+
+def geotiff(path, values, corner=(0, 0), scale=1, keys=None, nodata=None, **layout):
+    """`corner` is the north-west one, and `scale` a pixel's side. Without a scale it is a plain TIFF."""
+    entries = [number for key, value in sorted((keys or {}).items()) for number in (key, 0, 1, value)]
+    tags = {33550: ("d", (scale, scale, 0)), 33922: ("d", (0, 0, 0, *corner, 0))} if scale else {}
+    tags[34735] = "H", (1, 1, 0, len(entries) // 4, *entries)
+    extra = [(code, kind, len(value), value) for code, (kind, value) in tags.items()]
+    tifffile.imwrite(path, values, extratags=extra + [(42113, "s", 0, nodata)] * bool(nodata), **layout)
     return path
 
 

@@ -15,7 +15,7 @@ COMMAND = ("-m", "cityloom.cli")
 def test_generate_writes_every_file_and_the_same_plan_in_any_process(tmp_path):
     outputs = ("--out", "a.blend", "--map", "a.png", "--stats", "a.json")
     for number, extra in enumerate((outputs, ())):
-        flags = ("--size", 400, "--seed", 3, "--set", "lots.parks=0.2", "--plan", f"{number}.geojson", *extra)
+        flags = ("--size", 400, "--seed", 3, "--set", "districts.green=0.2", "--plan", f"{number}.geojson", *extra)
         result = python(*COMMAND, "generate", *flags, cwd=tmp_path, env={"PYTHONHASHSEED": str(number)})
         assert result.returncode == 0, result.stderr
     assert sorted(path.name for path in tmp_path.iterdir()) == ["0.geojson", "1.geojson", "a.blend", "a.json", "a.png"]

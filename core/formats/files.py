@@ -20,13 +20,26 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path, max_bytes: int) -> bytes:
-    try:
+def check_input(path: Path, max_bytes: float) -> None:
+    with _reading(path):
         if path.is_dir():
             raise CityloomError(f"{path}: this is a folder, not a file.")
-        if path.stat().st_size > max_bytes or not path.is_file():
-            raise CityloomError(f"{path}: only a plain file of up to {max_bytes / 1e6:.0f} MB can be read here.")
+        if path.stat().st_size > max_bytes:
+            raise CityloomError(f"{path}: only a file of up to {max_bytes / 1e6:.0f} MB can be read here.")
+        if not path.is_file():
+            raise CityloomError(f"{path}: this is not a plain file.")
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
+    check_input(path, max_bytes)
+    with _reading(path):
         return path.read_bytes()
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
     except FileNotFoundError:
         raise CityloomError(f"{path}: there is no such file.") from None
     except OSError as error:

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Geometries
+from ..districts import NAMES
 from ..geography import metres_per_degree
 from ..pipeline import Design
 from ..streets.graph import StreetClass
@@ -40,14 +41,19 @@ def _features(design: Design) -> Iterator[dict[str, Any]]:
             yield _feature("Polygon", outline, kind=kind, **{name: column[row] for name, column in columns.items()})
 
     lines = design.roads.centre_lines()
-    points = np.c_[degrees(lines.points[:, :2]), (lines.points[:, 2] + terrain.datum).round(3)]
+    points = np.c_[degrees(lines.points[:, :2]), (lines.points[:, 2] + terrain.datum + terrain.location[2]).round(3)]
     for line, street_class, width in zip(np.split(points, lines.starts[1:]), graph.classes, graph.widths, strict=True):
         properties = {"class": StreetClass(street_class).name.lower(), "width": float(width), "structure": "ground"}
         yield _feature("LineString", line.tolist(), kind="street", **properties)
     yield from polygons("block", lots.blocks.to_shapely(), id=range(len(lots.blocks)))
+    districts = NAMES[lots.districts].tolist() + ["park"] * len(lots.parks)
     uses = design.zoning.uses.tolist() + ["park"] * len(lots.parks)
     yield from polygons(
-        "lot", np.r_[lots.outlines.to_shapely(), lots.parks.to_shapely()], id=range(len(uses)), use=uses
+        "lot",
+        np.r_[lots.outlines.to_shapely(), lots.parks.to_shapely()],
+        id=range(len(uses)),
+        use=uses,
+        district=districts,
     )
     yield from polygons(
         "building",

@@ -7,16 +7,18 @@ import shapely
 from PIL import Image, ImageDraw
 
 from ..arrays import Floats
+from ..districts import District
 from ..geometry.ragged import Rings
 from ..pipeline import Design
 from ..roads.surfaces import road_footprints, roadway_faces
 from ..streets.graph import StreetClass
-from ..zoning import HOUSE, PARK
+from ..zoning import PARK
 from .files import replacing
 
 PIXELS, OVERSAMPLING = 2000, 2
 LAND, WOODS, WATER = np.array([226, 229, 208]), np.array([188, 208, 168]), np.array([158, 192, 214])
-LOT, GARDEN, GREEN, PAVEMENT = "#e6e0d4", "#dde3c6", "#b9d3a0", "#cfc9bd"
+PATH, GREEN, PAVEMENT = "#e6e0d4", "#b9d3a0", "#cfc9bd"
+LOTS = ("#ecd0c8", "#f2dcc0", "#e6e0d4", "#dde3c6", "#f0e29a", "#d6c4e0", "#c8ccd8", GREEN)  # by district
 ROADWAYS = {StreetClass.LANE: "#ffffff", StreetClass.STREET: "#ffffff", StreetClass.ARTERIAL: "#fbe3a4"}
 LOW_BUILDING, TALL_BUILDING = np.array([196, 176, 158]), np.array([84, 58, 66])
 
@@ -33,8 +35,8 @@ def write_map(design: Design, path: Path) -> None:
 
     lots, roads, uses = design.lots, design.roads, design.zoning.uses
     fill(lots.parks, GREEN)
-    fill(design.ground.paths, LOT)
-    fill(lots.outlines, np.select([uses == PARK, uses == HOUSE], [GREEN, GARDEN], LOT))
+    fill(design.ground.paths, PATH)
+    fill(lots.outlines, np.array(LOTS)[np.where(uses == PARK, District.PARK, lots.districts)])
     fill(road_footprints(roads), PAVEMENT)
     fill(roads.junctions, ROADWAYS[StreetClass.STREET])
     colors = np.array([ROADWAYS[street_class] for street_class in StreetClass])[roads.graph.classes]
@@ -52,9 +54,9 @@ def write_map(design: Design, path: Path) -> None:
 def _landscape(design: Design) -> Image.Image:
     """Land, woods and water, shaded as if lit from the north-west."""
     axis = ((np.arange(PIXELS) + 0.5) / PIXELS - 0.5) * design.settings.size
-    heights = design.terrain.heights.on(axis)
+    heights = design.terrain.heights[0].on(axis)
     rise = heights.gradient()
     light = 1 + 0.35 * np.tanh((rise.real - rise.imag) * 2)
-    colors = (LAND + (WOODS - LAND) * design.woods.on(axis).values[..., None]) * light[..., None].clip(0, 1.08)
-    colors[(heights.values < 0) & design.terrain.has_water] = WATER
+    colors = (LAND + (WOODS - LAND) * design.cover.woods[0].on(axis).values[..., None]) * light[..., None].clip(0, 1.08)
+    colors[design.terrain.above_water[0].on(axis).values < 0] = WATER
     return Image.fromarray(colors[::-1].astype(np.uint8))

@@ -42,6 +42,16 @@ class Grid:
         wide = self.values[:, cell] * (1 - share) + self.values[:, cell + 1] * share
         return Grid(axis, wide[cell] * (1 - share[:, None]) + wide[cell + 1] * share[:, None])
 
+    def smoothly_on(self, axis: Floats) -> "Grid":
+        """The same values on a finer grid, by Catmull-Rom splines, which leave no creases. This grid must be even."""
+        cell, t = self.locate(axis)
+        weights = np.array([-t * (1 - t) ** 2, 2 + t * t * (3 * t - 5), t * (1 + t * (4 - 3 * t)), t * t * (t - 1)]) / 2
+        values = self.values
+        for _ in "xy":
+            padded = np.pad(values, ((1, 1), (0, 0)), "reflect", reflect_type="odd")
+            values = np.ascontiguousarray(np.transpose(sum(padded[cell + n] * weights[n, :, None] for n in range(4))))
+        return Grid(axis, values)
+
     def nodes(self) -> Floats:
         """The (x, y) of every value."""
         return np.stack(np.meshgrid(self.axis, self.axis), axis=-1)
@@ -51,6 +61,11 @@ class Grid:
         north, east = np.gradient(self.values, self.axis, self.axis)
         rise: Floats = east + 1j * north
         return rise
+
+    def slopes(self) -> Floats:
+        """Rise over run, on an even grid."""
+        north, east = np.gradient(self.values, self.cell)
+        return np.asarray(np.sqrt(north * north + east * east))
 
     def contours(self, level: float) -> Geometries:
         """The lines along which the values equal `level`."""
@@ -65,6 +80,25 @@ class Grid:
         segments = _marching_squares(axis, np.pad(rise, 1, constant_values=np.abs(rise).max() + 1))
         polygons: Geometries = shapely.get_parts(shapely.build_area(shapely.multilinestrings(segments)))
         return polygons
+
+
+class Nest(tuple[Grid, ...]):
+    """Even grids about one middle, each wider and coarser than the one before. The finest that holds a place counts."""
+
+    def at(self, points: Floats) -> Floats:
+        reach = np.abs(points[..., :2]).max(axis=-1)
+        level = np.searchsorted([grid.axis[-1] for grid in self[:-1]], reach)
+        values = np.empty(reach.shape)
+        for number, grid in enumerate(self):
+            values[level == number] = grid.at(points[level == number])
+        return values
+
+    def on(self, axis: Floats) -> Grid:
+        values = self[-1].on(axis).values
+        for grid in self[-2::-1]:
+            inside = np.flatnonzero(np.abs(axis) <= grid.axis[-1])
+            values[np.ix_(inside, inside)] = grid.on(axis[inside]).values
+        return Grid(axis, values)
 
 
 def _marching_squares(axis: Floats, values: Floats) -> Geometries:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, expand
+from ..arrays import Bools, Floats, Ints, expand, norm
 from .mesh import Instances, Module, rotation_matrices
 
 MOST_TILES = 16  # along each side of a panel, since all its tiles change their level of detail together
@@ -28,32 +28,29 @@ def panels_of(table: Instances, module: Module) -> Panels:
     count = len(table)
     firsts, sizes = np.arange(count), np.ones((count, 3), int)
     panel, places = np.arange(count), np.zeros((count, 3), int)
+    if not module.repeats:
+        return Panels(firsts, places, sizes, table.positions)
+    # Rows that differ only in position are of one kind, whose tile's edges need working out once.
+    changes = np.diff(table.colors) != 0
+    for column in (*table.rotations.T, *table.scales.T):
+        changes |= np.abs(np.diff(column)) > 1e-4
+    kinds, leaders = np.r_[0, np.cumsum(changes)], np.flatnonzero(np.r_[True, changes])
+    edges = rotation_matrices(table.rotations[leaders]) * (table.scales[leaders] * module.size)[:, None]
+
     # Upward twice: for facades split into bays and then storeys, and for those split the other way round.
     for axis in ("xyz".index(name) for name in "zxz" if name in module.repeats):
-        lengths = _run_lengths(table, module, firsts, sizes, axis)
+        kind, corners = kinds[firsts], table.positions.take(firsts, axis=0)
+        misses = corners[:-1] + edges[kind[:-1], :, axis] * sizes[:-1, axis, None] - corners[1:]
+        continues = (np.diff(kind) == 0) & (np.diff(sizes @ [MOST_TILES + 1, 0, 1]) == 0) & (norm(misses) < TOLERANCE)
+        _, place = expand(_lengths(np.r_[True, ~continues]))
+        lengths = _lengths(place % (MOST_TILES // sizes[:, axis]) == 0)
         run, place = expand(lengths)
         places[:, axis] += (place * sizes[:, axis])[panel]
         panel, firsts, sizes = run[panel], firsts[place == 0], sizes[place == 0]
         sizes[:, axis] *= lengths
-    middles = table.positions[firsts]
-    if module.repeats:
-        middles = middles + _reach(table, firsts, sizes * module.size) / 2
-    return Panels(firsts[panel], places, sizes[panel], middles[panel])
+    middles = table.positions[firsts] + np.einsum("nij,nj->ni", edges[kinds[firsts]], sizes / 2)
+    return Panels(firsts[panel], places, sizes.take(panel, axis=0), middles.take(panel, axis=0))
 
 
-def _reach(table: Instances, rows: Ints, extent: Floats) -> Floats:
-    """A vector in the module's own metres, as each of the rows turns and stretches it."""
-    return np.einsum("nij,nj->ni", rotation_matrices(table.rotations[rows]), extent * table.scales[rows])
-
-
-def _run_lengths(table: Instances, module: Module, firsts: Ints, sizes: Ints, axis: int) -> Ints:
-    """How many panels in a row continue each other along an axis."""
-    before, after = firsts[:-1], firsts[1:]
-    continues = table.colors[before] == table.colors[after]
-    for own, next_ in ((table.rotations[before], table.rotations[after]), (table.scales[before], table.scales[after])):
-        continues &= (np.abs(own - next_) < 1e-4).all(axis=1)
-    continues &= (sizes[:-1] == sizes[1:]).all(axis=1)
-    step = _reach(table, before, sizes[:-1] * module.size * (np.arange(3) == axis))
-    continues &= (np.abs(table.positions[before] + step - table.positions[after]) < TOLERANCE).all(axis=1)
-    _, place = expand(np.diff(np.flatnonzero(np.r_[True, ~continues, True])))
-    return np.diff(np.flatnonzero(np.r_[place % (MOST_TILES // sizes[:, axis]) == 0, True]))
+def _lengths(begins: Bools) -> Ints:
+    return np.diff(np.flatnonzero(np.r_[begins, True]))

@@ -7,17 +7,20 @@ import shapely
 
 from .. import keyed
 from ..arrays import Bools, Floats, Ints, Keys, best_in_group, norm, smoothstep
+from ..districts import ORDINARY, District, block_districts, street_districts
+from ..geometry.grid import Grid, rasterize
 from ..geometry.ragged import Rings
 from ..landuse import LandUse
 from ..roads.layout import Roads
-from ..settings import LotSettings
+from ..settings import DistrictSettings, LotSettings
 from ..terrain.landscape import Terrain
 from .roadside import roadside_lots
 from .splitting import frontages, split_blocks
 
 TOWER_LOT = 3.6  # times the usual area, at the very centre
+LOT_AREAS = {District.CIVIC: 12, District.RELIGIOUS: 12, District.INDUSTRIAL: 5.5}  # likewise
 NARROWEST_LOT = 7.0
-SMALLEST_PARK_BLOCK = 1500.0
+HIGHEST_STEPS = 2.5
 DEEPEST_CUT = 9.0  # metres between a lot's level and the land, past which the lot is left wild
 
 
@@ -28,6 +31,7 @@ class Lots:
     outlines: Rings
     levels: Floats  # the highest pavement along each lot, so that no wall is buried
     keys: Keys
+    districts: Ints
     is_open: Bools  # not to be built on: a small park, a scrap of land, or a garden with no street
     blocks: Rings
     parks: Rings  # whole blocks, which keep the land's own slopes
@@ -37,31 +41,48 @@ class Lots:
         return len(self.outlines)
 
 
-def make_lots(seed: int, terrain: Terrain, land: LandUse, roads: Roads, settings: LotSettings) -> Lots:
+def make_lots(
+    seed: int, terrain: Terrain, land: LandUse, roads: Roads, settings: LotSettings, shares: DistrictSettings
+) -> Lots:
     key = keyed.key_of(seed, "lots")
     blocks = _valid(roads.blocks())
-    centres = blocks.centres()
-    chance = keyed.uniform(keyed.place_keys(key, centres), "park")
-    roundness = blocks.areas / frontages(blocks) ** 2 * 4 * np.pi
-    is_park = (chance < settings.parks * 0.8) | ((roundness > 0.95) & (settings.parks > 0))
-    is_park &= (blocks.areas > SMALLEST_PARK_BLOCK) & ~_unfit(blocks, terrain, land)
+    allotted = block_districts(key, land, blocks, ~_unfit(blocks, terrain, land), shares)
+    is_park = allotted == District.PARK
+    allotted = allotted[~is_park]
+    own_areas = np.array([LOT_AREAS.get(district, 0) for district in allotted.tolist()])
 
-    def wanted_area(places: Floats) -> Floats:
-        return np.asarray(settings.area * (1 + (TOWER_LOT - 1) * smoothstep(0.35, 0.8, land.downtown.at(places))))
+    def wanted_area(places: Floats, block: Ints) -> Floats:
+        ordinary = 1 + (TOWER_LOT - 1) * smoothstep(0.35, 0.8, land.downtown.at(places))
+        return np.asarray(settings.area * np.where(own_areas[block], own_areas[block], ordinary))
 
-    inner = split_blocks(blocks.take(~is_park), wanted_area, key, settings)
+    inner, block = split_blocks(blocks.take(~is_park), wanted_area, key, settings)
     outer = roadside_lots(roads.town_edge(), settings.area * 1.2, settings.min_frontage)
     outer = outer.take(_settled(outer, land, key))
     outlines = _street_edge_first(Rings.join([inner, outer]), roads.graph.widths)
-    levels = _levels(outlines, land)
+    districts = np.r_[allotted[block], np.full(len(outer), ORDINARY)]
+    by_street = street_districts(key, land, roads.graph, shares)[outlines.labels[outlines.starts]]
+    districts = np.where(districts == ORDINARY, by_street, districts)
+
+    levels, wild = _levels(outlines, land), _unfit(outlines, terrain, land)
+    if terrain.draping:
+        # The artist's ground cannot be dug, so a lot rises over it, as far as steps can climb.
+        lift = (_summits(outlines, terrain.draping.ceiling) + 0.05 - levels).clip(0)
+        levels, wild = levels + lift, wild | (lift > HIGHEST_STEPS)
     misfit = np.abs(land.ground.at(outlines.points) - levels[outlines.run])
-    wild = _unfit(outlines, terrain, land) | (outlines.reduce(np.maximum, misfit) > DEEPEST_CUT)
+    wild |= outlines.reduce(np.maximum, misfit) > DEEPEST_CUT
     kept = outlines.take(~wild)
 
     keys = keyed.place_keys(key, kept.centres())
     width = 4 * kept.areas / kept.reduce(np.add, norm(kept.edges[:, :2]))
-    is_open = (frontages(kept) < 5) | (width < NARROWEST_LOT) | (keyed.uniform(keys, "open") < settings.parks * 0.2)
-    return Lots(kept, levels[~wild], keys, is_open, blocks, blocks.take(is_park), outlines.take(wild))
+    is_open = (frontages(kept) < 5) | (width < NARROWEST_LOT) | (keyed.uniform(keys, "open") < shares.green * 0.2)
+    return Lots(kept, levels[~wild], keys, districts[~wild], is_open, blocks, blocks.take(is_park), outlines.take(wild))
+
+
+def _summits(lots: Rings, heights: Grid) -> Floats:
+    summits = lots.reduce(np.maximum, np.maximum(*(heights.at(lots.points + lots.edges * way) for way in (0, 0.5))))
+    lot = rasterize(lots, heights.axis)
+    np.maximum.at(summits, lot[lot >= 0], heights.values[lot >= 0])
+    return summits
 
 
 def _valid(blocks: Rings) -> Rings:

@@ -23,16 +23,16 @@ def frontages(rings: Rings) -> Floats:
 
 
 def split_blocks(
-    blocks: Rings, wanted_area: Callable[[Floats], Floats], key: np.uint64, settings: LotSettings
-) -> Rings:
-    """Lots that tile the blocks. `wanted_area` gives the lot area at any places."""
-    done, pieces = [], blocks
+    blocks: Rings, wanted_area: Callable[[Floats, Ints], Floats], key: np.uint64, settings: LotSettings
+) -> tuple[Rings, Ints]:
+    """Lots that tile the blocks, and the block of each. `wanted_area` gives the lot area at places in given blocks."""
+    done, done_blocks, pieces, block = [], [], blocks, np.arange(len(blocks))
     for _ in range(MAX_DEPTH):
         if not len(pieces):
             break
         centres = pieces.centres()
         keys = keyed.place_keys(key, centres)
-        shares = pieces.areas / wanted_area(centres)
+        shares = pieces.areas / wanted_area(centres, block)
         pending = shares > 1.42 + (keyed.uniform(keys, "stop") - 0.5) * settings.irregularity
         pending &= frontages(pieces) > 0
         # Three lots' worth is cut one against two, or lots could only come in powers of two.
@@ -40,15 +40,17 @@ def split_blocks(
         ratio += (keyed.uniform(keys, "cut") - 0.5) * settings.irregularity * np.where(shares < 5, 0.4, 0.15)
 
         was_cut = np.zeros(len(pieces), bool)
-        halves = []
+        halves, half_blocks = [], []
         for across_long_side in (True, False):
             chosen = np.flatnonzero(pending & ~was_cut)
             parts, parents, sound = _try_cuts(pieces.take(chosen), ratio[chosen], across_long_side, settings)
             was_cut[chosen[sound]] = True
             halves.append(parts.take(sound[parents]))
+            half_blocks.append(block[chosen][parents[sound[parents]]])
         done.append(pieces.take(~was_cut))
-        pieces = Rings.join(halves)
-    return Rings.join([*done, pieces])
+        done_blocks.append(block[~was_cut])
+        pieces, block = Rings.join(halves), np.concatenate(half_blocks)
+    return Rings.join([*done, pieces]), np.concatenate([*done_blocks, block])
 
 
 def _try_cuts(pieces: Rings, ratio: Floats, across_long_side: bool, settings: LotSettings) -> tuple[Rings, Ints, Bools]:

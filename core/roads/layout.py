@@ -8,11 +8,11 @@ from ..arrays import Floats, Ints, expand, left_of, ranges, unit, with_height
 from ..geometry.ragged import Lines, Rings
 from ..landuse import LandUse
 from ..streets.graph import StreetGraph
+from ..terrain.landscape import Terrain
+from .climbing import climbable
 from .corners import ARC_POINTS, corner_curves
-from .profile import road_profiles
 
 KERB_HEIGHT = 0.15
-ABOVE_WATER = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +53,8 @@ class Roads:
         return whole
 
 
-def lay_roads(graph: StreetGraph, land: LandUse, max_grade: float, has_water: bool) -> Roads:
-    roadways = road_profiles(graph, land.ground, max_grade, ABOVE_WATER if has_water else -np.inf)
+def lay_roads(graph: StreetGraph, terrain: Terrain, land: LandUse, max_grade: float) -> Roads:
+    graph, roadways = climbable(graph, terrain, land.ground, max_grade)
     index = np.arange(len(roadways.points))
     before = roadways.points[np.maximum(index - 1, roadways.starts[roadways.run]), :2]
     after = roadways.points[np.minimum(index + 1, roadways.lasts[roadways.run]), :2]

@@ -4,15 +4,17 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Floats, Ints, with_height
+from ..arrays import Floats, Ints, heading, left_of, with_height
 from ..geometry.grid import Grid
 from ..geometry.ragged import Lines
 from ..streets.graph import StreetGraph
+from ..terrain.landscape import Terrain
 
+ABOVE_WATER = 1.0
 FREEBOARD = 0.2  # roads stand this far above the land, so they drain and are never dug in on the flat
 
 
-def road_profiles(graph: StreetGraph, ground: Grid, max_grade: float, lowest: float) -> Lines:
+def road_profiles(graph: StreetGraph, terrain: Terrain, ground: Grid, max_grade: float) -> Lines:
     """The graph's roadways with heights. The ends that meet at a junction are equally high."""
     lines = graph.roadways
     tips = np.stack([lines.starts, lines.lasts], axis=1).ravel()
@@ -20,14 +22,41 @@ def road_profiles(graph: StreetGraph, ground: Grid, max_grade: float, lowest: fl
     # Each street takes up, along its length, the difference between its ends and their level junctions.
     first, last = (ground.at(graph.along_arms(0)) - wanted[tips]).reshape(-1, 2).T
     share = lines.stations / lines.lengths[lines.run]
-    wanted = np.maximum(wanted + first[lines.run] * (1 - share) + last[lines.run] * share + FREEBOARD, lowest)
+    wanted = wanted + first[lines.run] * (1 - share) + last[lines.run] * share + FREEBOARD
 
     inner = np.flatnonzero(lines.run[:-1] == lines.run[1:])
     links = np.r_[inner, tips], np.r_[inner + 1, tips[graph.next_arm]]
     rises = np.r_[np.diff(lines.stations)[inner] * max_grade, np.full(len(tips), 1e-9)]
     # The mean of the highest profile below the wanted one and the lowest above it balances cut and fill.
     heights = (_highest_below(wanted, links, rises) - _highest_below(-wanted, links, rises)) / 2
+    if terrain.draping:
+        floor = _over(terrain.draping.ceiling, graph) + 0.1
+    else:
+        floor = np.maximum(terrain.water_levels[0].at(lines.points) + ABOVE_WATER, heights.min() - 1)
+    if (heights < floor).any():
+        heights = np.maximum(heights, -_highest_below(-floor, links, rises))
     return Lines(with_height(lines.points, heights), lines.counts)
+
+
+def _over(ground: Grid, graph: StreetGraph) -> Floats:
+    """The heights at which the roadways' sections, their junctions, and the road between them all clear the ground."""
+    lines = graph.roadways
+    aside = left_of(lines.direction_at(lines.run, lines.stations)) * graph.reaches[lines.run, None]
+    sections = lines.points[:, None] + aside[:, None] * np.linspace(-1, 1, 7)[:, None]
+    heights = ground.at(sections).max(axis=1)
+    inner = np.flatnonzero(lines.run[:-1] == lines.run[1:])
+    sag = ground.at((sections[inner] + sections[inner + 1]) / 2).max(axis=1) - (heights[inner] + heights[inner + 1]) / 2
+    lift = np.zeros(len(heights))
+    for end in (inner, inner + 1):
+        lift[end] = np.maximum(lift[end], sag)
+    tips = np.stack([lines.starts, lines.lasts], axis=1).ravel()
+    # A junction is level, so every arm's mouth clears the whole round of it.
+    radii = (
+        np.maximum(graph.trims, graph.reaches.repeat(2))[:, None, None, None] * np.array([0.3, 0.65, 1])[:, None, None]
+    )
+    around = graph.along_arms(0)[:, None, None] + radii * heading(np.arange(16) * np.pi / 8)
+    heights[tips] = np.maximum(heights[tips], ground.at(around).max(axis=(1, 2)))
+    return np.asarray(heights + lift)
 
 
 def _highest_below(ceiling: Floats, links: tuple[Ints, Ints], rises: Floats) -> Floats:

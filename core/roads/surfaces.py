@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from ..arrays import Floats, dot, norm, unit
+from ..arrays import Floats, dot, norm, unit, with_height
+from ..geometry.grid import Grid
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Rings
 from .layout import KERB_HEIGHT, Roads
 
-SKIRT_DEPTH = 3.0  # of the wall under the back of a pavement, which shows where the land falls away
+SKIRT_DEPTH = 2.0  # to which the wall under the back of a pavement reaches into the land
 NO_CROSSING = 100.0  # added to the distance from an end that is no junction, so that its markings run on
 
 
-def road_mesh(roads: Roads) -> Mesh:
-    return Mesh.join([_roadways(roads), Mesh.of_faces(roads.junctions, "asphalt"), *_pavements(roads)])
+def road_mesh(roads: Roads, land: Grid) -> Mesh:
+    return Mesh.join([_roadways(roads), Mesh.of_faces(roads.junctions, "asphalt"), *_pavements(roads, land)])
 
 
 def road_footprints(roads: Roads) -> Rings:
@@ -53,7 +54,7 @@ def _between(right: Rings, left: Rings) -> tuple[Floats, Floats]:
     return np.stack([right.points, right.points[after], left.points[after], left.points], axis=1), norm(right.edges)
 
 
-def _pavements(roads: Roads) -> list[Mesh]:
+def _pavements(roads: Roads, land: Grid) -> list[Mesh]:
     """UVMap holds the distance from the kerb and along it."""
 
     def raised(rings: Rings, rise: float) -> Rings:
@@ -72,6 +73,7 @@ def _pavements(roads: Roads) -> list[Mesh]:
     paving = Mesh.of_faces(faces.only_points(distinct), "pavement", uv_maps={"UVMap": uvs[distinct]})
 
     kerb_faces, _ = _between(roads.kerbs, kerbs)
-    skirts, skirt_lengths = _between(backs, raised(backs, -SKIRT_DEPTH))
+    feet = with_height(backs.points, np.minimum(backs.points[:, 2], land.at(backs.points)) - SKIRT_DEPTH)
+    skirts, skirt_lengths = _between(backs, backs.moved_to(feet))
     walls = Rings.regular(np.concatenate([kerb_faces, skirts[skirt_lengths > 1e-7]]))
     return [paving, Mesh.of_faces(walls, "concrete", 0xA8A49C)]

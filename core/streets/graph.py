@@ -75,6 +75,9 @@ class StreetGraph:
         """How many arms meet where each arm starts."""
         return np.bincount(self.arm_junctions)[self.arm_junctions]
 
+    def middles(self) -> Floats:
+        return self.lines.at(np.arange(len(self)), self.lines.lengths / 2)
+
     def along_arms(self, distances: Floats | float) -> Floats:
         """The point so far out along each arm."""
         arm = np.arange(2 * len(self))

@@ -12,7 +12,8 @@ from .landscape import Terrain
 
 CLEARANCE = 0.06  # between a built surface and the land under it
 HIDDEN_DEPTH = 1.2  # further down where nobody sees it, so that distant views do not flicker
-SHOULDER = 22.0
+SHOULDER_RUN = 3.5  # metres of shoulder for each metre of cut or fill
+SHOULDERS = (16.0, 60.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,7 @@ class GradedLand:
 
 def grade(terrain: Terrain, surfaces: Rings) -> GradedLand:
     """The land, meeting `surfaces` at their edges and nowhere showing through them."""
-    land = terrain.heights
+    land = terrain.heights[0]
     face = rasterize(surfaces, land.axis)
     covered = face >= 0
     ceiling = _edge_ceilings(land, surfaces)
@@ -33,11 +34,13 @@ def grade(terrain: Terrain, surfaces: Rings) -> GradedLand:
 
     distance, nearest = ndimage.distance_transform_edt(np.isinf(ceiling), return_indices=True)
     distance *= land.cell
+    if terrain.draping:
+        return GradedLand(land, Grid(land.axis, distance))
     # The nearest surface changes abruptly between two roads; blurring turns that step into a slope.
     wanted = ndimage.gaussian_filter(ceiling[tuple(nearest)], 1.0)
-    pull = 1 - smoothstep(0, SHOULDER, distance)
-    if terrain.has_water:
-        pull *= smoothstep(0.1, 1.2, land.values)  # the shore stays where the plan shows it
+    earthworks = ndimage.gaussian_filter(np.abs(wanted - land.values[tuple(nearest)]), 2.0)
+    pull = 1 - smoothstep(0, 1, distance / (SHOULDERS[0] + SHOULDER_RUN * earthworks).clip(*SHOULDERS))
+    pull *= smoothstep(0.1, 1.2, terrain.above_water[0].values)  # the shore stays where the plan shows it
     heights = np.where(np.isinf(ceiling), land.values + (wanted - land.values) * pull, ceiling)
     heights[ndimage.binary_erosion(covered, np.ones((3, 3), bool), iterations=2)] -= HIDDEN_DEPTH
     return GradedLand(Grid(land.axis, heights), Grid(land.axis, distance))

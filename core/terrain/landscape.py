@@ -1,6 +1,8 @@
-"""The terrain stage: heights from fine under the city to coarse at the horizon, and the water on them."""
+"""The terrain stage: land from any source, eroded, with the water on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -8,73 +10,170 @@ from scipy import ndimage
 
 from .. import keyed
 from ..arrays import Floats, Geometries
-from ..geometry.grid import Grid
-from ..settings import TerrainSettings
-from .sources import heightmap_heights, noise_heights
+from ..errors import CityloomError
+from ..formats.rasters import ImageReader
+from ..geometry.grid import Grid, Nest
+from ..settings import ErosionSettings, HeightmapSettings, TerrainSettings, WaterSettings
+from .draping import GroundMesh, top_of
+from .erosion import Masks, erode
+from .invented import invented_land
+from .levels import MARGIN, edge_fade, level_axes, stitch
+from .repairs import filled
+from .source import DRY, Patch, Source
+from .surveyed import surveyed_land
 
-CELL = 5.0
-MAX_FINE_CELLS = 900
-MARGIN = 80.0  # of fine cells around the city's square
-HORIZON = 16_000.0
-GROWTH = 1.085  # of each cell over the one before, outside the margin
-BANK_HEIGHT = 1.6
+BANK_HEIGHT = 1.2
 SMALLEST_LAKE = 12_000.0  # square metres
+HIGH_AND_DRY = 50.0
+STORMS = (2, 3, 3)  # by level, the finest first; a level is also cut by all that are coarser
+SMALLEST_GROUND = 150.0  # metres across
+
+
+class Draping(NamedTuple):
+    """Of land that is the artist's own mesh, and so cannot be dug."""
+
+    covered: Grid  # 1 where the mesh is
+    ceiling: Grid  # heights that the mesh does not exceed between the nodes
 
 
 @dataclass(frozen=True, eq=False)
 class Terrain:
-    """Heights count from `datum`, so that a city lies near z = 0 at any altitude. Water stands at 0."""
+    """Heights count from the water or the lowest land in the square, so a city lies near z = 0 at any altitude."""
 
     size: float
-    heights: Grid
-    has_water: bool
-    water: Geometries  # polygons within the city's square
-    datum: float
-    origin: tuple[float, float]  # longitude and latitude of x = y = 0
+    heights: Nest
+    water_levels: Nest  # DRY where no water is near
+    masks: tuple[Masks, ...]  # by level
+    water: Geometries = field(default_factory=lambda: np.empty(0, object))  # polygons within the city's square
+    beach: float = 0.0
+    datum: float = 0.0  # the altitude of z = 0
+    origin: tuple[float, float] = (0.0, 0.0)  # longitude and latitude of x = y = 0
+    location: tuple[float, float, float] = (0.0, 0.0, 0.0)  # of x = y = z = 0 in the scene
+    draping: Draping | None = None
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def above_water(self) -> Nest:
+        """Negative under water."""
+        pairs = zip(self.heights, self.water_levels, strict=True)
+        return Nest(Grid(land.axis, np.minimum(land.values - water.values, HIGH_AND_DRY)) for land, water in pairs)
 
 
-def make_terrain(seed: int, size: float, settings: TerrainSettings) -> Terrain:
-    axis = _axis(size)
-    if settings.heightmap:
-        heights, origin = heightmap_heights(axis, size, settings)
+def make_terrain(
+    seed: int,
+    size: float,
+    settings: TerrainSettings,
+    water: WaterSettings,
+    heightmap: HeightmapSettings,
+    erosion: ErosionSettings,
+    read_exr: ImageReader | None = None,
+) -> Terrain:
+    if heightmap.file:
+        source = surveyed_land(size, heightmap, settings.relief, read_exr)
     else:
-        heights, origin = noise_heights(axis, size, keyed.key_of(seed, settings.seed, "terrain"), settings), (0.0, 0.0)
-    in_square = np.ix_(*[np.abs(axis) <= size / 2 + 1e-6] * 2)
-    lowest, highest = float(heights[in_square].min()), float(heights[in_square].max())
-    # Just above the quantile, so that a flat sea is covered whole.
-    level = float(np.quantile(heights[in_square], settings.water_level)) + 0.01
-    has_water = settings.water_level > 0 and level < highest
-    datum = level if has_water else lowest
-    ground, water = Grid(axis, heights - datum), np.empty(0, object)
-    if has_water:
-        ground = _with_banks(_without_puddles(ground))
-        near = np.abs(axis) <= size / 2 + MARGIN / 2
-        lakes = Grid(axis[near], ground.values[np.ix_(near, near)]).areas_below(0)
-        water = shapely.simplify(lakes, 0.25)
-    # Noise has no altitude of its own to report.
-    return Terrain(size, ground, has_water, water, datum if settings.heightmap else 0.0, origin)
+        source = invented_land(seed, size, settings, water)
+    axes = level_axes(size)
+    patches, masks = _weathered(keyed.key_of(seed, settings.seed, "erosion"), axes, source, erosion)
+
+    in_square = np.ix_(*[np.abs(axes[0]) <= size / 2] * 2)
+    heights, levels = (values[in_square] for values in patches[0])
+    datum = float(levels[heights < levels].min() if (heights < levels).any() else heights.min())
+    lands = [
+        _with_banks(Grid(axis, patch.heights), patch.water) - datum for axis, patch in zip(axes, patches, strict=True)
+    ]
+    stitch(lands)
+    waters = Nest(Grid(axis, patch.water - datum) for axis, patch in zip(axes, patches, strict=True))
+    near = np.abs(axes[0]) <= size / 2 + MARGIN / 2
+    depths = Grid(axes[0][near], np.minimum(lands[0] - waters[0].values, HIGH_AND_DRY)[np.ix_(near, near)])
+    return Terrain(
+        size,
+        Nest(map(Grid, axes, lands)),
+        waters,
+        masks,
+        shapely.simplify(depths.areas_below(0), 0.25),
+        source.beach,
+        datum if source.is_surveyed else 0.0,  # made-up land has no altitude of its own to report
+        source.origin,
+        warnings=source.warnings,
+    )
 
 
-def _axis(size: float) -> Floats:
-    reach = size / 2 + MARGIN
-    half = np.linspace(0, reach, min(round(reach / CELL), MAX_FINE_CELLS // 2) + 1)
-    count = np.log(HORIZON * (GROWTH - 1) / half[1] + 1) / np.log(GROWTH)
-    half = np.r_[half, reach + np.cumsum(half[1] * GROWTH ** np.arange(1, count))]
-    return np.asarray(np.r_[-half[:0:-1], half])
+def draped_terrain(size: float, mesh: GroundMesh) -> Terrain:
+    """The city's square is centred on the mesh."""
+    low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
+    if (high - low)[:2].min() < SMALLEST_GROUND:
+        raise CityloomError(
+            f"The ground '{mesh.name}' is {high[0] - low[0]:.3g} by {high[1] - low[1]:.3g} m. "
+            f"Scale it up to at least {SMALLEST_GROUND:g} m each way."
+        )
+    location, axis = np.r_[(low + high)[:2] / 2, low[2]], level_axes(size)[0]
+    points = mesh.points - location
+    top = top_of(points, mesh.triangles, axis)
+    if np.isnan(top).all():
+        raise CityloomError(f"The ground '{mesh.name}' has no faces within the city's square, seen from above.")
+    land = Grid(axis, filled(top))
+    # The mesh peaks at its own corners and ridges, which the nodes miss.
+    between = np.linspace(axis[0], axis[-1], 2 * len(axis) - 1)
+    excess = np.nan_to_num(top_of(points, mesh.triangles, between) - land.on(between).values)
+    excess = ndimage.maximum_filter(excess, 3)[::2, ::2]
+    inside = points[(np.abs(points[:, :2]) < axis[-1]).all(axis=1)]
+    np.maximum.at(
+        excess, tuple(np.rint((inside[:, 1::-1] - axis[0]) / land.cell).astype(int).T), inside[:, 2] - land.at(inside)
+    )
+    draping = Draping(Grid(axis, ~np.isnan(top) * 1.0), Grid(axis, land.values + ndimage.maximum_filter(excess, 3)))
+    x, y, z = location.tolist()
+    dry, unworn = Grid(axis, np.full(top.shape, DRY)), Masks(*np.zeros((4, *top.shape)))
+    return Terrain(size, Nest([land]), Nest([dry]), (unworn,), location=(x, y, z), draping=draping)
 
 
-def _without_puddles(ground: Grid) -> Grid:
-    """Small hollows are filled, and as small islands sunk."""
-    widths = np.gradient(ground.axis)
-    values = ground.values
+def _weathered(
+    key: np.uint64, axes: list[Floats], source: Source, settings: ErosionSettings
+) -> tuple[list[Patch], tuple[Masks, ...]]:
+    """Each level, eroded on from what erosion did to the coarser one round it."""
+    patches: list[Patch] = []
+    masks: list[Masks] = []
+    coarser: tuple[Floats, ...] = ()
+    for number, axis in reversed(list(enumerate(axes))):
+        natural, water = source.on(axis)
+        wet = natural < water
+        heights = natural
+        if coarser:
+            # What is new at this level shows where sediment has not buried it.
+            eroded, plain, buried = (Grid(axes[number + 1], values).smoothly_on(axis).values for values in coarser)
+            heights = eroded + (natural - plain) * (1 - 0.85 * buried.clip(0, 1))
+        # Water is the base that land wears down to, so a stream's mouth is cut no deeper than its surface.
+        lowest = np.minimum(natural, water + 0.6)
+        land = Grid(axis, np.where(wet, water, np.maximum(heights, lowest)))
+        eroded, own = erode(key, land, wet, settings, STORMS[min(number, len(STORMS) - 1)])
+        if source.erodes:
+            heights = heights + (eroded - land.values) * edge_fade(len(axis), 12)
+            heights = np.where(wet, natural, np.maximum(heights, lowest))
+            coarser = heights, natural, own.sediment
+        if masks:
+            own = _inheriting(own, Masks(*(Grid(axes[number + 1], mask).on(axis).values for mask in masks[0])))
+        patches.insert(0, Patch(heights, water))
+        masks.insert(0, own)
+    return patches, tuple(masks)
+
+
+def _inheriting(own: Masks, coarser: Masks) -> Masks:
+    """A level's masks over those of the level round it, which they become at its edge."""
+    fade = edge_fade(len(own.flow), 24)
+    merged = (np.maximum(mine * fade, theirs * (1 - 0.4 * fade)) for mine, theirs in zip(own, coarser, strict=True))
+    return Masks(*(mask.astype(np.float32) for mask in merged))
+
+
+def _with_banks(land: Grid, water: Floats) -> Floats:
+    """Without puddles and specks of islands, and with a step at the waterline so that flat land never flickers."""
+    above = land.values - water
+    if not (above < 0).any():
+        return land.values.astype(float)
     for side in (-1, 1):
-        patches, _ = ndimage.label(values * side > 0)
-        small = np.bincount(patches.ravel(), np.outer(widths, widths).ravel()) < SMALLEST_LAKE
-        values = np.where(small[patches] & (patches > 0), -side * 0.3, values)
-    return Grid(ground.axis, values)
-
-
-def _with_banks(ground: Grid) -> Grid:
-    """A step at the waterline, which leaves the line itself in place, so flat land and water never flicker."""
-    from_shore = ground.values / np.maximum(np.abs(ground.gradient()), 0.002)
-    return Grid(ground.axis, ground.values + BANK_HEIGHT * np.tanh(from_shore / 7))
+        patches, _ = ndimage.label(above * side > 0, np.ones((3, 3)))
+        small = np.bincount(patches.ravel()) * land.cell**2 < SMALLEST_LAKE
+        small[np.r_[0, patches[0], patches[-1], patches[:, 0], patches[:, -1]]] = False  # these may go on outside
+        above = np.where(small[patches], -side * 0.3, above)
+    near = Grid(land.axis, above.clip(-3, 3))
+    from_shore = near.values / np.maximum(near.slopes(), 0.002)
+    step = BANK_HEIGHT * np.tanh(from_shore / 7) * (1 - np.abs(near.values) / 3)
+    return np.asarray(np.where(np.abs(above) < 3, water + above + step, land.values))

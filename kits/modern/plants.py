@@ -9,7 +9,7 @@ from ...core.arrays import Floats, norm, unit
 from ...core.colors import TINTED
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch
-from .palette import BARK
+from .palette import BARK, CLOTH
 
 Draw = Callable[[str, int], Floats]
 FAR_SHARE = 6  # a far crown keeps one card in so many
@@ -22,6 +22,8 @@ def modules() -> dict[str, Module]:
         "tree.broad": _broadleaf("broad", trunk=2.4, radius=4.8, height=12.0, boughs=24),
         "tree.conifer": _conifer(),
         "shrub": _shrub(),
+        "hedgerow": _hedgerow(),
+        "bale": _bale(),
     }
 
 
@@ -95,3 +97,24 @@ def _shrub() -> Module:
     outward[:, 2] = np.abs(outward[:, 2])
     places = outward * (0.65, 0.65, 0.85) + (0, 0, 0.2)
     return _with_crowns(Sketch(), Sketch(), draw, places, outward, 0.8, 0.75 + 0.25 * outward[:, 2])
+
+
+def _hedgerow() -> Module:
+    draw, near, far = _dice("hedgerow"), Sketch(), Sketch()
+    outward = _directions(draw, "leaf", 130)
+    outward[:, 2] = np.abs(outward[:, 2])
+    along = np.linspace(-7.2, 7.2, len(outward))
+    places = outward * (0.6, 0.9, 1.6) * (1 + 0.25 * np.sin(along * 1.1))[:, None] + along[:, None] * (1, 0, 0)
+    _crown(near, draw, places + (0, 0, 0.3), outward, 1.6, 0.7 + 0.3 * outward[:, 2], "leaves")
+    loops = [
+        [(x, y, z * top) for y, z in ((1.3, -0.2), (0.6, 1), (-0.6, 1), (-1.3, -0.2))]
+        for x, top in ((-7.6, 0.3), (-5, 2.5), (-1, 1.7), (3, 2.8), (7.6, 1))
+    ]
+    far.loft(loops, Finish("far leaves", TINTED | 0xC0C0C0), closed=False)
+    return near.standing(far)
+
+
+def _bale() -> Module:
+    sketch = Sketch()
+    sketch.tube((-0.6, 0, 0.7), (0.6, 0, 0.7), (0.78, 0.78), CLOTH, 10, capped=True)
+    return sketch.standing()

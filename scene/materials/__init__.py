@@ -6,7 +6,7 @@ import bpy
 
 from .. import compat
 from ..ownership import Workshop
-from . import glazing, masonry, nature, streets
+from . import glazing, landscape, masonry, nature, streets
 from .shader import Shader, Surface
 
 RECIPES: dict[str, Callable[[Shader], Surface]] = {
@@ -29,12 +29,12 @@ RECIPES: dict[str, Callable[[Shader], Surface]] = {
     "asphalt": streets.asphalt,
     "pavement": streets.pavement,
     "paving": streets.paving,
-    "land": nature.land,
+    "land": landscape.land,
     "lawn": nature.lawn,
     "hedge": nature.hedge,
     "leaves": nature.leaves,
     "far leaves": nature.far_leaves,
-    "water": nature.water,
+    "water": landscape.water,
 }
 # A rule may name any material. One without a recipe is plain, and is there for the artist to edit.
 PLAIN = "paint"

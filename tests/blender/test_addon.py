@@ -39,7 +39,7 @@ def test_generating_is_one_undo_step(scene, addon):
 
 
 def test_an_operator_reports_bad_input(scene, addon):
-    scene.cityloom.terrain.heightmap = "no such land.png"
+    scene.cityloom.heightmap.file = "no such land.png"
     with pytest.raises(RuntimeError, match=r"no such land.png: there is no such file"):
         bpy.ops.cityloom.generate()
     assert not bpy.data.objects

@@ -14,23 +14,43 @@ from cityloom.core.settings import Settings
 
 BASE = {
     "size": 500,
-   
     "streets.arterial_spacing": 250,
     "streets.street_spacing": 110,
     "streets.lane_spacing": 60,
 }
-HEIGHTMAP = {"terrain.heightmap": "slope.png", "terrain.height_max": 20}
+HEIGHTMAP = {"heightmap.file": "slope.png", "heightmap.height_max": 20}
+TILES = {"terrain.biome": "mountains"}
 # The settings that need others to be set first, and values for those of which "a little more" means nothing.
-NEEDS = dict.fromkeys(("terrain.heightmap_width", "terrain.height_min", "terrain.height_max"), HEIGHTMAP)
+NEEDS = {key: HEIGHTMAP for key in schema.as_values(Settings()) if key.startswith("heightmap.")}
+NEEDS |= {key: HEIGHTMAP | {"heightmap.width": 900} for key in ("heightmap.east", "heightmap.north")}
+NEEDS |= {f"terrain.{name}": TILES for name in ("tiles", "tile_size", "steepness", "levelling")}
+NEEDS |= {f"erosion.{name}": TILES for name in ("thermal", "talus")}
+NEEDS |= {f"land.centre_{name}": {"land.find_centre": False} for name in "xy"}
+NEEDS |= {
+    "heightmap.file": {},
+    "heightmap.place": {"heightmap.file": "N10E010.hgt"},
+    "water.meander": {"water.river": 20},
+}
 VALUES = {
-    "terrain.heightmap": "slope.png",
-    "terrain.heightmap_width": 900,
+    "heightmap.file": "slope.png",
+    "heightmap.width": 900,
     "land.max_slope": 0.05,
     "land.obstruction": "slope.png",
     "streets.max_grade": 0.02,
     "streets.join_distance": 0,
+    "terrain.object": "Ground",
+    "terrain.tiles": 3,
+    "water.river": 20,
+    "heightmap.place": "10.3, 10.6",
+    "land.centre_x": 90,
+    "land.centre_y": 90,
+    "population.climb": 4,
+    "population.radius": 0.45,
+    "population.image": "slope.png",
+    **{f"districts.{name}": 0.25 for name in ("industrial", "civic", "religious")},
+    "districts.commercial": 0.9,
     "streets.block_ratio": 1,
-    "lots.parks": 0.5,
+    "districts.green": 0.5,
     "view.detail_distance": 2000,
     "buildings.rules": "box.cga",
 }
@@ -40,6 +60,7 @@ VALUES = {
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("inputs")
     save_png(folder / "slope.png", np.tile(np.linspace(0, 1, 32) ** 3, (32, 1)))
+    (200 + 90 * np.sin(np.arange(1201**2) % 1201 / 20)).astype(">i2").tofile(folder / "N10E010.hgt")
     (folder / "box.cga").write_text("Lot --> extrude(9)")
     return folder
 
@@ -76,6 +97,9 @@ def test_equal_settings_give_an_equal_fingerprint(scene):
 @pytest.mark.parametrize("key", schema.as_values(Settings()))
 def test_a_setting_changes_the_scene(scene, folder, monkeypatch, key):
     monkeypatch.chdir(folder)
+    if key == "terrain.object":
+        bpy.ops.mesh.primitive_plane_add(size=600)
+        bpy.context.object.name = "Ground"
     base = BASE | NEEDS.get(key, {})
     declared, value = next(rest for name, *rest in schema.walk(schema.updated(Settings(), base)) if name == key)
     assert fingerprint(**base | {key: another_value(key, declared, value)}) != fingerprint(**base)

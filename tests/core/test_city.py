@@ -90,7 +90,7 @@ def test_heights_fall_away_from_the_centre():
 def test_nothing_is_built_where_the_mask_is_white(tmp_path):
     mask = np.zeros((100, 100))
     mask[10:40, 55:80] = 1  # in the north-east
-    city = fresh_design(size=800, terrain__water_level=0, land__obstruction=save_png(tmp_path / "mask.png", mask))
+    city = fresh_design(size=800, water__level=0, land__obstruction=save_png(tmp_path / "mask.png", mask))
     forbidden = np.array([shapely.box(40, 80, 240, 320)])
     assert meetings(np.r_[roadways(city), city.buildings.footprints], forbidden) == []
     assert len(city.buildings.footprints) > 200

@@ -1,90 +1,134 @@
-"""Heightmap files, and the terrain made of them."""
+"""Terrain from files: its place, its scale and its repairs."""
 
-import struct
-import zlib
+import json
 
 import numpy as np
 import pytest
-from support import close_to, save_png, shared_file
+from support import altitudes, close_to, fresh_design, geotiff, python, save_png, shared_file, terrain_of
 
 from cityloom.core.errors import CityloomError
-from cityloom.core.formats.heightmaps import read_heightmap
-from cityloom.core.settings import TerrainSettings
-from cityloom.core.terrain.landscape import make_terrain
+from cityloom.core.formats.plan import write_plan
 
 NORTH_IS_HIGH = np.linspace(1, 0, 33)[:, None] * np.ones(33)
+EAST_IS_HIGH = 500.0 + np.tile(np.arange(401.0), (401, 1))  # by a metre a pixel
+MONT_BLANC = {"heightmap__width": 60000, "heightmap__height_min": 454, "heightmap__height_max": 4810}
 
 
-def png_bytes(width, height, bit_depth, colour_type, rows):
-    """A PNG as its specification lays it out, for the kinds that Pillow does not write."""
-
-    def chunk(kind, data):
-        return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
-
-    header = struct.pack(">IIBBBBB", width, height, bit_depth, colour_type, 0, 0, 0)
-    pixels = zlib.compress(b"".join(b"\0" + row for row in rows))
-    return b"\x89PNG\r\n\x1a\n" + chunk(b"IHDR", header) + chunk(b"IDAT", pixels) + chunk(b"IEND", b"")
-
-
-def altitudes(terrain, *places):
-    return terrain.heights.at(np.array(places, float)) + terrain.datum
+def slope(terrain):
+    """Rise over run eastward and northward at the middle."""
+    west, east, south, north = altitudes(terrain, (-200, 0), (200, 0), (0, -200), (0, 200))
+    return [(east - west) / 400, (north - south) / 400]
 
 
 @pytest.mark.parametrize("bits", [8, 16])
-def test_a_png_is_north_up_and_spans_its_width_and_heights(tmp_path, bits):
-    path = save_png(tmp_path / "Höhe.PNG", NORTH_IS_HIGH, bits)
-    settings = TerrainSettings(heightmap=str(path), heightmap_width=2000, height_min=100, height_max=300, water_level=0)
-    terrain = make_terrain(1, 1000, settings)
+def test_a_picture_is_north_up_and_spans_its_width_and_heights(tmp_path, bits):
+    path = save_png(tmp_path / "land.png", NORTH_IS_HIGH, bits)
+    terrain = terrain_of(
+        heightmap__file=path, heightmap__width=2000, heightmap__height_min=100, heightmap__height_max=300
+    )
     assert altitudes(terrain, (0, -500), (300, 0), (0, 500)) == close_to([150, 200, 250], 0.5)
 
 
-@pytest.mark.parametrize(("colour_type", "channels", "opaque"), [(0, 1, 0), (2, 3, 0), (4, 1, 1), (6, 3, 1)])
-def test_all_sixteen_bits_of_any_png_count(tmp_path, colour_type, channels, opaque):
-    levels = np.array([[1000, 1001], [40000, 65535]])
-    rows = [np.array([[level] * channels + [65535] * opaque for level in row], ">u2").tobytes() for row in levels]
-    (tmp_path / "deep.png").write_bytes(png_bytes(2, 2, 16, colour_type, rows))
-    assert read_heightmap(tmp_path / "deep.png").values * 65535 == close_to(levels[::-1], 0.05)
+@pytest.mark.parametrize("dtype", ["f8", "u4"])
+def test_deep_tiffs_do_not_come_out_flat(tmp_path, dtype):
+    path = geotiff(tmp_path / "a.tif", (NORTH_IS_HIGH * (0.9 if dtype == "f8" else 4e9)).astype(dtype), scale=None)
+    assert slope(terrain_of(heightmap__file=path, terrain__relief=50)) == close_to([0, 0.05], 1e-3)
+
+
+def test_eight_bit_steps_do_not_show_as_terraces(tmp_path):
+    hillside = np.tile(np.linspace(0, 1, 1024), (1024, 1)) ** 0.8
+    path = save_png(tmp_path / "a.png", hillside * 40 / 255)  # forty steps, each about 25 m wide
+    terrain = terrain_of(heightmap__file=path, heightmap__height_min=10, heightmap__height_max=90)
+    x = np.arange(-400, 400, 5.0)
+    heights, true = altitudes(terrain, *np.c_[x, x * 0]), 10 + 80 * (x / 1000 + 0.5) ** 0.8
+    assert np.diff(heights) == pytest.approx(np.diff(true), rel=0.15)
 
 
 def test_an_hgt_tile_has_its_true_place_scale_and_heights_with_voids_filled(tmp_path):
     heights = np.tile(np.arange(1201), (1201, 1))  # rises by a metre every three seconds of arc eastward
-    heights[595:605, 600] = -32768
+    heights[595:605, 598:603] = -32768
     heights.astype(">i2").tofile(tmp_path / "s61w071.HGT")
-    terrain = make_terrain(1, 1000, TerrainSettings(heightmap=str(tmp_path / "s61w071.HGT"), water_level=0))
-    assert terrain.origin == (-70.5, -60.5)
+    terrain = terrain_of(heightmap__file=tmp_path / "s61w071.HGT")
+    assert terrain.origin == pytest.approx((-70.5, -60.5))
     # At 60.5 degrees a degree of longitude is 54,955 m.
-    assert altitudes(terrain, (0, 0), (458, 0)) == close_to([600, 610], 1.01)
-    assert altitudes(terrain, (458, 400), (-458, 400)) == close_to([610, 590], 0.05)
-
-
-def test_real_files():
-    berlin = make_terrain(1, 2000, TerrainSettings(heightmap=str(shared_file("data/terrain/N52E013.hgt"))))
-    assert 25 < altitudes(berlin, (0, 0))[0] < 70
-    assert read_heightmap(shared_file("data/terrain/montblanc_16bit.png")).values.shape == (647, 647)
-
-
-@pytest.mark.parametrize("share", [0.1, 0.4])
-def test_water_covers_its_share_of_the_square(share):
-    terrain = make_terrain(3, 1500, TerrainSettings(water_level=share))
-    wet = terrain.heights.on(np.linspace(-750, 750, 300)).values < 0
-    assert wet.mean() == pytest.approx(share, abs=0.02)
+    assert altitudes(terrain, (0, 0), (458, 0), (-458, 400)) == close_to([600, 610, 590], 0.4)
 
 
 @pytest.mark.parametrize(
-    ("name", "content", "message"),
+    ("corner", "scale", "keys", "origin", "rise"),
     [
-        ("land.png", b"<html>", "not a PNG file"),
-        ("land.png", png_bytes(64, 64, 8, 0, [bytes(range(64))] * 64)[:60], "damaged or cut off"),
-        ("land.png", png_bytes(60000, 60000, 8, 0, []), "60000 by 60000 pixels"),
-        ("N52E013.hgt", b"\0" * 1000, "cut off"),
-        ("N52E013.hgt", b"\x80\0" * 1201**2, "only voids"),
-        ("land.docx", b"", "a heightmap must be"),
-        ("missing.png", None, "no such file"),
+        # In degrees at 60° north, where a degree of longitude is 55,800 m.
+        ((9.7995, 60.2005), 0.001, {1024: 2}, (10, 60), [1 / 55.8, 0]),
+        # On the central meridian of UTM zone 32, whose scale there is 0.9996.
+        ((500000 - 4010, 4010), 20, {1024: 1, 3072: 32632}, (9, 0), [0.9996 / 20, 0]),
+        # Web Mercator at 60° north stretches distances twofold.
+        ((-4010, 8399738 + 4010), 20, {1024: 1, 3072: 3857}, (0, 60), [1 / 10.025, 0]),
+        # An unknown projection in feet.
+        ((0, 0), 50, {1024: 1, 3072: 32767, 3076: 9002}, (0, 0), [1 / 15.24, 0]),
     ],
-    ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_bad_file_is_explained(tmp_path, name, content, message):
-    if content is not None:
-        (tmp_path / name).write_bytes(content)
-    with pytest.raises(CityloomError, match=f"{name}: .*{message}"):
-        read_heightmap(tmp_path / name)
+def test_a_geotiff_has_its_true_place_and_scale(tmp_path, corner, scale, keys, origin, rise):
+    terrain = terrain_of(heightmap__file=geotiff(tmp_path / "a.tif", EAST_IS_HIGH, corner, scale, keys))
+    assert terrain.origin == pytest.approx(origin, abs=1e-5)
+    assert slope(terrain) == close_to(rise, 2e-5)
+    assert altitudes(terrain, (0, 0)) == close_to([700], 1e-3)
+
+
+def test_north_is_true_north_where_a_projections_grid_is_turned(tmp_path):
+    path = geotiff(tmp_path / "a.tif", EAST_IS_HIGH, (660_000, 6_660_000), 20, {1024: 1, 3072: 32632})
+    terrain = terrain_of(heightmap__file=path)
+    east, north = slope(terrain)
+    longitude, latitude = terrain.origin
+    convergence = (longitude - 9) * np.sin(np.radians(latitude))
+    assert np.degrees(np.arctan2(-north, east)) == pytest.approx(convergence, abs=0.01)
+
+
+def test_a_window_is_chosen_by_shares_or_by_place(tmp_path):
+    path = geotiff(tmp_path / "a.tif", EAST_IS_HIGH, (9.7995, 60.2005), 0.001, {1024: 2}, tile=(64, 64))
+    for window in ({"heightmap__east": 0.75, "heightmap__north": 0.25}, {"heightmap__place": "59.9 N, 10.1°E"}):
+        terrain = terrain_of(heightmap__file=path, **window)
+        assert terrain.origin == pytest.approx((10.1, 59.9))
+        assert altitudes(terrain, (0, 0)) == close_to([800], 1e-3)
+    with pytest.raises(CityloomError, match=r"off the map, whose middle is at 60.0000, 10.0000"):
+        terrain_of(heightmap__file=path, heightmap__place="10.1, 59.9")
+
+
+def test_only_the_window_of_a_large_file_is_read(tmp_path):
+    path = geotiff(
+        tmp_path / "a.tif", np.tile(np.arange(4096.0) + 9, (4096, 1)), scale=50, tile=(256, 256), compression="deflate"
+    )
+    damaged = bytearray(path.read_bytes())
+    damaged[-300:] = bytes(300)  # the south-east corner
+    path.write_bytes(damaged)
+    assert slope(terrain_of(heightmap__file=path, heightmap__east=0.2)) == close_to([0.02, 0], 1e-5)
+    with pytest.raises(CityloomError, match="damaged"):
+        terrain_of(heightmap__file=path, heightmap__east=0.99, heightmap__north=0.01)
+
+
+def test_a_flat_sea_is_water_up_to_its_shore(tmp_path):
+    path = save_png(tmp_path / "a.png", np.tile(np.linspace(-1, 1, 200).clip(0), (200, 1)))
+    terrain = terrain_of(heightmap__file=path)
+    assert (terrain.above_water.at(np.array([(-400.0, 0), (-20, 0), (20, 0)])) < 0).tolist() == [True, True, False]
+
+
+def test_land_that_is_all_cliff_is_a_clear_error(tmp_path):
+    with pytest.raises(CityloomError, match=r"nowhere to build.*100% is steeper"):
+        fresh_design(heightmap__file=geotiff(tmp_path / "a.tif", EAST_IS_HIGH, scale=2))
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "lowest", "highest"),
+    [
+        ("N52E013.hgt", {}, 25, 75),
+        ("luxembourg_int16_nodata.tif", {}, 141, 547),
+        ("west_bijou_gully.asc", {}, 1680.7, 1725.5),
+        ("montblanc_16bit.png", MONT_BLANC, 454, 4810),
+    ],
+)
+def test_each_real_file_carries_a_faultless_town(tmp_path, name, settings, lowest, highest):
+    city = fresh_design(size=900, heightmap__file=shared_file(f"data/terrain/{name}"), **settings)
+    heights = city.terrain.heights[0].values + city.terrain.datum
+    assert lowest <= heights.min() < heights.max() <= highest
+    assert len(city.buildings.footprints) > 200
+    write_plan(city, tmp_path / "plan.geojson")
+    assert json.loads(python(shared_file("tools/check_plan.py"), tmp_path / "plan.geojson").stdout)["faults"] == {}

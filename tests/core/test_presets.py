@@ -30,7 +30,7 @@ def test_text_is_read_as_the_type_of_its_setting():
         ("seed", 1.5, "seed must be a whole number"),
         ("seed", True, "seed must be a whole number"),
         ("view.time", "noon", "one of day, dusk, night"),
-        ("terrain.heightmap", 3, "must be text"),
+        ("heightmap.file", 3, "must be text"),
     ],
 )
 def test_a_bad_setting_is_named(key, value, message):
@@ -49,10 +49,10 @@ def test_the_shipped_presets_differ():
 @pytest.mark.parametrize(("encoding", "line_end"), SAVED_AS)
 def test_a_preset_reads_alike_however_it_was_saved(tmp_path, encoding, line_end):
     path = tmp_path / "Città nuova.JSON"
-    stored = {"format": 1, "settings": {"size": 640, "terrain.heightmap": "höhe.png"}}
+    stored = {"format": 1, "settings": {"size": 640, "heightmap.file": "höhe.png"}}
     path.write_text(json.dumps(stored, indent=2, ensure_ascii=False), encoding, newline=line_end)
     settings = load_preset(path)
-    assert (settings.size, settings.terrain.heightmap) == (640, str(tmp_path / "höhe.png"))
+    assert (settings.size, settings.heightmap.file) == (640, str(tmp_path / "höhe.png"))
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from cityloom.core.tensorfield import GridBasis, RadialBasis, tensor_field
 AXIS = np.linspace(-500, 500, 201)
 PLACES = AXIS[None, :] + 1j * AXIS[:, None]
 EVERYWHERE = Grid(AXIS, np.ones(PLACES.shape, bool))
-FLAT = {"terrain__relief": 0, "terrain__water_level": 0}
+FLAT = {"terrain__relief": 0, "water__level": 0}
 PLAIN_FIELD = {"field__grids": 0, "field__radials": 0, "field__noise": 0}
 
 
@@ -82,7 +82,7 @@ def test_doubling_the_density_about_doubles_the_length_of_streets():
 
 def test_streets_on_a_slope_follow_its_contours(tmp_path):
     ramp = save_png(tmp_path / "ramp.png", np.tile(np.linspace(0, 1, 64), (64, 1)), bits=16)
-    slope = {"terrain__heightmap": ramp, "terrain__height_max": 70, "terrain__water_level": 0}
+    slope = {"heightmap__file": ramp, "heightmap__height_max": 50, "heightmap__sea_level": -5}
     middles, directions = street_directions(
         fresh_design(field__angle=30, field__contour_alignment=1, **slope, **PLAIN_FIELD)
     )

@@ -1,0 +1,52 @@
+"""What GeoTIFF's keys and GDAL's tags say of a picture's place and of its heights."""
+
+import re
+
+import numpy as np
+
+from .raster import DEGREES, Georeference
+from .tiff_tags import Tag, Tags
+
+MODEL_TYPE, RASTER_TYPE, PROJECTION, LINEAR_UNITS, VERTICAL_UNITS = 1024, 1025, 3072, 3076, 4099
+GEOGRAPHIC, PIXEL_IS_POINT, USER_DEFINED = 2, 2, 32767
+_METRES = {9002: 0.3048, 9003: 1200 / 3937, 9036: 1000.0}
+
+
+def _keys(tags: Tags) -> dict[int, int]:
+    """The keys whose values are plain codes."""
+    numbers = tags[Tag.GEO_KEYS].tolist() if Tag.GEO_KEYS in tags else []
+    return {numbers[n]: numbers[n + 3] for n in range(4, len(numbers) - 3, 4) if numbers[n + 1] == 0}
+
+
+def georeference_of(tags: Tags) -> Georeference | None:
+    if Tag.TRANSFORMATION in tags:
+        transform = tags[Tag.TRANSFORMATION].reshape(4, 4)[:2, [0, 1, 3]].astype(float)
+    elif Tag.PIXEL_SCALE in tags:
+        across, down = tags[Tag.PIXEL_SCALE][:2].tolist()
+        column, row, _, x, y = tags.get(Tag.TIEPOINTS, np.zeros(6))[:5].tolist()
+        transform = np.array([[across, 0, x - column * across], [0, -down, y + row * down]], float)
+    else:
+        return None
+    if not (np.abs(transform) < 1e12).all():
+        raise ValueError("its place on the map is not a number")
+    keys = _keys(tags)
+    if keys.get(RASTER_TYPE) != PIXEL_IS_POINT:
+        transform[:, 2] += transform[:, :2].sum(axis=1) / 2
+    if keys.get(MODEL_TYPE) == GEOGRAPHIC:
+        return Georeference(transform, DEGREES)
+    code = keys.get(PROJECTION, 0)
+    system = f"EPSG:{code}" if 0 < code < USER_DEFINED else ""
+    return Georeference(transform, system, _METRES.get(keys.get(LINEAR_UNITS, 0), 1.0))
+
+
+def heights_of(tags: Tags) -> tuple[float, float]:
+    """The factor and the offset that turn stored numbers into metres."""
+    items = dict(re.findall(r'sample="0" role="(\w+)">([^<]+)<', tags.text(Tag.GDAL_METADATA)))
+    in_feet = re.search("f(ee|oo|)t", items.get("unittype", "").lower())
+    unit = _METRES.get(_keys(tags).get(VERTICAL_UNITS, 0), 0.3048 if in_feet else 1.0)
+    return float(items.get("scale", 1)) * unit, float(items.get("offset", 0)) * unit
+
+
+def nodata_of(tags: Tags) -> float | None:
+    text = tags.text(Tag.GDAL_NODATA)
+    return float(text.replace(",", ".")) if text else None

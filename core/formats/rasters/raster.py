@@ -1,0 +1,93 @@
+"""What every reader gives."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import CityloomError
+
+# For the formats that are read whole.
+MAX_BYTES = 300_000_000
+MAX_PIXELS = 8193 * 8193
+DEGREES = "degrees"
+
+
+@dataclass(frozen=True, eq=False)
+class Georeference:
+    """`transform @ (column, row, 1)` is where a pixel's middle lies in `system`.
+
+    That is DEGREES, a projection as pyproj names it, or empty for an unknown one of `unit` metres a unit.
+    """
+
+    transform: Floats
+    system: str = ""
+    unit: float = 1.0
+
+    @classmethod
+    def north_up(cls, west: float, north: float, step: tuple[float, float], system: str) -> "Georeference":
+        return cls(np.array([[step[0], 0, west], [0, -step[1], north]]), system)
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """A grid of values that `read(rows, columns)` gives a slice of: top row first, and NaN where there is no data."""
+
+    path: Path
+    shape: tuple[int, int]
+    read: Callable[[slice, slice], Floats]
+    white: float | None = None  # of a picture; None where the values are heights in metres
+    is_stepped: bool = False  # stored as whole numbers
+    georeference: Georeference | None = None
+    notes: tuple[str, ...] = ()  # what had to be assumed
+
+    @classmethod
+    def of(cls, path: Path, values: Floats, nodata: float | None = None, **known: Any) -> "Raster":
+        rows, columns = values.shape
+        check_shape(path, rows, columns, MAX_PIXELS)
+        if values.dtype.kind == "f" and "georeference" not in known:
+            known.setdefault("white", white_of_floats(values))
+        known.setdefault("is_stepped", values.dtype.kind != "f")
+        return cls(path, (rows, columns), lambda *window: with_gaps(values[window], nodata), **known)
+
+    def overview(self, side: int = 4096) -> Floats:
+        """The whole raster, thinned to at most `side` values each way."""
+        every = slice(0, None, math.ceil(max(self.shape) / side))
+        values = self.read(every, every)
+        if np.isnan(values).all():
+            raise CityloomError(f"{self.path}: the file holds no values, only gaps.")
+        return values
+
+    def brightness(self) -> Floats:
+        """From 0 for black or no data to 1 for white, with the south row first."""
+        values = np.nan_to_num(self.overview()[::-1])
+        return np.asarray((values / (self.white or max(values.max(), 1e-9))).clip(0, 1))
+
+
+def check_shape(path: Path, rows: int, columns: int, most: int) -> None:
+    if min(rows, columns) < 2 or rows * columns > most:
+        raise CityloomError(
+            f"{path}: the raster is {columns} by {rows} pixels; "
+            f"from 2 by 2 to {math.isqrt(most)} by {math.isqrt(most)} can be read."
+        )
+
+
+def with_gaps(stored: Floats, nodata: float | None) -> Floats:
+    """As double precision, with NaN for `nodata` and for the huge numbers that programs write in its place."""
+    with np.errstate(all="ignore"):
+        values = stored.astype(float)
+        gaps = ~(np.abs(values) < 1e30)
+        if nodata is not None:
+            gaps |= stored == (stored.dtype.type(nodata) if stored.dtype.kind == "f" else nodata)
+    values[gaps] = np.nan
+    return values
+
+
+def white_of_floats(values: Floats) -> float | None:
+    """Fractions that stay near the range 0 to 1 are a picture; any others are metres."""
+    sizes = np.abs(with_gaps(values[:: len(values) // 512 + 1], None))
+    return 1.0 if np.nanmax(sizes, initial=0) <= 1.5 else None

@@ -1,0 +1,20 @@
+"""The prop stage: all that is instanced and is no part of a building."""
+
+from .. import keyed
+from ..countryside import Cover
+from ..geometry.mesh import Instances, merge_instances
+from ..ground import Ground
+from ..kit import Kit
+from ..roads.layout import Roads
+from ..settings import PropSettings
+from ..terrain.landscape import Terrain
+from .kerbside import street_props
+from .rural import farm_props, wild_trees
+
+
+def place_props(
+    seed: int, terrain: Terrain, roads: Roads, ground: Ground, cover: Cover, kit: Kit, settings: PropSettings
+) -> tuple[Instances, ...]:
+    key = keyed.key_of(seed, "props")
+    rural = [*wild_trees(key, terrain, ground, cover, kit), *farm_props(key, terrain, ground, cover, kit)]
+    return merge_instances([*street_props(key, roads, kit, settings), *rural])

@@ -1,0 +1,51 @@
+"""The top of any triangle mesh as a grid of heights."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from hashlib import blake2b
+
+import numpy as np
+
+from ..arrays import Floats, Ints, cross2, expand
+
+NODES_AT_ONCE = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class GroundMesh:
+    """One of the artist's objects, as evaluated and in the world. Two are equal if their geometry is."""
+
+    name: str
+    points: Floats = field(repr=False)
+    triangles: Ints = field(repr=False)
+
+    @cached_property
+    def _digest(self) -> bytes:
+        return blake2b(self.points.tobytes() + self.triangles.tobytes()).digest()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, GroundMesh) and other._digest == self._digest
+
+    def __hash__(self) -> int:
+        return hash(self._digest)
+
+
+def top_of(points: Floats, triangles: Ints, axis: Floats) -> Floats:
+    """The highest surface over each node of an even grid, or NaN where there is none."""
+    side, cell = len(axis), axis[1] - axis[0]
+    corners = ((points - [axis[0], axis[0], 0]) / [cell, cell, 1])[triangles]
+    low = np.ceil(corners[..., :2].min(axis=1) - 1e-6).clip(0, side).astype(int)
+    spans = (np.floor(corners[..., :2].max(axis=1) + 1e-6).clip(-1, side - 1).astype(int) + 1 - low).clip(0)
+    areas = cross2(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    counts = spans.prod(axis=1) * (np.abs(areas) > 1e-9)
+    top = np.full(side * side, -np.inf)
+    batch_ends = np.flatnonzero(np.diff(np.cumsum(counts) // NODES_AT_ONCE)) + 1
+    for batch in np.split(np.arange(len(counts)), batch_ends):
+        triangle, number = expand(counts[batch])
+        triangle = batch[triangle]
+        nodes = low[triangle] + np.stack(np.divmod(number, spans[triangle, 0])[::-1], axis=1)
+        a, b, c = (corners[triangle, n, :2] - nodes for n in range(3))
+        weights = np.stack([cross2(b, c), cross2(c, a), cross2(a, b)], axis=1) / areas[triangle, None]
+        inside = (weights > -1e-6).all(axis=1)
+        np.maximum.at(top, nodes[inside] @ [1, side], (weights * corners[triangle, :, 2]).sum(axis=1)[inside])
+    return np.where(np.isinf(top), np.nan, top).reshape(side, side)

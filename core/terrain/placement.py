@@ -1,0 +1,120 @@
+"""Where on a raster the city lies, and how its metres fall on the pixels there."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, norm
+from ..errors import CityloomError
+from ..formats.rasters import Georeference, Raster
+from ..formats.rasters.raster import DEGREES
+from ..geography import metres_per_degree
+from ..settings import HeightmapSettings
+
+_ANGLE = r"([-+]?[0-9]+(?:\.[0-9]*)?)\s*°?\s*"
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Pixels are counted as (column, row)."""
+
+    centre: Floats
+    steps: Floats  # its columns are the metres east and north of one column, and of one row
+    origin: tuple[float, float]  # the centre's longitude and latitude
+
+    def pixels(self, places: Floats) -> Floats:
+        return np.asarray(self.centre + places @ np.linalg.inv(self.steps).T)
+
+    def reach(self, metres: float) -> Floats:
+        """How many columns and rows from the centre a square of this half side extends."""
+        return np.asarray(np.abs(np.linalg.inv(self.steps)).sum(axis=1) * metres)
+
+
+def chosen_pixel(raster: Raster, settings: HeightmapSettings) -> Floats:
+    last = np.array(raster.shape[::-1]) - 1.0
+    if not settings.place:
+        return np.asarray(_shares(raster, np.array([settings.east, settings.north])) * last)
+    place = raster.georeference
+    if not place or not place.system:
+        raise CityloomError(f"{raster.path}: the file does not say where on Earth it lies. Clear heightmap.place.")
+    position = _parsed_place(settings.place)
+    if place.system != DEGREES:
+        with _projection(raster, place) as transformer:
+            position = transformer.transform(*position, direction="INVERSE")
+    pixel = np.linalg.lstsq(place.transform[:, :2], np.nan_to_num(position - place.transform[:, 2]), rcond=None)[0]
+    if not ((pixel >= -0.5) & (pixel <= last + 0.5)).all():
+        longitude, latitude = _in_degrees(raster, place, last[None] / 2)[0]
+        raise CityloomError(
+            f"{raster.path}: heightmap.place ({settings.place}) is off the map, "
+            f"whose middle is at {latitude:.4f}, {longitude:.4f}. The latitude comes first."
+        )
+    return np.asarray(pixel)
+
+
+def as_settings(raster: Raster, pixel: Floats) -> str:
+    east, north = _shares(raster, pixel / (np.array(raster.shape[::-1]) - 1))
+    return f"heightmap.east={east:.4f} heightmap.north={north:.4f}"
+
+
+def _shares(raster: Raster, shares: Floats) -> Floats:
+    """Between shares east and north, and shares of the columns and rows; either way."""
+    signs = np.diag(raster.georeference.transform) if raster.georeference else np.array([1, -1])
+    return np.where(signs < 0, 1 - shares, shares)
+
+
+def placed(raster: Raster, centre: Floats, size: float, width: float) -> Placement:
+    """At true scale, unless the raster is given a `width`. One that has neither is fitted to the city."""
+    rows, columns = raster.shape
+    place, origin = raster.georeference, np.zeros(2)
+    if place is None:
+        steps = np.diag([1.0, -1.0]) * size / (min(rows, columns) - 1)
+    elif not place.system:
+        steps = place.transform[:, :2] * place.unit
+    else:
+        # Measured on the ground, which undoes a projection's stretch and the turn of its grid against north.
+        origin, *beside = _in_degrees(raster, place, centre + [(0, 0), (1, 0), (0, 1)])
+        if not abs(origin[1]) < 89:
+            raise CityloomError(f"{raster.path}: the city would lie at latitude {origin[1]:g}; 89 is the limit.")
+        steps = (((np.array(beside) - origin + 180) % 360 - 180) * metres_per_degree(origin[1])).T
+    if not 1e-8 < abs(np.linalg.det(steps)) < 1e12:
+        raise CityloomError(f"{raster.path}: the file gives its pixels no usable size.")
+    if width:
+        steps = steps * width / (norm(steps[:, 0]) * (columns - 1))
+    return Placement(centre, steps, (float((origin[0] + 180) % 360 - 180), float(origin[1])))
+
+
+def _parsed_place(text: str) -> tuple[float, float]:
+    """Longitude and latitude, from text that gives the latitude first, as maps on the web do."""
+    match = re.fullmatch(rf"\s*{_ANGLE}([NS]?)\s*[,; ]\s*{_ANGLE}([EW]?)\s*", text.upper())
+    if not match:
+        raise CityloomError(f"heightmap.place must be a latitude and a longitude, as in 45.92, 6.87, not '{text}'.")
+    return float(match[3]) * (-1 if match[4] == "W" else 1), float(match[1]) * (-1 if match[2] == "S" else 1)
+
+
+def _in_degrees(raster: Raster, place: Georeference, pixels: Floats) -> Floats:
+    positions = pixels @ place.transform[:, :2].T + place.transform[:, 2]
+    if place.system == DEGREES:
+        return np.asarray(positions)
+    with _projection(raster, place) as transformer:
+        return np.stack(transformer.transform(*positions.T, errcheck=True), axis=1)
+
+
+@contextmanager
+def _projection(raster: Raster, place: Georeference) -> Iterator[Any]:
+    """From the raster's projection to longitude and latitude."""
+    with warnings.catch_warnings():
+        # In a Blender that links the system's PROJ, pyproj warns of its own data path, and then works.
+        warnings.simplefilter("ignore", UserWarning)
+        try:
+            import pyproj
+        except ImportError as error:
+            raise CityloomError(f"{raster.path}: a projected map needs pyproj, which cannot load: {error}") from None
+        try:
+            yield pyproj.Transformer.from_crs(place.system, "EPSG:4326", always_xy=True)
+        except pyproj.exceptions.ProjError as error:
+            raise CityloomError(f"{raster.path}: its projection cannot be used: {str(error)[:200]}") from None

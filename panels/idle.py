@@ -1,0 +1,26 @@
+"""Which settings others have overruled, so that the sidebar can grey them out."""
+
+from dataclasses import fields
+from typing import Any
+
+from ..core.settings import HeightmapSettings
+
+NOISE_ONLY = {"terrain.relief", "terrain.hill_size"}
+TILES_ONLY = {"terrain.tiles", "terrain.tile_size", "terrain.steepness", "terrain.levelling"}
+MADE_UP = {"terrain.seed", "terrain.biome", "terrain.roughness", "water", *NOISE_ONLY, *TILES_ONLY}
+OF_A_FILE = {f"heightmap.{member.name}" for member in fields(HeightmapSettings)} - {"heightmap.file"}
+
+
+def idle_settings(settings: Any) -> set[str]:
+    """Keys, and the names of whole groups."""
+    overruled = [
+        (settings.terrain.object, MADE_UP | {"heightmap", "erosion", "props.fields"}),
+        (settings.heightmap.file, MADE_UP - {"terrain.relief"}),
+        (not settings.heightmap.file, OF_A_FILE | (TILES_ONLY if settings.terrain.biome == "noise" else NOISE_ONLY)),
+        (settings.heightmap.place, {"heightmap.east", "heightmap.north"}),
+        (settings.water.shape == "lakes", {"water.beach"}),
+        (not settings.water.river, {"water.meander"}),
+        (settings.land.find_centre, {"land.centre_x", "land.centre_y"}),
+        (settings.population.image, {"population.radius", "population.climb", "population.noise"}),
+    ]
+    return {key for applies, keys in overruled if applies for key in keys}

@@ -1,0 +1,58 @@
+"""Reading what only Blender can: the artist's objects, and EXR pictures."""
+
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+from ..core.arrays import Floats
+from ..core.errors import CityloomError, did_you_mean
+from ..core.formats.rasters.raster import MAX_PIXELS, check_shape
+from ..core.terrain.draping import GroundMesh
+from .ownership import find_city, members
+
+_EXR_MARK = b"v/1\x01"
+
+
+def ground_mesh(scene: bpy.types.Scene, name: str) -> GroundMesh:
+    """The named object with its modifiers applied, which is left as it is."""
+    ground, city = scene.objects.get(name), find_city(scene)
+    if ground is None:
+        raise CityloomError(
+            f"The scene has no object '{name}' to be the ground.{did_you_mean(name, scene.objects.keys())}"
+        )
+    if city and ground in members(city):
+        raise CityloomError(
+            f"'{name}' is part of the city, which generating replaces. Choose a copy of it as the ground."
+        )
+    layer = scene.view_layers[0]
+    layer.update()
+    evaluated = ground.evaluated_get(layer.depsgraph)
+    mesh = evaluated.to_mesh() if ground.type in ("MESH", "CURVE", "SURFACE", "META", "FONT") else None
+    if mesh is None or not mesh.polygons:
+        raise CityloomError(f"The ground '{name}' has no faces.")
+    points, triangles = np.empty((len(mesh.vertices), 3), np.float32), np.empty((len(mesh.loop_triangles), 3), np.int32)
+    mesh.attributes["position"].data.foreach_get("vector", points.ravel())
+    mesh.loop_triangles.foreach_get("vertices", triangles.ravel())
+    placement = np.array(evaluated.matrix_world)
+    evaluated.to_mesh_clear()
+    return GroundMesh(name, points @ placement[:3, :3].T + placement[:3, 3], triangles)
+
+
+def read_exr(path: Path) -> Floats:
+    """The first channel, with the top row first."""
+    with path.open("rb") as file:
+        if file.read(4) != _EXR_MARK:
+            raise CityloomError(f"{path}: this is not an EXR file.")
+    image = bpy.data.images.load(str(path))
+    try:
+        image.colorspace_settings.is_data = True
+        width, height = image.size
+        if not width:
+            raise CityloomError(f"{path}: this EXR file is damaged or cut off, or has several layers.")
+        check_shape(path, height, width, MAX_PIXELS)
+        pixels = np.empty((height, width, image.channels), np.float32)
+        image.pixels.foreach_get(pixels.ravel())
+    finally:
+        bpy.data.images.remove(image)
+    return pixels[::-1, :, 0].copy()
