@@ -146,7 +146,7 @@ def main(arguments: list[str]) -> int:
     if command == "test":
         return subprocess.call([python, "-P", "-m", "pytest", *rest], cwd=ROOT)
     if command == "benchmark":
-        return subprocess.call([python, str(ROOT / "benchmarks" / "metropolis.py"), *rest])
+        return subprocess.call([python, str(ROOT / "benchmarks" / "run.py"), *rest])
     return subprocess.call([python, "-P", "-m", "cityloom.cli", *arguments])
 
 

@@ -137,7 +137,7 @@ class StreetSettings:
 
 @dataclass(frozen=True)
 class LotSettings:
-    area: float = setting(360.0, "Usual area of a lot in square metres; towers, halls and works get more", (120, 5000))
+    area: float = setting(335.0, "Usual area of a lot in square metres; towers, halls and works get more", (120, 5000))
     min_frontage: float = setting(10.0, "Least length of street that a lot is left with", (5, 40), METRES)
     irregularity: float = setting(0.4, "How much neighbouring lots differ in width", (0, 1), SHARE)
 

@@ -21,7 +21,7 @@ A preset is a JSON file of up to 1 MB that lists the settings which differ from 
 are found from its own folder.
 
 ```json
-{{"format": {FORMAT_VERSION}, "settings": {{"size": 800, "streets.density": 1.2, "terrain.heightmap": "valley.png"}}}}
+{{"format": {FORMAT_VERSION}, "settings": {{"size": 800, "streets.density": 1.2, "heightmap.file": "valley.png"}}}}
 ```
 """
 
@@ -31,7 +31,7 @@ def row(key: str, declared: schema.Setting) -> str:
     if declared.limits:
         allowed = "{:,} to {:,}".format(*declared.limits) + unit
     else:
-        allowed = ", ".join(declared.choices) or declared.unit or "true, false"
+        allowed = ", ".join(declared.choices) or declared.unit or ("text" if declared.default == "" else "true, false")
     default = f"{declared.default:g}" if isinstance(declared.default, float) else str(declared.default).lower()
     return f"| `{key}` | {default} | {allowed} | {declared.description}. |"
 

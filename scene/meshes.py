@@ -22,7 +22,7 @@ _FIELDS = {"FLOAT_COLOR": "color", "FLOAT_VECTOR": "vector", "FLOAT2": "vector"}
 def _write(mesh: bpy.types.Mesh, name: str, kind: str, domain: str, values: Floats) -> None:
     attribute = mesh.attributes.get(name) or mesh.attributes.new(name, kind, domain)
     # With exactly Blender's own type, the array is copied whole and not an item at a time.
-    flat = np.ascontiguousarray(values, _TYPES.get(kind, np.float32)).ravel()
+    flat: Floats = np.ascontiguousarray(values, _TYPES.get(kind, np.float32)).ravel()
     attribute.data.foreach_set(_FIELDS.get(kind, "value"), flat)
 
 

@@ -10,7 +10,7 @@ from ..arrays import Bools, Floats, Ints, Keys, best_in_group, norm, smoothstep
 from ..districts import ORDINARY, District, block_districts, street_districts
 from ..geometry.grid import Grid, rasterize
 from ..geometry.ragged import Rings
-from ..landuse import LandUse
+from ..landuse import SPARSEST, LandUse
 from ..roads.layout import Roads
 from ..settings import DistrictSettings, LotSettings
 from ..terrain.landscape import Terrain
@@ -35,7 +35,7 @@ class Lots:
     is_open: Bools  # not to be built on: a small park, a scrap of land, or a garden with no street
     blocks: Rings
     parks: Rings  # whole blocks, which keep the land's own slopes
-    wild: Rings  # lots that water, steep land or an obstruction reaches into
+    wild: Rings  # lots that water, steep land or an obstruction reaches into, or where nobody lives
 
     def __len__(self) -> int:
         return len(self.outlines)
@@ -46,7 +46,8 @@ def make_lots(
 ) -> Lots:
     key = keyed.key_of(seed, "lots")
     blocks = _valid(roads.blocks())
-    allotted = block_districts(key, land, blocks, ~_unfit(blocks, terrain, land), shares)
+    is_peopled = land.population.at(blocks.centres()) > SPARSEST
+    allotted = block_districts(key, land, blocks, ~_unfit(blocks, terrain, land) & is_peopled, shares)
     is_park = allotted == District.PARK
     allotted = allotted[~is_park]
     own_areas = np.array([LOT_AREAS.get(district, 0) for district in allotted.tolist()])
@@ -64,6 +65,8 @@ def make_lots(
     districts = np.where(districts == ORDINARY, by_street, districts)
 
     levels, wild = _levels(outlines, land), _unfit(outlines, terrain, land)
+    # Main roads run on through empty land, and enclose blocks there.
+    wild |= land.population.at(outlines.centres()) < SPARSEST / 2
     if terrain.draping:
         # The artist's ground cannot be dug, so a lot rises over it, as far as steps can climb.
         lift = (_summits(outlines, terrain.draping.ceiling) + 0.05 - levels).clip(0)

@@ -17,6 +17,10 @@ def roadside_lots(edge: Rings, area: float, min_frontage: float) -> Rings:
     path = Lines(edge.points[source], edge.counts + 1)
     ring, number = expand((path.lengths // frontage).astype(int))
     start, middle, end = (path.at(ring, (number + share) * frontage) for share in (0.01, 0.5, 0.99))
+    # Over a crest the pavement is higher than at either end, and the lot must not lie below it.
+    crest = np.max([path.at(ring, (number + share) * frontage)[:, 2] for share in np.linspace(0, 1, 9)], axis=0)
+    climbs = end[:, 2] > start[:, 2]
+    end[climbs, 2], start[~climbs, 2] = crest[climbs], crest[~climbs]
     straight = (norm((start + end)[:, :2] / 2 - middle[:, :2]) < MAX_BULGE) & (norm(end - start) > frontage * 0.97)
     start, middle, end = start[straight], middle[straight], end[straight]
 

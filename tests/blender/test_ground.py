@@ -39,7 +39,7 @@ def add_hills(steepness=1.0):
 def steep_city(request, scene):
     """The design, the name of the object that is its ground, and where its origin is in the world."""
     if request.param == "own mesh":
-        settings, ground = {"size": 700, "terrain.object": add_hills().name}, "Hills"
+        settings, ground = {"size": 700, "terrain.object": add_hills(1.3).name}, "Hills"
     else:
         settings, ground = STEEP | {"seed": request.param[-1]}, "Land"
     design = api.generate("metropolis", settings)._design

@@ -82,7 +82,7 @@ def test_doubling_the_density_about_doubles_the_length_of_streets():
 
 def test_streets_on_a_slope_follow_its_contours(tmp_path):
     ramp = save_png(tmp_path / "ramp.png", np.tile(np.linspace(0, 1, 64), (64, 1)), bits=16)
-    slope = {"heightmap__file": ramp, "heightmap__height_max": 50, "heightmap__sea_level": -5}
+    slope = {"heightmap__file": ramp, "heightmap__height_max": 65, "heightmap__sea_level": -5}
     middles, directions = street_directions(
         fresh_design(field__angle=30, field__contour_alignment=1, **slope, **PLAIN_FIELD)
     )

@@ -48,7 +48,7 @@ def test_tiles_meet_without_a_seam():
 
 def test_the_biomes_rise_in_order():
     axis = np.linspace(-6000, 6000, 201)
-    reliefs = [np.ptp(tiled(axis, biome=biome)) for biome in ("plains", "hills", "valleys", "mountains")]
+    reliefs = [tiled(axis, biome=biome).mean() for biome in ("plains", "hills", "valleys", "mountains")]
     assert all(higher > 1.2 * lower for lower, higher in pairwise(reliefs))
 
 

@@ -105,7 +105,10 @@ class _Tiff:
         file.seek(int(self.offsets[piece]))
         data, size = file.read(int(self.lengths[piece])), height * self.row_bytes
         if self.compression in DEFLATE:
-            data = zlib.decompressobj().decompress(data, size)
+            stream = zlib.decompressobj()
+            data = stream.decompress(data, self.piece[0] * self.row_bytes + 1)
+            if not stream.eof:
+                raise EOFError("a strip does not end where it should")
         elif self.compression != PLAIN:
             data = _decompressed(data, self.compression, self.row_bytes, height)
         return np.frombuffer(data, np.uint8, size).reshape(height, self.row_bytes)
