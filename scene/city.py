@@ -172,6 +172,8 @@ def _swapped_in(scene: bpy.types.Scene, modules: Mapping[str, Module], view: Vie
         unused, scene.world = scene.world, member(scene, daylight.SKY)
         if unused and not unused.users:
             bpy.data.worlds.remove(unused)
+    if (top := member(scene, "top")) and top.name in scene.view_layers[0].objects:
+        top.hide_set(True, view_layer=scene.view_layers[0])  # its frame, as wide as the city, would cross the sky
     if active_view:
         scene.camera = member(scene, active_view) or member(scene, "aerial")
     daylight.set_air(scene, daylight.HOURS[view.time], view.haze)

@@ -1,11 +1,7 @@
 """Where on a raster the city lies, and how its metres fall on the pixels there."""
 
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +10,7 @@ from ..errors import CityloomError
 from ..formats.rasters import Georeference, Raster
 from ..formats.rasters.raster import DEGREES
 from ..geography import metres_per_degree
+from ..projections import ProjectionError, reprojected
 from ..settings import HeightmapSettings
 
 _ANGLE = r"([-+]?[0-9]+(?:\.[0-9]*)?)\s*°?\s*"
@@ -42,10 +39,9 @@ def chosen_pixel(raster: Raster, settings: HeightmapSettings) -> Floats:
     place = raster.georeference
     if not place or not place.system:
         raise CityloomError(f"{raster.path}: the file does not say where on Earth it lies. Clear heightmap.place.")
-    position = _parsed_place(settings.place)
+    position = np.array(_parsed_place(settings.place))
     if place.system != DEGREES:
-        with _projection(raster, place) as transformer:
-            position = transformer.transform(*position, direction="INVERSE")
+        position = _reprojected(raster, place, position[None], to_degrees=False)[0]
     pixel = np.linalg.lstsq(place.transform[:, :2], np.nan_to_num(position - place.transform[:, 2]), rcond=None)[0]
     if not ((pixel >= -0.5) & (pixel <= last + 0.5)).all():
         longitude, latitude = _in_degrees(raster, place, last[None] / 2)[0]
@@ -100,21 +96,11 @@ def _in_degrees(raster: Raster, place: Georeference, pixels: Floats) -> Floats:
     positions = pixels @ place.transform[:, :2].T + place.transform[:, 2]
     if place.system == DEGREES:
         return np.asarray(positions)
-    with _projection(raster, place) as transformer:
-        return np.stack(transformer.transform(*positions.T, errcheck=True), axis=1)
+    return _reprojected(raster, place, positions, to_degrees=True)
 
 
-@contextmanager
-def _projection(raster: Raster, place: Georeference) -> Iterator[Any]:
-    """From the raster's projection to longitude and latitude."""
-    with warnings.catch_warnings():
-        # In a Blender that links the system's PROJ, pyproj warns of its own data path, and then works.
-        warnings.simplefilter("ignore", UserWarning)
-        try:
-            import pyproj
-        except ImportError as error:
-            raise CityloomError(f"{raster.path}: a projected map needs pyproj, which cannot load: {error}") from None
-        try:
-            yield pyproj.Transformer.from_crs(place.system, "EPSG:4326", always_xy=True)
-        except pyproj.exceptions.ProjError as error:
-            raise CityloomError(f"{raster.path}: its projection cannot be used: {str(error)[:200]}") from None
+def _reprojected(raster: Raster, place: Georeference, points: Floats, to_degrees: bool) -> Floats:
+    try:
+        return np.array(reprojected(place.system, points.tolist(), to_degrees))
+    except ProjectionError as error:
+        raise CityloomError(f"{raster.path}: its projection cannot be used here: {error}") from None

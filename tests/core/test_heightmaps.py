@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from support import altitudes, close_to, fresh_design, geotiff, python, save_png, shared_file, terrain_of
 
+from cityloom.core import projections
 from cityloom.core.errors import CityloomError
 from cityloom.core.formats.plan import write_plan
 
@@ -132,3 +133,10 @@ def test_each_real_file_carries_a_faultless_town(tmp_path, name, settings, lowes
     assert len(city.buildings.footprints) > 200
     write_plan(city, tmp_path / "plan.geojson")
     assert json.loads(python(shared_file("tools/check_plan.py"), tmp_path / "plan.geojson").stdout)["faults"] == {}
+
+
+def test_a_projection_gives_the_same_in_a_process_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.setattr(projections, "_has_another_proj", lambda: True)
+    assert projections.reprojected("EPSG:32632", [[500000, 0]], to_degrees=True)[0] == pytest.approx([9, 0])
+    with pytest.raises(CityloomError, match=r"a.tif: its projection cannot be used"):
+        terrain_of(heightmap__file=geotiff(tmp_path / "a.tif", EAST_IS_HIGH, keys={1024: 1, 3072: 9}))
