@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import bpy
 
@@ -11,18 +11,22 @@ from . import properties
 from .core import schema
 from .core.errors import CityloomError
 from .core.formats import landscape
-from .core.formats.files import check_output
-from .core.formats.plan import write_plan
+from .core.formats.files import check_output, replacing
+from .core.formats.plan import street_pieces, write_plan
 from .core.formats.streetmap import write_map
 from .core.pipeline import Clock, Design, Inputs, Pipeline
 from .core.presets import load_preset, parse_preset
 from .core.settings import Landscape, Picture, Settings
 from .core.stats import city_counts, report
+from .core.streets.statistics import as_networkx, street_figures
 from .kits import modern
 from .scene import city as scene_city
 from .scene import output
 from .scene.inputs import ground_mesh, read_exr
-from .scene.ownership import SETTINGS, find_city
+from .scene.ownership import FINGERPRINT, SETTINGS, find_city
+
+if TYPE_CHECKING:
+    import networkx
 
 __all__ = ["City", "CityloomError", "export_terrain", "generate", "remove", "render"]
 
@@ -36,11 +40,22 @@ class City:
     def __init__(self, design: Design, stats: dict[str, Any]) -> None:
         self._design = design
         self.stats = stats
-        """Seconds by stage, counts and warnings, as `--stats` writes them."""
+        """Seconds by stage, counts, street figures and warnings, as `--stats` writes them."""
 
     def write_plan(self, path: _Path) -> None:
         """Write streets, blocks, lots, buildings and water to a GeoJSON file."""
         write_plan(self._design, _output(path, ".geojson", ".json"))
+
+    def street_graph(self) -> "networkx.MultiGraph[int]":
+        """The streets: nodes with x, y and z in metres, and edges with class, width, structure, length and geometry."""
+        return as_networkx(*street_pieces(self._design))
+
+    def write_graph(self, path: _Path) -> None:
+        """Write `street_graph` to a GraphML file."""
+        import networkx
+
+        with replacing(_output(path, ".graphml")) as draft:
+            networkx.write_graphml(self.street_graph(), draft)
 
     def write_map(self, path: _Path) -> None:
         """Draw the plan to a PNG file."""
@@ -80,7 +95,8 @@ def generate(
         properties.show_preset(scene, str(preset))
     properties.store(scene, chosen)
     clock.report("scene", 1)
-    return City(design, report(clock.seconds, city_counts(design, faces), design.warnings()))
+    stats = report(clock.seconds, city_counts(design, faces), design.warnings())
+    return City(design, stats | {"streets": street_figures(design.roads.centre_lines()[0])})
 
 
 def render(
@@ -109,9 +125,16 @@ def export_terrain(
     if city is None or SETTINGS not in city:
         raise CityloomError("The scene has no city. Generate one first.")
     settings = parse_preset(city[SETTINGS], Path(city.name))
-    if settings.heightmap.file and Path(settings.heightmap.file).resolve() == target.resolve():
-        raise CityloomError(f"{target}: this file is the city's own heightmap.")
-    landscape.write_landscape(_design(scene, settings, Clock()), target, side)
+    inputs = {
+        Path(str(value)).resolve() for _, declared, value in schema.walk(settings) if declared.unit == schema.FILE
+    }
+    for written in (target, *landscape.companions(target).values()):
+        if written.resolve() in inputs:
+            raise CityloomError(f"{written}: the city is made from this file, so it is not written over.")
+    design = _design(scene, settings, Clock())
+    if design.fingerprint() != city.get(FINGERPRINT):
+        raise CityloomError("What the city was made from has changed since. Generate it again, then export.")
+    landscape.write_landscape(design, target, side)
 
 
 def remove(*, scene: bpy.types.Scene | None = None) -> bool:

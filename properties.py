@@ -18,6 +18,7 @@ from .scene.compat import before_module_exit
 # Blender keeps numbers in single precision. Rounding to the digits that survive makes the sidebar and the
 # command line agree.
 DIGITS = 6
+_LABELS = {"tensor": "Tensor Field", "lsystem": "L-System", "paths": "Old-World Roads"}
 _classes: list[type] = []
 
 
@@ -30,7 +31,9 @@ def _property(name: str, declared: schema.Setting) -> Any:
         "options": set(),
     }
     if declared.choices:
-        return bpy.props.EnumProperty(items=[(choice, choice.title(), "") for choice in declared.choices], **common)
+        return bpy.props.EnumProperty(
+            items=[(choice, _LABELS.get(choice, choice.title()), "") for choice in declared.choices], **common
+        )
     if declared.unit == schema.FILE:
         relative = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
         return bpy.props.StringProperty(subtype="FILE_PATH", **common | {"options": relative})

@@ -44,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     files.add_argument(
         "--plan", type=file_path, metavar="FILE.geojson", help="streets, blocks, lots, buildings and water"
     )
+    files.add_argument("--graph", type=file_path, metavar="FILE.graphml", help="the street network")
     files.add_argument("--map", type=file_path, metavar="FILE.png", help="the plan as a picture")
     files.add_argument("--terrain", type=file_path, metavar="FILE.png|.r16|.raw", help="the land, for a game engine")
     files.add_argument("--terrain-resolution", default=Landscape.resolution, metavar="N", help="default: %(default)s")
@@ -69,7 +70,12 @@ def run(options: argparse.Namespace) -> None:
         {"view": options.view, "engine": options.engine, "width": width, "height": height, "samples": options.samples},
     )
     outputs = [(path, (".blend",)) for path in options.out]
-    outputs += [(options.map, (".png",)), (options.render, (".png",)), (options.stats, (".json",))]
+    outputs += [
+        (options.graph, (".graphml",)),
+        (options.map, (".png",)),
+        (options.render, (".png",)),
+        (options.stats, (".json",)),
+    ]
     side = schema.updated(Landscape(), {"resolution": options.terrain_resolution}).resolution
     if options.terrain:
         from ..core.formats.landscape import SUFFIXES, companions
@@ -92,7 +98,7 @@ def run(options: argparse.Namespace) -> None:
     common.report(city.stats, options.stats)
     if is_new:
         output.present(bpy.context.scene, picture)
-    writers = [(options.plan, city.write_plan), (options.map, city.write_map)]
+    writers = [(options.plan, city.write_plan), (options.graph, city.write_graph), (options.map, city.write_map)]
     writers.append((options.terrain, lambda path: api.export_terrain(path, resolution=side)))
     for path, write in [*writers, *((path, output.save_blend) for path in options.out)]:
         if path:

@@ -81,3 +81,11 @@ def with_height(points: Floats, heights: Floats | float) -> Floats:
 def smoothstep(low: float, high: float, values: Floats) -> Floats:
     share: Floats = np.clip((values - low) / (high - low), 0, 1)
     return share * share * (3 - 2 * share)
+
+
+def as_complex(points: Floats) -> Floats:
+    return np.asarray(points[..., 0] + 1j * points[..., 1])
+
+
+def as_points(places: Floats) -> Floats:
+    return np.stack([places.real, places.imag], axis=-1)

@@ -13,7 +13,7 @@ from .geometry.insets import rectangles
 from .geometry.ragged import Rings
 from .kit import Kit
 from .lots.parcels import Lots
-from .zoning import Zoning
+from .zoning import BLOCK, TOWER, Zoning
 
 FACADE_TOLERANCE = 0.3  # metres that a straight facade may stray from a curved street
 SPECIMEN_GAP = 6.0
@@ -24,12 +24,16 @@ def build_lots(lots: Lots, zoning: Zoning, rules: Program, kit: Kit, progress: C
     first = outlines.starts
     drop_left, drop_right = ((lots.levels - outlines.points[first + end, 2]).clip(0) for end in (0, 1))
     sided = Rings(outlines.points[:, :2], outlines.counts, _sides(outlines))
+    neighbours = lots.neighbours(outlines)
+    abuts = (neighbours >= 0) & np.isin(zoning.uses, (BLOCK, TOWER))[neighbours]
     attributes = {
         "zoneDistrict": NAMES[lots.districts],
         "zoneUse": zoning.uses,
         "zoneHeight": zoning.heights,
         "frontWidth": zoning.front_widths,
         "lotDepth": _depths(sided),
+        "partyLeft": sided.reduce(np.logical_or, abuts & (sided.labels == Side.LEFT)),
+        "partyRight": sided.reduce(np.logical_or, abuts & (sided.labels == Side.RIGHT)),
         "dropLeft": drop_left,
         "dropRight": drop_right,
     }

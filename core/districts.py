@@ -14,6 +14,7 @@ from .streets.graph import StreetClass, StreetGraph
 
 CENTRE_FROM = 0.42  # of the bell of heights
 SMALLEST_BLOCK = 1500.0  # square metres, for a district that takes whole blocks
+LARGEST_GROUNDS = 12_000.0  # of a hall or a church
 FEWEST_BLOCKS = 25  # a town of so many has at least one block of each kind that is asked for
 ORDINARY = -1
 
@@ -40,6 +41,8 @@ def block_districts(key: np.uint64, land: LandUse, blocks: Rings, usable: Bools,
     outskirts, downtown = land.outskirts.at(centres), land.downtown.at(centres)
     largeness = areas / np.median(areas) if len(blocks) else areas
 
+    oversize = np.where(areas > LARGEST_GROUNDS, np.inf, 0)
+
     def allot(district: District, share: float, scores: Floats, apart: float = 0.0) -> None:
         """The best blocks, up to a share of the town. Each one taken makes those within `apart` worse."""
         scores = np.where(usable & (areas > SMALLEST_BLOCK) & (districts == ORDINARY), scores, -np.inf)
@@ -55,12 +58,15 @@ def block_districts(key: np.uint64, land: LandUse, blocks: Rings, usable: Bools,
     is_round = areas / blocks.reduce(np.add, norm(blocks.edges[:, :2])) ** 2 * 4 * np.pi > 0.95
     districts[is_round & usable & (settings.green > 0)] = District.PARK
     allot(
-        District.CIVIC, settings.civic, 0.2 * luck("civic") - np.abs(downtown - 0.3) - 0.3 * abs(largeness - 0.8), 400
+        District.CIVIC,
+        settings.civic,
+        0.2 * luck("civic") - np.abs(downtown - 0.3) - 0.3 * abs(largeness - 0.8) - oversize,
+        400,
     )
     allot(
         District.RELIGIOUS,
         settings.religious,
-        0.3 * luck("faith") - np.abs(outskirts - 0.55) - abs(largeness - 0.7),
+        0.3 * luck("faith") - np.abs(outskirts - 0.55) - abs(largeness - 0.7) - oversize,
         900,
     )
     # Works gather on one side of town, on cheap, level land, and by the water if they can.

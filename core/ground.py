@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from .arrays import Floats, expand, heading, left_of, unit, with_height
+from .arrays import Bools, Floats, expand, heading, left_of, unit, with_height
 from .geometry.grid import Grid, Nest, rasterize
 from .geometry.mesh import Mesh
 from .geometry.ragged import Rings
+from .geometry.sweeps import upright
 from .lots.parcels import Lots
 from .roads.layout import Roads
+from .roads.spans import Structure
 from .roads.surfaces import road_footprints
+from .roads.tunnels import bored
 from .terrain.grading import grade
 from .terrain.landscape import Terrain
 from .zoning import CHURCH, HOUSE, PARK, Zoning
@@ -24,18 +27,22 @@ PATH_WIDTH, PATH_LIFT, CIRCLE_RADIUS = 3.0, 0.07, 9.0
 @dataclass(frozen=True, eq=False)
 class Ground:
     heights: Nest
+    holes: Bools  # the cells of the finest level that the mouths of tunnels take
     built_distance: Grid  # to the nearest road or lot
     parkland: Grid  # 1 in a park
     paths: Rings
 
 
 def make_ground(terrain: Terrain, roads: Roads, lots: Lots) -> Ground:
-    graded = grade(terrain, Rings.join([road_footprints(roads), _pad_tops(lots)]))
+    graded = grade(
+        terrain, Rings.join([road_footprints(roads), _pad_tops(lots)]), road_footprints(roads, Structure.BRIDGE)
+    )
+    heights, holes = bored(roads, graded.heights)
     axis = graded.heights.axis
     parkland = Grid(axis, (rasterize(lots.parks, axis) >= 0) * 1.0)
     paths = _park_paths(lots.parks)
     draped = paths.moved_to(with_height(paths.points, graded.heights.at(paths.points) + PATH_LIFT))
-    return Ground(Nest([graded.heights, *terrain.heights[1:]]), graded.built_distance, parkland, draped)
+    return Ground(Nest([heights, *terrain.heights[1:]]), holes, graded.built_distance, parkland, draped)
 
 
 def _pad_tops(lots: Lots) -> Rings:
@@ -47,8 +54,7 @@ def pad_mesh(lots: Lots, zoning: Zoning, ground: Ground) -> Mesh:
     tops = _pad_tops(lots)
     is_green = np.isin(zoning.uses, (HOUSE, CHURCH, PARK))
     foot = tops.reduce(np.minimum, ground.heights.at(tops.points)) - FOOTING
-    low, after = with_height(tops.points, foot[tops.run]), tops.following
-    walls = Rings.regular(np.stack([low, low[after], tops.points[after], tops.points], axis=1))
+    walls = upright(tops, foot[tops.run])
     return Mesh.join(
         [
             Mesh.of_faces(tops.take(is_green), "lawn", LAWN),

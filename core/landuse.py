@@ -7,10 +7,10 @@ import numpy as np
 from scipy import ndimage
 
 from . import keyed
-from .arrays import Bools, Floats, Geometries, smoothstep
+from .arrays import Bools, Floats, Geometries, norm, smoothstep
 from .errors import CityloomError
 from .formats.rasters import ImageReader, open_raster
-from .geometry.grid import Grid
+from .geometry.grid import Grid, blurred
 from .noise import fractal_noise
 from .settings import LandSettings, PopulationSettings
 from .terrain.landscape import Terrain
@@ -19,6 +19,7 @@ CELL = 6.0
 MAX_CELLS = 900
 SMALLEST_SITE = 25_000.0  # square metres
 FAR = 1e5
+HAMLET, HAMLET_RADIUS = 0.3, 210.0  # its population, and how far that reaches
 SPARSEST = 0.03  # the population below which there is no town
 
 
@@ -28,9 +29,11 @@ class LandUse:
 
     size: float
     centre: tuple[float, float]
+    settlements: list[tuple[float, float]]
     ground: Grid  # heights, with the bumps that a street ignores smoothed away
     shore_distance: Grid
     obstacle_distance: Grid  # to water, steep land or an obstruction
+    free_distance: Grid  # to an obstruction alone
     obstructions: Geometries  # the polygons in which building is forbidden
     population: Grid  # from 0 to 1
     outskirts: Grid  # the share of the town that is more crowded: 0 at the centre, over 1 in open land
@@ -50,7 +53,8 @@ def plan_land_use(
     if terrain.draping:
         obstructed |= terrain.draping.covered.on(axis).values < 1
     shore_distance = _distance_to(wet, cell)
-    obstacle_distance = np.minimum(shore_distance, _distance_to(steep | obstructed, cell))
+    free_distance = _distance_to(obstructed, cell)
+    obstacle_distance = np.minimum.reduce([shore_distance, free_distance, _distance_to(steep, cell)])
     given = _laid_over(people.image, axis, read_exr) if people.image else None
 
     empty = np.zeros_like(wet) if given is None else given < SPARSEST
@@ -58,8 +62,9 @@ def plan_land_use(
     areas = np.bincount(patches.ravel(), minlength=2)[1:] * cell**2
     if areas.max() < SMALLEST_SITE:
         raise CityloomError(
-            f"There is nowhere to build: {wet.mean():.0%} of the land is water, {steep.mean():.0%} is steeper than "
-            f"land.max_slope and {obstructed.mean():.0%} is obstructed."
+            f"There is nowhere to build: a town needs {SMALLEST_SITE / 1e4:g} ha of open land in one piece, and the "
+            f"largest is {areas.max() / 1e4:.1f} ha. {wet.mean():.0%} of the land is water, {steep.mean():.0%} is "
+            f"steeper than land.max_slope and {obstructed.mean():.0%} is obstructed."
             + (given is not None)
             * f" {empty.mean():.0%} is black in population.image."
         )
@@ -71,16 +76,25 @@ def plan_land_use(
         centre = _placed_centre(settings, size)
     wobble, offsets = fractal_noise(key, axis, size / 5, 2), nodes - centre
     population = given if given is not None else _population(offsets / size, ground, centre, wobble, people)
+    hamlets = _hamlets(key, ground, centre, np.minimum(shore_distance, free_distance), obstacle_distance, people)
+    for hamlet in hamlets:
+        population = np.maximum(population, HAMLET * (1 - smoothstep(0, HAMLET_RADIUS, norm(nodes - hamlet))))
     bell = np.exp(-((offsets / size / (settings.spread_x, settings.spread_y)) ** 2).sum(axis=-1) / 2)
+    if not ((patches > 0) & (population > SPARSEST)).any():
+        raise CityloomError(
+            "Nobody lives on land that can be built on. Move the centre, or raise population.radius or climb."
+        )
     return LandUse(
         size,
         (float(centre[0]), float(centre[1])),
+        hamlets,
         ground,
         Grid(axis, shore_distance),
         Grid(axis, obstacle_distance),
+        Grid(axis, free_distance),
         Grid(axis, -obstructed.astype(float)).areas_below(-0.3),
         Grid(axis, population),
-        Grid(axis, _outskirts(nodes / (size / 2), population, bell, wobble, site)),
+        Grid(axis, _outskirts(nodes / (size / 2), population, bell, wobble, patches > 0)),
         Grid(axis, bell * smoothstep(0, 0.4, population)),
     )
 
@@ -91,6 +105,29 @@ def _population(offsets: Floats, ground: Grid, centre: Floats, wobble: Floats, s
     by_distance = (np.cos(np.pi * np.minimum(distance, 1)) + 1) / 2
     by_height = np.exp(-(((ground.values - ground.at(centre)) / settings.climb) ** 2) / 2)
     return np.asarray(by_distance * by_height * (1 - settings.noise * smoothstep(-2.5, 2.5, wobble)))
+
+
+def _hamlets(
+    key: np.uint64, ground: Grid, centre: Floats, dry: Floats, level: Floats, settings: PopulationSettings
+) -> list[tuple[float, float]]:
+    """On the most level land that lies apart from the town and from each other, and on the heights by preference."""
+    hamlets: list[tuple[float, float]] = []
+    if not settings.settlements:
+        return hamlets
+    nodes, size = ground.nodes(), 2 * ground.axis[-1]
+    climb = np.abs(ground.values - ground.at(centre))
+    scores = 0.08 * fractal_noise(keyed.key_of(key, "hamlets"), ground.axis, 300) + 0.5 * smoothstep(0, 160, climb)
+    scores += (
+        0.3 * smoothstep(0, 50, level) - 2 * blurred(ground.slopes(), 30 / ground.cell) - smoothstep(200, 450, climb)
+    )
+    scores[(dry < 60) | (np.abs(nodes).max(axis=-1) > size / 2 - 110)] = -np.inf
+    apart, last = size / (1 + np.sqrt(settings.settlements)), centre
+    for _ in range(settings.settlements):
+        scores -= 3 * (1 - smoothstep(0, apart * 1.2, norm(nodes - last)))
+        if np.isfinite(scores.max()):
+            last = nodes.reshape(-1, 2)[scores.argmax()]
+            hamlets.append((float(last[0]), float(last[1])))
+    return hamlets
 
 
 def _distance_to(marked: Bools, cell: float) -> Floats:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from hashlib import blake2b
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
@@ -20,7 +21,7 @@ from .lots.parcels import Lots, make_lots
 from .props import place_props
 from .roads.layout import Roads, lay_roads
 from .settings import Settings
-from .tensorfield import tensor_streets
+from .streets.planning import Patterns, plan_streets
 from .terrain.draping import GroundMesh
 from .terrain.landscape import Terrain, draped_terrain, make_terrain
 from .zoning import Zoning, zone_lots
@@ -68,8 +69,17 @@ class Design:
     cover: Cover
     props: tuple[Instances, ...]
 
+    def fingerprint(self) -> str:
+        """Differs between cities whose land or earthworks do."""
+        return blake2b(self.ground.heights[0].values.round(1).tobytes(), digest_size=8).hexdigest()
+
     def warnings(self) -> list[str]:
         notes = [*self.terrain.warnings, *self.buildings.warnings]
+        water, is_made_up = self.settings.water, not (self.settings.heightmap.file or self.terrain.draping)
+        if water.river and not is_made_up:
+            notes.append("water.river is only cut into made-up land, and is left out here.")
+        if is_made_up and water.level and not len(self.terrain.water):
+            notes.append("water.level makes no water: the land is too flat for a lake, or the lake too small.")
         if not len(self.buildings.footprints):
             notes.append("No lot got a building.")
         return notes
@@ -132,9 +142,10 @@ class Pipeline:
                 plan_land_use, seed, terrain, settings.land, settings.population, inputs.read_exr, files=pictures
             )
         with clock.stage("streets"):
-            graph = cached(tensor_streets, seed, land, settings.field, settings.streets)
+            patterns = Patterns(settings.field, settings.lsystem, settings.voronoi, settings.paths)
+            graph = cached(plan_streets, seed, land, settings.streets, patterns, settings.roads, settings.bridges)
         with clock.stage("roads"):
-            roads = cached(lay_roads, graph, terrain, land, settings.streets.max_grade)
+            roads = cached(lay_roads, seed, graph, terrain, land, settings.streets, settings.bridges)
         with clock.stage("lots"):
             lots = cached(make_lots, seed, terrain, land, roads, settings.lots, settings.districts)
         with clock.stage("buildings"):

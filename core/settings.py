@@ -9,6 +9,7 @@ FORMAT_VERSION = 1
 SEEDS = (0, 2**31 - 1)
 BIOMES = ("noise", "plains", "hills", "mountains", "valleys", "mixed")
 WATERS = ("coast", "island", "lakes")
+GENERATORS = ("tensor", "lsystem", "voronoi", "paths")
 TIMES = ("day", "dusk", "night")
 VIEWS = ("aerial", "skyline", "street", "top")
 ENGINES = ("eevee", "cycles")
@@ -90,6 +91,7 @@ class PopulationSettings:
         90.0, "Standard deviation of the fall-off with height above or below the centre", (2, 2000), METRES
     )
     noise: float = setting(0.3, "How unevenly people are spread", (0, 1), SHARE)
+    settlements: int = setting(0, "Number of hamlets round the town", (0, 30))
     image: str = setting(
         "", "A picture over the city's square in place of all this: white is crowded, black is empty", unit=FILE
     )
@@ -97,7 +99,9 @@ class PopulationSettings:
 
 @dataclass(frozen=True)
 class DistrictSettings:
-    commercial: float = setting(0.14, "Share of the town round its centre that is commercial", (0, 1), SHARE)
+    commercial: float = setting(
+        0.14, "How far commerce spreads from the centre, and out along main roads", (0, 1), SHARE
+    )
     houses: float = setting(0.24, "Share of the town, from its edge inward, that is small residential", (0, 1), SHARE)
     industrial: float = setting(0.04, "Share of the town that is industrial", (0, 1), SHARE)
     civic: float = setting(0.008, "Share of the town that is civic", (0, 0.3), SHARE)
@@ -106,8 +110,33 @@ class DistrictSettings:
 
 
 @dataclass(frozen=True)
-class FieldSettings:
+class StreetSettings:
+    seed: int = setting(0, "Other streets on the same land", SEEDS)
+    main: str = setting("tensor", "What lays the main roads", choices=GENERATORS)
+    fill: str = setting("tensor", "What fills the cells between the main roads", choices=(*GENERATORS, "none"))
+    core: str = setting("same", "What fills the innermost cells instead", choices=("same", *GENERATORS, "none"))
+    edge: str = setting("same", "What fills the outermost cells instead", choices=("same", *GENERATORS, "none"))
+    core_share: float = setting(0.2, "Share of the town that counts as its core", (0, 1), SHARE)
+    edge_share: float = setting(0.35, "Share of the town that counts as its edge", (0, 1), SHARE)
+    density: float = setting(1.0, "Divides all three spacings: 2 gives twice as many streets", (0.25, 2))
+    arterial_spacing: float = setting(470.0, "Distance between main roads", (100, 3000), METRES)
+    street_spacing: float = setting(235.0, "Distance between streets", (40, 1500), METRES)
+    lane_spacing: float = setting(74.0, "Distance between lanes, and so the depth of a block", (20, 500), METRES)
+    block_ratio: float = setting(1.8, "Length of a gridded block against its depth", (1, 5))
     angle: float = setting(20.0, "Direction of the main grid, anticlockwise from east", (-180, 180), DEGREES)
+    highways: int = setting(1, "Number of the longest main roads that are highways", (0, 12))
+    waterfront: bool = setting(True, "Run a street along each shore")
+    join_distance: float = setting(
+        90.0, "How far a loose end is extended to meet another street; 0 leaves ends loose", (0, 200), METRES
+    )
+    shortest_dead_end: float = setting(
+        40.0, "Lanes and streets that end sooner than this are removed", (0, 1000), METRES
+    )
+    max_grade: float = setting(0.12, "Steepest street, as rise over run", (0.01, 0.15), SHARE)
+
+
+@dataclass(frozen=True)
+class FieldSettings:
     grids: int = setting(3, "Number of quarters that have a grid of their own direction", (0, 16))
     radials: int = setting(1, "Number of places that streets ring and radiate from", (0, 8))
     decay: float = setting(
@@ -118,27 +147,67 @@ class FieldSettings:
     smoothing: float = setting(25.0, "Distance over which changes of direction are evened out", (0, 300), METRES)
     shore_alignment: float = setting(0.8, "How strongly streets near water follow the shore", (0, 1), SHARE)
     contour_alignment: float = setting(0.5, "How strongly streets on slopes follow the contours", (0, 1), SHARE)
+    step: float = setting(8.0, "Length of one step along a street as it is traced", (2, 20), METRES)
 
 
 @dataclass(frozen=True)
-class StreetSettings:
-    seed: int = setting(0, "Other streets on the same land", SEEDS)
-    density: float = setting(1.0, "Divides all three spacings: 2 gives twice as many streets", (0.25, 2))
-    arterial_spacing: float = setting(470.0, "Distance between arterials", (150, 3000), METRES)
-    street_spacing: float = setting(235.0, "Distance between streets", (80, 1500), METRES)
-    lane_spacing: float = setting(74.0, "Distance between lanes, and so the depth of a block", (40, 500), METRES)
-    block_ratio: float = setting(1.8, "Length of a block against its depth", (1, 5))
-    step: float = setting(8.0, "Length of one step along a street as it is traced", (2, 20), METRES)
-    join_distance: float = setting(
-        90.0, "How far a loose end is extended to meet another street; 0 leaves ends loose", (0, 200), METRES
-    )
-    max_grade: float = setting(0.12, "Steepest street, as rise over run", (0.01, 0.15), SHARE)
+class LSystemSettings:
+    basic: float = setting(1.0, "Weight of the goal that wanders, and leads main roads to people", (0, 1), SHARE)
+    new_york: float = setting(0.0, "Weight of the goal that keeps to the main grid", (0, 1), SHARE)
+    radial: float = setting(0.0, "Weight of the goal that rings the centre, and is strongest near it", (0, 1), SHARE)
+    contours: float = setting(0.5, "Weight of the goal that follows the contours, on slopes", (0, 1), SHARE)
+    region_size: float = setting(700.0, "Width of the regions in which one goal outweighs others", (100, 5000), METRES)
+    wander: float = setting(9.0, "How far a street turns by chance at each step", (0, 30), DEGREES)
+    scan_angle: float = setting(8.0, "How far to either side a main road's rays look for people", (0, 30), DEGREES)
+    crossroads: float = setting(0.2, "Chance that side streets meet face to face", (0, 1), SHARE)
+    dead_ends: float = setting(0.15, "Chance that a lane stops short of the road ahead", (0, 1), SHARE)
+
+
+@dataclass(frozen=True)
+class VoronoiSettings:
+    cells: str = setting("free", "Shape of the cells", choices=("free", "square", "rectangle"))
+    jitter: float = setting(0.7, "How far the cells' sites stray from an even lattice", (0, 1), SHARE)
+    nested: bool = setting(True, "Put cells of streets in those of the main roads, and lanes only in those")
+
+
+@dataclass(frozen=True)
+class PathSettings:
+    base: str = setting("voronoi", "The points that paths run over", choices=("voronoi", "grid"))
+    reach: float = setting(1.0, "How much of the way to its settlement each road is built", (0.05, 1), SHARE)
+    turning_radius: float = setting(12.0, "Tightest bend, unless the road's own width needs more", (6, 40), METRES)
+    waypoints: str = setting("", "More places to reach, in metres east and north of the middle, as in 300,-50; 0,420")
+
+
+@dataclass(frozen=True)
+class RoadSettings:
+    highway_width: float = setting(24.0, "From kerb to kerb", (3, 50), METRES)
+    arterial_width: float = setting(17.2, "From kerb to kerb, parking included", (3, 40), METRES)
+    street_width: float = setting(10.8, "From kerb to kerb, parking included", (3, 30), METRES)
+    lane_width: float = setting(7.6, "From kerb to kerb, parking included", (3, 20), METRES)
+    pavement_width: float = setting(3.6, "Beside a street; lanes have less and main roads more", (0.6, 8), METRES)
+    median_width: float = setting(3.0, "Of the planted strip in roads 19 m wide or more; 0 makes none", (0, 6), METRES)
+    kerb_radius: float = setting(4.5, "Of the kerb round a corner", (0.5, 12), METRES)
+    turning_circles: bool = setting(True, "Widen dead ends, where there is room")
+    roundabouts: float = setting(0.15, "Share of the junctions between larger streets that are round", (0, 1), SHARE)
+
+
+@dataclass(frozen=True)
+class BridgeSettings:
+    spacing: float = setting(380.0, "Least distance between bridges over water", (80, 5000), METRES)
+    longest: float = setting(300.0, "Longest link over water or rough land between two streets", (0, 1500), METRES)
+    highest_fill: float = setting(6.0, "A road higher above the land than this is a bridge", (3, 30), METRES)
+    deepest_cut: float = setting(9.0, "A road deeper below the land than this is a tunnel", (8, 40), METRES)
 
 
 @dataclass(frozen=True)
 class LotSettings:
-    area: float = setting(335.0, "Usual area of a lot in square metres; towers, halls and works get more", (120, 5000))
-    min_frontage: float = setting(10.0, "Least length of street that a lot is left with", (5, 40), METRES)
+    method: str = setting(
+        "mixed",
+        "Cut blocks in halves, ring a courtyard, run strips back to back, or choose by district",
+        choices=("mixed", "recursive", "perimeter", "strip"),
+    )
+    area: float = setting(335.0, "Usual area of a lot in square metres; towers, halls and works get more", (30, 5000))
+    frontage: float = setting(14.0, "Usual length of street that a lot has", (4, 60), METRES)
     irregularity: float = setting(0.4, "How much neighbouring lots differ in width", (0, 1), SHARE)
 
 
@@ -180,8 +249,13 @@ class Settings:
     land: LandSettings = LandSettings()
     population: PopulationSettings = PopulationSettings()
     districts: DistrictSettings = DistrictSettings()
-    field: FieldSettings = FieldSettings()
     streets: StreetSettings = StreetSettings()
+    field: FieldSettings = FieldSettings()
+    lsystem: LSystemSettings = LSystemSettings()
+    voronoi: VoronoiSettings = VoronoiSettings()
+    paths: PathSettings = PathSettings()
+    roads: RoadSettings = RoadSettings()
+    bridges: BridgeSettings = BridgeSettings()
     lots: LotSettings = LotSettings()
     buildings: BuildingSettings = BuildingSettings()
     props: PropSettings = PropSettings()

@@ -5,6 +5,7 @@ from typing import Any
 
 from .cga import Model
 from .pipeline import Design
+from .roads.spans import Structure
 
 
 def model_counts(model: Model) -> dict[str, int]:
@@ -22,6 +23,9 @@ def city_counts(design: Design, faces: int) -> dict[str, int]:
         "faces": faces,
         "props": props,
         "streets": len(design.roads.graph),
+        **{
+            f"{kind.name.lower()}s": len(design.roads.courses(kind)[0]) for kind in (Structure.BRIDGE, Structure.TUNNEL)
+        },
         "blocks": len(design.lots.blocks),
         "lots": len(design.lots) + len(design.lots.parks),
     }

@@ -4,25 +4,23 @@ A tensor is held as one complex number whose argument is twice the major directi
 are equal and fields blend by addition. The minor direction is square to the major one.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
-from scipy import ndimage
 
 from . import keyed
-from .arrays import Floats, smoothstep
-from .geometry.grid import Grid
+from .arrays import Bools, Floats, as_complex, as_points, smoothstep
+from .geometry.grid import Grid, blurred
 from .landuse import LandUse
 from .noise import fractal_noise
-from .settings import FieldSettings, StreetSettings
-from .streets.cleanup import clean_graph
-from .streets.graph import StreetClass, StreetGraph, Stroke
-from .streets.joining import joined
+from .settings import FieldSettings
+from .streets.graph import StreetClass, Stroke
+from .streets.site import Site, lines_of
 from .streets.streamlines import Tracer
+from .streets.waterfronts import QUAY_DISTANCE
 
 SHORE_REACH = 150.0  # metres inland over which the shore turns the streets
-QUAY_DISTANCE = 34.0  # from the water to the middle of the waterfront street
 PLAZA_RADIUS = 52.0
 
 
@@ -52,30 +50,51 @@ class RadialBasis:
 Basis = GridBasis | RadialBasis
 
 
-def tensor_streets(seed: int, land: LandUse, field: FieldSettings, settings: StreetSettings) -> StreetGraph:
-    """Trace arterials, streets and lanes in turn, each evenly between those before, and make a graph of them."""
-    key = keyed.key_of(seed, settings.seed, "streets")
-    bases = scatter_bases(key, land, field)
-    tracer = Tracer(tensor_field(key, land, bases, field), settings.step)
-    for line in _waterfronts(land, tracer):
-        tracer.add_drawn(line, StreetClass.STREET)
-    lanes = settings.lane_spacing
-    tiers = (
-        (StreetClass.ARTERIAL, settings.arterial_spacing, settings.arterial_spacing),
-        (StreetClass.STREET, settings.street_spacing, settings.street_spacing),
-        (StreetClass.LANE, lanes, lanes * settings.block_ratio),
-    )
-    hubs = [basis.centre for basis in bases if isinstance(basis, RadialBasis)]
-    plazas = [ring for hub in hubs if (ring := _plaza(land, hub))]
-    for street_class, major, minor in tiers:
-        room = open_ground(land, street_class, hubs)
-        start = complex(*land.centre) + complex(*(keyed.draws(key, "start", 2) - 0.5)) * lanes * 2
-        tracer.fill(room, street_class, (major / settings.density, minor / settings.density), start)
-    strokes = joined(tracer.strokes + plazas, settings.join_distance, open_ground(land, StreetClass.ARTERIAL, hubs))
-    return clean_graph(strokes)
+class TensorStreets:
+    """Traces arterials, streets and lanes in turn, each evenly between those before."""
+
+    def __init__(self, site: Site, settings: FieldSettings) -> None:
+        angle = site.settings.angle
+        bases = scatter_bases(site.key, site.land, angle, settings)
+        self.site, self.tracer = site, Tracer(tensor_field(site.key, site.land, bases, angle, settings), settings.step)
+        self.hubs = [basis.centre for basis in bases if isinstance(basis, RadialBasis)]
+        self._known: set[int] = set()
+
+    def main_roads(self, drawn: Sequence[Stroke]) -> list[Stroke]:
+        return self._plazas(True) + self._traced(drawn, StreetClass.ARTERIAL, True)
+
+    def fill(self, drawn: Sequence[Stroke], region: Bools) -> list[Stroke]:
+        plazas = self._plazas(region) if self.site.settings.main != "tensor" else []
+        return plazas + self._traced(drawn, StreetClass.STREET, region) + self._traced(drawn, StreetClass.LANE, region)
+
+    def _traced(self, drawn: Sequence[Stroke], street_class: StreetClass, region: Bools | bool) -> list[Stroke]:
+        site, tracer = self.site, self.tracer
+        for stroke in drawn:
+            if id(stroke) not in self._known:
+                self._known.add(id(stroke))
+                tracer.add_drawn(lines_of([stroke]).resampled(tracer.step).points)
+        room = site.room(street_class, region)
+        for hub in self.hubs:
+            room.values[np.abs(as_complex(room.nodes()) - hub) < PLAZA_RADIUS + 12] = False
+        spacing, lanes = site.spacing(street_class), site.spacing(StreetClass.LANE)
+        start = complex(*site.land.centre) + complex(*(keyed.draws(site.key, "start", 2) - 0.5)) * lanes * 2
+        ratio = site.settings.block_ratio if street_class == StreetClass.LANE else 1
+        strokes = [
+            Stroke(as_points(line), street_class) for line in tracer.fill(room, (spacing, spacing * ratio), start)
+        ]
+        self._known.update(map(id, strokes))
+        return strokes
+
+    def _plazas(self, region: Bools | bool) -> list[Stroke]:
+        """Rings for the radiating streets to end on, since they cannot all meet at one point."""
+        room = self.site.room(StreetClass.STREET, region)
+        rings = (as_points(hub + PLAZA_RADIUS * np.exp(2j * np.pi * (np.arange(41) % 40) / 40)) for hub in self.hubs)
+        plazas = [Stroke(ring, StreetClass.ARTERIAL) for ring in rings if (room.at(ring) > 0.5).all()]
+        self._known.update(map(id, plazas))
+        return plazas
 
 
-def scatter_bases(key: np.uint64, land: LandUse, settings: FieldSettings) -> list[Basis]:
+def scatter_bases(key: np.uint64, land: LandUse, angle: float, settings: FieldSettings) -> list[Basis]:
     """Quarters spread round the centre, each with a grid or a radial of its own."""
     count = settings.grids + settings.radials
     turn, spread, twist = (keyed.draws(key, purpose, count + 1) for purpose in ("turn", "spread", "twist"))
@@ -88,53 +107,32 @@ def scatter_bases(key: np.uint64, land: LandUse, settings: FieldSettings) -> lis
             bases.append(RadialBasis(place, decay))
         else:
             away = np.radians(15 + 22 * twist[index]) * (-1) ** index
-            bases.append(GridBasis(place, decay, float(np.radians(settings.angle) + away)))
+            bases.append(GridBasis(place, decay, float(np.radians(angle) + away)))
     return bases
 
 
-def tensor_field(key: np.uint64, land: LandUse, bases: list[Basis], settings: FieldSettings) -> Grid:
+def tensor_field(key: np.uint64, land: LandUse, bases: list[Basis], angle: float, settings: FieldSettings) -> Grid:
     """The main grid, overlaid by the bases, then bent by the land and by noise."""
     ground = land.ground
     places = ground.axis[None, :] + 1j * ground.axis[:, None]
-    tensors = np.full(places.shape, np.exp(2j * np.radians(settings.angle)))
+    tensors = np.full(places.shape, np.exp(2j * np.radians(angle)))
     for basis in sorted(bases, key=lambda basis: isinstance(basis, RadialBasis)):
         # Flat on top and steep at the rim, so that a quarter has straight streets and a clear edge.
         weight = np.exp(-((np.abs(places - basis.centre) / basis.decay) ** 6))
         tensors += (basis.tensors(places) - tensors) * weight
 
-    slope = _blurred(ground.gradient(), 40 / ground.cell)
+    slope = blurred(ground.gradient(), 40 / ground.cell)
     tensors = _aligned(tensors, slope, settings.contour_alignment * smoothstep(0.03, 0.14, np.abs(slope)))
-    inland = _blurred(land.shore_distance.gradient(), 45 / ground.cell)
+    inland = blurred(land.shore_distance.gradient(), 45 / ground.cell)
     near_shore = 1 - smoothstep(QUAY_DISTANCE, SHORE_REACH + QUAY_DISTANCE, land.shore_distance.values)
     tensors = _aligned(tensors, inland, settings.shore_alignment * near_shore)
     if settings.noise:
         tensors *= np.exp(2j * np.radians(settings.noise) * fractal_noise(key, ground.axis, settings.noise_size / 2))
-    return Grid(ground.axis, _blurred(tensors, settings.smoothing / ground.cell))
-
-
-def open_ground(land: LandUse, street_class: StreetClass, hubs: list[complex]) -> Grid:
-    """True where the middle of such a street may run. Only arterials leave the town."""
-    axis = land.ground.axis
-    clearance = street_class.width / 2 + street_class.pavement + land.ground.cell
-    room = (land.obstacle_distance.values > clearance) & (land.shore_distance.values > QUAY_DISTANCE - 10)
-    in_square = np.abs(axis) < land.size / 2 - clearance
-    room &= in_square[:, None] & in_square[None, :]
-    if street_class != StreetClass.ARTERIAL:
-        room &= land.outskirts.values <= 1
-    for hub in hubs:
-        room &= np.abs(axis[None, :] + 1j * axis[:, None] - hub) > PLAZA_RADIUS - 12
-    return Grid(axis, room)
+    return Grid(ground.axis, blurred(tensors, settings.smoothing / ground.cell))
 
 
 def _normalised(values: Floats) -> Floats:
     return np.asarray(values / np.maximum(np.abs(values), 1e-12))
-
-
-def _blurred(values: Floats, cells: float) -> Floats:
-    """Nearly a Gaussian blur, at a cost that does not grow with its radius."""
-    for _ in range(3):
-        values = ndimage.uniform_filter(values, 2 * round(cells) + 1, mode="nearest")
-    return values
 
 
 def _aligned(tensors: Floats, across: Floats, weight: Floats) -> Floats:
@@ -142,29 +140,3 @@ def _aligned(tensors: Floats, across: Floats, weight: Floats) -> Floats:
     target = _normalised(across**2)
     target *= np.where((target * tensors.conj()).real < 0, -1, 1)
     return np.asarray(tensors + (target - tensors) * weight)
-
-
-def _waterfronts(land: LandUse, tracer: Tracer) -> list[Floats]:
-    """Lines that keep their distance from the water, as far as they stay on open ground."""
-    distance = land.shore_distance
-    if distance.values.min() > 0:
-        return []
-    # Blurring irons out small bays; the signed distance keeps the line from drifting towards them.
-    signed = distance.values - ndimage.distance_transform_edt(distance.values == 0) * distance.cell
-    smooth = Grid(distance.axis, _blurred(signed, 24 / distance.cell))
-    room = open_ground(land, StreetClass.STREET, [])
-    pieces = []
-    for line in smooth.contours(QUAY_DISTANCE):
-        stations = np.linspace(0, line.length, max(2, round(line.length / tracer.step)))
-        points = shapely.get_coordinates(shapely.line_interpolate_point(line, stations))
-        runs, _ = ndimage.label(room.at(points) > 0.5)
-        pieces += [points[run] for (run,) in ndimage.find_objects(runs)]
-    return [piece for piece in pieces if len(piece) * tracer.step > 150]
-
-
-def _plaza(land: LandUse, hub: complex) -> Stroke | None:
-    """A ring for the radiating streets to end on, since they cannot all meet at one point."""
-    ring = hub + PLAZA_RADIUS * np.exp(2j * np.pi * (np.arange(41) % 40) / 40)
-    points = np.stack([ring.real, ring.imag], axis=-1)
-    fits = (open_ground(land, StreetClass.STREET, []).at(points) > 0.5).all()
-    return Stroke(points, StreetClass.STREET) if fits else None

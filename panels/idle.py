@@ -3,7 +3,7 @@
 from dataclasses import fields
 from typing import Any
 
-from ..core.settings import HeightmapSettings
+from ..core.settings import GENERATORS, HeightmapSettings
 
 NOISE_ONLY = {"terrain.relief", "terrain.hill_size"}
 TILES_ONLY = {"terrain.tiles", "terrain.tile_size", "terrain.steepness", "terrain.levelling"}
@@ -13,7 +13,11 @@ OF_A_FILE = {f"heightmap.{member.name}" for member in fields(HeightmapSettings)}
 
 def idle_settings(settings: Any) -> set[str]:
     """Keys, and the names of whole groups."""
+    in_use = {getattr(settings.streets, role) for role in ("main", "fill", "core", "edge")}
     overruled = [
+        *((name not in in_use, {"field" if name == "tensor" else name}) for name in GENERATORS),
+        (settings.streets.core == "same", {"streets.core_share"}),
+        (settings.streets.edge == "same", {"streets.edge_share"}),
         (settings.terrain.object, MADE_UP | {"heightmap", "erosion", "props.fields"}),
         (settings.heightmap.file, MADE_UP - {"terrain.relief"}),
         (not settings.heightmap.file, OF_A_FILE | (TILES_ONLY if settings.terrain.biome == "noise" else NOISE_ONLY)),

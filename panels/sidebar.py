@@ -5,6 +5,7 @@ from dataclasses import fields
 import bpy
 
 from ..core.settings import VIEWS, Settings
+from ..scene.ownership import FIGURES, find_city
 from .idle import idle_settings
 
 GROUPS = {
@@ -15,12 +16,28 @@ GROUPS = {
     "land": "Site and Centre",
     "population": "Population",
     "districts": "Districts",
-    "field": "Street Directions",
     "streets": "Streets",
+    "field": "Tensor Field",
+    "lsystem": "L-System",
+    "voronoi": "Voronoi",
+    "paths": "Old-World Roads",
+    "roads": "Road Surfaces",
+    "bridges": "Bridges and Tunnels",
     "lots": "Lots",
     "buildings": "Buildings",
     "props": "Trees, Fields and Cars",
     "view": "Light and Detail",
+}
+# The generators' own panels lie inside that of the streets.
+INSIDE_STREETS = ("field", "lsystem", "voronoi", "paths")
+FIGURE_LABELS = {
+    "street_km": ("Length", "{:.1f} km"),
+    "orientation_order": ("Orientation Order", "{:.2f}"),
+    "four_way_share": ("Four-Way Junctions", "{:.0%}"),
+    "dead_end_share": ("Dead Ends", "{:.0%}"),
+    "mean_degree": ("Streets a Junction", "{:.2f}"),
+    "median_segment_m": ("Median Segment", "{:.0f} m"),
+    "circuity": ("Circuity", "{:.3f}"),
 }
 
 
@@ -59,6 +76,21 @@ class CITYLOOM_PT_city(_CityPanel):
             views.operator("cityloom.view", text=view.title()).view = view
 
 
+class CITYLOOM_PT_figures(_CityPanel):
+    bl_label = "Street Figures"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: bpy.types.Context) -> None:
+        city, column = find_city(context.scene), self.column()
+        if city is None or FIGURES not in city:
+            column.label(text="Generate a city first")
+            return
+        for name, (label, form) in FIGURE_LABELS.items():
+            row = column.split(factor=0.62)
+            row.label(text=label)
+            row.label(text=form.format(city[FIGURES].get(name, 0)))
+
+
 def _group_panel(group: str, label: str) -> type:
     def draw(panel: _CityPanel, context: bpy.types.Context) -> None:
         settings, column = context.scene.cityloom, panel.column()
@@ -72,9 +104,9 @@ def _group_panel(group: str, label: str) -> type:
             actions.operator_menu_enum("cityloom.paint_land", "layer", text="Paint", icon="BRUSH_DATA")
             actions.operator("cityloom.export_terrain", text="Export", icon="EXPORT")
 
-    return type(
-        f"CITYLOOM_PT_{group}", (_CityPanel,), {"bl_label": label, "bl_options": {"DEFAULT_CLOSED"}, "draw": draw}
-    )
+    members = {"bl_label": label, "bl_options": {"DEFAULT_CLOSED"}, "draw": draw}
+    parent = {"bl_parent_id": "CITYLOOM_PT_streets"} if group in INSIDE_STREETS else {}
+    return type(f"CITYLOOM_PT_{group}", (_CityPanel,), members | parent)
 
 
-PANELS = (CITYLOOM_PT_city, *(_group_panel(group, label) for group, label in GROUPS.items()))
+PANELS = (CITYLOOM_PT_city, *(_group_panel(group, label) for group, label in GROUPS.items()), CITYLOOM_PT_figures)

@@ -18,6 +18,7 @@ from ..core.pipeline import Design
 from ..core.presets import stored_form
 from ..core.roads.surfaces import road_mesh
 from ..core.settings import ViewSettings
+from ..core.streets.statistics import street_figures
 from ..core.terrain.meshes import land_mesh, water_mesh
 from ..core.views import Staging, stage_city, stage_specimens
 from . import daylight
@@ -25,7 +26,7 @@ from .cameras import add_camera, is_untouched
 from .instancing import add_instancer
 from .materials import material
 from .meshes import write_mesh, write_points
-from .ownership import CITY, SETTINGS, TAG, Workshop, find_city, member, members, remove_city
+from .ownership import CITY, FIGURES, FINGERPRINT, SETTINGS, TAG, Workshop, find_city, member, members, remove_city
 from .paint import LAND, add_paint
 
 LARGE_MODULE, LARGE_REACH = 3.0, 1.6  # a module as large as a tree keeps its detail so much further
@@ -101,7 +102,11 @@ def show_city(scene: bpy.types.Scene, design: Design) -> int:
     with _swapped_in(scene, design.kit.modules, view) as builder:
         ground = builder.workshop.collection("Ground", builder.city)
         if not design.terrain.draping:
-            land = builder.mesh("Land", land_mesh(design.terrain, design.ground.heights, vars(design.cover)), ground)
+            land = builder.mesh(
+                "Land",
+                land_mesh(design.terrain, design.ground.heights, design.ground.holes, vars(design.cover)),
+                ground,
+            )
             land[TAG] = LAND
             add_paint(land.data, member(scene, LAND))
         if len((water := water_mesh(design.terrain)).counts):
@@ -115,6 +120,8 @@ def show_city(scene: bpy.types.Scene, design: Design) -> int:
             builder.lamp_lights(design, staging.shots["street"].position, lights)
         for part in set(builder.city.all_objects) - set(builder.library.objects):
             part.location += Vector(design.terrain.location)
+        builder.city[FIGURES] = street_figures(design.roads.centre_lines()[0])
+        builder.city[FINGERPRINT] = design.fingerprint()
         builder.city[SETTINGS] = stored_form(design.settings)
     return builder.faces
 

@@ -28,6 +28,10 @@ def ground_mesh(scene: bpy.types.Scene, name: str) -> GroundMesh:
     layer = scene.view_layers[0]
     layer.update()
     evaluated = ground.evaluated_get(layer.depsgraph)
+    if not evaluated.is_evaluated or ground.hide_viewport or name not in layer.objects:
+        raise CityloomError(
+            f"The ground '{name}' is disabled or excluded, so Blender does not work out its shape. Enable it."
+        )
     mesh = evaluated.to_mesh() if ground.type in ("MESH", "CURVE", "SURFACE", "META", "FONT") else None
     if mesh is None or not mesh.polygons:
         raise CityloomError(f"The ground '{name}' has no faces.")
@@ -36,6 +40,8 @@ def ground_mesh(scene: bpy.types.Scene, name: str) -> GroundMesh:
     mesh.loop_triangles.foreach_get("vertices", triangles.ravel())
     placement = np.array(evaluated.matrix_world)
     evaluated.to_mesh_clear()
+    if not np.isfinite(points).all():
+        raise CityloomError(f"The ground '{name}' has vertices whose position is not a number.")
     return GroundMesh(name, points @ placement[:3, :3].T + placement[:3, 3], triangles)
 
 

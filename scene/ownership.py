@@ -12,6 +12,8 @@ import bpy
 from . import compat
 
 TAG, MEMBERS, CITY = "cityloom_role", "cityloom_members", "city"
+FINGERPRINT = "cityloom_fingerprint"
+FIGURES = "cityloom_street_figures"
 SETTINGS = "cityloom_settings"  # those that a city was made with, as a preset file holds them
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 import tifffile
 from PIL import Image
 
@@ -15,8 +16,10 @@ from cityloom.core import schema
 from cityloom.core.buildings import specimen_lots
 from cityloom.core.cga import derive, parse_rules
 from cityloom.core.geometry.ragged import Rings
+from cityloom.core.landuse import plan_land_use
 from cityloom.core.pipeline import Pipeline
 from cityloom.core.presets import load_preset
+from cityloom.core.streets.planning import Patterns, plan_streets
 from cityloom.core.terrain.landscape import make_terrain
 from cityloom.kits import modern
 
@@ -24,6 +27,8 @@ ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 # The smallest city that has every kind of thing in it.
 SMALL = {"size": 500}
+FLAT = {"terrain__relief": 0, "water__level": 0}
+MONT_BLANC = {"heightmap__width": 60000, "heightmap__height_min": 454, "heightmap__height_max": 4810}
 # How people save text: (encoding, line end).
 SAVED_AS = [
     ("utf-8", "\n"),
@@ -49,6 +54,22 @@ def settings_of(preset="metropolis", **changes):
 def terrain_of(**changes):
     chosen = settings_of(**{"size": 1000} | changes)
     return make_terrain(chosen.seed, chosen.size, chosen.terrain, chosen.water, chosen.heightmap, chosen.erosion)
+
+
+def streets_of(preset="metropolis", **changes):
+    """The land and its street graph, without all that follows."""
+    chosen = settings_of(preset, **changes)
+    terrain = make_terrain(chosen.seed, chosen.size, chosen.terrain, chosen.water, chosen.heightmap, chosen.erosion)
+    land = plan_land_use(chosen.seed, terrain, chosen.land, chosen.population)
+    patterns = Patterns(chosen.field, chosen.lsystem, chosen.voronoi, chosen.paths)
+    return land, plan_streets(chosen.seed, land, chosen.streets, patterns, chosen.roads, chosen.bridges)
+
+
+def meetings(these, those=None):
+    """The pairs of polygons that overlap by more than touching."""
+    shrunk = shapely.buffer(these, -0.05)
+    one, other = shapely.STRtree(shrunk if those is None else those).query(shrunk, "intersects")
+    return [(a, b) for a, b in zip(one.tolist(), other.tolist(), strict=True) if those is not None or a < b]
 
 
 def altitudes(terrain, *places):
@@ -83,6 +104,16 @@ def geotiff(path, values, corner=(0, 0), scale=1, keys=None, nodata=None, **layo
     extra = [(code, kind, len(value), value) for code, (kind, value) in tags.items()]
     tifffile.imwrite(path, values, extratags=extra + [(42113, "s", 0, nodata)] * bool(nodata), **layout)
     return path
+
+
+def ridge_and_gorge(path):
+    """A plain, parted from south to north by a steep ridge 150 m west of its middle and a gorge 150 m east of it."""
+    x = np.linspace(-750, 750, 301)
+    return geotiff(
+        path,
+        np.tile(100 + 35 * np.exp(-(((x + 150) / 40) ** 2)) - 22 * np.exp(-(((x - 150) / 28) ** 2)), (301, 1)),
+        scale=5,
+    )
 
 
 def rings_of(*outlines):

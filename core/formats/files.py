@@ -59,6 +59,12 @@ def read_text(path: Path, max_bytes: int) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def sidecar(path: Path, suffix: str) -> str:
+    """The text of the small file that accompanies another, if there is one."""
+    beside = (path.with_suffix(spelling) for spelling in (suffix, suffix.upper()))
+    return next((read_text(other, 1_000_000).strip() for other in beside if other.is_file()), "")
+
+
 def _unmarked_encoding(data: bytes) -> str:
     if b"\0" in data[:2]:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"

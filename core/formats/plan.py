@@ -11,7 +11,9 @@ import shapely
 from ..arrays import Floats, Geometries
 from ..districts import NAMES
 from ..geography import metres_per_degree
+from ..geometry.ragged import Lines
 from ..pipeline import Design
+from ..roads.spans import Structure
 from ..streets.graph import StreetClass
 from .files import write_text
 
@@ -23,8 +25,17 @@ def write_plan(design: Design, path: Path) -> None:
     write_text(path, f'{{"type":"FeatureCollection","features":[\n{features}\n]}}\n')
 
 
+def street_pieces(design: Design) -> tuple[Lines, list[dict[str, Any]]]:
+    (lines, streets, structures), graph = design.roads.centre_lines(), design.roads.graph
+    columns = zip(graph.classes[streets].tolist(), graph.widths[streets].tolist(), structures.tolist(), strict=True)
+    return lines, [
+        {"class": StreetClass(kind).name.lower(), "width": width, "structure": Structure(structure).name.lower()}
+        for kind, width, structure in columns
+    ]
+
+
 def _features(design: Design) -> Iterator[dict[str, Any]]:
-    terrain, lots, buildings, graph = design.terrain, design.lots, design.buildings, design.roads.graph
+    terrain, lots, buildings = design.terrain, design.lots, design.buildings
     scale = np.array(metres_per_degree(terrain.origin[1]))
 
     def degrees(points: Floats) -> Floats:
@@ -40,11 +51,10 @@ def _features(design: Design) -> Iterator[dict[str, Any]]:
         for row, outline in enumerate(coordinates):
             yield _feature("Polygon", outline, kind=kind, **{name: column[row] for name, column in columns.items()})
 
-    lines = design.roads.centre_lines()
+    lines, properties = street_pieces(design)
     points = np.c_[degrees(lines.points[:, :2]), (lines.points[:, 2] + terrain.datum + terrain.location[2]).round(3)]
-    for line, street_class, width in zip(np.split(points, lines.starts[1:]), graph.classes, graph.widths, strict=True):
-        properties = {"class": StreetClass(street_class).name.lower(), "width": float(width), "structure": "ground"}
-        yield _feature("LineString", line.tolist(), kind="street", **properties)
+    for line, own in zip(np.split(points, lines.starts[1:]), properties, strict=True):
+        yield _feature("LineString", line.tolist(), kind="street", **own)
     yield from polygons("block", lots.blocks.to_shapely(), id=range(len(lots.blocks)))
     districts = NAMES[lots.districts].tolist() + ["park"] * len(lots.parks)
     uses = design.zoning.uses.tolist() + ["park"] * len(lots.parks)

@@ -10,6 +10,7 @@ from ..arrays import Floats
 from ..districts import District
 from ..geometry.ragged import Rings
 from ..pipeline import Design
+from ..roads.spans import Structure
 from ..roads.surfaces import road_footprints, roadway_faces
 from ..streets.graph import StreetClass
 from ..zoning import PARK
@@ -19,7 +20,13 @@ PIXELS, OVERSAMPLING = 2000, 2
 LAND, WOODS, WATER = np.array([226, 229, 208]), np.array([188, 208, 168]), np.array([158, 192, 214])
 PATH, GREEN, PAVEMENT = "#e6e0d4", "#b9d3a0", "#cfc9bd"
 LOTS = ("#ecd0c8", "#f2dcc0", "#e6e0d4", "#dde3c6", "#f0e29a", "#d6c4e0", "#c8ccd8", GREEN)  # by district
-ROADWAYS = {StreetClass.LANE: "#ffffff", StreetClass.STREET: "#ffffff", StreetClass.ARTERIAL: "#fbe3a4"}
+ROADWAYS = {
+    StreetClass.LANE: "#ffffff",
+    StreetClass.STREET: "#ffffff",
+    StreetClass.ARTERIAL: "#fbe3a4",
+    StreetClass.HIGHWAY: "#f4b88a",
+}
+BRIDGE, TUNNEL = "#6a645c", "#c4c0b4"
 LOW_BUILDING, TALL_BUILDING = np.array([196, 176, 158]), np.array([84, 58, 66])
 
 
@@ -38,9 +45,11 @@ def write_map(design: Design, path: Path) -> None:
     fill(design.ground.paths, PATH)
     fill(lots.outlines, np.array(LOTS)[np.where(uses == PARK, District.PARK, lots.districts)])
     fill(road_footprints(roads), PAVEMENT)
+    fill(road_footprints(roads, Structure.BRIDGE), BRIDGE)
     fill(roads.junctions, ROADWAYS[StreetClass.STREET])
     colors = np.array([ROADWAYS[street_class] for street_class in StreetClass])[roads.graph.classes]
-    fill(roadway_faces(roads), colors.repeat(roads.roadways.counts - 1))
+    is_open = roads.structures[roads.roadways.segments] != Structure.TUNNEL
+    fill(roadway_faces(roads), np.where(is_open, colors.repeat(roads.roadways.counts - 1), TUNNEL))
     # Shrunk a little, so that the buildings of a street wall can be told apart.
     shrunk = shapely.buffer(design.buildings.footprints, -0.2 * size / PIXELS, join_style="mitre")
     outlines, building = Rings.from_shapely(shrunk)

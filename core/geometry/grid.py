@@ -1,9 +1,11 @@
 """Values over the land, on a square grid."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
+from scipy import ndimage
 
 from ..arrays import Floats, Geometries, Ints, expand
 from .ragged import Rings
@@ -82,6 +84,23 @@ class Grid:
         return polygons
 
 
+class Probe:
+    """The nearest value of an even grid at single places, given as complex numbers. Past the edge it is `outside`.
+
+    For sequential work, where plain lists are several times faster than arrays.
+    """
+
+    def __init__(self, grid: Grid, outside: Any = 0) -> None:
+        self._values, self._side, self._outside = grid.values.ravel().tolist(), len(grid.axis), outside
+        self._scale, self._corner = 1 / grid.cell, complex(1, 1) * float(grid.axis[0] - grid.cell / 2)
+
+    def __call__(self, place: complex) -> Any:
+        position = (place - self._corner) * self._scale
+        if 0 <= position.real < self._side and 0 <= position.imag < self._side:
+            return self._values[int(position.imag) * self._side + int(position.real)]
+        return self._outside
+
+
 class Nest(tuple[Grid, ...]):
     """Even grids about one middle, each wider and coarser than the one before. The finest that holds a place counts."""
 
@@ -99,6 +118,13 @@ class Nest(tuple[Grid, ...]):
             inside = np.flatnonzero(np.abs(axis) <= grid.axis[-1])
             values[np.ix_(inside, inside)] = grid.on(axis[inside]).values
         return Grid(axis, values)
+
+
+def blurred(values: Floats, cells: float) -> Floats:
+    """Nearly a Gaussian blur, at a cost that does not grow with its radius."""
+    for _ in range(3):
+        values = ndimage.uniform_filter(values, 2 * round(cells) + 1, mode="nearest")
+    return values
 
 
 def _marching_squares(axis: Floats, values: Floats) -> Geometries:

@@ -53,6 +53,12 @@ class Lines(Ragged):
         points = np.concatenate(lines) if len(lines) else np.empty((0, 2))
         return cls(points, np.array([len(line) for line in lines], int))
 
+    @classmethod
+    def from_shapely(cls, geometries: Geometries) -> "Lines":
+        parts = shapely.get_parts(shapely.get_parts(geometries))
+        parts = parts[(shapely.get_type_id(parts) == shapely.GeometryType.LINESTRING) & (shapely.length(parts) > 0)]
+        return cls(shapely.get_coordinates(parts), shapely.get_num_coordinates(parts).astype(int))
+
     @cached_property
     def _odometer(self) -> Floats:
         steps = np.r_[0, norm(np.diff(self.points[:, :2], axis=0))][: len(self.points)]
@@ -77,7 +83,59 @@ class Lines(Ragged):
     def direction_at(self, line: Ints, station: Floats, reach: float = 2.0) -> Floats:
         return unit((self.at(line, station + reach) - self.at(line, station - reach))[:, :2])
 
+    def take(self, lines: Ints | Bools) -> "Lines":
+        return Lines(self.points[ranges(self.starts[lines], self.counts[lines])], self.counts[lines])
+
+    def split(self) -> list[Floats]:
+        return np.split(self.points, self.starts[1:]) if len(self) else []
+
+    @cached_property
+    def segments(self) -> Ints:
+        """The points that another follows on their line."""
+        return np.flatnonzero(self.run[:-1] == self.run[1:])
+
+    @cached_property
+    def tips(self) -> Ints:
+        """The first and the last point of each line in turn."""
+        return np.stack([self.starts, self.lasts], axis=1).ravel()
+
+    def tangents(self) -> Floats:
+        """The level unit vector along the line at each point."""
+        index = np.arange(len(self.points))
+        after, before = np.minimum(index + 1, self.lasts[self.run]), np.maximum(index - 1, self.starts[self.run])
+        return unit(self.points[after, :2] - self.points[before, :2])
+
+    def point_before(self, line: Ints, station: Floats) -> Ints:
+        return np.searchsorted(self._odometer, self._odometer[self.starts][line] + station, "right") - 1
+
+    def between(self, line: Ints, start: Floats, end: Floats, margin: float = 0.3) -> "Lines":
+        """Stretches of the given lines, without the old points within `margin` of their new ends."""
+        zero = self._odometer[self.starts][line]
+        first = np.searchsorted(self._odometer, zero + start + margin)
+        inner = (np.searchsorted(self._odometer, zero + end - margin) - first).clip(0)
+        parts = Lines(np.empty((inner.sum() + 2 * len(line), self.points.shape[1])), inner + 2)
+        parts.points[ranges(parts.starts + 1, inner)] = self.points[ranges(first, inner)]
+        parts.points[parts.starts], parts.points[parts.lasts] = self.at(line, start), self.at(line, end)
+        return parts
+
+    def resampled(self, step: Floats | float, start: Floats | float = 0.0, end: Floats | None = None) -> "Lines":
+        """Each line, or its stretch from `start` to `end`, in even steps of at most `step`."""
+        length = (self.lengths if end is None else end) - start
+        steps = np.maximum(1, np.ceil(length / step)).astype(int)
+        line, number = expand(steps + 1)
+        return Lines(
+            self.at(line, np.broadcast_to(start, len(self))[line] + (length / steps)[line] * number), steps + 1
+        )
+
+    def runs_of(self, chosen: Bools) -> "Lines":
+        """The stretches of two points or more that are all chosen."""
+        begins = chosen & ~np.r_[False, chosen[:-1] & (self.run[:-1] == self.run[1:])]
+        runs = Lines(self.points[chosen], np.diff(np.flatnonzero(np.r_[begins[chosen], True])))
+        return runs.take(runs.counts > 1)
+
     def to_shapely(self) -> Geometries:
+        if not len(self):
+            return np.empty(0, object)
         geometries: Geometries = shapely.linestrings(self.points, indices=self.run)
         return geometries
 

@@ -6,20 +6,21 @@ import numpy as np
 import shapely
 
 from .. import keyed
-from ..arrays import Bools, Floats, Ints, Keys, best_in_group, norm, smoothstep
+from ..arrays import Bools, Floats, Ints, Keys, best_in_group, left_of, norm, smoothstep, unit
 from ..districts import ORDINARY, District, block_districts, street_districts
 from ..geometry.grid import Grid, rasterize
 from ..geometry.ragged import Rings
 from ..landuse import SPARSEST, LandUse
 from ..roads.layout import Roads
 from ..settings import DistrictSettings, LotSettings
+from ..streets.graph import StreetGraph
 from ..terrain.landscape import Terrain
-from .roadside import roadside_lots
-from .splitting import frontages, split_blocks
+from .splitting import frontages
+from .subdivision import LARGEST_HALVED, subdivide
 
-TOWER_LOT = 3.6  # times the usual area, at the very centre
-LOT_AREAS = {District.CIVIC: 12, District.RELIGIOUS: 12, District.INDUSTRIAL: 5.5}  # likewise
 NARROWEST_LOT = 7.0
+FARTHEST_KERB = 12.0
+TOUCHING = 1.0
 HIGHEST_STEPS = 2.5
 DEEPEST_CUT = 9.0  # metres between a lot's level and the land, past which the lot is left wild
 
@@ -40,29 +41,38 @@ class Lots:
     def __len__(self) -> int:
         return len(self.outlines)
 
+    def neighbours(self, outlines: Rings) -> Ints:
+        """For each edge of these outlines, which are the lots' own or simpler: the lot across it, or -1."""
+        inner = np.flatnonzero(outlines.labels < 0)
+        beyond = (outlines.points + outlines.edges / 2)[inner, :2] - left_of(unit(outlines.edges[inner, :2])) * TOUCHING
+        edge, lot = shapely.STRtree(self.outlines.to_shapely()).query(shapely.points(beyond), "within")
+        neighbours = np.full(len(outlines.points), -1)
+        neighbours[inner[edge]] = lot
+        return np.where(neighbours == outlines.run, -1, neighbours)
+
 
 def make_lots(
     seed: int, terrain: Terrain, land: LandUse, roads: Roads, settings: LotSettings, shares: DistrictSettings
 ) -> Lots:
     key = keyed.key_of(seed, "lots")
-    blocks = _valid(roads.blocks())
-    is_peopled = land.population.at(blocks.centres()) > SPARSEST
-    allotted = block_districts(key, land, blocks, ~_unfit(blocks, terrain, land) & is_peopled, shares)
+    edges = _valid(roads.land_edges())
+    blocks, by_street = edges.take(edges.areas > 0), street_districts(key, land, roads.graph, shares)
+    is_whole = (edges.areas > 0) & (edges.reduce(np.minimum, edges.labels) >= 0)
+    is_whole[edges.areas > 0] &= ~_unfit(blocks, terrain, land)
+    allotted = np.full(len(edges), ORDINARY)
+    is_usable = (is_whole & (land.population.at(edges.centres()) > SPARSEST) & (edges.areas < LARGEST_HALVED))[
+        edges.areas > 0
+    ]
+    allotted[edges.areas > 0] = block_districts(key, land, blocks, is_usable, shares)
     is_park = allotted == District.PARK
+    is_housing = edges.reduce(np.add, (by_street[edges.labels] == District.SMALL_RESIDENTIAL) * 1) > edges.counts / 2
+
     allotted = allotted[~is_park]
-    own_areas = np.array([LOT_AREAS.get(district, 0) for district in allotted.tolist()])
-
-    def wanted_area(places: Floats, block: Ints) -> Floats:
-        ordinary = 1 + (TOWER_LOT - 1) * smoothstep(0.35, 0.8, land.downtown.at(places))
-        return np.asarray(settings.area * np.where(own_areas[block], own_areas[block], ordinary))
-
-    inner, block = split_blocks(blocks.take(~is_park), wanted_area, key, settings)
-    outer = roadside_lots(roads.town_edge(), settings.area * 1.2, settings.min_frontage)
-    outer = outer.take(_settled(outer, land, key))
-    outlines = _street_edge_first(Rings.join([inner, outer]), roads.graph.widths)
-    districts = np.r_[allotted[block], np.full(len(outer), ORDINARY)]
-    by_street = street_districts(key, land, roads.graph, shares)[outlines.labels[outlines.starts]]
-    districts = np.where(districts == ORDINARY, by_street, districts)
+    cut = subdivide(key, edges.take(~is_park), allotted, is_housing[~is_park], is_whole[~is_park], land, settings)
+    settled = ~cut.is_roadside | _settled(cut.lots, land, key)
+    outlines, districts = _street_edge_first(cut.lots.take(settled), roads.graph.widths), allotted[cut.rings[settled]]
+    fronts = outlines.labels[outlines.starts]
+    districts = np.select([districts != ORDINARY, fronts >= 0], [districts, by_street[fronts]], District.PARK)
 
     levels, wild = _levels(outlines, land), _unfit(outlines, terrain, land)
     # Main roads run on through empty land, and enclose blocks there.
@@ -77,8 +87,27 @@ def make_lots(
 
     keys = keyed.place_keys(key, kept.centres())
     width = 4 * kept.areas / kept.reduce(np.add, norm(kept.edges[:, :2]))
-    is_open = (frontages(kept) < 5) | (width < NARROWEST_LOT) | (keyed.uniform(keys, "open") < shares.green * 0.2)
-    return Lots(kept, levels[~wild], keys, districts[~wild], is_open, blocks, blocks.take(is_park), outlines.take(wild))
+    is_open = (
+        (frontages(kept) < 0.35 * settings.frontage)
+        | (width < min(NARROWEST_LOT, 0.55 * settings.frontage))
+        | (keyed.uniform(keys, "open") < shares.green * 0.2)
+    )
+    is_open |= _behind_roundabouts(kept, roads.graph)
+    return Lots(kept, levels[~wild], keys, districts[~wild], is_open, blocks, edges.take(is_park), outlines.take(wild))
+
+
+def _behind_roundabouts(lots: Rings, graph: StreetGraph) -> Bools:
+    """The lots that face only a roundabout's ring, far from any street that a door could be reached from."""
+    found, arms = np.zeros(len(lots), bool), np.flatnonzero(graph.arm_circles > FARTHEST_KERB)
+    if len(arms):
+        polygons, rims = lots.to_shapely(), graph.arm_circles[arms] + 15
+        found[shapely.STRtree(polygons).query(shapely.points(graph.arm_places[arms]), "dwithin", rims)[1]] = True
+        near = np.flatnonzero(found)
+        reached = shapely.STRtree(polygons[near]).query(
+            graph.lines.to_shapely(), "dwithin", graph.widths / 2 + FARTHEST_KERB
+        )
+        found[near[reached[1]]] = False
+    return found
 
 
 def _summits(lots: Rings, heights: Grid) -> Floats:
@@ -92,7 +121,7 @@ def _valid(blocks: Rings) -> Rings:
     """With the small loops undone that pavements make at a sharp corner, and without blocks pinched worse than that."""
     for shortest_edge in (0.5, 2.0, np.inf):
         blocks = blocks.take(blocks.counts >= 3)
-        crossed = ~shapely.is_valid(blocks.to_shapely())
+        crossed = ~shapely.is_valid(blocks.to_shapely()) & ((blocks.areas > 0) | (shortest_edge < np.inf))
         blocks = Rings.join([blocks.take(~crossed), blocks.take(crossed).without_repeats(shortest_edge)])
     return blocks.take(blocks.counts >= 3)
 

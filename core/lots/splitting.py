@@ -14,6 +14,7 @@ from ..geometry.ragged import Rings
 from ..settings import LotSettings
 
 DEEPEST_LOT = 62.0  # land further than this from its street is cut off and left as a garden
+LEAST_FRONTAGE = 0.7  # of the usual
 MAX_DEPTH = 24
 
 
@@ -65,9 +66,10 @@ def _try_cuts(pieces: Rings, ratio: Floats, across_long_side: bool, settings: Lo
 
     frontage = frontages(parts)
     backland = (frontage == 0) & (extent[parents] > DEEPEST_LOT)
-    usable = ((frontage >= settings.min_frontage) | backland) & (parts.areas > settings.min_frontage**2)
+    least = LEAST_FRONTAGE * settings.frontage
+    usable = ((frontage >= least) | backland) & (parts.areas > least**2)
     sound = np.bincount(parents, ~usable, len(pieces)) == 0
-    sound &= extent * np.minimum(ratio, 1 - ratio) >= settings.min_frontage
+    sound &= extent * np.minimum(ratio, 1 - ratio) >= least
     return parts, parents, sound
 
 

@@ -6,40 +6,64 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 
 from .. import keyed
 from ..arrays import Bools, Floats, best_in_group
-from ..geometry.grid import Grid
-from ..geometry.ragged import Lines
-from ..streets.cleanup import clean_graph
-from ..streets.graph import StreetGraph, Stroke
+from ..settings import BridgeSettings
+from ..streets.cleanup import cleaner_for
+from ..streets.graph import StreetClass, StreetGraph
+from ..streets.site import Site
 from ..terrain.landscape import Terrain
 from .profile import road_profiles
+from .spans import structures_of
 
 DEEPEST_EARTHWORKS = 7.5
-ROUNDS = 14
+ROUNDS = 20
 
 
-def climbable(graph: StreetGraph, terrain: Terrain, ground: Grid, max_grade: float) -> tuple[StreetGraph, Lines]:
-    """The graph and its profiles, less the streets that would hold their grade only in a trench or on a wall.
+def climbable(graph: StreetGraph, terrain: Terrain, site: Site, bridges: BridgeSettings) -> StreetGraph:
+    """Without the streets that would hold their grade only with junctions in a trench or on a wall.
 
     Fewer streets straight up the hill leave those along it free to make up the difference.
     """
-    for number in range(ROUNDS + 1):
+    ground, max_grade = site.land.ground, site.settings.max_grade
+    if ground.slopes().max() < max_grade / 2:
+        return graph
+    for number in range(ROUNDS):
         roadways = road_profiles(graph, terrain, ground, max_grade)
-        earthworks = roadways.reduce(np.maximum, np.abs(roadways.points[:, 2] - ground.at(roadways.points)))
-        if earthworks.max() < DEEPEST_EARTHWORKS or number == ROUNDS:
+        misses = np.abs(roadways.points[:, 2] - ground.at(roadways.points))
+        # Between junctions there may be a bridge, a tunnel or a short, deep cutting.
+        earthworks = np.maximum(
+            misses[roadways.tips].reshape(-1, 2).max(axis=1),
+            roadways.reduce(np.maximum, misses * (structures_of(roadways, terrain, bridges) == 0))
+            * DEEPEST_EARTHWORKS
+            / (bridges.deepest_cut + bridges.highest_fill),
+        )
+        # Nothing is worth a high embankment or a deep trench that leads nowhere.
+        pointless = (misses[roadways.tips] * (graph.arm_degrees == 1)).reshape(-1, 2).max(
+            axis=1
+        ) > DEEPEST_EARTHWORKS / 2
+        pointless &= ~_is_vital(graph, site)
+        if pointless.any() and (~pointless).sum() >= 4:
+            graph = cleaner_for(site).connected(graph.take(~pointless))
+            continue
+        if earthworks.max() < DEEPEST_EARTHWORKS:
             break
-        rises = np.abs(np.diff(ground.at(graph.along_arms(0)).reshape(-1, 2)))[:, 0]
+        rises = np.abs(np.diff(ground.at(graph.arm_places).reshape(-1, 2)))[:, 0]
         excess = (rises - max_grade * roadways.lengths).clip(0)
         # Luck staggers the streets that stay, as one chain of them would be as steep as before.
         blame = excess * (0.3 + keyed.uniform(keyed.place_keys(keyed.key_of("climb"), graph.middles()), "blame"))
-        blame *= ~_backbone(graph, blame) * (earthworks > DEEPEST_EARTHWORKS / 4)
+        blame *= (
+            ~_backbone(graph, blame) * (earthworks > DEEPEST_EARTHWORKS / 4) * (graph.classes < StreetClass.ARTERIAL)
+        )
         if not blame.any() or number > ROUNDS * 0.6:
-            blame = earthworks * (earthworks >= DEEPEST_EARTHWORKS)
-        stays = blame < np.quantile(blame[blame > 0], 0.55)
-        if stays.sum() < 4:
+            blame = earthworks * (earthworks >= DEEPEST_EARTHWORKS) * ~_is_vital(graph, site)
+        if not blame.any() or (stays := blame < np.quantile(blame[blame > 0], 0.55)).sum() < 4:
             break
-        lines = np.split(graph.lines.points, graph.lines.starts[1:])
-        graph = clean_graph([Stroke(lines[street], graph.classes[street]) for street in np.flatnonzero(stays)])
-    return graph, roadways
+        graph = cleaner_for(site).connected(graph.take(stays))
+    return graph
+
+
+def _is_vital(graph: StreetGraph, site: Site) -> Bools:
+    """An old-world road was laid out to hold its grade, and is all that leads to its settlement."""
+    return np.asarray((graph.classes >= StreetClass.ARTERIAL) & (site.settings.main == "paths"))
 
 
 def _backbone(graph: StreetGraph, costs: Floats) -> Bools:

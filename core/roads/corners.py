@@ -2,52 +2,67 @@
 
 import numpy as np
 
-from ..arrays import Floats, bearing, cross2, dot, heading, left_of, norm, with_height
-from ..streets.graph import KERB_RADIUS, NEARLY_STRAIGHT, StreetGraph
+from ..arrays import Floats, bearing, cross2, dot, expand, heading, left_of, norm, with_height
+from ..geometry.ragged import Lines
+from ..streets.graph import NEARLY_STRAIGHT, StreetGraph
 
-ARC_POINTS = 7
 OUTER_BEND = np.radians(205)  # a wider corner than this sweeps round the junction
+ARC_STEP = np.radians(15)
 
 
-def corner_curves(graph: StreetGraph, mouths: Floats, directions: Floats) -> tuple[Floats, Floats]:
-    """Kerb and back of the corner between the left of each arm and the right of the next.
+def corner_curves(graph: StreetGraph, mouths: Floats, directions: Floats) -> tuple[Lines, Lines]:
+    """Kerb and back, point for point, of the corner between the left of each arm and the right of the next.
 
-    `mouths` is where each arm's roadway begins and `directions` the way it leaves. Both curves have the shape
-    (arms, ARC_POINTS, 3), and leave out the points that belong to the two roadways.
+    `mouths` is where each arm's roadway begins and `directions` the way it leaves. The curves leave out the points
+    that belong to the two roadways.
     """
-    following, gaps = graph.next_arm, graph.arm_gaps
-    half_widths, reaches = (graph.widths / 2).repeat(2), graph.reaches.repeat(2)
-    lefts = left_of(directions)
-    along = np.linspace(0, 1, ARC_POINTS)[None, :, None]
-    junctions = graph.along_arms(0)[:, :2]
+    following, gaps, circles = graph.next_arm, graph.arm_gaps, graph.arm_circles
+    half_widths, reaches, radius = (graph.widths / 2).repeat(2), graph.reaches.repeat(2), graph.sizes.kerb_radius
+    lefts, is_round = left_of(directions), circles > 0
+    sweeps = (bearing(directions[following]) - bearing(directions)) % (2 * np.pi)
+    sweeps = np.where(graph.arm_degrees == 1, 2 * np.pi, sweeps)
+    is_swept = is_round | (gaps > OUTER_BEND)
+    counts = np.where(gaps < NEARLY_STRAIGHT, 7 if radius > 2 else 3, 1)
+    counts[is_swept] = np.ceil((sweeps - np.pi * ~is_round)[is_swept] / ARC_STEP).clip(2) + 1
+    arm, number = expand(counts)
+    along = np.where(counts[arm] > 1, number / (counts[arm] - 1).clip(1), 0.5)[:, None]
 
     def sides(offsets: Floats) -> tuple[Floats, Floats]:
         reach = lefts * offsets[:, None]
         return mouths[:, :2] + reach, (mouths[:, :2] - reach)[following]
 
-    def meeting(start: Floats, end: Floats) -> Floats:
-        """Where the two sides meet when carried on into the junction, or halfway if they do not."""
+    def meeting(offsets: Floats) -> Floats:
+        """Where the two sides meet when carried on. Failing that, the wider one runs to the junction's middle."""
+        start, end = sides(offsets)
+        mitre = np.maximum(offsets, offsets[following]) / np.sin(sweeps.clip(1, 5) / 2)
         sine = cross2(directions, directions[following])
         back = cross2(start - end, directions[following]) / np.where(np.abs(sine) < 1e-6, 1e-6, sine)
         point = start - directions * back[:, None]
         meets = (gaps < NEARLY_STRAIGHT) & (sine > 0.1) & (back > 0) & (dot(end - point, directions[following]) > 0)
-        return np.where(meets[:, None], point, (start + end) / 2)
-
-    def swept(offsets: Floats) -> Floats:
-        sweep = (bearing(directions[following]) - bearing(directions) - np.pi + 1) % (2 * np.pi) - 1
-        angles = bearing(lefts)[:, None] + sweep[:, None] * along[..., 0]
-        radii = offsets[:, None, None] * (1 - along) + offsets[following, None, None] * along
-        return np.asarray(junctions[:, None] + heading(angles) * radii)
+        return np.where(
+            meets[:, None], point, graph.arm_places + heading(bearing(directions) + sweeps / 2) * mitre[:, None]
+        )
 
     start, end = sides(half_widths)
-    corner, back_corner = meeting(start, end), meeting(*sides(reaches))
+    corner = meeting(half_widths)
     to_start, to_end = start - corner, end - corner
-    room = np.minimum(np.minimum(norm(to_start), norm(to_end)) * 0.9, KERB_RADIUS)
+    # However round the kerb is asked to be, it must stay in front of the pavement's own corner.
+    narrowest = np.minimum(graph.pavements.repeat(2), graph.pavements[following // 2])
+    roundest = 1.6 * narrowest / (np.sin(gaps.clip(0.1, NEARLY_STRAIGHT)) / 2)
+    room = np.minimum(np.minimum(norm(to_start), norm(to_end)) * 0.9, np.minimum(radius, roundest))
     first = corner + to_start * (room / np.maximum(norm(to_start), 1e-9))[:, None]
     last = corner + to_end * (room / np.maximum(norm(to_end), 1e-9))[:, None]
-    kerb = first[:, None] * (1 - along) ** 2 + corner[:, None] * 2 * along * (1 - along) + last[:, None] * along**2
+    kerb = first[arm] * (1 - along) ** 2 + corner[arm] * 2 * along * (1 - along) + last[arm] * along**2
+    kerb[counts[arm] == 1] = corner[counts == 1]
+    back = meeting(reaches)[arm]
 
-    outer = (gaps > OUTER_BEND)[:, None, None]
-    kerb = np.where(outer, swept(half_widths), kerb)
-    back = np.where(outer, swept(reaches), back_corner[:, None])
-    return with_height(kerb, mouths[:, 2:]), with_height(back, mouths[:, 2:])
+    on_arc = np.flatnonzero(is_swept[arm])
+    own, next_, share = arm[on_arc], following[arm[on_arc]], along[on_arc, 0]
+    for curve, offsets in ((kerb, half_widths), (back, reaches)):
+        radii = np.where(is_round, circles + offsets - half_widths, offsets)
+        leaves = np.arcsin((offsets / radii).clip(0, 1))  # the angle from the arm at which its side meets the circle
+        angles = bearing(directions[own]) + leaves[own] + (sweeps[own] - leaves[own] - leaves[next_]) * share
+        curve[on_arc] = (
+            graph.arm_places[own] + heading(angles) * (radii[own] * (1 - share) + radii[next_] * share)[:, None]
+        )
+    return Lines(with_height(kerb, mouths[arm, 2]), counts), Lines(with_height(back, mouths[arm, 2]), counts)

@@ -9,30 +9,45 @@ from ..geometry.grid import Grid
 from ..geometry.ragged import Lines
 from ..streets.graph import StreetGraph
 from ..terrain.landscape import Terrain
+from .spans import stretches, wet_sections
 
-ABOVE_WATER = 1.0
+ABOVE_WATER, HEADROOM = 1.0, 4.0  # of a road beside water, and of one over it
+OUT_OF_REACH = 3.5
 FREEBOARD = 0.2  # roads stand this far above the land, so they drain and are never dug in on the flat
 
 
 def road_profiles(graph: StreetGraph, terrain: Terrain, ground: Grid, max_grade: float) -> Lines:
     """The graph's roadways with heights. The ends that meet at a junction are equally high."""
-    lines = graph.roadways
-    tips = np.stack([lines.starts, lines.lasts], axis=1).ravel()
+    lines, tips, inner = graph.roadways, graph.roadways.tips, graph.roadways.segments
     wanted = ground.at(lines.points)
     # Each street takes up, along its length, the difference between its ends and their level junctions.
-    first, last = (ground.at(graph.along_arms(0)) - wanted[tips]).reshape(-1, 2).T
+    first, last = (ground.at(graph.arm_places) - wanted[tips]).reshape(-1, 2).T
     share = lines.stations / lines.lengths[lines.run]
-    wanted = wanted + first[lines.run] * (1 - share) + last[lines.run] * share + FREEBOARD
-
-    inner = np.flatnonzero(lines.run[:-1] == lines.run[1:])
+    wanted += first[lines.run] * (1 - share) + last[lines.run] * share + FREEBOARD
     links = np.r_[inner, tips], np.r_[inner + 1, tips[graph.next_arm]]
     rises = np.r_[np.diff(lines.stations)[inner] * max_grade, np.full(len(tips), 1e-9)]
-    # The mean of the highest profile below the wanted one and the lowest above it balances cut and fill.
-    heights = (_highest_below(wanted, links, rises) - _highest_below(-wanted, links, rises)) / 2
+
+    def within_grade(profile: Floats) -> Floats:
+        """The mean of the highest profile below the wanted one and the lowest above it balances cut and fill."""
+        if (np.abs(profile[links[0]] - profile[links[1]]) <= rises).all():
+            return profile
+        return np.asarray((_highest_below(profile, links, rises) - _highest_below(-profile, links, rises)) / 2)
+
+    heights, wet = within_grade(wanted), wet_sections(lines, terrain)
+    wet |= np.roll(wet, 1)
+    # Where the land is out of reach anyway, the road goes straight over or through.
+    misses = np.abs(heights - terrain.heights[0].at(lines.points))
+    spans = stretches(lines, wet | (misses > OUT_OF_REACH), misses > 0.8)
+    spans[tips] = False
+    if spans.any():
+        wanted[spans] = np.interp(np.flatnonzero(spans), np.flatnonzero(~spans), wanted[~spans])
+        heights = within_grade(wanted)
     if terrain.draping:
         floor = _over(terrain.draping.ceiling, graph) + 0.1
     else:
-        floor = np.maximum(terrain.water_levels[0].at(lines.points) + ABOVE_WATER, heights.min() - 1)
+        floor = np.maximum(
+            terrain.water_levels[0].at(lines.points) + np.where(wet, HEADROOM, ABOVE_WATER), heights.min() - 1
+        )
     if (heights < floor).any():
         heights = np.maximum(heights, -_highest_below(-floor, links, rises))
     return Lines(with_height(lines.points, heights), lines.counts)
@@ -44,17 +59,16 @@ def _over(ground: Grid, graph: StreetGraph) -> Floats:
     aside = left_of(lines.direction_at(lines.run, lines.stations)) * graph.reaches[lines.run, None]
     sections = lines.points[:, None] + aside[:, None] * np.linspace(-1, 1, 7)[:, None]
     heights = ground.at(sections).max(axis=1)
-    inner = np.flatnonzero(lines.run[:-1] == lines.run[1:])
+    inner, tips = lines.segments, lines.tips
     sag = ground.at((sections[inner] + sections[inner + 1]) / 2).max(axis=1) - (heights[inner] + heights[inner + 1]) / 2
     lift = np.zeros(len(heights))
     for end in (inner, inner + 1):
         lift[end] = np.maximum(lift[end], sag)
-    tips = np.stack([lines.starts, lines.lasts], axis=1).ravel()
     # A junction is level, so every arm's mouth clears the whole round of it.
     radii = (
         np.maximum(graph.trims, graph.reaches.repeat(2))[:, None, None, None] * np.array([0.3, 0.65, 1])[:, None, None]
     )
-    around = graph.along_arms(0)[:, None, None] + radii * heading(np.arange(16) * np.pi / 8)
+    around = graph.arm_places[:, None, None] + radii * heading(np.arange(16) * np.pi / 8)
     heights[tips] = np.maximum(heights[tips], ground.at(around).max(axis=(1, 2)))
     return np.asarray(heights + lift)
 

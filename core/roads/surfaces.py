@@ -6,20 +6,27 @@ from ..arrays import Floats, dot, norm, unit, with_height
 from ..geometry.grid import Grid
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Rings
+from .bridges import bridge_meshes
+from .islands import island_meshes
+from .lanes import lanes_of
 from .layout import KERB_HEIGHT, Roads
+from .spans import Structure
+from .tunnels import tunnel_meshes
 
 SKIRT_DEPTH = 2.0  # to which the wall under the back of a pavement reaches into the land
 NO_CROSSING = 100.0  # added to the distance from an end that is no junction, so that its markings run on
 
 
 def road_mesh(roads: Roads, land: Grid) -> Mesh:
-    return Mesh.join([_roadways(roads), Mesh.of_faces(roads.junctions, "asphalt"), *_pavements(roads, land)])
+    paved = [_roadways(roads), Mesh.of_faces(roads.junctions, "asphalt"), *_pavements(roads, land)]
+    return Mesh.join([*paved, *island_meshes(roads), *bridge_meshes(roads, land), *tunnel_meshes(roads, land.cell)])
 
 
-def road_footprints(roads: Roads) -> Rings:
-    """Faces at road height that together cover the roads, pavements included."""
-    tops, _ = _between(roads.kerbs, roads.backs)
-    return Rings.join([roadway_faces(roads), roads.junctions, Rings.regular(tops)])
+def road_footprints(roads: Roads, structure: Structure = Structure.GROUND) -> Rings:
+    """Faces at road height that together cover the roads of one structure, pavements included."""
+    tops = Rings.regular(_between(roads.kerbs, roads.backs)[0][roads.edge_structures == structure])
+    sections = roadway_faces(roads).take(roads.structures[roads.roadways.segments] == structure)
+    return Rings.join([sections, tops, *[roads.junctions] * (structure == Structure.GROUND)])
 
 
 def roadway_faces(roads: Roads) -> Rings:
@@ -30,18 +37,22 @@ def roadway_faces(roads: Roads) -> Rings:
 
 def _across(roads: Roads, right: Floats, left: Floats) -> Floats:
     """The corners of the quads between values given along the right and the left of the roadways."""
-    near = np.flatnonzero(roads.roadways.run[:-1] == roads.roadways.run[1:])
+    near = roads.roadways.segments
     return np.stack([right[near], right[near + 1], left[near + 1], left[near]], axis=1)
 
 
 def _roadways(roads: Roads) -> Mesh:
-    """UVMap holds the distance left of the middle and from the start; Street the half width and the distance to go."""
+    """UVMap holds the distance left of the middle and from the start; Street the half width and the distance to go;
+    Lanes the distances from the middle between which the lanes lie; Marks their number, and the sides that park."""
     lines, graph = roads.roadways, roads.graph
     half = (graph.widths / 2)[lines.run]
     start, end = np.where(graph.arm_degrees > 2, 0, NO_CROSSING).reshape(-1, 2).T
     gone = lines.stations + start[lines.run]
     street = np.stack([half, (lines.lengths + end)[lines.run] - lines.stations], axis=1)
+    lanes = np.stack(lanes_of(graph), axis=1)[lines.run]
     uv_maps = {
+        "Lanes": _across(roads, lanes[:, :2], lanes[:, :2]),
+        "Marks": _across(roads, lanes[:, 2:], lanes[:, 2:]),
         "UVMap": _across(roads, np.stack([-half, gone], axis=1), np.stack([half, gone], axis=1)),
         "Street": _across(roads, street, street),
     }
@@ -75,5 +86,7 @@ def _pavements(roads: Roads, land: Grid) -> list[Mesh]:
     kerb_faces, _ = _between(roads.kerbs, kerbs)
     feet = with_height(backs.points, np.minimum(backs.points[:, 2], land.at(backs.points)) - SKIRT_DEPTH)
     skirts, skirt_lengths = _between(backs, backs.moved_to(feet))
-    walls = Rings.regular(np.concatenate([kerb_faces, skirts[skirt_lengths > 1e-7]]))
+    walls = Rings.regular(
+        np.concatenate([kerb_faces, skirts[(skirt_lengths > 1e-7) & (roads.edge_structures == Structure.GROUND)]])
+    )
     return [paving, Mesh.of_faces(walls, "concrete", 0xA8A49C)]

@@ -1,69 +1,125 @@
-"""From strokes of any source to one connected planar graph in which every junction can be built."""
+"""From streets of any source to one connected planar graph in which every junction can be built."""
 
-from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Floats, Ints, cross2, dot, norm, unit
+from .. import keyed
+from ..arrays import Floats, Ints, Keys, best_in_group, left_of, norm
 from ..errors import CityloomError
-from ..geometry.ragged import Lines
-from .graph import StreetGraph, Stroke
-from .network import Network
+from ..geometry.grid import Grid
+from ..geometry.ragged import Lines, Rings
+from .editing import apart, contracted, fused, without
+from .graph import StreetClass, StreetGraph, turns_of
+from .site import Site
 
-SHORTEST_DEAD_END = 55.0
-SHARPEST_JUNCTION = np.radians(40)
-LONGEST_CONTRACTION = 27.0
+SHARPEST_JUNCTION = np.radians(36)
 SHORTEST_ROADWAY = 3.0  # that must be left between two junctions
 GENTLE_BEND = np.radians(20)
 TIGHTEST_KINK = np.radians(45)
 
 
-def clean_graph(strokes: list[Stroke]) -> StreetGraph:
-    """Mend faults, the cheapest to find first, until none is left. Each mend takes a street away, so this ends."""
-    network = Network(strokes)
-    mends = (_trim_dead_ends, _fuse_bends, _widen_junctions, _part_sharp_arms, _clear_overlaps, _drop_islands)
-    while network.streets:
-        graph, numbers = network.graph()
-        if not any(mend(network, graph, numbers) for mend in mends):
-            return graph
-    raise CityloomError("No street fits on this land. Try a larger size, closer streets or a higher land.max_slope.")
+@dataclass
+class Cleaner:
+    """Mends faults, the cheapest to find first, until none is left. Each mend takes a street away, so this ends."""
+
+    shortest_dead_end: float = 50.0
+    most_arms: int = 8
+    shore_distance: Grid | None = None
+    _cleared: Keys = field(default_factory=lambda: np.empty(0, np.uint64))  # streets known to touch no other
+
+    def connected(self, graph: StreetGraph) -> StreetGraph:
+        while True:
+            graph = self.mended(graph)
+            largest = graph.pieces == np.bincount(graph.pieces, graph.lines.lengths).argmax()
+            if largest.all():
+                return graph
+            graph = graph.take(largest)
+
+    def mended(self, graph: StreetGraph) -> StreetGraph:
+        """Sound, but perhaps in several pieces."""
+        mends = (_fuse_bends, self._trim_dead_ends, _widen_junctions, self._part_arms, self._clear_overlaps)
+        while len(graph):
+            changed = next((result for mend in mends if (result := mend(graph)) is not graph), None)
+            if changed is None:
+                return graph
+            graph = changed
+        raise CityloomError(
+            "No street fits on this land. Try a larger size, closer streets or a higher land.max_slope."
+        )
+
+    def _trim_dead_ends(self, graph: StreetGraph) -> StreetGraph:
+        loose = (graph.arm_degrees == 1).reshape(-1, 2).any(axis=1)
+        least = np.where(graph.classes < StreetClass.ARTERIAL, self.shortest_dead_end, min(self.shortest_dead_end, 50))
+        return without(graph, np.flatnonzero(loose & (graph.lines.lengths < np.maximum(least, 2 * graph.reaches))))
+
+    def _part_arms(self, graph: StreetGraph) -> StreetGraph:
+        """Give up one of two streets that meet too sharply, or whose corner leaves no room for a roadway."""
+        sharp = np.flatnonzero(graph.arm_gaps < SHARPEST_JUNCTION)
+        if not len(sharp):
+            arms = _too_short(graph)[:, None] * 2 + [0, 1]
+            corners = np.concatenate([arms, graph.previous_arm[arms]], axis=1)
+            sharp = corners[np.arange(len(corners)), graph.arm_gaps[corners].argmin(axis=1)]
+        unfit = graph.arm_degrees > self.most_arms
+        if self.shore_distance:  # a bridge has no junctions
+            room = np.maximum(graph.trims, graph.reaches.repeat(2))
+            unfit |= self.shore_distance.at(graph.arm_places) < np.minimum(room, 15) + 2
+        crowded = np.flatnonzero(unfit)
+        weakest = crowded[best_in_group(graph.arm_junctions[crowded], -_strengths(graph)[crowded // 2])] // 2
+        return without(graph, apart(graph, np.r_[_weaker(graph, sharp // 2, graph.next_arm[sharp] // 2), weakest]))
+
+    def _clear_overlaps(self, graph: StreetGraph) -> StreetGraph:
+        """Give up streets that fold on themselves, or that touch another anywhere but in a shared junction."""
+        roadways, lines = graph.roadways, graph.lines
+        marks = np.c_[roadways.points[roadways.starts], roadways.points[roadways.lasts], lines.lengths, graph.classes]
+        keys = keyed.numbered(np.uint64(0), np.rint(marks @ [1e3, 7e6, 3e9, 11e4, 13e7, 1]))
+        fresh = np.flatnonzero(~np.isin(keys, self._cleared))
+        strips = _strips(roadways, graph.reaches - 0.3).to_shapely()
+        tree = shapely.STRtree(strips)
+        one, other = tree.query(strips[fresh], "intersects")
+        pairs = [(fresh[one], other)]
+
+        # A junction is a disc, which only its own streets may enter. Discs are few, so all are checked each time.
+        arms = best_in_group(graph.arm_junctions, graph.reaches.repeat(2))
+        discs, radii = shapely.points(graph.arm_places[arms]), graph.reaches[arms // 2]
+        disc, street = tree.query(discs, "dwithin", distance=radii)
+        foreign = (graph.ends[street] != graph.arm_junctions[arms[disc], None]).all(axis=1)
+        pairs.append((arms[disc[foreign]] // 2, street[foreign]))
+        one, other = shapely.STRtree(discs).query(discs, "dwithin", distance=2 * radii)
+        close = norm(graph.arm_places[arms[one]] - graph.arm_places[arms[other]]) < (radii[one] + radii[other]) * 0.9
+        linked = np.isin(
+            np.c_[graph.arm_junctions[arms[one]], graph.arm_junctions[arms[other]]] @ [1 << 32, 1],
+            np.r_[graph.ends, graph.ends[:, ::-1]] @ [1 << 32, 1],
+        )
+        pairs.append((arms[one[close & ~linked]] // 2, arms[other[close & ~linked]] // 2))
+
+        one, other = np.concatenate(pairs, axis=1)
+        one, other = one[one != other], other[one != other]
+        folded = np.union1d(_folded(roadways, graph.reaches), fresh[~shapely.is_valid(strips[fresh])])
+        self._cleared = np.delete(keys, np.r_[one, other, folded])
+        return without(graph, apart(graph, np.union1d(_weaker(graph, one, other), folded)))
 
 
-def _apply(graph: StreetGraph, numbers: list[int], streets: Iterable[int], edit: Callable[[int], object]) -> bool:
-    """Edit those of the streets that share no junction; the others wait, as the edits may cure them."""
-    touched: set[int] = set()
-    for street in streets:
-        ends = graph.ends[street].tolist()
-        if touched.isdisjoint(ends):
-            touched.update(ends)
-            edit(numbers[street])
-    return bool(touched)
+def cleaner_for(site: Site) -> Cleaner:
+    most_arms = 4 if site.settings.main == "paths" else 6
+    return Cleaner(site.settings.shortest_dead_end, most_arms, site.land.shore_distance)
+
+
+def _strengths(graph: StreetGraph) -> Floats:
+    """The street to give up first has the lower class, then a dead end, then is the shorter."""
+    through = (graph.arm_degrees > 1).reshape(-1, 2).all(axis=1)
+    return np.asarray(graph.classes * 4 + through * 2 + graph.lines.lengths / (graph.lines.lengths.max() + 1))
 
 
 def _weaker(graph: StreetGraph, one: Ints, other: Ints) -> Ints:
-    """Of each pair of streets the one to give up: the lower class, then a dead end, then the shorter."""
-    through = (graph.arm_degrees > 1).reshape(-1, 2).all(axis=1)
-    strength = graph.classes * 4 + through * 2 + graph.lines.lengths / (graph.lines.lengths.max() + 1)
-    return np.where(strength[one] <= strength[other], one, other)
+    strengths = _strengths(graph) + np.arange(len(graph)) * 1e-12
+    return np.where(strengths[one] <= strengths[other], one, other)
 
 
-def _trim_dead_ends(network: Network, graph: StreetGraph, numbers: list[int]) -> bool:
-    loose = (graph.arm_degrees == 1).reshape(-1, 2).any(axis=1)
-    stubs = np.flatnonzero(loose & (graph.lines.lengths < SHORTEST_DEAD_END))
-    for street in stubs:
-        network.remove(numbers[street])
-    return len(stubs) > 0
-
-
-def _fuse_bends(network: Network, graph: StreetGraph, numbers: list[int]) -> bool:
+def _fuse_bends(graph: StreetGraph) -> StreetGraph:
     alike = graph.classes.repeat(2) == graph.classes[graph.next_arm // 2]
-    needless = (graph.arm_degrees == 2) & alike & (np.abs(graph.arm_gaps - np.pi) < GENTLE_BEND)
-    for junction in np.unique(graph.arm_junctions[needless]).tolist():
-        network.fuse(junction)
-    return len(network.streets) < len(numbers)
+    return fused(graph, (graph.arm_degrees == 2) & alike & (np.abs(graph.arm_gaps - np.pi) < GENTLE_BEND))
 
 
 def _too_short(graph: StreetGraph) -> Ints:
@@ -72,63 +128,27 @@ def _too_short(graph: StreetGraph) -> Ints:
     return short[np.argsort(lengths[short], kind="stable")]
 
 
-def _widen_junctions(network: Network, graph: StreetGraph, numbers: list[int]) -> bool:
-    """Merge junctions that lie too close to be built apart."""
+def _widen_junctions(graph: StreetGraph) -> StreetGraph:
+    """Merge junctions that lie too close to be built apart, unless it is a sharp corner that takes the room."""
     short = _too_short(graph)
-
-    def contract(number: int) -> None:
-        if number in network.streets:  # a contraction renumbers the streets around it
-            network.contract(number)
-
-    return _apply(graph, numbers, short[graph.lines.lengths[short] < LONGEST_CONTRACTION], contract)
-
-
-def _part_sharp_arms(network: Network, graph: StreetGraph, numbers: list[int]) -> bool:
-    """Give up one of two streets that meet too sharply, or whose corner leaves no room for a roadway."""
-    sharp = np.flatnonzero(graph.arm_gaps < SHARPEST_JUNCTION)
-    if not len(sharp):
-        arms = _too_short(graph)[:, None] * 2 + [0, 1]
-        corners = np.concatenate([arms, graph.previous_arm[arms]], axis=1)
-        sharp = corners[np.arange(len(corners)), graph.arm_gaps[corners].argmin(axis=1)]
-    return _apply(graph, numbers, _weaker(graph, sharp // 2, graph.next_arm[sharp] // 2), network.remove)
+    widest = np.zeros(graph.ends.max() + 1)
+    np.maximum.at(widest, graph.arm_junctions, graph.reaches.repeat(2))
+    longest = widest[graph.ends[short]].sum(axis=1) * 0.8 + 2 * graph.sizes.kerb_radius + 5
+    chosen = apart(graph, short[graph.lines.lengths[short] < longest])
+    return contracted(graph, chosen) if len(chosen) else graph
 
 
-def _clear_overlaps(network: Network, graph: StreetGraph, numbers: list[int]) -> bool:
-    """Give up streets that fold on themselves, or that touch another anywhere but in a shared junction."""
-    roadways = graph.roadways
-    strips = shapely.buffer(
-        shapely.simplify(roadways.to_shapely(), 0.1), graph.reaches - 0.3, quad_segs=2, cap_style="flat"
-    )
-    one, other = shapely.STRtree(strips).query(strips, "intersects")
-    pairs = [(one[one < other], other[one < other])]
-
-    lines = graph.lines.to_shapely()
-    one, other = shapely.STRtree(lines).query(lines, "dwithin", distance=2 * graph.reaches.max())
-    apart = (one < other) & (graph.ends[one, :, None] != graph.ends[other, None, :]).all(axis=(1, 2))
-    one, other = one[apart], other[apart]
-    close = shapely.distance(lines[one], lines[other]) < (graph.reaches[one] + graph.reaches[other]) * 0.9
-    pairs.append((one[close], other[close]))
-    faulty = [_weaker(graph, *pair) for pair in pairs] + [_folded(roadways, graph.reaches)]
-    faulty.append(np.flatnonzero(~shapely.is_simple(lines)))
-    return _apply(graph, numbers, np.unique(np.concatenate(faulty)), network.remove)
+def _strips(lines: Lines, reaches: Floats) -> Rings:
+    index = np.arange(len(lines.points))
+    aside = left_of(lines.tangents()) * reaches[lines.run, None]
+    strips = Rings.unlabelled(np.empty((2 * len(index), 2)), 2 * lines.counts)
+    place = index - lines.starts[lines.run]
+    strips.points[strips.starts[lines.run] + place] = lines.points - aside
+    strips.points[strips.lasts[lines.run] - place] = lines.points + aside
+    return strips
 
 
 def _folded(roadways: Lines, reaches: Floats) -> Ints:
     """The streets that bend so tightly that their inner pavement would run backwards."""
-    steps = np.diff(roadways.points, axis=0)
-    before, after = unit(steps[:-1]), unit(steps[1:])
-    turns = np.abs(np.arctan2(cross2(before, after), dot(before, after)))
-    street = roadways.run[1:-1]
-    inner = roadways.run[:-2] == roadways.run[2:]
-    limit = np.minimum(TIGHTEST_KINK, norm(steps)[1:] / reaches[street])
-    return np.unique(street[inner & (turns > limit)])
-
-
-def _drop_islands(network: Network, graph: StreetGraph, numbers: list[int]) -> bool:
-    size = graph.ends.max() + 1
-    _, piece = connected_components(coo_matrix((np.ones(len(graph)), graph.ends.T), (size, size)), directed=False)
-    piece = piece[graph.ends[:, 0]]
-    stranded = np.flatnonzero(piece != np.bincount(piece, graph.lines.lengths).argmax())
-    for street in stranded:
-        network.remove(numbers[street])
-    return len(stranded) > 0
+    steps = roadways.lengths / (roadways.counts - 1)
+    return np.flatnonzero(roadways.reduce(np.maximum, turns_of(roadways)) > np.minimum(TIGHTEST_KINK, steps / reaches))

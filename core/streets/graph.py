@@ -6,13 +6,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Floats, Ints, bearing, expand
+from ..arrays import Bools, Floats, Ints, bearing, cross2, dot
 from ..geometry.ragged import Lines
+from ..settings import RoadSettings
 
-KERB_RADIUS = 4.5
 SECTION_SPACING = 10.0
 NEARLY_STRAIGHT = np.radians(150)  # arms further apart than this run into each other without a corner
+PAVEMENTS = (0.72, 1.0, 1.28, 1.28)  # by class, against a street's
 
 
 class StreetClass(IntEnum):
@@ -21,15 +24,14 @@ class StreetClass(IntEnum):
     LANE = 0
     STREET = 1
     ARTERIAL = 2
+    HIGHWAY = 3
 
-    @property
-    def width(self) -> float:
-        """From kerb to kerb, parking included."""
-        return (7.6, 10.8, 17.2)[self]
+    def width(self, sizes: RoadSettings) -> float:
+        return (sizes.lane_width, sizes.street_width, sizes.arterial_width, sizes.highway_width)[self]
 
-    @property
-    def pavement(self) -> float:
-        return (2.6, 3.6, 4.6)[self]
+    def reach(self, sizes: RoadSettings) -> float:
+        """From the middle to the back of the pavement."""
+        return self.width(sizes) / 2 + PAVEMENTS[self] * sizes.pavement_width
 
 
 class Stroke(NamedTuple):
@@ -41,7 +43,7 @@ class Stroke(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class StreetGraph:
-    """A connected planar graph whose streets run from junction to junction.
+    """A planar graph whose streets run from junction to junction.
 
     Each street has two arms: arm 2s leaves the first junction of street s, and arm 2s + 1 leaves its last.
     """
@@ -49,22 +51,45 @@ class StreetGraph:
     lines: Lines
     ends: Ints  # the junctions of each street
     classes: Ints
+    sizes: RoadSettings
+    circles: Floats | None = None  # by junction: the radius of its kerb if it is round, and else 0
 
     def __len__(self) -> int:
         return len(self.classes)
 
-    @cached_property
-    def widths(self) -> Floats:
-        return np.array([street_class.width for street_class in StreetClass])[self.classes]
+    def take(self, streets: Ints | Bools) -> "StreetGraph":
+        return StreetGraph(self.lines.take(streets), self.ends[streets], self.classes[streets], self.sizes)
+
+    def strokes(self) -> list[Stroke]:
+        return list(map(Stroke, self.lines.split(), map(StreetClass, self.classes.tolist())))
 
     @cached_property
-    def pavements(self) -> Floats:
-        return np.array([street_class.pavement for street_class in StreetClass])[self.classes]
+    def widths(self) -> Floats:
+        return np.array([street_class.width(self.sizes) for street_class in StreetClass])[self.classes]
 
     @cached_property
     def reaches(self) -> Floats:
         """From the middle of each street to the back of its pavement."""
-        return self.widths / 2 + self.pavements
+        return np.array([street_class.reach(self.sizes) for street_class in StreetClass])[self.classes]
+
+    @property
+    def pavements(self) -> Floats:
+        return np.asarray(self.reaches - self.widths / 2)
+
+    @cached_property
+    def pieces(self) -> Ints:
+        """The connected piece that each street belongs to."""
+        size = self.ends.max() + 1
+        links = coo_matrix((np.ones(len(self)), self.ends.T), (size, size))
+        return np.asarray(connected_components(links, directed=False)[1][self.ends[:, 0]])
+
+    @cached_property
+    def arm_places(self) -> Floats:
+        return self.lines.points[self.lines.tips]
+
+    @cached_property
+    def arm_circles(self) -> Floats:
+        return np.zeros(2 * len(self)) if self.circles is None else self.circles[self.arm_junctions]
 
     @property
     def arm_junctions(self) -> Ints:
@@ -85,7 +110,7 @@ class StreetGraph:
 
     @cached_property
     def arm_angles(self) -> Floats:
-        return bearing(self.along_arms(np.minimum(10, self.lines.lengths / 2).repeat(2)) - self.along_arms(0))
+        return bearing(self.along_arms(np.minimum(10, self.lines.lengths / 2).repeat(2)) - self.arm_places)
 
     @cached_property
     def arms_in_order(self) -> Ints:
@@ -118,16 +143,23 @@ class StreetGraph:
         arm = np.arange(2 * len(self))
         left = self._corner_room(arm, self.next_arm, self.arm_gaps)
         right = self._corner_room(arm, self.previous_arm, self.arm_gaps[self.previous_arm])
-        return np.asarray(np.maximum(left, right) + 1.0)
+        # A round junction reaches to where the arm's pavement leaves its own.
+        outer, reaches = self.arm_circles + self.pavements.repeat(2), self.reaches.repeat(2)
+        circle = np.sqrt((outer**2 - reaches**2).clip(0)) + 2 * (self.arm_circles > 0)
+        return np.asarray(np.maximum.reduce([left, right, circle, 4.6 * (self.arm_degrees < 3)]) + 1.0)
 
     @cached_property
     def roadways(self) -> Lines:
         """The middle of each street from where one junction ends to where the next begins, in even steps."""
         start, end = self.trims.reshape(-1, 2).T
-        length = self.lines.lengths - start - end
-        steps = np.maximum(1, np.ceil(length / SECTION_SPACING)).astype(int)
-        street, step = expand(steps + 1)
-        return Lines(self.lines.at(street, start[street] + length[street] * step / steps[street]), steps + 1)
+        straight = self.lines.resampled(SECTION_SPACING, start, self.lines.lengths - end)
+        # Tight bends get shorter steps, or their corners would be cut.
+        tight = straight.reduce(np.maximum, turns_of(straight)) > np.radians(14)
+        if not tight.any():
+            return straight
+        return self.lines.resampled(
+            np.where(tight, SECTION_SPACING / 2.5, SECTION_SPACING), start, self.lines.lengths - end
+        )
 
     def _corner_room(self, arm: Ints, neighbour: Ints, gap: Floats) -> Floats:
         angle = np.clip(gap, 0.1, NEARLY_STRAIGHT)
@@ -135,7 +167,15 @@ class StreetGraph:
         def sides_meet(offsets: Floats) -> Floats:
             return np.asarray((offsets[neighbour // 2] + offsets[arm // 2] * np.cos(angle)) / np.sin(angle))
 
-        corner = np.maximum(sides_meet(self.widths / 2) + KERB_RADIUS, sides_meet(self.reaches))
+        corner = np.maximum(sides_meet(self.widths / 2) + self.sizes.kerb_radius, sides_meet(self.reaches))
         taper = 2 + np.abs(self.reaches[neighbour // 2] - self.reaches[arm // 2])
         bend = self.reaches[arm // 2] * np.tan(np.clip(np.pi - gap, 0, 1) / 2)
         return np.where(gap < NEARLY_STRAIGHT, np.maximum(corner, 2), taper + bend)
+
+
+def turns_of(lines: Lines) -> Floats:
+    """The angle by which the lines turn at each point."""
+    steps, turns = np.diff(lines.points[:, :2], axis=0), np.zeros(len(lines.points))
+    turns[1:-1] = np.abs(np.arctan2(cross2(steps[:-1], steps[1:]), dot(steps[:-1], steps[1:])))
+    turns[lines.starts] = turns[lines.lasts] = 0
+    return turns

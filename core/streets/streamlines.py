@@ -12,7 +12,6 @@ import numpy as np
 
 from ..arrays import Bools, Floats
 from ..geometry.grid import Grid
-from .graph import StreetClass, Stroke
 
 TIGHTEST_BEND = 35.0  # metres of radius; a tighter one means a singularity of the field is near
 # Shares of the spacing that a line keeps from its family where it starts, and after.
@@ -22,11 +21,10 @@ SHORTEST_LINE = 60.0
 
 
 class Tracer:
-    """Adds tier after tier of lines to `strokes`. Tiers must come widest spacing first."""
+    """Traces tier after tier of lines. Tiers must come widest spacing first."""
 
     def __init__(self, field: Grid, step: float) -> None:
         self.step = step
-        self.strokes: list[Stroke] = []
         self._size, self._cell, self._corner = len(field.axis), field.cell, complex(field.axis[0], field.axis[0])
         # Tracing is sequential, and plain lists are several times faster than arrays for single items.
         self._tensors: list[complex] = field.values.ravel().tolist()
@@ -39,27 +37,26 @@ class Tracer:
         self._room: Bools = np.zeros((self._size, self._size), bool)
         self._kernels: list[Floats] = []
 
-    def add_drawn(self, points: Floats, street_class: StreetClass) -> None:
+    def add_drawn(self, points: Floats) -> None:
         """Take in a line from elsewhere. Each stretch counts for the family that it runs along."""
-        self.strokes.append(Stroke(points, street_class))
         places = points[:, 0] + 1j * points[:, 1]
         tangents = np.gradient(places)
         majors = np.array([self._direction(place, 0, 1) for place in places.tolist()])
-        slant = np.abs((tangents / np.abs(tangents) * majors.conj()).imag)
-        for family, along in enumerate((slant < 0.45, slant > 0.89)):
-            self._drawn.append((family, places[along]))
+        slant = np.abs((tangents / np.abs(tangents).clip(1e-9) * majors.conj()).imag)
+        self._drawn += [(family, places[along]) for family, along in enumerate((slant < 0.45, slant > 0.89))]
 
-    def fill(self, room: Grid, street_class: StreetClass, spacing: tuple[float, float], start: complex) -> None:
+    def fill(self, room: Grid, spacing: tuple[float, float], start: complex) -> list[Floats]:
         """Fill the ground that `room` marks with lines `spacing` apart, beginning near `start`."""
-        self._room, self._spacing = room.values, spacing
+        self._room, self._spacing, earlier = room.values, spacing, len(self._lines)
         self._kernels = [self._distance_kernel(apart) for apart in spacing]
         for family, line in self._drawn:
             self._mark(self._drawn_distance, family, line)
         for family in (0, 1):
             waiting = deque(line for line_family, line in self._lines if line_family == family)
             for seed in self._seeds(waiting, family, start):
-                if (traced := self._add_line(seed, family, street_class)) is not None:
+                if (traced := self._add_line(seed, family)) is not None:
                     waiting.append(traced)
+        return [line for _, line in self._lines[earlier:]]
 
     def _seeds(self, waiting: deque[Floats], family: int, start: complex) -> Iterator[complex]:
         """Seeds beside the lines in `waiting`, which grows meanwhile, and on fresh ground when none is left."""
@@ -71,13 +68,12 @@ class Tracer:
                 return
             yield seed
 
-    def _add_line(self, seed: complex, family: int, street_class: StreetClass) -> Floats | None:
+    def _add_line(self, seed: complex, family: int) -> Floats | None:
         if not self._can_seed(seed, family, SEED_CLEARANCE):
             return None
         line = self._trace(seed, family)
         if (len(line) - 1) * self.step < max(SHORTEST_LINE, self._spacing[family] / 2):
             return None
-        self.strokes.append(Stroke(np.stack([line.real, line.imag], axis=-1), street_class))
         self._lines.append((family, line))
         self._mark(self._distance, family, line)
         return line
@@ -85,7 +81,8 @@ class Tracer:
     def _fresh_seeds(self, family: int, start: complex) -> Iterator[complex]:
         """Places that no line of the family has come near, nearest to `start` first."""
         stride = max(1, int(min(self._spacing[family], 150) / 3 / self._cell))
-        row, column = np.nonzero(self._room[::stride, ::stride])
+        nearest = np.minimum(self._distance[family], self._drawn_distance[family])
+        row, column = np.nonzero((self._room & (nearest > 0.9 * self._spacing[family]))[::stride, ::stride])
         places = self._corner + (column + 1j * row) * stride * self._cell
         for place in [start, *places[np.argsort(np.abs(places - start), kind="stable")].tolist()]:
             if self._can_seed(place, family, 0.9):

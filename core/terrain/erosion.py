@@ -40,7 +40,7 @@ def erode(key: np.uint64, land: Grid, wet: Bools, settings: ErosionSettings, sto
     talus = float(np.tan(np.radians(settings.talus)) * cell)
     waywardness = keyed.draws(key, "streams", heights.size).astype(np.float32).reshape(heights.shape)
     for storm in range(storms):
-        if settings.hydraulic:
+        if settings.hydraulic and not outlets.all():
             heights, drained, settled = _rain(
                 heights, outlets, np.roll(waywardness, storm, 0), settings.hydraulic, cell
             )

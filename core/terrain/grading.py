@@ -11,6 +11,7 @@ from ..geometry.ragged import Rings
 from .landscape import Terrain
 
 CLEARANCE = 0.06  # between a built surface and the land under it
+UNDER_DECK = 0.4
 HIDDEN_DEPTH = 1.2  # further down where nobody sees it, so that distant views do not flicker
 SHOULDER_RUN = 3.5  # metres of shoulder for each metre of cut or fill
 SHOULDERS = (16.0, 60.0)
@@ -22,8 +23,8 @@ class GradedLand:
     built_distance: Grid  # to the nearest road or lot
 
 
-def grade(terrain: Terrain, surfaces: Rings) -> GradedLand:
-    """The land, meeting `surfaces` at their edges and nowhere showing through them."""
+def grade(terrain: Terrain, surfaces: Rings, decks: Rings) -> GradedLand:
+    """The land, meeting `surfaces` at their edges and nowhere showing through them or through `decks`."""
     land = terrain.heights[0]
     face = rasterize(surfaces, land.axis)
     covered = face >= 0
@@ -43,6 +44,11 @@ def grade(terrain: Terrain, surfaces: Rings) -> GradedLand:
     pull *= smoothstep(0.1, 1.2, terrain.above_water[0].values)  # the shore stays where the plan shows it
     heights = np.where(np.isinf(ceiling), land.values + (wanted - land.values) * pull, ceiling)
     heights[ndimage.binary_erosion(covered, np.ones((3, 3), bool), iterations=2)] -= HIDDEN_DEPTH
+    if len(decks):
+        heights = np.minimum(heights, _edge_ceilings(land, decks) - UNDER_DECK)
+        under = rasterize(decks, land.axis)
+        lowest = decks.reduce(np.minimum, decks.points[:, 2])[under[under >= 0]]
+        heights[under >= 0], distance[under >= 0] = np.minimum(heights[under >= 0], lowest - UNDER_DECK), 0.01
     return GradedLand(Grid(land.axis, heights), Grid(land.axis, distance))
 
 

@@ -26,7 +26,7 @@ BANK_HEIGHT = 1.2
 SMALLEST_LAKE = 12_000.0  # square metres
 HIGH_AND_DRY = 50.0
 STORMS = (2, 3, 3)  # by level, the finest first; a level is also cut by all that are coarser
-SMALLEST_GROUND = 150.0  # metres across
+SMALLEST_GROUND = 200.0  # metres across
 
 
 class Draping(NamedTuple):
@@ -103,7 +103,7 @@ def draped_terrain(size: float, mesh: GroundMesh) -> Terrain:
     low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
     if (high - low)[:2].min() < SMALLEST_GROUND:
         raise CityloomError(
-            f"The ground '{mesh.name}' is {high[0] - low[0]:.3g} by {high[1] - low[1]:.3g} m. "
+            f"The ground '{mesh.name}' is {high[0] - low[0]:.4g} by {high[1] - low[1]:.4g} m. "
             f"Scale it up to at least {SMALLEST_GROUND:g} m each way."
         )
     location, axis = np.r_[(low + high)[:2] / 2, low[2]], level_axes(size)[0]
@@ -176,4 +176,5 @@ def _with_banks(land: Grid, water: Floats) -> Floats:
     near = Grid(land.axis, above.clip(-3, 3))
     from_shore = near.values / np.maximum(near.slopes(), 0.002)
     step = BANK_HEIGHT * np.tanh(from_shore / 7) * (1 - np.abs(near.values) / 3)
+    step *= water == water.min()  # a river brings its own banks
     return np.asarray(np.where(np.abs(above) < 3, water + above + step, land.values))

@@ -16,11 +16,12 @@ from .source import DRY
 HIDDEN_BED = 2.5  # water is opaque, so its bed is only needed near the shore
 
 
-def land_mesh(terrain: Terrain, heights: Nest, cover: Mapping[str, Nest]) -> Mesh:
+def land_mesh(terrain: Terrain, heights: Nest, holes: Bools, cover: Mapping[str, Nest]) -> Mesh:
     """With the erosion masks and `cover` as the point values that its material paints by."""
     values = {name: [grid.values for grid in nest] for name, nest in cover.items()}
     values |= {name: [getattr(masks, name) for masks in terrain.masks] for name in Masks._fields}
-    return _mesh("land", heights, (_any_corner(above.values > -HIDDEN_BED) for above in terrain.above_water), values)
+    cells = [_any_corner(above.values > -HIDDEN_BED) for above in terrain.above_water]
+    return _mesh("land", heights, [cells[0] & ~holes, *cells[1:]], values)
 
 
 def water_mesh(terrain: Terrain) -> Mesh:

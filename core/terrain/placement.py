@@ -1,18 +1,19 @@
 """Where on a raster the city lies, and how its metres fall on the pixels there."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Floats, norm
 from ..errors import CityloomError
 from ..formats.rasters import Georeference, Raster
-from ..formats.rasters.raster import DEGREES
+from ..formats.rasters.raster import DEGREES, UNKNOWN_PROJECTION
 from ..geography import metres_per_degree
 from ..projections import ProjectionError, reprojected
 from ..settings import HeightmapSettings
 
+SMALLEST_WIDTH = 10.0
 _ANGLE = r"([-+]?[0-9]+(?:\.[0-9]*)?)\s*°?\s*"
 
 
@@ -32,15 +33,31 @@ class Placement:
         return np.asarray(np.abs(np.linalg.inv(self.steps)).sum(axis=1) * metres)
 
 
+def with_usable_projection(raster: Raster) -> Raster:
+    """A projection that cannot be used is dropped with a warning: the scale still holds without it."""
+    place = raster.georeference
+    if not place or place.system in ("", DEGREES):
+        return raster
+    try:
+        reprojected(place.system, [place.transform[:, 2].tolist()], to_degrees=True)
+    except ProjectionError as error:
+        note = f"{raster.path}: {UNKNOWN_PROJECTION} ({' '.join(str(error).split())[:70]})"
+        return replace(raster, georeference=replace(place, system=""), notes=(*raster.notes, note))
+    return raster
+
+
 def chosen_pixel(raster: Raster, settings: HeightmapSettings) -> Floats:
     last = np.array(raster.shape[::-1]) - 1.0
     if not settings.place:
         return np.asarray(_shares(raster, np.array([settings.east, settings.north])) * last)
     place = raster.georeference
     if not place or not place.system:
-        raise CityloomError(f"{raster.path}: the file does not say where on Earth it lies. Clear heightmap.place.")
+        raise CityloomError(f"{raster.path}: its place on Earth is not known, so heightmap.place cannot be used.")
     position = np.array(_parsed_place(settings.place))
-    if place.system != DEGREES:
+    if place.system == DEGREES:  # some maps count longitude from 0 to 360
+        middle = (place.transform @ np.r_[last / 2, 1])[0]
+        position[0] = (position[0] - middle + 180) % 360 - 180 + middle
+    else:
         position = _reprojected(raster, place, position[None], to_degrees=False)[0]
     pixel = np.linalg.lstsq(place.transform[:, :2], np.nan_to_num(position - place.transform[:, 2]), rcond=None)[0]
     if not ((pixel >= -0.5) & (pixel <= last + 0.5)).all():
@@ -79,6 +96,8 @@ def placed(raster: Raster, centre: Floats, size: float, width: float) -> Placeme
         steps = (((np.array(beside) - origin + 180) % 360 - 180) * metres_per_degree(origin[1])).T
     if not 1e-8 < abs(np.linalg.det(steps)) < 1e12:
         raise CityloomError(f"{raster.path}: the file gives its pixels no usable size.")
+    if 0 < width < SMALLEST_WIDTH:
+        raise CityloomError(f"heightmap.width must be 0, or at least {SMALLEST_WIDTH:g} m.")
     if width:
         steps = steps * width / (norm(steps[:, 0]) * (columns - 1))
     return Placement(centre, steps, (float((origin[0] + 180) % 360 - 180), float(origin[1])))

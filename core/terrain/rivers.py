@@ -41,7 +41,7 @@ class River:
         course = np.cumsum(np.exp(1j * angles)) * step
         # Whatever drift the uneven swings leave is taken out, so that the valley keeps to its line.
         course -= 1j * ndimage.uniform_filter1d(course.imag, round(5 * length / step)) + course[len(course) // 2].real
-        course += 1j * size * 0.3 * (keyed.draws(key, "river", 1)[0] - 0.5)
+        course += 1j * (size * 0.3 * (keyed.draws(key, "river", 1)[0] - 0.5) - course[len(course) // 2].imag)
         self.down_valley, places = course.real, course * downstream
         self.points = np.stack([places.real, places.imag], axis=1)
         self.levels = self._levels(land.at(self.points), sea, step)

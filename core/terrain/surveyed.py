@@ -12,13 +12,14 @@ from ..formats.rasters import ImageReader, Raster, open_raster
 from ..geometry.grid import Grid
 from ..settings import HeightmapSettings
 from .levels import CELL, HORIZON, MARGIN
-from .placement import Placement, as_settings, chosen_pixel, placed
+from .placement import Placement, as_settings, chosen_pixel, placed, with_usable_projection
 from .repairs import filled, unterraced
 from .source import Patch, Source
 
 MOST_SAMPLES = 800  # from the city's middle to the window's edge, unless the city itself needs more
 GENTLE = 0.2  # rise over run
-LEAST_GENTLE, ENOUGH_GENTLE = 0.15, 0.5  # shares of the square
+TOWN = 900.0  # the side of the square in which room is looked for
+LEAST_GENTLE, ENOUGH_GENTLE = 0.15, 0.5  # shares of it
 
 
 def surveyed_land(size: float, settings: HeightmapSettings, relief: float, read_exr: ImageReader | None) -> Source:
@@ -28,6 +29,7 @@ def surveyed_land(size: float, settings: HeightmapSettings, relief: float, read_
             f"heightmap.height_max ({settings.height_max:g}) is below heightmap.height_min ({settings.height_min:g})."
         )
     raster = _in_metres(open_raster(Path(settings.file), read_exr), settings, relief)
+    raster = with_usable_projection(raster)
     notes = list(raster.notes)
     window = _Window(raster, placed(raster, chosen_pixel(raster, settings), size, settings.width), size)
     is_default = not settings.place and (settings.east, settings.north) == (0.5, 0.5)
@@ -35,6 +37,11 @@ def surveyed_land(size: float, settings: HeightmapSettings, relief: float, read_
         window = _Window(raster, placed(raster, site, size, settings.width), size)
         notes.append(
             f"{raster.path}: the middle of the map is steep or wet, so the city lies at {as_settings(raster, site)}."
+        )
+    if (highest := window.heights(np.linspace(-size / 2, size / 2, 65)).max()) <= settings.sea_level + 0.01:
+        raise CityloomError(
+            f"{raster.path}: the city's square reaches only {highest:.1f} m, so it is all under water. "
+            f"Lower heightmap.sea_level ({settings.sea_level:g} m), or choose another part of the map."
         )
     if window.known < 0.9:
         notes.append(f"{raster.path}: the map has heights for {window.known:.0%} of the square; the rest is filled in.")
@@ -64,6 +71,8 @@ def _in_metres(raster: Raster, settings: HeightmapSettings, relief: float) -> Ra
     whole = replace(raster, read=measured).overview(8193)
     darkest, spread = np.nanmin(whole), np.nanmax(whole) - np.nanmin(whole)
     scale = (high - low) / spread if spread else 0.0
+    if not scale and low == settings.sea_level:
+        low += 2  # a map with no relief is a plain, and not the sea
     return replace(raster, read=lambda *window: low + (measured(*window) - darkest) * scale)
 
 
@@ -121,7 +130,7 @@ class _Window:
         if min(self.values.shape) < 3:
             return None
         gentle = (np.hypot(*np.gradient(self.values, *spacing)) < GENTLE) & (self.values > sea_level + 0.01)
-        side = np.maximum(self.size / spacing, 1).round().astype(int)
+        side = np.maximum(min(self.size, TOWN) / spacing, 1).round().astype(int)
         room = ndimage.uniform_filter((gentle & ~self.is_gap) * 1.0, side, mode="constant")
         here = self._samples(np.zeros(1)).ravel().round().astype(int).clip(0, np.array(room.shape) - 1)
         if (side > np.array(room.shape) * 0.7).any() or room[tuple(here)] > LEAST_GENTLE or room.max() < LEAST_GENTLE:

@@ -6,8 +6,6 @@ from .shader import Shader, Surface
 ASPHALT, WHITE_PAINT, YELLOW_PAINT = rgb(0x4C4C4E), rgb(0xD2D0C8), rgb(0xC8A240)
 SLABS, KERB = rgb(0x9A958B), rgb(0xADAAA2)
 LAMP_GLOW = (1.0, 0.6, 0.28)
-LANE, PARKING = 3.25, 2.1
-MARKED_FROM, FOUR_LANES_FROM = 4.5, 7.5  # half widths
 CROSSING = (0.5, 3.3)  # metres from the junction
 STOP_LINE = (4.3, 4.7)
 
@@ -21,17 +19,28 @@ def _lamplit(shader: Shader, color: Socket) -> Socket:
 def asphalt(shader: Shader) -> Surface:
     (left, gone, _), (half, to_go, _) = shader.uv().xyz(), shader.uv("Street").xyz()
     aside, from_end = abs(left), gone.min(to_go)
-    is_marked, is_wide, in_run = half > MARKED_FROM, half > FOUR_LANES_FROM, from_end > STOP_LINE[0]
+    (inner, outer, _), (count, parking, _) = shader.uv("Lanes").xyz(), shader.uv("Marks").xyz()
+    is_marked, is_wide, in_run, has_median = count > 0.5, count > 1.5, from_end > STOP_LINE[0], inner > 0.1
+    lane_width = (outer - inner).max(1) / count.max(1)
+    lane = (aside - inner) / lane_width
     dashes = (gone / 7.5).fraction() < 0.4
-    lines = shader.mix(is_wide, aside < 0.065, abs(aside - LANE) < 0.065) * dashes
-    lines = lines.max(abs(half - aside - PARKING) < 0.045) * in_run * is_marked
-    stripes = from_end.between(*CROSSING) * ((aside + 0.25).fraction() < 0.5) * (aside < half - 0.5) * (half > 1)
+    between_lanes = (abs((lane + 0.5).fraction() - 0.5) * lane_width < 0.065) * lane.between(
+        is_wide.max(has_median) - 0.5, count - 0.5
+    )
+    edge_lines = (abs(aside - outer) < 0.05).max(has_median * (abs(aside - inner - 0.3) < 0.05))
+    lines = (between_lanes * dashes).max(edge_lines) * in_run * is_marked
+    stripes = (
+        from_end.between(*CROSSING)
+        * ((aside + 0.25).fraction() < 0.5)
+        * (aside < half - 0.5)
+        * is_marked.max(parking > 0.5)
+    )
     # Traffic keeps right, so it stops on the right of the end that it is heading for.
-    stops = shader.mix(left < 0, gone, to_go).between(*STOP_LINE) * (aside < half - PARKING) * is_marked
-    double_line = aside.between(0.06, 0.18) * is_wide * in_run
+    stops = shader.mix(left < 0, gone, to_go).between(*STOP_LINE) * aside.between(inner, outer) * is_marked
+    double_line = aside.between(0.06, 0.18) * is_wide * in_run * (1 - has_median)
 
     patches, grain = shader.noise(shader.position, 9.0, detail=3), shader.noise(shader.position, 0.12, detail=1)
-    tracks = shader.math("COSINE", aside * (6.283 / (LANE / 2))) * from_end.remap(0, 12, 0, 0.06)
+    tracks = shader.math("COSINE", lane * 12.566) * from_end.remap(0, 12, 0, 0.06)
     gutter = (half - aside).remap(0, 0.7, 0.72, 1).max(half < 1)
     color = (patches.remap(0.3, 0.7, 0.78, 1.2) + tracks) * gutter * grain.remap(0, 1, 0.8, 1.2) * ASPHALT
     wear = (grain + patches).remap(0.6, 1.1, 0.45, 0.95)

@@ -8,7 +8,7 @@ import pytest
 import shapely
 from mathutils.bvhtree import BVHTree
 from PIL import Image
-from support import close_to
+from support import close_to, save_png
 
 from cityloom import api
 from cityloom.core.roads.surfaces import road_footprints
@@ -96,6 +96,7 @@ def test_the_artists_ground_is_not_changed_and_its_edits_are_followed(scene):
     [
         ("Plane", "2 by 2 m. Scale it up"),
         ("Empty", "no faces"),
+        ("Cube", "disabled"),
         ("Plain", "Did you mean 'Plane'"),
         ("Land", "part of the city"),
     ],
@@ -103,6 +104,8 @@ def test_the_artists_ground_is_not_changed_and_its_edits_are_followed(scene):
 def test_a_ground_that_will_not_do_is_explained(scene, name, message):
     bpy.ops.mesh.primitive_plane_add()
     bpy.ops.object.empty_add()
+    bpy.ops.mesh.primitive_cube_add(size=900)
+    bpy.context.object.hide_viewport = True
     api.generate("metropolis", TINY)
     with pytest.raises(api.CityloomError, match=message):
         api.generate(None, {"terrain.object": name})
@@ -164,3 +167,14 @@ def test_an_exported_heightmap_at_its_stated_scale_is_the_scenes_land(scene, tmp
     masks = {kind: np.asarray(Image.open(tmp_path / file)) for kind, file in scale["masks"].items()}
     assert {"flow", "sediment", "debris", "bedrock"} < set(masks)
     assert (masks["water"] > 127).mean() == pytest.approx(0.1, abs=0.02)
+
+
+def test_export_keeps_inputs_and_refuses_a_city_whose_files_have_changed(scene, tmp_path):
+    ramp = np.tile(np.linspace(0.2, 1, 16), (16, 1))
+    api.generate("metropolis", TINY | {"heightmap.file": save_png(tmp_path / "land_flow.png", ramp)})
+    with pytest.raises(api.CityloomError, match="made from this file"):
+        api.export_terrain(tmp_path / "land.png")
+    save_png(tmp_path / "land_flow.png", ramp.T)
+    with pytest.raises(api.CityloomError, match="Generate it again"):
+        api.export_terrain(tmp_path / "other.png")
+    assert len(list(tmp_path.iterdir())) == 1

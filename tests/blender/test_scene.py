@@ -142,7 +142,7 @@ def test_a_failure_while_building_the_scene_keeps_the_earlier_city(scene, monkey
 
 
 def test_a_saved_city_opens_without_the_add_on_and_regenerates_with_it(scene, tmp_path):
-    count = api.generate("manhattan", TINY | FULL_DETAIL | {"field.angle": 33.3}).stats["counts"]["instances"]
+    count = api.generate("manhattan", TINY | FULL_DETAIL | {"streets.angle": 33.3}).stats["counts"]["instances"]
     before, path = contents(), tmp_path / "città.blend"
     bpy.ops.wm.save_as_mainfile(filepath=str(path))
     script = """

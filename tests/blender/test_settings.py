@@ -6,7 +6,7 @@ from functools import cache
 import bpy
 import numpy as np
 import pytest
-from support import save_png
+from support import ridge_and_gorge, save_png
 
 from cityloom import api
 from cityloom.core import schema
@@ -19,9 +19,11 @@ BASE = {
     "streets.lane_spacing": 60,
 }
 HEIGHTMAP = {"heightmap.file": "slope.png", "heightmap.height_max": 20}
+KEYS = list(schema.as_values(Settings()))
+RIDGE = {"heightmap.file": "ridge.tif", "size": 900}
 TILES = {"terrain.biome": "mountains"}
 # The settings that need others to be set first, and values for those of which "a little more" means nothing.
-NEEDS = {key: HEIGHTMAP for key in schema.as_values(Settings()) if key.startswith("heightmap.")}
+NEEDS = {key: HEIGHTMAP for key in KEYS if key.startswith("heightmap.")}
 NEEDS |= {key: HEIGHTMAP | {"heightmap.width": 900} for key in ("heightmap.east", "heightmap.north")}
 NEEDS |= {f"terrain.{name}": TILES for name in ("tiles", "tile_size", "steepness", "levelling")}
 NEEDS |= {f"erosion.{name}": TILES for name in ("thermal", "talus")}
@@ -31,6 +33,12 @@ NEEDS |= {
     "heightmap.place": {"heightmap.file": "N10E010.hgt"},
     "water.meander": {"water.river": 20},
 }
+for group, generator in (("lsystem", "lsystem"), ("voronoi", "voronoi"), ("paths", "paths")):
+    NEEDS |= {key: {"streets.main": generator, "streets.fill": generator} for key in KEYS if key.startswith(group)}
+NEEDS |= {f"lsystem.{name}": NEEDS["lsystem.basic"] | {"lsystem.radial": 0.5} for name in ("basic", "region_size")}
+NEEDS |= {f"streets.{ring}_share": {f"streets.{ring}": "voronoi"} for ring in ("core", "edge")}
+NEEDS |= {f"bridges.{name}": {"water.river": 25, "size": 700} for name in ("spacing", "longest")}
+NEEDS |= {f"bridges.{name}": RIDGE for name in ("highest_fill", "deepest_cut")}
 VALUES = {
     "heightmap.file": "slope.png",
     "heightmap.width": 900,
@@ -49,6 +57,23 @@ VALUES = {
     "population.image": "slope.png",
     **{f"districts.{name}": 0.25 for name in ("industrial", "civic", "religious")},
     "districts.commercial": 0.9,
+    "streets.highways": 0,
+    "streets.shortest_dead_end": 200,
+    "streets.core_share": 0.7,
+    "streets.edge_share": 0.8,
+    **dict.fromkeys(("streets.core", "streets.edge"), "voronoi"),
+    "lsystem.region_size": 200,
+    "lsystem.crossroads": 0.9,
+    "lsystem.dead_ends": 0.9,
+    "paths.reach": 0.5,
+    "paths.turning_radius": 30,
+    "paths.waypoints": "-150,150; 150,150",
+    "roads.roundabouts": 1,
+    "bridges.spacing": 80,
+    "bridges.longest": 0,
+    "bridges.highest_fill": 30,
+    "bridges.deepest_cut": 40,
+    "lots.method": "strip",
     "streets.block_ratio": 1,
     "districts.green": 0.5,
     "view.detail_distance": 2000,
@@ -61,6 +86,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("inputs")
     save_png(folder / "slope.png", np.tile(np.linspace(0, 1, 32) ** 3, (32, 1)))
     (200 + 90 * np.sin(np.arange(1201**2) % 1201 / 20)).astype(">i2").tofile(folder / "N10E010.hgt")
+    ridge_and_gorge(folder / "ridge.tif")
     (folder / "box.cga").write_text("Lot --> extrude(9)")
     return folder
 
@@ -72,7 +98,8 @@ def another_value(key, declared, value):
         return next(choice for choice in declared.choices if choice != value)
     if isinstance(value, bool):
         return not value
-    return min(value + 1 if isinstance(value, int) or not value else value * 1.6, declared.limits[1])
+    more = value + 1 if isinstance(value, int) or not value else value * 1.6
+    return min(more, declared.limits[1]) if value < declared.limits[1] else value / 3
 
 
 @cache
@@ -94,7 +121,7 @@ def test_equal_settings_give_an_equal_fingerprint(scene):
     assert fingerprint.__wrapped__(**BASE) == first
 
 
-@pytest.mark.parametrize("key", schema.as_values(Settings()))
+@pytest.mark.parametrize("key", KEYS)
 def test_a_setting_changes_the_scene(scene, folder, monkeypatch, key):
     monkeypatch.chdir(folder)
     if key == "terrain.object":

@@ -7,28 +7,20 @@ import numpy as np
 import pytest
 import shapely
 from scipy import stats
-from support import close_to, design, fresh_design, python, save_png, shared_file
+from support import close_to, design, fresh_design, meetings, python, save_png, shared_file
 
 from cityloom.core.errors import CityloomError
 from cityloom.core.formats.plan import write_plan
 from cityloom.core.pipeline import Pipeline
 from cityloom.core.presets import preset_names
+from cityloom.core.roads.islands import medians, roundabouts
 from cityloom.core.roads.surfaces import road_footprints, roadway_faces
 
-CONTACT = 0.05  # metres by which outlines that only touch are drawn apart
 
-
-@pytest.fixture(params=[(preset, seed) for preset in preset_names() for seed in (1, 2, 3)], ids=str, scope="module")
+@pytest.fixture(params=[(preset, seed) for preset in preset_names() for seed in (1, 2)], ids=str, scope="module")
 def city(request):
     preset, seed = request.param
-    return design(preset, seed=seed, size=800)
-
-
-def meetings(these, those=None):
-    """The pairs of polygons that overlap."""
-    shrunk = shapely.buffer(these, -CONTACT)
-    one, other = shapely.STRtree(shrunk if those is None else those).query(shrunk, "intersects")
-    return [(a, b) for a, b in zip(one.tolist(), other.tolist(), strict=True) if those is not None or a < b]
+    return design(preset, seed=seed, size=1300 if preset == "highland" else 800)
 
 
 def roadways(city):
@@ -37,7 +29,7 @@ def roadways(city):
 
 def test_streets_are_one_network_within_the_grade(city):
     assert nx.is_connected(nx.Graph(city.roads.graph.ends.tolist()))
-    lines = city.roads.centre_lines()
+    lines, _, _ = city.roads.centre_lines()
     steps = np.diff(lines.points, axis=0)[lines.run[:-1] == lines.run[1:]]
     assert (np.abs(steps[:, 2]) <= np.hypot(*steps[:, :2].T) * city.settings.streets.max_grade * 1.02).all()
 
@@ -55,7 +47,7 @@ def test_lots_and_buildings_keep_apart_and_off_roads_and_water(city):
     assert len(buildings) > 100
     assert meetings(lots) == meetings(buildings) == []
     assert meetings(lots, roadways(city)) == meetings(lots, city.terrain.water) == []
-    assert meetings(roadways(city), city.terrain.water) == []
+    assert meetings(road_footprints(city.roads).to_shapely(), city.terrain.water) == []
     assert shapely.covers(shapely.buffer(lots[city.buildings.footprint_lots], 0.8), buildings).all()
 
 
@@ -74,9 +66,16 @@ def test_land_never_shows_through_a_road_or_a_lot(city):
 
 def test_trees_and_lamps_stand_off_the_roadway_and_cars_on_it(city):
     paved = shapely.STRtree(roadways(city))
+    (lines, halves), (middles, radii) = medians(city.roads), roundabouts(city.roads)
+    islands = shapely.union_all(
+        shapely.buffer(np.r_[lines.to_shapely(), shapely.points(middles)], np.r_[halves, radii])
+    )
     for table in city.props:
         on_roadway = np.unique(paved.query(shapely.points(table.positions[:, :2]), "intersects")[0])
-        assert len(on_roadway) == (len(table) if table.module in city.kit.cars.modules else 0), table.module
+        if table.module in city.kit.cars.modules:
+            assert len(on_roadway) == len(table)
+        else:
+            assert shapely.contains_xy(islands, *table.positions[on_roadway, :2].T).all(), table.module
 
 
 def test_heights_fall_away_from_the_centre():

@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from support import altitudes, close_to, fresh_design, geotiff, python, save_png, shared_file, terrain_of
+from support import MONT_BLANC, altitudes, close_to, fresh_design, geotiff, python, save_png, shared_file, terrain_of
 
 from cityloom.core import projections
 from cityloom.core.errors import CityloomError
@@ -12,7 +12,6 @@ from cityloom.core.formats.plan import write_plan
 
 NORTH_IS_HIGH = np.linspace(1, 0, 33)[:, None] * np.ones(33)
 EAST_IS_HIGH = 500.0 + np.tile(np.arange(401.0), (401, 1))  # by a metre a pixel
-MONT_BLANC = {"heightmap__width": 60000, "heightmap__height_min": 454, "heightmap__height_max": 4810}
 
 
 def slope(terrain):
@@ -138,5 +137,19 @@ def test_each_real_file_carries_a_faultless_town(tmp_path, name, settings, lowes
 def test_a_projection_gives_the_same_in_a_process_of_its_own(tmp_path, monkeypatch):
     monkeypatch.setattr(projections, "_has_another_proj", lambda: True)
     assert projections.reprojected("EPSG:32632", [[500000, 0]], to_degrees=True)[0] == pytest.approx([9, 0])
-    with pytest.raises(CityloomError, match=r"a.tif: its projection cannot be used"):
-        terrain_of(heightmap__file=geotiff(tmp_path / "a.tif", EAST_IS_HIGH, keys={1024: 1, 3072: 9}))
+    terrain = terrain_of(heightmap__file=geotiff(tmp_path / "a.tif", EAST_IS_HIGH, scale=20, keys={1024: 1, 3072: 9}))
+    assert "projection is not known" in terrain.warnings[0]
+    assert slope(terrain) == close_to([0.05, 0], 1e-4)
+
+
+def test_a_map_that_is_all_under_water_is_a_clear_error_but_a_flat_picture_is_a_plain(tmp_path):
+    with pytest.raises(CityloomError, match=r"all under water. Lower heightmap.sea_level"):
+        terrain_of(heightmap__file=geotiff(tmp_path / "a.tif", EAST_IS_HIGH - 2000, scale=20))
+    assert not len(terrain_of(heightmap__file=save_png(tmp_path / "grey.png", np.full((9, 9), 0.5))).water)
+
+
+def test_a_world_file_gives_a_tiff_its_scale(tmp_path):
+    (tmp_path / "a.TFW").write_text("20\r\n0\r\n0\r\n-20\r\n500\r\n9000\r\n")
+    assert slope(
+        terrain_of(heightmap__file=geotiff(tmp_path / "a.tif", EAST_IS_HIGH.astype("u2"), scale=None))
+    ) == close_to([0.05, 0], 1e-3)

@@ -3,13 +3,12 @@
 import numpy as np
 import pytest
 import shapely
-from support import close_to, design, fresh_design, geotiff, save_png
+from support import FLAT, close_to, design, fresh_design, geotiff, save_png
 
 from cityloom.core.countryside import field_places
 from cityloom.core.districts import NAMES, District
 from cityloom.core.errors import CityloomError
 
-FLAT = {"terrain__relief": 0, "water__level": 0}
 AT_THE_MIDDLE = {"land__find_centre": False, "population__noise": 0}
 
 

@@ -91,9 +91,22 @@ def test_a_tiff_picture_gives_its_brightness(tmp_path, mode):
     assert open_raster(tmp_path / "a.tiff").brightness() == close_to(full_range("u1")[::-1] / 255, 0.004)
 
 
-def test_geotiff_nodata_and_feet(tmp_path):
+def test_what_is_transparent_or_masked_is_no_data(tmp_path):
+    stored, is_clear = np.array([[7, 0], [9, 8]], "u2"), [[False, True], [False, False]]
+    Image.fromarray(stored).save(tmp_path / "a.png", transparency=0)
+    tifffile.imwrite(
+        tmp_path / "alpha.tif", np.stack([stored, stored * 99], -1), photometric="minisblack", extrasamples=[2]
+    )
+    with tifffile.TiffWriter(tmp_path / "mask.tif") as tiff:
+        tiff.write(stored)
+        tiff.write(stored > 0, subfiletype=4, photometric="mask")
+    assert [np.isnan(values_of(path)).tolist() for path in tmp_path.iterdir()] == [is_clear] * 3
+
+
+@pytest.mark.parametrize("keys", [{4099: 9002}, {4096: 8228}])
+def test_geotiff_nodata_and_feet(tmp_path, keys):
     stored = np.array([[100, -3.4028235e38], [-1.5, np.nan]], "f4")
-    values = values_of(geotiff(tmp_path / "a.tif", stored, keys={4099: 9002}, nodata="-1.5"))
+    values = values_of(geotiff(tmp_path / "a.tif", stored, keys=keys, nodata="-1.5"))
     assert values[0, 0] == pytest.approx(30.48)
     assert np.isnan(values.ravel()[1:]).all()
 

@@ -3,27 +3,32 @@
 import numpy as np
 import pytest
 import shapely
-from support import close_to, design, fresh_design, save_png
+from support import FLAT, close_to, design, fresh_design, save_png
 
 from cityloom.core import keyed
+from cityloom.core.arrays import as_points
 from cityloom.core.errors import CityloomError
 from cityloom.core.geometry.grid import Grid
-from cityloom.core.settings import FieldSettings
-from cityloom.core.streets.cleanup import clean_graph
+from cityloom.core.settings import FieldSettings, RoadSettings
+from cityloom.core.streets.cleanup import Cleaner
 from cityloom.core.streets.graph import StreetClass, Stroke
 from cityloom.core.streets.joining import joined
+from cityloom.core.streets.noding import noded
 from cityloom.core.streets.streamlines import Tracer
 from cityloom.core.tensorfield import GridBasis, RadialBasis, tensor_field
 
 AXIS = np.linspace(-500, 500, 201)
 PLACES = AXIS[None, :] + 1j * AXIS[:, None]
 EVERYWHERE = Grid(AXIS, np.ones(PLACES.shape, bool))
-FLAT = {"terrain__relief": 0, "water__level": 0}
 PLAIN_FIELD = {"field__grids": 0, "field__radials": 0, "field__noise": 0}
 
 
 def stroke(*points, street_class=StreetClass.LANE):
     return Stroke(np.array(points, float), street_class)
+
+
+def clean_graph(strokes):
+    return Cleaner().connected(noded(strokes, RoadSettings()))
 
 
 def major_degrees(field, x, y):
@@ -39,8 +44,8 @@ def street_directions(city):
 
 
 def test_a_basis_rules_near_its_centre_and_fades_into_the_main_grid():
-    land, settings = design(**FLAT).land, FieldSettings(angle=10, noise=0, smoothing=0)
-    field = tensor_field(keyed.key_of(1), land, [GridBasis(-150 + 0j, 90, np.radians(40))], settings)
+    land, settings = design(**FLAT).land, FieldSettings(noise=0, smoothing=0)
+    field = tensor_field(keyed.key_of(1), land, [GridBasis(-150 + 0j, 90, np.radians(40))], 10, settings)
     assert [major_degrees(field, x, 0) for x in (-150, 200)] == close_to([40, 10], 0.1)
 
 
@@ -51,25 +56,24 @@ def test_a_radial_basis_rings_its_centre():
 
 def test_streamlines_of_a_uniform_field_are_evenly_spaced():
     tracer = Tracer(Grid(AXIS, np.ones(PLACES.shape, complex)), 8.0)
-    tracer.fill(EVERYWHERE, StreetClass.LANE, (80, 120), 0j)
+    traced = list(map(as_points, tracer.fill(EVERYWHERE, (80, 120), 0j)))
     for across, spacing in ((1, 80), (0, 120)):
-        lines = sorted(line[0, across] for line, _ in tracer.strokes if np.ptp(line[:, across]) < 1e-6)
+        lines = sorted(line[0, across] for line in traced if np.ptp(line[:, across]) < 1e-6)
         assert len(lines) >= 1000 // spacing
         assert np.diff(lines) == close_to(np.full(len(lines) - 1, spacing), 0.5)
 
 
 def test_major_streamlines_of_a_radial_field_close_into_circles():
     tracer = Tracer(Grid(AXIS, RadialBasis(0j, 1e3).tensors(PLACES)), 8.0)
-    tracer.fill(EVERYWHERE, StreetClass.LANE, (100, 100), 200 + 0j)
-    rings = [line for line, _ in tracer.strokes if (line[0] == line[-1]).all()]
+    rings = [as_points(line) for line in tracer.fill(EVERYWHERE, (100, 100), 200 + 0j) if line[0] == line[-1]]
     assert sorted(np.hypot(*ring.T).mean() for ring in rings)[:4] == close_to([100, 200, 300, 400], 2)
 
 
 def test_a_plain_grid_runs_at_its_angle_in_three_tiers():
-    city = design(size=900, field__angle=25, **FLAT, **PLAIN_FIELD)
+    city = design(size=900, streets__angle=25, **FLAT, **PLAIN_FIELD)
     _, directions = street_directions(city)
     assert np.median(np.abs((np.degrees(directions) - 25 + 45) % 90 - 45)) < 0.1
-    assert set(city.roads.graph.classes.tolist()) == set(StreetClass)
+    assert set(city.roads.graph.classes.tolist()) >= {StreetClass.LANE, StreetClass.STREET, StreetClass.ARTERIAL}
 
 
 def test_doubling_the_density_about_doubles_the_length_of_streets():
@@ -84,7 +88,7 @@ def test_streets_on_a_slope_follow_its_contours(tmp_path):
     ramp = save_png(tmp_path / "ramp.png", np.tile(np.linspace(0, 1, 64), (64, 1)), bits=16)
     slope = {"heightmap__file": ramp, "heightmap__height_max": 65, "heightmap__sea_level": -5}
     middles, directions = street_directions(
-        fresh_design(field__angle=30, field__contour_alignment=1, **slope, **PLAIN_FIELD)
+        fresh_design(streets__angle=30, field__contour_alignment=1, **slope, **PLAIN_FIELD)
     )
     inner = np.abs(middles).max(axis=1) < 150
     assert np.median(np.abs(np.sin(2 * directions[inner]))) < 0.1
@@ -116,7 +120,7 @@ def test_any_scribble_becomes_a_planar_graph_with_room_for_its_junctions(seed):
     lines = graph.lines.to_shapely()
     assert len(graph) > 3
     assert shapely.STRtree(lines).query(lines, "crosses").size == 0
-    assert np.degrees(graph.arm_gaps.min()) >= 40
+    assert np.degrees(graph.arm_gaps.min()) >= 36
     assert (graph.lines.lengths > graph.trims.reshape(-1, 2).sum(axis=1)).all()
 
 

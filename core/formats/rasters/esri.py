@@ -1,18 +1,18 @@
 """ESRI ASCII grids (.asc), with the projection from a .prj file beside them."""
 
 import math
+import re
 from pathlib import Path
 
 import numpy as np
 
 from ...arrays import Floats
 from ...errors import CityloomError
-from ..files import read_text
-from .raster import DEGREES, MAX_BYTES, Georeference, Raster, check_shape
+from ..files import read_text, sidecar
+from .raster import DEGREES, LARGEST_DEGREE_CELL, MAX_BYTES, Georeference, Raster, check_shape, metres_in
 
 MAX_CELLS = 5000 * 5000
 USUAL_NODATA = -9999.0
-LARGEST_DEGREE_CELL = 0.1
 _KEYS = ("ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter", "cellsize", "dx", "dy", "nodata_value")
 
 
@@ -34,14 +34,14 @@ def open_asc(path: Path) -> Raster:
         )
     west = header.get("xllcenter", header.get("xllcorner", 0) + step[0] / 2)
     north = header.get("yllcenter", header.get("yllcorner", 0) + step[1] / 2) + (rows - 1) * step[1]
-    system, notes = _projection(path), []
+    system, notes = sidecar(path, ".prj"), []
     if not system and max(step) < LARGEST_DEGREE_CELL and abs(west) <= 360 and abs(north) <= 90:
         system = DEGREES
         notes.append(f"{path}: there is no .prj file, and cells of {step[0]:g} are taken to be degrees.")
+    unit = metres_in("".join(re.findall(r'VERT.*?UNIT\["([^"]*)', system, re.DOTALL)[:1]))
     return Raster.of(
         path,
-        values.reshape(rows, columns),
-        header.get("nodata_value", USUAL_NODATA),
+        np.where(values == header.get("nodata_value", USUAL_NODATA), np.nan, values * unit).reshape(rows, columns),
         georeference=Georeference.north_up(west, north, step, system),
         is_stepped=bool((values == np.rint(values)).all()),
         notes=tuple(notes),
@@ -66,8 +66,3 @@ def _numbers(path: Path, words: list[str], line: int) -> Floats:
     except ValueError as error:
         word = str(error).rpartition(": ")[2][:40]
         raise CityloomError(f"{path}:{line + 1}: expected a number, but found {word}.") from None
-
-
-def _projection(path: Path) -> str:
-    beside = (path.with_suffix(suffix) for suffix in (".prj", ".PRJ"))
-    return next((read_text(other, 1_000_000).strip() for other in beside if other.is_file()), "")

@@ -1,14 +1,19 @@
 """What GeoTIFF's keys and GDAL's tags say of a picture's place and of its heights."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 
-from .raster import DEGREES, Georeference
+from ..files import sidecar
+from .raster import DEGREES, LARGEST_DEGREE_CELL, UNKNOWN_PROJECTION, Georeference, metres_in
 from .tiff_tags import Tag, Tags
 
 MODEL_TYPE, RASTER_TYPE, PROJECTION, LINEAR_UNITS, VERTICAL_UNITS = 1024, 1025, 3072, 3076, 4099
 GEOGRAPHIC, PIXEL_IS_POINT, USER_DEFINED = 2, 2, 32767
+VERTICAL_SYSTEM = 4096
+# The EPSG codes of the usual vertical systems in feet, and of their units.
+_SYSTEMS_IN_FEET = {**dict.fromkeys((5702, 6358, 6360, 8052), 9003), **dict.fromkeys((5754, 8050, 8228), 9002)}
 _METRES = {9002: 0.3048, 9003: 1200 / 3937, 9036: 1000.0}
 
 
@@ -39,11 +44,26 @@ def georeference_of(tags: Tags) -> Georeference | None:
     return Georeference(transform, system, _METRES.get(keys.get(LINEAR_UNITS, 0), 1.0))
 
 
+def notes_on(tags: Tags, path: Path) -> tuple[str, ...]:
+    return (f"{path}: {UNKNOWN_PROJECTION}",) if _keys(tags).get(PROJECTION) == USER_DEFINED else ()
+
+
+def world_file(path: Path) -> Georeference | None:
+    """From a .tfw file beside the picture: six numbers that map its pixels' middles."""
+    text = sidecar(path, ".tfw").replace(",", ".")
+    if not text:
+        return None
+    transform = np.array(text.split(), float).reshape(3, 2).T
+    in_degrees = np.abs(transform[:, :2]).max() < LARGEST_DEGREE_CELL and abs(transform[1, 2]) <= 90
+    return Georeference(transform, sidecar(path, ".prj") or DEGREES * bool(in_degrees))
+
+
 def heights_of(tags: Tags) -> tuple[float, float]:
     """The factor and the offset that turn stored numbers into metres."""
     items = dict(re.findall(r'sample="0" role="(\w+)">([^<]+)<', tags.text(Tag.GDAL_METADATA)))
-    in_feet = re.search("f(ee|oo|)t", items.get("unittype", "").lower())
-    unit = _METRES.get(_keys(tags).get(VERTICAL_UNITS, 0), 0.3048 if in_feet else 1.0)
+    keys = _keys(tags)
+    code = keys.get(VERTICAL_UNITS) or _SYSTEMS_IN_FEET.get(keys.get(VERTICAL_SYSTEM, 0), 0)
+    unit = _METRES.get(code) or metres_in(items.get("unittype", ""))
     return float(items.get("scale", 1)) * unit, float(items.get("offset", 0)) * unit
 
 

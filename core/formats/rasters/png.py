@@ -33,7 +33,9 @@ def open_png(path: Path) -> Raster:
 
 def _brightness(image: Image.Image, data: bytes) -> Floats:
     if image.mode.startswith("I") or image.mode == "L":
-        return np.asarray(image)
+        values = np.asarray(image)
+        clear = image.info.get("transparency")  # how GDAL marks no data
+        return values if clear is None else np.where(values == clear, np.float32("nan"), values.astype(np.float32))
     bit_depth, colour_type = data[24], data[25]
     rgba = np.asarray(image.convert("RGBA"))
     grey = rgba[..., :3].mean(axis=-1, dtype=np.float32)

@@ -15,6 +15,9 @@ from ...errors import CityloomError
 MAX_BYTES = 300_000_000
 MAX_PIXELS = 8193 * 8193
 DEGREES = "degrees"
+LARGEST_DEGREE_CELL = 0.1  # where a file names no system, smaller cells are taken as degrees
+UNKNOWN_PROJECTION = "its projection is not known, so it keeps its scale but not its place, and the grid's north is up."
+METRES_IN = {"foot": 0.3048, "feet": 0.3048, "ft": 0.3048, "cm": 0.01, "centimet": 0.01, "mm": 0.001, "dm": 0.1}
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,18 +57,20 @@ class Raster:
         known.setdefault("is_stepped", values.dtype.kind != "f")
         return cls(path, (rows, columns), lambda *window: with_gaps(values[window], nodata), **known)
 
-    def overview(self, side: int = 4096) -> Floats:
+    def overview(self, side: int = 4096, may_be_empty: bool = False) -> Floats:
         """The whole raster, thinned to at most `side` values each way."""
         every = slice(0, None, math.ceil(max(self.shape) / side))
         values = self.read(every, every)
-        if np.isnan(values).all():
+        if not may_be_empty and np.isnan(values).all():
             raise CityloomError(f"{self.path}: the file holds no values, only gaps.")
         return values
 
     def brightness(self) -> Floats:
         """From 0 for black or no data to 1 for white, with the south row first."""
-        values = np.nan_to_num(self.overview()[::-1])
-        return np.asarray((values / (self.white or max(values.max(), 1e-9))).clip(0, 1))
+        values = np.nan_to_num(self.overview(may_be_empty=True)[::-1])
+        # GIS programs write masks as 0 and 1, whatever their depth.
+        white = self.white if self.white and values.max() > 1 else max(values.max(), 1)
+        return np.asarray((values / white).clip(0, 1))
 
 
 def check_shape(path: Path, rows: int, columns: int, most: int) -> None:
@@ -74,6 +79,11 @@ def check_shape(path: Path, rows: int, columns: int, most: int) -> None:
             f"{path}: the raster is {columns} by {rows} pixels; "
             f"from 2 by 2 to {math.isqrt(most)} by {math.isqrt(most)} can be read."
         )
+
+
+def metres_in(unit: str) -> float:
+    """Of a unit of height as files name it."""
+    return next((metres for name, metres in METRES_IN.items() if name in unit.lower()), 1.0)
 
 
 def with_gaps(stored: Floats, nodata: float | None) -> Floats:

@@ -18,7 +18,7 @@ from PIL import Image, TiffImagePlugin
 from ...arrays import Floats, Ints
 from ...errors import CityloomError
 from ..files import check_input
-from .geotiff import georeference_of, heights_of, nodata_of
+from .geotiff import georeference_of, heights_of, nodata_of, notes_on, world_file
 from .raster import Raster, check_shape, white_of_floats, with_gaps
 from .tiff_tags import Tag, Tags, read_tags
 
@@ -26,6 +26,7 @@ MAX_PIXELS = 200_000 * 200_000
 MAX_PIECE_BYTES = 600_000_000
 PLAIN, LZW, PACKBITS, LZMA, ZSTD = 1, 5, 32773, 34925, 50000
 DEFLATE = (8, 32946)
+MASK, ALPHA = 4, (1, 2)  # the subfile type of GDAL's masks, and the extra samples that are transparency
 WHITE_IS_ZERO, RGB, PALETTE = 0, 2, 3
 
 
@@ -33,15 +34,22 @@ def open_tiff(path: Path) -> Raster:
     check_input(path, math.inf)
     with _opened(path) as file:
         tiff = _Tiff(path, read_tags(file, path))
-        place, (scale, offset) = georeference_of(tiff.tags), heights_of(tiff.tags)
+        place, (scale, offset) = georeference_of(tiff.tags) or world_file(path), heights_of(tiff.tags)
         if tiff.pieces_end() > path.stat().st_size:
             raise EOFError("its pixels end past the end of the file")
+        second = read_tags(file, path, second=True)
+        mask = _Tiff(path, second) if second.one(Tag.SUBFILE_TYPE, 0) == MASK else None
+
+    def read(*window: slice) -> Floats:
+        values = tiff.read(*window) * scale + offset
+        return np.where(mask.read(*window) > 0, values, np.nan) if mask and mask.shape == tiff.shape else values
+
     white = None
     if not place and tiff.kind == "f":
         white = white_of_floats(tiff.read(*(slice(0, None, side // 16 + 1) for side in tiff.shape)))
     elif tiff.bits <= 8 or (not place and tiff.kind == "u"):
         white = tiff.white
-    return Raster(path, tiff.shape, lambda *window: tiff.read(*window) * scale + offset, white, tiff.kind != "f", place)
+    return Raster(path, tiff.shape, read, white, tiff.kind != "f", place, notes_on(tiff.tags, path))
 
 
 @contextmanager
@@ -130,6 +138,8 @@ class _Tiff:
         if self.photometric == PALETTE:
             return np.asarray(self.tags[Tag.PALETTE].reshape(3, -1).mean(axis=0)[samples[..., 0]])
         values = with_gaps(samples[..., : 3 if self.photometric == RGB else 1], self.nodata).mean(axis=-1)
+        if self.samples > 1 and self.tags.get(Tag.EXTRA_SAMPLES, [0])[-1] in ALPHA:
+            values[samples[..., -1] == 0] = np.nan
         return np.asarray(self.white - values if self.photometric == WHITE_IS_ZERO and self.kind == "u" else values)
 
 

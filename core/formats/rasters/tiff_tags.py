@@ -16,6 +16,7 @@ _MARKS = {b"II*\0": ("<", False), b"MM\0*": (">", False), b"II+\0": ("<", True),
 
 
 class Tag(IntEnum):
+    SUBFILE_TYPE = 254
     WIDTH = 256
     HEIGHT = 257
     BITS = 258
@@ -32,6 +33,7 @@ class Tag(IntEnum):
     TILE_HEIGHT = 323
     TILE_OFFSETS = 324
     TILE_LENGTHS = 325
+    EXTRA_SAMPLES = 338
     SAMPLE_FORMAT = 339
     PIXEL_SCALE = 33550
     TIEPOINTS = 33922
@@ -54,7 +56,8 @@ class Tags(dict[int, Floats]):
         return self[tag].tobytes().decode("latin-1").strip("\0 ") if tag in self else ""
 
 
-def read_tags(file: BinaryIO, path: Path) -> Tags:
+def read_tags(file: BinaryIO, path: Path, second: bool = False) -> Tags:
+    """Of the first picture, or of the second, which are empty if there is none."""
     head, tags, wanted = file.read(16), Tags(), set(Tag)
     if head[:4] not in _MARKS:
         raise CityloomError(f"{path}: this is not a TIFF file.")
@@ -63,6 +66,11 @@ def read_tags(file: BinaryIO, path: Path) -> Tags:
     entry = struct.Struct(f"{tags.order}HH{pointer.format[1]}{pointer.size}s")
     file.seek(pointer.unpack_from(head, pointer.size)[0])
     (count,) = counter.unpack(file.read(counter.size))
+    if second:
+        file.seek(count * entry.size, 1)
+        (following,) = pointer.unpack(file.read(pointer.size))
+        file.seek(following)
+        (count,) = counter.unpack(file.read(counter.size)) if following else (0,)
     for tag, kind, length, inline in entry.iter_unpack(file.read(min(count, 65535) * entry.size)):
         if tag in wanted and kind in _TYPES:
             dtype = np.dtype(tags.order + _TYPES[kind])

@@ -1,0 +1,30 @@
+"""How each street's width is shared between a median, lanes and parking."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..streets.graph import StreetClass, StreetGraph
+
+LANE, PARKING, SHOULDER = 3.25, 2.1, 0.4
+MEDIAN_FROM = 19.0
+
+
+class Lanes(NamedTuple):
+    """For either half of each street, in metres from its middle."""
+
+    inner: Floats  # where the lanes begin, past any median
+    outer: Floats  # where they end
+    counts: Floats  # 0 in a street too narrow to be marked
+    parking: Floats  # the sides that cars may stand on: 0, 1 or 2
+
+
+def lanes_of(graph: StreetGraph) -> Lanes:
+    half = graph.widths / 2
+    inner = np.where(graph.widths >= MEDIAN_FROM, graph.sizes.median_width / 2, 0)
+    has_bays = (half - inner >= LANE * 0.95 + PARKING) & (graph.classes != StreetClass.HIGHWAY)
+    outer = half - np.where(has_bays, PARKING, SHOULDER)
+    is_marked = has_bays | ((outer - inner >= 2.7) & (graph.classes != StreetClass.LANE))
+    counts = np.maximum(np.floor((outer - inner) / LANE + 0.25), 1) * is_marked
+    return Lanes(inner, outer, counts, np.where(has_bays, 2, ~is_marked & (graph.widths >= 6.8)))

@@ -1,0 +1,108 @@
+"""The L-system's local constraints: what the land allows, and what the roads already there ask for.
+
+Places and directions are complex numbers.
+"""
+
+import cmath
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..geometry.grid import Grid, Probe
+
+SWERVES = [cmath.rect(1, math.radians(angle)) for angle in (0, 14, -14, 28, -28)]
+
+
+class Land:
+    def __init__(self, room: Grid, heights: Probe, max_grade: float) -> None:
+        self.is_open, self.heights, self.max_grade = Probe(room, False), heights, max_grade
+
+    def passable(self, start: complex, step: complex) -> complex | None:
+        """The step as it is, pruned, or turned until it keeps off water and steep land; None if nothing does."""
+        level = self.heights(start)
+        for swerve in SWERVES:
+            for share in (1.0, 0.6):
+                tried = step * swerve * share
+                climb = abs(self.heights(start + tried) - level)
+                if (
+                    self.is_open(start + tried)
+                    and self.is_open(start + tried / 2)
+                    and climb <= self.max_grade * abs(tried)
+                ):
+                    return tried
+        return None
+
+
+class Meeting(NamedTuple):
+    place: complex
+    is_ahead: bool  # and so to be joined; else it runs alongside, too close
+
+
+class RoadIndex:
+    """The segments and junctions so far, hashed by square cells."""
+
+    def __init__(self, cell: float) -> None:
+        self.scale = 1 / cell
+        self.segments: defaultdict[tuple[int, int], list[tuple[complex, complex, int]]] = defaultdict(list)
+        self.junctions: defaultdict[tuple[int, int], list[complex]] = defaultdict(list)
+
+    def _cell(self, place: complex) -> tuple[int, int]:
+        return math.floor(place.real * self.scale), math.floor(place.imag * self.scale)
+
+    def _around(self, place: complex) -> Iterator[tuple[int, int]]:
+        """The four cells that hold everything within half a cell."""
+        column, row = math.floor(place.real * self.scale - 0.5), math.floor(place.imag * self.scale - 0.5)
+        return iter(((column, row), (column + 1, row), (column, row + 1), (column + 1, row + 1)))
+
+    def add_segment(self, start: complex, end: complex, road: int) -> None:
+        self.segments[self._cell((start + end) / 2)].append((start, end, road))
+
+    def add_junction(self, place: complex) -> None:
+        self.junctions[self._cell(place)].append(place)
+
+    def junction_near(self, place: complex, distance: float) -> complex | None:
+        near = [
+            other
+            for cell in self._around(place)
+            for other in self.junctions.get(cell, ())
+            if abs(other - place) < distance
+        ]
+        return min(near, key=lambda other: abs(other - place), default=None)
+
+    def is_clear(self, place: complex, distance: float) -> bool:
+        return all(
+            abs(end - place) > distance for cell in self._around(place) for _, end, _ in self.segments.get(cell, ())
+        )
+
+    def meeting(self, start: complex, heading: complex, reach: float, aside: float, ignored: int) -> Meeting | None:
+        """The first road that a ray crosses within `reach`, or else the nearest that comes within `aside` of it."""
+        unturn, crossing, nearest, gap = heading.conjugate(), reach, 0j, math.inf
+        for cell in self._around(start + heading * reach / 2):
+            for first, last, road in self.segments.get(cell, ()):
+                here, there = (first - start) * unturn, (last - start) * unturn
+                if (here.imag <= 0) != (there.imag <= 0):
+                    ahead = here.real + (there.real - here.real) * here.imag / (here.imag - there.imag)
+                    if 1 < ahead < crossing:
+                        crossing = ahead
+                if (
+                    4 < there.real < reach * 0.7
+                    and -aside < there.imag < aside
+                    and abs(there) < gap
+                    and road != ignored
+                ):
+                    nearest, gap = there, abs(there)
+        if crossing < reach:
+            return Meeting(start + heading * crossing, True)
+        return Meeting(start + heading * nearest, abs(nearest.imag) < nearest.real * 0.55) if gap < math.inf else None
+
+    def beside(self, junction: complex, place: complex, least: float) -> complex | None:
+        """The nearest point to `place` on any road that is `least` away from all junctions."""
+        ends = [
+            end
+            for cell in self._around(junction)
+            for _, end, _ in self.segments.get(cell, ())
+            if abs(end - place) < 1.6 * least
+        ]
+        ends.sort(key=lambda end: abs(end - place))
+        return next((end for end in ends if self.junction_near(end, least) is None), None)

@@ -1,0 +1,111 @@
+"""The street stage: main roads from one generator, the cells between them filled by others, and one graph of it all."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from .. import keyed
+from ..arrays import Bools
+from ..landuse import LandUse
+from ..lsystem import LSystem
+from ..settings import (
+    BridgeSettings,
+    FieldSettings,
+    LSystemSettings,
+    PathSettings,
+    RoadSettings,
+    StreetSettings,
+    VoronoiSettings,
+)
+from ..tensorfield import TensorStreets
+from .cleanup import cleaner_for
+from .crossings import crossings
+from .graph import StreetClass, StreetGraph, Stroke
+from .joining import joined
+from .noding import noded
+from .paths import OldRoads
+from .site import Generator, Site, lines_of, marked
+from .voronoi import VoronoiStreets
+from .waterfronts import waterfronts
+
+LARGEST_CELL = 0.3  # of the town; a larger one is not enclosed, and is divided by population alone
+
+
+class Patterns(NamedTuple):
+    field: FieldSettings
+    lsystem: LSystemSettings
+    voronoi: VoronoiSettings
+    paths: PathSettings
+
+
+def plan_streets(
+    seed: int, land: LandUse, settings: StreetSettings, patterns: Patterns, sizes: RoadSettings, bridges: BridgeSettings
+) -> StreetGraph:
+    site = Site(keyed.key_of(seed, settings.seed, "streets"), land, settings, sizes)
+    makers: dict[str, Callable[[], Generator]] = {
+        "tensor": lambda: TensorStreets(site, patterns.field),
+        "lsystem": lambda: LSystem(site, patterns.lsystem),
+        "voronoi": lambda: VoronoiStreets(site, patterns.voronoi),
+        "paths": lambda: OldRoads(site, patterns.paths),
+    }
+    generator = cache(lambda name: makers[name]())
+    strokes = waterfronts(site) if settings.waterfront else []
+    strokes += generator(settings.main).main_roads(strokes)
+    for name, region in _regions(site, strokes):
+        strokes += generator(name).fill(strokes, region)
+    strokes = joined(strokes, settings.join_distance, site.room(StreetClass.LANE))
+
+    cleaner = cleaner_for(site)
+    graph = cleaner.mended(_with_highways(noded(strokes, sizes), settings.highways))
+    # Twice, since the clean-up may give up a link that two pieces needed.
+    for is_retry in (False, True):
+        if (is_retry and graph.pieces.min() == graph.pieces.max()) or not (links := crossings(graph, site, bridges)):
+            break
+        graph = cleaner.mended(noded(graph.strokes() + links, sizes))
+    return cleaner.connected(graph)
+
+
+def _regions(site: Site, main_roads: list[Stroke]) -> Iterator[tuple[str, Bools]]:
+    """Each generator that fills, and the cells that it gets."""
+    settings, outskirts = site.settings, site.land.outskirts
+    names = [name if name != "same" else settings.fill for name in (settings.core, settings.fill, settings.edge)]
+    rings = np.ones(outskirts.values.shape, int)
+    if len(set(names)) > 1:
+        in_town = (outskirts.values <= 1) & (site.land.shore_distance.values > 0)
+        cells, count = ndimage.label(in_town & ~marked(lines_of(main_roads), outskirts.axis))
+        sizes = np.bincount(cells.ravel(), minlength=count + 1)
+        means = np.bincount(cells.ravel(), outskirts.values.ravel(), count + 1) / sizes.clip(1)
+        remoteness = np.where(
+            (sizes[cells] > LARGEST_CELL * in_town.sum()) | (cells == 0), outskirts.values, means[cells]
+        )
+        rings = np.select([remoteness < settings.core_share, remoteness > 1 - settings.edge_share], [0, 2], 1)
+        rings = rings[tuple(ndimage.distance_transform_edt(cells == 0, return_distances=False, return_indices=True))]
+    for name in dict.fromkeys(names):
+        if name != "none":
+            yield name, np.array([other == name for other in names])[rings]
+
+
+def _with_highways(graph: StreetGraph, count: int) -> StreetGraph:
+    """The longest routes that run straight on through the arterials become highways."""
+    arms = np.flatnonzero(graph.classes.repeat(2) == StreetClass.ARTERIAL)
+    if not count or not len(arms):
+        return graph
+    onward, other = np.full(2 * len(graph), -1), arms
+    straightest = np.full(len(arms), -np.cos(np.radians(115)))
+    for _ in range(graph.arm_degrees.max() - 1):
+        other = graph.next_arm[other]
+        straightness = -np.cos(graph.arm_angles[other] - graph.arm_angles[arms])
+        better = (straightness > straightest) & (graph.classes[other // 2] == StreetClass.ARTERIAL)
+        onward[arms[better]], straightest[better] = other[better], straightness[better]
+    routes = np.arange(len(graph))
+    links = arms[(onward[arms] >= 0) & (onward[onward[arms]] == arms)]
+    while (routes[links // 2] != (lower := np.minimum(routes[links // 2], routes[onward[links] // 2]))).any():
+        np.minimum.at(routes, links // 2, lower)
+        routes = routes[routes]
+    lengths = np.bincount(routes[arms // 2], graph.lines.lengths[arms // 2], len(graph))
+    longest = np.argsort(-lengths, kind="stable")[: min(count, np.count_nonzero(lengths))]
+    return replace(graph, classes=np.where(np.isin(routes, longest), StreetClass.HIGHWAY, graph.classes))

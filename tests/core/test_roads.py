@@ -1,0 +1,107 @@
+"""Junctions, lanes, bridges and tunnels."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+from support import FLAT, close_to, design, fresh_design, meetings, ridge_and_gorge
+
+from cityloom.core.arrays import heading, with_height
+from cityloom.core.geometry.ragged import Lines
+from cityloom.core.roads.islands import medians, roundabouts
+from cityloom.core.roads.lanes import lanes_of
+from cityloom.core.roads.layout import laid_out
+from cityloom.core.roads.spans import Structure
+from cityloom.core.roads.surfaces import road_footprints, road_mesh
+from cityloom.core.settings import RoadSettings
+from cityloom.core.streets.graph import StreetClass, StreetGraph
+
+
+def star(angles, classes, sizes):
+    """Long streets from one junction."""
+    lines = Lines.of([np.array([(0, 0), end]) for end in heading(np.array(angles)) * 400])
+    return StreetGraph(lines, np.c_[np.zeros(len(angles), int), 1 + np.arange(len(angles))], np.array(classes), sizes)
+
+
+def on_a_slope(graph):
+    lines = graph.roadways
+    climbs = np.random.default_rng(0).uniform(-0.12, 0.12, len(graph))[lines.run]
+    return laid_out(graph, Lines(with_height(lines.points, lines.stations * climbs), lines.counts), lines.run * 0)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_any_junction_closes_without_gap_or_overlap(seed):
+    random = np.random.default_rng(seed)
+    degree = 1 + seed % 8
+    gaps = np.radians(20) + random.dirichlet(np.ones(degree)) * (2 * np.pi - degree * np.radians(20))
+    sizes = RoadSettings(*np.sort(random.uniform(3, 26, 4))[::-1], random.uniform(0.6, 6), 3, random.uniform(0.5, 10))
+    graph = star(np.cumsum(gaps), random.integers(0, 4, degree), sizes)
+    if seed % 3 == 0:
+        radius = (graph.reaches.max() + 1) / np.sin(min(gaps.min(), np.pi) / 2) + 2
+        graph = replace(graph, circles=np.r_[radius, np.zeros(degree)])
+    roads = on_a_slope(graph)
+    faces = road_footprints(roads).without_repeats()
+    faces = faces.take(np.abs(faces.areas) > 1e-6)
+    assert faces.areas.min() > 0
+    assert shapely.is_valid(faces.to_shapely()).all()
+    # They tile the outline of the pavements' backs exactly, and wherever two meet they are equally high.
+    assert faces.areas.sum() == pytest.approx(-roads.backs.areas.sum(), rel=1e-9)
+    assert meetings(faces.to_shapely()) == []
+    assert len(np.unique(faces.points.round(5), axis=0)) == len(np.unique(faces.points[:, :2].round(5), axis=0))
+    driven = shapely.buffer(graph.lines.to_shapely(), graph.widths / 2, cap_style="flat")
+    assert shapely.covers(shapely.buffer(roads.backs.to_shapely()[0], 0.01), driven).all()
+
+
+def test_widths_are_shared_between_median_lanes_and_parking():
+    lanes = lanes_of(star([0, 1.5, 3, 4.5], list(StreetClass), RoadSettings()))
+    assert lanes.counts.tolist() == [0, 1, 2, 3]
+    assert lanes.parking.tolist() == [1, 2, 2, 0]
+    assert lanes.inner.tolist() == [0, 0, 0, 1.5]
+    assert ((lanes.outer - lanes.inner) / lanes.counts.clip(1))[1:] == close_to([3.25] * 3, 0.25)
+
+
+def test_uvs_run_along_the_street_in_metres():
+    roads = on_a_slope(star([0.4], [StreetClass.STREET], RoadSettings()))
+    mesh = road_mesh(roads, design().ground.heights[0])
+    corners = 4 * (len(roads.roadways.points) - 1)
+    local = mesh.points[:corners, :2] @ np.array([heading(np.array(0.4 + np.pi / 2)), heading(np.array(0.4))]).T
+    assert np.ptp(mesh.uv_maps["UVMap"][:corners] - local, axis=0) == close_to([0, 0])
+
+
+def test_a_city_has_medians_roundabouts_and_turning_circles_as_asked():
+    roads = design(size=1200, roads__roundabouts=1).roads
+    assert len(medians(roads)[0]) > 3 and len(roundabouts(roads)[0]) > 3
+    assert (roads.graph.arm_circles[roads.graph.arm_degrees == 1] > 0).mean() > 0.5
+    plain = design(roads__roundabouts=0, roads__turning_circles=False, roads__median_width=0).roads
+    assert not plain.graph.arm_circles.any() and not len(medians(plain)[0])
+
+
+@pytest.mark.parametrize("generator", ["tensor", "lsystem", "voronoi", "paths"])
+@pytest.mark.parametrize("seed", [1, 2])
+def test_bridges_join_both_banks_of_a_river(generator, seed):
+    fill = "lsystem" if generator == "paths" else generator
+    city = fresh_design(
+        seed=seed, size=1000, water__river=45, water__level=0, streets__main=generator, streets__fill=fill
+    )
+    banks = shapely.get_parts(shapely.box(-500, -500, 500, 500).difference(shapely.union_all(city.terrain.water)))
+    banks = banks[np.argsort(-shapely.area(banks))[:2]]
+    assert min(shapely.contains(bank, city.buildings.footprints).sum() for bank in banks) > 40
+    lines, _, structures = city.roads.centre_lines()
+    wet = shapely.intersects(shapely.union_all(city.terrain.water), lines.to_shapely())
+    assert wet.any() and (structures[wet] == Structure.BRIDGE).all()
+    over = lines.points[city.terrain.above_water.at(lines.points) < 0]
+    assert (over[:, 2] - city.terrain.water_levels.at(over)).min() > 3.9
+
+
+def test_a_gorge_is_bridged_and_a_ridge_tunnelled(tmp_path):
+    city = fresh_design(size=900, heightmap__file=ridge_and_gorge(tmp_path / "a.tif"), **FLAT)
+    for structure, x in ((Structure.BRIDGE, 150), (Structure.TUNNEL, -150)):
+        courses, _ = city.roads.courses(structure)
+        west, east = (side[:, 0] for side in courses.bounds())
+        assert ((west < x - 20) & (east > x + 20)).any()
+        # Neither digs nor fills the land at its middle.
+        middles = courses.at(np.arange(len(courses)), courses.lengths / 2)
+        assert city.ground.heights.at(middles) == close_to(city.terrain.heights.at(middles), 1.0)
+    x = shapely.get_coordinates(shapely.centroid(city.buildings.footprints))[:, 0]
+    assert np.histogram(x, [-450, -150, 150, 450])[0].min() > 20
