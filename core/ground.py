@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy import ndimage
 
 from .arrays import Bools, Floats, expand, heading, left_of, unit, with_height
 from .geometry.grid import Grid, Nest, rasterize
@@ -39,10 +40,13 @@ def make_ground(terrain: Terrain, roads: Roads, lots: Lots) -> Ground:
     )
     heights, holes = bored(roads, graded.heights)
     axis = graded.heights.axis
+    # No tree grows through a portal.
+    built_distance = graded.built_distance.values.copy()
+    built_distance[:-1, :-1][ndimage.binary_dilation(holes, iterations=3) & (built_distance[:-1, :-1] > 0)] = 0.01
     parkland = Grid(axis, (rasterize(lots.parks, axis) >= 0) * 1.0)
     paths = _park_paths(lots.parks)
     draped = paths.moved_to(with_height(paths.points, graded.heights.at(paths.points) + PATH_LIFT))
-    return Ground(Nest([heights, *terrain.heights[1:]]), holes, graded.built_distance, parkland, draped)
+    return Ground(Nest([heights, *terrain.heights[1:]]), holes, Grid(axis, built_distance), parkland, draped)
 
 
 def _pad_tops(lots: Lots) -> Rings:

@@ -92,7 +92,7 @@ def plan_land_use(
         Grid(axis, shore_distance),
         Grid(axis, obstacle_distance),
         Grid(axis, free_distance),
-        Grid(axis, -obstructed.astype(float)).areas_below(-0.3),
+        Grid(axis, -obstructed.astype(float)).areas_below(-0.1),
         Grid(axis, population),
         Grid(axis, _outskirts(nodes / (size / 2), population, bell, wobble, patches > 0)),
         Grid(axis, bell * smoothstep(0, 0.4, population)),

@@ -13,20 +13,18 @@ from .ragged import Rings
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`values[row, column]` lies at x = `axis[column]`, y = `axis[row]`. The axis rises, evenly or not."""
+    """`values[row, column]` lies at x = `axis[column]`, y = `axis[row]`. The axis rises evenly."""
 
     axis: Floats
     values: Floats
 
     @property
     def cell(self) -> float:
-        """The spacing at the middle."""
-        middle = len(self.axis) // 2
-        return float(self.axis[middle] - self.axis[middle - 1])
+        return float(self.axis[-1] - self.axis[0]) / (len(self.axis) - 1)
 
     def locate(self, coordinates: Floats) -> tuple[Ints, Floats]:
         """The cell of each coordinate, and how far across that cell it lies."""
-        position = np.interp(coordinates, self.axis, np.arange(len(self.axis)))
+        position = np.clip((coordinates - self.axis[0]) / self.cell, 0, len(self.axis) - 1)
         cell = np.minimum(position.astype(int), len(self.axis) - 2)
         return cell, position - cell
 
@@ -45,7 +43,7 @@ class Grid:
         return Grid(axis, wide[cell] * (1 - share[:, None]) + wide[cell + 1] * share[:, None])
 
     def smoothly_on(self, axis: Floats) -> "Grid":
-        """The same values on a finer grid, by Catmull-Rom splines, which leave no creases. This grid must be even."""
+        """The same values on a finer grid, by Catmull-Rom splines, which leave no creases."""
         cell, t = self.locate(axis)
         weights = np.array([-t * (1 - t) ** 2, 2 + t * t * (3 * t - 5), t * (1 + t * (4 - 3 * t)), t * t * (t - 1)]) / 2
         values = self.values
@@ -60,12 +58,12 @@ class Grid:
 
     def gradient(self) -> Floats:
         """The rise per metre eastward plus i times the rise northward."""
-        north, east = np.gradient(self.values, self.axis, self.axis)
+        north, east = np.gradient(self.values, self.cell)
         rise: Floats = east + 1j * north
         return rise
 
     def slopes(self) -> Floats:
-        """Rise over run, on an even grid."""
+        """Rise over run."""
         north, east = np.gradient(self.values, self.cell)
         return np.asarray(np.sqrt(north * north + east * east))
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
 from .. import keyed
 from ..arrays import Bools, Floats, Ints, Keys, best_in_group, left_of, norm, smoothstep, unit
@@ -92,7 +93,7 @@ def make_lots(
         | (width < min(NARROWEST_LOT, 0.55 * settings.frontage))
         | (keyed.uniform(keys, "open") < shares.green * 0.2)
     )
-    is_open |= _behind_roundabouts(kept, roads.graph)
+    is_open |= _behind_roundabouts(kept, roads.graph) | _before_wide_streets(kept, roads.graph)
     return Lots(kept, levels[~wild], keys, districts[~wild], is_open, blocks, edges.take(is_park), outlines.take(wild))
 
 
@@ -110,6 +111,30 @@ def _behind_roundabouts(lots: Rings, graph: StreetGraph) -> Bools:
     return found
 
 
+def _before_wide_streets(lots: Rings, graph: StreetGraph) -> Bools:
+    """The lots that a wide street would cut if it ran at full width to the middle of its junction."""
+    narrowest, halves = np.full(graph.ends.max() + 1, np.inf), graph.widths.repeat(2) / 2
+    np.minimum.at(narrowest, graph.arm_junctions, graph.reaches.repeat(2))
+    # Where a street as wide goes on, its own pavement keeps the lots away.
+    _, kind, alike = np.unique(
+        graph.arm_junctions * 4 + graph.classes.repeat(2), return_inverse=True, return_counts=True
+    )
+    arms = np.flatnonzero(
+        (halves > narrowest[graph.arm_junctions]) & ((alike[kind] == 1) | (graph.arm_gaps > np.pi + 0.3))
+    )
+    found = np.zeros(len(lots), bool)
+    if len(arms):
+        stubs = shapely.linestrings(np.stack([graph.arm_places[arms], graph.along_arms(graph.trims)[arms]], axis=1))
+        near = np.unique(
+            lots.run[cKDTree(graph.arm_places[arms]).query(lots.points[:, :2], distance_upper_bound=50)[0] < 50]
+        )
+        cut = shapely.STRtree(lots.take(near).to_shapely()).query(
+            shapely.buffer(stubs, halves[arms] + 0.3, cap_style="flat"), "intersects"
+        )
+        found[near[cut[1]]] = True
+    return found
+
+
 def _summits(lots: Rings, heights: Grid) -> Floats:
     summits = lots.reduce(np.maximum, np.maximum(*(heights.at(lots.points + lots.edges * way) for way in (0, 0.5))))
     lot = rasterize(lots, heights.axis)
@@ -122,6 +147,8 @@ def _valid(blocks: Rings) -> Rings:
     for shortest_edge in (0.5, 2.0, np.inf):
         blocks = blocks.take(blocks.counts >= 3)
         crossed = ~shapely.is_valid(blocks.to_shapely()) & ((blocks.areas > 0) | (shortest_edge < np.inf))
+        if not crossed.any():
+            break
         blocks = Rings.join([blocks.take(~crossed), blocks.take(crossed).without_repeats(shortest_edge)])
     return blocks.take(blocks.counts >= 3)
 

@@ -49,7 +49,9 @@ def subdivide(
     scales = np.where(is_open, 1.1, np.sqrt(wanted_area(edges.centres(), np.arange(len(edges))) / settings.area))
     has_hole = np.zeros(len(edges), bool)
     inner = edges.points[edges.starts[edges.areas < 0], :2]
-    has_hole[shapely.STRtree(edges.to_shapely()).query(shapely.points(inner), "within")[1]] = True
+    low, high = (corner[:, None, :2] for corner in edges.bounds())
+    around = np.flatnonzero(((inner > low) & (inner < high)).all(axis=2).any(axis=1) & (edges.areas > 0))
+    has_hole[around[shapely.STRtree(edges.take(around).to_shapely()).query(shapely.points(inner), "within")[1]]] = True
     is_halved = (settings.method == "recursive") | ((settings.method == "mixed") & (scales > 1.03))
     is_halved = (is_halved & is_whole & ~is_open & ~has_hole) | (allotted != ORDINARY)
     # A block too small for a ring of lots is one lot, or two.

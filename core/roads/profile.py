@@ -13,6 +13,7 @@ from .spans import stretches, wet_sections
 
 ABOVE_WATER, HEADROOM = 1.0, 4.0  # of a road beside water, and of one over it
 OUT_OF_REACH = 3.5
+EASINGS = 50
 FREEBOARD = 0.2  # roads stand this far above the land, so they drain and are never dug in on the flat
 
 
@@ -29,8 +30,8 @@ def road_profiles(graph: StreetGraph, terrain: Terrain, ground: Grid, max_grade:
 
     def within_grade(profile: Floats) -> Floats:
         """The mean of the highest profile below the wanted one and the lowest above it balances cut and fill."""
-        if (np.abs(profile[links[0]] - profile[links[1]]) <= rises).all():
-            return profile
+        if (np.abs(profile[links[0]] - profile[links[1]]) > rises + 1).any():
+            profile = _eased(profile, lines, links, rises, max_grade)
         return np.asarray((_highest_below(profile, links, rises) - _highest_below(-profile, links, rises)) / 2)
 
     heights, wet = within_grade(wanted), wet_sections(lines, terrain)
@@ -51,6 +52,21 @@ def road_profiles(graph: StreetGraph, terrain: Terrain, ground: Grid, max_grade:
     if (heights < floor).any():
         heights = np.maximum(heights, -_highest_below(-floor, links, rises))
     return Lines(with_height(lines.points, heights), lines.counts)
+
+
+def _eased(heights: Floats, lines: Lines, links: tuple[Ints, Ints], rises: Floats, max_grade: float) -> Floats:
+    """Nearly within the grade, by moving earth downhill, so that a short stretch gives way to a long one."""
+    rounds = [(*links, rises)]
+    for stride in (3, 9, 27):
+        near = np.flatnonzero(lines.run[:-stride] == lines.run[stride:])
+        rounds.append((near, near + stride, (lines.stations[near + stride] - lines.stations[near]) * max_grade))
+    heights = heights.copy()
+    for _ in range(EASINGS):
+        for one, other, allowed in rounds:
+            step = heights[one] - heights[other]
+            moved = (step - step.clip(-allowed, allowed)) * 0.33
+            heights += np.bincount(other, moved, len(heights)) - np.bincount(one, moved, len(heights))
+    return heights
 
 
 def _over(ground: Grid, graph: StreetGraph) -> Floats:

@@ -14,6 +14,7 @@ from .spans import Structure
 from .tunnels import tunnel_meshes
 
 SKIRT_DEPTH = 2.0  # to which the wall under the back of a pavement reaches into the land
+SHORTEST_CROSSED = 12.0
 NO_CROSSING = 100.0  # added to the distance from an end that is no junction, so that its markings run on
 
 
@@ -46,7 +47,8 @@ def _roadways(roads: Roads) -> Mesh:
     Lanes the distances from the middle between which the lanes lie; Marks their number, and the sides that park."""
     lines, graph = roads.roadways, roads.graph
     half = (graph.widths / 2)[lines.run]
-    start, end = np.where(graph.arm_degrees > 2, 0, NO_CROSSING).reshape(-1, 2).T
+    is_crossed = (graph.arm_degrees > 2) & (lines.lengths > SHORTEST_CROSSED).repeat(2)
+    start, end = np.where(is_crossed, 0, NO_CROSSING).reshape(-1, 2).T
     gone = lines.stations + start[lines.run]
     street = np.stack([half, (lines.lengths + end)[lines.run] - lines.stations], axis=1)
     lanes = np.stack(lanes_of(graph), axis=1)[lines.run]

@@ -27,6 +27,7 @@ class Cleaner:
     shortest_dead_end: float = 50.0
     most_arms: int = 8
     shore_distance: Grid | None = None
+    _sound: StreetGraph | None = None
     _cleared: Keys = field(default_factory=lambda: np.empty(0, np.uint64))  # streets known to touch no other
 
     def connected(self, graph: StreetGraph) -> StreetGraph:
@@ -41,10 +42,13 @@ class Cleaner:
         """Sound, but perhaps in several pieces."""
         mends = (_fuse_bends, self._trim_dead_ends, _widen_junctions, self._part_arms, self._clear_overlaps)
         while len(graph):
+            if graph is self._sound:
+                return graph
             changed = next((result for mend in mends if (result := mend(graph)) is not graph), None)
             if changed is None:
-                return graph
-            graph = changed
+                self._sound = graph
+            else:
+                graph = changed
         raise CityloomError(
             "No street fits on this land. Try a larger size, closer streets or a higher land.max_slope."
         )

@@ -110,26 +110,34 @@ class StreetGraph:
 
     @cached_property
     def arm_angles(self) -> Floats:
-        return bearing(self.along_arms(np.minimum(10, self.lines.lengths / 2).repeat(2)) - self.arm_places)
+        lines = self.lines
+        ahead = lines.points[lines.tips + np.tile([1, -1], len(self))]
+        bent = np.flatnonzero((lines.counts > 2).repeat(2))
+        distances = np.minimum(10, lines.lengths[bent // 2] / 2)
+        ahead[bent] = lines.at(bent // 2, np.where(bent % 2, lines.lengths[bent // 2] - distances, distances))
+        return bearing(ahead - self.arm_places)
 
     @cached_property
     def arms_in_order(self) -> Ints:
         """All arms, junction by junction and anticlockwise."""
-        return np.lexsort((self.arm_angles, self.arm_junctions))
+        return np.argsort(self.arm_junctions * 8 + self.arm_angles)
 
     @cached_property
     def next_arm(self) -> Ints:
         """The arm that comes next anticlockwise at the same junction."""
         order = self.arms_in_order
         junctions = self.arm_junctions[order]
-        last = np.diff(junctions, append=-1) != 0
+        lasts = np.flatnonzero(np.diff(junctions, append=-1))
         following = np.empty_like(order)
-        following[order] = order[np.where(last, np.searchsorted(junctions, junctions), np.arange(len(order)) + 1)]
+        following[order] = np.roll(order, -1)
+        following[order[lasts]] = order[np.r_[0, lasts[:-1] + 1]]
         return following
 
     @cached_property
     def previous_arm(self) -> Ints:
-        return np.argsort(self.next_arm)
+        previous = np.empty_like(self.next_arm)
+        previous[self.next_arm] = np.arange(len(previous))
+        return previous
 
     @cached_property
     def arm_gaps(self) -> Floats:
@@ -140,9 +148,8 @@ class StreetGraph:
     @cached_property
     def trims(self) -> Floats:
         """How far out along each arm its junction reaches: past both rounded kerbs and both pavement corners."""
-        arm = np.arange(2 * len(self))
-        left = self._corner_room(arm, self.next_arm, self.arm_gaps)
-        right = self._corner_room(arm, self.previous_arm, self.arm_gaps[self.previous_arm])
+        left, before_next = self._corner_room()
+        right = before_next[self.previous_arm]
         # A round junction reaches to where the arm's pavement leaves its own.
         outer, reaches = self.arm_circles + self.pavements.repeat(2), self.reaches.repeat(2)
         circle = np.sqrt((outer**2 - reaches**2).clip(0)) + 2 * (self.arm_circles > 0)
@@ -161,16 +168,15 @@ class StreetGraph:
             np.where(tight, SECTION_SPACING / 2.5, SECTION_SPACING), start, self.lines.lengths - end
         )
 
-    def _corner_room(self, arm: Ints, neighbour: Ints, gap: Floats) -> Floats:
-        angle = np.clip(gap, 0.1, NEARLY_STRAIGHT)
-
-        def sides_meet(offsets: Floats) -> Floats:
-            return np.asarray((offsets[neighbour // 2] + offsets[arm // 2] * np.cos(angle)) / np.sin(angle))
-
-        corner = np.maximum(sides_meet(self.widths / 2) + self.sizes.kerb_radius, sides_meet(self.reaches))
-        taper = 2 + np.abs(self.reaches[neighbour // 2] - self.reaches[arm // 2])
-        bend = self.reaches[arm // 2] * np.tan(np.clip(np.pi - gap, 0, 1) / 2)
-        return np.where(gap < NEARLY_STRAIGHT, np.maximum(corner, 2), taper + bend)
+    def _corner_room(self) -> Floats:
+        """What the corner after each arm takes of that arm, and of the next."""
+        gaps, streets = self.arm_gaps, np.stack([np.arange(2 * len(self)), self.next_arm]) // 2
+        angles, reaches = np.clip(gaps, 0.1, NEARLY_STRAIGHT), self.reaches[streets]
+        offsets = np.stack([self.widths[streets] / 2, reaches])
+        kerbs, backs = (offsets[:, ::-1] + offsets * np.cos(angles)) / np.sin(angles)
+        corner = np.maximum(kerbs + self.sizes.kerb_radius, backs).clip(2)
+        bend = reaches.max(axis=0) * np.tan(np.clip(np.pi - gaps, 0, 1) / 2)
+        return np.where(gaps < NEARLY_STRAIGHT, corner, 2 + np.abs(reaches[0] - reaches[1]) + bend)
 
 
 def turns_of(lines: Lines) -> Floats:

@@ -94,6 +94,7 @@ class _Network:
         self.strokes: list[Stroke] = []
         self.points, self.directions, self.owners = np.empty(0, complex), np.empty(0, complex), np.empty(0, int)
         self.is_port, self.junctions = np.empty(0, bool), np.empty(0, complex)
+        self.loose: dict[complex, complex] = {}
         self._add(drawn, -1)
 
     def _add(self, strokes: Sequence[Stroke], owner: int) -> None:
@@ -115,7 +116,11 @@ class _Network:
         junctions = self.junctions[np.abs(self.junctions - window[0]) < window[1] + 60]
         gaps, _ = cKDTree(as_points(junctions)).query(as_points(self.points[chosen]))
         chosen = chosen[gaps > 4 * self.router.reach + 2 * self.site.sizes.kerb_radius + 8]
-        return Ports(self.points[chosen], self.directions[chosen])
+        # A loose end is carried straight on, which is as square as can be to a road across it.
+        ends = [end for end in self.loose if abs(end - window[0]) < window[1]]
+        return Ports(
+            np.r_[self.points[chosen], ends], np.r_[self.directions[chosen], [self.loose[end] * 1j for end in ends]]
+        )
 
     def connect(
         self, place: complex, ends_at: complex | None = None, share: float = 1.0, margin: float = 450.0
@@ -139,6 +144,8 @@ class _Network:
         """Carry roads on from their loose ends to another road, where the way is short and easy."""
         for owner in range(len(self.strokes))[first:]:
             end, before = as_complex(self.strokes[owner].points[:2]).tolist()
+            if self.loose.pop(end, None) is None:
+                continue
             heading = (end - before) / abs(end - before)
             window = end + heading * radius * 0.6, radius
             near = np.abs(self.points - window[0]) < radius + 40
@@ -146,9 +153,13 @@ class _Network:
             # Only what lies well ahead, or the road would hook back to its own neighbour.
             ahead = near & (self.owners != owner) & (((self.points - end) / heading).real > radius * 0.15)
             way = self.router.route(end, heading, obstacles, self._ports(ahead, window), window)
-            if way is not None and self.router.link_costs(way[:-1], way[1:]).sum() < 4 * radius:
-                self._keep(way)
+            if way is not None and self.router.link_costs(way[:-1], way[1:]).sum() < 2.5 * radius:
+                self._keep(way, is_loose=False)
 
-    def _keep(self, way: Floats) -> None:
+    def _keep(self, way: Floats, is_loose: bool = True) -> None:
+        for end in (way[0], way[-1]):
+            self.loose.pop(complex(end), None)
+        if is_loose:
+            self.loose[complex(way[0])] = complex(way[0] - way[1])
         self.strokes.append(Stroke(as_points(way), self.street_class))
         self._add(self.strokes[-1:], len(self.strokes) - 1)

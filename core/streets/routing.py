@@ -12,13 +12,15 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import Voronoi, cKDTree
 
 from .. import keyed
-from ..arrays import Bools, Floats, Ints, as_complex, as_points, ranges
+from ..arrays import Bools, Floats, Ints, as_complex, as_points, ranges, smoothstep
 from ..geometry.grid import Grid
 from .site import Site
 
 EASY_GRADE = 0.62  # of the limit: the grade that climbs most cheaply, which leaves some for the hairpins
 LINK_SPAN = (1.25, 2.6)  # in spacings of the points
-WATER_COST, TURN_COST = 7.0, 30.0
+WATER_COST, TURN_COST, EXCESS_COST, STRAYING_COST = 7.0, 30.0, 22.0, 8.0
+CORRIDORS = (90.0, 180.0, 1e6)  # metres to either side
+TOLERATED_SHORTFALL = 12.0  # which earthworks halve
 
 
 def base_points(key: np.uint64, half: float, spacing: float, base: str) -> Floats:
@@ -55,7 +57,10 @@ class Router:
     def link_costs(self, tails: Floats, heads: Floats) -> Floats:
         land, middles, lengths = self.site.land, as_points((tails + heads) / 2), np.abs(heads - tails)
         grades = np.abs(land.ground.at(as_points(heads)) - land.ground.at(as_points(tails))) / lengths
-        hardship = (grades / (EASY_GRADE * self.site.settings.max_grade)) ** 2 + 3 * self.slopes.at(middles) ** 2
+        steepness = grades / self.site.settings.max_grade
+        hardship = (
+            (steepness / EASY_GRADE) ** 2 + EXCESS_COST * (steepness - 0.9).clip(0) + 3 * self.slopes.at(middles) ** 2
+        )
         return np.asarray(lengths * (1 + hardship + WATER_COST * (land.shore_distance.at(middles) < self.reach + 8)))
 
     def route(
@@ -87,16 +92,34 @@ class Router:
         ]
         near = cKDTree(as_points(ports.places)).sparse_distance_matrix(tree, longest, output_type="ndarray")
         near = near[
-            np.abs(np.sin(np.angle((nodes[near["j"]] - ports.places[near["i"]]) / ports.directions[near["i"]]))) > 0.8
+            np.abs(np.sin(np.angle((nodes[near["j"]] - ports.places[near["i"]]) / ports.directions[near["i"]]))) > 0.72
         ]
         count, nodes = len(nodes), np.r_[nodes, start, ports.places]
         extra = np.r_[np.full(len(firsts), count), near["j"]], np.r_[firsts, count + 1 + near["i"]]
         tails, heads = np.r_[tails, extra[0]], np.r_[heads, extra[1]]
         costs = np.r_[costs, self.link_costs(nodes[extra[0]], nodes[extra[1]])]
         order = np.argsort(tails, kind="stable")
-        tails, heads = tails[order], heads[order]
-        links = self._cheapest(nodes, tails, heads, costs[order], tails == count, heads > count)
-        return None if links is None else rounded(np.r_[start, nodes[heads[links]]])
+        tails, heads, costs = tails[order], heads[order], costs[order]
+
+        # On a steep slope a road keeps near its bearing, so it climbs in a stack of bends and not round the mountain.
+        # It gets more room only if it cannot hold its grade otherwise.
+        aside = np.abs(((nodes - start) * np.exp(-1j * np.angle(window[0] - start))).imag)
+        steepness, way = smoothstep(0.2, 0.35, self.slopes.at(as_points(nodes))), None
+        for corridor in CORRIDORS:
+            straying = 1 + STRAYING_COST * smoothstep(corridor, corridor + 100, aside) * steepness
+            links = self._cheapest(nodes, tails, heads, costs * straying[heads], tails == count, heads > count)
+            way = None if links is None else rounded(np.r_[start, nodes[heads[links]]])
+            if way is None or straying.max() == 1 or self._shortfall(way) < TOLERATED_SHORTFALL:
+                break
+        return way
+
+    def _shortfall(self, way: Floats) -> float:
+        """The most by which the land climbs or falls further along a stretch of the way than the grade allows."""
+        heights = self.site.land.ground.at(as_points(way))
+        allowed = np.r_[0, np.cumsum(np.abs(np.diff(way)))] * self.site.settings.max_grade
+        return max(
+            float((excess - np.minimum.accumulate(excess)).max()) for excess in (heights - allowed, -heights - allowed)
+        )
 
     def _cheapest(
         self, nodes: Floats, tails: Ints, heads: Ints, costs: Floats, begins: Bools, ends: Bools
@@ -114,15 +137,17 @@ class Router:
         fits = (1 - tangent) / (1 + tangent)
         allowed = np.flatnonzero(cosines > np.maximum(fits[before], fits[after]))
         before, after = before[allowed], after[allowed]
-        pointers = np.r_[0, np.cumsum(np.bincount(before, minlength=len(tails)))]
-        moves = csr_matrix((costs[after] + TURN_COST * (1 - cosines[allowed]), after, pointers), (len(tails),) * 2)
-        if not begins.any():
+        # One more state, the last, leads to the links that leave the start.
+        firsts, count = np.flatnonzero(begins), len(tails)
+        pointers = np.cumsum(np.r_[0, np.bincount(before, minlength=count), len(firsts)])
+        weights = np.r_[costs[after] + TURN_COST * (1 - cosines[allowed]), costs[firsts]]
+        moves = csr_matrix((weights, np.r_[after, firsts], pointers), (count + 1, count + 1))
+        totals, previous = dijkstra(moves, indices=count, return_predecessors=True)
+        totals = np.where(ends, totals[:-1], np.inf)
+        if not np.isfinite(totals).any():
             return None
-        totals, previous, _ = dijkstra(moves, indices=np.flatnonzero(begins), min_only=True, return_predecessors=True)
-        links = [int(np.where(ends, totals, np.inf).argmin())]
-        if not ends[links[0]] or np.isinf(totals[links[0]]):
-            return None
-        while previous[links[-1]] >= 0:
+        links = [int(totals.argmin())]
+        while previous[links[-1]] != count:
             links.append(previous[links[-1]])
         return np.array(links[::-1])
 

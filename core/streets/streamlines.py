@@ -17,6 +17,7 @@ TIGHTEST_BEND = 35.0  # metres of radius; a tighter one means a singularity of t
 # Shares of the spacing that a line keeps from its family where it starts, and after.
 SEED_CLEARANCE, RUN_CLEARANCE = 0.68, 0.55
 WIDEST_RUN_CLEARANCE = 100.0  # so that main roads, once begun, carry on through the town
+NEAR_CELLS = 4
 SHORTEST_LINE = 60.0
 
 
@@ -94,16 +95,23 @@ class Tracer:
         reach = np.arange(3 * self._cell, spacing * 4.4, self._cell / 2)
         stride = max(1, int(min(spacing, 150) / self.step))
         picks = np.arange(len(line) // 2 % stride, len(line), stride)
-        for place in line[picks[np.argsort(np.abs(picks - len(line) // 2), kind="stable")]].tolist():
-            across = self._direction(place, 1 - family, 1)
-            for side in (across, -across):
-                if not self._can_seed(place + side * spacing * 0.85, family, SEED_CLEARANCE):
-                    continue
-                cells = self._cells(place + side * reach)
-                distances = np.minimum(self._distance[family][cells], self._drawn_distance[family][cells])
-                met = np.flatnonzero(distances <= max(self._cell, self.step / 2))
+        picks = picks[np.argsort(np.abs(picks - len(line) // 2), kind="stable")]
+        across = np.gradient(line)[picks] * 1j
+        places, sides = line[picks].repeat(2), (across[:, None] / np.abs(across[:, None]) * [1, -1]).ravel()
+        while len(places):
+            cells = self._cells(places + sides * spacing * 0.85)
+            is_free = self._room[cells] & (self._nearest(family, cells) > SEED_CLEARANCE * spacing)
+            places, sides = places[is_free], sides[is_free]
+            if len(places):
+                met = np.flatnonzero(
+                    self._nearest(family, self._cells(places[0] + sides[0] * reach)) <= max(self._cell, self.step / 2)
+                )
                 gap = reach[met[0]] + self._cell if len(met) else spacing
-                yield place + side * gap / max(1, round(gap / spacing))
+                yield complex(places[0] + sides[0] * gap / max(1, round(gap / spacing)))
+                places, sides = places[1:], sides[1:]
+
+    def _nearest(self, family: int, cells: tuple[Floats, Floats]) -> Floats:
+        return np.asarray(np.minimum(self._distance[family][cells], self._drawn_distance[family][cells]))
 
     def _trace(self, seed: complex, family: int) -> Floats:
         ahead = self._direction(seed, family, 1)
@@ -134,7 +142,9 @@ class Tracer:
 
     def _direction(self, place: complex, family: int, roughly: complex) -> complex:
         position, size, tensors = (place - self._corner) / self._cell, self._size, self._tensors
-        x, y = min(max(position.real, 0.0), size - 1.001), min(max(position.imag, 0.0), size - 1.001)
+        x, y = position.real, position.imag
+        if not (0 <= x < size - 1 and 0 <= y < size - 1):
+            x, y = min(max(x, 0.0), size - 1.001), min(max(y, 0.0), size - 1.001)
         index, u, v = int(y) * size + int(x), x % 1, y % 1
         south = tensors[index] + (tensors[index + 1] - tensors[index]) * u
         north = tensors[index + size] + (tensors[index + size + 1] - tensors[index + size]) * u
@@ -162,18 +172,26 @@ class Tracer:
         row, column = np.rint([position.imag, position.real]).astype(int).clip(0, self._size - 1)
         return row, column
 
-    def _distance_kernel(self, spacing: float) -> Floats:
-        radius = min(math.ceil(spacing / self._cell), self._size)
-        offsets = np.arange(-radius, radius + 1) * self._cell
-        return np.hypot(offsets[:, None], offsets[None, :]).astype(np.float32)
-
     def _mark(self, distances: Floats, family: int, line: Floats) -> None:
         """Lower the family's distance map around a line, as far out as the present spacing matters."""
         kernel, distance = self._kernels[family], distances[family]
         radius = len(kernel) // 2
         rows, columns = self._cells(line[:: max(1, int(self._cell / self.step))])
-        for row, column in zip(rows.tolist(), columns.tolist(), strict=True):
-            top, left = max(row - radius, 0), max(column - radius, 0)
-            window = distance[top : row + radius + 1, left : column + radius + 1]
-            offset = kernel[top - row + radius :, left - column + radius :]
-            np.minimum(window, offset[: window.shape[0], : window.shape[1]], out=window)
+        # Close by, every point counts. Of several writes to one cell the last stays, so the nearest come last.
+        near = kernel[(slice(max(radius - NEAR_CELLS, 0), radius + NEAR_CELLS + 1),) * 2]
+        order = np.argsort(-near, axis=None)
+        down, along = (offset[:, None] - len(near) // 2 for offset in np.divmod(order, len(near)))
+        cells = (rows + down).clip(0, self._size - 1) * self._size + (columns + along).clip(0, self._size - 1)
+        distance.ravel()[cells] = np.minimum(distance.ravel()[cells], near.ravel()[order, None])
+        if radius > NEAR_CELLS:
+            picks = np.r_[0 : len(rows) : max(2, radius // 6), len(rows) - 1][: len(rows)]
+            for row, column in zip(rows[picks].tolist(), columns[picks].tolist(), strict=True):
+                top, left = max(row - radius, 0), max(column - radius, 0)
+                window = distance[top : row + radius + 1, left : column + radius + 1]
+                offset = kernel[top - row + radius :, left - column + radius :]
+                np.minimum(window, offset[: window.shape[0], : window.shape[1]], out=window)
+
+    def _distance_kernel(self, spacing: float) -> Floats:
+        radius = min(math.ceil(spacing / self._cell), self._size)
+        offsets = np.arange(-radius, radius + 1) * self._cell
+        return np.hypot(offsets[:, None], offsets[None, :]).astype(np.float32)

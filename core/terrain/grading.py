@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ..arrays import Floats, expand, norm, smoothstep
+from ..arrays import Bools, Floats, expand, norm, smoothstep
 from ..geometry.grid import Grid, rasterize
 from ..geometry.ragged import Rings
 from .landscape import Terrain
 
 CLEARANCE = 0.06  # between a built surface and the land under it
+VERGE = 14.0
 UNDER_DECK = 0.4
 HIDDEN_DEPTH = 1.2  # further down where nobody sees it, so that distant views do not flicker
 SHOULDER_RUN = 3.5  # metres of shoulder for each metre of cut or fill
@@ -26,11 +27,7 @@ class GradedLand:
 def grade(terrain: Terrain, surfaces: Rings, decks: Rings) -> GradedLand:
     """The land, meeting `surfaces` at their edges and nowhere showing through them or through `decks`."""
     land = terrain.heights[0]
-    face = rasterize(surfaces, land.axis)
-    covered = face >= 0
-    ceiling = _edge_ceilings(land, surfaces)
-    lowest = surfaces.reduce(np.minimum, surfaces.points[:, 2])
-    ceiling[covered] = np.minimum(ceiling[covered], lowest[face[covered]])
+    ceiling, covered = _ceilings(land, surfaces)
     ceiling -= CLEARANCE
 
     distance, nearest = ndimage.distance_transform_edt(np.isinf(ceiling), return_indices=True)
@@ -39,17 +36,27 @@ def grade(terrain: Terrain, surfaces: Rings, decks: Rings) -> GradedLand:
         return GradedLand(land, Grid(land.axis, distance))
     # The nearest surface changes abruptly between two roads; blurring turns that step into a slope.
     wanted = ndimage.gaussian_filter(ceiling[tuple(nearest)], 1.0)
-    earthworks = ndimage.gaussian_filter(np.abs(wanted - land.values[tuple(nearest)]), 2.0)
-    pull = 1 - smoothstep(0, 1, distance / (SHOULDERS[0] + SHOULDER_RUN * earthworks).clip(*SHOULDERS))
-    pull *= smoothstep(0.1, 1.2, terrain.above_water[0].values)  # the shore stays where the plan shows it
-    heights = np.where(np.isinf(ceiling), land.values + (wanted - land.values) * pull, ceiling)
+    earthworks = ndimage.gaussian_filter((ceiling - land.values)[tuple(nearest)], 1.5)
+    # The verge is level with the road. Beyond it the land keeps its own form, lowered or raised ever less.
+    shoulders = (SHOULDERS[0] + SHOULDER_RUN * np.abs(earthworks)).clip(*SHOULDERS)
+    change = earthworks * (1 - smoothstep(0, 1, distance / shoulders))
+    change += (wanted - land.values - change) * (1 - smoothstep(0, VERGE, distance))
+    change *= smoothstep(0.1, 1.2, terrain.above_water[0].values)  # the shore stays where the plan shows it
+    heights = np.where(np.isinf(ceiling), land.values + change, ceiling)
     heights[ndimage.binary_erosion(covered, np.ones((3, 3), bool), iterations=2)] -= HIDDEN_DEPTH
     if len(decks):
-        heights = np.minimum(heights, _edge_ceilings(land, decks) - UNDER_DECK)
-        under = rasterize(decks, land.axis)
-        lowest = decks.reduce(np.minimum, decks.points[:, 2])[under[under >= 0]]
-        heights[under >= 0], distance[under >= 0] = np.minimum(heights[under >= 0], lowest - UNDER_DECK), 0.01
+        overhead = _ceilings(land, decks)[0]
+        heights = np.minimum(heights, overhead - UNDER_DECK)
+        distance[np.isfinite(overhead)] = 0.01  # no tree grows here, though nothing is built on it
     return GradedLand(Grid(land.axis, heights), Grid(land.axis, distance))
+
+
+def _ceilings(land: Grid, surfaces: Rings) -> tuple[Floats, Bools]:
+    """How high each node may be under or beside the surfaces, and which nodes they cover."""
+    face, ceiling = rasterize(surfaces, land.axis), _edge_ceilings(land, surfaces)
+    covered, lowest = face >= 0, surfaces.reduce(np.minimum, surfaces.points[:, 2])
+    ceiling[covered] = np.minimum(ceiling[covered], lowest[face[covered]])
+    return ceiling, covered
 
 
 def _edge_ceilings(land: Grid, surfaces: Rings) -> Floats:

@@ -14,6 +14,7 @@ from cityloom.core.formats.plan import write_plan
 from cityloom.core.pipeline import Pipeline
 from cityloom.core.presets import preset_names
 from cityloom.core.roads.islands import medians, roundabouts
+from cityloom.core.roads.spans import Structure
 from cityloom.core.roads.surfaces import road_footprints, roadway_faces
 
 
@@ -65,7 +66,8 @@ def test_land_never_shows_through_a_road_or_a_lot(city):
 
 
 def test_trees_and_lamps_stand_off_the_roadway_and_cars_on_it(city):
-    paved = shapely.STRtree(roadways(city))
+    is_open = city.roads.structures[city.roads.roadways.segments] != Structure.TUNNEL
+    paved = shapely.STRtree(np.delete(roadways(city), np.flatnonzero(~is_open)))
     (lines, halves), (middles, radii) = medians(city.roads), roundabouts(city.roads)
     islands = shapely.union_all(
         shapely.buffer(np.r_[lines.to_shapely(), shapely.points(middles)], np.r_[halves, radii])

@@ -94,8 +94,8 @@ def test_places_along_lines():
     assert lines.at(np.array([0, 0, 1]), np.array([2.5, 99, 1])) == close_to([(1.5, 2), (3, 10), (8, 7)])
 
 
-def test_a_grid_interpolates_a_plane_exactly_on_an_uneven_axis():
-    axis = np.array([-10.0, -3, 0, 1, 8])
+def test_a_grid_interpolates_a_plane_exactly():
+    axis = np.linspace(-10, 8, 5)
     grid = Grid(axis, 2 * axis[None, :] - 5 * axis[:, None])
     points = np.random.default_rng(0).uniform(-10, 8, (50, 2))
     assert grid.at(points) == close_to(points @ [2, -5])

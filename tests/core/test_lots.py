@@ -72,7 +72,8 @@ def test_irregularity_varies_the_frontages(method):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("hole", [[], [[(-20, -60), (-20, -40), (20, -40), (20, -60)]]], ids=["concave", "holed"])
 def test_concave_blocks_and_blocks_with_holes_are_built_on(method, hole):
-    lots, block = cut(rings_of(U_BLOCK, *hole), method), shapely.Polygon(U_BLOCK, hole)
+    block = shapely.Polygon(U_BLOCK, hole)
+    lots = cut(rings_of(U_BLOCK, *hole), method)
     assert shapely.covers(block.buffer(0.05), lots.to_shapely()).all()
     assert meetings(lots.to_shapely()) == []
     assert frontages(lots).sum() > 0.9 * block.length

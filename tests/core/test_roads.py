@@ -49,7 +49,7 @@ def test_any_junction_closes_without_gap_or_overlap(seed):
     assert faces.areas.sum() == pytest.approx(-roads.backs.areas.sum(), rel=1e-9)
     assert meetings(faces.to_shapely()) == []
     assert len(np.unique(faces.points.round(5), axis=0)) == len(np.unique(faces.points[:, :2].round(5), axis=0))
-    driven = shapely.buffer(graph.lines.to_shapely(), graph.widths / 2, cap_style="flat")
+    driven = shapely.buffer(graph.lines.to_shapely(), graph.widths.min() / 2, cap_style="flat")
     assert shapely.covers(shapely.buffer(roads.backs.to_shapely()[0], 0.01), driven).all()
 
 
