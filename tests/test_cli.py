@@ -2,6 +2,7 @@
 
 import json
 
+import networkx
 import numpy as np
 import pytest
 from PIL import Image
@@ -13,17 +14,27 @@ COMMAND = ("-m", "cityloom.cli")
 
 
 def test_generate_writes_every_file_and_the_same_plan_in_any_process(tmp_path):
-    outputs = ("--out", "a.blend", "--map", "a.png", "--stats", "a.json")
+    outputs = ("--out", "a.blend", "--graph", "a.graphml", "--map", "a.png", "--stats", "a.json")
     for number, extra in enumerate((outputs, ())):
         flags = ("--size", 400, "--seed", 3, "--set", "districts.green=0.2", "--plan", f"{number}.geojson", *extra)
         result = python(*COMMAND, "generate", *flags, cwd=tmp_path, env={"PYTHONHASHSEED": str(number)})
         assert result.returncode == 0, result.stderr
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["0.geojson", "1.geojson", "a.blend", "a.json", "a.png"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        "0.geojson",
+        "1.geojson",
+        "a.blend",
+        "a.graphml",
+        "a.json",
+        "a.png",
+    ]
     plan = (tmp_path / "0.geojson").read_text()
     assert plan == (tmp_path / "1.geojson").read_text()
     stats = json.loads((tmp_path / "a.json").read_text())
     assert stats["counts"]["buildings"] == plan.count('"kind":"building"') > 20
     assert stats["seconds"].pop("total") == pytest.approx(sum(stats["seconds"].values()), abs=0.01)
+    network = networkx.read_graphml(tmp_path / "a.graphml")
+    assert network.number_of_edges() == plan.count('"kind":"street"')
+    assert network.size("length") / 1000 == pytest.approx(stats["streets"]["street_km"], abs=0.002)
     assert np.asarray(Image.open(tmp_path / "a.png")).std() > 15
 
 

@@ -142,7 +142,9 @@ def _parted(lots: Rings, edges: Rings) -> tuple[Rings, Ints]:
         now = np.unique(other, return_index=True)[1]
         polygons[other[now]] = shapely.difference(polygons[other[now]], polygons[one[now]])
         one, other = np.delete(one, now), np.delete(other, now)
-    cut, parents = Rings.from_shapely(polygons[is_cut])
+    # Shrunk and grown again, to be rid of the spikes that a difference leaves.
+    opened = shapely.buffer(shapely.buffer(polygons[is_cut], -0.1, join_style="mitre"), 0.1, join_style="mitre")
+    cut, parents = Rings.from_shapely(opened)
     largest = best_in_group(parents, cut.areas)
     cut, parents = cut.take(largest).without_repeats(0.005), np.flatnonzero(is_cut)[parents[largest]]
     whole = is_sound & ~is_cut

@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from .. import keyed
-from ..arrays import Bools, Floats, Ints, Keys, best_in_group, left_of, norm, smoothstep, unit
+from ..arrays import Bools, Floats, Ints, Keys, best_in_group, expand, left_of, norm, smoothstep, unit
 from ..districts import ORDINARY, District, block_districts, street_districts
 from ..geometry.grid import Grid, rasterize
 from ..geometry.ragged import Rings
@@ -20,7 +20,8 @@ from .splitting import frontages
 from .subdivision import LARGEST_HALVED, subdivide
 
 NARROWEST_LOT = 7.0
-FARTHEST_KERB = 12.0
+LONGEST_LOOP = 12  # points
+FARTHEST_KERB = 13.5
 TOUCHING = 1.0
 HIGHEST_STEPS = 2.5
 DEEPEST_CUT = 9.0  # metres between a lot's level and the land, past which the lot is left wild
@@ -93,21 +94,22 @@ def make_lots(
         | (width < min(NARROWEST_LOT, 0.55 * settings.frontage))
         | (keyed.uniform(keys, "open") < shares.green * 0.2)
     )
-    is_open |= _behind_roundabouts(kept, roads.graph) | _before_wide_streets(kept, roads.graph)
+    is_open |= _far_from_streets(kept, roads.graph) | _before_wide_streets(kept, roads.graph)
     return Lots(kept, levels[~wild], keys, districts[~wild], is_open, blocks, edges.take(is_park), outlines.take(wild))
 
 
-def _behind_roundabouts(lots: Rings, graph: StreetGraph) -> Bools:
-    """The lots that face only a roundabout's ring, far from any street that a door could be reached from."""
-    found, arms = np.zeros(len(lots), bool), np.flatnonzero(graph.arm_circles > FARTHEST_KERB)
+def _far_from_streets(lots: Rings, graph: StreetGraph) -> Bools:
+    """The lots that face only the rim of a large circle, or the cap of a wide dead end."""
+    rims = np.maximum(graph.arm_circles + graph.pavements.repeat(2), graph.reaches.repeat(2) * (graph.arm_degrees < 3))
+    arms, found = np.flatnonzero(rims > FARTHEST_KERB), np.zeros(len(lots), bool)
     if len(arms):
-        polygons, rims = lots.to_shapely(), graph.arm_circles[arms] + 15
-        found[shapely.STRtree(polygons).query(shapely.points(graph.arm_places[arms]), "dwithin", rims)[1]] = True
-        near = np.flatnonzero(found)
-        reached = shapely.STRtree(polygons[near]).query(
-            graph.lines.to_shapely(), "dwithin", graph.widths / 2 + FARTHEST_KERB
+        polygons = lots.to_shapely()
+        near = np.unique(
+            shapely.STRtree(polygons).query(shapely.points(graph.arm_places[arms]), "dwithin", rims[arms] + 3)[1]
         )
-        found[near[reached[1]]] = False
+        streets = np.flatnonzero(np.isin(graph.ends, graph.arm_junctions[arms]).any(axis=1))
+        roadways = shapely.buffer(graph.lines.take(streets).to_shapely(), graph.widths[streets] / 2, cap_style="flat")
+        found[np.delete(near, shapely.STRtree(roadways).query(polygons[near], "dwithin", FARTHEST_KERB)[0])] = True
     return found
 
 
@@ -142,15 +144,29 @@ def _summits(lots: Rings, heights: Grid) -> Floats:
     return summits
 
 
-def _valid(blocks: Rings) -> Rings:
-    """With the small loops undone that pavements make at a sharp corner, and without blocks pinched worse than that."""
-    for shortest_edge in (0.5, 2.0, np.inf):
-        blocks = blocks.take(blocks.counts >= 3)
-        crossed = ~shapely.is_valid(blocks.to_shapely()) & ((blocks.areas > 0) | (shortest_edge < np.inf))
-        if not crossed.any():
-            break
-        blocks = Rings.join([blocks.take(~crossed), blocks.take(crossed).without_repeats(shortest_edge)])
-    return blocks.take(blocks.counts >= 3)
+def _valid(rings: Rings) -> Rings:
+    """With the small loops cut out that pavements make at a sharp corner. A block pinched worse than that is lost."""
+    rings = rings.take(rings.counts >= 3)
+    is_crossed = ~shapely.is_valid(rings.to_shapely())
+    if not is_crossed.any():
+        return rings
+    crossed = rings.take(is_crossed)
+    sides = shapely.linestrings(np.stack([crossed.points, crossed.points[crossed.following]], axis=1)[..., :2])
+    one, other = shapely.STRtree(sides).query(sides, "intersects")
+    counts = crossed.counts[crossed.run[one]]
+    between = (other - one) % counts
+    looped = (
+        (crossed.run[one] == crossed.run[other]) & (between > 1) & (between <= np.minimum(LONGEST_LOOP, counts // 2))
+    )
+    loop, step = expand(between[looped])
+    first = crossed.starts[crossed.run[one[looped]]][loop]
+    keep = np.ones(len(crossed.points), bool)
+    keep[first + (one[looped][loop] - first + 1 + step) % counts[looped][loop]] = False
+    mended = crossed.only_points(keep)
+    mended = mended.take(mended.counts >= 3)
+    return Rings.join(
+        [rings.take(~is_crossed), mended.take(shapely.is_valid(mended.to_shapely()) | (mended.areas < 0))]
+    )
 
 
 def _settled(lots: Rings, land: LandUse, key: np.uint64) -> Bools:

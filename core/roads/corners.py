@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, bearing, cross2, dot, expand, heading, left_of, norm, with_height
+from ..arrays import Bools, Floats, bearing, cross2, dot, expand, heading, left_of, norm, unit, with_height
 from ..geometry.ragged import Lines
 from ..streets.graph import NEARLY_STRAIGHT, StreetGraph
 
@@ -44,17 +44,27 @@ def corner_curves(graph: StreetGraph, mouths: Floats, directions: Floats) -> tup
         )
 
     start, end = sides(half_widths)
-    corner = meeting(half_widths)
+    corner, back_corner = meeting(half_widths), meeting(reaches)
     to_start, to_end = start - corner, end - corner
     # However round the kerb is asked to be, it must stay in front of the pavement's own corner.
     narrowest = np.minimum(graph.pavements.repeat(2), graph.pavements[following // 2])
     roundest = 1.6 * narrowest / (np.sin(gaps.clip(0.1, NEARLY_STRAIGHT)) / 2)
     room = np.minimum(np.minimum(norm(to_start), norm(to_end)) * 0.9, np.minimum(radius, roundest))
-    first = corner + to_start * (room / np.maximum(norm(to_start), 1e-9))[:, None]
-    last = corner + to_end * (room / np.maximum(norm(to_end), 1e-9))[:, None]
+    first, last = corner + unit(to_start) * room[:, None], corner + unit(to_end) * room[:, None]
     kerb = first[arm] * (1 - along) ** 2 + corner[arm] * 2 * along * (1 - along) + last[arm] * along**2
     kerb[counts[arm] == 1] = corner[counts == 1]
-    back = meeting(reaches)[arm]
+    back = back_corner[arm]
+
+    # The nose between two narrow streets is cut off square where it would reach into a wider one.
+    cut = np.flatnonzero((_intrudes(graph, back_corner, directions) & ~is_round)[arm])
+    depths = np.minimum(*(norm(side - back_corner) for side in sides(reaches)))[arm[cut], None] * 0.99
+    kerb[cut] = back[cut]
+    for side, which, weight in ((1, arm[cut], 1 - along[cut]), (-1, following[arm[cut]], along[cut])):
+        shoulder = directions[which] * depths
+        kerb[cut] += (
+            shoulder - (lefts[which] * side + directions[which] * 0.7) * graph.pavements[which // 2, None]
+        ) * weight
+        back[cut] += shoulder * weight
 
     on_arc = np.flatnonzero(is_swept[arm])
     own, next_, share = arm[on_arc], following[arm[on_arc]], along[on_arc, 0]
@@ -66,3 +76,13 @@ def corner_curves(graph: StreetGraph, mouths: Floats, directions: Floats) -> tup
             graph.arm_places[own] + heading(angles) * (radii[own] * (1 - share) + radii[next_] * share)[:, None]
         )
     return Lines(with_height(kerb, mouths[arm, 2]), counts), Lines(with_height(back, mouths[arm, 2]), counts)
+
+
+def _intrudes(graph: StreetGraph, corners: Floats, directions: Floats) -> Bools:
+    """Which corners lie in the way of a wider arm than their own two."""
+    found, reaches = np.zeros(len(corners), bool), graph.reaches.repeat(2)
+    for arms, other in graph.further_arms(graph.narrower_arms):
+        nose, wide = corners[arms] - graph.arm_places[arms], reaches[other] - 0.3 * graph.pavements[other // 2]
+        is_inside = (dot(nose, directions[other]) > -1) & (np.abs(cross2(directions[other], nose)) < wide)
+        found[arms] |= is_inside & (reaches[other] > np.maximum(reaches[arms], reaches[graph.next_arm[arms]]))
+    return np.asarray(found & (graph.arm_gaps < np.radians(120)))

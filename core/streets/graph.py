@@ -1,5 +1,6 @@
 """The street graph, and the room that its junctions take."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -153,7 +154,9 @@ class StreetGraph:
         # A round junction reaches to where the arm's pavement leaves its own.
         outer, reaches = self.arm_circles + self.pavements.repeat(2), self.reaches.repeat(2)
         circle = np.sqrt((outer**2 - reaches**2).clip(0)) + 2 * (self.arm_circles > 0)
-        return np.asarray(np.maximum.reduce([left, right, circle, 4.6 * (self.arm_degrees < 3)]) + 1.0)
+        return np.asarray(
+            np.maximum.reduce([left, right, circle, self._room_past_wider(), 4.6 * (self.arm_degrees < 3)]) + 1.0
+        )
 
     @cached_property
     def roadways(self) -> Lines:
@@ -167,6 +170,34 @@ class StreetGraph:
         return self.lines.resampled(
             np.where(tight, SECTION_SPACING / 2.5, SECTION_SPACING), start, self.lines.lengths - end
         )
+
+    def further_arms(self, arms: Ints) -> Iterator[tuple[Ints, Ints]]:
+        """Those of the arms that have a second, a third… arm anticlockwise of them, each time with that arm."""
+        other = self.next_arm[arms]
+        for steps in range(2, self.arm_degrees.max()):
+            more = self.arm_degrees[arms] > steps
+            arms, other = arms[more], self.next_arm[other[more]]
+            yield arms, other
+
+    @cached_property
+    def narrower_arms(self) -> Ints:
+        """Those that meet a wider one."""
+        widest, reaches = np.zeros(self.ends.max() + 1), self.reaches.repeat(2)
+        np.maximum.at(widest, self.arm_junctions, reaches)
+        return np.flatnonzero(reaches < widest[self.arm_junctions])
+
+    def _room_past_wider(self) -> Floats:
+        """What it takes of each arm to get clear of the wider arms that are not next to it."""
+        room = np.zeros(2 * len(self))
+        for arms, other in self.further_arms(self.narrower_arms):
+            turn, own, theirs = (
+                self.arm_angles[other] - self.arm_angles[arms],
+                self.reaches[arms // 2],
+                self.reaches[other // 2],
+            )
+            needed = (theirs + own * np.cos(turn)) / np.abs(np.sin(turn)).clip(0.2)
+            room[arms] = np.maximum(room[arms], needed * (np.cos(turn) > -0.5) * (theirs > own))
+        return room
 
     def _corner_room(self) -> Floats:
         """What the corner after each arm takes of that arm, and of the next."""
