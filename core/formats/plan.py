@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Geometries
+from ..arrays import Floats, Geometries, best_in_group
 from ..districts import NAMES
 from ..geography import metres_per_degree
 from ..geometry.ragged import Lines
@@ -18,6 +18,7 @@ from ..streets.graph import StreetClass
 from .files import write_text
 
 DEGREE_DECIMALS = 9
+FINEST = 0.004  # metres
 
 
 def write_plan(design: Design, path: Path) -> None:
@@ -42,7 +43,7 @@ def _features(design: Design) -> Iterator[dict[str, Any]]:
         return np.asarray((points / scale + terrain.origin).round(DEGREE_DECIMALS))
 
     def polygons(kind: str, shapes: Geometries, **columns: Any) -> Iterator[dict[str, Any]]:
-        shapes = shapely.orient_polygons(shapely.remove_repeated_points(shapes, 0.002))
+        shapes = shapely.orient_polygons(_fit_for_rounding(shapes))
         rings, owners = shapely.get_rings(shapes, return_index=True)
         coordinates: list[list[Any]] = [[] for _ in shapes]
         points = np.split(degrees(shapely.get_coordinates(rings)), np.cumsum(shapely.get_num_coordinates(rings)))
@@ -73,6 +74,18 @@ def _features(design: Design) -> Iterator[dict[str, Any]]:
         height=buildings.heights.round(2).tolist(),
     )
     yield from polygons("water", terrain.water)
+
+
+def _fit_for_rounding(shapes: Geometries) -> Geometries:
+    """Without the slivers and near repeats that would make an outline cross itself at nine decimals."""
+    shapes, frail = shapes.copy(), np.flatnonzero(shapely.minimum_clearance(shapes) < FINEST)
+    parts, parents = shapely.get_parts(
+        shapely.set_precision(shapely.make_valid(shapes[frail], method="structure"), FINEST), return_index=True
+    )
+    largest = best_in_group(parents, shapely.area(parts))
+    largest = largest[shapely.area(parts[largest]) > 0]
+    shapes[frail[parents[largest]]] = parts[largest]
+    return shapes
 
 
 def _feature(shape: str, coordinates: Any, **properties: Any) -> dict[str, Any]:

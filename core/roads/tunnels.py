@@ -16,13 +16,14 @@ from .layout import Roads
 from .spans import Structure
 
 WALL, CROWN, ROOF = 3.4, 5.8, 7.0  # heights above the road
+CUTTING = 1.6  # rise over run
 STONE, LINING, TURF, LIGHT = 0xA39C8E, 0x8C8880, 0x5A7040, 0xFFD9A0
 _ARCH = np.linspace(np.pi, 0, 11)
 
 
 def _sizes(cell: float) -> tuple[float, float, float]:
     """How far into a tunnel the land is dug, the portal's length, and how much wider than the vault it is each side."""
-    return 1.5 * cell, 4.4 * cell, 1.5 * cell
+    return 1.5 * cell, 3.4 * cell, 1.5 * cell
 
 
 def tunnel_meshes(roads: Roads, cell: float) -> list[Mesh]:
@@ -77,11 +78,9 @@ def bored(roads: Roads, land: Grid) -> tuple[Grid, Bools]:
 
     over = (inward > dug) & (outside < wing)
     wanted = np.where(over, np.maximum(heights[near], road + CROWN + 0.5), heights[near])
-    wanted = np.where(
-        (inward > -land.cell) & (inward < length + land.cell) & (outside < wing + land.cell),
-        np.minimum(wanted, road + ROOF - 0.1),
-        wanted,
-    )
+    # The hill rises from the portal's roof at the steepest that a cutting stands.
+    beyond = np.maximum(inward - length + land.cell / 2, outside - wing - land.cell / 2).clip(0)
+    wanted = np.where(inward > -land.cell, np.minimum(wanted, road + ROOF - 0.1 + beyond * CUTTING), wanted)
     is_mouth = (inward > -land.cell) & (inward <= dug) & (outside < wing)
     heights[near] = np.where(is_mouth, np.minimum(wanted, road - 0.3), wanted)
     # The cells in the way are those that climb from the dug mouth to the land over the vault.

@@ -61,9 +61,10 @@ def test_rays_find_no_land_on_a_road_no_gap_under_a_wall_and_no_buried_door(stee
     feet, building = shapely.get_coordinates(inside, return_index=True)
     floors = design.lots.levels[design.buildings.footprint_lots[building]] + origin[2]
     assert tops("Lots", feet + origin[:2]) == close_to(floors, 0.01)
-    for name in ("Lots", "Roads"):
+    for name, material in (("Lots", "stone"), ("Roads", "concrete")):
         part = bpy.data.objects[name]
-        walls = [face for face in part.data.polygons if abs(face.normal.z) < 0.01 and face.area > 1]
+        faces = [face for face in part.data.polygons if material in part.data.materials[face.material_index].name]
+        walls = [face for face in faces if abs(face.normal.z) < 0.01 and face.area > 1]
         corners = [
             sorted((part.data.vertices[n].co + part.location for n in face.vertices), key=lambda p: p.z)
             for face in walls

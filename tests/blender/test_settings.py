@@ -39,6 +39,7 @@ NEEDS |= {f"lsystem.{name}": NEEDS["lsystem.basic"] | {"lsystem.radial": 0.5} fo
 NEEDS |= {f"streets.{ring}_share": {f"streets.{ring}": "voronoi"} for ring in ("core", "edge")}
 NEEDS |= {f"bridges.{name}": {"water.river": 25, "size": 700} for name in ("spacing", "longest")}
 NEEDS |= {f"bridges.{name}": RIDGE for name in ("highest_fill", "deepest_cut")}
+NEEDS["population.settlements"] = {"population.radius": 0.3}
 VALUES = {
     "heightmap.file": "slope.png",
     "heightmap.width": 900,

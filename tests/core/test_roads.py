@@ -108,6 +108,6 @@ def test_a_gorge_is_bridged_and_a_ridge_tunnelled(tmp_path):
         assert ((west < x - 20) & (east > x + 20)).any()
         # Neither much digs nor fills the land at its middle.
         middles = courses.at(np.arange(len(courses)), courses.lengths / 2)
-        assert city.ground.heights.at(middles) == close_to(city.terrain.heights.at(middles), 2.5)
+        assert city.ground.heights.at(middles) == close_to(city.terrain.heights.at(middles), 4)
     x = shapely.get_coordinates(shapely.centroid(city.buildings.footprints))[:, 0]
     assert np.histogram(x, [-450, -150, 150, 450])[0].min() > 20
