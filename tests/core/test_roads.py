@@ -106,8 +106,8 @@ def test_a_gorge_is_bridged_and_a_ridge_tunnelled(tmp_path):
         courses, _ = city.roads.courses(structure)
         west, east = (side[:, 0] for side in courses.bounds())
         assert ((west < x - 20) & (east > x + 20)).any()
-        # Neither much digs nor fills the land at its middle.
+        # The gorge is not filled in, nor the ridge dug through.
         middles = courses.at(np.arange(len(courses)), courses.lengths / 2)
-        assert city.ground.heights.at(middles) == close_to(city.terrain.heights.at(middles), 4)
+        assert ((middles[:, 2] - city.ground.heights.at(middles)) * np.sign(x)).max() > 12
     x = shapely.get_coordinates(shapely.centroid(city.buildings.footprints))[:, 0]
     assert np.histogram(x, [-450, -150, 150, 450])[0].min() > 20
