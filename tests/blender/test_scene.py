@@ -57,6 +57,14 @@ def test_far_away_a_few_stand_ins_cover_the_wall_that_the_windows_did(scene):
     assert sum(scale.x * scale.z for _, scale in far) == pytest.approx(sum(scale.x * scale.z for _, scale in near))
 
 
+def test_the_time_of_day_and_the_haze_reach_the_scene(scene):
+    api.generate("metropolis", TINY)
+    by_day = bpy.data.lights["Sun"].energy, scene["cityloom_haze_density"]
+    api.generate(None, {"view.time": "night", "view.haze": 1})
+    assert bpy.data.lights["Sun"].energy < by_day[0] / 10 and scene["cityloom_night"] == 1
+    assert scene["cityloom_haze_density"] == pytest.approx(2 * by_day[1])
+
+
 def test_meshes_are_valid(scene):
     api.generate("metropolis", TINY)
     assert [mesh.name for mesh in bpy.data.meshes if mesh.validate()] == []

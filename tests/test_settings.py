@@ -1,16 +1,17 @@
-"""No setting is idle: changing any one changes the scene."""
+"""No setting is idle: changing any one changes the city."""
 
 import hashlib
 from functools import cache
 
-import bpy
 import numpy as np
 import pytest
-from support import ridge_and_gorge, save_png
+from support import ridge_and_gorge, save_png, settings_of
 
-from cityloom import api
 from cityloom.core import schema
+from cityloom.core.pipeline import Pipeline
+from cityloom.core.roads.surfaces import road_mesh
 from cityloom.core.settings import Settings
+from cityloom.kits import modern
 
 BASE = {
     "size": 500,
@@ -19,6 +20,9 @@ BASE = {
     "streets.lane_spacing": 60,
 }
 HEIGHTMAP = {"heightmap.file": "slope.png", "heightmap.height_max": 20}
+PIPELINE = Pipeline()
+# These are tried in tests/blender.
+NEED_A_SCENE = ("terrain.object", "view.time", "view.haze", "view.detail_distance")
 KEYS = list(schema.as_values(Settings()))
 RIDGE = {"heightmap.file": "ridge.tif", "size": 900}
 TILES = {"terrain.biome": "mountains"}
@@ -47,7 +51,6 @@ VALUES = {
     "land.obstruction": "slope.png",
     "streets.max_grade": 0.02,
     "streets.join_distance": 0,
-    "terrain.object": "Ground",
     "terrain.tiles": 3,
     "water.river": 20,
     "heightmap.place": "10.3, 10.6",
@@ -77,7 +80,6 @@ VALUES = {
     "lots.method": "strip",
     "streets.block_ratio": 1,
     "districts.green": 0.5,
-    "view.detail_distance": 2000,
     "buildings.rules": "box.cga",
 }
 
@@ -105,29 +107,27 @@ def another_value(key, declared, value):
 
 @cache
 def fingerprint(**settings):
-    """The scene's air, how many things it draws, and a digest of where all its points are."""
-    api.generate("metropolis", settings)
-    digest = hashlib.sha256()
-    for mesh in sorted(bpy.data.meshes, key=lambda mesh: mesh.name):
-        points = np.empty(len(mesh.vertices) * 3, np.float32)
-        mesh.vertices.foreach_get("co", points)
-        digest.update(points.tobytes())
-    air = [value for value in bpy.context.scene.values() if isinstance(value, float)]
-    return air, sum(1 for _ in bpy.context.evaluated_depsgraph_get().object_instances), digest.digest()
+    """A digest of where everything in a city is, and of its land's masks."""
+    city = PIPELINE.design(settings_of(**settings), modern.load())
+    arrays = [
+        city.buildings.mesh.points,
+        road_mesh(city.roads, city.ground.heights[0]).points,
+        city.lots.outlines.points,
+    ]
+    arrays += [grid.values for nest in (city.ground.heights, *vars(city.cover).values()) for grid in nest]
+    arrays += [table.positions for table in city.props]
+    return hashlib.sha256(b"".join(np.ascontiguousarray(array).tobytes() for array in arrays)).hexdigest()
 
 
-def test_equal_settings_give_an_equal_fingerprint(scene):
+def test_equal_settings_give_an_equal_fingerprint():
     first = fingerprint.__wrapped__(**BASE)
-    api.remove()
+    PIPELINE.forget()
     assert fingerprint.__wrapped__(**BASE) == first
 
 
-@pytest.mark.parametrize("key", KEYS)
-def test_a_setting_changes_the_scene(scene, folder, monkeypatch, key):
+@pytest.mark.parametrize("key", [key for key in KEYS if key not in NEED_A_SCENE])
+def test_a_setting_changes_the_city(folder, monkeypatch, key):
     monkeypatch.chdir(folder)
-    if key == "terrain.object":
-        bpy.ops.mesh.primitive_plane_add(size=600)
-        bpy.context.object.name = "Ground"
     base = BASE | NEEDS.get(key, {})
     declared, value = next(rest for name, *rest in schema.walk(schema.updated(Settings(), base)) if name == key)
     assert fingerprint(**base | {key: another_value(key, declared, value)}) != fingerprint(**base)
