@@ -1,19 +1,24 @@
 """Hip and gable roofs over many plane footprints at once.
 
 Over a convex footprint a roof is the lowest of the planes that rise from its eaves, so each roof face is the
-footprint clipped to where its own plane is lowest. A concave footprint is roofed as convex wings.
+footprint clipped to where its own plane is lowest. Any other footprint is roofed on its own from its straight
+skeleton, or as convex wings if it has none.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from ..arrays import Bools, Floats, Ints, best_in_group, dot, left_of, norm, unit, with_height
 from .clipping import clip, convex_pieces, simplified
 from .insets import mitred, rectangles
 from .ragged import Rings
+from .skeleton import straight_skeleton
+from .skeleton_roofs import GABLE_ANGLE, SkeletonRoof
 
-GABLE_ANGLE = np.radians(50)  # an edge further than this from the ridge's direction is a gable
+STRAIGHT = 1e-4  # a point nearer than this to the line between its neighbours is no corner
+HOLE_GAP = 1e-3  # how far holes that touch something are drawn back
 
 
 class Roofs(NamedTuple):
@@ -50,13 +55,80 @@ class _Eaves:
         return dot(points - self._origin[eave], self._inward[eave])
 
 
-def roofs(footprints: Rings, pitch: Pitch, gabled: bool, ridge_edge: Ints | None = None) -> Roofs:
-    """Closed roofs. A gable's ridge runs along the edge numbered `ridge_edge`, or else along the longest."""
+def roofs(
+    footprints: Rings,
+    pitch: Pitch,
+    gabled: bool,
+    ridge_edge: Ints | None = None,
+    holes: Rings | None = None,
+    hole_owners: Ints | None = None,
+) -> Roofs:
+    """Closed roofs: for each footprint its bottom, its slopes and its gable walls.
+
+    Over a convex footprint a gable's ridge runs along the edge numbered `ridge_edge`, or else along the longest.
+    Elsewhere each wing has its own ridge, and `ridge_edge` only decides for a wing that could have it either way.
+    `holes` may run either way round, and `hole_owners` gives the footprint of each.
+    """
     ridge = None
     if ridge_edge is not None:
         ridge = unit(footprints.edges[footprints.starts + ridge_edge % footprints.counts])
-    wings, footprint = convex_pieces(simplified(footprints, 1e-4))
-    wings = simplified(wings, 1e-4)
+    if holes is None or hole_owners is None:
+        holes, hole_owners = footprints.take(np.empty(0, int)), np.empty(0, int)
+    shells, holes = simplified(footprints, STRAIGHT), simplified(holes, STRAIGHT)
+    real = np.abs(holes.areas) > STRAIGHT**2
+    holes, hole_owners = holes.flipped(holes.areas > 0).take(real), hole_owners[real]
+    convex = shells.reduce(np.minimum, shells.turns()) >= -1e-6
+    convex[hole_owners] = False
+
+    batched = np.flatnonzero(convex)
+    parts = [Roofs(_looking_down(footprints.take(convex)), batched)]
+    wings = [(shells.take(convex), batched)]
+    for footprint in np.flatnonzero(~convex):
+        outline = _parted(Rings.join([shells.take(np.array([footprint])), holes.take(hole_owners == footprint)]))
+        pieces = _without_holes(outline)
+        parts.append(Roofs(_looking_down(pieces), np.full(len(pieces), footprint)))
+        if skeleton := straight_skeleton(outline):
+            roof = SkeletonRoof(outline, skeleton, gabled, None if ridge is None else ridge[footprint])
+            slope = pitch.value[footprint] / (roof.height() if pitch.by_height else 1)
+            eave_reach = pitch.eave_overhang[footprint] / np.hypot(1, slope)
+            faces = roof.faces(slope, eave_reach, pitch.verge_overhang[footprint])
+            parts.append(Roofs(faces, np.full(len(faces), footprint)))
+        elif len(pieces):
+            pieces = simplified(convex_pieces(pieces)[0], STRAIGHT)
+            wings.append((pieces, np.full(len(pieces), footprint)))
+    wing_owners = np.concatenate([owners for _, owners in wings])
+    parts += _over_wings(Rings.join([rings for rings, _ in wings]), wing_owners, pitch, gabled, ridge)
+
+    owners = np.concatenate([part.footprints for part in parts])
+    order = np.argsort(owners, kind="stable")
+    return Roofs(Rings.join([part.faces for part in parts]).take(order), owners[order])
+
+
+def _looking_down(rings: Rings) -> Rings:
+    return rings.moved_to(with_height(rings.points, 0)).flipped()
+
+
+def _parted(outline: Rings) -> Rings:
+    """A ring and its holes, the holes a little smaller if any of them touch, which a skeleton does not allow."""
+    if len(outline) == 1:
+        return outline
+    lines = shapely.multilinestrings(shapely.linearrings(outline.points, indices=outline.run))
+    if lines.is_simple and lines.minimum_clearance > STRAIGHT:
+        return outline
+    return outline.moved_to(mitred(outline, np.where(outline.run > 0, -HOLE_GAP, 0)))
+
+
+def _without_holes(outline: Rings) -> Rings:
+    """A ring less the holes that follow it: itself if there are none, or else triangles between their corners."""
+    if len(outline) == 1:
+        return outline
+    shell, *holes = shapely.linearrings(outline.points, indices=outline.run)
+    area = shapely.make_valid(shapely.Polygon(shell, holes), method="structure", keep_collapsed=False)
+    return Rings.from_shapely(np.array([shapely.constrained_delaunay_triangles(area)]))[0]
+
+
+def _over_wings(wings: Rings, footprint: Ints, pitch: Pitch, gabled: bool, ridge: Floats | None) -> list[Roofs]:
+    """The slopes and the gable walls over convex rings, each a part or the whole of its footprint."""
     wings = Rings(wings.points, wings.counts, np.arange(len(wings.points)))
     is_eave = _eave_edges(wings, None if ridge is None else ridge[footprint]) | (not gabled)
     eaves = _Eaves(wings, is_eave)
@@ -64,7 +136,7 @@ def roofs(footprints: Rings, pitch: Pitch, gabled: bool, ridge_edge: Ints | None
     slope = pitch.value[footprint]
     if pitch.by_height:
         plain, eave = _slopes(wings, eaves)
-        run = np.full(len(footprints), 1e-9)
+        run = np.full(len(pitch.value), 1e-9)
         np.maximum.at(run, footprint[eaves.wing[eave[plain.run]]], eaves.distance(eave[plain.run], plain.points))
         slope = slope / run[footprint]
     eave_reach = pitch.eave_overhang[footprint] / np.hypot(1, slope)
@@ -73,11 +145,8 @@ def roofs(footprints: Rings, pitch: Pitch, gabled: bool, ridge_edge: Ints | None
     rise = eaves.distance(eave[planes.run], planes.points) * slope[eaves.wing[eave]][planes.run]
 
     walls, wall_wing = _gables(wings, np.flatnonzero(~is_eave), eaves, slope)
-    bottoms = footprints.moved_to(with_height(footprints.points, 0)).flipped()
-    faces = Rings.join([bottoms, planes.moved_to(with_height(planes.points, rise)), walls])
-    owners = np.r_[np.arange(len(footprints)), footprint[eaves.wing[eave]], footprint[wall_wing]]
-    order = np.argsort(owners, kind="stable")
-    return Roofs(faces.take(order), owners[order])
+    slopes = planes.moved_to(with_height(planes.points, rise))
+    return [Roofs(slopes, footprint[eaves.wing[eave]]), Roofs(walls, footprint[wall_wing])]
 
 
 def _eave_edges(wings: Rings, ridge: Floats | None) -> Bools:

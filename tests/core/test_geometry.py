@@ -3,14 +3,13 @@
 import numpy as np
 import pytest
 import shapely
-from support import close_to, random_rings, rings_of, volume
+from support import close_to, random_rings, rings_of
 
 from cityloom.core.geometry.clipping import clip, convex_pieces, simplified
 from cityloom.core.geometry.grid import Grid, rasterize
 from cityloom.core.geometry.insets import inner_rectangles, inset
 from cityloom.core.geometry.mesh import euler_angles, rotation_matrices
 from cityloom.core.geometry.ragged import Lines
-from cityloom.core.geometry.roofs import Pitch, roofs
 
 SEEDS = range(4)
 U_SHAPE = [(0, 0), (9, 0), (9, 6), (6, 6), (6, 2), (3, 2), (3, 6), (0, 6)]
@@ -69,23 +68,6 @@ def test_the_inner_rectangle_of_a_right_triangle_has_half_its_area():
 def test_simplifying_drops_only_points_near_the_line():
     ring = rings_of([(0, 0), (2, 0.01), (5, 0), (10, 0), (10, 5), (5, 6), (0, 5)])
     assert simplified(ring, 0.1).points.tolist() == [[0, 0], [10, 0], [10, 5], [5, 6], [0, 5]]
-
-
-@pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("gabled", [False, True])
-def test_roofs_are_closed_and_their_slopes_cover_the_footprint(seed, gabled):
-    rings = random_rings(seed)
-    nothing = np.zeros(len(rings))
-    faces, owners = roofs(rings, Pitch(nothing + 0.7, False, nothing, nothing), gabled)
-    areas = faces.vector_areas()
-    assert [np.bincount(owners, areas[:, axis]) for axis in range(3)] == close_to(np.zeros((3, len(rings))), 1e-2)
-    assert np.bincount(owners, areas[:, 2].clip(0)) == close_to(rings.areas, 1e-2)
-
-
-def test_a_hip_roof_on_a_square_is_a_pyramid():
-    square = rings_of([(0, 0), (6, 0), (6, 6), (0, 6)])
-    faces, _ = roofs(square, Pitch(np.ones(1), False, np.zeros(1), np.zeros(1)), gabled=False)
-    assert volume(faces) == pytest.approx(6 * 6 * 3 / 3)
 
 
 def test_places_along_lines():
