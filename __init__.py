@@ -23,12 +23,12 @@ def register() -> None:
 def unregister() -> None:
     import bpy
 
-    from . import operators, panels, preferences, properties
+    from . import operators, panels, preferences, properties, rule_controls
 
     if not _commands:
         return
     bpy.utils.unregister_cli_command(_commands.pop())
-    for part in (panels, operators, properties, preferences):
+    for part in (panels, operators, rule_controls, properties, preferences):
         part.unregister()
 
 

@@ -17,7 +17,7 @@ from .core.formats.streetmap import write_map
 from .core.pipeline import Clock, Design, Inputs, Pipeline
 from .core.presets import load_preset, parse_preset
 from .core.settings import Landscape, Picture, Settings
-from .core.stats import city_counts, report
+from .core.stats import city_counts, report, rule_output
 from .core.streets.statistics import as_networkx, street_figures
 from .kits import modern
 from .scene import city as scene_city
@@ -96,7 +96,9 @@ def generate(
     properties.store(scene, chosen)
     clock.report("scene", 1)
     stats = report(clock.seconds, city_counts(design, faces), design.warnings())
-    return City(design, stats | {"streets": street_figures(design.roads.centre_lines()[0])})
+    return City(
+        design, stats | rule_output(design.buildings) | {"streets": street_figures(design.roads.centre_lines()[0])}
+    )
 
 
 def render(

@@ -90,6 +90,11 @@ class ProgressLine:
 def report(stats: Mapping[str, Any], path: Path | None) -> None:
     for warning in stats["warnings"]:
         print(f"cityloom: warning: {warning}", file=sys.stderr)
+    for line in (
+        *stats["printed"],
+        *(f"{key}: {sums['sum']:,g} from {sums['count']:,}" for key, sums in stats["reports"].items()),
+    ):
+        say(line)
     counts = ", ".join(f"{stats['counts'][name]:,} {name}" for name in ("buildings", "instances", "faces"))
     print(f"{counts} in {stats['seconds']['total']:.2f} s", flush=True)
     if path:
@@ -98,8 +103,12 @@ def report(stats: Mapping[str, Any], path: Path | None) -> None:
 
 
 def announce(path: Path, verb: str = "wrote") -> None:
+    say(f"{verb} {path}")
+
+
+def say(line: str) -> None:
     encoding = sys.stdout.encoding or "utf-8"
-    print(f"{verb} {path}".encode(encoding, "replace").decode(encoding), flush=True)
+    print(line.encode(encoding, "replace").decode(encoding), flush=True)
 
 
 def render(path: Path, picture: Picture) -> None:

@@ -29,6 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--count", default=_Trial.count, metavar="N", help="number of lots; default: %(default)s")
     parser.add_argument("--seed", default=_Trial.seed, metavar="N", help="the same seed gives the same buildings")
     parser.add_argument("--start", metavar="RULE", help="default: the @StartRule, else Lot, else the first rule")
+    parser.add_argument("--style", default="", metavar="NAME", help="one of the styles that the file defines")
     parser.add_argument(
         "--attr", action="append", default=[], type=common.assignment, metavar="KEY=VALUE", help="set an attr"
     )
@@ -41,7 +42,7 @@ def run(options: argparse.Namespace) -> None:
     from ..core.buildings import specimen_lots
     from ..core.cga import derive, load_rules, typed_attributes
     from ..core.formats.obj import write_obj
-    from ..core.stats import model_counts, report
+    from ..core.stats import model_counts, report, rule_output
     from ..kits import modern
 
     width, depth = options.lot
@@ -55,15 +56,18 @@ def run(options: argparse.Namespace) -> None:
     modules, progress = modern.load().modules, common.ProgressLine()
 
     began = time.perf_counter()
-    rules = load_rules(options.file)
+    rules = load_rules(options.file, options.style)
     parsed = time.perf_counter()
     lots = specimen_lots(trial.width, trial.depth, trial.count, trial.seed)
     lots = typed_attributes(rules, lots, dict(options.attr))
     model = derive(rules, lots, modules, options.start, lambda done: progress("rules", done))
     seconds = {"parse": parsed - began, "derive": time.perf_counter() - parsed}
     if options.out:
-        write_obj(model, modules, options.out)
-    common.report(report(seconds, {**model_counts(model), "lots": trial.count}, model.warnings), options.stats)
+        write_obj(model, model.modules, options.out)
+    common.report(
+        report(seconds, {**model_counts(model), "lots": trial.count}, model.warnings) | rule_output(model),
+        options.stats,
+    )
     if options.out:
         common.announce(options.out)
     if options.render:
@@ -72,5 +76,5 @@ def run(options: argparse.Namespace) -> None:
         from ..scene import city, output
 
         output.start_empty()
-        city.show_specimens(bpy.context.scene, model, modules, lots.outlines.points)
+        city.show_specimens(bpy.context.scene, model, lots.outlines.points)
         common.render(options.render, Picture())

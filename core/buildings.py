@@ -6,8 +6,10 @@ import numpy as np
 
 from . import keyed
 from .arrays import Floats, Ints, dot, left_of, unit
-from .cga import Model, Program, Side, StartShapes, derive
+from .cga import Model, Program, Side, StartShapes, derive, typed_attributes
+from .cga.attributes import Control, controls, parse_assignments
 from .districts import NAMES
+from .errors import CityloomError
 from .geometry.clipping import simplified
 from .geometry.insets import rectangles
 from .geometry.ragged import Rings
@@ -17,27 +19,46 @@ from .zoning import BLOCK, TOWER, Zoning
 
 FACADE_TOLERANCE = 0.3  # metres that a straight facade may stray from a curved street
 SPECIMEN_GAP = 6.0
+SET_BY_CITY = (
+    "zoneDistrict",
+    "zoneUse",
+    "zoneHeight",
+    "frontWidth",
+    "lotDepth",
+    "partyLeft",
+    "partyRight",
+    "dropLeft",
+    "dropRight",
+)
 
 
-def build_lots(lots: Lots, zoning: Zoning, rules: Program, kit: Kit, progress: Callable[[float], None]) -> Model:
+def build_lots(
+    lots: Lots, zoning: Zoning, rules: Program, kit: Kit, texts: str, progress: Callable[[float], None]
+) -> Model:
     outlines = _for_facades(lots.outlines)
     first = outlines.starts
     drop_left, drop_right = ((lots.levels - outlines.points[first + end, 2]).clip(0) for end in (0, 1))
     sided = Rings(outlines.points[:, :2], outlines.counts, _sides(outlines))
     neighbours = lots.neighbours(outlines)
     abuts = (neighbours >= 0) & np.isin(zoning.uses, (BLOCK, TOWER))[neighbours]
-    attributes = {
-        "zoneDistrict": NAMES[lots.districts],
-        "zoneUse": zoning.uses,
-        "zoneHeight": zoning.heights,
-        "frontWidth": zoning.front_widths,
-        "lotDepth": _depths(sided),
-        "partyLeft": sided.reduce(np.logical_or, abuts & (sided.labels == Side.LEFT)),
-        "partyRight": sided.reduce(np.logical_or, abuts & (sided.labels == Side.RIGHT)),
-        "dropLeft": drop_left,
-        "dropRight": drop_right,
-    }
-    return derive(rules, StartShapes(sided, lots.levels, zoning.keys, attributes), kit.modules, progress=progress)
+    party_walls = (sided.reduce(np.logical_or, abuts & (sided.labels == side)) for side in (Side.LEFT, Side.RIGHT))
+    zone = NAMES[lots.districts], zoning.uses, zoning.heights, zoning.front_widths
+    attributes = dict(zip(SET_BY_CITY, (*zone, _depths(sided), *party_walls, drop_left, drop_right), strict=True))
+    start = given_attributes(StartShapes(sided, lots.levels, zoning.keys, attributes), rules, texts)
+    return derive(rules, start, kit.modules, progress=progress)
+
+
+def given_attributes(lots: StartShapes, rules: Program, texts: str) -> StartShapes:
+    """With the values of the setting buildings.attributes."""
+    try:
+        return typed_attributes(rules, lots, parse_assignments(texts)) if len(lots) else lots
+    except CityloomError as error:
+        raise CityloomError(f"buildings.attributes: {error}") from None
+
+
+def rule_controls(rules: Program) -> list[Control]:
+    """The attrs that the artist may set, which are not those that the city does."""
+    return [control for control in controls(rules, specimen_lots(20, 30, 1, 1)) if control.name not in SET_BY_CITY]
 
 
 def _for_facades(outlines: Rings) -> Rings:

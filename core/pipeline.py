@@ -8,8 +8,8 @@ from hashlib import blake2b
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
-from .buildings import build_lots
-from .cga import Model, load_rules
+from .buildings import build_lots, given_attributes, specimen_lots
+from .cga import Model, Program, load_rules
 from .countryside import Cover, cover_land
 from .formats.files import file_stamp
 from .formats.rasters import ImageReader
@@ -123,11 +123,17 @@ class Pipeline:
         result: Result = self._last[step][1]
         return result
 
+    def _rules(self, name: str, style: str) -> Program:
+        """Read again if the file has changed, or any that it imported last time."""
+        last = self._last.get(load_rules)
+        return self._cached(load_rules, Path(name), style, files=(name, *map(str, last[1].imported if last else ())))
+
     def design(self, settings: Settings, kit: Kit, clock: Clock | None = None, inputs: Inputs | None = None) -> Design:
         clock, inputs, seed, cached = clock or Clock(), inputs or Inputs(), settings.seed, self._cached
         # Read first, so that a fault in the user's rules shows at once.
         rule_file = settings.buildings.rules
-        rules = cached(load_rules, Path(rule_file), files=(rule_file,)) if rule_file else kit.rules
+        rules = self._rules(rule_file, settings.buildings.style) if rule_file else kit.rules
+        given_attributes(specimen_lots(20, 30, 1, 1), rules, settings.buildings.attributes)
         with clock.stage("terrain"):
             if inputs.ground:
                 terrain = cached(draped_terrain, settings.size, inputs.ground)
@@ -151,7 +157,13 @@ class Pipeline:
         with clock.stage("buildings"):
             zoning = cached(zone_lots, seed, land, roads.graph, lots, settings.buildings)
             buildings = cached(
-                build_lots, lots, zoning, rules, kit, progress=lambda share: clock.report("buildings", share)
+                build_lots,
+                lots,
+                zoning,
+                rules,
+                kit,
+                settings.buildings.attributes,
+                progress=lambda share: clock.report("buildings", share),
             )
         with clock.stage("ground"):
             ground = cached(make_ground, terrain, roads, lots)

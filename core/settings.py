@@ -218,6 +218,8 @@ class BuildingSettings:
     mid_height: float = setting(25.0, "Usual height of the blocks around the centre", (6, 80), METRES)
     height_noise: float = setting(0.5, "How far heights stray from their smooth fall", (0, 1), SHARE)
     rules: str = setting("", "A .cga file to run on every lot in place of the kit's rules", unit=FILE)
+    style: str = setting("", "One of the styles that the rule file defines")
+    attributes: str = setting("", "Values for the rules' attrs on every lot, as in height=20; roof=flat")
 
 
 @dataclass(frozen=True)

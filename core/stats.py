@@ -34,3 +34,8 @@ def city_counts(design: Design, faces: int) -> dict[str, int]:
 def report(seconds: Mapping[str, float], counts: Mapping[str, int], warnings: Iterable[str]) -> dict[str, Any]:
     timed = {stage: round(spent, 4) for stage, spent in {**seconds, "total": sum(seconds.values())}.items()}
     return {"seconds": timed, "counts": dict(counts), "warnings": list(warnings)}
+
+
+def rule_output(model: Model) -> dict[str, Any]:
+    """What the rules' `report` and `print` gave."""
+    return {"reports": model.reports, "printed": list(model.printed)}

@@ -6,7 +6,9 @@ import bpy
 
 from ..core.settings import VIEWS, Settings
 from ..scene.ownership import FIGURES, find_city
+from .base import CityPanel, draw_figure
 from .idle import idle_settings
+from .rules import CITYLOOM_PT_attrs, CITYLOOM_PT_reports
 
 GROUPS = {
     "terrain": "Terrain",
@@ -41,18 +43,7 @@ FIGURE_LABELS = {
 }
 
 
-class _CityPanel(bpy.types.Panel):
-    bl_space_type = "VIEW_3D"
-    bl_region_type = "UI"
-    bl_category = "City"
-
-    def column(self) -> bpy.types.UILayout:
-        self.layout.use_property_split = True
-        self.layout.use_property_decorate = False
-        return self.layout.column()
-
-
-class CITYLOOM_PT_city(_CityPanel):
+class CITYLOOM_PT_city(CityPanel):
     bl_label = "City"
 
     def draw(self, context: bpy.types.Context) -> None:
@@ -76,7 +67,7 @@ class CITYLOOM_PT_city(_CityPanel):
             views.operator("cityloom.view", text=view.title()).view = view
 
 
-class CITYLOOM_PT_figures(_CityPanel):
+class CITYLOOM_PT_figures(CityPanel):
     bl_label = "Street Figures"
     bl_options = {"DEFAULT_CLOSED"}
 
@@ -86,13 +77,11 @@ class CITYLOOM_PT_figures(_CityPanel):
             column.label(text="Generate a city first")
             return
         for name, (label, form) in FIGURE_LABELS.items():
-            row = column.split(factor=0.62)
-            row.label(text=label)
-            row.label(text=form.format(city[FIGURES].get(name, 0)))
+            draw_figure(column, label, form.format(city[FIGURES].get(name, 0)))
 
 
 def _group_panel(group: str, label: str) -> type:
-    def draw(panel: _CityPanel, context: bpy.types.Context) -> None:
+    def draw(panel: CityPanel, context: bpy.types.Context) -> None:
         settings, column = context.scene.cityloom, panel.column()
         idle = idle_settings(settings)
         for member in fields(getattr(Settings(), group)):
@@ -106,7 +95,13 @@ def _group_panel(group: str, label: str) -> type:
 
     members = {"bl_label": label, "bl_options": {"DEFAULT_CLOSED"}, "draw": draw}
     parent = {"bl_parent_id": "CITYLOOM_PT_streets"} if group in INSIDE_STREETS else {}
-    return type(f"CITYLOOM_PT_{group}", (_CityPanel,), members | parent)
+    return type(f"CITYLOOM_PT_{group}", (CityPanel,), members | parent)
 
 
-PANELS = (CITYLOOM_PT_city, *(_group_panel(group, label) for group, label in GROUPS.items()), CITYLOOM_PT_figures)
+PANELS = (
+    CITYLOOM_PT_city,
+    *(_group_panel(group, label) for group, label in GROUPS.items()),
+    CITYLOOM_PT_attrs,
+    CITYLOOM_PT_reports,
+    CITYLOOM_PT_figures,
+)

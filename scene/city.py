@@ -1,5 +1,6 @@
 """Putting a design into a scene: built aside, and swapped for the earlier city only when it is whole."""
 
+import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -26,7 +27,19 @@ from .cameras import add_camera, is_untouched
 from .instancing import add_instancer
 from .materials import material
 from .meshes import write_mesh, write_points
-from .ownership import CITY, FIGURES, FINGERPRINT, SETTINGS, TAG, Workshop, find_city, member, members, remove_city
+from .ownership import (
+    CITY,
+    FIGURES,
+    FINGERPRINT,
+    REPORTS,
+    SETTINGS,
+    TAG,
+    Workshop,
+    find_city,
+    member,
+    members,
+    remove_city,
+)
 from .paint import LAND, add_paint
 
 LARGE_MODULE, LARGE_REACH = 3.0, 1.6  # a module as large as a tree keeps its detail so much further
@@ -99,7 +112,7 @@ def show_city(scene: bpy.types.Scene, design: Design) -> int:
     view, staging = design.settings.view, stage_city(design)
     centre = np.array(design.land.centre)
     focus = np.r_[centre, design.ground.heights.at(centre)]
-    with _swapped_in(scene, design.kit.modules, view) as builder:
+    with _swapped_in(scene, design.buildings.modules, view) as builder:
         ground = builder.workshop.collection("Ground", builder.city)
         if not design.terrain.draping:
             land = builder.mesh(
@@ -121,18 +134,20 @@ def show_city(scene: bpy.types.Scene, design: Design) -> int:
         for part in set(builder.city.all_objects) - set(builder.library.objects):
             part.location += Vector(design.terrain.location)
         builder.city[FIGURES] = street_figures(design.roads.centre_lines()[0])
+        if design.buildings.reports:
+            builder.city[REPORTS] = json.dumps(design.buildings.reports)
         builder.city[FINGERPRINT] = design.fingerprint()
         builder.city[SETTINGS] = stored_form(design.settings)
     return builder.faces
 
 
-def show_specimens(scene: bpy.types.Scene, model: Model, modules: Mapping[str, Module], lots: Floats) -> None:
+def show_specimens(scene: bpy.types.Scene, model: Model, lots: Floats) -> None:
     """What rules have made of some lots, whose corners are given, on plain ground and in full detail."""
     points = np.concatenate(
         [np.c_[lots, np.zeros(len(lots))], model.mesh.points, *(t.positions for t in model.instances)]
     )
     low, high = points.min(axis=0), points.max(axis=0)
-    with _swapped_in(scene, modules, ViewSettings(haze=0.0, detail_distance=1e6)) as builder:
+    with _swapped_in(scene, model.modules, ViewSettings(haze=0.0, detail_distance=1e6)) as builder:
         floor = rectangles(low[None, :2] - 5000, high[None, :2] + 5000)
         builder.mesh(
             "Ground",

@@ -14,6 +14,7 @@ from . import compat
 TAG, MEMBERS, CITY = "cityloom_role", "cityloom_members", "city"
 FINGERPRINT = "cityloom_fingerprint"
 FIGURES = "cityloom_street_figures"
+REPORTS = "cityloom_reports"  # as JSON, since a report's name may be longer than a property's
 SETTINGS = "cityloom_settings"  # those that a city was made with, as a preset file holds them
 
 
@@ -37,6 +38,12 @@ class Workshop:
         block = self.new(blocks, f"Cityloom {role}", *kind, role=role)
         build(block)
         return block
+
+    def image(self, path: str) -> bpy.types.Image:
+        image = bpy.data.images.load(path)
+        image[TAG] = "part"
+        self.made.append(image)
+        return image
 
     def object(self, name: str, data: bpy.types.ID, collection: bpy.types.Collection, role: str = "part") -> Any:
         made = self.new(bpy.data.objects, name, data, role=role)
@@ -110,5 +117,5 @@ def _parts(block: bpy.types.ID) -> list[bpy.types.ID | None]:
     if isinstance(block, bpy.types.Object):
         return [block.data, *(getattr(modifier, "node_group", None) for modifier in block.modifiers)]
     tree = block if isinstance(block, bpy.types.NodeTree) else getattr(block, "node_tree", None)
-    groups = [getattr(node, "node_tree", None) for node in tree.nodes] if tree else []
+    groups = [getattr(node, "node_tree", None) or getattr(node, "image", None) for node in tree.nodes] if tree else []
     return [*getattr(block, "materials", ()), *groups]

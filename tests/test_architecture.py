@@ -14,6 +14,7 @@ RANKS = {
     "scene": 2,
     "properties": 3,
     "preferences": 3,
+    "rule_controls": 3,
     "api": 4,
     "operators": 5,
     "commands": 5,

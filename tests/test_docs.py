@@ -36,8 +36,11 @@ def test_every_flag_is_documented(capsys):
 
 
 def test_every_operation_function_and_module_is_documented():
-    names = {*OPERATIONS, *SELECTING, *FUNCTIONS, *modern.load().modules}
-    assert names - set(re.findall(r"[\w.]+", text("rules.md"))) == set()
+    names = {
+        re.sub(r"^(geometry|scope|pivot|initialShape.origin)\.|(?<=^material\.).*", "", name) for name in FUNCTIONS
+    }
+    assert {*names, *OPERATIONS, *SELECTING} - set(re.findall(r"[\w.]+", text("cga.md"))) == set()
+    assert set(modern.load().modules) - set(re.findall(r"[\w.]+", text("rules.md"))) == set()
 
 
 def test_the_example_rules_make_a_building():

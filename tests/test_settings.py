@@ -44,6 +44,7 @@ NEEDS |= {f"streets.{ring}_share": {f"streets.{ring}": "voronoi"} for ring in ("
 NEEDS |= {f"bridges.{name}": {"water.river": 25, "size": 700} for name in ("spacing", "longest")}
 NEEDS |= {f"bridges.{name}": RIDGE for name in ("highest_fill", "deepest_cut")}
 NEEDS["population.settlements"] = {"population.radius": 0.3}
+NEEDS |= {f"buildings.{name}": {"buildings.rules": "box.cga"} for name in ("style", "attributes")}
 VALUES = {
     "heightmap.file": "slope.png",
     "heightmap.width": 900,
@@ -81,6 +82,8 @@ VALUES = {
     "streets.block_ratio": 1,
     "districts.green": 0.5,
     "buildings.rules": "box.cga",
+    "buildings.style": "Tall",
+    "buildings.attributes": "height=20",
 }
 
 
@@ -90,7 +93,7 @@ def folder(tmp_path_factory):
     save_png(folder / "slope.png", np.tile(np.linspace(0, 1, 32) ** 3, (32, 1)))
     (200 + 90 * np.sin(np.arange(1201**2) % 1201 / 20)).astype(">i2").tofile(folder / "N10E010.hgt")
     ridge_and_gorge(folder / "ridge.tif")
-    (folder / "box.cga").write_text("Lot --> extrude(9)")
+    (folder / "box.cga").write_text("attr height = 9  Lot --> extrude(height)  style Tall  attr height = 30")
     return folder
 
 

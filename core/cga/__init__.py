@@ -3,7 +3,8 @@
 `load_rules` reads and checks a file, and `derive` runs it on lots.
 """
 
-from .evaluator import derive, typed_attributes
+from .attributes import typed_attributes
+from .batches import derive
 from .lots import Side, StartShapes
 from .output import Model
 from .program import Program, load_rules, parse_rules

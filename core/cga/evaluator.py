@@ -1,98 +1,71 @@
-"""Deriving many lots at once. Shapes wait by rule, and a rule runs once for all that wait for it."""
+"""Deriving one chunk of lots. Shapes wait by rule, and a rule runs once for all that wait for it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import TypeGuard
 
 import numpy as np
 
 from .. import colors, keyed
-from ..arrays import Ints
-from ..errors import CityloomError, did_you_mean
-from ..geometry.mesh import Module
-from ..schema import Setting, Value
-from .faces import plainest
+from .assets import Assets
+from .faces import as_flat, plainest, without_instances
 from .frame import PARAMETER, Context, Frame
-from .functions import COUNTERS
-from .limits import MAX_OUTPUT, MAX_RULE_DEPTH, MAX_SHAPES, TooManyShapes
+from .functions import COUNTERS, SELECTED_BY
+from .limits import MAX_RULE_DEPTH, MAX_SHAPES, TooManyShapes
 from .lots import StartShapes
-from .operations import OPERATIONS, SELECTING
-from .operations.appearance import COLOR, MATERIAL
+from .materials import COLOR, MATERIAL
+from .operations import OPERATIONS, SELECTING, Needs
 from .operations.scope import MIDDLE
 from .operations.split import split
-from .output import Model, Output, assemble
+from .output import Output
 from .program import Program
-from .shapes import Shapes
+from .shapes import Asset, Profile, Shapes
+from .source import Source
+from .surroundings import LEAF, Surroundings, marked
 from .syntax import Call, Choice, Definition, Group, Leaf, Select, Split, Step, Steps
-from .values import NUMBER, STRING, TRUTH, Strings, type_of
+from .systems import PIVOT_ORIGIN
+from .uvs import carried
+from .values import Strings
 
-CHUNK = 3000
 DEFAULT_MATERIAL, DEFAULT_COLOR = "plaster", colors.WHITE
-_EXAMPLES: dict[str, Value] = {NUMBER: 0.0, TRUTH: False, STRING: ""}
+_START, _FINISH = keyed.key_of("start"), keyed.key_of("finish")
 
 
-def derive(
-    program: Program,
-    lots: StartShapes,
-    modules: Mapping[str, Module],
-    start: str | None = None,
-    progress: Callable[[float], None] | None = None,
-    chunk: int = CHUNK,
-) -> Model:
-    """Run the start rule on every lot. The result does not depend on `chunk`, the lots derived at a time."""
-    rule = program.start_rule(start)
-    outputs: list[tuple[Ints, Output]] = []
-    done = made = 0
-    while done < len(lots):
-        numbers = np.arange(done, min(done + chunk, len(lots)))
-        try:
-            with np.errstate(all="ignore"):
-                output = _Derivation(program, lots.take(numbers), modules).run(rule)
-        except TooManyShapes as overflow:
-            if len(numbers) == 1:
-                raise overflow.place.error(f"One lot makes more than {MAX_SHAPES:,} shapes here.") from None
-            chunk = max(1, len(numbers) // 16)
-            continue
-        except RecursionError:
-            raise rule.place.error("Functions and attributes depend on each other too deeply.") from None
-        outputs.append((numbers, output))
-        done, made = done + len(numbers), made + output.count
-        if made > MAX_OUTPUT:
-            raise CityloomError(f"{program.name}: the rules make more than {MAX_OUTPUT:,} faces and instances.")
-        if progress:
-            progress(done / len(lots))
-    return assemble(outputs, program.warnings)
+@dataclass
+class Shared:
+    """What lasts from one chunk to the next."""
+
+    modules: Assets
+    warnings: dict[str, str] = field(default_factory=dict)
+    searches: dict[tuple[Source, str], str] = field(default_factory=dict)
 
 
-def typed_attributes(program: Program, lots: StartShapes, texts: Mapping[str, str]) -> StartShapes:
-    """The lots with attributes given as text, each read as the type that the rules give it."""
-    context, values = _Derivation(program, lots.take(np.arange(1)), {}).context, dict(lots.attributes)
-    for name, text in texts.items():
-        if name not in program.attributes:
-            raise CityloomError(f"{program.name}: there is no attr '{name}'.{did_you_mean(name, program.attributes)}")
-        with np.errstate(all="ignore"):
-            example = _EXAMPLES[type_of(context.attribute(program.values[name, 0]))]
-        quoted = isinstance(example, str) and len(text) > 1 and text[0] == text[-1] == '"'
-        values[name] = Setting(example, "").checked(f"{program.name}: attr {name}", text[1:-1] if quoted else text)
-    return replace(lots, attributes=values)
-
-
-class _Derivation:
-    def __init__(self, program: Program, lots: StartShapes, modules: Mapping[str, Module]) -> None:
+class Derivation:
+    def __init__(
+        self, program: Program, lots: StartShapes, shared: Shared, surroundings: Surroundings, rule: Definition
+    ) -> None:
         strings = Strings()
         state = {COLOR: np.asarray(DEFAULT_COLOR, np.uint32), MATERIAL: strings.column(DEFAULT_MATERIAL)}
         state |= {counter: np.asarray(0.0) for counter in COUNTERS if counter in program.names_used}
-        self.program = program
-        self.context = Context(program, modules, lots, lots.shapes(state), strings)
-        self.output = Output(modules, strings, lots.levels)
+        state |= {SELECTED_BY: strings.column("")} if SELECTED_BY in program.names_used else {}
+        start = lots.shapes(state)
+        start = start.with_state({PIVOT_ORIGIN: start.origin}) if program.reads_pivot_origin else start
+        self.program, self.start_rule, self.is_surveying = program, rule, surroundings.is_filling
+        start = marked(start, _START) if program.asking_steps else start
+        self.context = Context(
+            program, shared.modules, lots, start, strings, shared.warnings, shared.searches, surroundings, rule.name
+        )
+        self.output = Output(shared.modules, strings, lots.levels)
+        self.output.reports, self.output.printed = self.context.reports, self.context.printed
         self.waiting: defaultdict[Definition, dict[Hashable, list[Shapes]]] = defaultdict(dict)
         self.waiting_count = 0
         self.depths: defaultdict[Definition, int] = defaultdict(int)
         self.depth = 0
 
-    def run(self, start: Definition) -> Output:
+    def run(self) -> Output:
         for batch in plainest(self.context.start):
-            self._steps(start.steps, batch)
+            self._rule(self.start_rule, batch)
         while self.waiting:
             # Callers before the rules that they call, so that each rule meets all its shapes together.
             rule = min(self.waiting, key=self.program.ranks.__getitem__)
@@ -105,8 +78,37 @@ class _Derivation:
                 shapes = Shapes.join(batches)
                 batches.clear()
                 self.waiting_count -= len(shapes)
-                self._steps(rule.steps, shapes)
+                self._rule(rule, shapes)
         return self.output
+
+    def _rule(self, rule: Definition, shapes: Shapes) -> None:
+        if rule in self.program.asking_steps:
+            shapes = marked(shapes, rule.salt)
+        for name, expression in rule.locals if len(shapes) else ():
+            shapes = shapes.with_state({PARAMETER + name: Frame(self.context, shapes).value(expression)})
+        self._steps(rule.steps, shapes)
+
+    def _suited(self, shapes: Shapes, needs: Needs, step: Step) -> list[Shapes]:
+        if needs in (Needs.ANY, Needs.MOVES):
+            return [shapes]
+        if isinstance(shapes.geometry, Asset):
+            self.context.make_room(step, len(shapes) * len(self.context.modules[shapes.geometry.module].mesh.counts))
+        shapes = without_instances(shapes, self.context.modules)
+        return list(filter(len, as_flat(shapes))) if needs == Needs.FLAT else [shapes]
+
+    def _operate(self, call: Call, shapes: Shapes) -> Iterator[Shapes]:
+        operation = OPERATIONS[call.name]
+        for batch in self._suited(shapes, operation.needs, call):
+            for new in filter(len, operation.apply(Frame(self.context, batch), call)):
+                yield carried(batch, new) if operation.needs == Needs.MOVES else new
+
+    def _is_operation(self, step: Step) -> TypeGuard[Call]:
+        """A rule of the file's own may have an operation's name."""
+        return (
+            isinstance(step, Call)
+            and step.name in OPERATIONS
+            and (step.space + step.name, len(step.arguments)) not in self.program.rules
+        )
 
     def _steps(self, steps: Steps, shapes: Shapes) -> None:
         if not len(shapes):
@@ -115,24 +117,31 @@ class _Derivation:
             shapes = shapes.with_state({MIDDLE: shapes.centres()})
         batches = [shapes]
         for step in steps:
-            if isinstance(step, Call) and step.name in OPERATIONS:
-                apply = OPERATIONS[step.name].apply
-                batches = [new for batch in batches for new in apply(Frame(self.context, batch), step) if len(new)]
+            if step in self.program.asking_steps:
+                batches = [marked(batch, keyed.key_of(step.place.offset)) for batch in batches]
+            if self._is_operation(step):
+                batches = [new for batch in batches for new in self._operate(step, batch)]
             else:
                 for batch in batches:
                     self._hand_on(step, batch)
             if self.waiting_count + self.output.count > MAX_SHAPES:
                 raise TooManyShapes(step.place)
-        if isinstance(steps[-1], Call) and steps[-1].name in OPERATIONS:
+        if self._is_operation(steps[-1]):
             for batch in batches:
-                self.output.add(batch)
+                self._finish(batch)
+
+    def _finish(self, shapes: Shapes) -> None:
+        if not self.is_surveying:
+            self.output.add(shapes)
+        elif not isinstance(shapes.geometry, Asset):
+            self.context.surroundings.note_volumes(marked(shapes, _FINISH), LEAF)
 
     def _hand_on(self, step: Step, shapes: Shapes) -> None:
         """Run a step that makes successors and leaves `shapes` as they are."""
         frame = Frame(self.context, shapes)
         pieces: Iterable[tuple[Steps, Shapes]] = ()
         if isinstance(step, Leaf):
-            self.output.add(shapes)
+            self._finish(shapes)
         elif isinstance(step, Group):
             pieces = [(step.steps, shapes)]
         elif isinstance(step, Choice):
@@ -141,19 +150,29 @@ class _Derivation:
                 for steps, rows in frame.branches(step)
             )
         elif isinstance(step, Split):
-            pieces = split(frame, step)
+            pieces = split(Frame(self.context, self._suited(shapes, Needs.FACES, step)[0]), step)
         elif isinstance(step, Select):
             self.output.note_masses(shapes)
-            pieces = SELECTING[step.call.name].deal(frame, step)
+            if self.program.asking_steps and step.call.name == "comp" and shapes.size.all(axis=1).any():
+                shapes = marked(shapes, step.call.salt)
+                if self.is_surveying:
+                    self.context.surroundings.note_volumes(shapes, "")
+            _, deal, needs = SELECTING[step.call.name]
+            pieces = (
+                piece for batch in self._suited(shapes, needs, step) for piece in deal(Frame(self.context, batch), step)
+            )
         elif step.name != "NIL":
             self._call(step, frame)
         for steps, batch in pieces:
             self._steps(steps, batch)
 
     def _call(self, call: Call, frame: Frame) -> None:
-        rule = self.program.rules.get((call.name, len(call.arguments)))
+        rule = self.program.rules.get((call.space + call.name, len(call.arguments)))
         if rule is None:
-            self.output.add(frame.shapes)
+            self._finish(frame.shapes)
+            return
+        is_flat = isinstance(frame.shapes.geometry, Profile) and not frame.shapes.geometry.solid
+        if self.is_surveying and is_flat and rule not in self.program.surveying_rules:
             return
         arguments = {
             PARAMETER + name: frame.value(item) for name, item in zip(rule.parameters, call.arguments, strict=True)

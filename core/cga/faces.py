@@ -1,13 +1,18 @@
 """Between shapes, whose geometry is in units of their scope, and plain faces in metres."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Keys, dot, starts_of, unit
+from .. import keyed
+from ..arrays import Floats, Ints, Keys, dot, norm, starts_of, unit
+from ..geometry.clipping import convex_pieces
 from ..geometry.insets import rectangles
+from ..geometry.mesh import Module
 from ..geometry.ragged import Rings
-from .shapes import Faces, Polyhedron, Profile, Shapes, X, Y, Z
+from ..geometry.seams import SEAM, relabelled
+from .shapes import Asset, Faces, Polyhedron, Profile, Shapes, X, Y, Z
 
 TINY = 1e-6
 _UNIT_SQUARE = np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]])
@@ -41,6 +46,14 @@ class Plane:
         if mirrored.any():
             rings = rings.flipped(mirrored[owners])
         return cls(shapes, profile, corner, shapes.axes[:, X], up, rings, owners)
+
+    @classmethod
+    def real(cls, shapes: Shapes) -> "Plane":
+        """Of flat shapes, without the faces that have no area."""
+        assert isinstance(shapes.geometry, Profile)
+        plane = cls.of(shapes, shapes.geometry)
+        real = plane.rings.areas > TINY
+        return plane if real.all() else replace(plane, rings=plane.rings.take(real), owners=plane.owners[real])
 
     @property
     def normals(self) -> Floats:
@@ -116,27 +129,65 @@ def world_faces(shapes: Shapes) -> tuple[Rings, Ints]:
         rows = owners[rings.run]
         points = shapes.origin[rows] + np.einsum("ni,nij->nj", rings.points * shapes.size[rows], shapes.axes[rows])
         return rings.moved_to(points).flipped((shapes.size.prod(axis=1) < 0)[owners]), owners
-    plane = Plane.of(shapes, geometry)
-    base = plane.placed(plane.rings, plane.owners)
+    if geometry.faces is None:
+        base, owners = _rectangles(shapes, geometry.normal), np.arange(len(shapes))
+    else:
+        plane = Plane.of(shapes, geometry)
+        base, owners = plane.placed(plane.rings, plane.owners), plane.owners
     if not geometry.solid:
-        return base, plane.owners
-    rows = plane.owners[base.run]
+        return base, owners
+    rows = owners[base.run]
     height = shapes.size[rows, Y, None]
     low, high = (base.points + shapes.axes[rows, Y] * pick(height, 0) for pick in (np.minimum, np.maximum))
     sides = Rings.regular(np.stack([low, low[base.following], high[base.following], high], axis=1))
-    owners = np.r_[plane.owners, plane.owners, rows]
+    if (seams := base.labels == SEAM).any():
+        sides, rows = sides.take(~seams), rows[~seams]
+    owners = np.r_[owners, owners, rows]
     order = np.argsort(owners, kind="stable")
     return Rings.join([base.moved_to(low).flipped(), base.moved_to(high), sides]).take(order), owners[order]
 
 
-def face_shapes(parents: Shapes, faces: Rings, normals: Floats) -> list[Shapes]:
-    """One flat shape a face, with x along its first edge and z along its normal. `parents` has a row a face."""
+def _rectangles(shapes: Shapes, normal: int) -> Rings:
+    """What `Plane` would give, several times as fast: most finished shapes are these."""
+    other = Y if normal == Z else Z
+    across, up = (shapes.axes[:, axis] * shapes.size[:, axis, None] for axis in (X, other))
+    corners = np.empty((len(shapes), 4, 3))
+    corners[:, 0], up = (shapes.origin, up) if normal == Z else (shapes.origin + up, -up)
+    np.add(corners[:, 0], across, out=corners[:, 1])
+    np.add(corners[:, 1], up, out=corners[:, 2])
+    np.add(corners[:, 0], up, out=corners[:, 3])
+    mirrored = shapes.size[:, X] * shapes.size[:, other] < 0
+    return Rings.regular(corners).flipped(mirrored) if mirrored.any() else Rings.regular(corners)
+
+
+def real_faces(shapes: Shapes) -> tuple[Rings, Ints]:
+    """`world_faces` without repeated points, and without faces that have no area."""
+    faces, owners = world_faces(shapes)
+    profile = shapes.geometry
+    if isinstance(profile, Profile) and profile.faces is None:
+        x, y, z = np.abs(shapes.size).T
+        areas = (x * y, x * z, y * z) if profile.solid else (x * (y if profile.normal == Z else z),)
+        if min(area.min(initial=1) for area in areas) > TINY:
+            return faces, owners
+    faces = faces.without_repeats()
+    real = norm(faces.vector_areas()) > TINY
+    return (faces, owners) if real.all() else (faces.take(real), owners[real])
+
+
+def face_shapes(parents: Shapes, faces: Rings, normals: Floats, keep_x: bool = False) -> list[Shapes]:
+    """One flat shape a face, with z along its normal and x along its first edge, or else as near the old x as can be.
+
+    `parents` has a row a face.
+    """
     across = unit(faces.edges[faces.starts])
+    if keep_x:
+        projected = parents.axes[:, X] - normals * dot(parents.axes[:, X], normals)[:, None]
+        across = np.where(norm(projected)[:, None] > 1e-3, unit(projected), across)
     axes = np.stack([across, np.cross(normals, across), normals], axis=1)
     first = faces.points[faces.starts]
     local = faces.points - first[faces.run]
     flat = np.stack([dot(local, axes[faces.run, X]), dot(local, axes[faces.run, Y])], axis=1)
-    drawn, low, extent = fitted(Faces(Rings.unlabelled(flat, faces.counts), np.ones(len(faces), int)))
+    drawn, low, extent = fitted(Faces(relabelled(faces.moved_to(flat)), np.ones(len(faces), int)))
     origin = first + axes[:, X] * low[:, :1] + axes[:, Y] * low[:, 1:]
     size = np.c_[extent, np.zeros(len(faces))]
     return plainest(replace(parents, origin=origin, axes=axes, size=size, geometry=Profile(Z, faces=drawn)))
@@ -150,3 +201,68 @@ def polyhedra(parents: Shapes, faces: Rings, owners: Ints) -> Shapes:
     grouped, low, size = fitted(Faces(faces.moved_to(local), grouped.counts))
     shapes = parents.take(rows, Polyhedron(grouped))
     return replace(shapes, origin=shapes.origin + shapes.in_world(low), size=size)
+
+
+def without_instances(shapes: Shapes, modules: Mapping[str, Module]) -> Shapes:
+    """An inserted module as plain faces, which take the shape's material."""
+    if not isinstance(shapes.geometry, Asset):
+        return shapes
+    module = modules[shapes.geometry.module]
+    faces, (width, depth, height), (x, y, z) = module.mesh.faces(), module.size, module.low
+    # A facade piece has no depth to be stretched by, so its scope is given one of a metre.
+    size = shapes.size if depth else shapes.size * [1, 1, 0] + [0, 0, 1]
+    points = (faces.points[:, [0, 2, 1]] * [1, 1, -1] - [x, z, -y - depth]) / [width or 1, height or 1, depth or 1]
+    copies = faces.moved_to(points).take(np.tile(np.arange(len(faces)), len(shapes)))
+    return replace(shapes, size=size, geometry=Polyhedron(Faces(copies, np.full(len(shapes), len(faces)))))
+
+
+def as_flat(shapes: Shapes) -> list[Shapes]:
+    """Flat shapes as they are, and any others as one shape a face."""
+    if isinstance(shapes.geometry, Profile) and not shapes.geometry.solid:
+        return [shapes]
+    faces, owners = real_faces(shapes)
+    parents = shapes.take(owners, Profile(Z))
+    parents = replace(
+        parents, key=keyed.numbered(parents.key, np.arange(len(owners)) - np.searchsorted(owners, owners))
+    )
+    return face_shapes(parents, faces, unit(faces.vector_areas()), keep_x=True) if len(owners) else []
+
+
+def convex_faces(faces: Rings, owners: Ints) -> tuple[Rings, Ints]:
+    """Faces in space cut into convex ones, and the owner of each."""
+    real = norm(faces.vector_areas()) > TINY
+    faces, owners = faces.take(real).without_repeats(), owners[real]
+    across = unit(faces.edges[faces.starts])
+    up = np.cross(unit(faces.vector_areas()), across)
+    flat = np.stack(
+        [dot(faces.points - faces.points[faces.starts][faces.run], way[faces.run]) for way in (across, up)], axis=1
+    )
+    pieces, face = convex_pieces(faces.moved_to(flat))
+    row = face[pieces.run]
+    return pieces.moved_to(
+        faces.points[faces.starts][row] + across[row] * pieces.points[:, :1] + up[row] * pieces.points[:, 1:]
+    ), owners[face]
+
+
+def rescoped(shapes: Shapes, axes: Floats) -> list[Shapes]:
+    """The same geometry in tight scopes with other axes. A profile stays one if an axis still looks along it."""
+    profile, others, batches = shapes.geometry, np.ones(len(shapes), bool), []
+    if isinstance(profile, Profile):
+        for axis in (Y,) if profile.solid else (Y, Z):
+            fits = dot(axes[:, axis], shapes.axes[:, profile.normal]) > 1 - 1e-9
+            if fits.any():
+                chosen, turned, others = shapes.where(fits), axes[fits], others & ~fits
+                old = Plane.of(chosen, replace(profile, faces=chosen.geometry.faces))
+                rows, height = old.owners[old.rings.run], old.shapes.size[:, Y] * profile.solid
+                up = turned[:, Y] if axis == Z else -turned[:, Z]
+                offsets = old.vectors(old.rings.points, rows)
+                rings = old.rings.moved_to(np.stack([dot(offsets, turned[rows, X]), dot(offsets, up[rows])], axis=1))
+                blank = replace(old.shapes, axes=turned, size=np.abs(height)[:, None] * [0, 1, 0])
+                corner = old.corner + turned[:, Y] * height.clip(None, 0)[:, None]
+                batches += Plane(
+                    blank, Profile(axis, profile.solid), corner, turned[:, X], up, rings, old.owners
+                ).redrawn(rings, old.owners, merged=True)
+    if others.any():
+        rest = shapes.where(others)
+        batches.append(polyhedra(replace(rest, axes=axes[others]), *world_faces(rest)))
+    return batches

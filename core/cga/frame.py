@@ -1,30 +1,45 @@
 """What an expression can see, and how it is evaluated for many shapes at once."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import keyed
 from ..arrays import Bools, Floats, Ints, Keys
-from ..geometry.mesh import Module
+from .assets import Assets
 from .functions import FUNCTIONS
+from .library import item_at, sequence
+from .limits import MAX_PRINTED, MAX_SHAPES, MAX_WARNINGS, LotsFail, TooManyShapes
 from .lots import StartShapes
 from .shapes import Shapes
-from .syntax import Call, Choice, Definition, Expression, Literal, Operator
-from .values import NUMBER, STRING, TRUTH, Column, Strings, per_distinct, rows_of, type_of
+from .source import Place, Source
+from .surroundings import Surroundings
+from .syntax import Call, Choice, Definition, Expression, Literal, Node, Operator
+from .values import ARRAY, NUMBER, STRING, TRUTH, Column, Strings, rows_of, type_of, written
 
 if TYPE_CHECKING:
     from .program import Program
 
 MAX_CALL_DEPTH = 100
-MAX_STRING = 10_000
 # The state of a shape holds rule parameters and the attributes that `set` changed under these prefixes.
 PARAMETER, ATTRIBUTE = "$", "@"
 _ON_NUMBERS: dict[str, np.ufunc] = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "%": np.fmod}
 _ON_NUMBERS |= {"<": np.less, ">": np.greater, "<=": np.less_equal, ">=": np.greater_equal}
+_COMPARISONS = {"<": str.__lt__, ">": str.__gt__, "<=": str.__le__, ">=": str.__ge__}
+_ON_ARRAYS: dict[str, Callable[..., Any]] = {
+    "[]": lambda *parts: tuple(item for part in parts for item in (part if isinstance(part, tuple) else (part,))),
+    "[": item_at,
+    ":": sequence,
+}
 _NO_CALLS = np.uint64(0)
+
+
+def _item_by_item(operation: np.ufunc, left: Any, right: Any) -> tuple[Any, ...]:
+    return tuple(operation(np.array(left, float), np.array(right, float)).tolist())
 
 
 @dataclass(eq=False)
@@ -32,11 +47,29 @@ class Context:
     """What all shapes of one derivation share."""
 
     program: "Program"
-    modules: Mapping[str, Module]
+    modules: Assets
     lots: StartShapes
     start: Shapes
     strings: Strings
+    warnings: dict[str, str]  # the first place of each
+    searches: dict[tuple[Source, str], str]
+    surroundings: Surroundings
+    start_rule: str
+    reports: defaultdict[str, Floats] = field(default_factory=lambda: defaultdict(lambda: np.zeros(2)))  # count and sum
+    printed: list[str] = field(default_factory=list)
     _attributes: dict[str, Column | None] = field(default_factory=dict)
+
+    def warn(self, place: Place, message: str) -> None:
+        if message not in self.warnings and len(self.warnings) < MAX_WARNINGS:
+            self.warnings[message] = str(place)
+
+    @property
+    def room_to_print(self) -> int:
+        return MAX_PRINTED - len(self.printed)
+
+    def make_room(self, node: Node, count: float) -> None:
+        if count > MAX_SHAPES:
+            raise TooManyShapes(node.place)
 
     def attribute(self, definition: Definition) -> Column:
         """An `attr` or `const`, evaluated once a lot."""
@@ -46,7 +79,7 @@ class Context:
             if definition.kind == "attr" and name in self.lots.attributes:
                 self._attributes[name] = self.strings.column(self.lots.attributes[name])
             else:
-                self._attributes[name] = Frame(self, self.start).value(definition.expression)
+                self._attributes[name] = Frame(self, self.start, arguments={}).body(definition)
         value = self._attributes[name]
         if value is None:
             raise definition.place.error(f"'{name}' depends on itself.")
@@ -71,6 +104,9 @@ class Frame:
     def of(self, column: Column) -> Column:
         return rows_of(column, self.rows)
 
+    def own_shapes(self) -> Shapes:
+        return self.shapes if self.rows is None else self.shapes.take(self.rows)
+
     def narrowed(self, rows: Ints) -> "Frame":
         if len(rows) == len(self):
             return self
@@ -90,7 +126,21 @@ class Frame:
         keys: Keys = self.of(self.shapes.key)
         return keyed.uniform(keys, salt ^ self.path)
 
+    def body(self, definition: Definition) -> Column:
+        frame = self
+        for name, expression in definition.locals:
+            frame = replace(frame, arguments={**(frame.arguments or {}), name: frame.value(expression)})
+        return frame.value(definition.expression)
+
+    def mapped(self, node: Node, function: Callable[..., Any], *columns: Column) -> Column:
+        try:
+            return self.context.strings.mapped(function, *columns)
+        except (ValueError, TypeError, OverflowError) as error:
+            raise node.place.error(f"This cannot be worked out: {error}.") from None
+
     def typed(self, expression: Expression, wanted: str) -> Column:
+        if isinstance(expression, Call) and self.context.program.is_missing(expression):
+            return self.mapped(expression, {NUMBER: float, TRUTH: bool, STRING: str, ARRAY: tuple}[wanted])
         value = self.value(expression)
         if type_of(value) != wanted:
             raise expression.place.error(f"Expected {wanted} here, but this is {type_of(value)}.")
@@ -101,9 +151,13 @@ class Frame:
         if whole is not None and isinstance(expression, Operator) and expression.sign == "'":
             return self.measure(expression.operands[0]) * whole
         value = self.typed(expression, NUMBER)
-        if not (np.abs(value) < 1e9).all():
-            raise expression.place.error("This is not a usable number. Is something divided by zero?")
+        if not (usable := np.abs(value) < 1e9).all():
+            raise self.failure(expression, "This is not a usable number. Is something divided by zero?", ~usable)
         return value if value.ndim else np.full(len(self), value)
+
+    def failure(self, node: Node, message: str, rows: Bools) -> LotsFail:
+        """An error that only the lots of some rows meet."""
+        return LotsFail(str(node.place.error(message)), self.of(self.shapes.lot)[np.broadcast_to(rows, len(self))])
 
     def value(self, expression: Expression) -> Column:
         if isinstance(expression, Literal):
@@ -152,12 +206,14 @@ class Frame:
                 return self.of(state[PARAMETER + name])
             if self.arguments and name in self.arguments:
                 return self.arguments[name]
-            if self.selector and (selected := self.selector(name)) is not None:
+            if self.selector and call.bare and (selected := self.selector(name)) is not None:
                 return selected
-            if ATTRIBUTE + name in state:
-                return self.of(state[ATTRIBUTE + name])
-        definition = self.context.program.values.get((name, len(call.arguments)))
+            if ATTRIBUTE + call.space + name in state:
+                return self.of(state[ATTRIBUTE + call.space + name])
+        definition = self.context.program.values.get((call.space + name, len(call.arguments)))
         if definition is None:
+            if self.context.program.is_missing(call):
+                return np.asarray(0.0)
             if name not in FUNCTIONS:
                 raise call.place.error(f"The selector '{name}' has no meaning here.")
             return np.asarray(FUNCTIONS[name].evaluate(self, call))
@@ -167,12 +223,14 @@ class Frame:
             raise call.place.error(f"Functions call each other more than {MAX_CALL_DEPTH} deep here.")
         arguments = dict(zip(definition.parameters, map(self.value, call.arguments), strict=True))
         inner = replace(self, arguments=arguments, path=keyed.key_of(self.path, call.salt), depth=self.depth + 1)
-        return inner.value(definition.expression)
+        return inner.body(definition)
 
     def _operated(self, node: Operator) -> Column:
         sign, (first, *rest) = node.sign, node.operands
-        if sign == "'":
-            raise node.place.error("A size relative to the scope (') can only be given to s, t and split.")
+        if sign in ("'", "~"):
+            raise node.place.error(f"A size with {sign} has no meaning here.")
+        if sign in _ON_ARRAYS:
+            return self.mapped(node, _ON_ARRAYS[sign], *map(self.value, node.operands))
         if not rest:
             if sign == "!":
                 return ~self.typed(first, TRUTH)
@@ -190,19 +248,11 @@ class Frame:
         right = self.value(second)
         types = {type_of(left), type_of(right)}
         if sign == "+" and STRING in types:
-            return self._concatenated(node, left, right)
+            return self.mapped(node, lambda one, other: written(one) + written(other), left, right)
+        if types == {STRING} and sign in _COMPARISONS:
+            return self.mapped(node, _COMPARISONS[sign], left, right)
+        if ARRAY in types:
+            return self.mapped(node, partial(_item_by_item, _ON_NUMBERS[sign]), left, right)
         if types != {NUMBER}:
             raise node.place.error(f"'{sign}' needs two numbers, not {type_of(left)} and {type_of(right)}.")
         return np.asarray(_ON_NUMBERS[sign](left, right))
-
-    def _concatenated(self, node: Operator, *columns: Column) -> Column:
-        strings = self.context.strings
-        left, right = (per_distinct(item, lambda one: strings.code(strings.text(one)), np.int64) for item in columns)
-
-        def joined(pair: int) -> int:
-            text = strings.texts[pair >> 32] + strings.texts[pair & 0xFFFFFFFF]
-            if len(text) > MAX_STRING:
-                raise node.place.error(f"This string grows past {MAX_STRING} characters.")
-            return strings.code(text)
-
-        return per_distinct(np.asarray(left * 2**32 + right), lambda pair: joined(int(pair)), np.int32)

@@ -1,4 +1,4 @@
-"""The built-in functions and shape attributes. Angles are in degrees."""
+"""The built-in functions and shape attributes, by name. Angles are in degrees."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,17 +7,22 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .. import colors
-from ..arrays import Floats, Ints, norm
-from .faces import world_faces
-from .shapes import Asset, X, Y, Z
+from ..arrays import Floats, Ints
+from .asset_queries import ASSET_QUERIES, picked
+from .library import LIBRARY
+from .materials import MATERIAL_DEFAULTS, material_value
+from .occlusion import QUESTIONS
+from .queries import QUERIES
 from .syntax import Call, Expression
-from .values import NUMBER, STRING, Column, per_distinct
+from .values import ARRAY, NUMBER, STRING, TRUTH, Column, per_distinct, type_of, written
 
 if TYPE_CHECKING:
     from .frame import Frame
 
 # Written by split and comp, and only if the rules read them.
 COUNTERS = ("split.index", "split.total", "comp.index", "comp.total")
+SELECTED_BY = "comp.sel"
+_LETTERS = {NUMBER: "n", STRING: "s", TRUTH: "b", ARRAY: "a"}
 
 
 class Function(NamedTuple):
@@ -48,34 +53,37 @@ def _rand(frame: "Frame", call: Call) -> Floats:
     return np.asarray(low + (high - low) * frame.draw(call.salt))
 
 
-def _area(frame: "Frame", call: Call) -> Floats:
-    if isinstance(frame.shapes.geometry, Asset):
-        raise call.place.error("geometry.area of an inserted module is not supported.")
-    faces, owners = world_faces(frame.shapes)
-    return frame.of(np.bincount(owners, norm(faces.vector_areas()), len(frame.shapes)))
+def _from_library(frame: "Frame", call: Call) -> Column:
+    arguments = [frame.value(argument) for argument in call.arguments]
+    types = [type_of(argument) for argument in arguments]
+    for signature, function in LIBRARY[call.name].items():
+        if len(signature) == len(types) and all(s in ("*", _LETTERS[t]) for s, t in zip(signature, types, strict=True)):
+            return frame.mapped(call, function, *arguments)
+    raise call.place.error(f"{call.name} cannot take {' and '.join(types)}.")
+
+
+def printed(frame: "Frame", call: Call) -> Column:
+    value = frame.value(call.arguments[0])
+    context = frame.context
+    shown = np.broadcast_to(value, len(frame))[: context.room_to_print]
+    context.printed += [written(context.strings.decoded(item)) for item in shown]
+    return value
+
+
+def _stated(frame: "Frame", call: Call) -> Floats:
+    return frame.of(frame.shapes.state[call.name])
 
 
 def _size(axis: int, frame: "Frame", _: Call) -> Floats:
     return frame.of(frame.shapes.size[:, axis])
 
 
-def _counter(frame: "Frame", call: Call) -> Floats:
-    return frame.of(frame.shapes.state[call.name])
-
-
-def _channel(index: int, frame: "Frame", call: Call) -> Floats:
-    return colors.channels(hex_colors(frame, call.arguments[0]))[..., index] / 255
-
-
 FUNCTIONS: dict[str, Function] = {
-    "abs": _mathematical(1, np.abs),
-    "ceil": _mathematical(1, np.ceil),
-    "floor": _mathematical(1, np.floor),
-    "rint": _mathematical(1, np.rint),
-    "sqrt": _mathematical(1, np.sqrt),
-    "exp": _mathematical(1, np.exp),
+    **{
+        name: _mathematical(1, getattr(np, name))
+        for name in ("abs", "ceil", "floor", "rint", "sqrt", "exp", "log10", "isnan", "isinf")
+    },
     "ln": _mathematical(1, np.log),
-    "log10": _mathematical(1, np.log10),
     "pow": _mathematical(2, np.power),
     "min": _mathematical(2, np.minimum),
     "max": _mathematical(2, np.maximum),
@@ -89,9 +97,12 @@ FUNCTIONS: dict[str, Function] = {
     "atan2": _mathematical(2, lambda y, x: np.degrees(np.arctan2(y, x))),
     "rand": Function((0, 1, 2), _rand),
     "p": Function((1,), lambda frame, call: frame.draw(call.salt) < _numbers(frame, call)[0]),
-    **{f"colorHexTo{letter}": Function((1,), partial(_channel, index)) for index, letter in enumerate("RGB")},
-    **{f"scope.s{letter}": Function((0,), partial(_size, axis)) for letter, axis in zip("xyz", (X, Y, Z), strict=True)},
+    "print": Function((1,), printed),
+    **{name: Function(tuple(map(len, signatures)), _from_library) for name, signatures in LIBRARY.items()},
+    "listRandom": Function((1,), lambda frame, call: picked(frame, call, frame.typed(call.arguments[0], STRING))),
+    **{f"scope.s{letter}": Function((0,), partial(_size, axis)) for axis, letter in enumerate("xyz")},
     "scope.elevation": Function((0,), lambda frame, _: frame.of(frame.shapes.origin[:, 2])),
-    "geometry.area": Function((0,), _area),
-    **dict.fromkeys(COUNTERS, Function((0,), _counter)),
+    **{name: Function(*query) for name, query in (QUERIES | ASSET_QUERIES | QUESTIONS).items()},
+    **dict.fromkeys((*COUNTERS, SELECTED_BY), Function((0,), _stated)),
+    **dict.fromkeys(MATERIAL_DEFAULTS, Function((0,), lambda frame, call: material_value(frame, call.name))),
 }

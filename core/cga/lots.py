@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints, Keys, dot, left_of, unit, with_height
 from ..geometry.ragged import Rings
+from ..geometry.seams import SEAM, relabelled
 from .faces import fitted
 from .shapes import Faces, Profile, Shapes, Y
 from .values import Column
@@ -25,7 +26,7 @@ class Side(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class StartShapes:
-    """Level lots. Each outline begins with its main street edge, and its labels are `Side`s.
+    """Level lots. Each outline begins with its main street edge, and its labels are `Side`s, or seams.
 
     `attributes` replace those of the same name that the rules declare, with one value for all lots or one each.
     """
@@ -49,7 +50,7 @@ class StartShapes:
         first = outlines.points[outlines.starts, :2]
         local = outlines.points[:, :2] - first[outlines.run]
         flat = np.stack([dot(local, across[outlines.run]), dot(local, left_of(across)[outlines.run])], axis=1)
-        faces, low, extent = fitted(Faces(Rings.unlabelled(flat, outlines.counts), np.ones(count, int)))
+        faces, low, extent = fitted(Faces(relabelled(outlines.moved_to(flat)), np.ones(count, int)))
         origin = first + across * low[:, :1] + left_of(across) * (low + extent)[:, 1:]
         axes = np.stack([with_height(across, 0), with_height(across * 0, 1), with_height(-left_of(across), 0)], axis=1)
         size = np.insert(extent, Y, 0, axis=1)
@@ -60,6 +61,6 @@ class StartShapes:
         """For each direction, the side of that edge of its lot which faces most nearly the same way."""
         outlines = self.outlines
         slots = np.minimum(np.arange(outlines.counts.max()), outlines.counts[:, None] - 1) + outlines.starts[:, None]
-        outward = -left_of(unit(outlines.edges[:, :2]))[slots]
+        outward = (-left_of(unit(outlines.edges[:, :2])) * (outlines.labels != SEAM)[:, None])[slots]
         nearest = dot(outward[lot], directions[:, None, :2]).argmax(axis=1)
         return np.asarray(outlines.labels[slots[lot, nearest]])

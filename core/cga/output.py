@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Geometries, Ints, norm
-from ..geometry.mesh import INHERIT, Instances, Mesh, Module, euler_angles, merge_instances
+from ..arrays import Floats, Geometries, Ints, dot, unit
+from ..geometry.mesh import INHERIT, TEXTURED, Instances, Mesh, Module, euler_angles, merge_instances
 from ..geometry.ragged import Rings
-from .faces import TINY, Plane, world_faces
-from .operations.appearance import COLOR, MATERIAL
+from .faces import TINY, Plane, real_faces
+from .limits import MAX_PRINTED
+from .materials import COLOR, MATERIAL, TEXTURE
 from .shapes import Asset, Profile, Shapes, X, Y, Z
+from .uvs import UVS
 from .values import Strings
 
 # A prism counts towards a building's footprint if it stands upright and is larger than street furniture.
@@ -27,6 +29,9 @@ class Model:
     footprint_lots: Ints
     heights: Floats  # of each building above its lot
     warnings: tuple[str, ...]
+    modules: Mapping[str, Module]  # the kit's, and the files that were inserted
+    reports: dict[str, dict[str, float]]  # the count and the sum of each
+    printed: tuple[str, ...]
 
 
 class Output:
@@ -38,11 +43,17 @@ class Output:
         self.meshes: list[Mesh] = []
         self.instances: list[Instances] = []
         self.tops = levels.copy()
+        self.reports: Mapping[str, Floats] = {}
+        self.printed: list[str] = []
         self._masses: list[tuple[Rings, Ints, Floats]] = []
 
     def add(self, shapes: Shapes) -> None:
         self.note_masses(shapes)
         materials = shapes.state[MATERIAL]
+        if TEXTURE in shapes.state:
+            materials = self.strings.mapped(
+                lambda name, path: TEXTURED + path if path else name, materials, shapes.state[TEXTURE]
+            )
         for code in np.flatnonzero(np.bincount(materials.ravel())):
             chosen, material = shapes.where(np.asarray(materials == code)), self.strings.texts[code]
             if isinstance(chosen.geometry, Asset):
@@ -51,20 +62,21 @@ class Output:
                 self._add_faces(chosen, material)
 
     def _add_faces(self, shapes: Shapes, material: str) -> None:
-        faces, owners = world_faces(shapes)
-        faces = faces.without_repeats()
-        real = norm(faces.vector_areas()) > TINY
-        if not real.all():
-            faces, owners = faces.take(real), owners[real]
-        self.meshes.append(Mesh.of_faces(faces, material, np.broadcast_to(shapes.state[COLOR], len(shapes))[owners]))
-        np.maximum.at(self.tops, shapes.lot[owners], faces.reduce(np.maximum, faces.points[:, 2]))
+        faces, owners = real_faces(shapes)
+        uv_maps = {"UVMap": _uvs(shapes, faces, owners)} if material.startswith(TEXTURED) else None
+        self.meshes.append(
+            Mesh.of_faces(faces, material, np.broadcast_to(shapes.state[COLOR], len(shapes))[owners], uv_maps)
+        )
+        _raise_to(self.tops, shapes.lot[owners], faces)
         self.count += len(faces)
 
     def _add_instances(self, shapes: Shapes, name: str, material: str) -> None:
         module = self.modules[name]
         (width, depth, height), (x, y, z) = module.size, module.low
         scales = np.empty((len(shapes), 3), np.float32)
-        scales[:, 0], scales[:, 2] = shapes.size[:, X] / width, shapes.size[:, Y] / height
+        scales[:, 0], scales[:, 2] = (
+            shapes.size[:, axis] / own if own else 1 for axis, own in ((X, width), (Y, height))
+        )
         scales[:, 1] = shapes.size[:, Z] / depth if depth else 1
         positions = shapes.origin
         if x or y + depth or z:
@@ -107,22 +119,45 @@ class Output:
         standing = standing[np.argsort(lot[standing], kind="stable")]
         polygons, lot = Rings.join(outlines).take(standing).to_shapely(), lot[standing]
         broken = ~shapely.is_valid(polygons)
-        polygons[broken] = shapely.buffer(polygons[broken], 0)
+        polygons[broken] = shapely.make_valid(polygons[broken], method="structure", keep_collapsed=False)
         built, first, counts = np.unique(lot, return_index=True, return_counts=True)
         merged = polygons[first]
         for number in range(1, counts.max()):
             more = counts > number
             # On a grid, so that masses which merely touch do become one outline.
             merged[more] = shapely.union(merged[more], polygons[first[more] + number], grid_size=1e-3)
+            thin = more & (shapely.get_type_id(merged) == shapely.GeometryType.GEOMETRYCOLLECTION)
+            merged[thin] = shapely.buffer(merged[thin], 0)  # without what the grid has made into lines
         parts, parents = shapely.get_parts(merged, return_index=True)
         real = shapely.area(parts) >= SMALLEST_MASS
         return parts[real], built[parents[real]]
 
 
-def assemble(outputs: list[tuple[Ints, Output]], warnings: list[str]) -> Model:
+def _raise_to(tops: Floats, lots: Ints, faces: Rings) -> None:
+    # A lot's faces mostly follow each other, and folding such runs first is far quicker.
+    firsts = np.flatnonzero(np.diff(lots, prepend=-1))
+    if len(firsts):
+        np.maximum.at(tops, lots[firsts], np.maximum.reduceat(faces.points[:, 2], faces.starts[firsts]))
+
+
+def _uvs(shapes: Shapes, faces: Rings, owners: Ints) -> Floats:
+    """By each shape's own map, or else spanning each face once from its first edge."""
+    if UVS in shapes.state:
+        maps = shapes.state[UVS][owners[faces.run]]
+        return np.asarray(dot(maps[..., :3], faces.points[:, None]) + maps[..., 3])
+    across = unit(faces.edges[faces.starts])
+    ways = np.stack([across, np.cross(unit(faces.vector_areas()), across)], axis=1)
+    flat = faces.moved_to(dot(ways[faces.run], faces.points[:, None]))
+    low, high = flat.bounds()
+    return np.asarray((flat.points - low[faces.run]) / np.maximum(high - low, TINY)[faces.run])
+
+
+def assemble(outputs: list[tuple[Ints, Output]], warnings: list[str], modules: Mapping[str, Module]) -> Model:
     """One model from the outputs of chunks, each given with the numbers of its lots."""
     footprints, lots, heights = [np.empty(0, object)], [np.empty(0, int)], [np.empty(0)]
+    reports: dict[str, Floats] = {}
     for numbers, output in outputs:
+        reports |= {key: reports.get(key, 0) + figures for key, figures in output.reports.items()}
         polygons, lot = output.footprints()
         footprints.append(polygons)
         lots.append(numbers[lot])
@@ -134,4 +169,7 @@ def assemble(outputs: list[tuple[Ints, Output]], warnings: list[str]) -> Model:
         np.concatenate(lots),
         np.concatenate(heights),
         tuple(warnings),
+        modules,
+        {key: {"count": int(count), "sum": round(float(total), 6)} for key, (count, total) in sorted(reports.items())},
+        tuple(line for _, output in outputs for line in output.printed)[:MAX_PRINTED],
     )

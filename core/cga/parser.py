@@ -7,6 +7,7 @@ reveals. So the parser looks ahead without bound, which rules out an LALR table.
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -14,7 +15,7 @@ import numpy as np
 from .. import keyed
 from . import syntax
 from .source import Source, Token, tokenize
-from .syntax import Call, Choice, Definition, Expression, Literal, Operator, Pattern, Step, Steps
+from .syntax import Call, Choice, Definition, Expression, Literal, Operator, Pattern, RuleFile, Step, Steps
 
 Item = TypeVar("Item")
 
@@ -34,17 +35,18 @@ PRECEDENCE = {
     "/": 6,
     "%": 6,
 }
-UNSUPPORTED = ("import", "style", "extends", "with", "start", "extension")
+DEFAULT_STYLE = "Default"
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 
 
-def parse(source: Source) -> list[Definition]:
-    return list(_Parser(tokenize(source)).definitions())
+def parse(source: Source, space: str) -> RuleFile:
+    """`space` is put before the name of each definition."""
+    return _Parser(tokenize(source), space).file()
 
 
 class _Parser:
-    def __init__(self, tokens: list[Token]) -> None:
-        self.tokens, self.position = tokens, 0
+    def __init__(self, tokens: list[Token], space: str) -> None:
+        self.tokens, self.position, self.space = tokens, 0, space
         self.nesting = 0
         self.owner, self.uses = "", 0
         self.closers = _matching_brackets(tokens)
@@ -70,8 +72,6 @@ class _Parser:
         raise self.unexpected(wanted or f"'{kind}'")
 
     def unexpected(self, wanted: str) -> Exception:
-        if self.token.kind in UNSUPPORTED:
-            return self.token.place.error(f"'{self.token.kind}' is not supported.")
         found = "the end of the file" if self.token.kind == "end" else f"'{self.token.text}'"
         return self.token.place.error(f"Expected {wanted}, but found {found}.")
 
@@ -103,7 +103,7 @@ class _Parser:
         return self.closers.get(position, position - 1) + 1
 
     def at_definition(self) -> bool:
-        return self.token.kind == "name" and self.kind_at(self.after_head()) in ("-->", "=")
+        return self.token.kind == "name" and self.kind_at(self.after_head()) in ("-->", "=", "with")
 
     def at_percentage(self) -> bool:
         after = self.position + 1 if self.token.kind == "number" else self.after_head()
@@ -114,35 +114,79 @@ class _Parser:
 
     # Definitions
 
-    def definitions(self) -> Iterator[Definition]:
+    def file(self) -> RuleFile:
+        file, style = RuleFile([], [], {DEFAULT_STYLE: ""}), DEFAULT_STYLE
+        group = syntax.Annotation("Group")
         while True:
             annotations = self.annotations()
+            # A group holds for all that follow it.
+            group = next((annotation for annotation in annotations if annotation.name == "Group"), group)
             if self.accept("version"):
                 self.expect("string", "the version in quotes")
             elif self.accept("end"):
-                return
+                return file
+            elif self.accept("import"):
+                file.imports.append(self.import_())
+            elif self.accept("style"):
+                name = self.expect("name", "the style's name")
+                base = self.expect("name", "the base style's name").text if self.accept("extends") else DEFAULT_STYLE
+                if base not in file.styles or name.text in file.styles:
+                    raise name.place.error("A style needs a new name, and can only extend one that comes before it.")
+                style, file.styles[name.text] = name.text, base
             else:
-                yield self.definition(annotations)
+                is_start = bool(self.accept("start"))
+                self.accept("extension")
+                definition = self.definition(annotations + (syntax.Annotation("StartRule"),) * is_start)
+                definition = replace(definition, annotations=(*definition.annotations, group))
+                file.definitions.append(replace(definition, name=self.space + definition.name, style=style))
 
-    def annotations(self) -> tuple[str, ...]:
-        names = []
+    def import_(self) -> syntax.Import:
+        name = self.expect("name", "a name for the import")
+        styles = self.bracketed(lambda: self.expect("name", "a style's name").text)
+        self.expect(":")
+        path, has_list = str(_literal(self.expect("string", "the file's name in quotes"))), self.token.kind == "("
+        items = self.bracketed(lambda: self.definition(()) if self.at_definition() else self.expect("name").text)
+        protected = tuple(item if isinstance(item, str) else item.name for item in items)
+        overrides = tuple(item for item in items if not isinstance(item, str))
+        return syntax.Import(name.place, name.text, path, styles, protected if has_list else None, overrides)
+
+    def annotations(self) -> tuple[syntax.Annotation, ...]:
+        """Only plain values are kept of their arguments, so one of a form that is unknown here does no harm."""
+        found = []
         while self.accept("@"):
-            names.append(self.expect("name", "an annotation's name").text)
-            self.position = self.closers.get(self.position, self.position - 1) + 1
-        return tuple(names)
+            name, end = self.expect("name", "an annotation's name").text, self.closers.get(self.position)
+            arguments: list[list[Token]] = [[]]
+            for token in self.tokens[self.position + 1 : end] if end else ():
+                arguments += [[]] if token.kind == "," else []
+                arguments[-1] += [] if token.kind == "," else [token]
+            self.position = self.position if end is None else end + 1
+            found.append(syntax.Annotation(name, tuple(filter(None, map(_annotation_argument, arguments)))))
+        return tuple(found)
 
-    def definition(self, annotations: tuple[str, ...]) -> Definition:
+    def definition(self, annotations: tuple[syntax.Annotation, ...]) -> Definition:
         keyword = self.accept("attr", "const")
         name = self.expect("name", "a rule, attribute or function")
         parameters = self.bracketed(lambda: self.expect("name", "a parameter's name").text)
         if keyword and parameters:
             raise name.place.error(f"'{keyword.kind}' takes no parameters; leave it out to make a function.")
-        self.owner, self.uses = f"{name.text}/{len(parameters)}", 0
+        self.owner, self.uses = f"{self.space}{name.text}/{len(parameters)}", 0
+        salt, variables = keyed.key_of(self.owner), []
+        if self.accept("with"):
+            self.expect("(")
+            while not self.accept(")"):
+                variable = self.expect("name", "a variable's name or ')'").text
+                self.expect(":=")
+                variables.append((variable, self.expression()))
+                self.accept(",")
         if not keyword and self.accept("-->"):
-            return Definition(name.place, "rule", name.text, parameters, self.steps(), annotations)
+            return Definition(
+                name.place, "rule", name.text, parameters, self.steps(), annotations, salt, tuple(variables)
+            )
         self.expect("=", "'='" if keyword else "'-->' or '='")
         kind = keyword.kind if keyword else "function"
-        return Definition(name.place, kind, name.text, parameters, self.expression(), annotations)
+        return Definition(
+            name.place, kind, name.text, parameters, self.expression(), annotations, salt, tuple(variables)
+        )
 
     def choice(self, branch: Callable[[], Item]) -> Choice[Item] | None:
         """`case …: … else: …` or `…%: … else: …`, if one starts here."""
@@ -183,12 +227,13 @@ class _Parser:
         call = self.call()
         if self.accept("."):
             return syntax.Leaf(place)
-        if call.name == "split":
+        if call.name in syntax.SPLITS:
             return syntax.Split(place, call, self.pattern())
         if not self.accept("{"):
             return call
-        if call.name == "splitArea":
-            raise place.error("The operation 'splitArea' is not supported.")
+        if call.name in ("scatter", "pick"):
+            options = self.listed(lambda: syntax.Selection(place, self.steps(), Literal(place, True), False), "|", "}")
+            return syntax.Select(place, call, options)
         return syntax.Select(place, call, self.listed(self.selection, "|", "}"))
 
     def pattern(self) -> Pattern:
@@ -200,6 +245,9 @@ class _Parser:
     def pattern_item(self) -> syntax.Part | Pattern:
         if self.token.kind == "{":
             return self.pattern()
+        if self.token.text in syntax.SPLITS and self.kind_at(self.after_head()) == "{":
+            # Older files leave the size out before a split across.
+            return syntax.Part(self.token.place, (self.step(),), Literal(self.token.place, 1.0), True)
         place, floating = self.token.place, bool(self.accept("~"))
         size = self.argument()
         self.expect(":")
@@ -207,7 +255,7 @@ class _Parser:
 
     def selection(self) -> syntax.Selection:
         place, selector = self.token.place, self.expression()
-        merges = bool(self.accept("="))
+        merges = bool(self.accept("=", ":="))
         if not merges:
             self.expect(":", "':' or '='")
         return syntax.Selection(place, self.steps(), selector, merges)
@@ -216,11 +264,23 @@ class _Parser:
 
     def call(self) -> Call:
         name = self.expect("name")
-        return Call(name.place, name.text, self.bracketed(self.argument), self.salt())
+        bare = self.token.kind != "("
+        return Call(name.place, name.text, self.bracketed(self.argument), self.salt(), self.space, bare)
 
     def argument(self) -> Expression:
-        relative = self.accept("'")
-        return Operator(relative.place, "'", (self.expression(),)) if relative else self.expression()
+        sign = self.accept("'", "~")
+        if not sign:
+            return self.expression()
+        with self.nested():
+            return Operator(sign.place, sign.kind, (self.argument(),))
+
+    def element(self) -> Expression:
+        place, parts = self.token.place, [self.expression()]
+        while len(parts) < 3 and self.accept(":"):
+            parts.append(self.expression())
+        if self.token.kind == ";":
+            raise self.token.place.error("Arrays of two dimensions are not supported.")
+        return Operator(place, ":", tuple(parts)) if len(parts) > 1 else parts[0]
 
     def expression(self) -> Expression:
         with self.nested():
@@ -246,10 +306,13 @@ class _Parser:
             self.expect(")")
         elif token := self.accept("number", "string", "true", "false"):
             value = Literal(token.place, _literal(token))
-        elif self.token.kind == "[":
-            raise self.token.place.error("Arrays are not supported.")
+        elif bracket := self.accept("["):
+            value = Operator(bracket.place, "[]", self.listed(self.element, ",", "]"))
         else:
             raise self.unexpected("a value")
+        if bracket := self.accept("["):
+            value = Operator(bracket.place, "[", (value, self.element()))
+            self.expect("]")
         return value
 
 
@@ -257,6 +320,16 @@ def _literal(token: Token) -> float | bool | str:
     if token.kind == "string":
         return re.sub(r"\\(.)", lambda match: _ESCAPES.get(match[1], match[1]), token.text[1:-1])
     return float(token.text) if token.kind == "number" else token.kind == "true"
+
+
+def _annotation_argument(tokens: list[Token]) -> tuple[str, float | bool | str] | None:
+    kinds = [token.kind for token in tokens]
+    key, kinds = (tokens[0].text, kinds[2:]) if kinds[:2] == ["name", "="] else ("", kinds)
+    if kinds == ["-", "number"]:
+        return key, -float(tokens[-1].text)
+    if kinds == ["name"]:
+        return key, tokens[-1].text
+    return (key, _literal(tokens[-1])) if kinds in (["number"], ["string"], ["true"], ["false"]) else None
 
 
 def _matching_brackets(tokens: list[Token]) -> dict[int, int]:

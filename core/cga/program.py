@@ -7,50 +7,87 @@ from pathlib import Path
 from ..errors import CityloomError, did_you_mean
 from ..formats.files import read_text
 from .functions import FUNCTIONS
+from .imports import Linked, link
 from .limits import MAX_FILE_BYTES
+from .occlusion import QUESTIONS
 from .operations import OPERATIONS, SELECTING, UNSUPPORTED
-from .operations.arguments import word_of
-from .operations.selectors import SELECTORS
-from .parser import parse
+from .selectors import SELECTORS
 from .source import Source
-from .syntax import Call, Choice, Definition, Expression, Group, Operator, Pattern, Select, Split, Steps, descendants
+from .syntax import (
+    SPLITS,
+    Call,
+    Choice,
+    Definition,
+    Expression,
+    Group,
+    Literal,
+    Node,
+    Operator,
+    Part,
+    Pattern,
+    Select,
+    Split,
+    Steps,
+    descendants,
+)
+from .words import WORDS, word_of
 
-# The arguments that an operation reads as bare words, by position, so they need not be defined anywhere.
-_WORDS = {"split": (0, 1), "comp": (0,), "center": (0,), "innerRectangle": (0,), "set": (0,), "offset": (1,)}
-_LEADING_WORD_FROM = {"r": 4, "extrude": 2}
-_ROOF_WORDS = ("byAngle", "byHeight")
+_MAKES_VOLUMES = ("extrude", "taper", "roof", "envelope", "primitive", "label", "snapLines")
 
 
-def load_rules(path: Path) -> "Program":
-    return parse_rules(read_text(path, MAX_FILE_BYTES), str(path))
+def load_rules(path: Path, style: str = "") -> "Program":
+    return parse_rules(read_text(path, MAX_FILE_BYTES), str(path), style)
 
 
-def parse_rules(text: str, name: str = "<rules>") -> "Program":
-    return Program(name, parse(Source(name, text)))
+def parse_rules(text: str, name: str = "<rules>", style: str = "") -> "Program":
+    return Program(name, link(Source(name, text), style))
 
 
 class Program:
-    def __init__(self, name: str, definitions: list[Definition]) -> None:
-        self.name = name
+    def __init__(self, name: str, linked: Linked) -> None:
+        definitions, self.name, self.imported, self._missing = (
+            linked.definitions,
+            name,
+            linked.files,
+            tuple(linked.missing),
+        )
         self.rules: dict[tuple[str, int], Definition] = {}
         self.values: dict[tuple[str, int], Definition] = {}
-        self.warnings: list[str] = []
+        self.warnings = linked.warnings
         for definition in definitions:
             self._add(definition)
-        self.names_used = frozenset(node.name for node in descendants(tuple(definitions)) if isinstance(node, Call))
+        nodes = list(descendants(tuple(definitions)))
+        self.names_used = frozenset(node.name for node in nodes if isinstance(node, Call))
+        # A pivot is carried along only by rules that can tell it from the scope.
+        self.reads_pivot_origin = any(
+            name.startswith(("scope.t", "pivot.", "convert")) or name == "pivot" for name in self.names_used
+        )
+        self.reads_pivot = self.reads_pivot_origin or any(
+            name in ("r", "rotateScope") or name.startswith("scope.r") for name in self.names_used
+        )
+        self.reads_corners = any(name.startswith(("corner.", "trim", "primitive")) for name in self.names_used) or any(
+            isinstance(node, Literal) and str(node.value).lower().endswith((".obj", ":cube", ":notex"))
+            for node in nodes
+        )
         self._callees: dict[Definition, list[Definition]] = {rule: [] for rule in self.rules.values()}
-        self._arities = {name: list(function.arities) for name, function in FUNCTIONS.items()}
+        self._arities: dict[str, list[int]] = {}
         for known, arity in self.values:
             self._arities.setdefault(known, []).append(arity)
         for definition in definitions:
+            for _, expression in definition.locals:
+                self._check_expression(expression, _variables(definition))
             if definition.kind == "rule":
                 self._check_steps(definition.steps, definition)
             else:
-                self._check_expression(definition.expression, definition.parameters)
+                self._check_expression(definition.expression, _variables(definition))
 
     @property
     def attributes(self) -> list[str]:
         return [definition.name for definition in self.values.values() if definition.kind == "attr"]
+
+    def is_missing(self, call: Call) -> bool:
+        """Whether it names something in an import that was not found."""
+        return (call.space + call.name).startswith(self._missing)
 
     def start_rule(self, name: str | None = None) -> Definition:
         """The named rule; else the one marked @StartRule; else Lot; else the first without parameters."""
@@ -61,7 +98,7 @@ class Program:
             )
         if not plain:
             raise CityloomError(f"{self.name}: there is no rule to start from. Write one such as: Lot --> extrude(10)")
-        marked = [rule.name for rule in plain.values() if "StartRule" in rule.annotations]
+        marked = [rule.name for rule in plain.values() if rule.annotation("StartRule") and "." not in rule.name]
         return next(plain[choice] for choice in (name, *marked, "Lot", *plain) if choice in plain)
 
     @cached_property
@@ -79,12 +116,38 @@ class Program:
                 stack += [(rule, True), *((callee, False) for callee in self._callees[rule])]
         return {rule: rank for rank, rule in enumerate(reversed(finished))}
 
+    @cached_property
+    def asking_steps(self) -> frozenset[Node]:
+        """The steps that ask about the surroundings themselves, not just through their successors."""
+        names: set[str] = set()
+
+        def asks(item: object) -> bool:
+            calls = (node for node in descendants(item) if isinstance(node, Call))
+            return any(_is_question(call) or call.space + call.name in names for call in calls)
+
+        while more := {item.name for item in self.values.values() if item.name not in names and asks(item)}:
+            names |= more
+        nodes = descendants(tuple(self.rules.values()))
+        return frozenset(node for node in nodes if asks(_own_expressions(node)))
+
+    @cached_property
+    def surveying_rules(self) -> frozenset[Definition]:
+        """The rules that can lead from a flat shape to a volume or a snap line. A survey need run no others on one."""
+        found = {
+            rule
+            for rule in self.rules.values()
+            if any(isinstance(node, Call) and node.name.startswith(_MAKES_VOLUMES) for node in descendants(rule))
+        }
+        while more := {rule for rule, callees in self._callees.items() if found.intersection(callees)} - found:
+            found |= more
+        return frozenset(found)
+
     def _add(self, definition: Definition) -> None:
         table = self.rules if definition.kind == "rule" else self.values
         key = definition.name, len(definition.parameters)
         if key in table:
             raise definition.place.error(f"'{definition.name}' is already defined at {table[key].place}.")
-        if table is self.rules and definition.name in (*OPERATIONS, *SELECTING, "split", "NIL"):
+        if table is self.rules and definition.name in (*SELECTING, *SPLITS, "NIL"):
             raise definition.place.error(f"'{definition.name}' is an operation, so it cannot be a rule's name.")
         table[key] = definition
 
@@ -96,18 +159,18 @@ class Program:
                 self._check_steps(step.steps, rule)
             elif isinstance(step, Choice):
                 for test in step.tests:
-                    self._check_expression(test, rule.parameters)
+                    self._check_expression(test, _variables(rule))
                 for branch in step.branches:
                     self._check_steps(branch, rule)
             elif isinstance(step, Split):
-                self._check_operation(step.call, (1, 2), rule)
+                self._check_operation(step.call, SPLITS[step.call.name], rule)
                 self._check_pattern(step.pattern, rule)
             elif isinstance(step, Select):
                 if step.call.name not in SELECTING:
                     raise _unknown_operation(step.call, SELECTING)
                 self._check_operation(step.call, SELECTING[step.call.name].arities, rule)
                 for selection in step.selections:
-                    self._check_expression(selection.selector, (*rule.parameters, *SELECTORS))
+                    self._check_expression(selection.selector, (*_variables(rule), *SELECTORS))
                     self._check_steps(selection.steps, rule)
 
     def _check_pattern(self, pattern: Pattern, rule: Definition) -> None:
@@ -115,28 +178,32 @@ class Program:
             if isinstance(item, Pattern):
                 self._check_pattern(item, rule)
             else:
-                self._check_expression(item.size, rule.parameters)
+                self._check_expression(item.size, _variables(rule))
                 self._check_steps(item.steps, rule)
 
     def _check_call(self, call: Call, rule: Definition) -> None:
-        name, callee = call.name, self.rules.get((call.name, len(call.arguments)))
-        if name in OPERATIONS:
+        name, callee = call.name, self.rules.get((call.space + call.name, len(call.arguments)))
+        if name in OPERATIONS and not callee:
             self._check_operation(call, OPERATIONS[name].arities, rule)
             return
         if name in SELECTING:
             raise call.place.error(f"{name} needs its selections, as in {name}(…) {{ all : Next }}.")
         if callee:
             self._callees[rule].append(callee)
-        elif name in UNSUPPORTED or (call.arguments and name[0].islower()):
+        elif self.is_missing(call):
+            pass
+        elif name in UNSUPPORTED or (
+            call.arguments and name[0].islower() and did_you_mean(name, [*OPERATIONS, *SELECTING])
+        ):
             raise _unknown_operation(call, [*OPERATIONS, *(known for known, _ in self.rules)])
         elif name != "NIL":
             self._warn_of_leaf(call)
         for argument in call.arguments:
-            self._check_expression(argument, rule.parameters)
+            self._check_expression(argument, _variables(rule))
 
     def _warn_of_leaf(self, call: Call) -> None:
         """An undefined rule leaves its shape as it is. That is usual, so only likely slips get a warning."""
-        arities = [str(arity) for name, arity in self.rules if name == call.name]
+        arities = [str(arity) for name, arity in self.rules if name == call.space + call.name]
         hint = did_you_mean(call.name, [name for name, _ in self.rules])
         if arities:
             hint = f" The rule of that name takes {' or '.join(arities)}."
@@ -146,11 +213,9 @@ class Program:
 
     def _check_operation(self, call: Call, arities: tuple[int, ...], rule: Definition) -> None:
         _check_arity(call, arities)
-        leading = len(call.arguments) == _LEADING_WORD_FROM.get(call.name)
-        leading |= call.name.startswith("roof") and word_of(call.arguments[0]) in _ROOF_WORDS
-        for position, argument in enumerate(call.arguments):
-            if position not in _WORDS.get(call.name, (0,) if leading else ()):
-                self._check_expression(argument, rule.parameters)
+        for argument in call.arguments[call.name == "set" :]:
+            if not _is_word(argument):
+                self._check_expression(argument, _variables(rule))
 
     def _check_expression(self, expression: Expression, local_names: Collection[str]) -> None:
         parts: tuple[Expression, ...] = ()
@@ -160,7 +225,12 @@ class Program:
             parts = (*expression.tests, *expression.branches)
         elif isinstance(expression, Call):
             name, parts = expression.name, expression.arguments
-            arities = self._arities.get(name, []) + [0] * (name in local_names)
+            if self.is_missing(expression):
+                return
+            arities = self._arities.get(expression.space + name, []) + [0] * (name in local_names)
+            if name in FUNCTIONS and len(parts) not in arities:
+                arities += FUNCTIONS[name].arities
+                parts = tuple(part for part in parts if not _is_word(part))
             if not arities:
                 hint = did_you_mean(name, [*local_names, *FUNCTIONS, *(known for known, _ in self.values)])
                 raise expression.place.error(
@@ -169,6 +239,27 @@ class Program:
             _check_arity(expression, arities)
         for part in parts:
             self._check_expression(part, local_names)
+
+
+def _is_question(call: Call) -> bool:
+    """A bare `inside` is the selector."""
+    return call.name == "splitSnapped" or (call.name in QUESTIONS and not (call.bare and call.name in SELECTORS))
+
+
+def _own_expressions(node: Node) -> object:
+    if isinstance(node, Split):
+        return node.call, tuple(part.size for part in descendants(node.pattern) if isinstance(part, Part))
+    if isinstance(node, Select):
+        return node.call, tuple(selection.selector for selection in node.selections)
+    return node.tests if isinstance(node, Choice) else node if isinstance(node, Call) else getattr(node, "locals", ())
+
+
+def _variables(definition: Definition) -> tuple[str, ...]:
+    return (*definition.parameters, *(name for name, _ in definition.locals))
+
+
+def _is_word(argument: Expression) -> bool:
+    return word_of(argument) in WORDS or word_of(argument) in SELECTORS
 
 
 def _check_arity(call: Call, arities: Collection[int]) -> None:

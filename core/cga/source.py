@@ -11,6 +11,7 @@ from ..errors import CityloomError
 class Source:
     name: str
     text: str
+    home: str = ""  # the file beside which its assets lie, if that is another
 
 
 class Place(NamedTuple):
@@ -59,7 +60,7 @@ _TOKEN = re.compile(
     | (?P<number> (?: [0-9]+\.?[0-9]* | \.[0-9]+ ) (?: [eE][-+]?[0-9]+ )? )
     | (?P<name>   [^\W\d]\w* (?: \.[^\W\d]\w* )* )
     | (?P<string> "(?: [^"\\\n] | \\. )*" )
-    | (?P<sign>   --> | == | != | <= | >= | && | \|\| | /(?!\*) | [-+*%<>=!(){}\[\],:|~'@.] )
+    | (?P<sign>   --> | := | == | != | <= | >= | && | \|\| | /(?!\*) | [-+*%<>=!(){}\[\],:;|~'@.] )
     """,
     re.VERBOSE | re.DOTALL,
 )

@@ -9,6 +9,7 @@ import numpy as np
 from .source import Place
 
 Branch = TypeVar("Branch")
+SPLITS = {"split": (1, 2, 3), "splitArea": (1, 2, 3), "splitSnapped": (2,)}  # and how many arguments each takes
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +33,14 @@ class Call(Node):
     name: str
     arguments: tuple["Expression", ...]
     salt: np.uint64
+    space: str = ""  # the prefix of the file that it stands in, if that is imported
+    bare: bool = False  # written without brackets
 
 
 @dataclass(frozen=True, eq=False)
 class Operator(Node):
-    """A sign with one operand or two. The sign ' marks a size relative to the scope."""
+    """A sign and its operands. ' marks a size relative to the scope and ~ a floating one; [] makes an array,
+    : a sequence in one, and [ takes an item of one."""
 
     sign: str
     operands: tuple["Expression", ...]
@@ -114,6 +118,12 @@ class Select(Node):
     selections: tuple[Selection, ...]
 
 
+@dataclass(frozen=True)
+class Annotation:
+    name: str
+    arguments: tuple[tuple[str, float | bool | str], ...] = ()  # each with its keyword, or ""
+
+
 @dataclass(frozen=True, eq=False)
 class Definition(Node):
     """A rule, whose body is steps, or an `attr`, `const` or function, whose body is an expression."""
@@ -122,7 +132,17 @@ class Definition(Node):
     name: str
     parameters: tuple[str, ...]
     body: "Steps | Expression"
-    annotations: tuple[str, ...]
+    annotations: tuple[Annotation, ...]
+    salt: np.uint64
+    locals: tuple[tuple[str, "Expression"], ...] = ()  # given by `with`
+    style: str = ""
+
+    @property
+    def signature(self) -> tuple[bool, str, int]:
+        return self.kind == "rule", self.name, len(self.parameters)
+
+    def annotation(self, name: str) -> Annotation | None:
+        return next((annotation for annotation in self.annotations if annotation.name == name), None)
 
     @property
     def steps(self) -> "Steps":
@@ -133,6 +153,22 @@ class Definition(Node):
     def expression(self) -> "Expression":
         assert not isinstance(self.body, tuple)
         return self.body
+
+
+@dataclass(frozen=True, eq=False)
+class Import(Node):
+    name: str
+    path: str
+    styles: tuple[str, ...]
+    protected: tuple[str, ...] | None  # an empty tuple protects all attrs
+    overrides: tuple[Definition, ...]
+
+
+@dataclass
+class RuleFile:
+    definitions: list[Definition]
+    imports: list[Import]
+    styles: dict[str, str]  # the base of each
 
 
 Expression: TypeAlias = Literal | Call | Operator | Choice["Expression"]

@@ -1,6 +1,7 @@
 """The grammar's values. Each is an array with one item a shape, or of no dimensions where all shapes agree.
 
-The dtype is the type: float64 for numbers, bool, and int32 for strings, which are numbered by `Strings`.
+The dtype is the type: float64 for numbers, bool, int32 for strings and uint32 for arrays, both of which
+`Strings` numbers.
 """
 
 from collections.abc import Callable
@@ -12,8 +13,9 @@ from numpy.typing import NDArray
 from ..arrays import Ints
 
 Column: TypeAlias = NDArray[Any]
-NUMBER, TRUTH, STRING = "a number", "true or false", "a string"
-_TYPES = {"f": NUMBER, "b": TRUTH, "i": STRING}
+NUMBER, TRUTH, STRING, ARRAY = "a number", "true or false", "a string", "an array"
+MAX_STRING, MAX_ITEMS = 100_000, 10_000
+_TYPES = {"f": NUMBER, "b": TRUTH, "i": STRING, "u": ARRAY}
 
 
 def type_of(column: Column) -> str:
@@ -25,11 +27,13 @@ def rows_of(column: Column, rows: Ints | None) -> Column:
 
 
 class Strings:
-    """Numbers for strings, so that comparing and copying them runs at the speed of integers."""
+    """Numbers for strings and arrays, so that comparing and copying them runs at the speed of integers."""
 
     def __init__(self) -> None:
         self.texts: list[str] = []
         self._codes: dict[str, int] = {}
+        self._arrays: list[tuple[Any, ...]] = []
+        self._array_codes: dict[str, int] = {}
 
     def code(self, text: str) -> int:
         if text not in self._codes:
@@ -44,12 +48,48 @@ class Strings:
             return array if array.dtype.kind == "b" else array.astype(float)
         return per_distinct(array, lambda text: self.code(str(text)), np.int32)
 
-    def text(self, value: Any) -> str:
-        """One item of a column as CGA writes it."""
-        kind = type_of(np.asarray(value))
-        if kind == NUMBER:
-            return f"{value:.7g}"
-        return self.texts[value] if kind == STRING else str(value).lower()
+    def decoded(self, item: Any) -> Any:
+        """One item of a column as a Python value."""
+        kind = type_of(np.asarray(item))
+        return self.texts[item] if kind == STRING else self._arrays[item] if kind == ARRAY else item.item()
+
+    def encoded(self, value: Any) -> Any:
+        if isinstance(value, tuple):
+            if len(value) > MAX_ITEMS or len(set(map(type, value))) > 1:
+                raise ValueError(f"an array may have up to {MAX_ITEMS:,} items, all of one type")
+            if (code := self._array_codes.setdefault(repr(value), len(self._arrays))) == len(self._arrays):
+                self._arrays.append(value)
+            return np.uint32(code)
+        if isinstance(value, str):
+            if len(value) > MAX_STRING:
+                raise ValueError(f"a string may have up to {MAX_STRING:,} characters")
+            return np.int32(self.code(value))
+        return np.bool_(value) if isinstance(value, bool) else np.float64(value)
+
+    def mapped(self, function: Callable[..., Any], *columns: Column) -> Column:
+        """A function of Python values, called once for each distinct row of the columns."""
+        varying = [column for column in columns if column.ndim]
+        if not varying:
+            return np.asarray(self.encoded(function(*(self.decoded(column[()]) for column in columns))))
+        rows = np.zeros(len(varying[0]), np.int64)
+        for column in varying:
+            _, firsts, rows = np.unique(
+                rows * len(rows) + np.unique(column, return_inverse=True)[1], return_index=True, return_inverse=True
+            )
+        results = [
+            self.encoded(function(*(self.decoded(column[first] if column.ndim else column[()]) for column in columns)))
+            for first in firsts
+        ]
+        if len({type(result) for result in results}) > 1:
+            raise ValueError("its results are of different types")
+        return np.array(results)[rows]
+
+
+def written(value: Any) -> str:
+    """A Python value as CGA writes it."""
+    if isinstance(value, tuple):
+        return f"({len(value)})[{','.join(map(written, value))}]"
+    return value if isinstance(value, str) else str(value).lower() if isinstance(value, bool) else f"{value:.7g}"
 
 
 def per_distinct(column: Column, function: Callable[[Any], Any], dtype: type) -> Column:

@@ -77,8 +77,8 @@ def cut(rings: Rings, beyond: Floats) -> tuple[Rings, Ints]:
     return Rings.join([near, far]), np.r_[near_parents, far_parents]
 
 
-def convex_pieces(rings: Rings, tolerance: float = 1e-6) -> tuple[Rings, Ints]:
-    """Plane rings cut, along an edge of each reflex corner, until all are convex."""
+def convex_pieces(rings: Rings, tolerance: float = 1e-6, longest: Floats | None = None) -> tuple[Rings, Ints]:
+    """Plane rings cut, along an edge of each reflex corner, until all are convex or need a cut past `longest`."""
     done, done_parents = [], []
     parents = np.arange(len(rings))
     while True:
@@ -90,6 +90,10 @@ def convex_pieces(rings: Rings, tolerance: float = 1e-6) -> tuple[Rings, Ints]:
         beyond = dot(rings.points - rings.points[edge][rings.run], left_of(unit(rings.edges[edge]))[rings.run])
         # A corner too slight for the cut to part anything would be met again for ever.
         concave &= (rings.reduce(np.maximum, beyond) > ON_LINE) & (rings.reduce(np.minimum, beyond) < -ON_LINE)
+        if longest is not None:
+            halves, origins = cut(rings, beyond)
+            rims = np.bincount(origins[halves.run], norm(halves.edges), len(rings))
+            concave &= (rims - rings.reduce(np.add, lengths)) / 2 <= longest[parents] + ON_LINE
         done.append(rings.take(~concave))
         done_parents.append(parents[~concave])
         if not concave.any():

@@ -7,6 +7,7 @@ import shapely
 
 from ..arrays import Bools, Floats, Ints, cross2, dot, left_of, norm, unit
 from .ragged import NO_LABEL, Rings
+from .seams import SEAM, as_polygons, from_polygons, has_seams
 
 BANDS = 20  # an inner rectangle's top and bottom are found to this fraction of the ring's height
 
@@ -34,7 +35,7 @@ def inset(rings: Rings, distances: Floats, strips: bool = True) -> Inset:
     Within a ring the distances must be all positive or zero, or all negative and equal.
     """
     moved = rings.moved_to(mitred(rings, distances))
-    simple = _mitre_holds(rings, moved, distances)
+    simple = _mitre_holds(rings, moved, distances) & ~has_seams(rings)
     swept = np.flatnonzero(simple[rings.run] & (distances != 0) & strips)
     after = rings.following[swept]
     quads = np.stack([rings.points[swept], rings.points[after], moved.points[after], moved.points[swept]], axis=1)
@@ -73,17 +74,18 @@ def _carved(rings: Rings, distances: Floats, with_strips: bool) -> Inset:
     """The general case: each edge in turn cuts its strip out of what is left."""
     along = unit(rings.edges)
     inward = left_of(along) * distances[:, None]
-    turn = np.arctan2(rings.turns(), dot(along[rings.preceding], along))
+    preceding, following = _past_seams(rings)
+    turn = np.arctan2(cross2(along[preceding], along), dot(along[preceding], along))
     # A strip runs on past a blunt corner until it leaves the ring, and past a reflex one to meet the next strip.
     blunt = np.where((turn > 1e-3) & (turn < np.pi / 2), np.minimum(1 / np.tan(turn.clip(1e-3)), 4), 0)
-    both = (distances > 0) & (distances[rings.preceding] > 0)
+    both = (distances > 0) & (distances[preceding] > 0)
     overrun = np.where(turn < 0, both * np.minimum(np.tan(-turn / 2), 2), blunt) + 1e-4
     start = rings.points - along * (distances * overrun)[:, None]
-    end = rings.points[rings.following] + along * (distances * overrun[rings.following])[:, None]
+    end = rings.points[rings.following] + along * (distances * overrun[following])[:, None]
     outward = -left_of(along) * 1e-4
 
-    left = shapely.make_valid(rings.to_shapely())
-    moving = np.flatnonzero(distances > 0)
+    left = as_polygons(rings)
+    moving = np.flatnonzero((distances > 0) & (rings.labels != SEAM))
     cutters = shapely.polygons(np.stack([start + outward, end + outward, end + inward, start + inward], 1)[moving])
     ring = rings.run[moving]
     turn_to_cut = np.arange(len(moving)) - np.searchsorted(ring, ring)
@@ -97,19 +99,36 @@ def _carved(rings: Rings, distances: Floats, with_strips: bool) -> Inset:
     return Inset(remainder, remainder_rings, strip_rings, moving[strip])
 
 
+def _past_seams(rings: Rings) -> tuple[Ints, Ints]:
+    """The edge before and the edge after each one on its own outline or hole."""
+    following, seams = rings.following.copy(), np.flatnonzero(rings.labels == SEAM)
+    for seam in seams:
+        own = seams[rings.run[seams] == rings.run[seam]]
+        back = own[
+            (
+                norm(rings.points[own] - rings.points[rings.following[seam]])
+                + norm(rings.edges[own] + rings.edges[seam])
+            ).argmin()
+        ]
+        following[following == seam] = rings.following[back]
+    preceding, real = rings.preceding.copy(), np.flatnonzero(rings.labels != SEAM)
+    preceding[following[real]] = real
+    return preceding, following
+
+
 def _grown(rings: Rings, distances: Floats, with_strips: bool) -> Inset:
     """Outward past the point where edges vanish or meet. Each edge's strip is a plain rectangle."""
-    polygons = shapely.make_valid(rings.to_shapely())
+    polygons = as_polygons(rings)
     remainder, parents = _tidy(shapely.buffer(polygons, -distances[rings.starts], join_style="mitre"))
     start, end = rings.points, rings.points[rings.following]
     shift = left_of(unit(rings.edges)) * distances[:, None]
     strips = Rings.regular(np.stack([start, end, end + shift, start + shift], axis=1))
-    edges = np.arange(len(start) * with_strips)
+    edges = np.flatnonzero((rings.labels != SEAM) & with_strips)
     return Inset(remainder, parents, strips.take(edges), edges)
 
 
 def _tidy(geometries: Floats) -> tuple[Rings, Ints]:
-    rings, parents = Rings.from_shapely(shapely.simplify(geometries, 1e-3))
+    rings, parents = from_polygons(shapely.simplify(geometries, 1e-3))
     real = rings.areas > 1e-2 * np.sqrt(rings.reduce(np.maximum, dot(rings.edges, rings.edges)))
     return rings.take(real).bottom_edge_first(), parents[real]
 
@@ -122,17 +141,23 @@ def inner_rectangles(rings: Rings) -> tuple[Floats, Floats]:
     low, high = rings.bounds()
     # Kept just inside, so that a level edge at the very top or bottom bars nothing.
     levels = low[:, 1:] + (high - low)[:, 1:] * np.linspace(1e-9, 1 - 1e-9, BANDS + 1)
+    # The level nearest to a corner goes through it, so that a gable's wall is found up to its eaves exactly.
+    nearest = np.rint((rings.points[:, 1] - low[rings.run, 1]) / (high - low)[rings.run, 1].clip(1e-9) * BANDS).astype(
+        int
+    )
+    inner = (nearest > 0) & (nearest < BANDS)
+    levels[rings.run[inner], nearest[inner]] = rings.points[inner, 1]
     (x, y), (run, rise) = rings.points.T[..., None], rings.edges.T[..., None]
     at_levels = levels[rings.run]
     reach = ((at_levels - y) / np.where(rise == 0, 1e-300, rise)).clip(0, 1)
-    in_band = reach[:, 1:] != reach[:, :-1]
+    in_band = (np.abs(np.diff(reach) * rise) > 1e-7) & (rings.labels != SEAM)[:, None]
     crossings = x + run * reach
     rightmost, leftmost = (pick(crossings[:, 1:], crossings[:, :-1]) for pick in (np.maximum, np.minimum))
     left = rings.reduce(np.maximum, np.where(in_band & (rise < 0), rightmost, -np.inf))
     right = rings.reduce(np.minimum, np.where(in_band & (rise > 0), leftmost, np.inf))
 
     best_area, best_low, best_high = np.zeros(len(rings)), low.copy(), low.copy()
-    rows, heights = np.arange(len(rings)), np.linspace(low[:, 1], high[:, 1], BANDS + 1, axis=1)
+    rows, heights = np.arange(len(rings)), np.c_[low[:, 1], levels[:, 1:-1], high[:, 1]]
     for first in range(BANDS):
         lefts = np.maximum.accumulate(left[:, first:], axis=1)
         rights = np.minimum.accumulate(right[:, first:], axis=1)

@@ -11,6 +11,8 @@ from .ragged import Rings
 
 # A module's faces of this material take the material of the shape that the module is put into.
 INHERIT = "inherit"
+# The name of a material that shows a picture is this, followed by the file's path.
+TEXTURED = "texture:"
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,11 @@
 """The procedural materials, by the names that modules and rules use. All patterns are at true size."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import bpy
 
+from ...core.geometry.mesh import TEXTURED
 from .. import compat
 from ..ownership import Workshop
 from . import glazing, landscape, masonry, nature, streets
@@ -43,7 +45,14 @@ PLAIN = "paint"
 def material(workshop: Workshop, name: str) -> bpy.types.Material:
     def build(made: bpy.types.Material) -> None:
         shader = Shader(compat.shader_tree(made))
-        shader.finish(RECIPES.get(name, RECIPES[PLAIN])(shader))
+        if name.startswith(TEXTURED):
+            picture = shader.node(
+                "ShaderNodeTexImage", {"Vector": shader.uv()}, image=workshop.image(name.removeprefix(TEXTURED))
+            )
+            shader.finish(Surface(shader.color * picture, specular=0.2, coverage=picture["Alpha"] > 0.5))
+            made.name = f"Cityloom {Path(name).name}"
+        else:
+            shader.finish(RECIPES.get(name, RECIPES[PLAIN])(shader))
         made.diffuse_color = _SOLID_COLORS.get(name, (0.55, 0.52, 0.48, 1))
         # Haze and windows glow, but as lamps they would make every face of the city a light to sample.
         made.cycles.emission_sampling = "NONE"

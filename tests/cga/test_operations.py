@@ -2,31 +2,11 @@
 
 import numpy as np
 import pytest
+from rule_support import BOX, normals, on_outlines, widths
 from support import bounds, close_to, face_areas, random_rings, run_rules, volume
 
-from cityloom.core import keyed
-from cityloom.core.cga import Side, StartShapes, derive, parse_rules
 from cityloom.core.geometry.panels import panels_of
-from cityloom.core.geometry.ragged import Rings
 from cityloom.kits import modern
-
-BOX = "Lot --> extrude(5) "  # 10 wide, 20 deep and 5 high
-
-
-def widths(model):
-    """The sizes of the faces from west to east."""
-    low, high = model.mesh.faces().bounds()
-    return (high - low)[np.argsort(low[:, 0]), 0]
-
-
-def normals(model):
-    return model.mesh.faces().vector_areas() / face_areas(model.mesh)[:, None]
-
-
-def on_outlines(text, outlines):
-    sided = Rings(outlines.points, outlines.counts, np.full(len(outlines.points), Side.FRONT))
-    keys = keyed.numbered(keyed.key_of(1), np.arange(len(outlines)))
-    return derive(parse_rules(text), StartShapes(sided, np.zeros(len(outlines)), keys), {})
 
 
 @pytest.mark.parametrize(
@@ -36,6 +16,8 @@ def on_outlines(text, outlines):
         ("{ ~0.5: A | ~0.1: A | ~0.2: A }", [6.25, 1.25, 2.5]),
         ("{ 3.3: A | ~3: A | 5: A }", [3.3, 1.7, 5]),
         ("{ '0.5: A | '0.6: A | 3: A }", [5, 5]),
+        ("{ 1: A | split(z) { ~1: A } | 1: A }", [1, 8, 1]),
+        ("{ 1: A | { ~4: A }* }*", [1, 4, 1, 4]),
         ("{ 2: A | 1: A }*", [2, 1, 2, 1, 2, 1, 1]),
         ("{ ~2: A | ~1: A }*", [20 / 9, 10 / 9] * 3),
         ("{ 1: A | { ~1: A | 0.2: A | ~1: A }* | 1: A }", [1, *[0.9, 0.2, 0.9] * 4, 1]),

@@ -1,39 +1,33 @@
 """Operations that redraw the outline of flat shapes: offset, setback and innerRectangle."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
+import shapely
 
 from ... import keyed
-from ...arrays import Floats, Ints, left_of, unit
-from ...geometry.clipping import clip
+from ...arrays import Floats, Ints, dot, left_of, unit
+from ...geometry.clipping import clip, convex_pieces
 from ...geometry.insets import inner_rectangles, inset, rectangles
 from ...geometry.ragged import Rings
-from ..faces import TINY, Plane
+from ...geometry.seams import SEAM, apart, as_polygons, from_polygons, mended, relabelled
+from ..faces import Plane
 from ..frame import Frame
-from ..shapes import Shapes
+from ..selectors import Components
+from ..shapes import Profile, Shapes
 from ..syntax import Call, Select, Selection, Steps
-from .arguments import flat_plane, one_of, word_of
-from .selectors import Components
+from ..words import one_of, word_of
 
 INSIDE = 1  # labels the edges of the inner faces that offset leaves, for comp's `inside` and `border`
-
-
-def _real_plane(frame: Frame, call: Call) -> Plane:
-    """Without the faces that scaling has left with no area."""
-    plane = flat_plane(frame.shapes, call)
-    real = plane.rings.areas > TINY
-    return plane if real.all() else replace(plane, rings=plane.rings.take(real), owners=plane.owners[real])
 
 
 def offset(frame: Frame, call: Call) -> list[Shapes]:
     distance, *kept = call.arguments
     keep = one_of(kept[0], ("all", "inside", "border")) if kept else "all"
-    plane = _real_plane(frame, call)
+    plane = Plane.real(frame.shapes)
     rings, inward = plane.rings, -frame.measure(distance)[plane.owners]
     result = inset(rings, inward[rings.run], strips=keep != "inside")
-    inner = Rings(result.remainder.points, result.remainder.counts, np.full(len(result.remainder.points), INSIDE))
+    inner = relabelled(result.remainder, INSIDE)
     # Grown outward the strips run clockwise; they are turned over so that every face looks the same way.
     border = Rings.unlabelled(result.strips.points, result.strips.counts).flipped(result.strips.areas < 0)
     parts = {"inside": (inner, result.remainder_rings), "border": (border, rings.run[result.strip_edges])}
@@ -44,7 +38,7 @@ def offset(frame: Frame, call: Call) -> list[Shapes]:
 
 
 def setback(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
-    plane = _real_plane(frame, select.call)
+    plane = Plane.real(frame.shapes)
     rings = plane.rings
     rows = plane.owners[rings.run]
     edges = Components(frame, rows, plane.vectors(-left_of(unit(rings.edges)), rows))
@@ -52,6 +46,7 @@ def setback(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
     taker = np.full(len(rows), -1)
     for number, (_, chosen) in enumerate(dealt):
         taker[chosen] = number
+    taker[rings.labels == SEAM] = -1
     distances = np.where(taker >= 0, frame.measure(select.call.arguments[0]).clip(0)[rows], 0)
     result = inset(rings, distances, strips=not all(selection.discards for selection, _ in dealt))
 
@@ -62,9 +57,73 @@ def setback(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
         yield from _dealt_out(plane, select, selection, result.remainder, plane.owners[result.remainder_rings])
 
 
+def wings(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
+    """shapeL, shapeU and shapeO: bands along the front, the sides and the back of the scope, and what they leave."""
+    plane, widths = Plane.real(frame.shapes), [frame.measure(item).clip(0) for item in select.call.arguments]
+    sides = {2: ("front", "left"), 3: ("front", "right", "left"), 4: ("front", "right", "back", "left")}[len(widths)]
+    rings = plane.rings
+    inward = left_of(unit(rings.edges))
+    facing = np.where(
+        np.abs(inward[:, 1]) >= np.abs(inward[:, 0]),
+        np.where(inward[:, 1] > 0, "front", "back"),
+        np.where(inward[:, 0] > 0, "left", "right"),
+    )
+    distances = sum(
+        width[plane.owners[rings.run]] * (facing == side) for side, width in zip(sides, widths, strict=True)
+    )
+    rest, parents, _, _ = inset(rings, np.asarray(distances), strips=False)
+    for selection in select.selections:
+        if one_of(selection.selector, ("shape", "remainder")) == "remainder":
+            yield from _dealt_out(plane, select, selection, rest, plane.owners[parents])
+            continue
+        bands, courts = as_polygons(rings), as_polygons(rest)
+        for court, parent in zip(courts, parents, strict=True):
+            bands[parent] = shapely.difference(bands[parent], court, grid_size=1e-7)
+        outlines, parent = from_polygons(shapely.simplify(bands, 1e-4))
+        yield from _dealt_out(plane, select, selection, outlines.bottom_edge_first(), plane.owners[parent])
+
+
+def convexify(frame: Frame, call: Call) -> list[Shapes]:
+    plane = Plane.real(frame.shapes)
+    longest = frame.measure(call.arguments[0])[plane.owners] if call.arguments else None
+    pieces, parents = convex_pieces(plane.rings, longest=longest)
+    if longest is None:
+        pieces = Rings.unlabelled(pieces.points, pieces.counts)
+    return plane.redrawn(pieces, plane.owners[parents], merged=True)
+
+
+def delete_holes(frame: Frame, _: Call) -> list[Shapes]:
+    plane = Plane.real(frame.shapes)
+    return plane.redrawn(apart(plane.rings)[0], plane.owners, merged=True)
+
+
+def cleanup(frame: Frame, call: Call) -> list[Shapes]:
+    """Drops the corners of a flat shape or a prism that lie nearly in line: within ten degrees at a tolerance of 1."""
+    shapes, tolerance = frame.shapes, float(frame.measure(call.arguments[1]).max())
+    if one_of(call.arguments[0], ("all", "vertices", "edges", "faces")) == "faces" or not isinstance(
+        shapes.geometry, Profile
+    ):
+        return [shapes]
+    plane = Plane.real(shapes)
+    rings = plane.rings.without_repeats()
+    keep = (np.abs(rings.turns()) > np.sin(np.radians(10 * tolerance)) + 1e-9) | (
+        dot(rings.edges, rings.edges[rings.preceding]) < 0
+    )
+    keep |= (rings.labels == SEAM) | (rings.labels[rings.preceding] == SEAM)
+    keep |= (rings.reduce(np.add, keep * 1) < 3)[rings.run]
+    return plane.redrawn(rings.only_points(keep), plane.owners, merged=True)
+
+
+def inner_rect(frame: Frame, _: Call) -> list[Shapes]:
+    plane = Plane.real(frame.shapes)
+    low, high = inner_rectangles(plane.rings)
+    found = (high > low).all(axis=1)
+    return plane.redrawn(rectangles(low[found], high[found]), plane.owners[found], merged=True)
+
+
 def inner_rectangle(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
-    one_of(select.call.arguments[0], ("scope",))
-    plane = _real_plane(frame, select.call)
+    one_of(select.call.arguments[0], ("scope", "edge"))
+    plane = Plane.real(frame.shapes)
     low, high = inner_rectangles(plane.rings)
     for selection in select.selections:
         if one_of(selection.selector, ("shape", "remainder")) == "shape":
@@ -85,9 +144,10 @@ def _around(rings: Rings, low: Floats, high: Floats) -> tuple[Rings, Ints]:
         outside_parents.append(parents[origins])
         rings, origins = clip(rings, beyond)
         parents = parents[origins]
-    parents = np.concatenate(outside_parents)
+    parts, owners = zip(*map(mended, outside, outside_parents), strict=True)
+    parents = np.concatenate(owners)
     order = np.argsort(parents, kind="stable")
-    return Rings.join(outside).take(order).bottom_edge_first(), parents[order]
+    return Rings.join(parts).take(order).bottom_edge_first(), parents[order]
 
 
 def _dealt_out(
@@ -99,6 +159,6 @@ def _dealt_out(
     numbers = np.arange(len(rows)) - np.searchsorted(rows, rows)
     salt = keyed.key_of(select.call.salt, select.selections.index(selection))
     keys = keyed.numbered(plane.shapes.key[rows] ^ salt, numbers)
-    rings = Rings.unlabelled(rings.points, rings.counts)
+    rings = relabelled(rings)
     for batch in plane.redrawn(rings, owners, selection.merges, keys):
         yield selection.steps, batch

@@ -5,15 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
-from ...geometry.mesh import rotation_matrices
 from ..frame import Frame
 from ..shapes import Shapes
 from ..syntax import Call
-from .arguments import one_of
+from ..systems import PIVOT, SYSTEMS, system_of, turned_by
+from ..words import one_of
 
-# State of a shape: the axes that `r` turns about, where they differ from the scope's; the middle that
-# `center` returns to.
-PIVOT, MIDDLE = "pivot", "middle"
+MIDDLE = "middle"  # state of a shape: the middle that `center` returns to
 
 
 def _along_axes(frame: Frame, call: Call) -> Floats:
@@ -33,20 +31,44 @@ def translate(frame: Frame, call: Call) -> list[Shapes]:
 def keeping_pivot(frame: Frame) -> Shapes:
     """The shapes, about to get other axes, with their pivot remembered if any rule will turn about it."""
     shapes = frame.shapes
-    needed = "r" in frame.context.program.names_used and PIVOT not in shapes.state
+    needed = frame.context.program.reads_pivot and PIVOT not in shapes.state
     return shapes.with_state({PIVOT: shapes.axes}) if needed else shapes
 
 
 def rotate(frame: Frame, call: Call) -> list[Shapes]:
     *about, x, y, z = call.arguments
     shapes = keeping_pivot(frame)
-    turn = rotation_matrices(np.radians(np.stack([frame.measure(angle) for angle in (x, y, z)], axis=1)))
+    turn = turned_by(np.stack([frame.measure(angle) for angle in (x, y, z)], axis=1))
     pivot = shapes.state[PIVOT]
     # Into the pivot's coordinates, round, and back into the world's.
-    turned = replace(shapes, axes=shapes.axes @ pivot.transpose(0, 2, 1) @ turn.transpose(0, 2, 1) @ pivot)
+    turned = replace(shapes, axes=shapes.axes @ pivot.transpose(0, 2, 1) @ turn @ pivot)
     if about and one_of(about[0], ("scopeOrigin", "scopeCenter")) == "scopeCenter":
         turned = replace(turned, origin=turned.origin + shapes.centres() - turned.centres())
     return [turned]
+
+
+def _in_system(frame: Frame, call: Call) -> tuple[bool, Floats, Floats, Floats]:
+    """Of translate and rotate: whether the numbers are absolute, the numbers, and their system's origin and axes."""
+    mode, system, *numbers = call.arguments
+    origin, axes = system_of(frame.context, frame.shapes, one_of(system, SYSTEMS))
+    return (
+        one_of(mode, ("abs", "rel")) == "abs",
+        np.stack([frame.measure(item) for item in numbers], axis=1),
+        origin,
+        axes,
+    )
+
+
+def translate_in(frame: Frame, call: Call) -> list[Shapes]:
+    is_absolute, offsets, origin, axes = _in_system(frame, call)
+    start = origin if is_absolute else frame.shapes.origin
+    return [replace(frame.shapes, origin=start + np.einsum("ni,nij->nj", offsets, axes))]
+
+
+def rotate_in(frame: Frame, call: Call) -> list[Shapes]:
+    shapes, (is_absolute, angles, _, axes) = keeping_pivot(frame), _in_system(frame, call)
+    turned = turned_by(angles) @ axes
+    return [replace(shapes, axes=turned if is_absolute else shapes.axes @ axes.transpose(0, 2, 1) @ turned)]
 
 
 def center(frame: Frame, call: Call) -> list[Shapes]:

@@ -1,65 +1,111 @@
-"""split: laying a pattern of sizes along an axis, and cutting shapes to it."""
+"""split and its kin: along what a pattern is laid, and how shapes are cut to it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from ... import keyed
-from ...arrays import Floats, Ints, expand, starts_of
+from ...arrays import Floats, Ints, expand, norm, ranges, starts_of
 from ...geometry.clipping import clip
-from ..faces import TINY, fitted, group_faces, plainest
+from ...geometry.seams import mended
+from ...geometry.solids import sliced
+from ..faces import TINY, Plane, fitted, group_faces, plainest
 from ..frame import Frame
-from ..limits import MAX_SHAPES, TooManyShapes
-from ..shapes import Asset, Profile, Shapes, X, Y, Z, with_faces
-from ..syntax import Part, Pattern, Split, Steps
-from .arguments import one_of
+from ..shapes import Profile, Shapes, X, Y, Z, with_faces
+from ..syntax import Split, Steps
+from ..uvs import uv_bounds, uvs_of
+from ..words import one_of, word_of
+from .corners import after_cut
+from .patterns import AT_MOST, WHOLE, Layout, Pieces, lay_out
+from .snapping import snapped_layout
 
-
-class Pieces(NamedTuple):
-    """Where one part of the pattern falls. `slot` numbers the pieces of all parts, shape by shape, in order."""
-
-    part: Part
-    rows: Ints
-    start: Floats
-    size: Floats
-    slot: Ints
-
-
-@dataclass
-class _Run:
-    """Parts that follow each other once, or over and over, with their nominal sizes."""
-
-    parts: list[Part]
-    sizes: list[Floats]
-    repeats: bool
-
-    def total(self, floating: bool) -> Floats:
-        chosen = (size for part, size in zip(self.parts, self.sizes, strict=True) if part.floating == floating)
-        return sum(chosen, np.zeros(len(self.sizes[0])))
+AXES = ("x", "y", "z")
+BISECTIONS = 44
 
 
 def split(frame: Frame, step: Split) -> Iterator[tuple[Steps, Shapes]]:
-    shapes, call = frame.shapes, step.call
-    axis = "xyz".index(one_of(call.arguments[0], ("x", "y", "z")))
-    adjust = len(call.arguments) < 2 or one_of(call.arguments[1], ("adjust", "noAdjust")) == "adjust"
-    if isinstance(shapes.geometry, Asset):
-        raise call.place.error("Splitting an inserted module is not supported.")
-    length = np.abs(shapes.size[:, axis])
-    runs = [
-        _Run(parts, [frame.measure(part.size, length).clip(0) for part in parts], repeats)
-        for parts, repeats in _runs(step.pattern)
-    ]
-    layout, first_slots = _layout(runs, length, step)
+    first, *options = step.call.arguments
+    if step.call.name == "split" and word_of(first) in ("u", "v"):
+        yield from _in_texture_space(frame, step)
+        return
+    axis = AXES.index(one_of(first, AXES))
+    length = np.abs(frame.shapes.size[:, axis])
+    if step.call.name == "splitSnapped":
+        yield from _dealt(frame.shapes, step, axis, snapped_layout(frame, step, axis), adjust=True)
+        return
+    modes = {one_of(option, ("adjust", "noAdjust", AT_MOST, WHOLE)) for option in options}
+    layout = (
+        _by_area(frame, step, axis, modes) if step.call.name == "splitArea" else lay_out(frame, step, length, modes)
+    )
+    yield from _dealt(frame.shapes, step, axis, layout, "noAdjust" not in modes)
+
+
+def _by_area(frame: Frame, step: Split, axis: int, modes: set[str]) -> Layout:
+    shapes = frame.shapes
+    if not isinstance(shapes.geometry, Profile) or shapes.geometry.solid or axis == shapes.geometry.normal:
+        raise step.place.error("splitArea needs a flat shape, and an axis that lies in it.")
+    plane, length = Plane.of(shapes, shapes.geometry), np.abs(shapes.size[:, axis])
+    rings, rows = plane.rings, plane.owners[plane.rings.run]
+    points = plane.placed(rings, plane.owners).points - shapes.origin[rows]
+    along = np.abs((points * shapes.axes[rows, axis]).sum(axis=1))
+    ends, rises = np.stack([along, along[rings.following]]), rings.edges[:, int(axis == X)]
+    counts = np.bincount(rows, minlength=len(shapes))
+
+    def reach(row: Ints, areas: Floats) -> Floats:
+        """How far along so much of each row's area is used up."""
+        edge, asker = ranges(starts_of(counts)[row], counts[row]), expand(counts[row])[0]
+        near, far = ends[:, edge].min(axis=0), ends[:, edge].max(axis=0)
+        low, high = np.zeros(len(row)), length[row]
+        for _ in range(BISECTIONS):
+            middle = (low + high) / 2
+            # By Green's theorem, from the mean of min(along, middle) over each edge.
+            share = ((middle[asker] - near) / np.maximum(far - near, 1e-12)).clip(0, 1)
+            means = share * (near + share * (far - near) / 2) + (1 - share) * middle[asker]
+            short = np.abs(np.bincount(asker, means * rises[edge], len(row))) < areas
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        return high
+
+    layout = lay_out(frame, step, np.bincount(plane.owners, rings.areas, len(shapes)), modes)
+    for number, pieces in enumerate(layout.pieces):
+        start, end = (reach(pieces.rows, area) for area in (pieces.start, pieces.start + pieces.size))
+        layout.pieces[number] = pieces._replace(start=start, size=end - start)
+    return layout
+
+
+def _in_texture_space(frame: Frame, step: Split) -> Iterator[tuple[Steps, Shapes]]:
+    """Along the scope axis that the texture's direction follows most nearly."""
+    shapes, (direction, *options) = frame.shapes, step.call.arguments
+    if len(options) != 2:
+        raise step.place.error("Write a split in texture space as split(u, unitSpace, 0).")
+    row, in_metres = "uv".index(str(word_of(direction))), one_of(options[0], ("uvSpace", "unitSpace")) == "unitSpace"
+    slopes = np.einsum("nij,nj->ni", shapes.axes, uvs_of(shapes)[:, row, :3]) * shapes.size
+    nearest = np.abs(slopes).argmax(axis=1)
+    if (norm(slopes) > np.abs(slopes).max(axis=1) * 1.001).any():
+        frame.context.warn(step.place, "The texture lies askew, so this split follows the nearest axis of the scope.")
+    for axis in np.unique(nearest):
+        part, backwards = shapes.where(nearest == axis), slopes[nearest == axis, axis] < 0
+        length, (low, high) = np.abs(part.size[:, axis]), uv_bounds(part)
+        extent = length if in_metres else (high - low)[:, row]
+        layout = lay_out(Frame(frame.context, part), step, extent, set())
+        for number, pieces in enumerate(layout.pieces):
+            rows, scale = pieces.rows, (length / extent.clip(TINY))[pieces.rows]
+            start, size = pieces.start * scale, pieces.size * scale
+            start = np.where(backwards[rows], length[rows] - start - size, start)
+            layout.pieces[number] = pieces._replace(start=start, size=size)
+        yield from _dealt(part, step, axis, layout, adjust=True)
+
+
+def _dealt(shapes: Shapes, step: Split, axis: int, layout: Layout, adjust: bool) -> Iterator[tuple[Steps, Shapes]]:
+    first_slots = layout.first_slots
     counted = "split.index" in shapes.state or "split.total" in shapes.state
     if counted:
         filled = np.zeros(first_slots[-1] + 1)
-        for pieces in layout:
+        for pieces in layout.pieces:
             filled[pieces.slot + 1] = 1
         before = np.cumsum(filled)
 
-    for pieces in layout:
+    for pieces in layout.pieces:
         if not len(pieces.rows) or pieces.part.discards:
             continue
         children, first = shapes.take(pieces.rows), first_slots[pieces.rows]
@@ -67,67 +113,11 @@ def split(frame: Frame, step: Split) -> Iterator[tuple[Steps, Shapes]]:
             total = before[first_slots[pieces.rows + 1]] - before[first]
             counters = {"split.index": before[pieces.slot] - before[first], "split.total": total}
             children = children.with_state({name: item for name, item in counters.items() if name in shapes.state})
-        children = replace(children, key=keyed.numbered(children.key ^ call.salt, pieces.slot - first))
+        children = replace(children, key=keyed.numbered(children.key ^ step.call.salt, pieces.slot - first))
+        if axis == X:
+            children = after_cut(children, pieces.start, pieces.size)
         for batch in _cut(children, axis, pieces, adjust):
             yield pieces.part.steps, batch
-
-
-def _runs(pattern: Pattern) -> Iterator[tuple[list[Part], bool]]:
-    if not pattern.repeats:
-        for item in pattern.items:
-            yield from [([item], False)] if isinstance(item, Part) else _runs(item)
-        return
-    inner = list(_runs(replace(pattern, repeats=False)))
-    if any(repeats for _, repeats in inner):
-        raise pattern.place.error("A repeat inside a repeat is not supported; split again in a rule of its own.")
-    yield [part for parts, _ in inner for part in parts], True
-
-
-def _layout(runs: list[_Run], length: Floats, step: Split) -> tuple[list[Pieces], Ints]:
-    """The pieces of each part, and the first slot of each shape followed by the number of slots."""
-    nothing = np.zeros(len(length))
-    fixed, floating = (sum((run.total(kind) for run in runs if not run.repeats), nothing) for kind in (False, True))
-    repeating = max(1, sum(run.repeats for run in runs))
-    room = (length - fixed).clip(0) / repeating
-    counts = [_repetitions(run, room, floating / repeating) if run.repeats else nothing + 1 for run in runs]
-    slots = sum((count * len(run.parts) for run, count in zip(runs, counts, strict=True)), nothing)
-    if slots.sum() > MAX_SHAPES:
-        raise TooManyShapes(step.place)
-    fixed, floating = (
-        sum((run.total(kind) * count for run, count in zip(runs, counts, strict=True)), nothing)
-        for kind in (False, True)
-    )
-    stretch = (length - fixed).clip(0) / np.maximum(floating, 1e-12)
-
-    layout, cursor, first_slots = [], nothing, starts_of(np.r_[slots, 0].astype(int))
-    next_slot = first_slots[:-1]
-    for run, count in zip(runs, counts, strict=True):
-        sizes = [size * stretch if part.floating else size for part, size in zip(run.parts, run.sizes, strict=True)]
-        period = sum(sizes, nothing)
-        # A repeat that cannot stretch is cut off where the parts after it begin.
-        overruns = run.repeats & (floating == 0)
-        end = np.minimum(cursor + np.where(overruns, np.minimum(period * count, room), period * count), length)
-        rows, turn = expand(count.astype(int))
-        start, slot = cursor[rows] + period[rows] * turn, next_slot[rows] + turn * len(sizes)
-        for part, size in zip(run.parts, sizes, strict=True):
-            fitting = np.minimum(size[rows], end[rows] - start)
-            real = fitting > TINY
-            columns = (rows, start, fitting, slot)
-            layout.append(Pieces(part, *(columns if real.all() else (column[real] for column in columns))))
-            start, slot = start + size[rows], slot + 1
-        cursor, next_slot = end, next_slot + count.astype(int) * len(sizes)
-    return layout, first_slots
-
-
-def _repetitions(run: _Run, room: Floats, floating_outside: Floats) -> Floats:
-    """How often a repeat is laid in `room`: as near its nominal size as floating parts allow, or else until full."""
-    fixed, floating = run.total(False), run.total(True)
-    period = np.where(fixed + floating > TINY, fixed + floating, np.inf)
-    # The small allowance keeps a length of exactly two and a half periods from depending on rounding noise.
-    nearest = np.floor((room - floating_outside).clip(0) / period + 0.5 + TINY)
-    fitting = np.minimum(nearest, np.floor(room / np.maximum(fixed, 1e-12) + TINY))
-    count = np.where(floating > 0, np.maximum(fitting, 1), np.ceil(room / period - TINY))
-    return np.where(floating_outside > 0, fitting, count).clip(0)
 
 
 def _cut(children: Shapes, axis: int, pieces: Pieces, adjust: bool) -> list[Shapes]:
@@ -151,9 +141,13 @@ def _cut(children: Shapes, axis: int, pieces: Pieces, adjust: bool) -> list[Shap
     points[:, column] = (points[:, column] * np.abs(whole)[row] - start[row]) / pieces.size[row]
     rings = rings.moved_to(points)
     for sign, limit in ((-1, 0), (1, 1)):
-        # Slightly outside, so that a face which lies in the very end of the shape is kept.
-        rings, parents = clip(rings, (rings.points[:, column] - limit) * sign - (not is_profile) * 2e-7)
-        owners = owners[parents]
+        if is_profile:
+            rings, parents = clip(rings, (rings.points[:, column] - limit) * sign)
+            owners = owners[parents]
+        else:
+            rings, owners = sliced(rings, owners, np.tile(np.r_[np.eye(3)[column] * sign, limit], (len(children), 1)))
+    if is_profile:
+        rings, owners = mended(rings, owners)
     rows, faces = group_faces(rings.bottom_edge_first() if is_profile else rings, owners, merged=True)
     if not adjust:
         return plainest(children.take(rows, with_faces(geometry, faces)))

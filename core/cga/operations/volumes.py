@@ -5,24 +5,33 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import did_you_mean
+from ...errors import CityloomError, did_you_mean
+from ...geometry.ragged import Rings
 from ...geometry.roofs import Pitch, roofs
-from ..faces import TINY, polyhedra
-from ..frame import Frame
+from ...geometry.seams import apart
+from ..faces import TINY, Plane, polyhedra, world_faces
+from ..frame import Context, Frame
 from ..shapes import Asset, Geometry, Profile, Shapes, X, Y, Z
 from ..syntax import Call, Expression
+from ..systems import WORLD_AXES
+from ..uvs import UVS
 from ..values import STRING, TRUTH
-from .arguments import flat_plane, flat_profile, one_of, word_of
+from ..words import one_of, word_of
+from .alignment import axes_about
+from .corners import trimmed
 from .scope import keeping_pivot
 
 CUBES = ("builtin:cube", "builtin:cube:notex")
 STEEPEST_ROOF = 89.0
+STAND_IN_DEPTH = 0.1
+ALONG_NORMAL, UPWARD = ("face.normal", "vertex.normal", "y"), ("world.up", "world.up.flatTop", "world.y")
 
 
-def _laid_flat(frame: Frame, call: Call) -> Shapes:
+def laid_flat(frame: Frame) -> Shapes:
     """Flat shapes with their scope turned so that y is the normal and x is as it was."""
     shapes = frame.shapes
-    profile = flat_profile(shapes, call)
+    profile = shapes.geometry
+    assert isinstance(profile, Profile)
     if profile.normal == Y:
         return shapes
     axes, size = shapes.axes[:, [X, Z, Y]] * np.array([[1], [1], [-1]]), shapes.size[:, [X, Z, Y]]
@@ -32,13 +41,40 @@ def _laid_flat(frame: Frame, call: Call) -> Shapes:
 
 def extrude(frame: Frame, call: Call) -> list[Shapes]:
     *mode, distance = call.arguments
-    shapes = _laid_flat(frame, call)
-    upward = ("world.up", "world.up.flatTop", "world.y")
-    if mode and one_of(mode[0], ("face.normal", *upward)) in upward and (shapes.axes[:, Y, 2] < 1 - TINY).any():
-        raise mode[0].place.error("Extruding upward is only supported for level faces that look up.")
+    shapes, heights = laid_flat(frame), frame.measure(distance)
+    way = one_of(mode[0], (*ALONG_NORMAL, *UPWARD)) if mode else ALONG_NORMAL[0]
     size = shapes.size.copy()
-    size[:, Y] = frame.measure(distance)
-    return [replace(shapes, size=size, geometry=Profile(Y, solid=True, faces=shapes.geometry.faces))]
+    size[:, Y] = heights
+    prisms = replace(shapes, size=size, geometry=Profile(Y, solid=True, faces=shapes.geometry.faces))
+    leans = (way in UPWARD) & (shapes.axes[:, Y, 2] < 1 - TINY)
+    if not leans.any():
+        return [prisms]
+    return [prisms.where(~leans), _raised(shapes.where(leans), heights[leans], way == "world.up.flatTop")]
+
+
+def _raised(shapes: Shapes, heights: Floats, flat_top: bool) -> Shapes:
+    """Leaning faces extruded straight up."""
+    base, owners = world_faces(shapes)
+    base = base.flipped(base.areas * heights[owners] < 0)
+    tops = base.points.copy()
+    tops[:, 2] = (base.reduce(np.maximum, tops[:, 2])[base.run] if flat_top else tops[:, 2]) + heights[owners][base.run]
+    sides = Rings.regular(np.stack([base.points, base.points[base.following], tops[base.following], tops], axis=1))
+    rows = np.r_[owners, owners, owners[base.run]]
+    order = np.argsort(rows, kind="stable")
+    upright = replace(shapes, axes=axes_about(Y, np.broadcast_to(WORLD_AXES[Y], (len(shapes), 3)), shapes.axes))
+    return polyhedra(upright, Rings.join([base.flipped(), base.moved_to(tops), sides]).take(order), rows[order])
+
+
+def roof_value(frame: Frame, call: Call) -> tuple[bool, Floats, list[Expression]]:
+    """Whether a roof is given by its height; that, or else its rise over run; and the arguments that follow."""
+    by = word_of(call.arguments[0])
+    first, *rest = call.arguments[by in ("byAngle", "byHeight") :] or call.arguments
+    value = frame.measure(first)
+    if (unfit := (value < 0) | ((by != "byHeight") & (value > STEEPEST_ROOF))).any():
+        raise frame.failure(
+            first, f"A roof needs a height of 0 or more, or an angle from 0 to {STEEPEST_ROOF:g}.", unfit
+        )
+    return by == "byHeight", (value if by == "byHeight" else np.tan(np.radians(value))).clip(1e-4), rest
 
 
 def roof_gable(frame: Frame, call: Call) -> list[Shapes]:
@@ -51,55 +87,57 @@ def roof_hip(frame: Frame, call: Call) -> list[Shapes]:
 
 def _roof(frame: Frame, call: Call, gabled: bool) -> list[Shapes]:
     """The arguments are [byAngle | byHeight], value, one overhang or for a gable two, even, and a gable's edge."""
-    by = word_of(call.arguments[0])
-    arguments = list(call.arguments[by in ("byAngle", "byHeight") :])
-    if not 1 <= len(arguments) <= (5 if gabled else 3):
+    by_height, steepness, rest = roof_value(frame, call)
+    if len(rest) > (4 if gabled else 2):
         raise call.place.error(f"{call.name} does not take these arguments.")
-    if not gabled and len(arguments) > 1:
-        arguments.insert(1, arguments[1])
-    given: list[Expression | None] = [*arguments, None, None, None, None]
-    eaves, verges, even, edge = given[1:5]
-    value = frame.measure(arguments[0])
-    if (value <= 0).any() or (by != "byHeight" and (value > STEEPEST_ROOF).any()):
-        raise arguments[0].place.error(f"A roof needs a height above 0, or an angle from 0 to {STEEPEST_ROOF:g}.")
+    given: list[Expression | None] = [*rest[: not gabled], *rest, None, None, None, None]
+    eaves, verges, even, edge = given[:4]
     if even and frame.typed(even, TRUTH).any():
-        raise even.place.error("Even roofs are not supported; give false.")
-
-    shapes = _laid_flat(frame, call)
-    plane = flat_plane(shapes, call)
-    real = plane.rings.areas > TINY
-    owners = plane.owners[real]
+        frame.context.warn(even.place, "Even roofs are not supported, so the ridge is left uneven.")
+    shapes = laid_flat(frame)
+    plane = Plane.real(shapes)
+    owners = plane.owners
 
     def per_footprint(expression: Expression | None) -> Floats:
         return frame.measure(expression)[owners].clip(0) if expression else np.zeros(len(owners))
 
-    steepness = value if by == "byHeight" else np.tan(np.radians(value))
-    pitch = Pitch(steepness[owners], by == "byHeight", per_footprint(eaves), per_footprint(verges))
-    faces, footprints = roofs(plane.rings.take(real), pitch, gabled, per_footprint(edge).astype(int) if edge else None)
+    pitch = Pitch(steepness[owners], by_height, per_footprint(eaves), per_footprint(verges))
+    outlines, holes, hole_owners = apart(plane.rings)
+    faces, footprints = roofs(
+        outlines, pitch, gabled, per_footprint(edge).astype(int) if edge else None, holes, hole_owners
+    )
     return [polyhedra(shapes, plane.placed(faces, owners[footprints]), owners[footprints])]
 
 
-def primitive_cube(frame: Frame, _: Call) -> list[Shapes]:
-    return [_filled(frame.shapes, Profile(Y, solid=True), np.ones(3), np.zeros(3))]
-
-
 def insert(frame: Frame, call: Call) -> list[Shapes]:
+    """The kit's modules are made to meet at corners, and are not trimmed."""
     context, batches = frame.context, []
     codes = np.broadcast_to(frame.typed(call.arguments[0], STRING), len(frame))
     for code in np.flatnonzero(np.bincount(codes)):
-        name, shapes = context.strings.texts[code], frame.shapes.where(codes == code)
-        if name in CUBES:
-            batches += primitive_cube(Frame(context, shapes), call)
-        elif module := context.modules.get(name):
-            (width, depth, height), (x, y, z) = module.size, module.low
-            batches.append(_filled(shapes, Asset(name), np.array([width, height, depth]), np.array([x, z, -y - depth])))
-        else:
-            hint = did_you_mean(name, [*context.modules, *CUBES])
-            raise call.arguments[0].place.error(f"The kit has no module '{name}', and files cannot be inserted.{hint}")
+        name = context.strings.texts[code]
+        filled = _inserted(context, call, name, frame.shapes.where(codes == code).without_state(UVS))
+        batches += [filled] if name in context.modules.kit else trimmed(filled, context.modules)
     return batches
 
 
-def _filled(shapes: Shapes, geometry: Geometry, natural: Floats, low: Floats) -> Shapes:
+def _inserted(context: Context, call: Call, name: str, shapes: Shapes) -> Shapes:
+    try:
+        known, fault = context.modules.named(name, call.place), ""
+    except CityloomError as error:
+        known, fault = None, f" {error}"
+    if known:
+        (width, depth, height), (x, y, z) = context.modules[known].size, context.modules[known].low
+        return filled_with(shapes, Asset(known), np.array([width, height, depth]), np.array([x, z, -y - depth]))
+    if name not in CUBES:
+        hint = fault or did_you_mean(name, [*context.modules, *CUBES])
+        context.warn(call.place, f"'{name}' is no module, and no OBJ file that can be read, so a box stands in.{hint}")
+        # A missing window is likelier thin than as deep as it is wide.
+        is_flat = (shapes.size != 0).sum(axis=1, keepdims=True) == 2
+        shapes = replace(shapes, size=np.where((shapes.size == 0) & is_flat, STAND_IN_DEPTH, shapes.size))
+    return filled_with(shapes, Profile(Y, solid=True), np.ones(3), np.zeros(3))
+
+
+def filled_with(shapes: Shapes, geometry: Geometry, natural: Floats, low: Floats) -> Shapes:
     """The shapes holding new geometry. A scope size of zero follows the others, so proportions are kept."""
     follows = (shapes.size == 0) & (natural > 0)
     if not follows.any():

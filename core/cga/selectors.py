@@ -3,20 +3,23 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints
-from ..frame import Frame
-from ..lots import Side
-from ..shapes import Y
-from ..syntax import Selection
-from ..values import NUMBER, TRUTH, type_of
+from ..arrays import Bools, Floats, Ints
+from .lots import Side
+from .shapes import Y
+from .syntax import Selection
+from .systems import WORLD_AXES
+from .values import NUMBER, TRUTH, type_of
+
+if TYPE_CHECKING:
+    from .frame import Frame
 
 # The six ways that a normal can mainly point: +x, -x, +y, -y, +z, -z.
 _QUADRANTS = ("right", "left", "top", "bottom", "front", "back")
 _COMPASS = ("east", "west", "up", "down", "south", "north")
-_WORLD_AXES = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])  # CGA's x, y and z in the z-up world
 _STREET_SIDES = {
     "front": [Side.FRONT],
     "back": [Side.BACK],
@@ -26,8 +29,10 @@ _STREET_SIDES = {
 }
 _TILTS = ("horizontal", "vertical", "aslant", "nutant", "side")
 LEVEL, UPRIGHT = np.sin(np.radians(78.75)), np.sin(np.radians(11.25))
+ROOF_EDGES = ("eave", "hip", "valley", "ridge")
 SELECTORS = frozenset(
     [*_QUADRANTS, *_TILTS, "all", "border", "inside", "remainder", "shape", "object.side", "world.side"]
+    + [*ROOF_EDGES, "streetSide", "noStreetSide"]
     + [f"object.{name}" for name in _QUADRANTS]
     + [f"world.{name}" for name in _COMPASS]
     + [f"street.{name}" for name in _STREET_SIDES]
@@ -38,10 +43,11 @@ SELECTORS = frozenset(
 class Components:
     """Faces or edges, with their outward normals in the world, and the row of `frame` that each belongs to."""
 
-    frame: Frame
+    frame: "Frame"
     owners: Ints
     normals: Floats
     inside: Bools | None = None
+    roof_edges: Ints | None = None  # indices into ROOF_EDGES
 
     @cached_property
     def numbers(self) -> Ints:
@@ -50,7 +56,7 @@ class Components:
 
     def dealt(self, selections: Iterable[Selection]) -> Iterator[tuple[Selection, Ints]]:
         """The components that each selection gets. One that is taken is not offered again."""
-        frame = replace(self.frame, rows=self.owners, selector=self._selected)
+        frame = replace(self.frame, rows=self.owners, selector=self.selected)
         free = np.ones(len(self.owners), bool)
         for selection in selections:
             value = frame.value(selection.selector)
@@ -76,12 +82,16 @@ class Components:
         sides = self.frame.context.lots.sides_facing(self._lots, self.normals)
         return np.where(np.abs(self.normals[:, 2]) < np.sqrt(0.5), sides, -1)
 
-    def _selected(self, name: str) -> Bools | None:
+    def selected(self, name: str) -> Bools | None:
         if name not in SELECTORS or name in ("remainder", "shape"):
             return None
         system, _, word = name.rpartition(".")
         if system == "street":
             return np.isin(self._street_sides, _STREET_SIDES[word])
+        if word in ("streetSide", "noStreetSide"):
+            return np.asarray((self._street_sides == Side.FRONT) == (word == "streetSide"))
+        if word in ROOF_EDGES:
+            return None if self.roof_edges is None else self.roof_edges == ROOF_EDGES.index(word)
         if word == "all":
             return np.ones(len(self.owners), bool)
         if word in ("inside", "border"):
@@ -89,7 +99,7 @@ class Components:
         local: dict[str, Callable[[], Floats]] = {
             "": lambda: self._in_scope,
             "object": lambda: self._local(self.frame.context.start.axes[self._lots]),
-            "world": lambda: self._local(_WORLD_AXES),
+            "world": lambda: self._local(WORLD_AXES),
         }
         normals = local[system]()
         if word in _TILTS:

@@ -1,0 +1,89 @@
+"""The files that rules name: where they are looked for, and the meshes among them."""
+
+from collections.abc import Iterator, Mapping
+from fnmatch import fnmatchcase
+from itertools import islice
+from pathlib import Path, PurePosixPath
+
+from ..errors import CityloomError
+from ..formats.obj_reader import IMAGES, read_obj
+from ..geometry.mesh import Module
+from .source import Place
+
+MESHES = (".obj",)
+# Rules can learn of no other files, by name or by content.
+READABLE = (".cga", *MESHES, *IMAGES)
+LIBRARY = Path(__file__).with_name("facades.cga")
+MAX_SEARCHED = 20_000
+
+
+def _home(place: Place) -> Path:
+    return Path(place.source.home or place.source.name)
+
+
+def _folders(place: Place) -> list[Path]:
+    """As in a CityEngine project: its assets, the project itself, and also the rule file's own folder."""
+    own = _home(place).resolve().parent
+    project = next((folder.parent for folder in (own, *own.parents) if folder.name.lower() == "rules"), own)
+    return list(dict.fromkeys((project / "assets", project, own)))
+
+
+def find_file(name: str, place: Place, suffixes: tuple[str, ...]) -> Path | None:
+    """A name that starts with / is looked for in the workspace round the project, and then by its last part alone."""
+    if name == f"builtin:{LIBRARY.name}" and LIBRARY.suffix in suffixes:
+        return LIBRARY
+    given, folders = PurePosixPath(name.replace("\\", "/")), _folders(place)
+    if given.suffix.lower() not in suffixes or "\0" in name or not _home(place).is_file():
+        return None
+    candidates = [folder / given for folder in folders]
+    if given.is_absolute():
+        candidates += [folder.parent / given.relative_to(given.anchor) for folder in folders[1:]]
+        candidates.append(folders[-1] / given.name)
+    try:
+        return next((path.resolve() for path in candidates if path.is_file()), None)
+    except OSError:
+        return None
+
+
+def search_files(query: str, place: Place) -> list[str]:
+    """The names, as rules would write them, that match a pattern with * and ?."""
+    found: dict[Path, str] = {}
+    for folder in _folders(place) if _home(place).is_file() else ():
+        for path in islice(_files_under(folder), MAX_SEARCHED):
+            name = path.relative_to(folder).as_posix()
+            if fnmatchcase(name, query) and path.suffix.lower() in READABLE:
+                found.setdefault(path, name)
+    return sorted(found.values())
+
+
+def _files_under(folder: Path) -> Iterator[Path]:
+    try:
+        yield from folder.rglob("*")
+    except OSError:
+        return
+
+
+class Assets(dict[str, Module]):
+    """The kit's modules, and the meshes read so far by their file's name."""
+
+    def __init__(self, kit: Mapping[str, Module]) -> None:
+        super().__init__(kit)
+        self.kit = kit
+        self._names: dict[Path, str | CityloomError] = {}
+
+    def named(self, name: str, place: Place) -> str | None:
+        """What a module or mesh file is called here, if it exists."""
+        if name in self.kit:
+            return name
+        path = find_file(name, place, MESHES)
+        if path is None:
+            return None
+        if path not in self._names:
+            try:
+                label = path.name if path.name not in self else f"{len(self)} {path.name}"
+                self[label], self._names[path] = read_obj(path), label
+            except CityloomError as error:
+                self._names[path] = error
+        if isinstance(known := self._names[path], CityloomError):
+            raise known
+        return known

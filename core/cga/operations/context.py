@@ -1,0 +1,31 @@
+"""Operations that leave something for other shapes to find."""
+
+import numpy as np
+
+from ... import keyed
+from ...arrays import Floats
+from ..frame import Frame
+from ..shapes import Shapes
+from ..surroundings import marked
+from ..syntax import Call
+from ..values import STRING
+from ..words import one_of
+
+
+def _names(frame: Frame, call: Call) -> Floats:
+    codes = np.broadcast_to(frame.typed(call.arguments[-1], STRING), len(frame))
+    return np.asarray(np.array(frame.context.strings.texts)[codes])
+
+
+def label(frame: Frame, call: Call) -> list[Shapes]:
+    shapes, names = marked(frame.shapes, keyed.key_of(call.salt)), _names(frame, call)
+    if frame.context.surroundings.is_filling:
+        frame.context.surroundings.note_volumes(shapes, names)
+    return [shapes]
+
+
+def snap_lines(frame: Frame, call: Call) -> list[Shapes]:
+    axis, names = "xyz".index(one_of(call.arguments[0], ("x", "y", "z"))), _names(frame, call)
+    if frame.context.surroundings.is_filling:
+        frame.context.surroundings.note_lines(frame.shapes, axis, names)
+    return [frame.shapes]
