@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import bpy
 
-from . import properties
+from . import preferences, properties
 from .core import schema
 from .core.errors import CityloomError
 from .core.formats import landscape
@@ -19,7 +19,7 @@ from .core.presets import load_preset, parse_preset
 from .core.settings import Landscape, Picture, Settings
 from .core.stats import city_counts, report, rule_output
 from .core.streets.statistics import as_networkx, street_figures
-from .kits import modern
+from .kits import load_kit
 from .scene import city as scene_city
 from .scene import output
 from .scene.inputs import ground_mesh, read_exr
@@ -147,7 +147,7 @@ def remove(*, scene: bpy.types.Scene | None = None) -> bool:
 
 def _design(scene: bpy.types.Scene, settings: Settings, clock: Clock) -> Design:
     with clock.stage("kit"):
-        kit = modern.load()
+        kit = load_kit(*preferences.kit_of(settings.buildings))
     with clock.stage("terrain"):
         ground = ground_mesh(scene, settings.terrain.object) if settings.terrain.object else None
     return _pipeline.design(settings, kit, clock, Inputs(ground, read_exr))

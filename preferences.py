@@ -1,5 +1,7 @@
 """The add-on's preferences."""
 
+from typing import Any
+
 import bpy
 
 
@@ -12,13 +14,30 @@ class Preferences(bpy.types.AddonPreferences):
         default=True,
     )
 
+    own_kits: bpy.props.StringProperty(  # type: ignore[valid-type]
+        name="Kits Folder",
+        description="A folder whose subfolders are kits of your own, each with a kit.json",
+        subtype="DIR_PATH",
+    )
+
     def draw(self, context: bpy.types.Context) -> None:
+        self.layout.prop(self, "own_kits")
         self.layout.prop(self, "frame_city")
 
 
 def frames_city(context: bpy.types.Context) -> bool:
     addon = context.preferences.addons.get(__package__)
     return addon is None or bool(addon.preferences.frame_city)
+
+
+def own_kits() -> str:
+    addon = bpy.context.preferences.addons.get(__package__)
+    return str(bpy.path.abspath(addon.preferences.own_kits)) if addon and addon.preferences else ""
+
+
+def kit_of(buildings: Any) -> tuple[str, str, str]:
+    """What `load_kit` needs, from the building settings. A style is the rule file's, if there is one."""
+    return bpy.path.abspath(buildings.kit), own_kits(), "" if buildings.rules else buildings.style
 
 
 register, unregister = bpy.utils.register_classes_factory((Preferences,))

@@ -1,14 +1,16 @@
 """The settings as Blender properties at `scene.cityloom`, derived from the schema."""
 
 import math
+import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import fields, is_dataclass
 from functools import reduce
 from typing import Any
 
 import bpy
 
+from . import preferences
 from .core import schema
 from .core.errors import CityloomError
 from .core.presets import DEFAULT, load_preset, preset_names
@@ -19,7 +21,28 @@ from .scene.compat import before_module_exit
 # command line agree.
 DIGITS = 6
 _LABELS = {"tensor": "Tensor Field", "lsystem": "L-System", "paths": "Old-World Roads"}
+_LIVE = ("hour", "light_color", "haze")  # these act at once, without generating
 _classes: list[type] = []
+
+
+def color_levels(text: str) -> list[float]:
+    return [int(text[place : place + 2], 16) / 255 if re.match("#[0-9a-fA-F]{6}", text) else 0 for place in (1, 3, 5)]
+
+
+def color_text(levels: Iterable[float]) -> str:
+    return "#" + "".join(f"{round(level * 255):02x}" for level in levels)
+
+
+def _kit_names(_group: Any, _context: Any, _text: str) -> list[str]:
+    from .kits import kit_folders
+
+    return list(kit_folders(preferences.own_kits()))
+
+
+def _relight(group: bpy.types.PropertyGroup, _: bpy.types.Context) -> None:
+    from .scene.daylight import relight
+
+    relight(group.id_data, group.hour, color_text(group.light_color), group.haze)
 
 
 def _property(name: str, declared: schema.Setting) -> Any:
@@ -30,6 +53,13 @@ def _property(name: str, declared: schema.Setting) -> Any:
         "default": declared.default,
         "options": set(),
     }
+    if name in _LIVE:
+        common["update"] = _relight
+    if declared.unit == schema.COLOR:
+        common["default"] = color_levels(str(declared.default))
+        return bpy.props.FloatVectorProperty(subtype="COLOR_GAMMA", min=0, max=1, **common)
+    if declared.unit == schema.KIT:
+        return bpy.props.StringProperty(search=_kit_names, **common)
     if declared.choices:
         return bpy.props.EnumProperty(
             items=[(choice, _LABELS.get(choice, choice.title()), "") for choice in declared.choices], **common
@@ -82,6 +112,8 @@ def read(scene: bpy.types.Scene) -> Settings:
         value = getattr(owner, name)
         if declared.unit == schema.OBJECT:
             value = value.name if value else ""
+        elif declared.unit == schema.COLOR:
+            value = color_text(value)
         elif isinstance(value, float):
             value = float(f"{math.degrees(value) if declared.unit == schema.DEGREES else value:.{DIGITS}g}")
         values[key] = bpy.path.abspath(value) if declared.unit == schema.FILE and value else value
@@ -93,6 +125,8 @@ def store(scene: bpy.types.Scene, settings: Settings, keep: tuple[str, ...] = ()
     for key, declared, value, owner, name in _slots(scene, settings):
         if declared.unit == schema.OBJECT:
             value = scene.objects.get(value)
+        elif declared.unit == schema.COLOR:
+            value = color_levels(str(value))  # type: ignore[assignment]
         # A path relative to the .blend file stays relative.
         unchanged_path = declared.unit == schema.FILE and bpy.path.abspath(getattr(owner, name)) == value
         if key not in keep and not unchanged_path:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
+from . import preferences, properties
 from .core import schema
 from .core.errors import CityloomError
 
@@ -23,6 +24,7 @@ class _Shown:
     controls: list["Control"] = field(default_factory=list)
     error: str = ""
     group: type | None = None
+    files: tuple[str, ...] = ()
 
 
 shown = _Shown()
@@ -32,12 +34,12 @@ def property_name(number: int) -> str:
     return f"attr_{number}"
 
 
-def _source(scene: bpy.types.Scene) -> tuple[str, str, object]:
+def _source(scene: bpy.types.Scene) -> tuple[object, ...]:
+    """Differs if the scene's rules may do."""
     from .core.formats.files import file_stamp
 
     buildings = scene.cityloom.buildings
-    path = bpy.path.abspath(buildings.rules) if buildings.rules else ""
-    return path, buildings.style, file_stamp(path)
+    return *preferences.kit_of(buildings), buildings.rules, buildings.style, *map(file_stamp, shown.files)
 
 
 def is_current(scene: bpy.types.Scene) -> bool:
@@ -62,14 +64,17 @@ def refresh(scene: bpy.types.Scene) -> None:
 
     from .core.buildings import rule_controls
     from .core.cga import load_rules
-    from .kits import modern
+    from .kits import load_kit
 
     unregister()
-    shown.source = path, style, _ = _source(scene)
+    buildings, path = scene.cityloom.buildings, bpy.path.abspath(scene.cityloom.buildings.rules)
+    shown.files = (path,)
     try:
-        shown.controls = rule_controls(load_rules(Path(path), style) if path else modern.load().rules)
+        rules = load_rules(Path(path), buildings.style) if path else load_kit(*preferences.kit_of(buildings)).rules
+        shown.controls, shown.files = rule_controls(rules), (rules.name, *map(str, rules.imported))
     except CityloomError as error:
         shown.error = str(error)
+    shown.source = _source(scene)
     annotations = {property_name(number): _property(control) for number, control in enumerate(shown.controls)}
     shown.group = type("CityloomRuleAttrs", (bpy.types.PropertyGroup,), {"__annotations__": annotations})
     bpy.utils.register_class(shown.group)
@@ -92,8 +97,7 @@ def assign(scene: bpy.types.Scene, name: str, text: str | None) -> None:
 
 
 def _property(control: "Control") -> Any:
-    from .core import colors
-    from .core.cga.attributes import COLOR, unquoted
+    from .core.cga.attributes import unquoted
     from .core.cga.values import written
 
     declared = control.setting
@@ -118,11 +122,11 @@ def _property(control: "Control") -> Any:
         return made(bpy.props.EnumProperty, lambda old: numbers.get(written(old), 0), choices.__getitem__, items=items)
     if isinstance(declared.default, bool):
         return made(bpy.props.BoolProperty, bool, bool)
-    if isinstance(declared.default, str) and declared.unit == COLOR:
+    if isinstance(declared.default, str) and declared.unit == schema.COLOR:
         return made(
             bpy.props.FloatVectorProperty,
-            lambda text: [((colors.parse_hex(text) or 0) >> shift & 255) / 255 for shift in (16, 8, 0)],
-            lambda levels: "#" + "".join(f"{round(level * 255):02x}" for level in levels),
+            properties.color_levels,
+            properties.color_text,
             subtype="COLOR_GAMMA",
             min=0,
             max=1,

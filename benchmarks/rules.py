@@ -4,7 +4,7 @@ import time
 
 from cityloom.core.buildings import specimen_lots
 from cityloom.core.cga import derive, parse_rules
-from cityloom.kits import modern
+from cityloom.kits import library
 
 FACADES = """
     Lot --> extrude(rand(24, 36)) comp(f) { side: Facade | top: Roof. }
@@ -22,7 +22,7 @@ MOST = {"seconds for 20,000 extrusions": 0.25}
 
 
 def _timed(rules: str, count: int, seed: int) -> tuple[float, int]:
-    modules, lots, start = modern.load().modules, specimen_lots(20, 30, count, seed), time.perf_counter()
+    modules, lots, start = library(), specimen_lots(20, 30, count, seed), time.perf_counter()
     model = derive(parse_rules(rules), lots, modules)
     return time.perf_counter() - start, len(model.mesh.counts) + sum(map(len, model.instances))
 

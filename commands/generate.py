@@ -15,7 +15,6 @@ _SETTINGS = {
     "size": "size",
     "heightmap": "heightmap.file",
     "rules": "buildings.rules",
-    "time": "view.time",
 }
 
 
@@ -62,7 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     flags = {key: getattr(options, flag) for flag, key in _SETTINGS.items() if getattr(options, flag) is not None}
-    changes = {**dict(options.set), **flags}
+    changes = {**dict(options.set), **flags} | ({"view.hour": TIMES[options.time]} if options.time else {})
     settings = schema.updated(load_preset(options.preset), changes)
     width, height = options.resolution
     picture = schema.updated(

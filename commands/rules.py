@@ -43,7 +43,7 @@ def run(options: argparse.Namespace) -> None:
     from ..core.cga import derive, load_rules, typed_attributes
     from ..core.formats.obj import write_obj
     from ..core.stats import model_counts, report, rule_output
-    from ..kits import modern
+    from ..kits import library
 
     width, depth = options.lot
     trial = schema.updated(_Trial(), {"width": width, "depth": depth, "count": options.count, "seed": options.seed})
@@ -53,7 +53,7 @@ def run(options: argparse.Namespace) -> None:
     if options.render:
         common.require_blender()
         common.require_opengl()
-    modules, progress = modern.load().modules, common.ProgressLine()
+    modules, progress = library(), common.ProgressLine()
 
     began = time.perf_counter()
     rules = load_rules(options.file, options.style)

@@ -11,6 +11,7 @@ from .geometry.grid import Grid, Nest, rasterize
 from .geometry.mesh import Mesh
 from .geometry.ragged import Rings
 from .geometry.sweeps import upright
+from .kit import Kit
 from .lots.parcels import Lots
 from .roads.layout import Roads
 from .roads.spans import Structure
@@ -18,7 +19,7 @@ from .roads.surfaces import road_footprints
 from .roads.tunnels import bored
 from .terrain.grading import grade
 from .terrain.landscape import Terrain
-from .zoning import CHURCH, HOUSE, PARK, Zoning
+from .zoning import Zoning
 
 FOOTING = 3.0  # metres that a pad's wall reaches below the lowest land at its edge
 LAWN, PAVING, WALL, GRAVEL = 0x5F7838, 0x8E897F, 0x8F8A80, 0xB4A88E
@@ -32,6 +33,7 @@ class Ground:
     built_distance: Grid  # to the nearest road or lot
     parkland: Grid  # 1 in a park
     paths: Rings
+    circles: Floats  # the middles of the parks' round paths
 
 
 def make_ground(terrain: Terrain, roads: Roads, lots: Lots) -> Ground:
@@ -44,33 +46,36 @@ def make_ground(terrain: Terrain, roads: Roads, lots: Lots) -> Ground:
     built_distance = graded.built_distance.values.copy()
     built_distance[:-1, :-1][ndimage.binary_dilation(holes, iterations=3) & (built_distance[:-1, :-1] > 0)] = 0.01
     parkland = Grid(axis, (rasterize(lots.parks, axis) >= 0) * 1.0)
-    paths = _park_paths(lots.parks)
+    paths, circles = _park_paths(lots.parks)
     draped = paths.moved_to(with_height(paths.points, graded.heights.at(paths.points) + PATH_LIFT))
-    return Ground(Nest([heights, *terrain.heights[1:]]), holes, Grid(axis, built_distance), parkland, draped)
+    return Ground(Nest([heights, *terrain.heights[1:]]), holes, Grid(axis, built_distance), parkland, draped, circles)
 
 
 def _pad_tops(lots: Lots) -> Rings:
     return lots.outlines.moved_to(with_height(lots.outlines.points, lots.levels[lots.outlines.run]))
 
 
-def pad_mesh(lots: Lots, zoning: Zoning, ground: Ground) -> Mesh:
+def pad_mesh(lots: Lots, zoning: Zoning, ground: Ground, kit: Kit) -> Mesh:
     """Each lot as a terrace, walled where it stands above its street or its neighbour, and the parks' paths."""
     tops = _pad_tops(lots)
-    is_green = np.isin(zoning.uses, (HOUSE, CHURCH, PARK))
+    is_green = np.isin(zoning.uses, kit.lawns)
     foot = tops.reduce(np.minimum, ground.heights.at(tops.points)) - FOOTING
     walls = upright(tops, foot[tops.run])
     return Mesh.join(
         [
             Mesh.of_faces(tops.take(is_green), "lawn", LAWN),
-            Mesh.of_faces(tops.take(~is_green), "paving", PAVING),
-            Mesh.of_faces(walls, "stone", WALL),
+            Mesh.of_faces(tops.take(~is_green), kit.surfaces["yard"], PAVING),
+            Mesh.of_faces(walls, kit.surfaces["terrace"], WALL),
             Mesh.of_faces(ground.paths, "plaster", GRAVEL),
         ]
     )
 
 
-def _park_paths(parks: Rings) -> Rings:
-    """Quads in plan: a circle in each park, and from it a path towards each of four far points of its edge."""
+def _park_paths(parks: Rings) -> tuple[Rings, Floats]:
+    """Quads in plan: a circle in each park, and from it a path towards each of four far points of its edge.
+
+    Also the circles' middles.
+    """
     polygons = parks.to_shapely()
     centres = shapely.get_coordinates(shapely.centroid(polygons)).reshape(-1, 2)
     roomy = shapely.contains(polygons, shapely.buffer(shapely.points(centres), CIRCLE_RADIUS + 4, quad_segs=2))
@@ -91,6 +96,5 @@ def _park_paths(parks: Rings) -> Rings:
         hubs[path] + ways[path] * (CIRCLE_RADIUS + length[path] * (step + end) / steps[path])[:, None] for end in (0, 1)
     )
     aside: Floats = left_of(ways[path]) * PATH_WIDTH / 2
-    return Rings.regular(
-        np.concatenate([circles, np.stack([near - aside, far - aside, far + aside, near + aside], axis=1)])
-    )
+    spokes = np.stack([near - aside, far - aside, far + aside, near + aside], axis=1)
+    return Rings.regular(np.concatenate([circles, spokes])), centres

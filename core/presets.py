@@ -7,7 +7,7 @@ from pathlib import Path
 
 from . import schema
 from .errors import CityloomError, did_you_mean
-from .formats.files import read_text
+from .formats.files import parse_json, read_text
 from .settings import FORMAT_VERSION, Settings
 
 FOLDER = Path(__file__).resolve().parent.parent / "presets"
@@ -40,12 +40,7 @@ def _read(path: Path) -> Settings:
 
 
 def parse_preset(text: str, path: Path) -> Settings:
-    try:
-        stored = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise CityloomError(f"{path}:{error.lineno}:{error.colno}: this is not JSON: {error.msg}.") from None
-    except (RecursionError, ValueError):
-        raise CityloomError(f"{path}: this JSON is nested too deeply, or holds too long a number.") from None
+    stored = parse_json(text, path)
     written = str(stored.get("format")) if isinstance(stored, dict) else ""
     version = int(float(written)) if re.fullmatch(r"[0-9]{1,9}(\.0*)?", written) else 0
     if version < 1 or not isinstance(stored.get("settings"), dict):
@@ -62,4 +57,6 @@ def parse_preset(text: str, path: Path) -> Settings:
         for key, declared, value in schema.walk(settings)
         if declared.unit == schema.FILE and value
     }
+    if len(Path(settings.buildings.kit).parts) > 1 or settings.buildings.kit.startswith("."):
+        files["buildings.kit"] = (path.parent / Path(settings.buildings.kit).expanduser()).absolute()
     return schema.updated(settings, files)

@@ -1,6 +1,7 @@
 """How a setting is declared, and everything that follows from the declaration: parsing, checks, keys."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any, TypeAlias, TypeVar
@@ -11,7 +12,7 @@ Value: TypeAlias = bool | int | float | str
 Group = TypeVar("Group")
 Default = TypeVar("Default", bool, int, float, str)
 
-METRES, DEGREES, SHARE, FILE, OBJECT = "m", "°", "share", "file", "object"
+METRES, DEGREES, SHARE, FILE, OBJECT, COLOR, KIT = "m", "°", "share", "file", "object", "colour", "kit"
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
@@ -41,6 +42,8 @@ class Setting:
             raise CityloomError(f"{key} must be text, not {given!r}.")
         if self.choices and given not in self.choices:
             raise CityloomError(f"{key} must be one of {', '.join(self.choices)}, not {given!r}.")
+        if self.unit == COLOR and not re.fullmatch("#[0-9a-fA-F]{6}", str(given)):
+            raise CityloomError(f"{key} must be a colour such as #ffe0b0, not {given!r}.")
         return str(given)
 
     def _checked_number(self, key: str, given: Any) -> float:

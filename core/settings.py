@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .schema import DEGREES, FILE, METRES, OBJECT, SHARE, setting
+from .schema import COLOR, DEGREES, FILE, KIT, METRES, OBJECT, SHARE, setting
 
 # Stored in preset files and .blend files. Raise it, and add a migration, when a key changes its meaning.
 FORMAT_VERSION = 1
@@ -10,8 +10,9 @@ SEEDS = (0, 2**31 - 1)
 BIOMES = ("noise", "plains", "hills", "mountains", "valleys", "mixed")
 WATERS = ("coast", "island", "lakes")
 GENERATORS = ("tensor", "lsystem", "voronoi", "paths")
-TIMES = ("day", "dusk", "night")
+TIMES = {"day": 16.0, "dusk": 18.1, "night": 22.0}  # and their hours
 VIEWS = ("aerial", "skyline", "street", "top")
+TOURS = ("turntable", "walk")  # cameras that move
 ENGINES = ("eevee", "cycles")
 
 
@@ -213,12 +214,13 @@ class LotSettings:
 
 @dataclass(frozen=True)
 class BuildingSettings:
+    kit: str = setting("modern", "The style of buildings, streets and props: a kit's name, or its folder", unit=KIT)
     seed: int = setting(0, "Other buildings on the same lots", SEEDS)
     max_height: float = setting(210.0, "Height of the tallest towers, at the centre", (6, 500), METRES)
     mid_height: float = setting(25.0, "Usual height of the blocks around the centre", (6, 80), METRES)
     height_noise: float = setting(0.5, "How far heights stray from their smooth fall", (0, 1), SHARE)
     rules: str = setting("", "A .cga file to run on every lot in place of the kit's rules", unit=FILE)
-    style: str = setting("", "One of the styles that the rule file defines")
+    style: str = setting("", "One of the styles that the rules define")
     attributes: str = setting("", "Values for the rules' attrs on every lot, as in height=20; roof=flat")
 
 
@@ -226,6 +228,8 @@ class BuildingSettings:
 class PropSettings:
     tree_spacing: float = setting(12.0, "Distance between street trees; 0 plants none", (0, 100), METRES)
     lamp_spacing: float = setting(30.0, "Distance between street lamps; 0 places none", (0, 100), METRES)
+    bench_spacing: float = setting(55.0, "Distance between benches and bins; 0 places none", (0, 300), METRES)
+    traffic_lights: bool = setting(True, "Put traffic lights where larger streets cross")
     parked_cars: float = setting(0.45, "Share of the kerbside spaces that hold a car", (0, 1), SHARE)
     woods: float = setting(0.3, "Share of the open land near the town that is wooded", (0, 1), SHARE)
     fields: float = setting(0.85, "Share of the level, unwooded land that is farmed", (0, 1), SHARE)
@@ -233,7 +237,8 @@ class PropSettings:
 
 @dataclass(frozen=True)
 class ViewSettings:
-    time: str = setting("day", "Time of day", choices=TIMES)
+    hour: float = setting(TIMES["day"], "Time of day; the sun rises at 5.5 and sets at 18.5", (0, 24))
+    light_color: str = setting("#ffffff", "Tints the light of the sun and the moon", unit=COLOR)
     haze: float = setting(0.5, "How much distance fades the view", (0, 1), SHARE)
     detail_distance: float = setting(
         150.0, "Distance from the camera beyond which modules give way to simple stand-ins", (0, 20000), METRES

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, bearing, dot, heading, left_of, norm, unit, with_height
+from .arrays import Floats, bearing, heading, norm, with_height
 from .pipeline import Design
-from .streets.graph import StreetClass
+from .walks import best_walk
 
-EYE_HEIGHT = 1.7
 HALF_FRAME = 18 * 9 / 16  # millimetres from the middle of the sensor to its top
 SUN_FROM_VIEW = np.radians(112)  # from the side and a little behind, which shows a lit and a shaded face of each tower
 
@@ -22,12 +21,16 @@ class Shot:
     shift: float = 0.0  # upward, in frame widths; a shifted level camera keeps walls upright
     ortho_width: float = 0.0
     near: float = 0.2
+    exposure: float = 0.0  # in stops
 
 
 @dataclass(frozen=True)
 class Staging:
     shots: dict[str, Shot]
     sun_azimuth: float
+    centre: Floats
+    turntable: Shot
+    walk: Floats  # points at eye level
 
 
 def stage_city(design: Design) -> Staging:
@@ -57,13 +60,20 @@ def stage_city(design: Design) -> Staging:
     skyline = above_ground(centre - ahead * distance, level + 25, 45)
     summit = float(design.ground.heights.on(land.ground.axis).values.max()) + tallest
     sun = azimuth + SUN_FROM_VIEW
+    walk, exposure = best_walk(design, sun)
+    street = Shot(
+        walk[0], float(bearing(walk[min(4, len(walk) - 1)] - walk[0])) + 0.06, lens=24, shift=0.15, exposure=exposure
+    )
     shots = {
         "aerial": Shot(aerial, azimuth, (top + bottom) / 2, lens=HALF_FRAME / np.tan((top - bottom) / 2), near=10),
         "skyline": Shot(skyline, azimuth, lens=40, shift=0.09, near=4),
-        "street": _street_shot(design, sun),
+        "street": street,
         "top": Shot(np.array([0, 0, summit + 60]), np.pi / 2, -np.pi / 2, ortho_width=size * 1.04, near=10),
     }
-    return Staging(shots, sun)
+    circle = centre + heading(np.linspace(0, 2 * np.pi, 72))[:, None] * np.linspace(0.5, 1, 6)[:, None] * reach
+    height = max(aerial[2], design.ground.heights.at(circle).max() + reach * 0.12)
+    turntable = Shot(with_height(aerial, height), azimuth, np.arctan2(level + tallest / 2 - height, reach), near=10)
+    return Staging(shots, sun, with_height(centre, level), turntable, walk)
 
 
 def stage_specimens(low: Floats, high: Floats) -> Staging:
@@ -72,7 +82,7 @@ def stage_specimens(low: Floats, high: Floats) -> Staging:
     sight = with_height(heading(np.array(azimuth)) * np.cos(pitch), np.sin(pitch))
     distance = max(float(norm(high - low)), 4.0) * 2.2
     shot = Shot((low + high) / 2 - sight * distance, azimuth, pitch, lens=50, near=distance / 50)
-    return Staging({"aerial": shot}, azimuth + SUN_FROM_VIEW)
+    return Staging({"aerial": shot}, azimuth + SUN_FROM_VIEW, (low + high) / 2, shot, np.stack([low, high]))
 
 
 def _best_approach(design: Design) -> float:
@@ -82,25 +92,3 @@ def _best_approach(design: Design) -> float:
     places = design.land.centre - heading(azimuths)[:, None] * distances[:, None]
     heights, wet = design.terrain.heights.at(places), (design.terrain.above_water.at(places) < 0).mean(axis=1)
     return float(azimuths[(wet - heights.clip(0).mean(axis=1) / design.settings.size * 4).argmax()])
-
-
-def _street_shot(design: Design, sun_azimuth: float) -> Shot:
-    """From a junction, along a long, built-up street that leads to the towers and has the sun over one shoulder."""
-    roads, lots = design.roads, design.lots
-    lines, graph = roads.roadways, roads.graph
-    street, backwards = np.divmod(np.arange(2 * len(graph)), 2)
-    lengths = lines.lengths[street]
-    start, end = (lines.at(street, np.where(backwards == flip, lengths, 0)) for flip in (1, 0))
-    way, to_centre = unit((end - start)[:, :2]), design.land.centre - start[:, :2]
-    fronts = lots.outlines.labels[lots.outlines.starts]
-    built = np.bincount(fronts[~lots.is_open], minlength=len(graph))[street]
-    score = (
-        1.5 * dot(way, unit(to_centre))
-        - 1.2 * np.abs(norm(to_centre) / (design.settings.size * 0.22) - 1)
-        - 2.5 * np.abs(np.cos(bearing(way) - sun_azimuth) + 0.8)
-        + np.minimum(built, 10) / 7
-        + (graph.classes[street] > StreetClass.LANE)
-    )
-    best = int(score.argmax())
-    place = start[best, :2] - way[best] * 4 - left_of(way[best]) * graph.widths[street[best]] * 0.12
-    return Shot(with_height(place, start[best, 2] + EYE_HEIGHT), float(bearing(way[best])) + 0.1, lens=24, shift=0.15)

@@ -23,7 +23,6 @@ def idle_settings(settings: Any) -> set[str]:
         (not settings.heightmap.file, OF_A_FILE | (TILES_ONLY if settings.terrain.biome == "noise" else NOISE_ONLY)),
         (settings.heightmap.place, {"heightmap.east", "heightmap.north"}),
         (settings.water.shape == "lakes", {"water.beach"}),
-        (not settings.buildings.rules, {"buildings.style"}),
         (not settings.water.river, {"water.meander"}),
         (settings.land.find_centre, {"land.centre_x", "land.centre_y"}),
         (settings.population.image, {"population.radius", "population.climb", "population.noise"}),

@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..core.settings import VIEWS
+from ..core.settings import TOURS, VIEWS
 
 
 class CITYLOOM_MT_city(bpy.types.Menu):
@@ -18,7 +18,8 @@ class CITYLOOM_MT_city(bpy.types.Menu):
         layout.operator_context = "INVOKE_DEFAULT"
         layout.operator("cityloom.export_terrain", icon="EXPORT")
         layout.separator()
-        for view in VIEWS:
+        layout.operator("cityloom.reset_view")
+        for view in (*VIEWS, *TOURS):
             layout.operator("cityloom.view", text=f"View City: {view.title()}", icon="CAMERA_DATA").view = view
 
 

@@ -4,7 +4,7 @@ from dataclasses import fields
 
 import bpy
 
-from ..core.settings import VIEWS, Settings
+from ..core.settings import TIMES, TOURS, VIEWS, Settings
 from ..scene.ownership import FIGURES, find_city
 from .base import CityPanel, draw_figure
 from .idle import idle_settings
@@ -53,18 +53,28 @@ class CITYLOOM_PT_city(CityPanel):
         seed.prop(settings, "seed")
         seed.operator("cityloom.new_seed", text="", icon="FILE_REFRESH")
         column.prop(settings, "size")
+        column.prop(settings.buildings, "kit")
         column.prop(settings.terrain, "biome")
         column.prop(settings.streets, "density")
         column.prop(settings.buildings, "max_height")
-        column.prop(settings.view, "time")
 
         actions = self.layout.row(align=True)
         actions.scale_y = 1.5
         actions.operator("cityloom.generate", text="Generate", icon="HOME")
         actions.operator("cityloom.remove", text="", icon="TRASH")
-        views = self.layout.row(align=True)
-        for view in VIEWS:
-            views.operator("cityloom.view", text=view.title()).view = view
+        light = self.layout.column(align=True)
+        light.use_property_split = False
+        light.prop(settings.view, "hour", text="Time of Day", slider=True)
+        times = light.row(align=True)
+        for time in TIMES:
+            times.operator("cityloom.set_time", text=time.title()).time = time
+        times.prop(settings.view, "light_color", text="")
+        cameras = self.layout.column(align=True)
+        for views in (VIEWS, TOURS):
+            row = cameras.row(align=True)
+            for view in views:
+                row.operator("cityloom.view", text=view.title()).view = view
+        row.operator("cityloom.reset_view", text="Reset")
 
 
 class CITYLOOM_PT_figures(CityPanel):

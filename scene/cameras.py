@@ -7,9 +7,10 @@ from mathutils import Euler, Vector
 
 from ..core.errors import CityloomError
 from ..core.views import Shot
-from .ownership import Workshop, member
+from .ownership import Workshop, find_city, member, members
 
 FAR = 40_000.0
+POSE, EXPOSURE = "cityloom_pose", "cityloom_exposure"
 STARTUP_PLACE = Vector((7.359, -6.926, 4.958))
 
 
@@ -25,7 +26,21 @@ def add_camera(workshop: Workshop, collection: bpy.types.Collection, view: str, 
         lens.type, lens.ortho_scale, lens.sensor_fit = "ORTHO", shot.ortho_width, "VERTICAL"
     camera = workshop.object(name, lens, collection, role=view)
     camera.location, camera.rotation_euler = shot.position.tolist(), _rotation(shot)
+    camera[EXPOSURE] = shot.exposure
     return camera
+
+
+def remember_poses(collection: bpy.types.Collection) -> None:
+    for camera in (part for part in collection.objects if part.type == "CAMERA"):
+        camera[POSE] = [*camera.location, *camera.rotation_euler, camera.data.lens]
+
+
+def reset_cameras(scene: bpy.types.Scene) -> None:
+    """Put the city's cameras back where generating stood them."""
+    city = find_city(scene)
+    for camera in (block for block in (members(city) if city else ()) if POSE in block):
+        pose = list(camera[POSE])
+        camera.location, camera.rotation_euler, camera.data.lens = pose[:3], pose[3:6], pose[6]
 
 
 def camera_for(scene: bpy.types.Scene, view: str) -> bpy.types.Object:

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 
 import bpy
@@ -23,7 +24,7 @@ from ..core.streets.statistics import street_figures
 from ..core.terrain.meshes import land_mesh, water_mesh
 from ..core.views import Staging, stage_city, stage_specimens
 from . import daylight
-from .cameras import add_camera, is_untouched
+from .cameras import add_camera, is_untouched, remember_poses
 from .instancing import add_instancer
 from .materials import material
 from .meshes import write_mesh, write_points
@@ -41,6 +42,7 @@ from .ownership import (
     remove_city,
 )
 from .paint import LAND, add_paint
+from .tours import ROUTE, add_tours
 
 LARGE_MODULE, LARGE_REACH = 3.0, 1.6  # a module as large as a tree keeps its detail so much further
 LIT_LAMPS = 40  # the lamps nearest the street camera that get a real light at night
@@ -83,9 +85,9 @@ class _Builder:
         self.instances(model.instances, collection, focus)
 
     def stage(self, staging: Staging) -> bpy.types.Collection:
-        collection, hour = self.workshop.collection("Light and Cameras", self.city), daylight.HOURS[self.view.time]
-        daylight.add_sun(self.workshop, collection, hour, staging.sun_azimuth)
-        daylight.make_sky(self.workshop, hour, staging.sun_azimuth)
+        collection = self.workshop.collection("Light and Cameras", self.city)
+        daylight.add_sun(self.workshop, collection, staging.sun_azimuth)
+        daylight.make_sky(self.workshop)
         for view, shot in staging.shots.items():
             add_camera(self.workshop, collection, view, shot)
         return collection
@@ -94,17 +96,17 @@ class _Builder:
         bulbs = [np.empty((0, 3))]
         for table in design.props:
             faces = self.modules[table.module].mesh
-            if table.module in design.kit.lamps.modules and "lamplight" in faces.materials:
+            if table.module in design.kit.props["lamps"].modules and "lamplight" in faces.materials:
                 glowing = faces.faces().take(faces.material_index == faces.materials.index("lamplight"))
                 bulbs.append(table.transformed(glowing.points.mean(axis=0)[None] - [0, 0, 0.3])[:, 0])
         places = np.concatenate(bulbs)
         if not len(places):
             return
         light = self.workshop.new(bpy.data.lights, "Street Lamp", "SPOT")
-        light.color, light.energy = (1.0, 0.72, 0.42), 1500 * daylight.HOURS[self.view.time].night
+        light.color = 1.0, 0.72, 0.42
         light.spot_size, light.spot_blend, light.use_shadow = np.radians(160), 0.7, False
         for place in places[np.argsort(norm(places - eye))[:LIT_LAMPS]]:
-            self.workshop.object("Street Lamp", light, collection).location = place.tolist()
+            self.workshop.object("Street Lamp", light, collection, daylight.LAMP).location = place.tolist()
 
 
 def show_city(scene: bpy.types.Scene, design: Design) -> int:
@@ -124,15 +126,19 @@ def show_city(scene: bpy.types.Scene, design: Design) -> int:
             add_paint(land.data, member(scene, LAND))
         if len((water := water_mesh(design.terrain)).counts):
             builder.mesh("Water", water, ground)
-        builder.mesh("Roads", road_mesh(design.roads, design.ground.heights[0]), ground)
-        builder.mesh("Lots", pad_mesh(design.lots, design.zoning, design.ground), ground)
+        roads, surfaces = road_mesh(design.roads, design.ground.heights[0]), design.kit.surfaces
+        names = {"asphalt": surfaces["road"], "pavement": surfaces["pavement"]}
+        builder.mesh("Roads", replace(roads, materials=tuple(names.get(own, own) for own in roads.materials)), ground)
+        builder.mesh("Lots", pad_mesh(design.lots, design.zoning, design.ground, design.kit), ground)
         builder.buildings(design.buildings, focus)
         builder.instances(design.props, builder.workshop.collection("Props", builder.city), focus)
         lights = builder.stage(staging)
-        if daylight.HOURS[view.time].night:
-            builder.lamp_lights(design, staging.shots["street"].position, lights)
+        builder.lamp_lights(design, staging.shots["street"].position, lights)
+        add_tours(builder.workshop, lights, staging, scene)
         for part in set(builder.city.all_objects) - set(builder.library.objects):
-            part.location += Vector(design.terrain.location)
+            if part.parent is None and not part.constraints:
+                part.location += Vector(design.terrain.location)
+        remember_poses(lights)
         builder.city[FIGURES] = street_figures(design.roads.centre_lines()[0])
         if design.buildings.reports:
             builder.city[REPORTS] = json.dumps(design.buildings.reports)
@@ -194,8 +200,10 @@ def _swapped_in(scene: bpy.types.Scene, modules: Mapping[str, Module], view: Vie
         unused, scene.world = scene.world, member(scene, daylight.SKY)
         if unused and not unused.users:
             bpy.data.worlds.remove(unused)
-    if (top := member(scene, "top")) and top.name in scene.view_layers[0].objects:
-        top.hide_set(True, view_layer=scene.view_layers[0])  # its frame, as wide as the city, would cross the sky
+    # Their lines, as wide as the city, would cross the sky.
+    for helper in filter(None, (member(scene, role) for role in ("top", ROUTE))):
+        if helper.name in scene.view_layers[0].objects:
+            helper.hide_set(True, view_layer=scene.view_layers[0])
     if active_view:
         scene.camera = member(scene, active_view) or member(scene, "aerial")
-    daylight.set_air(scene, daylight.HOURS[view.time], view.haze)
+    daylight.relight(scene, view.hour, view.light_color, view.haze)

@@ -1,80 +1,105 @@
 """The sun, the sky and the air at each time of day."""
 
 import math
-from dataclasses import dataclass
 
 import bpy
+import numpy as np
 
+from ..core.arrays import smoothstep
+from ..core.settings import TIMES
 from . import compat
 from .materials.shader import HAZE_COLOR, HAZE_DENSITY, NIGHT
-from .nodes import Graph
-from .ownership import Workshop
+from .nodes import Graph, Socket, rgb
+from .ownership import TAG, Workshop, find_city, member, members
 
-Color = tuple[float, float, float]
 THICKEST_HAZE = 1 / 4200  # per metre
 FILL = 1.15
-SKY = "sky"
-
-
-@dataclass(frozen=True)
-class Hour:
-    sun_height: float  # degrees
-    sun_color: Color
-    sun_strength: float
-    zenith: Color
-    horizon: Color
-    clouds: Color
-    night: float  # how far the lights are on
-
-
-HOURS = {
-    "day": Hour(25, (1.0, 0.87, 0.7), 5.2, (0.09, 0.22, 0.56), (0.5, 0.63, 0.8), (0.95, 0.93, 0.9), 0.0),
-    "dusk": Hour(6, (1.0, 0.48, 0.2), 4.0, (0.06, 0.11, 0.3), (0.52, 0.36, 0.32), (0.8, 0.42, 0.3), 0.6),
-    "night": Hour(38, (0.6, 0.72, 1.0), 0.12, (0.004, 0.008, 0.024), (0.026, 0.03, 0.052), (0.04, 0.038, 0.048), 1.0),
+SKY, SUN, LAMP = "sky", "sun", "lamp"
+AZIMUTH = "cityloom_day_azimuth"  # of the sun, on its object
+SUNRISE, SUNSET, NOON_HEIGHT, MOON_HEIGHT = 5.5, 18.5, 50.0, 38.0
+LAMP_WATTS = 1500
+# By the sun's height in degrees: its colour times its strength, the zenith, the horizon, the clouds, and how far
+# the lights are on. Below the horizon the moon takes its place.
+LIGHT = {
+    -14: ((0.09, 0.11, 0.16), (0.005, 0.01, 0.028), (0.028, 0.032, 0.056), (0.04, 0.038, 0.048), 1.0),
+    -2: ((0, 0, 0), (0.03, 0.06, 0.19), (0.26, 0.2, 0.25), (0.34, 0.19, 0.2), 0.85),
+    4.8: ((4.0, 1.9, 0.8), (0.07, 0.125, 0.32), (0.54, 0.39, 0.34), (0.82, 0.45, 0.32), 0.6),
+    13: ((5.0, 3.6, 2.2), (0.085, 0.19, 0.48), (0.56, 0.58, 0.66), (0.95, 0.8, 0.68), 0.0),
+    28: ((5.0, 4.4, 3.6), (0.09, 0.22, 0.56), (0.5, 0.63, 0.8), (0.95, 0.93, 0.9), 0.0),
+    50: ((4.5, 4.25, 3.9), (0.09, 0.23, 0.6), (0.5, 0.65, 0.84), (0.97, 0.97, 0.97), 0.0),
 }
 
 
-def add_sun(workshop: Workshop, collection: bpy.types.Collection, hour: Hour, azimuth: float) -> None:
+def sun_height(hour: float) -> float:
+    """In degrees."""
+    if SUNRISE <= hour <= SUNSET:
+        return NOON_HEIGHT * math.sin(math.pi * (hour - SUNRISE) / (SUNSET - SUNRISE))
+    return -12 * min((SUNRISE - hour) % 24, (hour - SUNSET) % 24)
+
+
+def add_sun(workshop: Workshop, collection: bpy.types.Collection, day_azimuth: float) -> None:
     light = workshop.new(bpy.data.lights, "Sun", "SUN")
-    light.color, light.energy, light.angle = hour.sun_color, hour.sun_strength, math.radians(0.8)
+    light.angle = math.radians(0.8)
     light.shadow_maximum_resolution = 0.02  # each halving costs EEVEE another shadow map
-    sun = workshop.object("Sun", light, collection)
-    sun.rotation_euler = math.radians(90 - hour.sun_height), 0, azimuth + math.pi / 2
+    workshop.object("Sun", light, collection, role=SUN)[AZIMUTH] = float(day_azimuth)
 
 
-def make_sky(workshop: Workshop, hour: Hour, sun_azimuth: float) -> bpy.types.World:
+def make_sky(workshop: Workshop) -> bpy.types.World:
     """A gradient with clouds. Its horizon has the colour of the haze, so the land fades into it without an edge."""
     world = workshop.new(bpy.data.worlds, "Cityloom Sky", role=SKY)
-    world.color = hour.horizon
     graph = Graph(compat.shader_tree(world))
-    direction = graph.math("NORMALIZE", graph.node("ShaderNodeTexCoord"))
+
+    def given(name: str) -> Socket:
+        return graph.node("ShaderNodeCombineXYZ", name=name, label=name)
+
+    direction, sunlight = graph.math("NORMALIZE", graph.node("ShaderNodeTexCoord")), given("Sunlight")
     up = direction.xyz()[2]
-    sky = graph.mix(graph.math("POWER", up.remap(0.01, 0.75), 0.55), hour.horizon, hour.zenith)
+    sky = graph.mix(graph.math("POWER", up.remap(0.01, 0.75), 0.55), given("Horizon"), given("Zenith"))
+    near_sun = graph.math("POWER", graph.math("DOT_PRODUCT", direction, given("Sun")).max(0), 6) * up.remap(0, 0.08)
+    sky += sunlight * (near_sun * 0.07)
 
-    height = math.radians(hour.sun_height)
-    sun = (math.cos(sun_azimuth) * math.cos(height), math.sin(sun_azimuth) * math.cos(height), math.sin(height))
-    near_sun = graph.math("POWER", graph.math("DOT_PRODUCT", direction, sun).max(0), 6) * up.remap(0, 0.08)
-    sky += near_sun * (0.07 * hour.sun_strength) * hour.sun_color
-
-    cloud = graph.noise(direction / (up.max(0) + 0.14), 0.75, detail=5)
+    cloud = graph.noise(direction / (up.max(0) + 0.14), 0.75, detail=6)
     cover = cloud.remap(0.52, 0.7) * up.remap(0.015, 0.14, 0, 0.9)
-    sky = graph.mix(cover, sky, cloud.remap(0.62, 0.85, 1, 0.7) * hour.clouds)
+    sky = graph.mix(cover, sky, given("Clouds") * cloud.remap(0.62, 0.85, 1, 0.7))
     # Below the horizon is the glow of sunlit ground, which EEVEE would otherwise not bounce onto the walls.
-    ground = tuple(
-        tint * hour.sun_strength * math.sin(height) * 0.085 + air * 0.15
-        for tint, air in zip(hour.sun_color, hour.horizon, strict=True)
-    )
-    sky = graph.mix(up.remap(-0.06, -0.25), sky, ground)
+    sky = graph.mix(up.remap(-0.06, -0.25), sky, given("Ground"))
     # What lights the city is brighter and less blue than what the camera sees, for the bounces that EEVEE lacks.
-    fill = sky * FILL + graph.math("DOT_PRODUCT", sky, (0.1, 0.25, 0.1)) * hour.sun_color
+    fill = sky * FILL + given("Bounce") * graph.math("DOT_PRODUCT", sky, (0.2, 0.5, 0.2))
     sky = graph.mix(graph.node("ShaderNodeLightPath"), fill, sky)
     graph.add("ShaderNodeOutputWorld", {"Surface": graph.node("ShaderNodeBackground", {"Color": sky})})
     graph.arrange()
     return world
 
 
-def set_air(scene: bpy.types.Scene, hour: Hour, haze: float) -> None:
-    scene[NIGHT], scene[HAZE_DENSITY], scene[HAZE_COLOR] = hour.night, haze * THICKEST_HAZE, hour.horizon
+def relight(scene: bpy.types.Scene, hour: float, tint: str, haze: float) -> None:
+    """Set the city's own sun, sky, lamps and haze. Whichever of them the artist has deleted stays so."""
+    if (city := find_city(scene)) is None:
+        return
+    height = sun_height(hour)
+    table = np.array([[*np.ravel(row[:4]), row[4]] for row in LIGHT.values()])
+    *colors, night = (float(np.interp(height, list(LIGHT), column)) for column in table.T)
+    sunlight, zenith, horizon, clouds = np.reshape(colors, (4, 3))
+    sunlight, rise = sunlight * rgb(int(tint[1:], 16)), math.radians(max(height, 0.5) if height > -2 else MOON_HEIGHT)
+    scene[NIGHT], scene[HAZE_DENSITY], scene[HAZE_COLOR] = night, haze * THICKEST_HAZE, horizon.tolist()
+
+    azimuth = math.radians(15 * (TIMES["day"] - hour) if height > -2 else 0)
+    if sun := member(scene, SUN):
+        azimuth += sun[AZIMUTH]
+        sun.rotation_euler = math.pi / 2 - rise, 0, azimuth + math.pi / 2
+        sun.data.color, sun.data.energy = (sunlight / max(sunlight.max(), 1e-6)).tolist(), sunlight.max()
+    if (sky := member(scene, SKY)) and sky.node_tree:
+        sky.color = horizon.tolist()
+        towards = math.cos(azimuth) * math.cos(rise), math.sin(azimuth) * math.cos(rise), math.sin(rise)
+        values = {"Sun": towards, "Sunlight": sunlight, "Zenith": zenith, "Horizon": horizon, "Clouds": clouds}
+        values |= {"Ground": sunlight * math.sin(rise) * 0.085 + horizon * 0.15}
+        values |= {"Bounce": np.array([1, 0.8, 0.55]) * (0.3 + 0.7 * smoothstep(-2, 10, np.array(height)))}
+        for name in values.keys() & sky.node_tree.nodes.keys():
+            for socket, value in zip(sky.node_tree.nodes[name].inputs, values[name], strict=True):
+                socket.default_value = value
+    for lamp in (block for block in members(city) if block.get(TAG) == LAMP):
+        lamp.data.energy, lamp.hide_viewport, lamp.hide_render = LAMP_WATTS * night, not night, not night
+    # Materials do not notice by themselves that a property of the scene has changed.
+    scene.update_tag()
 
 
 def clear_air(scene: bpy.types.Scene) -> None:

@@ -13,7 +13,7 @@ from ..core.errors import CityloomError
 from ..core.formats.files import replacing
 from ..core.settings import Picture
 from . import compat
-from .cameras import camera_for, frame_viewport
+from .cameras import EXPOSURE, camera_for, frame_viewport
 
 ENGINES = {"eevee": compat.EEVEE, "cycles": "CYCLES"}
 Setup: TypeAlias = list[tuple[Any, Mapping[str, Any]]]
@@ -21,13 +21,17 @@ Setup: TypeAlias = list[tuple[Any, Mapping[str, Any]]]
 
 def _setup(scene: bpy.types.Scene, picture: Picture) -> Setup:
     """The values that a picture of the city needs, for each group of settings."""
+    camera = camera_for(scene, picture.view)
     frame = {"resolution_x": picture.width, "resolution_y": picture.height, "resolution_percentage": 100}
     shading = {"use_shadows": True, "shadow_resolution_scale": 0.5, "use_raytracing": True, "fast_gi_distance": 14.0}
     return [
-        (scene, {"camera": camera_for(scene, picture.view)}),
+        (scene, {"camera": camera}),
         (scene.render, {"engine": ENGINES[picture.engine], "use_border": False, **frame}),
         (scene.render.image_settings, compat.png_settings()),
-        (scene.view_settings, {"view_transform": "Khronos PBR Neutral", "look": "None"}),
+        (
+            scene.view_settings,
+            {"view_transform": "AgX", "look": "AgX - Medium High Contrast", "exposure": camera.get(EXPOSURE, 0)},
+        ),
         (scene.eevee, {"taa_render_samples": picture.samples, **shading}),
         (scene.cycles, {"samples": picture.samples, "max_bounces": 4, "transparent_max_bounces": 24}),
     ]

@@ -7,7 +7,7 @@ from cityloom.core import keyed
 from cityloom.core.buildings import specimen_lots
 from cityloom.core.cga import Side, StartShapes, derive, load_rules, parse_rules
 from cityloom.core.geometry.ragged import Rings
-from cityloom.kits import modern
+from cityloom.kits import library
 
 BOX = "Lot --> extrude(5) "  # 10 wide, 20 deep and 5 high
 WALL = BOX + "comp(f) { front: Wall }  Wall --> "
@@ -45,4 +45,4 @@ def run_files(folder, files, style="", count=1):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, encoding="utf-8")
     rules = load_rules(folder / next(iter(files)), style)
-    return derive(rules, specimen_lots(10, 20, count, 1), modern.load().modules)
+    return derive(rules, specimen_lots(10, 20, count, 1), library())

@@ -21,7 +21,7 @@ from cityloom.core.pipeline import Pipeline
 from cityloom.core.presets import load_preset
 from cityloom.core.streets.planning import Patterns, plan_streets
 from cityloom.core.terrain.landscape import make_terrain
-from cityloom.kits import modern
+from cityloom.kits import library, load_kit
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
@@ -77,7 +77,7 @@ def altitudes(terrain, *places):
 
 
 def fresh_design(preset="metropolis", pipeline=None, **changes):
-    return (pipeline or Pipeline()).design(settings_of(preset, **SMALL | changes), modern.load())
+    return (pipeline or Pipeline()).design(settings_of(preset, **SMALL | changes), load_kit())
 
 
 design = cache(fresh_design)
@@ -133,7 +133,7 @@ def random_rings(seed, count=40):
 
 def run_rules(text, width=10.0, depth=20.0, count=1, seed=1, **options):
     """What rules make of lots that reach from the origin east by `width` and north by `depth`; the street is south."""
-    return derive(parse_rules(text), specimen_lots(width, depth, count, seed), modern.load().modules, **options)
+    return derive(parse_rules(text), specimen_lots(width, depth, count, seed), library(), **options)
 
 
 def face_areas(mesh):

@@ -9,7 +9,7 @@ from support import ROOT, run_rules
 from cityloom import cli
 from cityloom.core.cga.functions import FUNCTIONS
 from cityloom.core.cga.operations import OPERATIONS, SELECTING
-from cityloom.kits import modern
+from cityloom.kits import library
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -40,7 +40,7 @@ def test_every_operation_function_and_module_is_documented():
         re.sub(r"^(geometry|scope|pivot|initialShape.origin)\.|(?<=^material\.).*", "", name) for name in FUNCTIONS
     }
     assert {*names, *OPERATIONS, *SELECTING} - set(re.findall(r"[\w.]+", text("cga.md"))) == set()
-    assert set(modern.load().modules) - set(re.findall(r"[\w.]+", text("rules.md"))) == set()
+    assert set(library()) - set(re.findall(r"[\w.]+", text("rules.md"))) == set()
 
 
 def test_the_example_rules_make_a_building():

@@ -6,10 +6,10 @@ import shapely
 from support import design, face_areas
 
 from cityloom.core.geometry.mesh import INHERIT
-from cityloom.kits import modern
+from cityloom.kits import load_kit
 from cityloom.scene.materials import RECIPES
 
-KIT = modern.load()
+KIT = load_kit()
 FACADE_PIECES = [name for name in KIT.modules if name.startswith(("window", "door", "shopfront"))]
 
 

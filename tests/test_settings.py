@@ -11,7 +11,7 @@ from cityloom.core import schema
 from cityloom.core.pipeline import Pipeline
 from cityloom.core.roads.surfaces import road_mesh
 from cityloom.core.settings import Settings
-from cityloom.kits import modern
+from cityloom.kits import load_kit
 
 BASE = {
     "size": 500,
@@ -111,7 +111,7 @@ def another_value(key, declared, value):
 @cache
 def fingerprint(**settings):
     """A digest of where everything in a city is, and of its land's masks."""
-    city = PIPELINE.design(settings_of(**settings), modern.load())
+    city = PIPELINE.design(settings_of(**settings), load_kit())
     arrays = [
         city.buildings.mesh.points,
         road_mesh(city.roads, city.ground.heights[0]).points,

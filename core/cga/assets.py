@@ -1,5 +1,6 @@
 """The files that rules name: where they are looked for, and the meshes among them."""
 
+from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from itertools import islice
@@ -63,11 +64,11 @@ def _files_under(folder: Path) -> Iterator[Path]:
         return
 
 
-class Assets(dict[str, Module]):
+class Assets(ChainMap[str, Module]):
     """The kit's modules, and the meshes read so far by their file's name."""
 
     def __init__(self, kit: Mapping[str, Module]) -> None:
-        super().__init__(kit)
+        super().__init__({}, kit)  # type: ignore[arg-type]
         self.kit = kit
         self._names: dict[Path, str | CityloomError] = {}
 

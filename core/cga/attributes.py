@@ -9,7 +9,7 @@ import numpy as np
 
 from ..colors import parse_hex
 from ..errors import CityloomError, did_you_mean
-from ..schema import DEGREES, FILE, METRES, SHARE, Setting, Value
+from ..schema import COLOR, DEGREES, FILE, METRES, SHARE, Setting, Value
 from .assets import Assets
 from .evaluator import Derivation, Shared
 from .lots import StartShapes
@@ -18,7 +18,6 @@ from .surroundings import Surroundings, Survey
 from .syntax import Annotation, Definition
 from .values import written
 
-COLOR = "color"  # as a unit
 _UNITS = {"Distance": METRES, "Angle": DEGREES, "Percent": SHARE, "Color": COLOR, "File": FILE}
 _ASSIGNMENT = re.compile(r'\s*([^=;\s]+)\s*=\s*("[^"]*"|[^;]*?)\s*(?:;[;\s]*|$)')
 

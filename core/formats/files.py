@@ -1,12 +1,14 @@
 """The one way in and the one way out for users' files."""
 
 import codecs
+import json
 import os
 import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from ..errors import CityloomError
 
@@ -116,3 +118,12 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8", newline="\n")
+
+
+def parse_json(text: str, path: Path) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise CityloomError(f"{path}:{error.lineno}:{error.colno}: this is not JSON: {error.msg}.") from None
+    except (RecursionError, ValueError):
+        raise CityloomError(f"{path}: this JSON is nested too deeply, or holds too long a number.") from None

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, unit
+from ..arrays import Floats, dot, unit
 from .mesh import Mesh, Module
+from .ragged import Rings
 
 Point = Sequence[float] | Floats
 Span = tuple[float, float]
@@ -32,11 +33,11 @@ class Sketch:
     """Faces with z up and the front towards -y. Their corners run anticlockwise seen from outside."""
 
     def __init__(self) -> None:
-        self._faces: list[tuple[Sequence[Point], Finish, Sequence[Point]]] = []
+        self._faces: list[tuple[Sequence[Point], Finish, Sequence[Point] | None]] = []
 
     def face(self, corners: Sequence[Point], finish: Finish, uvs: Sequence[Point] | None = None) -> None:
-        """Without `uvs` the face is mapped in metres, as seen from the front and above."""
-        self._faces.append((corners, finish, uvs or [(x, y + z) for x, y, z in corners]))
+        """Without `uvs` the face is mapped in metres, along it and up it."""
+        self._faces.append((corners, finish, uvs))
 
     def panel(self, x: Span, y: float, z: Span, finish: Finish, uvs: Sequence[Point] | None = None) -> None:
         """An upright rectangle that faces the front."""
@@ -77,18 +78,40 @@ class Sketch:
         self.face(loops[0][::-1], finish)
         self.face(loops[1], finish)
 
+    def lathe(self, profile: Sequence[Span], finish: Finish, sides: int = 12, at: Span = (0, 0)) -> None:
+        """(radius, z) points, from the foot up, turned about an upright axis. With four sides it is a square."""
+        angles = (np.arange(sides) + 0.5) * 2 * np.pi / sides
+        self.loft([[(at[0] + r * np.cos(a), at[1] + r * np.sin(a), z) for a in angles] for r, z in profile], finish)
+
+    def bars(self, path: Sequence[Point], radius: float, finish: Finish, sides: int = 4) -> None:
+        for start, end in pairwise(path):
+            self.tube(start, end, (radius, radius), finish, sides)
+
+    def add(self, other: "Sketch", degrees: float = 0, offset: Point = (0, 0, 0)) -> None:
+        """A copy of another sketch, turned about z and then moved."""
+        cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+        turn = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
+        self._faces += [(list(np.array(corners) @ turn + offset), *rest) for corners, *rest in other._faces]  # type: ignore[misc]
+
     def mesh(self) -> Mesh:
         corners, finishes, uvs = zip(*self._faces, strict=True)
         points = np.array([corner for face in corners for corner in face], float)
         materials = tuple(sorted({finish.material for finish in finishes}))
+        faces = Rings.unlabelled(points, np.array([len(face) for face in corners]))
+        normals = unit(faces.vector_areas())[faces.run]
+        along = unit(np.cross((0, 0, 1), normals) + (1e-6, 0, 0))
+        mapped = np.c_[dot(points, along), dot(points, np.cross(normals, along))]
+        mapped[np.array([own is not None for own in uvs])[faces.run]] = np.reshape(
+            [uv for own in uvs for uv in own or ()], (-1, 2)
+        )
         return Mesh(
             points,
             np.arange(len(points)),
-            np.array([len(face) for face in corners]),
+            faces.counts,
             materials,
             np.array([materials.index(finish.material) for finish in finishes]),
             np.array([finish.color for finish in finishes], np.uint32),
-            {"UVMap": np.array([uv for face in uvs for uv in face], float)},
+            {"UVMap": mapped},
         )
 
     def standing(self, far: "Sketch | None" = None) -> Module:
@@ -96,3 +119,7 @@ class Sketch:
         mesh = self.mesh()
         low, size = mesh.points.min(axis=0).tolist(), np.ptp(mesh.points, axis=0).tolist()
         return Module(mesh, tuple(size), tuple(low), far.mesh() if far else None)
+
+    def facing(self, width: float, height: float, far: "Sketch | None" = None) -> Module:
+        """A facade piece for a tile of this size."""
+        return Module(self.mesh(), (width, 0, height), far=far.mesh() if far else None)

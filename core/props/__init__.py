@@ -9,6 +9,7 @@ from ..roads.layout import Roads
 from ..settings import PropSettings
 from ..terrain.landscape import Terrain
 from .kerbside import street_props
+from .parks import park_props
 from .rural import farm_props, wild_trees
 
 
@@ -17,4 +18,4 @@ def place_props(
 ) -> tuple[Instances, ...]:
     key = keyed.key_of(seed, "props")
     rural = [*wild_trees(key, terrain, ground, cover, kit), *farm_props(key, terrain, ground, cover, kit)]
-    return merge_instances([*street_props(key, roads, kit, settings), *rural])
+    return merge_instances([*street_props(key, roads, kit, settings), *park_props(key, ground, kit), *rural])

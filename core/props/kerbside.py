@@ -17,7 +17,8 @@ from .spots import Spots
 
 PARKING_SPACE = 5.9
 LAMP_TO_TREE = 3.0
-NARROWEST_PLANTED = 1.8
+NARROWEST_PLANTED, NARROWEST_FURNISHED = 1.8, 2.5
+STOP_LINE = 4.0
 
 
 def street_props(key: np.uint64, roads: Roads, kit: Kit, settings: PropSettings) -> list[Instances]:
@@ -35,11 +36,20 @@ def street_props(key: np.uint64, roads: Roads, kit: Kit, settings: PropSettings)
     cars, streets = _kerbside(key, roads, PARKING_SPACE, -1.05, margin=7.0, rise=0)
     has_bay = lanes_of(graph).parking[streets] > (np.cos(cars.angles - 0.3) > 0)
     cars = cars.where(has_bay & (keyed.uniform(cars.keys, "taken") < settings.parked_cars))
+    benches, streets = _kerbside(key, roads, settings.bench_spacing, 0.9, margin=9.0, rise=KERB_HEIGHT)
+    has_room = benches.clear_of(np.r_[lamps.positions, trees.positions[planted]], 1.8)
+    benches = benches.where(has_room & (graph.pavements[streets] > NARROWEST_FURNISHED))
+    signals = _traffic_lights(key, roads)
+    lamps = lamps.where(lamps.clear_of(signals.positions, 2) | (not settings.traffic_lights))
+    # Crossing streets show different colours.
+    phases = keyed.numbered(key, np.rint(signals.angles / (np.pi / 2)) % 2)
     return [
-        *lamps.holding(kit.lamps),
-        *_island_trees(key, roads, settings.tree_spacing).spun().holding(kit.street_trees, 0.9),
-        *trees.where(planted).spun().holding(kit.street_trees, sizes[planted], street_keys[planted]),
-        *cars.holding(kit.cars, pitch=_grades(roads, cars)),
+        *(signals.holding(kit.props["traffic_lights"], kinds=phases) if settings.traffic_lights else ()),
+        *benches._replace(angles=benches.angles + np.pi).holding(kit.props["benches"]),
+        *lamps.holding(kit.props["lamps"]),
+        *_island_trees(key, roads, settings.tree_spacing).spun().holding(kit.props["street_trees"], 0.9),
+        *trees.where(planted).spun().holding(kit.props["street_trees"], sizes[planted], street_keys[planted]),
+        *cars.holding(kit.props["cars"], pitch=_grades(roads, cars)),
     ]
 
 
@@ -57,9 +67,24 @@ def _kerbside(
     usable = (lines.lengths - 2 * margin).clip(0).repeat(2)
     counts = np.floor(usable / spacing + 0.3).astype(int) if spacing else np.zeros(len(usable), int)
     arm, number = expand(counts)
-    street, sign = arm // 2, 1 - 2 * (arm % 2)
     # The two sides are measured from opposite ends, which staggers them.
-    gone = margin + usable[arm] * (number + 0.3) / counts[arm]
+    return _beside(key, roads, arm, margin + usable[arm] * (number + 0.3) / counts[arm], behind_kerb, rise, up_to)
+
+
+def _traffic_lights(key: np.uint64, roads: Roads) -> Spots:
+    """At the stop lines of junctions that have no circle, and three arms or more that are larger than lanes."""
+    graph = roads.graph
+    classes, junctions = graph.classes.repeat(2), graph.arm_junctions
+    is_busy = np.bincount(junctions, classes > StreetClass.LANE) > 2
+    arms = np.flatnonzero(is_busy[junctions] & (graph.arm_circles == 0) & (roads.roadways.lengths.repeat(2) > 14))
+    return _beside(key, roads, arms, np.full(len(arms), STOP_LINE), 0.5, KERB_HEIGHT, Structure.GROUND)[0]
+
+
+def _beside(
+    key: np.uint64, roads: Roads, arm: Ints, gone: Floats, behind_kerb: float, rise: float, up_to: Structure
+) -> tuple[Spots, Ints]:
+    """So far from the junction along the left kerb of each arm, where traffic comes towards it."""
+    lines, street, sign = roads.roadways, arm // 2, 1 - 2 * (arm % 2)
     station = np.where(sign > 0, gone, lines.lengths[street] - gone)
     fit = roads.structures[lines.point_before(street, station)] <= up_to
     street, station, sign = street[fit], station[fit], sign[fit]

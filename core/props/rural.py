@@ -45,11 +45,13 @@ def wild_trees(key: np.uint64, terrain: Terrain, ground: Ground, cover: Cover, k
         & (ground.built_distance.at(places) > 2.5)
         & (cover.sand.at(places) < 0.5)
     )
-    fit &= (cover.alpine.at(places) < 0.4) & trees.clear_of(ground.paths.points, 2.5)
+    fit &= (
+        (cover.alpine.at(places) < 0.4) & trees.clear_of(ground.paths.points, 2.5) & trees.clear_of(ground.circles, 9)
+    )
     if terrain.draping:
         fit &= (terrain.draping.covered.at(places) > 0.999) & (np.abs(places).max(axis=1) < ground.parkland.axis[-1])
     trees = trees.where(fit).spun()
-    return trees.holding(kit.wild_trees, 0.8 + 0.7 * keyed.uniform(trees.keys, "size"))
+    return trees.holding(kit.props["wild_trees"], 0.8 + 0.7 * keyed.uniform(trees.keys, "size"))
 
 
 def farm_props(key: np.uint64, terrain: Terrain, ground: Ground, cover: Cover, kit: Kit) -> list[Instances]:
@@ -87,8 +89,8 @@ def farm_props(key: np.uint64, terrain: Terrain, ground: Ground, cover: Cover, k
     orchards = spots((crops == ORCHARD) & (keyed.uniform(keys, "orchard") < 0.3), np.linspace(0.1, 0.9, 9), 12).spun()
     bales = spots(crops == STUBBLE, np.linspace(0.15, 0.85, 5), 16)
     return [
-        *hedges.holding(kit.hedges, pitch=np.arctan(rise / HEDGE_LENGTH)),
-        *standards.holding(kit.street_trees, 0.9 + 0.6 * keyed.uniform(standards.keys, "size")),
-        *orchards.holding(kit.orchards, 0.65),
-        *bales.where(keyed.uniform(bales.keys, "baled") < 0.35).spun().holding(kit.bales),
+        *hedges.holding(kit.props["hedges"], pitch=np.arctan(rise / HEDGE_LENGTH)),
+        *standards.holding(kit.props["street_trees"], 0.9 + 0.6 * keyed.uniform(standards.keys, "size")),
+        *orchards.holding(kit.props["orchards"], 0.65),
+        *bales.where(keyed.uniform(bales.keys, "baled") < 0.35).spun().holding(kit.props["bales"]),
     ]

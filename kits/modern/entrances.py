@@ -1,37 +1,26 @@
 """The ground floor: doors, shopfronts, and what hangs on them."""
 
+from functools import partial
+
 from ...core import keyed
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import Sketch
-from .openings import Opening
-from .palette import (
+from ...core.kit import Makers
+from ..common.finishes import (
     ALUMINIUM,
     CLOTH,
     CONCRETE,
     DARK_FRAME,
     DOOR,
+    GALVANISED,
     GLASS,
     LAMPLIGHT,
     PAINT,
     SHOP_GLASS,
-    SLATE,
     TRIM,
     WHITE_FRAME,
 )
-
-
-def modules() -> dict[str, Module]:
-    return {
-        "shopfront": _shopfront(with_door=False),
-        "shopfront.door": _shopfront(with_door=True),
-        "sign.long": _sign("long", 9),
-        "sign.short": _sign("short", 5),
-        "awning": _awning(),
-        "door": _street_door(),
-        "door.house": _house_door(),
-        "door.garage": _garage_door(),
-        "steps": _steps(),
-    }
+from ..common.openings import Opening
 
 
 def _shopfront(with_door: bool) -> Module:
@@ -103,7 +92,9 @@ def _house_door() -> Module:
     opening = Opening.centred(2.0, 2.9, 1.05, (0.05, 2.2), 0.15)
     sketch = opening.wall(DOOR)
     _leaves(sketch, opening, 1, 2.2)
-    sketch.extruded([(0, 2.8), (-0.9, 2.46), (-0.9, 2.38), (0, 2.38)], (0.15, 1.85), SLATE)
+    for x, z in (((0.36, 0.48), (0, 2.2)), ((1.52, 1.64), (0, 2.2)), ((0.3, 1.7), (2.2, 2.36))):
+        sketch.box(x, (-0.05, 0.02), z, WHITE_FRAME, "back")
+    sketch.box((1.76, 1.88), (-0.14, 0), (1.75, 1.98), LAMPLIGHT, "back")
     return opening.module(sketch)
 
 
@@ -115,9 +106,48 @@ def _garage_door() -> Module:
     return Module(sketch.mesh(), (3.2, 0, 2.6))
 
 
+def _lobby() -> Module:
+    """Glass doors under a canopy on two posts."""
+    opening = Opening.centred(6.0, 4.4, 5.0, (0.02, 4.0), 0.5)
+    sketch = opening.wall(SHOP_GLASS)
+    opening.frame(sketch, ALUMINIUM, 4, 0.62, bar=0.1)
+    sketch.box((0.2, 5.8), (-1.7, 0.45), (3.0, 3.3), DARK_FRAME)
+    sketch.box((1.0, 5.0), (-1.3, -0.3), (2.98, 3.0), LAMPLIGHT, "top")
+    for x in (0.45, 5.55):
+        sketch.bars([(x, -1.55, 3.3), (x, 0, 4.35)], 0.03, ALUMINIUM)
+    return opening.module(sketch)
+
+
+def _dock() -> Module:
+    """A roller door at the height of a lorry's floor."""
+    opening = Opening.centred(5.0, 5.0, 3.0, (1.1, 4.2), 0.2)
+    sketch = opening.wall(DARK_FRAME)
+    for slat in range(8):
+        sketch.box(opening.x, (0.15, 0.2), (1.1 + slat * 0.388, 1.46 + slat * 0.388), GALVANISED, "back left right")
+    for x, z in (((0.7, 1.0), (1.1, 4.5)), ((4.0, 4.3), (1.1, 4.5)), ((1.0, 4.0), (4.2, 4.5))):
+        sketch.box(x, (-0.35, 0), z, DARK_FRAME, "back")
+    sketch.box((0.7, 4.3), (-0.6, 0), (0, 1.1), CONCRETE, "back bottom")
+    return sketch.facing(5, 5)
+
+
 def _steps() -> Module:
     """Three steps down towards the front, on a footing that reaches into sloping ground."""
     sketch = Sketch()
     profile = [(0.9, 0.51), (0.6, 0.51), (0.6, 0.34), (0.3, 0.34), (0.3, 0.17), (0, 0.17), (0, -0.4), (0.9, -0.4)]
     sketch.extruded(profile, (0, 1.8), CONCRETE)
     return Module(sketch.mesh(), (1.8, 0.9, 0.51))
+
+
+MODULES: Makers = {
+    "shopfront": partial(_shopfront, with_door=False),
+    "shopfront.door": partial(_shopfront, with_door=True),
+    "sign.long": partial(_sign, "long", 9),
+    "sign.short": partial(_sign, "short", 5),
+    "awning": _awning,
+    "door": _street_door,
+    "door.house": _house_door,
+    "door.garage": _garage_door,
+    "door.lobby": _lobby,
+    "door.dock": _dock,
+    "steps": _steps,
+}

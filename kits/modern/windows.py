@@ -1,27 +1,26 @@
 """Windows, each with the piece of wall round it."""
 
-from itertools import pairwise
+from dataclasses import replace
 
 import numpy as np
 
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch
-from .openings import Opening
-from .palette import ALUMINIUM, DARK_FRAME, FAR_CURTAIN, IRON, SHUTTER, SPANDREL, TINTED_GLASS, TRIM, WALL, WHITE_FRAME
-
-
-def modules() -> dict[str, Module]:
-    return {
-        "window.sash": _sash(),
-        "window.classic": _classic(),
-        "window.wide": _wide(),
-        "window.balcony": _balcony(),
-        "window.shutters": _shuttered(),
-        "window.grid": _grid(),
-        "window.ribbon": _ribbon(),
-        "window.piers": _piers(),
-        "window.curtain": _curtain(),
-    }
+from ...core.kit import Makers
+from ..common.finishes import (
+    ALUMINIUM,
+    DARK_FRAME,
+    FAR_CURTAIN,
+    IRON,
+    LAMPLIGHT,
+    SHUTTER,
+    SPANDREL,
+    TINTED_GLASS,
+    TRIM,
+    WALL,
+    WHITE_FRAME,
+)
+from ..common.openings import Opening
 
 
 def _with_sill(opening: Opening, frame: Finish, lights: int, transom: float = 0) -> Sketch:
@@ -61,16 +60,47 @@ def _balcony() -> Module:
     left, right, front = 0.2, 2.4, -0.95
     for either in (sketch, far):
         either.box((left, right), (front, 0.02), (0, 0.15), TRIM, "back")
-    rail = [(left + 0.03, 0), (left + 0.03, front + 0.03), (right - 0.03, front + 0.03), (right - 0.03, 0)]
-    for start, end in pairwise(rail):
-        sketch.tube((*start, 1.15), (*end, 1.15), (0.03, 0.03), IRON, 4)
-        for post in np.linspace(start, end, round(np.hypot(*np.subtract(end, start)) / 0.17), endpoint=False):
-            sketch.tube((*post, 0.15), (*post, 1.15), (0.014, 0.014), IRON, 3)
+    opening.railing(sketch, 0.92, (0.15, 1.15), IRON, 0.27, 0.17)
     return opening.module(sketch, far, repeats="")
 
 
+def _fire_escape() -> Module:
+    """Hung before a bay of windows: a landing, and the flight up to the next."""
+    sketch, far, bay = Sketch(), Sketch(), Opening.centred(2.4, 3.1, 1.2, (0.8, 2.6))
+    for either in (sketch, far):
+        either.box((-0.3, 2.7), (-1.05, 0), (0.5, 0.56), IRON, "back")
+        for y in (-1.0, -0.5):
+            either.tube((0.1, y, 0.56), (2.3, y, 3.6), (0.05, 0.05), IRON, 3)
+    bay.railing(sketch, 1.03, (0.56, 1.5), IRON, 0.88, 0.22)
+    sketch.tube((0.1, -1.0, 1.4), (2.3, -1.0, 4.44), (0.02, 0.02), IRON, 3)
+    for share in np.linspace(0.08, 0.92, 11):
+        x, z = 0.1 + 2.2 * share, 0.56 + 3.04 * share
+        sketch.box((x - 0.09, x + 0.09), (-1.0, -0.5), (z, z + 0.03), IRON, "front back")
+    return sketch.facing(2.4, 3.1, far)
+
+
+def _fins() -> Module:
+    """Glass between deep upright blades of the wall's own material."""
+    opening = Opening.centred(2.0, 3.6, 1.7, (0.35, 3.5), 0.1)
+    sketch, far = opening.wall(), opening.far_sketch()
+    opening.frame(sketch, DARK_FRAME, 1, 0.2, bar=0.04)
+    for either in (sketch, far):
+        either.box((-0.09, 0.09), (-0.45, 0), (0, 3.6), WALL, "back bottom top")
+    return opening.module(sketch, far, repeats="z")
+
+
+def _deck() -> Module:
+    """A storey of a car park: an open bay above a barrier, with the slab behind it."""
+    sketch = Sketch()
+    sketch.box((0, 5), (0, 0.25), (0, 1.25), WALL, "left right")
+    sketch.box((0, 0.45), (-0.12, 0.4), (0, 3), WALL, "top bottom")
+    sketch.bars([(0, 0.1, 1.5), (5, 0.1, 1.5)], 0.03, ALUMINIUM)
+    sketch.box((1.9, 3.1), (2, 2.15), (2.93, 3), LAMPLIGHT, "top")
+    return sketch.facing(5, 3)
+
+
 def _shuttered() -> Module:
-    opening = Opening.centred(2.7, 2.9, 1.15, (0.9, 2.3), 0.12)
+    opening = replace(Opening.centred(2.7, 2.9, 1.15, (0.9, 2.3), 0.12), shutters=SHUTTER.color)
     sketch = _with_sill(opening, WHITE_FRAME, 2, 0.55)
     left, right = opening.x
     for x in ((left - 0.47, left - 0.03), (right + 0.03, right + 0.47)):
@@ -114,3 +144,19 @@ def _curtain() -> Module:
         sketch.box((0.08, width), (-0.04, 0), (level, level + 0.05), ALUMINIUM, "back left right")
     glass = Opening(width, height, (0.1, width), (spandrel, height), 0)
     return glass.module(sketch, glass.far_sketch(FAR_CURTAIN))
+
+
+MODULES: Makers = {
+    "window.sash": _sash,
+    "window.classic": _classic,
+    "window.wide": _wide,
+    "window.balcony": _balcony,
+    "window.shutters": _shuttered,
+    "window.grid": _grid,
+    "window.ribbon": _ribbon,
+    "window.piers": _piers,
+    "window.fins": _fins,
+    "window.curtain": _curtain,
+    "fire.escape": _fire_escape,
+    "parking.bay": _deck,
+}

@@ -7,7 +7,7 @@ from .shader import Shader, Surface
 
 WARM, COOL = (1.0, 0.62, 0.3), (0.85, 0.92, 1.0)
 PANE = (0.012, 0.016, 0.02)
-BLIND, FRAME = rgb(0xB4AE9E), rgb(0x8A8880)
+BLIND, CURTAIN, FRAME = rgb(0xB4AE9E), rgb(0x9A6E52), rgb(0x8A8880)
 
 
 class _Dice(NamedTuple):
@@ -50,12 +50,19 @@ def _lamp(shader: Shader, dice: _Dice, share_lit: float) -> Socket:
 
 
 def _glazed(shader: Shader, room: Socket | float, place: Socket, dice: _Dice) -> Surface:
-    drawn = place.xyz()[1] > 1.25 - dice.first * dice.first * 0.95
+    across, up, _ = place.xyz()
+    # Half the rooms have curtains at the sides, and the others a blind.
+    has_curtains = (dice.first * 7).fraction() < 0.45
+    drawn = shader.mix(
+        has_curtains, up > 1.25 - dice.first * dice.first * 0.95, abs(across - 0.5) > 0.42 - dice.second * 0.26
+    )
+    folds = 1 - has_curtains * (shader.math("SINE", across * 75) + 1) * 0.16
+    cloth = shader.mix(has_curtains * dice.third.remap(0.55, 1), BLIND, CURTAIN) * folds
     daylight = (1 - shader.night) * (0.012 + dice.third * 0.06)
     glow = (_lamp(shader, dice, 0.42) + shader.vector(daylight, daylight * 0.88, daylight * 0.72)) * shader.mix(
-        drawn, room, 0.5
+        drawn, room, folds * 0.5
     )
-    color = shader.mix(drawn * (0.25 + dice.second * 0.55), PANE, BLIND)
+    color = shader.mix(drawn * (0.25 + dice.second * 0.55), PANE, cloth)
     return Surface(color, roughness=0.04, specular=1.0, glow=glow)
 
 
@@ -75,7 +82,11 @@ def far_window(shader: Shader) -> Surface:
     from_middle = u.max(v)
     is_glass, is_opening = from_middle < 0.46, from_middle < 0.5
     glass = _glazed(shader, 0.6, place, _dice(shader, random))
-    solid = shader.mix(is_opening, shader.color * (0.9 + random * 0.08), FRAME)
+    (red, green, _), (blue, leaf, _) = shader.uv("Shutter").xyz(), shader.uv("Leaf").xyz()
+    wall = shader.mix(
+        (u < 0.5 + leaf) * (v < 0.5), shader.color * (0.9 + random * 0.08), shader.vector(red, green, blue)
+    )
+    solid = shader.mix(is_opening, wall, FRAME)
     assert glass.glow is not None
     return Surface(
         shader.mix(is_glass, solid, glass.color),
@@ -87,10 +98,10 @@ def far_window(shader: Shader) -> Surface:
 
 def shop_window(shader: Shader) -> Surface:
     brightness, hit = _room(shader, 5.0, 4.2, 4.0)
-    dice, shelves = _dice(shader, shader.random), (hit * (11, 12, 9)).floor()
+    dice, shelves = _dice(shader, shader.random), (hit * (26, 17, 19)).floor()
     goods = shader.scatter(shelves + shader.vector(shader.random, 0.0))
-    stocked = hit.xyz()[1].between(0.02, 0.66) * (goods > 0.3)
-    wares = shader.mix(stocked, (1, 1, 1), shader.mix(0.3, goods * (0.6, 0.5, 0.4), goods["Color"] * 0.6))
+    stocked = hit.xyz()[1].between(0.02, 0.66) * (goods > 0.3) * ((hit.xyz()[1] * 17 / 3).fraction() < 0.67)
+    wares = shader.mix(stocked, (1, 1, 1), shader.mix(0.16, goods * (0.6, 0.5, 0.4), goods["Color"] * 0.6))
     light = shader.mix(dice.second.remap(0.3, 1), WARM, COOL) * (
         0.05 + dice.first * 0.2 + shader.night * (dice.third > 0.25) * 1.3
     )

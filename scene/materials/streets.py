@@ -3,8 +3,9 @@
 from ..nodes import Socket, rgb
 from .shader import Shader, Surface
 
-ASPHALT, WHITE_PAINT, YELLOW_PAINT = rgb(0x4C4C4E), rgb(0xD2D0C8), rgb(0xC8A240)
+ASPHALT, WHITE_PAINT, YELLOW_PAINT = rgb(0x575655), rgb(0xD2D0C8), rgb(0xC8A240)
 SLABS, KERB = rgb(0x9A958B), rgb(0xADAAA2)
+GRANITE, EARTH = rgb(0x847E76), rgb(0x9A876A)  # roads have no colour of their own
 LAMP_GLOW = (1.0, 0.6, 0.28)
 CROSSING = (0.5, 3.3)  # metres from the junction
 STOP_LINE = (4.3, 4.7)
@@ -67,6 +68,33 @@ def pavement(shader: Shader) -> Surface:
 
 def paving(shader: Shader) -> Surface:
     return Surface(shader.color * _slabs(shader, shader.position, 0.6, 0.4), specular=0.3)
+
+
+def setts(shader: Shader) -> Surface:
+    """Small granite blocks, laid in fans."""
+    x, y, _ = shader.position.xyz()
+    unit, joint = shader.courses(shader.vector(x, y + abs(shader.math("SINE", x * 2.2)) * 0.3), 0.17, 0.13, 0.02)
+    worn = shader.noise(shader.position, 5.0, detail=3).remap(0.3, 0.7, 0.78, 1.15)
+    color = shader.mix(shader.color.xyz()[2] > 0.99, shader.color, GRANITE) * (
+        worn * (0.75 + unit * 0.6) * (1 - joint * 0.6)
+    )
+    return Surface(color, roughness=0.55, specular=0.4, glow=_lamplit(shader, color) * 0.6)
+
+
+def track(shader: Shader) -> Surface:
+    """Beaten earth and gravel, with ruts."""
+    ruts = shader.math("COSINE", shader.uv().xyz()[0] * 4.2 + shader.noise(shader.position, 6.0) * 3) * 0.07
+    patches, grit = shader.noise(shader.position, 3.0, detail=4), shader.noise(shader.position, 0.05, detail=1)
+    return Surface((patches.remap(0.3, 0.7, 0.8, 1.15) + ruts) * grit.remap(0.2, 0.8, 0.75, 1.2) * EARTH, specular=0.1)
+
+
+def signal(shader: Shader) -> Surface:
+    return Surface(shader.color * 0.2, glow=shader.color * 3)
+
+
+def paper(shader: Shader) -> Surface:
+    """A screen, which most rooms light from behind at night."""
+    return Surface(shader.color, glow=shader.color * LAMP_GLOW * ((shader.random < shader.night * 0.7) * 2.2))
 
 
 def lamplight(shader: Shader) -> Surface:

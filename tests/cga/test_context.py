@@ -9,7 +9,7 @@ from cityloom.core import keyed
 from cityloom.core.buildings import specimen_lots
 from cityloom.core.cga import StartShapes, derive, parse_rules
 from cityloom.core.geometry.mesh import Mesh
-from cityloom.kits import modern
+from cityloom.kits import library, load_kit
 
 ASK = 'Ask --> print("" + inside() + overlaps() + touches()) NIL'
 INSIDE, PARTLY, TOUCHING, CLEAR = "truetruetrue", "falsetruetrue", "falsefalsetrue", "falsefalsefalse"
@@ -128,9 +128,9 @@ MIXED = """attr h = rand(6, 14)
     Tile --> case touches(intra): A else: pick(1) { t(0, 0, rand(-0.2)) A | offset(-0.4) comp(f) { border: A } }"""
 
 
-@pytest.mark.parametrize("rules", [parse_rules(MIXED), modern.load().rules], ids=["mixed", "kit"])
+@pytest.mark.parametrize("rules", [parse_rules(MIXED), load_kit().rules], ids=["mixed", "kit"])
 def test_a_batch_equals_its_lots_run_one_by_one(rules):
-    outlines, modules = random_rings(8, 10), modern.load().modules
+    outlines, modules = random_rings(8, 10), library()
     lots = StartShapes(outlines, np.zeros(10), keyed.numbered(keyed.key_of(2), np.arange(10)))
 
     def contents(models):

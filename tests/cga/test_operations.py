@@ -6,7 +6,7 @@ from rule_support import BOX, normals, on_outlines, widths
 from support import bounds, close_to, face_areas, random_rings, run_rules, volume
 
 from cityloom.core.geometry.panels import panels_of
-from cityloom.kits import modern
+from cityloom.kits import library
 
 
 @pytest.mark.parametrize(
@@ -139,7 +139,7 @@ def test_an_overhang_is_measured_along_the_slope():
 
 def test_a_module_fills_its_tile_and_faces_outward():
     (table,) = run_rules(BOX + 'comp(f) { right: split(x) { ~4: i("window.sash") }* }').instances
-    width, _, height = modern.load().modules["window.sash"].size
+    width, _, height = library()["window.sash"].size
     corners = table.transformed(np.array([(0, 0, 0), (width, 0, height), (0, -1, 0)]))
     assert len(table) == 5
     assert corners[0] == close_to([(10, 0, 0), (10, 4, 5), (11, 0, 0)], 1e-4)
@@ -147,7 +147,7 @@ def test_a_module_fills_its_tile_and_faces_outward():
 
 def test_a_size_of_zero_keeps_a_modules_proportions():
     (table,) = run_rules('Lot --> s(0, 20, 0) i("tree.round")').instances
-    assert table.scales == close_to([[20 / modern.load().modules["tree.round"].size[2]] * 3], 1e-5)
+    assert table.scales == close_to([[20 / library()["tree.round"].size[2]] * 3], 1e-5)
 
 
 def test_colour_and_material_pass_to_successors():
@@ -163,7 +163,7 @@ def test_a_grid_of_windows_is_one_panel_whichever_way_it_was_split(order):
     first, second = order
     rules = f'{BOX} comp(f) {{ front: split({first}) {{ ~2.5: split({second}) {{ ~2.5: i("window.sash") }}* }}* }}'
     (table,) = run_rules(rules).instances
-    panels = panels_of(table, modern.load().modules["window.sash"])
+    panels = panels_of(table, library()["window.sash"])
     assert panels.sizes.tolist() == [[4, 1, 2]] * 8
     assert panels.places * 2.5 == close_to(table.positions)
     assert panels.middles == close_to([(5, 0, 2.5)] * 8, 1e-4)

@@ -1,6 +1,7 @@
 """Trees and shrubs: limbs, and crowns of cards that the leaf material cuts into single leaves."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -9,22 +10,12 @@ from ...core.arrays import Floats, norm, unit
 from ...core.colors import TINTED
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch
-from .palette import BARK, CLOTH
+from ...core.kit import Makers
+from .finishes import BARK, CLOTH
 
 Draw = Callable[[str, int], Floats]
+BIRCH_BARK = Finish("concrete", 0xC4C0B4)
 FAR_SHARE = 6  # a far crown keeps one card in so many
-
-
-def modules() -> dict[str, Module]:
-    return {
-        "tree.round": _broadleaf("round", trunk=2.7, radius=2.6, height=7.8, boughs=13),
-        "tree.tall": _broadleaf("tall", trunk=2.8, radius=2.1, height=10.0, boughs=14),
-        "tree.broad": _broadleaf("broad", trunk=2.4, radius=4.8, height=12.0, boughs=24),
-        "tree.conifer": _conifer(),
-        "shrub": _shrub(),
-        "hedgerow": _hedgerow(),
-        "bale": _bale(),
-    }
 
 
 def _dice(name: str) -> Draw:
@@ -58,25 +49,41 @@ def _with_crowns(
     return near.standing(far)
 
 
-def _broadleaf(name: str, trunk: float, radius: float, height: float, boughs: int) -> Module:
+def _broadleaf(name: str, trunk: float, radius: float, height: float, boughs: int, bark: Finish = BARK) -> Module:
     draw, near, far = _dice(name), Sketch(), Sketch()
     girth, half = 0.018 * height, np.array([radius, radius, (height - trunk) / 2])
     middle = np.array([0, 0, trunk + half[2]])
-    near.tube((0, 0, -0.3), (0, 0, trunk), (girth * 1.15, girth * 0.85), BARK, 7)
-    near.tube((0, 0, trunk), (0.1, 0, height * 0.8), (girth * 0.85, 0.03), BARK, 5)
-    far.tube((0, 0, -0.3), middle, (girth * 1.2, girth), BARK, 3)
+    near.tube((0, 0, -0.3), (0, 0, trunk), (girth * 1.15, girth * 0.85), bark, 7)
+    near.tube((0, 0, trunk), (0.1, 0, height * 0.8), (girth * 0.85, 0.03), bark, 5)
+    far.tube((0, 0, -0.3), middle, (girth * 1.2, girth), bark, 3)
     # Boughs on a spiral cover the crown evenly; their differing lengths make its outline ragged.
     rise, around = np.linspace(-0.7, 0.95, boughs), np.arange(boughs) * 2.4
     ways = np.stack([np.sqrt(1 - rise**2) * np.cos(around), np.sqrt(1 - rise**2) * np.sin(around), rise], axis=1)
     tips = middle + ways * half * (0.5 + 0.27 * draw("reach", boughs))[:, None]
     for tip in tips:
-        near.tube((0, 0, max(trunk * 0.9, tip[2] - radius)), tip, (girth * 0.4, 0.02), BARK, 3)
+        near.tube((0, 0, max(trunk * 0.9, tip[2] - radius)), tip, (girth * 0.4, 0.02), bark, 3)
     count = boughs * 22
     scatter = _directions(draw, "leaf", count)
     places = tips.repeat(22, axis=0) + scatter * radius * 0.36 * (0.5 + 0.5 * draw("depth", count))[:, None]
     in_crown = (places - middle) / half
     light = 0.62 + 0.33 * norm(in_crown) + 0.12 * in_crown[:, 2]
     return _with_crowns(near, far, draw, places, unit(in_crown + 0.6 * scatter), 0.75 + radius * 0.24, light)
+
+
+def _pine() -> Module:
+    """A leaning trunk that holds flat plates of needles."""
+    draw, near, far = _dice("pine"), Sketch(), Sketch()
+    trunk = np.array([(0, 0, -0.3), (0.3, 0.1, 2.5), (-0.2, 0.3, 5), (0.3, 0, 7.2), (0.1, -0.1, 9)])
+    for index in range(4):
+        near.tube(trunk[index], trunk[index + 1], (0.24 - 0.05 * index, 0.19 - 0.05 * index), BARK, 6)
+    far.tube(trunk[0], trunk[-1], (0.24, 0.08), BARK, 3)
+    up, around = np.linspace(0, 1, 9), np.arange(9) * 2.4
+    tips = np.c_[np.c_[np.cos(around), np.sin(around)] * (2.7 * (1 - up**2))[:, None], 4.4 + 4.8 * up]
+    for tip in tips:
+        near.tube((0, 0.1, tip[2] - 0.9), tip, (0.08, 0.03), BARK, 3)
+    scatter = _directions(draw, "leaf", 9 * 30)
+    places = tips.repeat(30, axis=0) + scatter * (1.35, 1.35, 0.35)
+    return _with_crowns(near, far, draw, places, unit(scatter + (0, 0, 1.2)), 1.1, 0.74 + 0.14 * scatter[:, 2])
 
 
 def _conifer() -> Module:
@@ -118,3 +125,17 @@ def _bale() -> Module:
     sketch = Sketch()
     sketch.tube((-0.6, 0, 0.7), (0.6, 0, 0.7), (0.78, 0.78), CLOTH, 10, capped=True)
     return sketch.standing()
+
+
+MODULES: Makers = {
+    "tree.round": partial(_broadleaf, "round", trunk=2.7, radius=2.6, height=7.8, boughs=13),
+    "tree.tall": partial(_broadleaf, "tall", trunk=2.8, radius=2.1, height=10.0, boughs=14),
+    "tree.broad": partial(_broadleaf, "broad", trunk=2.4, radius=4.8, height=12.0, boughs=24),
+    "tree.birch": partial(_broadleaf, "birch", trunk=3.0, radius=2.0, height=9.0, boughs=9, bark=BIRCH_BARK),
+    "tree.poplar": partial(_broadleaf, "poplar", trunk=1.2, radius=1.7, height=17.0, boughs=26),
+    "tree.conifer": _conifer,
+    "tree.pine": _pine,
+    "shrub": _shrub,
+    "hedgerow": _hedgerow,
+    "bale": _bale,
+}

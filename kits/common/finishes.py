@@ -1,4 +1,4 @@
-"""The finishes of the kit's modules, and the colours of its props. Wall and roof colours are in modern.cga."""
+"""The finishes of the modules. The colours of walls and roofs are in the rules."""
 
 from ...core.colors import TINTED, WHITE
 from ...core.geometry.mesh import INHERIT
@@ -33,18 +33,6 @@ SOLAR_CELLS = Finish("gloss", 0x16223C)
 RUBBER = Finish("plaster", 0x161616)
 BARK = Finish("plaster", 0x4A3E32)
 LAMPLIGHT = Finish("lamplight", 0xFFE2B8)
-
-LEAVES = (0x55722E, 0x4A6A2C, 0x668034, 0x42602C, 0x748838, 0x507032)
-CAR_PAINTS = (
-    0xD8D8D4,
-    0xD8D8D4,
-    0x9A9EA2,
-    0x9A9EA2,
-    0x1A1B1D,
-    0x1A1B1D,
-    0x4A4E54,
-    0x24385A,
-    0x7C1E1C,
-    0x3C4C40,
-    0xB8A888,
-)
+POOL = Finish("gloss", 0x3C7480)
+OAK = Finish("timber", 0x5A4330)
+STONE = Finish("stone", TINTED | WHITE)

@@ -1,47 +1,17 @@
-"""Street furniture and cars."""
+"""Parked cars."""
+
+from functools import partial
 
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import Finish, Sketch
-from .palette import ALUMINIUM, DARK_GLASS, IRON, LAMPLIGHT, PAINT, RUBBER, TIMBER, WHITE_FRAME
+from ...core.kit import Makers
+from .finishes import ALUMINIUM, DARK_GLASS, PAINT, RUBBER, WHITE_FRAME
 
 CAR_BODY = Finish("gloss", PAINT.color)
 TAIL_LIGHT = Finish("gloss", 0x70100C)
 
 
-def modules() -> dict[str, Module]:
-    return {
-        "lamp": _lamp(),
-        "bench": _bench(),
-        "car.saloon": _car(rear=(-1.55, -0.85), roof=1.42),
-        "car.estate": _car(rear=(-2.12, -1.8), roof=1.58),
-    }
-
-
-def _lamp() -> Module:
-    sketch, far = Sketch(), Sketch()
-    sketch.tube((0, 0, -0.2), (0, 0, 1.1), (0.13, 0.1), PAINT, 8)
-    path = [(0, 0, 1.1), (0, 0, 6.6), (0, -0.3, 7.2), (0, -0.9, 7.5), (0, -1.5, 7.55)]
-    radii = (0.08, 0.055, 0.045, 0.04, 0.04)
-    for index in range(len(path) - 1):
-        sketch.tube(path[index], path[index + 1], (radii[index], radii[index + 1]), PAINT, 6)
-    far.tube((0, 0, 0), (0, 0, 7.4), (0.1, 0.07), PAINT, 3)
-    sketch.box((-0.17, 0.17), (-2.25, -1.45), (7.5, 7.62), PAINT)
-    for either in (sketch, far):
-        either.box((-0.13, 0.13), (-2.2, -1.6), (7.41, 7.5), LAMPLIGHT)
-    return sketch.standing(far)
-
-
-def _bench() -> Module:
-    sketch = Sketch()
-    sketch.box((-0.9, 0.9), (-0.25, 0.2), (0.41, 0.46), TIMBER)
-    sketch.box((-0.9, 0.9), (0.2, 0.25), (0.55, 0.85), TIMBER)
-    for x in (-0.75, 0.7):
-        sketch.box((x, x + 0.05), (-0.2, 0.25), (0, 0.41), IRON, "top bottom")
-        sketch.box((x, x + 0.05), (0.25, 0.29), (0, 0.8), IRON, "bottom")
-    return sketch.standing()
-
-
-def _car(rear: tuple[float, float], roof: float) -> Module:
+def _car(rear: tuple[float, float], roof: float, panelled: bool = False) -> Module:
     """A car that points along +x. `rear` is where its back window meets the body, and the roof."""
 
     def outline(
@@ -69,7 +39,12 @@ def _car(rear: tuple[float, float], roof: float) -> Module:
     sketch.loft(cabin, DARK_GLASS)
     sketch.loft([cabin[1], top], CAR_BODY)
     sketch.face(top, CAR_BODY)
+    sketch.box((2.1, 2.215), (-0.36, 0.36), (0.36, 0.64), RUBBER)
+    sketch.box((-2.225, -2.1), (-0.26, 0.26), (0.5, 0.62), WHITE_FRAME)
+    if panelled:
+        sketch.box((-2.16, -0.3), (-0.83, 0.83), (0.9, roof + 0.02), CAR_BODY, "bottom")
     for side in (-1, 1):
+        sketch.box((0.72, 0.82), (side * 0.92 - 0.09, side * 0.92 + 0.09), (0.98, 1.09), CAR_BODY)
         for foot, head in ((rear[0] + 0.18, rear[1] + 0.18), (-0.3, -0.35), (0.85, 0.1)):
             sketch.tube((foot, side * 0.79, 0.9), (head, side * 0.65, roof - 0.05), (0.05, 0.045), CAR_BODY, 4)
         for x in (-1.35, 1.35):
@@ -82,3 +57,10 @@ def _car(rear: tuple[float, float], roof: float) -> Module:
     far.box((rear[1] - 0.2, 0.8), (-0.72, 0.72), (0.9, roof - 0.05), DARK_GLASS, "bottom")
     far.face([(x, y, roof) for x, y in ((rear[1], -0.66), (0.35, -0.66), (0.35, 0.66), (rear[1], 0.66))], CAR_BODY)
     return sketch.standing(far)
+
+
+MODULES: Makers = {
+    "car.saloon": partial(_car, rear=(-1.55, -0.85), roof=1.42),
+    "car.estate": partial(_car, rear=(-2.12, -1.8), roof=1.58),
+    "car.van": partial(_car, rear=(-2.14, -2.05), roof=1.95, panelled=True),
+}

@@ -6,11 +6,8 @@ import numpy as np
 
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import UNIT_UVS, Sketch
-from .palette import COPPER, DARK_FRAME, GLASS, TRIM, WALL
-
-
-def modules() -> dict[str, Module]:
-    return {"portico": _portico(), "dome": _dome(), "window.lancet": _lancet()}
+from ...core.kit import Makers
+from .finishes import COPPER, DARK_FRAME, GLASS, LAMPLIGHT, TRIM, WALL
 
 
 def _portico() -> Module:
@@ -64,3 +61,26 @@ def _lancet() -> Module:
     for x in ((0, 0.3), (3.7, 4)):
         sketch.extruded([(0, 7.2), (-0.45, 6.3), (-0.45, 0), (0, 0)], x, WALL)
     return Module(sketch.mesh(), (width, 0, height))
+
+
+def _clock() -> Module:
+    """A dial, to be laid on a wall."""
+    sketch = Sketch()
+    sketch.tube((1.5, 0, 1.5), (1.5, -0.12, 1.5), (1.4, 1.4), DARK_FRAME, 20, capped=True)
+    sketch.tube((1.5, -0.12, 1.5), (1.5, -0.14, 1.5), (1.2, 1.2), LAMPLIGHT, 20, capped=True)
+    for angle, start, end in [(0.6, 0, 1.0), (2.7, 0, 0.7), *((hour * np.pi / 6, 0.92, 1.14) for hour in range(12))]:
+        sketch.bars([(1.5 + r * np.cos(angle), -0.16, 1.5 + r * np.sin(angle)) for r in (start, end)], 0.05, DARK_FRAME)
+    return sketch.facing(3, 3)
+
+
+def _cupola() -> Module:
+    """An onion dome under an open lantern."""
+    sketch = Sketch()
+    sketch.lathe([(4.3, 0), (3, 0.7), (2.6, 1.5), (3.2, 2.6), (3.2, 3.6), (2.3, 4.9), (1.3, 5.7), (0, 5.8)], COPPER, 8)
+    for angle in np.arange(8) * np.pi / 4:
+        sketch.lathe([(0.12, 5.5), (0.12, 8.2)], TRIM, 4, (1.05 * np.cos(angle), 1.05 * np.sin(angle)))
+    sketch.lathe([(0, 8.2), (1.5, 8.2), (1.1, 8.7), (1.3, 9.4), (0.5, 10.5), (0.12, 11.6), (0, 14.5)], COPPER, 8)
+    return sketch.standing()
+
+
+MODULES: Makers = {"portico": _portico, "dome": _dome, "cupola": _cupola, "clock": _clock, "window.lancet": _lancet}

@@ -1,0 +1,5 @@
+"""A European old town: street walls round courtyards, under steep roofs."""
+
+from . import arches, casements
+
+MODULES = arches.MODULES | casements.MODULES

@@ -1,0 +1,5 @@
+"""Houses with porches, garages and gardens."""
+
+from . import porches
+
+MODULES = porches.MODULES
