@@ -3,16 +3,15 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import keyed
 from ..arrays import Bools, Floats, Ints, Keys
+from .array_operators import ARITHMETIC, COMPARISONS, ON_ARRAYS
 from .assets import Assets
 from .functions import FUNCTIONS
-from .library import item_at, sequence
 from .limits import MAX_PRINTED, MAX_SHAPES, MAX_WARNINGS, LotsFail, TooManyShapes
 from .lots import StartShapes
 from .shapes import Shapes
@@ -27,19 +26,7 @@ if TYPE_CHECKING:
 MAX_CALL_DEPTH = 100
 # The state of a shape holds rule parameters and the attributes that `set` changed under these prefixes.
 PARAMETER, ATTRIBUTE = "$", "@"
-_ON_NUMBERS: dict[str, np.ufunc] = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "%": np.fmod}
-_ON_NUMBERS |= {"<": np.less, ">": np.greater, "<=": np.less_equal, ">=": np.greater_equal}
-_COMPARISONS = {"<": str.__lt__, ">": str.__gt__, "<=": str.__le__, ">=": str.__ge__}
-_ON_ARRAYS: dict[str, Callable[..., Any]] = {
-    "[]": lambda *parts: tuple(item for part in parts for item in (part if isinstance(part, tuple) else (part,))),
-    "[": item_at,
-    ":": sequence,
-}
 _NO_CALLS = np.uint64(0)
-
-
-def _item_by_item(operation: np.ufunc, left: Any, right: Any) -> tuple[Any, ...]:
-    return tuple(operation(np.array(left, float), np.array(right, float)).tolist())
 
 
 @dataclass(eq=False)
@@ -229,8 +216,8 @@ class Frame:
         sign, (first, *rest) = node.sign, node.operands
         if sign in ("'", "~"):
             raise node.place.error(f"A size with {sign} has no meaning here.")
-        if sign in _ON_ARRAYS:
-            return self.mapped(node, _ON_ARRAYS[sign], *map(self.value, node.operands))
+        if sign in ON_ARRAYS:
+            return self.mapped(node, ON_ARRAYS[sign], *map(self.value, node.operands))
         if not rest:
             if sign == "!":
                 return ~self.typed(first, TRUTH)
@@ -249,10 +236,9 @@ class Frame:
         types = {type_of(left), type_of(right)}
         if sign == "+" and STRING in types:
             return self.mapped(node, lambda one, other: written(one) + written(other), left, right)
-        if types == {STRING} and sign in _COMPARISONS:
-            return self.mapped(node, _COMPARISONS[sign], left, right)
-        if ARRAY in types:
-            return self.mapped(node, partial(_item_by_item, _ON_NUMBERS[sign]), left, right)
+        if types in ({STRING}, {ARRAY}) and sign in COMPARISONS:
+            return self.mapped(node, COMPARISONS[sign], left, right)
         if types != {NUMBER}:
-            raise node.place.error(f"'{sign}' needs two numbers, not {type_of(left)} and {type_of(right)}.")
-        return np.asarray(_ON_NUMBERS[sign](left, right))
+            hint = f" To work item by item, write '.{sign}'." * (ARRAY in types)
+            raise node.place.error(f"'{sign}' needs two numbers, not {type_of(left)} and {type_of(right)}.{hint}")
+        return np.asarray((ARITHMETIC.get(sign) or COMPARISONS[sign])(left, right))

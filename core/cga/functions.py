@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import colors
 from ..arrays import Floats, Ints
+from .array_operators import on_numbers
 from .asset_queries import ASSET_QUERIES, picked
 from .library import LIBRARY
 from .materials import MATERIAL_DEFAULTS, material_value
@@ -34,7 +35,7 @@ def hex_colors(frame: "Frame", expression: Expression) -> Ints:
     def parsed(code: int) -> int:
         text = frame.context.strings.texts[code]
         if (color := colors.parse_hex(text)) is None:
-            raise expression.place.error(f'"{text}" is not a colour; write one as "#rrggbb".')
+            raise expression.place.error(f'"{text[:60]}" is not a colour; write one as "#rrggbb".')
         return color
 
     return per_distinct(frame.typed(expression, STRING), parsed, np.uint32)
@@ -45,7 +46,16 @@ def _numbers(frame: "Frame", call: Call) -> list[Column]:
 
 
 def _mathematical(arity: int, function: Callable[..., Column]) -> Function:
-    return Function((arity,), lambda frame, call: function(*_numbers(frame, call)))
+    def evaluate(frame: "Frame", call: Call) -> Column:
+        arguments = [frame.value(argument) for argument in call.arguments]
+        types = set(map(type_of, arguments))
+        if types == {NUMBER}:
+            return function(*arguments)
+        if types <= {NUMBER, ARRAY}:
+            return frame.mapped(call, partial(on_numbers, function), *arguments)
+        return _by_signature(frame, call, arguments)
+
+    return Function((arity,), evaluate)
 
 
 def _rand(frame: "Frame", call: Call) -> Floats:
@@ -54,9 +64,12 @@ def _rand(frame: "Frame", call: Call) -> Floats:
 
 
 def _from_library(frame: "Frame", call: Call) -> Column:
-    arguments = [frame.value(argument) for argument in call.arguments]
+    return _by_signature(frame, call, [frame.value(argument) for argument in call.arguments])
+
+
+def _by_signature(frame: "Frame", call: Call, arguments: list[Column]) -> Column:
     types = [type_of(argument) for argument in arguments]
-    for signature, function in LIBRARY[call.name].items():
+    for signature, function in LIBRARY.get(call.name, {}).items():
         if len(signature) == len(types) and all(s in ("*", _LETTERS[t]) for s, t in zip(signature, types, strict=True)):
             return frame.mapped(call, function, *arguments)
     raise call.place.error(f"{call.name} cannot take {' and '.join(types)}.")
@@ -79,6 +92,7 @@ def _size(axis: int, frame: "Frame", _: Call) -> Floats:
 
 
 FUNCTIONS: dict[str, Function] = {
+    **{name: Function(tuple(map(len, signatures)), _from_library) for name, signatures in LIBRARY.items()},
     **{
         name: _mathematical(1, getattr(np, name))
         for name in ("abs", "ceil", "floor", "rint", "sqrt", "exp", "log10", "isnan", "isinf")
@@ -98,7 +112,6 @@ FUNCTIONS: dict[str, Function] = {
     "rand": Function((0, 1, 2), _rand),
     "p": Function((1,), lambda frame, call: frame.draw(call.salt) < _numbers(frame, call)[0]),
     "print": Function((1,), printed),
-    **{name: Function(tuple(map(len, signatures)), _from_library) for name, signatures in LIBRARY.items()},
     "listRandom": Function((1,), lambda frame, call: picked(frame, call, frame.typed(call.arguments[0], STRING))),
     **{f"scope.s{letter}": Function((0,), partial(_size, axis)) for axis, letter in enumerate("xyz")},
     "scope.elevation": Function((0,), lambda frame, _: frame.of(frame.shapes.origin[:, 2])),

@@ -46,7 +46,11 @@ def _add(
     linked: Linked, file: RuleFile, space: str, style: str, overrides: dict[str, Definition], chain: tuple[Path, ...]
 ) -> None:
     definitions = _in_style(file, style)
-    linked.definitions += [overrides.get(item.name, item) if not item.parameters else item for item in definitions]
+    # What a style of the imported file defines for itself is not overridden.
+    linked.definitions += [
+        overrides.get(item.name, item) if not item.parameters and item.style == DEFAULT_STYLE else item
+        for item in definitions
+    ]
     attributes = {item.name.removeprefix(space): item for item in definitions if item.kind == "attr"}
     for wanted in file.imports:
         prefix, path = f"{space}{wanted.name}.", find_file(wanted.path, wanted.place, (".cga",))

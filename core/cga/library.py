@@ -6,14 +6,28 @@ s for a string, b for a truth, a for an array and * for any. A list is a string 
 
 import colorsys
 import math
+import re
 from collections.abc import Callable, Iterable
-from fnmatch import fnmatchcase
 from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 
 from ..colors import parse_hex
-from .values import MAX_ITEMS, written
+from .array_operators import item_at
+from .values import MAX_STRING, written
+
+NULL = "\ue000"  # the string that stands for a missing value
+_LEADING_NUMBER = re.compile(r"\s*[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf)", re.IGNORECASE)
+# The hue, saturation and value at each end.
+_RAMPS = {
+    "whiteToBlack": ((0, 0, 1), (0, 0, 0)),
+    "greenToRed": ((120, 1, 1), (0, 1, 1)),
+    "yellowToRed": ((60, 1, 1), (0, 1, 1)),
+    "redToBlue": ((360, 1, 1), (240, 1, 1)),
+    "orangeToBlue": ((30, 1, 1), (240, 1, 1)),
+    "brownToBlue": ((30, 0.8, 0.5), (240, 1, 1)),
+    "spectrum": ((0, 1, 1), (300, 1, 1)),
+}
 
 
 def items_of(listed: str) -> list[str]:
@@ -42,31 +56,44 @@ def _range(text: str, left: str, right: str) -> str:
 
 
 def _number(value: Any) -> float:
-    try:
-        return float(value)
-    except (TypeError, ValueError):
-        return math.nan
+    if isinstance(value, str):
+        return float(found[0]) if (found := _LEADING_NUMBER.match(value)) else math.nan
+    return math.nan if isinstance(value, tuple) else float(value)
 
 
 def _truth(value: Any) -> bool:
     return value.lower() not in ("f", "false") and _number(value) != 0 if isinstance(value, str) else bool(value)
 
 
-def item_at(array: tuple[Any, ...], index: Any) -> Any:
-    """Past either end an array gives 0, false or the empty string."""
-    if isinstance(index, tuple):
-        return tuple(item_at(array, one) for one in index)
-    if isinstance(index, str):
-        raise ValueError("an index must be a number")
-    return array[int(index)] if 0 <= index < len(array) else type(array[0])() if array else 0.0
+def _split(text: str, mark: str) -> tuple[str, ...]:
+    if mark.startswith("$"):
+        raise ValueError("regular expressions are not supported")
+    return tuple(text.split(mark)) if mark else ("", *text, "")
 
 
-def sequence(first: float, *rest: float) -> tuple[float, ...]:
-    step, last = rest if len(rest) == 2 else (1.0, rest[0])
-    count = math.floor((last - first) / step + 1e-9) + 1 if step else 0
-    if count > MAX_ITEMS:
-        raise ValueError(f"an array may have {MAX_ITEMS:,} items")
-    return tuple(first + step * number for number in range(count))
+def _replaced(text: str, old: str, new: Any) -> str:
+    if old and len(text) + text.count(old) * (len(written(new)) - len(old)) > MAX_STRING:
+        raise ValueError(f"a string may have up to {MAX_STRING:,} characters")
+    return text.replace(old, written(new)) if old else text
+
+
+def _is_null(value: Any) -> Any:
+    return tuple(map(_is_null, value)) if isinstance(value, tuple) else value == NULL or value != value
+
+
+def _sum(array: tuple[Any, ...]) -> Any:
+    return "".join(array) if array and isinstance(array[0], str) else sum(array)
+
+
+def _hsv(hue: float, saturation: float, value: float, *opacity: float) -> str:
+    return _hex(*colorsys.hsv_to_rgb(hue / 360 % 1, min(max(saturation, 0), 1), min(max(value, 0), 1)), *opacity)
+
+
+def _ramp(name: str, share: float) -> str:
+    if name not in _RAMPS:
+        raise ValueError(f"the ramps are {', '.join(_RAMPS)}")
+    share = min(max(share, 0), 1)
+    return _hsv(*(first + (last - first) * share for first, last in zip(*_RAMPS[name], strict=True)))
 
 
 def _hex(*channels: float) -> str:
@@ -75,17 +102,28 @@ def _hex(*channels: float) -> str:
 
 def _channel(letter: str, text: str) -> float:
     if (color := parse_hex(text)) is None:
-        raise ValueError(f'"{text}" is not a colour; write one as "#rrggbb"')
+        raise ValueError(f'"{text[:60]}" is not a colour; write one as "#rrggbb"')
     red, green, blue = ((color >> shift & 255) / 255 for shift in (16, 8, 0))
     hue, saturation, value = colorsys.rgb_to_hsv(red, green, blue)
-    opacity = int(text.strip()[7:] or "ff", 16) / 255
+    opacity = int(text.strip()[7:] or "00", 16) / 255
     return (red, green, blue, opacity, hue * 360, saturation, value)["RGBOHSV".index(letter)]
 
 
-def _matching(listed: str, patterns: str, keep: bool) -> str:
-    return as_list(
-        item for item in items_of(listed) if any(fnmatchcase(item, one) for one in items_of(patterns)) == keep
-    )
+def _fits(item: str, pattern: str) -> bool:
+    """Only a * at either end is a wildcard."""
+    core = pattern.removeprefix("*").removesuffix("*")
+    if pattern.startswith("*"):
+        return core in item if pattern.endswith("*") else item.endswith(core)
+    return item.startswith(core) if pattern.endswith("*") else item == core
+
+
+def _matching(listed: str, pattern: str, keep: bool) -> str:
+    return as_list(item for item in items_of(listed) if _fits(item, pattern.removesuffix(";")) == keep)
+
+
+def _without_first(listed: str, pattern: str) -> str:
+    first = _first_match(items_of(listed), lambda item: _fits(item, pattern.removesuffix(";")))
+    return as_list(item for number, item in enumerate(items_of(listed)) if number != first)
 
 
 def _first_match(items: Iterable[Any], matches: Callable[[Any], bool]) -> float:
@@ -96,7 +134,10 @@ _FUNCTIONS: list[tuple[str, str, Callable[..., Any]]] = [
     ("str", "*", written),
     ("float", "*", _number),
     ("bool", "*", _truth),
-    ("isnull", "*", lambda value: value == "" or value != value),
+    ("isNull", "*", _is_null),
+    ("min", "ss", min),
+    ("max", "ss", max),
+    ("clamp", "sss", lambda text, low, high: min(max(text, low), high)),
     ("len", "s", len),
     ("count", "ss", lambda text, wanted: text.count(wanted) if wanted else 0),
     ("find", "ssn", _find),
@@ -106,8 +147,8 @@ _FUNCTIONS: list[tuple[str, str, Callable[..., Any]]] = [
     ("getPrefix", "ss", lambda text, mark: text.partition(mark)[0] if mark and mark in text else ""),
     ("getSuffix", "ss", lambda text, mark: text.rpartition(mark)[2] if mark and mark in text else ""),
     ("getRange", "sss", _range),
-    ("replace", "sss", lambda text, old, new: text.replace(old, new[:1000]) if old else text),
-    ("splitString", "ss", lambda text, mark: tuple(text.split(mark) if mark else text)),
+    ("replace", "ss*", _replaced),
+    ("splitString", "ss", _split),
     ("listSize", "s", lambda listed: len(items_of(listed))),
     ("listItem", "sn", lambda listed, index: item_at((*items_of(listed), ""), index)),
     ("listFirst", "s", lambda listed: [*items_of(listed), ""][0]),
@@ -120,11 +161,11 @@ _FUNCTIONS: list[tuple[str, str, Callable[..., Any]]] = [
     (
         "listIndex",
         "ss",
-        lambda listed, pattern: _first_match(items_of(listed), lambda item: fnmatchcase(item, pattern)),
+        lambda listed, pattern: _first_match(items_of(listed), lambda item: _fits(item, pattern)),
     ),
-    ("listCount", "ss", lambda listed, pattern: sum(fnmatchcase(item, pattern) for item in items_of(listed))),
+    ("listCount", "ss", lambda listed, pattern: sum(_fits(item, pattern) for item in items_of(listed))),
     ("listAdd", "ss", lambda listed, more: as_list(items_of(listed) + items_of(more))),
-    ("listRemove", "ss", partial(_matching, keep=False)),
+    ("listRemove", "ss", _without_first),
     ("listRemoveAll", "ss", partial(_matching, keep=False)),
     ("listRetainAll", "ss", partial(_matching, keep=True)),
     ("listClean", "s", lambda listed: as_list(filter(None, items_of(listed)))),
@@ -132,7 +173,7 @@ _FUNCTIONS: list[tuple[str, str, Callable[..., Any]]] = [
     ("listToArray", "s", lambda listed: tuple(items_of(listed))),
     ("listFromArray", "a", lambda array: as_list(map(written, array))),
     ("size", "a", len),
-    ("sum", "a", lambda array: sum(map(_number, array))),
+    ("sum", "a", _sum),
     ("findFirst", "a*", lambda array, wanted: _first_match(array, lambda item: item == wanted)),
     (
         "findFirst",
@@ -150,8 +191,9 @@ _FUNCTIONS: list[tuple[str, str, Callable[..., Any]]] = [
     ("fileDirectory", "s", lambda name: "".join(name.rpartition("/")[:2])),
     ("colorRGBToHex", "nnn", _hex),
     ("colorRGBOToHex", "nnnn", _hex),
-    ("colorHSVToHex", "nnn", lambda hue, *rest: _hex(*colorsys.hsv_to_rgb(hue / 360 % 1, *rest))),
-    ("colorHSVOToHex", "nnnn", lambda hue, s, v, opacity: _hex(*colorsys.hsv_to_rgb(hue / 360 % 1, s, v), opacity)),
+    ("colorHSVToHex", "nnn", _hsv),
+    ("colorHSVOToHex", "nnnn", _hsv),
+    ("colorRamp", "sn", _ramp),
     *((f"colorHexTo{letter}", "s", partial(_channel, letter)) for letter in "RGBOHSV"),
 ]
 # By name: each signature, and its function.

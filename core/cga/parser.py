@@ -35,6 +35,7 @@ PRECEDENCE = {
     "/": 6,
     "%": 6,
 }
+PRECEDENCE |= {f".{sign}": rank for sign, rank in PRECEDENCE.items()}  # item by item
 DEFAULT_STYLE = "Default"
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 
@@ -112,6 +113,13 @@ class _Parser:
             ":",
         )
 
+    def at_step(self) -> bool:
+        if self.token.kind == syntax.START:  # a call of the start rule, unless it marks the next definition
+            after = self.position + 1 + (self.kind_at(self.position + 1) == "extension")
+            end = self.closers.get(after + 1, after) + 1
+            return self.kind_at(after) != "name" or self.kind_at(end) not in ("-->", "with")
+        return self.token.kind in ("name", "[") and not self.at_definition() and not self.at_percentage()
+
     # Definitions
 
     def file(self) -> RuleFile:
@@ -136,7 +144,8 @@ class _Parser:
             else:
                 is_start = bool(self.accept("start"))
                 self.accept("extension")
-                definition = self.definition(annotations + (syntax.Annotation("StartRule"),) * is_start)
+                marks = (syntax.Annotation("StartRule"), syntax.Annotation(syntax.START)) * is_start
+                definition = self.definition(annotations + marks)
                 definition = replace(definition, annotations=(*definition.annotations, group))
                 file.definitions.append(replace(definition, name=self.space + definition.name, style=style))
 
@@ -212,7 +221,7 @@ class _Parser:
             if choice := self.choice(self.steps):
                 return (choice,)
             steps: list[Step] = []
-            while self.token.kind in ("name", "[") and not self.at_definition() and not self.at_percentage():
+            while self.at_step():
                 steps.append(self.step())
             if not steps:
                 raise self.unexpected("an operation or a rule's name")
@@ -224,6 +233,11 @@ class _Parser:
             group = syntax.Group(place, self.steps())
             self.expect("]")
             return group
+        dot = self.after_head()
+        if self.kind_at(self.position + 1) == "(" and (self.kind_at(dot), self.kind_at(dot + 1)) == (".", "name"):
+            inside = self.tokens[self.position + 2 : dot - 1]
+            if not inside or (len(inside) > 1 and inside[1].kind in ("=", "-->")):
+                raise place.error("Dynamic imports are not supported. Give the values in the import statement.")
         call = self.call()
         if self.accept("."):
             return syntax.Leaf(place)
@@ -263,7 +277,7 @@ class _Parser:
     # Expressions
 
     def call(self) -> Call:
-        name = self.expect("name")
+        name = self.accept(syntax.START) or self.expect("name")
         bare = self.token.kind != "("
         return Call(name.place, name.text, self.bracketed(self.argument), self.salt(), self.space, bare)
 
@@ -298,7 +312,7 @@ class _Parser:
     def primary(self) -> Expression:
         if self.token.kind == "name":
             value: Expression = self.call()
-        elif sign := self.accept("-", "+", "!"):
+        elif sign := self.accept("-", "+", "!", ".-", ".+", ".!"):
             with self.nested():
                 value = Operator(sign.place, sign.kind, (self.primary(),))
         elif self.accept("("):
@@ -312,13 +326,19 @@ class _Parser:
             raise self.unexpected("a value")
         if bracket := self.accept("["):
             value = Operator(bracket.place, "[", (value, self.element()))
+            if self.token.kind == ",":
+                raise self.token.place.error("Arrays of two dimensions are not supported.")
             self.expect("]")
         return value
 
 
+def _unescaped(match: re.Match[str]) -> str:
+    return chr(int(match[1][1:], 16)) if len(match[1]) > 1 else _ESCAPES.get(match[1], match[1])
+
+
 def _literal(token: Token) -> float | bool | str:
     if token.kind == "string":
-        return re.sub(r"\\(.)", lambda match: _ESCAPES.get(match[1], match[1]), token.text[1:-1])
+        return re.sub(r"\\(u(?![dD][89a-fA-F])[0-9a-fA-F]{4}|.)", _unescaped, token.text[1:-1])
     return float(token.text) if token.kind == "number" else token.kind == "true"
 
 

@@ -15,6 +15,7 @@ from .selectors import SELECTORS
 from .source import Source
 from .syntax import (
     SPLITS,
+    START,
     Call,
     Choice,
     Definition,
@@ -150,6 +151,8 @@ class Program:
         if table is self.rules and definition.name in (*SELECTING, *SPLITS, "NIL"):
             raise definition.place.error(f"'{definition.name}' is an operation, so it cannot be a rule's name.")
         table[key] = definition
+        if definition.annotation(START):
+            table["".join(definition.name.rpartition(".")[:2]) + START, key[1]] = definition
 
     def _check_steps(self, steps: Steps, rule: Definition) -> None:
         for step in steps:

@@ -9,6 +9,7 @@ import numpy as np
 from .source import Place
 
 Branch = TypeVar("Branch")
+START = "start"  # marks a rule, and is then a second name for it
 SPLITS = {"split": (1, 2, 3), "splitArea": (1, 2, 3), "splitSnapped": (2,)}  # and how many arguments each takes
 
 

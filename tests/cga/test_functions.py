@@ -22,7 +22,7 @@ from cityloom.core.errors import CityloomError
         ('fileBasename("assets/tex/wall.2.jpg") + fileExtension("wall.jpg")', "wall.2jpg"),
         ("colorRGBToHex(1, 0.5, 0)", "#FF8000"),
         ('colorHexToH("#0000ff")', "240"),
-        ("[1, 2:4, 9][3] + size([0:2:10]) + sum([1, 2] * 3)", "19"),
+        ("[1, 2:4, 9][3] + size([0:2:10]) + sum([1, 2] .* 3)", "19"),
         ('splitString("a-b", "-")', "(2)[a,b]"),
         ("sortIndices([30, 10, 20])", "(3)[1,2,0]"),
         ("geometry.volume + geometry.area(top) + geometry.height", "1205"),
