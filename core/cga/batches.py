@@ -46,6 +46,7 @@ def derive(
         if is_surveying:
             survey.volumes += found.volumes
             survey.lines += found.lines
+            survey.labelled += found.labelled
         return output
 
     if program.asking_steps:

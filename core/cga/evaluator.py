@@ -11,15 +11,17 @@ from .. import colors, keyed
 from .assets import Assets
 from .faces import as_flat, plainest, without_instances
 from .frame import PARAMETER, Context, Frame
-from .functions import COUNTERS, SELECTED_BY
+from .functions import COUNTERS
 from .limits import MAX_RULE_DEPTH, MAX_SHAPES, TooManyShapes
 from .lots import StartShapes
 from .materials import COLOR, MATERIAL
 from .operations import OPERATIONS, SELECTING, Needs
+from .operations.components import gathered
 from .operations.scope import MIDDLE
 from .operations.split import split
 from .output import Output
 from .program import Program
+from .selectors import SELECTED_BY
 from .shapes import Asset, Profile, Shapes
 from .source import Source
 from .surroundings import LEAF, Surroundings, marked
@@ -47,14 +49,27 @@ class Derivation:
     ) -> None:
         strings = Strings()
         state = {COLOR: np.asarray(DEFAULT_COLOR, np.uint32), MATERIAL: strings.column(DEFAULT_MATERIAL)}
-        state |= {counter: np.asarray(0.0) for counter in COUNTERS if counter in program.names_used}
+        state |= {
+            counter: np.asarray(-1.0 if counter == "comp.index" else 0.0)
+            for counter in COUNTERS
+            if counter in program.names_used
+        }
         state |= {SELECTED_BY: strings.column("")} if SELECTED_BY in program.names_used else {}
         start = lots.shapes(state)
         start = start.with_state({PIVOT_ORIGIN: start.origin}) if program.reads_pivot_origin else start
         self.program, self.start_rule, self.is_surveying = program, rule, surroundings.is_filling
         start = marked(start, _START) if program.asking_steps else start
         self.context = Context(
-            program, shared.modules, lots, start, strings, shared.warnings, shared.searches, surroundings, rule.name
+            program,
+            shared.modules,
+            lots,
+            start,
+            strings,
+            shared.warnings,
+            shared.searches,
+            surroundings,
+            rule.name,
+            gathered,
         )
         self.output = Output(shared.modules, strings, lots.levels)
         self.output.reports, self.output.printed = self.context.reports, self.context.printed

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .. import keyed
-from ..arrays import Floats, Ints, Keys, dot, norm, starts_of, unit
+from ..arrays import Bools, Floats, Ints, Keys, dot, norm, starts_of, unit
 from ..geometry.clipping import convex_pieces
 from ..geometry.insets import rectangles
 from ..geometry.mesh import Module
@@ -201,6 +201,33 @@ def polyhedra(parents: Shapes, faces: Rings, owners: Ints) -> Shapes:
     grouped, low, size = fitted(Faces(faces.moved_to(local), grouped.counts))
     shapes = parents.take(rows, Polyhedron(grouped))
     return replace(shapes, origin=shapes.origin + shapes.in_world(low), size=size)
+
+
+def flattened(shapes: Shapes) -> list[Shapes]:
+    """Polyhedra, with those as profiles whose faces lie in one plane and look along the scope's y or z."""
+    assert isinstance(shapes.geometry, Polyhedron)
+    faces, others, batches = shapes.geometry.faces, np.ones(len(shapes), bool), []
+    for normal, points in ((Z, faces.rings.points[:, :2]), (Y, faces.rings.points[:, [X, Z]] * [1, -1] + [0, 1])):
+        drawn = Faces(relabelled(faces.rings.moved_to(points)), faces.counts)
+        backward = np.bincount(faces.owners, drawn.rings.areas <= 0, len(shapes)) > 0
+        rows = np.flatnonzero(others & ~backward & (np.abs(shapes.size[:, normal]) < TINY))
+        flat, others[rows] = shapes.take(rows, Profile(normal, faces=drawn.take(rows))), False
+        flat.size[:, normal] = 0
+        batches += plainest(flat)
+    return [*batches, shapes.where(others)]
+
+
+def hanging(shapes: Shapes, chosen: Bools) -> Shapes:
+    """The same polyhedra, the chosen ones in a scope that reaches down from their top by a negative height."""
+    assert isinstance(shapes.geometry, Polyhedron)
+    if not chosen.any():
+        return shapes
+    faces, lift = shapes.geometry.faces, shapes.size * chosen[:, None] * [0, 1, 0]
+    points = np.where(
+        chosen[faces.owners[faces.rings.run], None], faces.rings.points * [1, -1, 1] + [0, 1, 0], faces.rings.points
+    )
+    geometry = Polyhedron(Faces(faces.rings.moved_to(points).flipped(chosen[faces.owners]), faces.counts))
+    return replace(shapes, origin=shapes.origin + shapes.in_world(lift), size=shapes.size - 2 * lift, geometry=geometry)
 
 
 def without_instances(shapes: Shapes, modules: Mapping[str, Module]) -> Shapes:

@@ -17,7 +17,7 @@ from .lots import StartShapes
 from .shapes import Shapes
 from .source import Place, Source
 from .surroundings import Surroundings
-from .syntax import Call, Choice, Definition, Expression, Literal, Node, Operator
+from .syntax import Call, Choice, Definition, Expression, Gather, Literal, Node, Operator
 from .values import ARRAY, NUMBER, STRING, TRUTH, Column, Strings, rows_of, type_of, written
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 MAX_CALL_DEPTH = 100
 # The state of a shape holds rule parameters and the attributes that `set` changed under these prefixes.
 PARAMETER, ATTRIBUTE = "$", "@"
+UNUSABLE = "This is not a usable number. Is something divided by zero?"
 _NO_CALLS = np.uint64(0)
 
 
@@ -42,6 +43,7 @@ class Context:
     searches: dict[tuple[Source, str], str]
     surroundings: Surroundings
     start_rule: str
+    gathered: Callable[["Frame", Gather], Column]  # the comp function, which is built on frames itself
     reports: defaultdict[str, Floats] = field(default_factory=lambda: defaultdict(lambda: np.zeros(2)))  # count and sum
     printed: list[str] = field(default_factory=list)
     _attributes: dict[str, Column | None] = field(default_factory=dict)
@@ -139,7 +141,7 @@ class Frame:
             return self.measure(expression.operands[0]) * whole
         value = self.typed(expression, NUMBER)
         if not (usable := np.abs(value) < 1e9).all():
-            raise self.failure(expression, "This is not a usable number. Is something divided by zero?", ~usable)
+            raise self.failure(expression, UNUSABLE, ~usable)
         return value if value.ndim else np.full(len(self), value)
 
     def failure(self, node: Node, message: str, rows: Bools) -> LotsFail:
@@ -153,6 +155,8 @@ class Frame:
             return self._named(expression)
         if isinstance(expression, Operator):
             return np.asarray(self._operated(expression))
+        if isinstance(expression, Gather):
+            return self.context.gathered(self, expression)
         return self._chosen(expression)
 
     def branches(self, choice: Choice[Any]) -> Iterator[tuple[Any, Ints]]:

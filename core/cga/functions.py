@@ -14,6 +14,7 @@ from .library import LIBRARY
 from .materials import MATERIAL_DEFAULTS, material_value
 from .occlusion import QUESTIONS
 from .queries import QUERIES
+from .selectors import SELECTED_BY
 from .syntax import Call, Expression
 from .values import ARRAY, NUMBER, STRING, TRUTH, Column, per_distinct, type_of, written
 
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
 # Written by split and comp, and only if the rules read them.
 COUNTERS = ("split.index", "split.total", "comp.index", "comp.total")
-SELECTED_BY = "comp.sel"
 _LETTERS = {NUMBER: "n", STRING: "s", TRUTH: "b", ARRAY: "a"}
 
 

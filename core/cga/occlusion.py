@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, best_in_group, cross2, dot, expand, left_of, norm, ranges, unit, with_height
 from .faces import world_faces
+from .labels import context_count, minimum_distance
 from .lots import Side
 from .shapes import Asset, Profile, Shapes, Y, Z
 from .surroundings import CONTACT, Cells, Surroundings, areas_within, cells_of, closed_rows, depths_within
@@ -25,7 +26,7 @@ SAME_LEVEL = 0.01
 def _occluded(frame: "Frame", call: Call) -> Bools:
     target = one_of(call.arguments[0], ("intra", "inter", "all")) if call.arguments else "all"
     labels = frame.typed(call.arguments[1], STRING) if call.arguments[1:] else frame.context.strings.column("")
-    names = np.array(frame.context.strings.texts)[np.broadcast_to(labels, len(frame))]
+    names = np.broadcast_to(frame.context.strings.tags(labels), len(frame))
     return _blocked(frame.context.surroundings, frame.own_shapes(), call.name, target, names)
 
 
@@ -118,6 +119,8 @@ def _at_end(frame: "Frame", call: Call) -> Bools:
 
 QUESTIONS: dict[str, tuple[tuple[int, ...], Callable[["Frame", Call], Column]]] = {
     **dict.fromkeys(("inside", "overlaps", "touches"), ((0, 1, 2), _occluded)),
+    "contextCount": ((2,), context_count),
+    "minimumDistance": ((2,), minimum_distance),
     "facesStreet": ((0,), _faces_street),
     **dict.fromkeys(("atBuildingTop", "atBuildingBottom"), ((0,), _at_end)),
 }

@@ -268,11 +268,11 @@ class _Parser:
         return syntax.Part(place, self.steps(), size, floating)
 
     def selection(self) -> syntax.Selection:
-        place, selector = self.token.place, self.expression()
-        merges = bool(self.accept("=", ":="))
-        if not merges:
-            self.expect(":", "':' or '='")
-        return syntax.Selection(place, self.steps(), selector, merges)
+        place, selector, sign = self.token.place, self.expression(), self.selection_sign()
+        return syntax.Selection(place, self.steps(), selector, sign != ":", sign == "=:")
+
+    def selection_sign(self) -> str:
+        return (self.accept("=", ":=", "=:") or self.expect(":", "':' or '='")).kind
 
     # Expressions
 
@@ -280,6 +280,10 @@ class _Parser:
         name = self.accept(syntax.START) or self.expect("name")
         bare = self.token.kind != "("
         return Call(name.place, name.text, self.bracketed(self.argument), self.salt(), self.space, bare)
+
+    def gather(self, call: Call) -> syntax.Gather:
+        items = self.listed(lambda: (self.expression(), self.selection_sign() != ":", self.expression()), "|", "}")
+        return syntax.Gather(call.place, call, *zip(*items, strict=True))
 
     def argument(self) -> Expression:
         sign = self.accept("'", "~")
@@ -311,7 +315,8 @@ class _Parser:
 
     def primary(self) -> Expression:
         if self.token.kind == "name":
-            value: Expression = self.call()
+            call = self.call()
+            value: Expression = self.gather(call) if call.name == "comp" and self.accept("{") else call
         elif sign := self.accept("-", "+", "!", ".-", ".+", ".!"):
             with self.nested():
                 value = Operator(sign.place, sign.kind, (self.primary(),))

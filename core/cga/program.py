@@ -20,6 +20,7 @@ from .syntax import (
     Choice,
     Definition,
     Expression,
+    Gather,
     Group,
     Literal,
     Node,
@@ -33,6 +34,7 @@ from .syntax import (
 )
 from .words import WORDS, word_of
 
+_OF_SHAPE = ("geometry.", "scope.", "pivot.", "comp.", "convert")
 _MAKES_VOLUMES = ("extrude", "taper", "roof", "envelope", "primitive", "label", "snapLines")
 
 
@@ -89,6 +91,20 @@ class Program:
     def is_missing(self, call: Call) -> bool:
         """Whether it names something in an import that was not found."""
         return (call.space + call.name).startswith(self._missing)
+
+    def reads_shape(self, expression: Expression) -> bool:
+        """Whether its value can differ between the components of one shape, selectors apart."""
+        waiting: list[Node] = [expression]
+        seen = set()
+        while waiting:
+            for call in (node for node in descendants(waiting.pop()) if isinstance(node, Call)):
+                own = self.values.get((call.space + call.name, len(call.arguments)))
+                if not own and (call.name.startswith(_OF_SHAPE) or call.name in ("rand", "p") or _is_question(call)):
+                    return True
+                if own and own.kind == "function" and own not in seen:
+                    seen.add(own)
+                    waiting.append(own)
+        return False
 
     def start_rule(self, name: str | None = None) -> Definition:
         """The named rule; else the one marked @StartRule; else Lot; else the first without parameters."""
@@ -218,7 +234,9 @@ class Program:
         _check_arity(call, arities)
         for argument in call.arguments[call.name == "set" :]:
             if not _is_word(argument):
-                self._check_expression(argument, _variables(rule))
+                self._check_expression(
+                    argument, (*_variables(rule), *(SELECTORS if call.name == "setbackPerEdge" else ()))
+                )
 
     def _check_expression(self, expression: Expression, local_names: Collection[str]) -> None:
         parts: tuple[Expression, ...] = ()
@@ -226,6 +244,9 @@ class Program:
             parts = expression.operands
         elif isinstance(expression, Choice):
             parts = (*expression.tests, *expression.branches)
+        elif isinstance(expression, Gather):
+            _check_arity(expression.call, SELECTING["comp"].arities)
+            parts, local_names = (*expression.selectors, *expression.values), (*local_names, *SELECTORS)
         elif isinstance(expression, Call):
             name, parts = expression.name, expression.arguments
             if self.is_missing(expression):

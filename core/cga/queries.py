@@ -15,6 +15,7 @@ from .selectors import Components
 from .shapes import Asset
 from .syntax import Call
 from .systems import SYSTEMS, angles_of, system_of, turned_by
+from .topology import faces_at_edges
 from .uvs import uv_bounds, uvs_of
 from .values import NUMBER, Column
 from .words import one_of, word_of
@@ -44,7 +45,7 @@ def _area(frame: "Frame", call: Call) -> Floats:
         "all" if word == "surface" else word or ""
     )
     if chosen is None:
-        raise call.place.error("geometry.area takes a selector such as top or street.front, or nothing.")
+        raise call.place.error(f"{call.name} takes a selector such as top or street.front.")
     return _total(frame, owners, norm(areas) * chosen)
 
 
@@ -86,10 +87,38 @@ def _is_concave(frame: "Frame", _: Call) -> Column:
     return _total(frame, rows, turns < -1e-4) > 0
 
 
+def _of_all_faces(frame: "Frame", owners: Ints, faults: Floats) -> Column:
+    """Whether a row has faces, and none with a fault."""
+    return (_total(frame, owners, faults) == 0) & (np.bincount(owners, minlength=len(frame)) > 0)
+
+
 def _is_rectangular(frame: "Frame", call: Call) -> Column:
-    turns, rows, faces, owners = _corner_angles(frame)
+    turns, rows, faces, _ = _corner_angles(frame)
     askew = np.abs(turns - 90) > frame.measure(call.arguments[0])[rows] + 1e-6
-    return (_total(frame, rows, askew) == 0) & (_total(frame, owners, faces.counts) == 4)
+    return _of_all_faces(frame, rows, askew | (faces.counts != 4)[faces.run])
+
+
+def _is_planar(frame: "Frame", call: Call) -> Column:
+    faces, owners, areas = _faces(frame)
+    own, rows = np.cross(unit(faces.edges[faces.preceding]), unit(faces.edges)), owners[faces.run]
+    # By the sine, since a reflex corner's own normal looks backward. A corner in line has none.
+    tilts = norm(np.cross(unit(own), unit(areas)[faces.run])) * (norm(own) > 1e-4)
+    return _of_all_faces(
+        frame, rows, tilts > np.sin(np.radians(frame.measure(call.arguments[0]).clip(0, 90)))[rows] + 1e-6
+    )
+
+
+def _boundary(frame: "Frame", call: Call) -> Column:
+    faces, owners, _ = _faces(frame)
+    sharing, rows = faces_at_edges(faces, owners), owners[faces.run]
+    if call.name == "geometry.isClosedSurface":
+        return _of_all_faces(frame, rows, sharing != 2)
+    return _total(frame, rows, norm(faces.edges) * (sharing == 1))
+
+
+def _holes(frame: "Frame", _: Call) -> Floats:
+    faces, owners, _areas = _faces(frame)
+    return _total(frame, owners[faces.run], faces.labels == SEAM) // 2
 
 
 def _angle(frame: "Frame", call: Call) -> Floats:
@@ -152,6 +181,10 @@ QUERIES: dict[str, tuple[tuple[int, ...], Query]] = {
     "initialShape.startRule": ((0,), lambda frame, _: frame.context.strings.column(frame.context.start_rule)),
     "convert": ((7,), _convert),
     "geometry.area": ((0, 1), _area),
+    "geometry.isOriented": ((1,), lambda frame, call: _area(frame, call) > 0),
+    "geometry.isPlanar": ((1,), _is_planar),
+    **dict.fromkeys(("geometry.boundaryLength", "geometry.isClosedSurface"), ((0,), _boundary)),
+    "geometry.nHoles": ((0,), _holes),
     "geometry.volume": ((0,), _volume),
     "geometry.height": ((0,), _height),
     **dict.fromkeys(("geometry.nFaces", "geometry.nEdges", "geometry.nVertices"), ((0,), _distinct)),

@@ -1,22 +1,25 @@
 """Which faces or edges a selector such as `top` or `street.front` picks."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
+from .. import keyed
 from ..arrays import Bools, Floats, Ints
 from .lots import Side
-from .shapes import Y
-from .syntax import Selection
+from .shapes import Profile, Shapes, Y, Z
+from .syntax import Call, Expression
 from .systems import WORLD_AXES
-from .values import NUMBER, TRUTH, type_of
+from .values import NUMBER, TRUTH, Column, rows_of, type_of
+from .words import word_of
 
 if TYPE_CHECKING:
     from .frame import Frame
 
+SELECTED_BY = "comp.sel"
 # The six ways that a normal can mainly point: +x, -x, +y, -y, +z, -z.
 _QUADRANTS = ("right", "left", "top", "bottom", "front", "back")
 _COMPASS = ("east", "west", "up", "down", "south", "north")
@@ -39,6 +42,11 @@ SELECTORS = frozenset(
 )
 
 
+_PART = "part"  # state of a component's shape: its place among those that were asked for
+# From a copy of its parent for each chosen component, and whether to align their scopes, to their shapes.
+Builder: TypeAlias = Callable[[Shapes, Ints, bool], list[Shapes]]
+
+
 @dataclass(eq=False)
 class Components:
     """Faces or edges, with their outward normals in the world, and the row of `frame` that each belongs to."""
@@ -46,25 +54,68 @@ class Components:
     frame: "Frame"
     owners: Ints
     normals: Floats
-    inside: Bools | None = None
+    inside: Callable[[], Bools] | None = None
     roof_edges: Ints | None = None  # indices into ROOF_EDGES
+    build: Builder = field(default=lambda parents, _chosen, _aligned: [parents])
 
     @cached_property
     def numbers(self) -> Ints:
         """Each component's index within its shape."""
         return np.arange(len(self.owners)) - np.searchsorted(self.owners, self.owners)
 
-    def dealt(self, selections: Iterable[Selection]) -> Iterator[tuple[Selection, Ints]]:
-        """The components that each selection gets. One that is taken is not offered again."""
-        frame = replace(self.frame, rows=self.owners, selector=self.selected)
-        free = np.ones(len(self.owners), bool)
-        for selection in selections:
-            value = frame.value(selection.selector)
-            if type_of(value) not in (NUMBER, TRUTH):
-                raise selection.place.error("A selector must be a direction, an index or a condition, not a string.")
-            chosen = free & (self.numbers == value if type_of(value) == NUMBER else value)
+    def dealt(self, selectors: Iterable[Expression], call: Call, wraps: bool = False) -> Iterator[Ints]:
+        """The components that each selector gets. One that is taken is not offered again."""
+        everything, free = np.arange(len(self.owners)), np.ones(len(self.owners), bool)
+        frame = replace(self._outer(self.owners), rows=self.owners, selector=self.selected)
+        for selector in selectors:
+            if not len(free):
+                yield everything
+                continue
+            # A condition asks about each component, in its parent's axes. An index asks about the parent.
+            asks = frame.context.program.reads_shape(selector)
+            value = self.values(selector, everything, call, selector, aligned=False) if asks else frame.value(selector)
+            if type_of(value) == NUMBER:
+                value = rows_of(replace(self.frame, selector=None).value(selector), self.owners) if asks else value
+                value = self.numbers == (value % np.bincount(self.owners)[self.owners] if wraps else value)
+            if type_of(value) != TRUTH:
+                raise selector.place.error("A selector must be a direction, an index or a condition.")
+            chosen = free & value
             free &= ~chosen
-            yield selection, np.flatnonzero(chosen)
+            yield np.flatnonzero(chosen)
+
+    def parents(self, chosen: Ints, call: Call, selector: Expression) -> Shapes:
+        """A copy of its parent for each chosen component, with its own counters and key."""
+        rows = self.owners[chosen]
+        parents = self.frame.shapes.take(rows, Profile(Z))
+        counters = {
+            "comp.index": np.arange(len(rows)) - np.searchsorted(rows, rows) * 1.0,
+            "comp.total": np.bincount(rows)[rows] * 1.0,
+            SELECTED_BY: self.frame.context.strings.column(word_of(selector) or ""),
+        }
+        parents = parents.with_state({name: item for name, item in counters.items() if name in parents.state})
+        return replace(parents, key=keyed.numbered(parents.key ^ call.salt, self.numbers[chosen]))
+
+    def values(self, expression: Expression, chosen: Ints, call: Call, selector: Expression, aligned: bool) -> Column:
+        """An expression's value on the shape of each chosen component, of which there is one at least."""
+        parents = self.parents(chosen, call, selector).with_state({_PART: np.arange(len(chosen))})
+        places, found = [], []
+        for batch in filter(len, self.build(parents, chosen, aligned)):
+            members = chosen[batch.state[_PART]]
+            frame = replace(self._outer(self.owners[members]), shapes=batch, selector=partial(self._among, members))
+            places.append(batch.state[_PART])
+            found.append(np.broadcast_to(frame.value(expression), len(batch)))
+        if len(set(map(type_of, found))) > 1:
+            raise expression.place.error("This has values of different types.")
+        return np.concatenate(found)[np.argsort(np.concatenate(places))]
+
+    def _outer(self, rows: Ints) -> "Frame":
+        """The frame, with the arguments of the function that it may be in repeated for these rows."""
+        given = self.frame.arguments
+        return replace(self.frame, arguments=given and {name: rows_of(value, rows) for name, value in given.items()})
+
+    def _among(self, members: Ints, name: str) -> Bools | None:
+        selected = self.selected(name)
+        return None if selected is None else selected[members]
 
     def _local(self, axes: Floats) -> Floats:
         return np.asarray(np.einsum("...ij,...j->...i", axes, self.normals))
@@ -95,7 +146,7 @@ class Components:
         if word == "all":
             return np.ones(len(self.owners), bool)
         if word in ("inside", "border"):
-            return None if self.inside is None else self.inside == (word == "inside")
+            return None if self.inside is None else self.inside() == (word == "inside")
         local: dict[str, Callable[[], Floats]] = {
             "": lambda: self._in_scope,
             "object": lambda: self._local(self.frame.context.start.axes[self._lots]),

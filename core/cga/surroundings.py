@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from .. import keyed
-from ..arrays import Bools, Floats, Ints, Keys, dot, expand, norm, ranges, starts_of, unit
+from ..arrays import Bools, Floats, Geometries, Ints, Keys, dot, expand, norm, ranges, starts_of, unit
 from ..geometry.clipping import clip
 from ..geometry.ragged import Rings
 from .faces import TINY, convex_faces, world_faces
@@ -77,13 +77,43 @@ class _Volumes(NamedTuple):
     lineages: Keys
 
 
+class Labelled(NamedTuple):
+    """The scopes of labelled shapes."""
+
+    lots: Ints
+    names: Floats  # text
+    marks: Keys
+    outlines: Geometries
+    spans: Floats
+
+
+def outlines_of(shapes: Shapes) -> tuple[Geometries, Floats]:
+    """Of each scope: its outline in plan, and its lowest and highest level."""
+    shares = np.indices((2, 2, 2)).reshape(3, 8).T
+    corners = shapes.origin[:, None] + (shares * shapes.size[:, None]) @ shapes.axes
+    levels = corners[..., 2]
+    return shapely.convex_hull(shapely.linestrings(corners[..., :2])), np.c_[levels.min(axis=1), levels.max(axis=1)]
+
+
 @dataclass
 class Survey:
-    """The volumes, the heights and the snap lines of all lots."""
+    """The volumes, the labelled scopes, the heights and the snap lines of all lots."""
 
     count: int
     volumes: list[_Volumes] = field(default_factory=list)
     lines: list[tuple[Ints, Floats, Floats]] = field(default_factory=list)  # lots, planes and names
+    labelled: list[Labelled] = field(default_factory=list)
+
+    @cached_property
+    def by_label(self) -> dict[str, Labelled]:
+        """In the order of their lots."""
+        if not self.labelled:
+            return {}
+        scopes = Labelled(*map(np.concatenate, zip(*self.labelled, strict=True)))
+        order = np.lexsort((scopes.lots, scopes.names))
+        names, firsts = np.unique(scopes.names[order], return_index=True)
+        groups = zip(names, np.split(order, firsts[1:]), strict=True)
+        return {name: Labelled(*(column[rows] for column in scopes)) for name, rows in groups}
 
     @cached_property
     def joined(self) -> _Volumes:
@@ -142,6 +172,10 @@ class Surroundings:
             cells = cells_of(faces.take(closed), owners[closed], shapes.axes[:, Y])
             names = np.broadcast_to(labels, len(shapes))
             self.survey.volumes.append(_Volumes(cells, self.numbers[shapes.lot], names, shapes.state[LINEAGE]))
+
+    def note_scopes(self, shapes: Shapes, names: Floats) -> None:
+        marks = shapes.state[LINEAGE][:, 0]
+        self.survey.labelled.append(Labelled(self.numbers[shapes.lot], names, marks, *outlines_of(shapes)))
 
     def note_lines(self, shapes: Shapes, axis: int, names: Floats) -> None:
         normals = shapes.axes[:, axis]

@@ -109,6 +109,7 @@ class Selection(Successor):
 
     selector: "Expression"
     merges: bool
+    by_patch: bool = False  # written =:, which merges only faces that are joined
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +118,16 @@ class Select(Node):
 
     call: Call
     selections: tuple[Selection, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Gather(Node):
+    """The comp function, with a value where the operation has steps."""
+
+    call: Call
+    selectors: tuple["Expression", ...]
+    merges: tuple[bool, ...]
+    values: tuple["Expression", ...]
 
 
 @dataclass(frozen=True)
@@ -172,7 +183,7 @@ class RuleFile:
     styles: dict[str, str]  # the base of each
 
 
-Expression: TypeAlias = Literal | Call | Operator | Choice["Expression"]
+Expression: TypeAlias = Literal | Call | Operator | Gather | Choice["Expression"]
 Step: TypeAlias = Call | Leaf | Group | Split | Select | Choice["Steps"]
 Steps: TypeAlias = tuple[Step, ...]
 

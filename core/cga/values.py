@@ -5,6 +5,7 @@ The dtype is the type: float64 for numbers, bool, int32 for strings and uint32 f
 """
 
 from collections.abc import Callable
+from hashlib import blake2b
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -47,6 +48,15 @@ class Strings:
         if array.dtype.kind in "bfiu":
             return array if array.dtype.kind == "b" else array.astype(float)
         return per_distinct(array, lambda text: self.code(str(text)), np.int32)
+
+    def tags(self, codes: Column) -> Column:
+        """Short text that tells strings apart from one chunk to the next. A numpy string is as wide as the longest."""
+
+        def tag(code: int) -> str:
+            text = self.texts[code]
+            return text if len(text) < 16 else blake2b(text.encode(errors="replace"), digest_size=8).hexdigest()
+
+        return per_distinct(codes, tag, str)
 
     def decoded(self, item: Any) -> Any:
         """One item of a column as a Python value."""

@@ -11,7 +11,8 @@ _PLAIN = """
     adjust noAdjust atMost whole noAlign byAngle byHeight scopeOrigin scopeCenter yUp zUp auto any largest longest
     world.lowest world.up.flatTop face.normal vertex.normal normal edge surface volume uniform gaussian center vertices
     edges faces hard soft conforming separatePerFace collectiveAllFaces uvSpace unitSpace maxSlope azimuth zenith
-    sx sy sz tx ty tz intra inter
+    sx sy sz tx ty tz intra inter alignSizeAndPosition keepSizeAndPosition keepSizeAlignPosition numericalCleanup
+    noCleanup
 """
 WORDS = frozenset(_PLAIN.split()) | {
     f"{system}.{axes}"

@@ -1,9 +1,11 @@
 """What Esri's CGA reference says of each name, restated. Expected values are from it, or from geometry."""
 
+import numpy as np
 import pytest
-from rule_support import run_files, said
-from support import run_rules
+from rule_support import BOX, WALL, normals, numbers, on_outlines, run_files, said
+from support import bounds, close_to, rings_of, run_rules, volume
 
+from cityloom.core.buildings import SPECIMEN_GAP
 from cityloom.core.errors import CityloomError
 
 
@@ -95,3 +97,140 @@ def test_imports(tmp_path, main, expected):
 
 def test_a_local_variable_keeps_its_first_value():
     assert said("Lot with (a := geometry.area) --> s('3, 0, '1) print(a) print(geometry.area)") == ["200", "600"]
+
+
+SIZE = "print(scope.sx) print(scope.sy) print(scope.sz)"
+ELL = "Lot --> shapeL(4, 4) { shape: L }  L --> "  # wings along the south and the west
+SLOPE = "Lot --> r(30, 0, 0) "  # rises by 10
+STAIRS = "Lot --> shapeU(4, 3, 3) { shape: extrude(5) Mass }  Mass --> "  # open to the north
+
+
+@pytest.mark.parametrize(
+    ("rules", "expected"),
+    [
+        # comp
+        (BOX + "comp(f) { front: NIL | side: print(comp.index + 10 * comp.total) }", [30, 31, 32]),
+        (BOX + "comp(f) { side = print(comp.index + 10 * comp.total) }", [10]),
+        (BOX + "comp(f) { side = " + SIZE + " }", [10, 5, 20]),
+        (BOX + "comp(f) { right || back = " + SIZE + " }", [20, 5, 10]),
+        (BOX + "comp(f, noAlign) { right: " + SIZE + " }", [0, 5, 20]),
+        (BOX + "comp(f) { geometry.area < 60: print(geometry.area) }", [50, 50]),
+        ("up = geometry.isOriented(top) " + BOX + "comp(f) { up: print(scope.elevation) }", [5]),
+        (BOX + "comp(f) { geometry.nFaces - 5: print(scope.elevation) }", [5]),
+        (BOX + "comp(f) { top: NIL | all = comp(f) { inside: print(geometry.area) } }", [200]),
+        (BOX + "comp(f) { top: NIL | all = comp(v) { border: print(scope.elevation) } }", [5] * 4),
+        (BOX + "comp(f) { left || right =: print(geometry.area) | all =: print(geometry.area) }", [100, 100, 500]),
+        (STAIRS + "comp(f) { back && geometry.area < 16 = split(x) { 4: print(geometry.area) } }", [15]),
+        (BOX + "print(size(comp(fe) { all: 1 })) print(size(comp(fv) { all: 1 }))", [24, 24]),
+        (
+            "Lot --> comp(fe) { right: t(0, 2, 3) print(scope.sx) print(convert(x, scope, world, pos, 0, 0, 0)) }",
+            [20, 13],
+        ),
+        (ELL + "print(sum(comp(fe) { back: scope.sx }))", [10]),
+        (
+            "f(k) = comp(f) { side: k * geometry.area }[2] " + BOX + "split(x) { ~5: print(f(split.index + 1)) }*",
+            [25, 50],
+        ),
+        # extrude and taper
+        ("Lot --> extrude(-3) print(scope.sy) print(geometry.volume)", [-3, 600]),
+        ("Lot --> taper(-3) print(scope.sy) print(geometry.volume) print(scope.elevation)", [-3, 200, 0]),
+        (SLOPE + "extrude(world.up.flatTop, 12) print(scope.sy) print(geometry.volume / sqrt(3))", [12, 700]),
+        (SLOPE + "extrude(world.up.flatTop, 0) print(scope.sy) print(geometry.volume / sqrt(3))", [10, 500]),
+        (SLOPE + "extrude(world.up.flatTop, -12) print(scope.sy) print(geometry.volume / sqrt(3))", [-12, 700]),
+        ("Lot --> comp(e) { 0: extrude(2) print(geometry.nFaces) print(geometry.height) }", [1, 2]),
+        ("Lot --> comp(fe) { 0: extrude(2) print(geometry.area) print(geometry.height) }", [20, 0]),
+        ("Lot --> comp(fe) { 0: extrude(world.up, 2) " + SIZE + " }", [10, 2, 0]),
+        # primitives and i
+        ("Lot --> primitiveCube " + SIZE, [10, 15, 20]),
+        ("Lot --> primitiveSphere print(geometry.nFaces)", [256]),
+        ("Lot --> primitiveCone print(geometry.nFaces) primitiveCylinder print(geometry.nFaces)", [17, 18]),
+        (WALL + "primitiveQuad " + SIZE, [10, 5, 0]),
+        (WALL + "primitiveDisk(8, 2) print(scope.tx) print(scope.ty) " + SIZE, [3, 0.5, 4, 4, 0]),
+        ("Lot --> s(0, 4, 6) primitiveQuad print(geometry.area(right)) " + SIZE, [24, 0, 4, 6]),
+        ('Lot --> s(0, 3, 0) i("builtin:cube") ' + SIZE, [3, 3, 3]),
+        # setback
+        ("Lot --> setback(3) { -1: print(geometry.area) }", [60]),
+        ("Lot --> setback([1, 2]) { all: NIL | remainder: " + SIZE + " }", [8, 0, 19]),
+        ("Lot --> setback(comp(fe) { back = 5 | left = 1 }) { all: NIL | remainder: " + SIZE + " }", [9, 0, 15]),
+        ("Lot --> setbackPerEdge(scope.sx / 10) { all: NIL | remainder: " + SIZE + " }", [6, 0, 18]),
+        ("Lot --> setbackPerEdge(comp.index) { back || right: NIL | remainder: " + SIZE + " }", [9, 0, 18]),
+        ("Lot --> setback(1) { scope.sx > 15: NIL | remainder: " + SIZE + " }", [8, 0, 20]),
+        # roofs
+        ("Lot --> roofShed(45, 1) print(scope.sy)", [10]),
+        ("Lot --> roofPyramid(45) print(scope.sy)", [10]),
+        ("Lot --> roofGable(60, 2, 3) " + SIZE, [12, 6 * 3**0.5, 26]),
+        # scopes
+        (BOX + "setPivot(yzx, 0) " + SIZE, [20, 10, 5]),
+        (BOX + "setPivot(zxy, 0) " + SIZE, [5, 20, 10]),
+        (BOX + "t(2, 0, 0) r(0, 90, 0) t(3, 0, 0) print(scope.tx) print(scope.tz) print(scope.ry)", [2, -3, 90]),
+        (BOX + "t(1, 2, 3) r(9, 8, 7) alignScopeToAxes() print(scope.tx) print(scope.ry)", [0, 0]),
+        (BOX + "alignScopeToGeometry(zUp, -1, 1) " + SIZE, [5, 20, 10]),
+        (ELL + "mirror(true, false, false) split(x) { 5: print(geometry.area) }", [20]),
+        (BOX + "s(4, 4, 4) [ s(2, 2, 2) center(xz) print(scope.tx) print(scope.ty) ]", [1, 0]),
+        (ELL + "split(z, noAdjust) { 5: print(scope.sx) } split(z) { 5: print(scope.sx) }", [10, 4]),
+        # geometry
+        (ELL + "print(geometry.boundaryLength) extrude(1) print(geometry.boundaryLength)", [60, 0]),
+        ("Lot --> shapeO(1, 1, 1, 1) { shape: print(geometry.nHoles) print(geometry.boundaryLength) }", [1, 112]),
+        (BOX + "print(float(geometry.isRectangular(1))) print(float(geometry.isClosedSurface))", [1, 1]),
+        (ELL + "print(float(geometry.isPlanar(0.25))) print(float(geometry.isClosedSurface))", [1, 0]),
+        (
+            "Lot --> roofShed(30) comp(f) { aslant: print(geometry.angle(azimuth)) print(geometry.angle(zenith)) }",
+            [180, 60],
+        ),
+    ],
+)
+def test_operations(rules, expected):
+    assert numbers(rules) == close_to(expected, 1e-4)
+
+
+def test_merged_walls_are_not_trimmed():
+    rules = BOX + "comp(f) { front %s s(14, '1, 1) center(x) primitiveCube print(scope.sx) }"
+    assert [numbers(rules % sign)[0] for sign in ":="] == [12, 14]
+
+
+def test_a_quad_on_a_wall_looks_outward():
+    assert normals(run_rules(WALL + "primitiveQuad(1, 1)")) == close_to([(0, -1, 0)])
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ("yUp, keepSizeAndPosition", [(1, 17, 0), (2, 20, 2)]),
+        ("yUp, keepSizeAlignPosition, noCleanup", [(4.5, 8.5, 0), (5.5, 11.5, 2)]),
+        ("zUp, keepSizeAndPosition", [(1, 20, 0), (2, 22, 3)]),
+        ("zUp", [(0, 0, 0), (10, 20, 5)]),
+    ],
+)
+def test_ways_to_insert(tmp_path, options, expected):
+    mesh = "v 1 0 0\nv 2 0 0\nv 1 2 0\nv 1 0 3\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n"
+    model = run_files(tmp_path, {"a.cga": BOX + f'i("a.obj", {options}) comp(f) {{ all: A }}', "a.obj": mesh})
+    assert bounds(model) == close_to(expected, 1e-5) and volume(model.mesh.faces()) > 0
+
+
+@pytest.mark.parametrize("roof", ["roofGable(45, 0, 0, %s)", "roofHip(45, 0, %s)"])
+def test_an_even_roof_has_a_level_ridge_at_the_mean_height(roof):
+    wedge = rings_of([(0, 0), (30, 0), (30, 10), (0, 6)])
+    uneven, even = (on_outlines(f"Lot --> {roof % flag}", wedge).mesh for flag in ("false", "true"))
+    ends = np.unique(uneven.points[:, 2].round(4))[1:]
+    assert len(ends) == 2 and np.unique(even.points[:, 2].round(4)) == close_to([0, ends.mean()], 1e-3)
+    assert even.faces().vector_areas().sum(axis=0) == close_to([0, 0, 0], 1e-4)
+
+
+def test_scattering_in_the_volume_of_a_flat_shape_keeps_to_its_surface():
+    places = run_rules(ELL + 'scatter(volume, 200, uniform) { i("lamp") }').instances[0].positions
+    assert (places[:, :2].min(axis=1) <= 4).all()
+
+
+@pytest.mark.parametrize(("target", "count"), [("intra", 5), ("inter", 15), ("all", 20)])
+def test_labelled_shapes_are_counted(target, count):
+    rules = f'Lot --> split(x) {{ 2: label("a") }}* print(contextCount({target}, "a") + contextCount(all, "b"))'
+    assert numbers(rules, count=4, chunk=3).tolist() == [count] * 4
+
+
+def test_distances_are_between_scopes():
+    rules = 'Lot --> split(x) { 2: label("a") | 3: NIL | 1: t(0, 4, 0) print(minimumDistance(%s)) }'
+    assert [said(rules % asked) for asked in ('intra, "a"', 'all, "a"', 'inter, "a"', 'all, ""')] == [
+        ["5"], ["5"], ["inf"], ["inf"]
+    ]  # fmt: skip
+    rules = 'Lot --> label("a") s(0, 0, 0) center(xz) print(minimumDistance(inter, "a"))'
+    assert numbers(rules, count=4, chunk=3) == close_to([5 + SPECIMEN_GAP] * 4)

@@ -19,6 +19,7 @@ from . import (
     context,
     corners,
     envelope,
+    inserting,
     outlines,
     scatter,
     scope,
@@ -85,7 +86,7 @@ OPERATIONS = {
     "roofPyramid": Operation((1, 2), solids.pyramid, Needs.FLAT),
     "roofShed": Operation((1, 2, 3), solids.roof_shed, Needs.FLAT),
     **{f"primitive{kind}": Operation(arities, solids.trimmed_primitive) for kind, arities in _PRIMITIVES.items()},
-    "i": Operation((1,), volumes.insert),
+    "i": Operation((1, 2, 3, 4), inserting.insert),
     "offset": Operation((1, 2), outlines.offset, Needs.FLAT),
     "convexify": Operation((0, 1), outlines.convexify, Needs.FLAT),
     "cleanupGeometry": Operation((2,), outlines.cleanup, Needs.FACES),
@@ -111,8 +112,8 @@ OPERATIONS = {
     ),
 }
 SELECTING = {
-    "comp": Selecting((1,), components.component_split, Needs.FACES),
-    "setback": Selecting((1,), outlines.setback),
+    "comp": Selecting((1, 2), components.component_split, Needs.FACES),
+    **dict.fromkeys(("setback", "setbackPerEdge"), Selecting((1, 2), outlines.setback)),
     **{f"shape{letter}": Selecting((sides,), outlines.wings) for letter, sides in (("L", 2), ("U", 3), ("O", 4))},
     "innerRectangle": Selecting((1,), outlines.inner_rectangle),
     "pick": Selecting((1,), scatter.pick, Needs.ANY),
@@ -121,7 +122,7 @@ SELECTING = {
 # CityEngine has these. They are refused by name, lest one be taken for a rule and quietly do nothing.
 _UNSUPPORTED_NAMES = """
     alignScopeToGeometryBBox copyUV deleteTags footprint inline insertAlongUV intersect mirrorScope modify rectify
-    reduceGeometry resetGeometry resetMaterial roofRidge setMaterial setTagsFromEdgeAttrs setbackPerEdge setbackToArea
+    reduceGeometry resetGeometry resetMaterial roofRidge setMaterial setTagsFromEdgeAttrs setbackToArea
     splitAndSetbackPerimeter subtract tag union
 """
 UNSUPPORTED = frozenset(_UNSUPPORTED_NAMES.split())

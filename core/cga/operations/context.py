@@ -13,14 +13,15 @@ from ..words import one_of
 
 
 def _names(frame: Frame, call: Call) -> Floats:
-    codes = np.broadcast_to(frame.typed(call.arguments[-1], STRING), len(frame))
-    return np.asarray(np.array(frame.context.strings.texts)[codes])
+    return np.broadcast_to(frame.context.strings.tags(frame.typed(call.arguments[-1], STRING)), len(frame))
 
 
 def label(frame: Frame, call: Call) -> list[Shapes]:
     shapes, names = marked(frame.shapes, keyed.key_of(call.salt)), _names(frame, call)
     if frame.context.surroundings.is_filling:
         frame.context.surroundings.note_volumes(shapes, names)
+        if frame.context.program.names_used & {"contextCount", "minimumDistance"}:
+            frame.context.surroundings.note_scopes(shapes, names)
     return [shapes]
 
 

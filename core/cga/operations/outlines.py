@@ -11,14 +11,15 @@ from ...geometry.clipping import clip, convex_pieces
 from ...geometry.insets import inner_rectangles, inset, rectangles
 from ...geometry.ragged import Rings
 from ...geometry.seams import SEAM, apart, as_polygons, from_polygons, mended, relabelled
+from ..array_operators import item_at
 from ..faces import Plane
-from ..frame import Frame
+from ..frame import UNUSABLE, Frame
 from ..selectors import Components
 from ..shapes import Profile, Shapes
 from ..syntax import Call, Select, Selection, Steps
+from ..values import ARRAY, NUMBER, rows_of, type_of
 from ..words import one_of, word_of
-
-INSIDE = 1  # labels the edges of the inner faces that offset leaves, for comp's `inside` and `border`
+from .parts import INSIDE, of_each_face
 
 
 def offset(frame: Frame, call: Call) -> list[Shapes]:
@@ -37,20 +38,37 @@ def offset(frame: Frame, call: Call) -> list[Shapes]:
     return plane.redrawn(Rings.join(faces).take(order), owners[order], merged=True)
 
 
+def _distances(frame: Frame, call: Call, edges: Components) -> Floats:
+    """How far each edge is set back: by one number, by its item of an array, or by a number of its own."""
+    given = call.arguments[0]
+    if call.name == "setbackPerEdge":
+        values = edges.values(given, np.arange(len(edges.owners)), call, given, aligned=True)
+    elif type_of(values := rows_of(frame.value(given), edges.owners)) == ARRAY:
+        values = frame.mapped(call, item_at, values, edges.numbers * 1.0)
+    if type_of(values) != NUMBER:
+        raise given.place.error(f"Expected a number here, but this is {type_of(values)}.")
+    usable = np.broadcast_to(np.abs(values) < 1e9, len(edges.owners))
+    if not usable.all():
+        raise frame.failure(given, UNUSABLE, np.isin(np.arange(len(frame)), edges.owners[~usable]))
+    return np.asarray(values.clip(0))
+
+
 def setback(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
     plane = Plane.real(frame.shapes)
     rings = plane.rings
-    rows = plane.owners[rings.run]
-    edges = Components(frame, rows, plane.vectors(-left_of(unit(rings.edges)), rows))
-    dealt = list(edges.dealt(item for item in select.selections if word_of(item.selector) != "remainder"))
-    taker = np.full(len(rows), -1)
-    for number, (_, chosen) in enumerate(dealt):
-        taker[chosen] = number
-    taker[rings.labels == SEAM] = -1
-    distances = np.where(taker >= 0, frame.measure(select.call.arguments[0]).clip(0)[rows], 0)
-    result = inset(rings, distances, strips=not all(selection.discards for selection, _ in dealt))
+    if not len(rings):
+        return
+    rows, real = plane.owners[rings.run], np.flatnonzero(rings.labels != SEAM)
+    edges = of_each_face(frame, plane.placed(rings, plane.owners), plane.owners)
+    selections = [item for item in select.selections if word_of(item.selector) != "remainder"]
+    dealt = edges.dealt((item.selector for item in selections), select.call, wraps=True)
+    taker, distances = np.full(len(rows), -1), np.zeros(len(rows))
+    for number, chosen in enumerate(dealt):
+        taker[real[chosen]] = number
+    distances[real] = _distances(frame, select.call, edges) * (taker[real] >= 0)
+    result = inset(rings, distances, strips=not all(selection.discards for selection in selections))
 
-    for number, (selection, _) in enumerate(dealt):
+    for number, selection in enumerate(selections):
         taken = taker[result.strip_edges] == number
         yield from _dealt_out(plane, select, selection, result.strips.take(taken), rows[result.strip_edges[taken]])
     for selection in [item for item in select.selections if word_of(item.selector) == "remainder"][:1]:

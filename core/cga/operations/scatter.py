@@ -35,6 +35,8 @@ def scatter(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
     )
     if len(select.selections) > 1:
         raise select.place.error("scatter takes one successor.")
+    if domain == "volume" and isinstance(shapes.geometry, Profile) and not shapes.geometry.solid:
+        domain = "surface"
     if domain == "volume" and (shapes.geometry.faces or not isinstance(shapes.geometry, Profile)):
         raise call.place.error("Scattering in a volume is only supported for boxes; use scope or surface.")
     counts = frame.measure(call.arguments[1]).clip(0).astype(int)

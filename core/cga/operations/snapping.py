@@ -14,8 +14,8 @@ from .patterns import Layout, lay_out, period_of
 
 def snapped_layout(frame: Frame, step: Split, axis: int) -> Layout:
     shapes, length = frame.shapes, np.abs(frame.shapes.size[:, axis])
-    names = np.broadcast_to(frame.typed(step.call.arguments[1], STRING), len(shapes))
-    rows, places = frame.context.surroundings.lines_across(shapes, axis, np.array(frame.context.strings.texts)[names])
+    names = frame.context.strings.tags(frame.typed(step.call.arguments[1], STRING))
+    rows, places = frame.context.surroundings.lines_across(shapes, axis, np.broadcast_to(names, len(shapes)))
     if step.pattern.repeats:
         return _between_lines(frame, step, length, *_spaced(rows, places, length, period_of(frame, step, length) / 2))
     return _moved_to_lines(lay_out(frame, step, length, set()), length, rows, places)

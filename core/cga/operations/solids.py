@@ -4,26 +4,35 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, Ints, dot, heading, left_of, unit, with_height
+from ...arrays import Bools, Floats, Ints, dot, heading, left_of, unit, with_height
+from ...geometry.insets import rectangles
 from ...geometry.ragged import Rings
 from ...geometry.sweeps import upright
-from ..faces import TINY, Plane, polyhedra, world_faces
+from ..faces import TINY, Plane, hanging, polyhedra, world_faces
 from ..frame import Frame
-from ..shapes import Faces, Polyhedron, Profile, Shapes, Y, Z
+from ..shapes import Faces, Polyhedron, Profile, Shapes, X, Y, Z
 from ..syntax import Call
+from ..uvs import UVS
 from .corners import trimmed
-from .volumes import filled_with, laid_flat, roof_value
+from .inserting import filled_with
+from .volumes import laid_flat, roof_value
 
 MAX_SIDES = 256
 
 
-def _solid(shapes: Shapes, plane: Plane, parts: list[tuple[Rings, Ints]]) -> list[Shapes]:
-    """From faces in the drawings of the plane's rings, each part with the ring of each of its faces."""
+def _solid(shapes: Shapes, plane: Plane, parts: list[tuple[Rings, Ints]], hangs: Bools | None = None) -> list[Shapes]:
+    """From faces in the drawings of the plane's rings, each part with the ring of each of its faces.
+
+    `hangs` tells the shapes whose faces were built downward.
+    """
     bottoms = plane.rings.moved_to(with_height(plane.rings.points, 0)).flipped()
     faces = Rings.join([bottoms, *(part for part, _ in parts)])
     owners = plane.owners[np.concatenate([np.arange(len(bottoms)), *(rings for _, rings in parts)])]
     order = np.argsort(owners, kind="stable")
-    return [polyhedra(shapes, plane.placed(faces.take(order), owners[order]), owners[order])]
+    faces, owners = plane.placed(faces.take(order), owners[order]), owners[order]
+    if hangs is None:
+        return [polyhedra(shapes, faces, owners)]
+    return [hanging(polyhedra(shapes, faces.flipped(hangs[owners]), owners), hangs[np.unique(owners)])]
 
 
 def pyramid(frame: Frame, call: Call) -> list[Shapes]:
@@ -41,7 +50,8 @@ def pyramid(frame: Frame, call: Call) -> list[Shapes]:
         run = np.abs(dot(middles - rings.points[rings.starts], left_of(unit(rings.edges[rings.starts]))))
         heights = value[plane.owners] * (1 if by_height else run)
     feet, tips = with_height(rings.points, 0), with_height(middles, heights)[rings.run]
-    return _solid(shapes, plane, [(Rings.regular(np.stack([feet, feet[rings.following], tips], axis=1)), rings.run)])
+    sides = Rings.regular(np.stack([feet, feet[rings.following], tips], axis=1))
+    return _solid(shapes, plane, [(sides, rings.run)], np.bincount(plane.owners, heights, len(shapes)) < 0)
 
 
 def roof_shed(frame: Frame, call: Call) -> list[Shapes]:
@@ -77,47 +87,67 @@ def _lathed(profile: list[tuple[float, float]], sides: int) -> Rings:
 
 
 def trimmed_primitive(frame: Frame, call: Call) -> list[Shapes]:
-    return trimmed(_primitive(frame, call), frame.context.modules)
-
-
-def _primitive(frame: Frame, call: Call) -> Shapes:
     """The arguments are the numbers of sides, if it has any, and then its sizes, without which it fills the scope."""
-    kind, shapes = call.name.removeprefix("primitive"), frame.shapes
+    kind, shapes = call.name.removeprefix("primitive"), frame.shapes.without_state(UVS)
     counted = {"Cube": 0, "Quad": 0, "Sphere": 2}.get(kind, 1)
     counts = [np.unique(frame.measure(item).astype(int)) for item in call.arguments[:counted]]
     if any(len(count) > 1 or not 2 <= count[0] <= MAX_SIDES for count in counts):
         raise call.place.error(f"A primitive needs one number of sides, from 2 to {MAX_SIDES}, for all shapes.")
-    sides, bands = (*(int(count[0]) for count in counts), *(16, 12)[len(counts) :])
-    geometry: Profile | Polyhedron = Profile(Y, solid=kind in ("Cube", "Cylinder"))
-    if kind in ("Disk", "Cylinder"):
-        outline = Rings.regular(
-            np.tile(0.5 + heading(np.arange(max(sides, 3)) * 2 * np.pi / max(sides, 3)) / 2, (len(shapes), 1, 1))
-        )
-        geometry = Profile(Y, kind == "Cylinder", Faces(outline, np.ones(len(shapes), int)))
-    elif kind in ("Sphere", "Cone"):
-        arc = np.linspace(0, np.pi, bands + 1)
-        one = _lathed(
-            [(0.5, 0), (0, 1)] if kind == "Cone" else list(zip(np.sin(arc) / 2, (1 - np.cos(arc)) / 2, strict=True)),
-            max(sides, 3),
-        )
-        frame.context.make_room(call, len(one) * len(shapes))
-        geometry = Polyhedron(
-            Faces(one.take(np.tile(np.arange(len(one)), len(shapes))), np.full(len(shapes), len(one)))
-        )
+    sides, bands = (*(int(count[0]) for count in counts), *(16, 16)[len(counts) :])
+    geometry, size = _primitive(kind, max(sides, 3), bands, len(shapes)), None
+    if given := [frame.measure(item) for item in call.arguments[counted:]]:
+        across, height = 2 * given[0], given[-1]
+        sizes = {
+            "Cube": given,
+            "Quad": [given[0], 0 * height, height],
+            "Disk": [across, 0 * height, across],
+            "Sphere": [across] * 3,
+        }
+        size = np.stack(sizes.get(kind, [across, height, across]), axis=1)
+    shapes = replace(shapes, geometry=geometry)
+    if kind in ("Quad", "Disk"):
+        batches = _in_their_plane(shapes, size)
+    else:
+        batches = [
+            filled_with(shapes, geometry, np.ones(3), np.zeros(3)) if size is None else _centred(shapes, size, Y)
+        ]
+    return [part for batch in batches for part in trimmed(batch, frame.context.modules)]
 
-    is_flat, given = kind in ("Quad", "Disk"), [frame.measure(item) for item in call.arguments[counted:]]
-    if is_flat and isinstance(shapes.geometry, Profile) and shapes.geometry.normal == Z and not shapes.size[:, Z].any():
-        shapes = laid_flat(frame)
-    if not given:
-        sized = replace(shapes, size=shapes.size * [1, 0, 1]) if is_flat else shapes
-        return filled_with(sized, geometry, np.array([1.0, not is_flat, 1]), np.zeros(3))
-    across, height = 2 * given[0], given[-1]
-    sizes = {
-        "Cube": given,
-        "Quad": [given[0], 0 * height, height],
-        "Disk": [across, 0 * height, across],
-        "Sphere": [across] * 3,
-    }
-    size: Floats = np.stack(sizes.get(kind, [across, height, across]), axis=1)
-    origin = shapes.origin + shapes.in_world((shapes.size - size) / 2 * [1, 0, 1])
-    return replace(shapes, origin=origin, size=size, geometry=geometry)
+
+def _primitive(kind: str, sides: int, bands: int, count: int) -> Profile | Polyhedron:
+    if kind in ("Cube", "Quad"):
+        return Profile(Y, solid=kind == "Cube")
+    if kind in ("Disk", "Cylinder"):
+        one = Rings.regular(0.5 + heading(np.arange(sides) * 2 * np.pi / sides)[None] / 2)
+    else:
+        arc = np.linspace(0, np.pi, bands + 1)
+        sphere = list(zip(np.sin(arc) / 2, (1 - np.cos(arc)) / 2, strict=True))
+        one = _lathed([(0.5, 0), (0, 1)] if kind == "Cone" else sphere, sides)
+    copies = Faces(one, np.array([len(one)])).take(np.zeros(count, int))
+    return Profile(Y, kind == "Cylinder", copies) if kind in ("Disk", "Cylinder") else Polyhedron(copies)
+
+
+def _centred(shapes: Shapes, size: Floats, up: int) -> Shapes:
+    offsets = (shapes.size - size) / 2 * (np.arange(3) != up)
+    return replace(shapes, origin=shapes.origin + shapes.in_world(offsets), size=size)
+
+
+def _in_their_plane(shapes: Shapes, size: Floats | None) -> list[Shapes]:
+    """Quads or disks, in the plane of a flat scope and else on its floor. The scope keeps its axes."""
+    empty = np.abs(shapes.size) < TINY
+    normals, batches = np.where(empty.sum(axis=1) == 1, empty.argmax(axis=1), Y), []
+    for normal in np.unique(normals).tolist():
+        part, natural = shapes.where(normals == normal), (np.arange(3) != normal) * 1.0
+        geometry: Profile | Polyhedron = Profile(normal, faces=part.geometry.faces)
+        if normal == X:
+            square = Faces(rectangles(np.zeros((len(part), 2)), np.ones((len(part), 2))), np.ones(len(part), int))
+            faces = part.geometry.faces or square
+            geometry = Polyhedron(
+                Faces(faces.rings.moved_to(np.insert(faces.rings.points, X, 0, axis=1)), faces.counts)
+            )
+        if size is None:
+            batches.append(filled_with(replace(part, size=part.size * natural), geometry, natural, np.zeros(3)))
+        else:
+            own = np.insert(size[normals == normal][:, [X, Z]], normal, 0, axis=1)
+            batches.append(_centred(replace(part, geometry=geometry), own, normal))
+    return batches

@@ -1,29 +1,24 @@
-"""Operations that give a shape volume: extrusion, roofs, and inserted modules."""
+"""Operations that give a shape volume: extrusion and roofs."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats
-from ...errors import CityloomError, did_you_mean
+from ...arrays import Bools, Floats, Ints, dot, unit
 from ...geometry.ragged import Rings
 from ...geometry.roofs import Pitch, roofs
-from ...geometry.seams import apart
-from ..faces import TINY, Plane, polyhedra, world_faces
-from ..frame import Context, Frame
-from ..shapes import Asset, Geometry, Profile, Shapes, X, Y, Z
+from ...geometry.seams import SEAM, apart
+from ..faces import TINY, Plane, flattened, hanging, polyhedra, world_faces
+from ..frame import Frame
+from ..shapes import Profile, Shapes, X, Y, Z
 from ..syntax import Call, Expression
 from ..systems import WORLD_AXES
-from ..uvs import UVS
-from ..values import STRING, TRUTH
+from ..values import TRUTH
 from ..words import one_of, word_of
 from .alignment import axes_about
-from .corners import trimmed
 from .scope import keeping_pivot
 
-CUBES = ("builtin:cube", "builtin:cube:notex")
 STEEPEST_ROOF = 89.0
-STAND_IN_DEPTH = 0.1
 ALONG_NORMAL, UPWARD = ("face.normal", "vertex.normal", "y"), ("world.up", "world.up.flatTop", "world.y")
 
 
@@ -46,23 +41,44 @@ def extrude(frame: Frame, call: Call) -> list[Shapes]:
     size = shapes.size.copy()
     size[:, Y] = heights
     prisms = replace(shapes, size=size, geometry=Profile(Y, solid=True, faces=shapes.geometry.faces))
-    leans = (way in UPWARD) & (shapes.axes[:, Y, 2] < 1 - TINY)
-    if not leans.any():
-        return [prisms]
-    return [prisms.where(~leans), _raised(shapes.where(leans), heights[leans], way == "world.up.flatTop")]
+    is_edge = (size[:, Z] == 0) & (size[:, X] != 0) & (heights != 0) & (shapes.geometry.faces is None)
+    leans = (way in UPWARD) & (shapes.axes[:, Y, 2] < 1 - TINY) & ~is_edge
+    batches = [prisms.where(~leans & ~is_edge)]
+    if leans.any():
+        batches.append(_raised(shapes.where(leans), heights[leans], way == "world.up.flatTop"))
+    if is_edge.any():
+        batches += _swept(shapes.where(is_edge), heights[is_edge], way in UPWARD)
+    return batches
+
+
+def _swept(edges: Shapes, heights: Floats, upward: bool) -> list[Shapes]:
+    """Each edge as one face."""
+    ways = np.broadcast_to(WORLD_AXES[Y], (len(edges), 3)) if upward else edges.axes[:, Y]
+    start, along, rise = edges.origin, edges.axes[:, X] * edges.size[:, :1], ways * heights[:, None]
+    faces = Rings.regular(np.stack([start, start + along, start + along + rise, start + rise], axis=1))
+    turned = replace(edges, axes=axes_about(Y, ways, edges.axes))
+    return flattened(polyhedra(turned, faces.flipped(heights < 0), np.arange(len(edges))))
 
 
 def _raised(shapes: Shapes, heights: Floats, flat_top: bool) -> Shapes:
-    """Leaning faces extruded straight up."""
+    """Leaning faces extruded straight up. A flat top is measured from the lowest corner, but clears the highest."""
     base, owners = world_faces(shapes)
-    base = base.flipped(base.areas * heights[owners] < 0)
-    tops = base.points.copy()
-    tops[:, 2] = (base.reduce(np.maximum, tops[:, 2])[base.run] if flat_top else tops[:, 2]) + heights[owners][base.run]
+    signs = np.where(heights < 0, -1, 1)
+    base = base.flipped(base.areas * signs[owners] < 0)
+    row, tops = owners[base.run], base.points.copy()
+    tops[:, 2] += heights[row]
+    if flat_top:
+        levels, low, high = base.points[:, 2] * signs[row], np.full(len(shapes), np.inf), np.full(len(shapes), -np.inf)
+        np.minimum.at(low, row, levels)
+        np.maximum.at(high, row, levels)
+        tops[:, 2] = (np.maximum(low + np.abs(heights), high) * signs)[row]
     sides = Rings.regular(np.stack([base.points, base.points[base.following], tops[base.following], tops], axis=1))
-    rows = np.r_[owners, owners, owners[base.run]]
+    walled = base.labels != SEAM
+    rows = np.r_[owners, owners, row[walled]]
     order = np.argsort(rows, kind="stable")
     upright = replace(shapes, axes=axes_about(Y, np.broadcast_to(WORLD_AXES[Y], (len(shapes), 3)), shapes.axes))
-    return polyhedra(upright, Rings.join([base.flipped(), base.moved_to(tops), sides]).take(order), rows[order])
+    faces = Rings.join([base.flipped(), base.moved_to(tops), sides.take(walled)]).take(order)
+    return hanging(polyhedra(upright, faces, rows[order]), heights[np.unique(owners)] < 0)
 
 
 def roof_value(frame: Frame, call: Call) -> tuple[bool, Floats, list[Expression]]:
@@ -92,8 +108,6 @@ def _roof(frame: Frame, call: Call, gabled: bool) -> list[Shapes]:
         raise call.place.error(f"{call.name} does not take these arguments.")
     given: list[Expression | None] = [*rest[: not gabled], *rest, None, None, None, None]
     eaves, verges, even, edge = given[:4]
-    if even and frame.typed(even, TRUTH).any():
-        frame.context.warn(even.place, "Even roofs are not supported, so the ridge is left uneven.")
     shapes = laid_flat(frame)
     plane = Plane.real(shapes)
     owners = plane.owners
@@ -106,45 +120,29 @@ def _roof(frame: Frame, call: Call, gabled: bool) -> list[Shapes]:
     faces, footprints = roofs(
         outlines, pitch, gabled, per_footprint(edge).astype(int) if edge else None, holes, hole_owners
     )
+    if even and not edge and (wanted := np.broadcast_to(frame.typed(even, TRUTH), len(frame))[owners]).any():
+        # Only here is every point above the eaves on the one ridge.
+        simple = (plane.rings.reduce(np.minimum, plane.rings.turns()) > -TINY) & (
+            (plane.rings.reduce(np.add, (plane.rings.turns() > 1e-3) * 1) <= 4) | (not gabled)
+        )
+        if (wanted & ~simple).any():
+            frame.context.warn(even.place, "The ridges of a roof of this outline are not made even.")
+        faces, footprints = _evened(faces, footprints, wanted & simple)
     return [polyhedra(shapes, plane.placed(faces, owners[footprints]), owners[footprints])]
 
 
-def insert(frame: Frame, call: Call) -> list[Shapes]:
-    """The kit's modules are made to meet at corners, and are not trimmed."""
-    context, batches = frame.context, []
-    codes = np.broadcast_to(frame.typed(call.arguments[0], STRING), len(frame))
-    for code in np.flatnonzero(np.bincount(codes)):
-        name = context.strings.texts[code]
-        filled = _inserted(context, call, name, frame.shapes.where(codes == code).without_state(UVS))
-        batches += [filled] if name in context.modules.kit else trimmed(filled, context.modules)
-    return batches
-
-
-def _inserted(context: Context, call: Call, name: str, shapes: Shapes) -> Shapes:
-    try:
-        known, fault = context.modules.named(name, call.place), ""
-    except CityloomError as error:
-        known, fault = None, f" {error}"
-    if known:
-        (width, depth, height), (x, y, z) = context.modules[known].size, context.modules[known].low
-        return filled_with(shapes, Asset(known), np.array([width, height, depth]), np.array([x, z, -y - depth]))
-    if name not in CUBES:
-        hint = fault or did_you_mean(name, [*context.modules, *CUBES])
-        context.warn(call.place, f"'{name}' is no module, and no OBJ file that can be read, so a box stands in.{hint}")
-        # A missing window is likelier thin than as deep as it is wide.
-        is_flat = (shapes.size != 0).sum(axis=1, keepdims=True) == 2
-        shapes = replace(shapes, size=np.where((shapes.size == 0) & is_flat, STAND_IN_DEPTH, shapes.size))
-    return filled_with(shapes, Profile(Y, solid=True), np.ones(3), np.zeros(3))
-
-
-def filled_with(shapes: Shapes, geometry: Geometry, natural: Floats, low: Floats) -> Shapes:
-    """The shapes holding new geometry. A scope size of zero follows the others, so proportions are kept."""
-    follows = (shapes.size == 0) & (natural > 0)
-    if not follows.any():
-        return replace(shapes, geometry=geometry)
-    leads = ~follows & (natural > 0)
-    leaders = leads.sum(axis=1, keepdims=True)
-    ratios = np.abs(shapes.size) / np.where(natural > 0, natural, 1) * leads
-    scale = np.where(leaders > 0, ratios.sum(axis=1, keepdims=True) / np.maximum(leaders, 1), 1)
-    origin = shapes.origin + shapes.in_world(low * scale * follows * (leaders < 2))
-    return replace(shapes, origin=origin, size=np.where(follows, natural * scale, shapes.size), geometry=geometry)
+def _evened(faces: Rings, footprints: Ints, chosen: Bools) -> tuple[Rings, Ints]:
+    """With the ridges over the chosen footprints at their mean height. Faces that this bends become triangles."""
+    owner, points = footprints[faces.run], faces.points.copy()
+    ridge = chosen[owner] & (points[:, 2] > TINY)
+    sums, counts = (np.bincount(owner, weights, len(chosen)) for weights in (points[:, 2] * ridge, ridge))
+    points[ridge, 2] = sums[owner[ridge]] / counts[owner[ridge]]
+    faces = faces.moved_to(points)
+    strays = dot(points - points[faces.starts][faces.run], unit(faces.vector_areas())[faces.run])
+    bent = (faces.reduce(np.maximum, np.abs(strays)) > 1e-4) & chosen[footprints]
+    first = faces.starts[faces.run]
+    fans = np.flatnonzero(bent[faces.run] & (np.arange(len(points)) != first) & (faces.following != first))
+    triangles = Rings.regular(points[np.stack([first[fans], fans, fans + 1], axis=1)])
+    places = np.r_[np.flatnonzero(~bent), faces.run[fans]]
+    order = np.argsort(places, kind="stable")
+    return Rings.join([faces.take(~bent), triangles]).take(order), footprints[places[order]]
