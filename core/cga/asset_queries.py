@@ -82,6 +82,8 @@ def _ranked(frame: "Frame", call: Call, files: Column, tolerance: Column) -> Col
 
     def ranked(given: Any, letters: str, most: float, *scope: float) -> Any:
         axes, names = ["xyz".index(letter) for letter in letters], items_of(given) if isinstance(given, str) else given
+        if not all(isinstance(name, str) for name in names):
+            raise ValueError("the names of files must be strings")
         own = list(range(len(axes))) if call.name.startswith("image") else axes
         scales = {name: np.abs(np.array(scope)[axes]).clip(1e-9) / bounds(name)[own].clip(1e-9) for name in names}
         by_ratio = "Ratio" in call.name

@@ -64,11 +64,12 @@ def test_functions(expression, expected):
         ("print([1, 2] * 2)", r"write '\.\*'"),
         ("print([1, 2] .+ [1, 2, 3])", "two of one size"),
         ("print([1, 2][0, 1])", "two dimensions"),
+        ("print(imagesSortRatio([1, 2], xy))", "must be strings"),
         ("other(height = 3).Lot", "Dynamic imports are not supported"),
         ("mirrorScope(true, false, false)", "'mirrorScope' is not supported"),
     ],
 )
-def test_what_is_missing_is_refused_by_name(rules, message):
+def test_what_cannot_be_done_is_refused_by_name(rules, message):
     with pytest.raises(CityloomError, match=message):
         run_rules(f"Lot --> {rules}")
 
