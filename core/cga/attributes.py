@@ -12,6 +12,7 @@ from ..errors import CityloomError, did_you_mean
 from ..schema import COLOR, DEGREES, FILE, METRES, SHARE, Setting, Value
 from .assets import Assets
 from .evaluator import Derivation, Shared
+from .limits import TooMuch
 from .lots import StartShapes
 from .program import Program
 from .surroundings import Surroundings, Survey
@@ -113,5 +114,7 @@ def _on_first_lot(program: Program, lots: StartShapes, definition: Definition) -
     try:
         with np.errstate(all="ignore"):
             return context.strings.decoded(context.attribute(definition).ravel()[0])
+    except TooMuch as excess:
+        raise excess.of_one_lot(definition.place) from None
     except RecursionError:
         raise definition.place.error("Functions and attributes depend on each other too deeply.") from None

@@ -9,7 +9,7 @@ from ..errors import CityloomError
 from ..geometry.mesh import Module
 from .assets import Assets
 from .evaluator import Derivation, Shared
-from .limits import MAX_EXPLOSIONS, MAX_FAILURES, MAX_OUTPUT, MAX_SHAPES, LotsFail, TooManyShapes
+from .limits import MAX_EXPLOSIONS, MAX_FAILURES, MAX_OUTPUT, TOO_MANY_SHAPES, LotsFail, TooMuch
 from .lots import StartShapes
 from .output import Model, Output, assemble
 from .program import Program
@@ -72,12 +72,14 @@ def _in_chunks(
         numbers = waiting[:size]
         try:
             output = run(numbers)
-        except TooManyShapes as crowd:
+        except TooMuch as crowd:
             if len(numbers) > 1:
-                size = chunk = max(1, len(numbers) // 16)
+                # The other limits take long to reach, and mostly a runaway rule does, so one lot is tried first.
+                chunk = max(1, len(numbers) // 16)
+                size = chunk if crowd.what == TOO_MANY_SHAPES else 1
                 continue
-            error, failed = crowd.place.error(f"One lot makes more than {MAX_SHAPES:,} shapes here."), np.arange(1)
-            patience = MAX_EXPLOSIONS
+            error, failed = crowd.of_one_lot(program.start_rule().place), np.arange(1)
+            patience = MAX_EXPLOSIONS if outputs else 1
         except CityloomError as fault:
             # An error that does not say which lots it concerns is closed in on.
             failed = np.unique(fault.lots) if isinstance(fault, LotsFail) else np.arange(len(numbers) == 1)

@@ -12,7 +12,7 @@ from .assets import Assets
 from .faces import as_flat, plainest, without_instances
 from .frame import PARAMETER, Context, Frame
 from .functions import COUNTERS
-from .limits import MAX_RULE_DEPTH, MAX_SHAPES, TooManyShapes
+from .limits import MAX_RECURSED, MAX_RULE_DEPTH, MAX_SHAPES, TooMuch, room_for_corners
 from .lots import StartShapes
 from .materials import COLOR, MATERIAL
 from .operations import OPERATIONS, SELECTING, Needs
@@ -74,9 +74,9 @@ class Derivation:
         self.output = Output(shared.modules, strings, lots.levels)
         self.output.reports, self.output.printed = self.context.reports, self.context.printed
         self.waiting: defaultdict[Definition, dict[Hashable, list[Shapes]]] = defaultdict(dict)
-        self.waiting_count = 0
+        self.waiting_count = self.waiting_corners = self.recursed = 0
         self.depths: defaultdict[Definition, int] = defaultdict(int)
-        self.depth = 0
+        self.depth = self.rank = 0
 
     def run(self) -> Output:
         for batch in plainest(self.context.start):
@@ -93,27 +93,27 @@ class Derivation:
                 shapes = Shapes.join(batches)
                 batches.clear()
                 self.waiting_count -= len(shapes)
+                self.waiting_corners -= shapes.corners
                 self._rule(rule, shapes)
         return self.output
 
     def _rule(self, rule: Definition, shapes: Shapes) -> None:
+        self.rank = self.program.ranks[rule]
         if rule in self.program.asking_steps:
             shapes = marked(shapes, rule.salt)
         for name, expression in rule.locals if len(shapes) else ():
             shapes = shapes.with_state({PARAMETER + name: Frame(self.context, shapes).value(expression)})
         self._steps(rule.steps, shapes)
 
-    def _suited(self, shapes: Shapes, needs: Needs, step: Step) -> list[Shapes]:
+    def _suited(self, shapes: Shapes, needs: Needs) -> list[Shapes]:
         if needs in (Needs.ANY, Needs.MOVES):
             return [shapes]
-        if isinstance(shapes.geometry, Asset):
-            self.context.make_room(step, len(shapes) * len(self.context.modules[shapes.geometry.module].mesh.counts))
         shapes = without_instances(shapes, self.context.modules)
         return list(filter(len, as_flat(shapes))) if needs == Needs.FLAT else [shapes]
 
     def _operate(self, call: Call, shapes: Shapes) -> Iterator[Shapes]:
         operation = OPERATIONS[call.name]
-        for batch in self._suited(shapes, operation.needs, call):
+        for batch in self._suited(shapes, operation.needs):
             for new in filter(len, operation.apply(Frame(self.context, batch), call)):
                 yield carried(batch, new) if operation.needs == Needs.MOVES else new
 
@@ -132,18 +132,25 @@ class Derivation:
             shapes = shapes.with_state({MIDDLE: shapes.centres()})
         batches = [shapes]
         for step in steps:
-            if step in self.program.asking_steps:
-                batches = [marked(batch, keyed.key_of(step.place.offset)) for batch in batches]
-            if self._is_operation(step):
-                batches = [new for batch in batches for new in self._operate(step, batch)]
-            else:
-                for batch in batches:
-                    self._hand_on(step, batch)
-            if self.waiting_count + self.output.count > MAX_SHAPES:
-                raise TooManyShapes(step.place)
-        if self._is_operation(steps[-1]):
-            for batch in batches:
-                self._finish(batch)
+            try:
+                batches = self._step(step, batches)
+                if step is steps[-1] and self._is_operation(step):
+                    for batch in batches:
+                        self._finish(batch)
+                if self.waiting_count + self.output.count > MAX_SHAPES:
+                    raise TooMuch(step.place)
+            except TooMuch as excess:
+                excess.place = excess.place or step.place
+                raise
+
+    def _step(self, step: Step, batches: list[Shapes]) -> list[Shapes]:
+        if step in self.program.asking_steps:
+            batches = [marked(batch, keyed.key_of(step.place.offset)) for batch in batches]
+        if self._is_operation(step):
+            return [new for batch in batches for new in self._operate(step, batch)]
+        for batch in batches:
+            self._hand_on(step, batch)
+        return batches
 
     def _finish(self, shapes: Shapes) -> None:
         if not self.is_surveying:
@@ -165,7 +172,7 @@ class Derivation:
                 for steps, rows in frame.branches(step)
             )
         elif isinstance(step, Split):
-            pieces = split(Frame(self.context, self._suited(shapes, Needs.FACES, step)[0]), step)
+            pieces = split(Frame(self.context, self._suited(shapes, Needs.FACES)[0]), step)
         elif isinstance(step, Select):
             self.output.note_masses(shapes)
             if self.program.asking_steps and step.call.name == "comp" and shapes.size.all(axis=1).any():
@@ -174,7 +181,7 @@ class Derivation:
                     self.context.surroundings.note_volumes(shapes, "")
             _, deal, needs = SELECTING[step.call.name]
             pieces = (
-                piece for batch in self._suited(shapes, needs, step) for piece in deal(Frame(self.context, batch), step)
+                piece for batch in self._suited(shapes, needs) for piece in deal(Frame(self.context, batch), step)
             )
         elif step.name != "NIL":
             self._call(step, frame)
@@ -196,4 +203,10 @@ class Derivation:
         shapes = replace(shapes, key=keyed.derive(shapes.key, call.salt))
         self.waiting[rule].setdefault(shapes.kind(), []).append(shapes)
         self.waiting_count += len(shapes)
+        self.waiting_corners += shapes.corners
+        room_for_corners(self.waiting_corners)
+        if self.program.ranks[rule] <= self.rank:
+            self.recursed += max(len(shapes), shapes.corners // 4)
+            if self.recursed > MAX_RECURSED:
+                raise TooMuch(call.place, f"hands more than {MAX_RECURSED:,} shapes or faces back to '{rule.name}'")
         self.depths[rule] = max(self.depths[rule], self.depth + 1)

@@ -12,6 +12,7 @@ from ..geometry.insets import rectangles
 from ..geometry.mesh import Module
 from ..geometry.ragged import Rings
 from ..geometry.seams import SEAM, relabelled
+from .limits import room_for_corners
 from .shapes import Asset, Faces, Polyhedron, Profile, Shapes, X, Y, Z
 
 TINY = 1e-6
@@ -129,6 +130,7 @@ def world_faces(shapes: Shapes) -> tuple[Rings, Ints]:
         rows = owners[rings.run]
         points = shapes.origin[rows] + np.einsum("ni,nij->nj", rings.points * shapes.size[rows], shapes.axes[rows])
         return rings.moved_to(points).flipped((shapes.size.prod(axis=1) < 0)[owners]), owners
+    room_for_corners((shapes.corners or 4 * len(shapes)) * (6 if geometry.solid else 1))
     if geometry.faces is None:
         base, owners = _rectangles(shapes, geometry.normal), np.arange(len(shapes))
     else:
@@ -239,6 +241,7 @@ def without_instances(shapes: Shapes, modules: Mapping[str, Module]) -> Shapes:
     # A facade piece has no depth to be stretched by, so its scope is given one of a metre.
     size = shapes.size if depth else shapes.size * [1, 1, 0] + [0, 0, 1]
     points = (faces.points[:, [0, 2, 1]] * [1, 1, -1] - [x, z, -y - depth]) / [width or 1, height or 1, depth or 1]
+    room_for_corners(len(points) * len(shapes))
     copies = faces.moved_to(points).take(np.tile(np.arange(len(faces)), len(shapes)))
     return replace(shapes, size=size, geometry=Polyhedron(Faces(copies, np.full(len(shapes), len(faces)))))
 

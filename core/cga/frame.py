@@ -12,7 +12,7 @@ from ..arrays import Bools, Floats, Ints, Keys
 from .array_operators import ARITHMETIC, COMPARISONS, ON_ARRAYS
 from .assets import Assets
 from .functions import FUNCTIONS
-from .limits import MAX_PRINTED, MAX_SHAPES, MAX_WARNINGS, LotsFail, TooManyShapes
+from .limits import MAX_CALLS, MAX_PRINTED, MAX_SHAPES, MAX_WARNINGS, LotsFail, TooMuch
 from .lots import StartShapes
 from .shapes import Shapes
 from .source import Place, Source
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .program import Program
 
 MAX_CALL_DEPTH = 100
+ROWS_A_CALL = 2000
 # The state of a shape holds rule parameters and the attributes that `set` changed under these prefixes.
 PARAMETER, ATTRIBUTE = "$", "@"
 UNUSABLE = "This is not a usable number. Is something divided by zero?"
@@ -46,6 +47,7 @@ class Context:
     gathered: Callable[["Frame", Gather], Column]  # the comp function, which is built on frames itself
     reports: defaultdict[str, Floats] = field(default_factory=lambda: defaultdict(lambda: np.zeros(2)))  # count and sum
     printed: list[str] = field(default_factory=list)
+    calls: float = 0  # since a rule last called a function
     _attributes: dict[str, Column | None] = field(default_factory=dict)
 
     def warn(self, place: Place, message: str) -> None:
@@ -58,7 +60,7 @@ class Context:
 
     def make_room(self, node: Node, count: float) -> None:
         if count > MAX_SHAPES:
-            raise TooManyShapes(node.place)
+            raise TooMuch(node.place)
 
     def attribute(self, definition: Definition) -> Column:
         """An `attr` or `const`, evaluated once a lot."""
@@ -212,6 +214,10 @@ class Frame:
             return rows_of(self.context.attribute(definition), self.of(self.shapes.lot))
         if self.depth >= MAX_CALL_DEPTH:
             raise call.place.error(f"Functions call each other more than {MAX_CALL_DEPTH} deep here.")
+        # A call for a large batch counts as several, since it takes as long.
+        self.context.calls = self.context.calls * bool(self.depth) + 1 + len(self) / ROWS_A_CALL
+        if self.context.calls > MAX_CALLS:
+            raise TooMuch(call.place, f"calls '{name}' and other functions too often for one value")
         arguments = dict(zip(definition.parameters, map(self.value, call.arguments), strict=True))
         inner = replace(self, arguments=arguments, path=keyed.key_of(self.path, call.salt), depth=self.depth + 1)
         return inner.body(definition)

@@ -6,19 +6,37 @@ from .source import Place
 
 MAX_RULE_DEPTH = 200
 MAX_SHAPES = 3_000_000  # waiting or finished at once, in one chunk of lots
+MAX_CORNERS = 6_000_000  # of the faces of one batch, or of all waiting shapes
+MAX_COPIED = 2_000_000  # corners that are copied to be cut, which takes far more memory than to hold them
+MAX_RECURSED = 200_000  # shapes handed back to a rule that they came from; four corners count as one
+MAX_CALLS = 30_000  # of functions, for one value
+MAX_TEXT = 100_000_000  # bytes, roughly, of the strings and arrays of one chunk
 MAX_OUTPUT = 30_000_000  # faces and instances of all lots
 MAX_FAILURES = 40  # different occasions on which lots fail, before the rules count as broken
-MAX_EXPLOSIONS = 3  # the same for lots that outgrow MAX_SHAPES, which take long to fail
+MAX_EXPLOSIONS = 3  # the same for lots that outgrow a limit, which take long to fail
 MAX_IMPORTS = 64
 MAX_WARNINGS, MAX_PRINTED = 60, 200
 MAX_FILE_BYTES = 2_000_000
+TOO_MANY_SHAPES = f"makes more than {MAX_SHAPES:,} shapes"
 
 
-class TooManyShapes(Exception):
-    """A chunk has outgrown MAX_SHAPES. Fewer lots at a time may still fit."""
+class TooMuch(Exception):
+    """A chunk has outgrown a limit. Fewer lots at a time may still fit.
 
-    def __init__(self, place: Place) -> None:
-        self.place = place
+    Code that knows no place leaves it to the step that is running.
+    """
+
+    def __init__(self, place: Place | None, what: str = TOO_MANY_SHAPES) -> None:
+        self.place, self.what = place, what
+
+    def of_one_lot(self, otherwise: Place) -> CityloomError:
+        return (self.place or otherwise).error(f"One lot {self.what} here.")
+
+
+def room_for_corners(count: float, most: int = MAX_CORNERS) -> None:
+    """To be asked before they are made."""
+    if count > most:
+        raise TooMuch(None, f"makes faces with more than {most:,} corners in all")
 
 
 class LotsFail(CityloomError):

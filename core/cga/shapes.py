@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, Keys, ranges, starts_of
 from ..geometry.ragged import Rings
+from .limits import room_for_corners
 from .values import Column, rows_of
 
 X, Y, Z = 0, 1, 2
@@ -28,7 +29,13 @@ class Faces:
     def owners(self) -> Ints:
         return np.repeat(np.arange(len(self.counts)), self.counts)
 
+    def corners(self, rows: Ints) -> int:
+        """How many the faces of these rows have."""
+        before, first = np.r_[0, np.cumsum(self.rings.counts)], starts_of(self.counts)[rows]
+        return int((before[first + self.counts[rows]] - before[first]).sum())
+
     def take(self, rows: Ints) -> "Faces":
+        room_for_corners(self.corners(rows))
         return Faces(self.rings.take(ranges(starts_of(self.counts)[rows], self.counts[rows])), self.counts[rows])
 
     @staticmethod
@@ -89,6 +96,11 @@ class Shapes:
         origin, axes, size, lot, key = columns
         state = {name: rows_of(column, rows) for name, column in self.state.items()}
         return Shapes(origin, axes, size, lot, key, geometry, state)
+
+    @property
+    def corners(self) -> int:
+        """How many are stored: none for rectangles, boxes and instances."""
+        return len(self.geometry.faces.rings.points) if self.geometry.faces else 0
 
     def where(self, chosen: Bools) -> "Shapes":
         return self if chosen.all() else self.take(np.flatnonzero(chosen))

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Ints
+from .limits import MAX_TEXT, TooMuch
 
 Column: TypeAlias = NDArray[Any]
 NUMBER, TRUTH, STRING, ARRAY = "a number", "true or false", "a string", "an array"
@@ -35,6 +36,7 @@ class Strings:
         self._codes: dict[str, int] = {}
         self._arrays: list[tuple[Any, ...]] = []
         self._array_codes: dict[str, int] = {}
+        self._bytes = 0
 
     def code(self, text: str) -> int:
         if text not in self._codes:
@@ -67,14 +69,24 @@ class Strings:
         if isinstance(value, tuple):
             if len(value) > MAX_ITEMS or len(set(map(type, value))) > 1:
                 raise ValueError(f"an array may have up to {MAX_ITEMS:,} items, all of one type")
+            if _bytes_of(value) > MAX_TEXT / 10:
+                raise ValueError("the strings of this array are too long")
             if (code := self._array_codes.setdefault(repr(value), len(self._arrays))) == len(self._arrays):
                 self._arrays.append(value)
+                self._hold(value)
             return np.uint32(code)
         if isinstance(value, str):
             if len(value) > MAX_STRING:
                 raise ValueError(f"a string may have up to {MAX_STRING:,} characters")
+            if value not in self._codes:
+                self._hold(value)
             return np.int32(self.code(value))
         return np.bool_(value) if isinstance(value, bool) else np.float64(value)
+
+    def _hold(self, value: Any) -> None:
+        self._bytes += _bytes_of(value)
+        if self._bytes > MAX_TEXT:
+            raise TooMuch(None, "makes too many long strings or arrays")
 
     def mapped(self, function: Callable[..., Any], *columns: Column) -> Column:
         """A function of Python values, called once for each distinct row of the columns."""
@@ -86,6 +98,9 @@ class Strings:
             _, firsts, rows = np.unique(
                 rows * len(rows) + np.unique(column, return_inverse=True)[1], return_index=True, return_inverse=True
             )
+        example = [self.decoded(column.flat[0]) for column in columns if column.size]
+        if len(firsts) * sum(map(_bytes_of, example)) > 5 * MAX_TEXT:
+            raise TooMuch(None, "reads long strings or arrays too often")
         results = [
             self.encoded(function(*(self.decoded(column[first] if column.ndim else column[()]) for column in columns)))
             for first in firsts
@@ -93,6 +108,12 @@ class Strings:
         if len({type(result) for result in results}) > 1:
             raise ValueError("its results are of different types")
         return np.array(results)[rows]
+
+
+def _bytes_of(value: Any) -> int:
+    if isinstance(value, tuple):
+        return 60 * len(value) + (sum(map(len, value)) if value and isinstance(value[0], str) else 0)
+    return 100 + len(value) if isinstance(value, str) else 0
 
 
 def written(value: Any) -> str:

@@ -23,6 +23,10 @@ STEPS = """extrude(N); extrude(world.up,N); taper(N); roofHip(N,N); roofGable(N,
     splitSnapped(X,"a"){~9:S}*; splitSnapped(X,"a"){N:S|~1:S}; split(u,uvSpace,0){N:S|~1:S}; comp(f){top:S|N:S};
     comp(f){side=S}; comp(e){N:S|ridge:A}; comp(v){N:S}; setback(N){front:S|remainder:S}; shapeO(N,N,N,N){shape:S};
     shapeO(2,2,2,2){shape:S}; innerRectangle(scope){shape:S|remainder=S}; scatter(surface,2,gaussian){S};
+    comp(fe){N:S}; comp(fv){border:S}; comp(f,noAlign){top=S|inside:S}; comp(f){geometry.area>N=:S}; comp(e){F:S};
+    print(comp(fe){side:F|all=N}); setbackPerEdge(scope.sx/N){N:S|remainder:S}; setback([N,N]){all:S};
+    extrude(world.up.flatTop,N); roofGable(N,N,N,true); roofHip(N,N,true); primitiveDisk(5,N); i("door",zUp);
+    label("a") print(minimumDistance(all,"a")+minimumDistance(intra,"a")+contextCount(inter,"a")); print([N,N].+F);
     pick(N){S|S}; [S]; [case touches():S else:S]""".split(";")  # noqa: SIM905
 NUMBERS = ("0", "1", "2", "3", "5", "30", "0.3", "-1", "-4", "0.0000001", "rand(4)")
 ARGUMENTS = (*NUMBERS, '""', '"a;b;"', "[1,2]", '["a"]', "true", "x", "all", "scope", "intra", "unitSpace", "0/0")

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats, Ints, expand, starts_of
 from ..faces import TINY
 from ..frame import Frame
-from ..limits import MAX_SHAPES, TooManyShapes
+from ..limits import MAX_SHAPES, TooMuch
 from ..syntax import Part, Pattern, Split
 
 # Modes beyond CityEngine's: repeats never stretch past their size; fixed parts are dropped and never cut short.
@@ -85,7 +85,7 @@ def _layout(runs: list[_Run], length: Floats, step: Split, modes: set[str]) -> L
     counts = [_repetitions(run, room, floating / repeating, modes) if run.repeats else nothing + 1 for run in runs]
     slots = sum((count * len(run.parts) for run, count in zip(runs, counts, strict=True)), nothing)
     if slots.sum() > MAX_SHAPES:
-        raise TooManyShapes(step.place)
+        raise TooMuch(step.place)
     fixed, floating = (
         sum((run.total(kind) * count for run, count in zip(runs, counts, strict=True)), nothing)
         for kind in (False, True)

@@ -12,7 +12,8 @@ from ...geometry.seams import mended
 from ...geometry.solids import sliced
 from ..faces import TINY, Plane, fitted, group_faces, plainest
 from ..frame import Frame
-from ..shapes import Profile, Shapes, X, Y, Z, with_faces
+from ..limits import MAX_COPIED, room_for_corners
+from ..shapes import Polyhedron, Profile, Shapes, X, Y, Z, with_faces
 from ..syntax import Split, Steps
 from ..uvs import uv_bounds, uvs_of
 from ..words import one_of, word_of
@@ -97,7 +98,7 @@ def _in_texture_space(frame: Frame, step: Split) -> Iterator[tuple[Steps, Shapes
 
 
 def _dealt(shapes: Shapes, step: Split, axis: int, layout: Layout, adjust: bool) -> Iterator[tuple[Steps, Shapes]]:
-    first_slots = layout.first_slots
+    first_slots, copied = layout.first_slots, 0
     counted = "split.index" in shapes.state or "split.total" in shapes.state
     if counted:
         filled = np.zeros(first_slots[-1] + 1)
@@ -108,6 +109,9 @@ def _dealt(shapes: Shapes, step: Split, axis: int, layout: Layout, adjust: bool)
     for pieces in layout.pieces:
         if not len(pieces.rows) or pieces.part.discards:
             continue
+        if isinstance(shapes.geometry, Polyhedron):
+            copied += shapes.geometry.faces.corners(pieces.rows)
+            room_for_corners(copied, MAX_COPIED)
         children, first = shapes.take(pieces.rows), first_slots[pieces.rows]
         if counted:
             total = before[first_slots[pieces.rows + 1]] - before[first]
