@@ -5,6 +5,7 @@
     python run.py test [flags]       run the tests; flags go to pytest
     python run.py lint               run ruff and mypy
     python run.py benchmark          measure the speed targets
+    python run.py gallery            render the manual's pictures
 
 Everything is installed into .venv/ beside this file. CITYLOOM_BPY chooses Blender's version, as in 4.2 or 5.3.
 This file runs on Python 3.7 and later, and finds the Python that Blender needs.
@@ -137,7 +138,7 @@ def lint(python: str) -> int:
 
 def main(arguments: list[str]) -> int:
     command, *rest = arguments or ["--help"]
-    if command not in ("generate", "rules", "test", "lint", "benchmark"):
+    if command not in ("generate", "rules", "test", "lint", "benchmark", "gallery"):
         print(__doc__)
         return 0 if command in ("-h", "--help") else 2
     python = str(environment())
@@ -147,6 +148,8 @@ def main(arguments: list[str]) -> int:
         return subprocess.call([python, "-P", "-m", "pytest", *rest], cwd=ROOT)
     if command == "benchmark":
         return subprocess.call([python, str(ROOT / "benchmarks" / "run.py"), *rest])
+    if command == "gallery":
+        return subprocess.call([python, str(ROOT / "docs" / "write_gallery.py"), *rest])
     return subprocess.call([python, "-P", "-m", "cityloom.cli", *arguments])
 
 

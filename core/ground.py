@@ -22,7 +22,7 @@ from .terrain.landscape import Terrain
 from .zoning import Zoning
 
 FOOTING = 3.0  # metres that a pad's wall reaches below the lowest land at its edge
-LAWN, PAVING, WALL, GRAVEL = 0x5F7838, 0x8E897F, 0x8F8A80, 0xB4A88E
+LAWN, PAVING, WALL, GRAVEL = 0x5C6E3C, 0x8E897F, 0x8F8A80, 0xB4A88E
 PATH_WIDTH, PATH_LIFT, CIRCLE_RADIUS = 3.0, 0.07, 9.0
 
 

@@ -47,7 +47,8 @@ def stage_city(design: Design) -> Staging:
         land_between = design.ground.heights.at(centre + (place - centre) * way[:, None]).clip(0)
         return with_height(place, max(height, level + ((land_between - level + clearance * way) / way).max()))
 
-    reach = max(size * 0.7, tallest * 3.6)
+    # A low town is framed more closely, or its houses would be specks.
+    reach = max(min(size * 0.7, 380 + tallest * 4.5), tallest * 3.6)
     aerial = above_ground(centre - ahead * reach, level + reach * 0.33, reach * 0.12)
     # The frame reaches from before the town to above the highest land behind it.
     behind = aerial[:2] + heading(azimuth + np.linspace(-0.4, 0.4, 9))[:, None] * np.arange(reach, 9000, 60)[:, None]

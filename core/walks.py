@@ -1,6 +1,7 @@
 """Finding the street that shows a city best."""
 
 import numpy as np
+import shapely
 
 from .arrays import Floats, dot, heading, left_of, norm, unit, with_height
 from .geometry.grid import Grid, rasterize
@@ -43,21 +44,33 @@ def best_walk(design: Design, sun_azimuth: float) -> tuple[Floats, float]:
     sights = points[:, :1, :2] + ahead[:, None] * np.linspace(90, LANDMARK_REACH, STEPS)[:, None]
     vista = (towers_over(sights) / np.linspace(90, LANDMARK_REACH, STEPS)).max(axis=1).clip(0, 0.4)
     structures = roads.structures[lines.point_before(street.repeat(STEPS), stations.ravel().clip(0))].reshape(-1, STEPS)
+    # A suburb is best shown by its houses, not by its few shops.
+    uses, fronts = design.zoning.uses, design.lots.outlines.labels[design.lots.outlines.starts]
+    names, use = np.unique(np.r_[uses, [""]], return_inverse=True)
+    commonest = names[np.bincount(use[model.footprint_lots], shapely.area(model.footprints), len(names)).argmax()]
+    typical = np.bincount(fronts[(uses == commonest) & (fronts >= 0)], minlength=len(graph))
+    terraces = Grid(skyline.axis, np.r_[design.lots.levels, -1e4][rasterize(design.lots.outlines, skyline.axis)])
+    walled = np.max([terraces.at(points[..., :2] + beside * side) - points[..., 2] for side in (-1, 1)], axis=(0, 2))
     score = (
         3.0 * built
+        + 2.5 * np.minimum(typical, 4)[street] / 4
         + 1.6 * (1 - shaded.mean(axis=1))
         + 4.0 * vista
         + 1.0 * reach / (STEP * STEPS)
         + 0.5 * dot(ahead, unit(centre - points[:, 0, :2]))
-        - 0.8 * np.abs(dot(ahead, sunward) + 0.7)
-        - 2.5 * norm(points[:, 0, :2] - centre) / design.settings.size
+        - 2.2 * np.abs(dot(ahead, sunward) + 0.8)
+        - 0.9 * walled.clip(0)
+        + 0.6 * np.minimum(graph.widths[street] / 17, 1)
+        - 4.0 * norm(points[:, 0, :2] - centre) / design.settings.size
         - 14 * np.abs(points[:, -1, 2] - points[:, 0, 2]) / reach
         - 3.0 * (1 - dot(ahead, unit((points[:, -1] - points[:, 0])[:, :2])))
         - 9.0 * (structures == Structure.TUNNEL).any(axis=1)
     )
     best = int(score.argmax()) if len(model.footprints) else int(reach.argmax())
     # In the right-hand lane, clear of a median's trees and of parked cars.
-    walk = points[best] + with_height(aside[best] * -graph.widths[street[best]] * 0.17, EYE_HEIGHT)
+    walk = points[best] + with_height(
+        aside[best] * -graph.widths[street[best]] * (0.24 if graph.widths[street[best]] > 18 else 0.1), EYE_HEIGHT
+    )
     walls = np.mean([towers_over(points[..., :2] + beside * side)[best].clip(0) for side in (-1, 1)])
     return walk, float(np.clip(0.45 * walls / (2 * graph.reaches[street[best]]) + 0.35 * shaded[best].mean(), 0, 1))
 

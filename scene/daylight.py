@@ -12,8 +12,8 @@ from .materials.shader import HAZE_COLOR, HAZE_DENSITY, NIGHT
 from .nodes import Graph, Socket, rgb
 from .ownership import TAG, Workshop, find_city, member, members
 
-THICKEST_HAZE = 1 / 4200  # per metre
-FILL = 1.15
+THICKEST_HAZE = 1 / 5200  # per metre
+FILL = 0.95
 SKY, SUN, LAMP = "sky", "sun", "lamp"
 AZIMUTH = "cityloom_day_azimuth"  # of the sun, on its object
 SUNRISE, SUNSET, NOON_HEIGHT, MOON_HEIGHT = 5.5, 18.5, 50.0, 38.0
@@ -21,12 +21,12 @@ LAMP_WATTS = 1500
 # By the sun's height in degrees: its colour times its strength, the zenith, the horizon, the clouds, and how far
 # the lights are on. Below the horizon the moon takes its place.
 LIGHT = {
-    -14: ((0.09, 0.11, 0.16), (0.005, 0.01, 0.028), (0.028, 0.032, 0.056), (0.04, 0.038, 0.048), 1.0),
+    -14: ((0.2, 0.27, 0.42), (0.01, 0.022, 0.07), (0.05, 0.065, 0.13), (0.075, 0.07, 0.095), 1.0),
     -2: ((0, 0, 0), (0.03, 0.06, 0.19), (0.26, 0.2, 0.25), (0.34, 0.19, 0.2), 0.85),
     4.8: ((4.0, 1.9, 0.8), (0.07, 0.125, 0.32), (0.54, 0.39, 0.34), (0.82, 0.45, 0.32), 0.6),
     13: ((5.0, 3.6, 2.2), (0.085, 0.19, 0.48), (0.56, 0.58, 0.66), (0.95, 0.8, 0.68), 0.0),
-    28: ((5.0, 4.4, 3.6), (0.09, 0.22, 0.56), (0.5, 0.63, 0.8), (0.95, 0.93, 0.9), 0.0),
-    50: ((4.5, 4.25, 3.9), (0.09, 0.23, 0.6), (0.5, 0.65, 0.84), (0.97, 0.97, 0.97), 0.0),
+    28: ((5.0, 4.4, 3.6), (0.06, 0.2, 0.62), (0.44, 0.63, 0.95), (1.35, 1.3, 1.25), 0.0),
+    50: ((4.5, 4.25, 3.9), (0.06, 0.21, 0.66), (0.44, 0.65, 0.98), (1.4, 1.4, 1.4), 0.0),
 }
 
 

@@ -83,6 +83,7 @@ class Socket:
 class Graph:
     def __init__(self, tree: bpy.types.NodeTree) -> None:
         self.tree = tree
+        self._made: dict[str, Socket] = {}
 
     def add(self, kind: str, inputs: dict[Any, Any] | None = None, **properties: Any) -> bpy.types.Node:
         node = self.tree.nodes.new(kind)
@@ -100,8 +101,12 @@ class Graph:
         return node
 
     def node(self, kind: str, inputs: dict[Any, Any] | None = None, **properties: Any) -> Socket:
-        """A new node's first output in use."""
-        return Socket(self, next(output for output in self.add(kind, inputs, **properties).outputs if output.enabled))
+        """A node's first output in use. One that is asked for again is shared, since each makes the next slower."""
+        given = {name: v.output.as_pointer() if isinstance(v, Socket) else [v] for name, v in (inputs or {}).items()}
+        if (key := repr((kind, given, properties))) not in self._made:
+            node = self.add(kind, inputs, **properties)
+            self._made[key] = Socket(self, next(output for output in node.outputs if output.enabled))
+        return self._made[key]
 
     def math(self, operation: str, *operands: Input) -> Socket:
         kind = "ShaderNodeVectorMath" if any(map(_is_vector, operands)) else "ShaderNodeMath"

@@ -77,7 +77,8 @@ def altitudes(terrain, *places):
 
 
 def fresh_design(preset="metropolis", pipeline=None, **changes):
-    return (pipeline or Pipeline()).design(settings_of(preset, **SMALL | changes), load_kit())
+    chosen = settings_of(preset, **SMALL | changes)
+    return (pipeline or Pipeline()).design(chosen, load_kit(chosen.buildings.kit))
 
 
 design = cache(fresh_design)

@@ -82,7 +82,8 @@ def test_nothing_runs_text_as_python(word):
 
 def test_the_wheel_lists_every_package():
     packages = {".".join(("cityloom", *path.relative_to(ROOT).parts[:-1])) for path in SOURCES}
-    assert set(PROJECT["tool"]["setuptools"]["packages"]) == packages
+    # Kits travel as data, so that adding one changes no list.
+    assert set(PROJECT["tool"]["setuptools"]["packages"]) == {name for name in packages if "kits." not in name}
 
 
 def test_the_wheel_and_the_extension_have_one_version():

@@ -40,7 +40,7 @@ def test_every_operation_function_and_module_is_documented():
         re.sub(r"^(geometry|scope|pivot|initialShape.origin)\.|(?<=^material\.).*", "", name) for name in FUNCTIONS
     }
     assert {*names, *OPERATIONS, *SELECTING} - set(re.findall(r"[\w.]+", text("cga.md"))) == set()
-    assert set(library()) - set(re.findall(r"[\w.]+", text("rules.md"))) == set()
+    assert set(library()) - set(re.findall(r"[\w.]+", text("kits.md"))) == set()
 
 
 def test_the_example_rules_make_a_building():

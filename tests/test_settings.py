@@ -22,7 +22,7 @@ BASE = {
 HEIGHTMAP = {"heightmap.file": "slope.png", "heightmap.height_max": 20}
 PIPELINE = Pipeline()
 # These are tried in tests/blender.
-NEED_A_SCENE = ("terrain.object", "view.time", "view.haze", "view.detail_distance")
+NEED_A_SCENE = ("terrain.object", "view.hour", "view.light_color", "view.haze", "view.detail_distance")
 KEYS = list(schema.as_values(Settings()))
 RIDGE = {"heightmap.file": "ridge.tif", "size": 900}
 TILES = {"terrain.biome": "mountains"}
@@ -82,6 +82,7 @@ VALUES = {
     "streets.block_ratio": 1,
     "districts.green": 0.5,
     "buildings.rules": "box.cga",
+    "buildings.kit": "old-town",
     "buildings.style": "Tall",
     "buildings.attributes": "height=20",
 }
@@ -111,7 +112,8 @@ def another_value(key, declared, value):
 @cache
 def fingerprint(**settings):
     """A digest of where everything in a city is, and of its land's masks."""
-    city = PIPELINE.design(settings_of(**settings), load_kit())
+    chosen = settings_of(**settings)
+    city = PIPELINE.design(chosen, load_kit(chosen.buildings.kit))
     arrays = [
         city.buildings.mesh.points,
         road_mesh(city.roads, city.ground.heights[0]).points,

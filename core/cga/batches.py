@@ -15,7 +15,7 @@ from .output import Model, Output, assemble
 from .program import Program
 from .surroundings import Surroundings, Survey
 
-CHUNK = 3000
+CHUNK = 5000
 SURVEY_SHARE = 0.25  # of the time
 
 

@@ -1,6 +1,6 @@
 """A rule file, parsed and checked: every name is known before any shape is made."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable
 from functools import cached_property
 from pathlib import Path
 
@@ -59,7 +59,8 @@ class Program:
         self.warnings = linked.warnings
         for definition in definitions:
             self._add(definition)
-        nodes = list(descendants(tuple(definitions)))
+        self._nodes = {definition: list(descendants(definition)) for definition in definitions}
+        nodes = [node for own in self._nodes.values() for node in own]
         self.names_used = frozenset(node.name for node in nodes if isinstance(node, Call))
         # A pivot is carried along only by rules that can tell it from the scope.
         self.reads_pivot_origin = any(
@@ -68,7 +69,7 @@ class Program:
         self.reads_pivot = self.reads_pivot_origin or any(
             name in ("r", "rotateScope") or name.startswith("scope.r") for name in self.names_used
         )
-        self.reads_corners = any(name.startswith(("corner.", "trim", "primitive")) for name in self.names_used) or any(
+        self._names_meshes = any(
             isinstance(node, Literal) and str(node.value).lower().endswith((".obj", ":cube", ":notex"))
             for node in nodes
         )
@@ -136,28 +137,49 @@ class Program:
     @cached_property
     def asking_steps(self) -> frozenset[Node]:
         """The steps that ask about the surroundings themselves, not just through their successors."""
-        names: set[str] = set()
-
-        def asks(item: object) -> bool:
-            calls = (node for node in descendants(item) if isinstance(node, Call))
-            return any(_is_question(call) or call.space + call.name in names for call in calls)
-
-        while more := {item.name for item in self.values.values() if item.name not in names and asks(item)}:
-            names |= more
-        nodes = descendants(tuple(self.rules.values()))
-        return frozenset(node for node in nodes if asks(_own_expressions(node)))
+        asks = self._leads_to(_is_question, self.values)
+        return frozenset(node for node in self._steps() if asks(_own_expressions(node))) if asks else frozenset()
 
     @cached_property
     def surveying_rules(self) -> frozenset[Definition]:
         """The rules that can lead from a flat shape to a volume or a snap line. A survey need run no others on one."""
-        found = {
-            rule
-            for rule in self.rules.values()
-            if any(isinstance(node, Call) and node.name.startswith(_MAKES_VOLUMES) for node in descendants(rule))
+        makes_volume = self._leads_to(lambda call: call.name.startswith(_MAKES_VOLUMES), self.rules)
+        return frozenset(filter(makes_volume, self.rules.values())) if makes_volume else frozenset()
+
+    @cached_property
+    def cornered_steps(self) -> frozenset[Node]:
+        """The selections whose successors may ask for their corners, or be trimmed at them."""
+
+        def needs_corners(call: Call) -> bool:
+            return call.name.startswith(("corner.", "trim", "primitive")) or (call.name == "i" and self._names_meshes)
+
+        leads = self._leads_to(needs_corners, self.rules, self.values)
+        return frozenset(node for node in self._steps() if isinstance(node, Select) and leads and leads(node))
+
+    def _steps(self) -> Iterable[Node]:
+        return (node for rule in self.rules.values() for node in self._nodes[rule])
+
+    def _leads_to(
+        self, wanted: Callable[[Call], bool], *tables: dict[tuple[str, int], Definition]
+    ) -> Callable[[object], bool] | None:
+        """A test of whether a piece of syntax holds such a call, itself or through the definitions in `tables`.
+
+        None if the rules have no such call at all.
+        """
+        calls = {item: [node for node in nodes if isinstance(node, Call)] for item, nodes in self._nodes.items()}
+        direct = {item for item, own in calls.items() if any(map(wanted, own))}
+        callees = {
+            item: {call.space + call.name for call in calls[item]} for table in tables for item in table.values()
         }
-        while more := {rule for rule, callees in self._callees.items() if found.intersection(callees)} - found:
-            found |= more
-        return frozenset(found)
+        names = {item.name for item in direct.intersection(callees)}
+        while more := {item.name for item, own in callees.items() if own & names} - names:
+            names |= more
+
+        def leads(item: object) -> bool:
+            found = (node for node in descendants(item) if isinstance(node, Call))
+            return any(wanted(call) or call.space + call.name in names for call in found)
+
+        return leads if direct else None
 
     def _add(self, definition: Definition) -> None:
         table = self.rules if definition.kind == "rule" else self.values

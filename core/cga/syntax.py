@@ -1,7 +1,7 @@
 """The tree that a rule file is parsed into."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Generic, TypeAlias, TypeVar
 
 import numpy as np
@@ -192,8 +192,9 @@ def descendants(item: object) -> Iterator[Node]:
     """Every node in a node or a tuple of them, parents first."""
     if isinstance(item, Node):
         yield item
-        for member in fields(item)[1:]:
-            yield from descendants(getattr(item, member.name))
+        for member in vars(item).values():
+            if isinstance(member, Node) or type(member) is tuple:
+                yield from descendants(member)
     elif isinstance(item, tuple):
         for child in item:
             yield from descendants(child)

@@ -14,7 +14,7 @@ from ...core.kit import Makers
 from .finishes import BARK, CLOTH
 
 Draw = Callable[[str, int], Floats]
-BIRCH_BARK = Finish("concrete", 0xC4C0B4)
+BIRCH_BARK = Finish("bark", 0xC4C0B4)
 FAR_SHARE = 6  # a far crown keeps one card in so many
 
 

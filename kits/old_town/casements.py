@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...core.geometry.mesh import Module
-from ...core.geometry.sketch import Finish, Sketch
+from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch
 from ...core.kit import Makers
 from ..common.finishes import IRON, OAK, TRIM, WHITE_FRAME
 from ..common.openings import Opening
@@ -35,9 +35,15 @@ def _shuttered(color: int, has_flowers: bool) -> Module:
             sketch.extruded([(-0.06, z + 0.07), (-0.085, z), (-0.06, z)], (start + 0.06, start + 0.42), paint)
     if has_flowers:
         sketch.box((left, right), (-0.3, -0.11), (0.72, 0.9), OAK)
-        for number, x in enumerate(np.linspace(left + 0.1, right - 0.1, 6)):
-            tuft = [(0.05, 0.78), (0.15, 0.95 + 0.04 * (number % 3)), (0, 1.1 + 0.04 * (number % 2))]
-            sketch.lathe(tuft, Finish("hedge", 0xB82C34 if number % 3 else 0x486C2C), 5, (x, -0.24))
+        for number, x in enumerate(np.linspace(left, right, 12)):
+            y, z, lean = -0.14 - 0.07 * (number % 4), 0.72 + 0.05 * (number % 3), 0.12 * (number % 2)
+            card = [
+                (x - 0.2, y - lean, z),
+                (x + 0.2, y, z),
+                (x + 0.2, y + 0.1, z + 0.4),
+                (x - 0.2, y + 0.1 - lean, z + 0.4),
+            ]
+            sketch.face(card, Finish("leaves", 0xB02830 if number % 2 else 0x486C2C), UNIT_UVS)
     return opening.module(sketch)
 
 

@@ -42,6 +42,7 @@ RECIPES: dict[str, Callable[[Shader], Surface]] = {
     "land": landscape.land,
     "lawn": nature.lawn,
     "hedge": nature.hedge,
+    "bark": nature.bark,
     "leaves": nature.leaves,
     "far leaves": nature.far_leaves,
     "water": landscape.water,

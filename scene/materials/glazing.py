@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ..nodes import Socket, rgb
 from .shader import Shader, Surface
 
-WARM, COOL = (1.0, 0.62, 0.3), (0.85, 0.92, 1.0)
+WARM, COOL = (1.0, 0.52, 0.2), (0.85, 0.92, 1.0)
 PANE = (0.012, 0.016, 0.02)
 BLIND, CURTAIN, FRAME = rgb(0xB4AE9E), rgb(0x9A6E52), rgb(0x8A8880)
 
@@ -46,7 +46,7 @@ def _room(shader: Shader, width: float, height: float, depth: float) -> tuple[So
 def _lamp(shader: Shader, dice: _Dice, share_lit: float) -> Socket:
     """The light in a room: off, or warm to cool. More rooms are lit as the night falls."""
     is_lit = dice.lit < shader.night * share_lit
-    return shader.mix(dice.second.remap(0.6, 1), WARM, COOL) * (is_lit * (0.35 + dice.third * 1.5))
+    return shader.mix(dice.second.remap(0.6, 1), WARM, COOL) * (is_lit * (0.2 + dice.third * dice.third * 1.5))
 
 
 def _glazed(shader: Shader, room: Socket | float, place: Socket, dice: _Dice) -> Surface:
@@ -59,7 +59,7 @@ def _glazed(shader: Shader, room: Socket | float, place: Socket, dice: _Dice) ->
     folds = 1 - has_curtains * (shader.math("SINE", across * 75) + 1) * 0.16
     cloth = shader.mix(has_curtains * dice.third.remap(0.55, 1), BLIND, CURTAIN) * folds
     daylight = (1 - shader.night) * (0.012 + dice.third * 0.06)
-    glow = (_lamp(shader, dice, 0.42) + shader.vector(daylight, daylight * 0.88, daylight * 0.72)) * shader.mix(
+    glow = (_lamp(shader, dice, 0.36) + shader.vector(daylight, daylight * 0.88, daylight * 0.72)) * shader.mix(
         drawn, room, folds * 0.5
     )
     color = shader.mix(drawn * (0.25 + dice.second * 0.55), PANE, cloth)
@@ -103,7 +103,7 @@ def shop_window(shader: Shader) -> Surface:
     stocked = hit.xyz()[1].between(0.02, 0.66) * (goods > 0.3) * ((hit.xyz()[1] * 17 / 3).fraction() < 0.67)
     wares = shader.mix(stocked, (1, 1, 1), shader.mix(0.16, goods * (0.6, 0.5, 0.4), goods["Color"] * 0.6))
     light = shader.mix(dice.second.remap(0.3, 1), WARM, COOL) * (
-        0.05 + dice.first * 0.2 + shader.night * (dice.third > 0.25) * 1.3
+        0.04 + dice.first * 0.1 + shader.night * (dice.third > 0.25) * 0.6
     )
     return Surface(PANE, roughness=0.03, specular=0.9, glow=wares * light * brightness)
 

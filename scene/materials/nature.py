@@ -21,11 +21,16 @@ def hedge(shader: Shader) -> Surface:
     return Surface(shader.color * foliage.remap(0.3, 0.7, 0.35, 1.7), specular=0.15)
 
 
+def bark(shader: Shader) -> Surface:
+    furrows = shader.noise(shader.position * (1, 1, 0.15), 0.045, detail=2, dimensions="3D")
+    return Surface(shader.color * furrows.remap(0.3, 0.7, 0.4, 1.4), roughness=0.95, specular=0.1)
+
+
 def leaves(shader: Shader) -> Surface:
     """A card cut into a spray of leaves that thins towards its rim."""
     uv = shader.uv()
-    cells = shader.node("ShaderNodeTexVoronoi", {"Vector": uv * (8, 6, 0), "Scale": 1.0}, voronoi_dimensions="2D")
-    from_middle = shader.math("DISTANCE", cells["Position"] / (8, 6, 1), (0.5, 0.5, 0))
+    cells = shader.node("ShaderNodeTexVoronoi", {"Vector": uv * (13, 9, 0), "Scale": 1.0}, voronoi_dimensions="2D")
+    from_middle = shader.math("DISTANCE", cells["Position"] / (13, 9, 1), (0.5, 0.5, 0))
     tone = cells["Color"].xyz()[0].remap(0, 1, 0.75, 1.45)
     return Surface(shader.color * tone, roughness=0.6, specular=0.2, coverage=(cells < 0.42) * (from_middle < 0.44))
 

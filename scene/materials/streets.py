@@ -14,7 +14,7 @@ STOP_LINE = (4.3, 4.7)
 def _lamplit(shader: Shader, color: Socket) -> Socket:
     """At night the whole street glows faintly, as no renderer could afford a real light in every lamp."""
     pools = shader.noise(shader.position, 14.0, detail=0).remap(0.35, 0.7, 0.25, 1.0)
-    return color * LAMP_GLOW * (shader.night * shader.night * pools * shader.distance.remap(60, 260, 0.12, 1.1))
+    return color * LAMP_GLOW * (shader.night * shader.night * pools * shader.distance.remap(60, 260, 0.1, 2.4))
 
 
 def asphalt(shader: Shader) -> Surface:
@@ -47,7 +47,7 @@ def asphalt(shader: Shader) -> Surface:
     wear = (grain + patches).remap(0.6, 1.1, 0.45, 0.95)
     color = shader.mix(lines.max(stripes).max(stops) * wear, color, WHITE_PAINT)
     color = shader.mix(double_line * wear, color, YELLOW_PAINT)
-    return Surface(color, roughness=0.8, specular=0.3, glow=_lamplit(shader, color))
+    return Surface(color, roughness=0.85, specular=0.15, glow=_lamplit(shader, color))
 
 
 def _slabs(shader: Shader, place: Socket, length: float, width: float) -> Socket:

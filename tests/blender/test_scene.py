@@ -9,7 +9,18 @@ from support import close_to, python
 from cityloom import api
 from cityloom.scene import city as scene_city
 
-KINDS = ("objects", "meshes", "materials", "node_groups", "collections", "cameras", "lights", "worlds", "images")
+KINDS = (
+    "objects",
+    "meshes",
+    "materials",
+    "node_groups",
+    "collections",
+    "cameras",
+    "lights",
+    "curves",
+    "worlds",
+    "images",
+)
 TINY, FULL_DETAIL = {"size": 400}, {"view.detail_distance": 20000}
 
 
@@ -60,7 +71,7 @@ def test_far_away_a_few_stand_ins_cover_the_wall_that_the_windows_did(scene):
 def test_the_time_of_day_and_the_haze_reach_the_scene(scene):
     api.generate("metropolis", TINY)
     by_day = bpy.data.lights["Sun"].energy, scene["cityloom_haze_density"]
-    api.generate(None, {"view.time": "night", "view.haze": 1})
+    api.generate(None, {"view.hour": 22, "view.haze": 1})
     assert bpy.data.lights["Sun"].energy < by_day[0] / 10 and scene["cityloom_night"] == 1
     assert scene["cityloom_haze_density"] == pytest.approx(2 * by_day[1])
 
@@ -73,7 +84,7 @@ def test_meshes_are_valid(scene):
 def test_generating_again_leaves_no_trace_of_the_cities_between(scene):
     api.generate("metropolis", TINY)
     first = contents()
-    api.generate("manhattan", TINY | {"seed": 5, "view.time": "night"})
+    api.generate("manhattan", TINY | {"seed": 5, "view.hour": 22})
     assert orphans() == []
     api.generate("metropolis", TINY)
     assert contents() == first

@@ -70,7 +70,7 @@ def test_annotations_become_controls():
         ("depth", "Size", 3, (-1, 9), True),
         ("count", "Size", 1, ("1", "2"), False),
         ("roof", "Roof", "hip", ("flat", "hip"), False),
-        ("tiles", "Roof", "#aa0000", "color", False),
+        ("tiles", "Roof", "#aa0000", "colour", False),
     ]
 
 

@@ -12,8 +12,8 @@ from cityloom.core.settings import Settings
 
 
 def test_text_is_read_as_the_type_of_its_setting():
-    settings = schema.updated(Settings(), {"seed": "7", "streets.density": " 1.5 ", "view.time": "dusk"})
-    assert (settings.seed, settings.streets.density, settings.view.time) == (7, 1.5, "dusk")
+    settings = schema.updated(Settings(), {"seed": "7", "streets.density": " 1.5 ", "terrain.biome": "hills"})
+    assert (settings.seed, settings.streets.density, settings.terrain.biome) == (7, 1.5, "hills")
     assert type(settings.seed) is int
 
 
@@ -29,7 +29,8 @@ def test_text_is_read_as_the_type_of_its_setting():
         ("size", None, "size must be a number"),
         ("seed", 1.5, "seed must be a whole number"),
         ("seed", True, "seed must be a whole number"),
-        ("view.time", "noon", "one of day, dusk, night"),
+        ("water.shape", "sea", "one of coast, island, lakes"),
+        ("view.light_color", "red", "a colour such as"),
         ("heightmap.file", 3, "must be text"),
     ],
 )

@@ -42,7 +42,7 @@ def component_split(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shape
     components, aligned = _components(frame, call, selectors, faces, owners), _is_aligned(call)
     geometry, are_faces = frame.shapes.geometry, word_of(call.arguments[0]) == "f"
     has_walls = are_faces and (not isinstance(geometry, Profile) or geometry.solid)
-    corners = of_walls(faces, owners) if has_walls and frame.context.program.reads_corners else {}
+    corners = of_walls(faces, owners) if has_walls and select in frame.context.program.cornered_steps else {}
 
     for selection, chosen in zip(select.selections, components.dealt(selectors, call), strict=True):
         if not len(chosen) or selection.discards:
