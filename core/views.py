@@ -10,6 +10,7 @@ from .walks import best_walk
 
 HALF_FRAME = 18 * 9 / 16  # millimetres from the middle of the sensor to its top
 SUN_FROM_VIEW = np.radians(112)  # from the side and a little behind, which shows a lit and a shaded face of each tower
+SUN_LEEWAY = np.radians([0, -12, 12, -24, 24])  # for it to shine down a street
 
 
 @dataclass(frozen=True)
@@ -60,8 +61,7 @@ def stage_city(design: Design) -> Staging:
     distance = max(size * 0.62, tallest * 3.6)
     skyline = above_ground(centre - ahead * distance, level + 25, 45)
     summit = float(design.ground.heights.on(land.ground.axis).values.max()) + tallest
-    sun = azimuth + SUN_FROM_VIEW
-    walk, exposure = best_walk(design, sun)
+    walk, sun, exposure = best_walk(design, azimuth + np.outer([1, -1], SUN_FROM_VIEW + SUN_LEEWAY).ravel())
     street = Shot(
         walk[0], float(bearing(walk[min(4, len(walk) - 1)] - walk[0])) + 0.06, lens=24, shift=0.15, exposure=exposure
     )
