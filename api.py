@@ -7,22 +7,20 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import bpy
 
-from . import preferences, properties
+from . import properties, workflow
 from .core import schema
+from .core.design import Design, Draft
 from .core.errors import CityloomError
 from .core.formats import landscape
 from .core.formats.files import check_output, replacing
 from .core.formats.plan import street_pieces, write_plan
 from .core.formats.streetmap import write_map
-from .core.pipeline import Clock, Design, Inputs, Pipeline
-from .core.presets import load_preset, parse_preset
-from .core.settings import Landscape, Picture, Settings
-from .core.stats import city_counts, report, rule_output
-from .core.streets.statistics import as_networkx, street_figures
-from .kits import load_kit
+from .core.pipeline import Clock
+from .core.presets import parse_preset
+from .core.settings import STAGES, Landscape, Picture
+from .core.streets.statistics import as_networkx
 from .scene import city as scene_city
 from .scene import output
-from .scene.inputs import ground_mesh, read_exr
 from .scene.ownership import FINGERPRINT, SETTINGS, find_city
 
 if TYPE_CHECKING:
@@ -31,16 +29,21 @@ if TYPE_CHECKING:
 __all__ = ["City", "CityloomError", "export_terrain", "generate", "remove", "render"]
 
 _Path: TypeAlias = str | os.PathLike[str]
-_pipeline = Pipeline()
 
 
 class City:
     """A city as `generate` made it."""
 
-    def __init__(self, design: Design, stats: dict[str, Any]) -> None:
-        self._design = design
+    def __init__(self, draft: Draft, stats: dict[str, Any]) -> None:
+        self._draft = draft
         self.stats = stats
         """Seconds by stage, counts, street figures and warnings, as `--stats` writes them."""
+
+    @property
+    def _design(self) -> Design:
+        if not isinstance(self._draft, Design):
+            raise CityloomError("This city stops before its buildings. Generate it whole to write it out.")
+        return self._draft
 
     def write_plan(self, path: _Path) -> None:
         """Write streets, blocks, lots, buildings and water to a GeoJSON file."""
@@ -67,38 +70,25 @@ def generate(
     settings: Mapping[str, object] | None = None,
     *,
     scene: bpy.types.Scene | None = None,
+    until: str = STAGES[-1],
     progress: Callable[[str, float], None] | None = None,
 ) -> City:
     """Make a city in `scene`, by default the current one, in place of any city that it has.
 
     The settings are those of `preset`, a name or a file, or without one those that the scene's sidebar holds;
     `settings` changes some of them by key. `progress` is called with a stage's name and the share that is done.
+    The scene's controls are honoured. `until` is the last stage to show: terrain, streets or buildings.
     On a CityloomError the scene is as it was.
     """
     scene = scene or bpy.context.scene
-    properties.register()
-    chosen = properties.read(scene) if preset is None else load_preset(preset)
-    chosen = schema.updated(chosen, settings or {})
-    files = {
-        key: _absolute(str(value))
-        for key, declared, value in schema.walk(chosen)
-        if declared.unit == schema.FILE and value
-    }
-    chosen = schema.updated(chosen, files)
-    clock = Clock(progress)
-    design = _design(scene, chosen, clock)
-    with clock.stage("scene"):
-        faces = scene_city.show_city(scene, design)
-        for layer in scene.view_layers:
-            layer.update()
+    request, clock = workflow.prepare(scene, workflow.chosen_settings(scene, preset, settings)), Clock(progress)
+    scene_city.check_replaceable(scene)
+    draft = workflow.compute(request, clock, until)
+    stats = workflow.show(scene, request, draft, clock)
     if preset is not None:
         properties.show_preset(scene, str(preset))
-    properties.store(scene, chosen)
-    clock.report("scene", 1)
-    stats = report(clock.seconds, city_counts(design, faces), design.warnings())
-    return City(
-        design, stats | rule_output(design.buildings) | {"streets": street_figures(design.roads.centre_lines()[0])}
-    )
+    properties.store(scene, request.settings)
+    return City(draft, stats)
 
 
 def render(
@@ -133,7 +123,8 @@ def export_terrain(
     for written in (target, *landscape.companions(target).values()):
         if written.resolve() in inputs:
             raise CityloomError(f"{written}: the city is made from this file, so it is not written over.")
-    design = _design(scene, settings, Clock())
+    design = workflow.compute(workflow.prepare(scene, settings), Clock())
+    assert isinstance(design, Design)
     if design.fingerprint() != city.get(FINGERPRINT):
         raise CityloomError("What the city was made from has changed since. Generate it again, then export.")
     landscape.write_landscape(design, target, side)
@@ -141,23 +132,11 @@ def export_terrain(
 
 def remove(*, scene: bpy.types.Scene | None = None) -> bool:
     """Remove the scene's city, and nothing of the artist's. Returns whether there was one."""
-    _pipeline.forget()
+    with workflow.working:
+        workflow.pipeline.forget()
     return scene_city.clear(scene or bpy.context.scene)
 
 
-def _design(scene: bpy.types.Scene, settings: Settings, clock: Clock) -> Design:
-    with clock.stage("kit"):
-        kit = load_kit(*preferences.kit_of(settings.buildings))
-    with clock.stage("terrain"):
-        ground = ground_mesh(scene, settings.terrain.object) if settings.terrain.object else None
-    return _pipeline.design(settings, kit, clock, Inputs(ground, read_exr))
-
-
-def _absolute(path: _Path) -> Path:
-    """Also from Blender's `//` paths, which start at the .blend file."""
-    return Path(bpy.path.abspath(os.fspath(path))).expanduser().absolute()
-
-
 def _output(path: _Path, *suffixes: str) -> Path:
-    check_output(_absolute(path), suffixes)
-    return _absolute(path)
+    check_output(target := workflow.absolute(path), suffixes)
+    return target

@@ -14,7 +14,7 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-SOURCES = ("__init__.py", "api.py", "cli.py", "preferences.py", "properties.py", "rule_controls.py", "LICENSE")
+SOURCES = (*sorted({path.name for path in ROOT.glob("*.py")} - {"build.py", "run.py"}), "LICENSE")
 FOLDERS = ("commands", "core", "kits", "operators", "panels", "presets", "scene")
 # networkx is plain Python, so its one wheel serves both.
 # numpy is Blender's own: 1.24 in Blender 4.2, which rules out newer scipy and shapely for Python 3.11.

@@ -1,8 +1,11 @@
 """The add-on's preferences."""
 
+from collections.abc import Callable
 from typing import Any
 
 import bpy
+
+drawers: list[Callable[[bpy.types.UILayout], None]] = []  # of what else belongs on this page
 
 
 class Preferences(bpy.types.AddonPreferences):
@@ -23,6 +26,8 @@ class Preferences(bpy.types.AddonPreferences):
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.prop(self, "own_kits")
         self.layout.prop(self, "frame_city")
+        for draw in drawers:
+            draw(self.layout)
 
 
 def frames_city(context: bpy.types.Context) -> bool:

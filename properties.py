@@ -3,9 +3,9 @@
 import math
 import re
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields, is_dataclass
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import bpy
@@ -23,6 +23,11 @@ DIGITS = 6
 _LABELS = {"tensor": "Tensor Field", "lsystem": "L-System", "paths": "Old-World Roads"}
 _LIVE = ("hour", "light_color", "haze")  # these act at once, without generating
 _classes: list[type] = []
+guide_drawers: list[Callable[[bpy.types.Scene], None]] = []  # told when the guides are switched
+
+
+def relative_paths() -> set[str]:
+    return {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 
 
 def color_levels(text: str) -> list[float]:
@@ -33,7 +38,7 @@ def color_text(levels: Iterable[float]) -> str:
     return "#" + "".join(f"{round(level * 255):02x}" for level in levels)
 
 
-def _kit_names(_group: Any, _context: Any, _text: str) -> list[str]:
+def kit_names(_group: Any, _context: Any, _text: str) -> list[str]:
     from .kits import kit_folders
 
     return list(kit_folders(preferences.own_kits()))
@@ -59,17 +64,18 @@ def _property(name: str, declared: schema.Setting) -> Any:
         common["default"] = color_levels(str(declared.default))
         return bpy.props.FloatVectorProperty(subtype="COLOR_GAMMA", min=0, max=1, **common)
     if declared.unit == schema.KIT:
-        return bpy.props.StringProperty(search=_kit_names, **common)
+        return bpy.props.StringProperty(search=kit_names, **common)
     if declared.choices:
         return bpy.props.EnumProperty(
             items=[(choice, _LABELS.get(choice, choice.title()), "") for choice in declared.choices], **common
         )
     if declared.unit == schema.FILE:
-        relative = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
-        return bpy.props.StringProperty(subtype="FILE_PATH", **common | {"options": relative})
-    if declared.unit == schema.OBJECT:
+        return bpy.props.StringProperty(subtype="FILE_PATH", **common | {"options": relative_paths()})
+    if declared.unit in schema.DATA_BLOCKS:
         del common["default"]
-        return bpy.props.PointerProperty(type=bpy.types.Object, **common)
+        return bpy.props.PointerProperty(
+            type=bpy.types.Object if declared.unit == schema.OBJECT else bpy.types.Collection, **common
+        )
     if isinstance(declared.default, str | bool):
         return (bpy.props.StringProperty if isinstance(declared.default, str) else bpy.props.BoolProperty)(**common)
     assert declared.limits
@@ -110,7 +116,7 @@ def read(scene: bpy.types.Scene) -> Settings:
     values = {}
     for key, declared, _, owner, name in _slots(scene, Settings()):
         value = getattr(owner, name)
-        if declared.unit == schema.OBJECT:
+        if declared.unit in schema.DATA_BLOCKS:
             value = value.name if value else ""
         elif declared.unit == schema.COLOR:
             value = color_text(value)
@@ -123,12 +129,12 @@ def read(scene: bpy.types.Scene) -> Settings:
 def store(scene: bpy.types.Scene, settings: Settings, keep: tuple[str, ...] = ()) -> None:
     """Write every setting but those in `keep`. Defaults are written too, so a later change to one changes no file."""
     for key, declared, value, owner, name in _slots(scene, settings):
-        if declared.unit == schema.OBJECT:
-            value = scene.objects.get(value)
+        if declared.unit in schema.DATA_BLOCKS:
+            value = (scene.objects if declared.unit == schema.OBJECT else bpy.data.collections).get(value)
         elif declared.unit == schema.COLOR:
             value = color_levels(str(value))  # type: ignore[assignment]
         # A path relative to the .blend file stays relative.
-        unchanged_path = declared.unit == schema.FILE and bpy.path.abspath(getattr(owner, name)) == value
+        unchanged_path = declared.unit in (schema.FILE, schema.KIT) and bpy.path.abspath(getattr(owner, name)) == value
         if key not in keep and not unchanged_path:
             setattr(owner, name, math.radians(float(value)) if declared.unit == schema.DEGREES else value)
     scene.cityloom.format_version = FORMAT_VERSION
@@ -140,7 +146,11 @@ def apply_preset(scene: bpy.types.Scene, preset: str) -> None:
     kept = (
         key
         for key, declared, value in schema.walk(settings)
-        if (key in ("seed", "size") or key.startswith("heightmap.") or declared.unit in (schema.FILE, schema.OBJECT))
+        if (
+            key in ("seed", "size", "streets.drawn")
+            or key.startswith("heightmap.")
+            or declared.unit in (schema.FILE, *schema.DATA_BLOCKS)
+        )
         and value == declared.default
     )
     store(scene, settings, tuple(kept))
@@ -150,6 +160,37 @@ def show_preset(scene: bpy.types.Scene, preset: str) -> None:
     """Name a shipped preset in the sidebar. This applies it, so store the settings afterwards."""
     if preset in preset_names():
         scene.cityloom.preset = preset
+
+
+def _show_guides(own: bpy.types.PropertyGroup, _: bpy.types.Context) -> None:
+    for draw in guide_drawers:
+        draw(own.id_data)
+
+
+def _show_constraints(own: bpy.types.PropertyGroup, _: bpy.types.Context) -> None:
+    for part in own.id_data.objects:
+        if (
+            part.cityloom.role in ("direction", "radial", "centre", "waypoint", "outline")
+            and part.name in own.id_data.view_layers[0].objects
+        ):
+            part.hide_set(not own.show_constraints, view_layer=own.id_data.view_layers[0])
+
+
+def _switches() -> dict[str, Any]:
+    """How the artist works, which is no part of the city."""
+    switch = partial(bpy.props.BoolProperty, options=set())
+    return {
+        "live_update": switch(name="Live Update", description="Follow every edit and setting without Generate"),
+        "show_guides": switch(
+            name="Guides", description="Draw the field that streets follow as crosses", update=_show_guides
+        ),
+        "show_constraints": switch(
+            name="Constraints",
+            description="Show constraints, centre, waypoints and outline",
+            default=True,
+            update=_show_constraints,
+        ),
+    }
 
 
 def register() -> None:
@@ -166,7 +207,9 @@ def register() -> None:
         update=lambda self, _: apply_preset(self.id_data, self.preset),
     )
     version = bpy.props.IntProperty(options={"HIDDEN"})
-    bpy.types.Scene.cityloom = bpy.props.PointerProperty(type=_group(Settings(), preset=preset, format_version=version))
+    bpy.types.Scene.cityloom = bpy.props.PointerProperty(
+        type=_group(Settings(), preset=preset, format_version=version, **_switches())
+    )
     before_module_exit(unregister)
 
 

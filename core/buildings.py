@@ -1,19 +1,16 @@
-"""The building stage: handing the lots to the grammar."""
-
-from collections.abc import Callable
+"""The lots as the grammar starts from them."""
 
 import numpy as np
 
 from . import keyed
 from .arrays import Floats, Ints, dot, left_of, unit
-from .cga import Model, Program, Side, StartShapes, derive, typed_attributes
+from .cga import Program, Side, StartShapes, typed_attributes
 from .cga.attributes import Control, controls, parse_assignments
 from .districts import NAMES
 from .errors import CityloomError
 from .geometry.clipping import simplified
 from .geometry.insets import rectangles
 from .geometry.ragged import Rings
-from .kit import Kit
 from .lots.parcels import Lots
 from .zoning import BLOCK, TOWER, Zoning
 
@@ -32,9 +29,7 @@ SET_BY_CITY = (
 )
 
 
-def build_lots(
-    lots: Lots, zoning: Zoning, rules: Program, kit: Kit, texts: str, progress: Callable[[float], None]
-) -> Model:
+def start_shapes(lots: Lots, zoning: Zoning) -> StartShapes:
     outlines = _for_facades(lots.outlines)
     first = outlines.starts
     drop_left, drop_right = ((lots.levels - outlines.points[first + end, 2]).clip(0) for end in (0, 1))
@@ -44,8 +39,7 @@ def build_lots(
     party_walls = (sided.reduce(np.logical_or, abuts & (sided.labels == side)) for side in (Side.LEFT, Side.RIGHT))
     zone = NAMES[lots.districts], zoning.uses, zoning.heights, zoning.front_widths
     attributes = dict(zip(SET_BY_CITY, (*zone, _depths(sided), *party_walls, drop_left, drop_right), strict=True))
-    start = given_attributes(StartShapes(sided, lots.levels, zoning.keys, attributes), rules, texts)
-    return derive(rules, start, kit.modules, progress=progress)
+    return StartShapes(sided, lots.levels, zoning.keys, attributes)
 
 
 def given_attributes(lots: StartShapes, rules: Program, texts: str) -> StartShapes:

@@ -98,3 +98,15 @@ def _park_paths(parks: Rings) -> tuple[Rings, Floats]:
     aside: Floats = left_of(ways[path]) * PATH_WIDTH / 2
     spokes = np.stack([near - aside, far - aside, far + aside, near + aside], axis=1)
     return Rings.regular(np.concatenate([circles, spokes])), centres
+
+
+def bare_ground(terrain: Terrain, roads: Roads | None) -> Ground:
+    """Before there are lots, or even roads."""
+    nothing, axis = Rings.unlabelled(np.empty((0, 3)), np.empty(0, int)), terrain.heights[0].axis
+    if roads:
+        none = np.empty(0)
+        return make_ground(terrain, roads, Lots(nothing, none, none, none, none, nothing, nothing, nothing))
+    blank = np.zeros((len(axis), len(axis)))
+    return Ground(
+        terrain.heights, blank[1:, 1:] > 0, Grid(axis, blank + 1e5), Grid(axis, blank), nothing, np.empty((0, 2))
+    )

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import shapely
 from scipy import ndimage
 
 from . import keyed
 from .arrays import Bools, Floats, Geometries, norm, smoothstep
+from .edits.inputs import UNEDITED_LAND, LandEdits, Outline
 from .errors import CityloomError
 from .formats.rasters import ImageReader, open_raster
 from .geometry.grid import Grid, blurred
@@ -41,7 +43,12 @@ class LandUse:
 
 
 def plan_land_use(
-    seed: int, terrain: Terrain, settings: LandSettings, people: PopulationSettings, read_exr: ImageReader | None = None
+    seed: int,
+    terrain: Terrain,
+    settings: LandSettings,
+    people: PopulationSettings,
+    edits: LandEdits = UNEDITED_LAND,
+    read_exr: ImageReader | None = None,
 ) -> LandUse:
     size, key = terrain.size, keyed.key_of(seed, "land use")
     axis = np.linspace(-size / 2, size / 2, min(round(size / CELL), MAX_CELLS) + 1)
@@ -50,6 +57,9 @@ def plan_land_use(
     ground = Grid(axis, ndimage.gaussian_filter(heights.values - above_water.values * wet, 18 / cell, mode="nearest"))
     steep = ground.slopes() > settings.max_slope
     obstructed = _obstruction(settings.obstruction, axis, read_exr)
+    nodes = ground.nodes()
+    if edits.obstructions:
+        obstructed |= edits.obstructions.darkness(nodes) > 0.5
     if terrain.draping:
         obstructed |= terrain.draping.covered.on(axis).values < 1
     shore_distance = _distance_to(wet, cell)
@@ -58,18 +68,21 @@ def plan_land_use(
     given = _laid_over(people.image, axis, read_exr) if people.image else None
 
     empty = np.zeros_like(wet) if given is None else given < SPARSEST
-    patches, _ = ndimage.label((obstacle_distance > 15) & ~empty)
+    outlined = np.ones_like(wet) if not edits.outlines else _inside(edits.outlines, nodes)
+    patches, _ = ndimage.label((obstacle_distance > 15) & ~empty & outlined)
     areas = np.bincount(patches.ravel(), minlength=2)[1:] * cell**2
     if areas.max() < SMALLEST_SITE:
         raise CityloomError(
             f"There is nowhere to build: a town needs {SMALLEST_SITE / 1e4:g} ha of open land in one piece, and the "
             f"largest is {areas.max() / 1e4:.1f} ha. {wet.mean():.0%} of the land is water, {steep.mean():.0%} is "
             f"steeper than land.max_slope and {obstructed.mean():.0%} is obstructed."
-            + (given is not None)
-            * f" {empty.mean():.0%} is black in population.image."
+            + (given is not None) * f" {empty.mean():.0%} is black in population.image."
+            + bool(edits.outlines) * f" {1 - outlined.mean():.0%} is outside the city's outline."
         )
-    site, nodes = patches == areas.argmax() + 1, ground.nodes()
-    if settings.find_centre:
+    site = patches == areas.argmax() + 1
+    if edits.centre:
+        centre = np.clip(edits.centre, -size / 2, size / 2)
+    elif settings.find_centre:
         cost = _centre_costs(nodes, site, obstacle_distance, shore_distance, ground)
         centre = nodes[site][(cost if given is None else cost - 5 * given)[site].argmin()]
     else:
@@ -79,6 +92,13 @@ def plan_land_use(
     hamlets = _hamlets(key, ground, centre, np.minimum(shore_distance, free_distance), obstacle_distance, people)
     for hamlet in hamlets:
         population = np.maximum(population, HAMLET * (1 - smoothstep(0, HAMLET_RADIUS, norm(nodes - hamlet))))
+    wanted = np.zeros_like(wet)  # by the artist, even in the square's corners
+    if edits.outlines:
+        population, wanted = np.maximum(population, 2 * SPARSEST) * outlined, outlined
+    if edits.population:
+        change = blurred(edits.population.balance(nodes), 1.5)
+        population = population + np.where(change > 0, 1 - population, population * 1.05) * change
+        population, wanted = population.clip(0, 1), wanted | (change > 0.2)
     bell = np.exp(-((offsets / size / (settings.spread_x, settings.spread_y)) ** 2).sum(axis=-1) / 2)
     if not ((patches > 0) & (population > SPARSEST)).any():
         raise CityloomError(
@@ -94,7 +114,7 @@ def plan_land_use(
         Grid(axis, free_distance),
         Grid(axis, -obstructed.astype(float)).areas_below(-0.1),
         Grid(axis, population),
-        Grid(axis, _outskirts(nodes / (size / 2), population, bell, wobble, patches > 0)),
+        Grid(axis, _outskirts(nodes / (size / 2), population, bell, wobble, patches > 0, wanted)),
         Grid(axis, bell * smoothstep(0, 0.4, population)),
     )
 
@@ -128,6 +148,11 @@ def _hamlets(
             last = nodes.reshape(-1, 2)[scores.argmax()]
             hamlets.append((float(last[0]), float(last[1])))
     return hamlets
+
+
+def _inside(outlines: tuple[Outline, ...], nodes: Floats) -> Bools:
+    area = shapely.union_all(shapely.make_valid([shapely.Polygon(outline) for outline in outlines]))
+    return np.asarray(shapely.contains_xy(area, nodes[..., 0], nodes[..., 1]))
 
 
 def _distance_to(marked: Bools, cell: float) -> Floats:
@@ -170,9 +195,10 @@ def _placed_centre(settings: LandSettings, size: float) -> Floats:
     return centre
 
 
-def _outskirts(nodes: Floats, population: Floats, bell: Floats, wobble: Floats, site: Bools) -> Floats:
+def _outskirts(nodes: Floats, population: Floats, bell: Floats, wobble: Floats, site: Bools, wanted: Bools) -> Floats:
     """The town, rounded off where it would reach the square's corners, and ranked by area from its centre outward."""
     roundness = (np.abs(nodes) ** 4).sum(axis=-1) ** 0.25 + 0.04 * wobble
+    roundness = np.where(wanted, np.minimum(roundness, 0.95), roundness)
     beyond = np.maximum(roundness, np.where(population < SPARSEST, 1.2 - 0.2 * population / SPARSEST, 0))
     # The bell breaks the ties of an evenly painted picture.
     remoteness = 0.3 * smoothstep(0.6, 1.0, roundness) - population - 0.02 * bell**0.1

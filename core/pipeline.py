@@ -4,27 +4,36 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from hashlib import blake2b
-from pathlib import Path
+from functools import partial
 from typing import Any, TypeAlias, TypeVar
 
-from .buildings import build_lots, given_attributes, specimen_lots
-from .cga import Model, Program, load_rules
-from .countryside import Cover, cover_land
+import numpy as np
+
+from .buildings import given_attributes, specimen_lots
+from .cga import Model, derive
+from .countryside import cover_land
+from .design import Design, Draft
+from .edits.inputs import Edits, Recipe
+from .edits.orders import give_orders
+from .edits.own_models import with_models, with_props
+from .edits.record import Record
+from .edits.siting import site_edits
+from .edits.streets import StreetPlan, keeps_locks, street_notes, with_obstacles, without_intruders
+from .edits.workbench import KitLoader, Workbench
+from .errors import CityloomError
 from .formats.files import file_stamp
 from .formats.rasters import ImageReader
-from .geometry.mesh import Instances
-from .ground import Ground, make_ground
+from .ground import bare_ground, make_ground
 from .kit import Kit
 from .landuse import LandUse, plan_land_use
-from .lots.parcels import Lots, make_lots
+from .lots.parcels import make_lots
 from .props import place_props
 from .roads.layout import Roads, lay_roads
 from .settings import Settings
 from .streets.planning import Patterns, plan_streets
 from .terrain.draping import GroundMesh
 from .terrain.landscape import Terrain, draped_terrain, make_terrain
-from .zoning import Zoning, zone_lots
+from .zoning import zone_lots
 
 Result = TypeVar("Result")
 # Called with the name of the stage at work and the share of the whole that is done.
@@ -51,38 +60,8 @@ class Inputs:
 
     ground: GroundMesh | None = None
     read_exr: ImageReader | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Design:
-    """A whole city, not yet in any scene."""
-
-    settings: Settings
-    kit: Kit
-    terrain: Terrain
-    land: LandUse
-    roads: Roads
-    lots: Lots
-    zoning: Zoning
-    buildings: Model
-    ground: Ground
-    cover: Cover
-    props: tuple[Instances, ...]
-
-    def fingerprint(self) -> str:
-        """Differs between cities whose land or earthworks do."""
-        return blake2b(self.ground.heights[0].values.round(1).tobytes(), digest_size=8).hexdigest()
-
-    def warnings(self) -> list[str]:
-        notes = [*self.terrain.warnings, *self.buildings.warnings]
-        water, is_made_up = self.settings.water, not (self.settings.heightmap.file or self.terrain.draping)
-        if water.river and not is_made_up:
-            notes.append("water.river is only cut into made-up land, and is left out here.")
-        if is_made_up and water.level and not len(self.terrain.water):
-            notes.append("water.level makes no water: the land is too flat for a lake, or the lake too small.")
-        if not len(self.buildings.footprints):
-            notes.append("No lot got a building.")
-        return notes
+    edits: Edits = field(default_factory=Edits)
+    load_kit: KitLoader | None = None  # for the edits that name another
 
 
 @dataclass
@@ -91,6 +70,7 @@ class Clock:
 
     progress: Progress | None = None
     seconds: dict[str, float] = field(default_factory=dict)
+    ran: list[str] = field(default_factory=list)  # the stages that were stale
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
@@ -109,65 +89,124 @@ class Pipeline:
     """Remembers the last result of each step. Settings compare by value, and results of other steps by identity."""
 
     def __init__(self) -> None:
-        self._last: dict[Callable[..., Any], tuple[tuple[Any, ...], Any]] = {}
+        self._last: dict[object, tuple[tuple[Any, ...], Any]] = {}
+        self._bench, self._runs = Workbench(), 0
 
     def forget(self) -> None:
-        self._last.clear()
+        self._last, self._bench = {}, Workbench()
 
-    def _cached(self, step: Callable[..., Result], *inputs: Any, files: tuple[str, ...] = (), **unkeyed: Any) -> Result:
+    def _cached(
+        self, step: Callable[..., Result], *inputs: Any, files: tuple[str, ...] = (), slot: str = "", **tools: Any
+    ) -> Result:
         """`step(*inputs)`, run again only if they, or the files that it reads, have changed."""
-        key = (*inputs, *map(file_stamp, files))
-        if step not in self._last or self._last[step][0] != key:
-            self._last.pop(step, None)  # first, so that two cities are never held at once
-            self._last[step] = key, step(*inputs, **unkeyed)
-        result: Result = self._last[step][1]
+        key, place = (*inputs, *map(file_stamp, files)), (step, slot)
+        if place not in self._last or self._last[place][0] != key:
+            self._last.pop(place, None)  # first, so that two cities are never held at once
+            self._last[place], self._runs = (key, step(*inputs, **tools)), self._runs + 1
+        result: Result = self._last[place][1]
         return result
 
-    def _rules(self, name: str, style: str) -> Program:
-        """Read again if the file has changed, or any that it imported last time."""
-        last = self._last.get(load_rules)
-        return self._cached(load_rules, Path(name), style, files=(name, *map(str, last[1].imported if last else ())))
+    @contextmanager
+    def _stage(self, clock: Clock, name: str) -> Iterator[None]:
+        before = self._runs
+        with clock.stage(name):
+            yield
+        clock.ran += [name] * (self._runs > before and name not in clock.ran)
+
+    def one_building(self, record: Record, lot: int, load_kit: KitLoader) -> Model:
+        if record.recipe_of[lot] < 0:
+            raise CityloomError("The rules have built nothing on this lot.")
+        recipe = record.recipes[record.recipe_of[lot]]
+        rules = self._bench.rules(recipe, load_kit)
+        start = given_attributes(record.start.take(np.array([lot])), rules, recipe.attributes)
+        return derive(rules, start, load_kit(recipe.kit, "").modules, recipe.start or None)
+
+    def terrain(self, settings: Settings, clock: Clock, inputs: Inputs) -> Terrain:
+        with self._stage(clock, "terrain"):
+            if inputs.ground:
+                return self._cached(draped_terrain, settings.size, inputs.ground)
+            groups = settings.terrain, settings.water, settings.heightmap, settings.erosion
+            files = (settings.heightmap.file,)
+            return self._cached(
+                make_terrain, settings.seed, settings.size, *groups, files=files, read_exr=inputs.read_exr
+            )
+
+    def land(self, settings: Settings, clock: Clock, inputs: Inputs) -> tuple[Terrain, LandUse]:
+        terrain, seed, cached = self.terrain(settings, clock, inputs), settings.seed, self._cached
+        with self._stage(clock, "land use"):
+            pictures, given = (
+                (settings.land.obstruction, settings.population.image),
+                (settings.land, settings.population),
+            )
+            return terrain, cached(
+                plan_land_use, seed, terrain, *given, inputs.edits.land, files=pictures, read_exr=inputs.read_exr
+            )
+
+    def streets(self, settings: Settings, land: LandUse, clock: Clock, inputs: Inputs) -> StreetPlan:
+        """Planned as if nothing were locked, and again round the locks only if that plan would break one."""
+        edits, locks = inputs.edits.streets, [edit.lock for edit in inputs.edits.buildings if edit.lock]
+        patterns = Patterns(settings.field, settings.lsystem, settings.voronoi, settings.paths)
+        given = settings.streets, patterns, settings.roads, settings.bridges
+        with self._stage(clock, "streets"):
+            graph = self._cached(plan_streets, settings.seed, land, *given, edits._replace(locked=(), kept_clear=()))
+            edits = edits._replace(
+                locked=tuple(dict.fromkeys((*edits.locked, *(street for lock in locks for street in lock.streets)))),
+                kept_clear=(*edits.kept_clear, *(lock.outline for lock in locks)),
+            )
+            if (edits.drawn and settings.streets.drawn == "alone") or keeps_locks(graph, edits):
+                return StreetPlan(graph, land)
+            land = self._cached(with_obstacles, land, edits.kept_clear)
+            graph = self._cached(plan_streets, settings.seed, land, *given, edits, slot="locked")
+            return StreetPlan(self._cached(without_intruders, graph, edits), land)
+
+    def _roads(
+        self, settings: Settings, terrain: Terrain, land: LandUse, clock: Clock, inputs: Inputs
+    ) -> tuple[Roads, list[str]]:
+        plan = self.streets(settings, land, clock, inputs)
+        with self._stage(clock, "roads"):
+            roads = self._cached(
+                lay_roads, settings.seed, plan.graph, terrain, plan.land, settings.streets, settings.bridges
+            )
+            return roads, self._cached(street_notes, roads.graph, inputs.edits.streets, settings.streets)
+
+    def draft(self, settings: Settings, kit: Kit, with_roads: bool, clock: Clock, inputs: Inputs) -> Draft:
+        terrain, land = self.land(settings, clock, inputs)
+        roads, notes = self._roads(settings, terrain, land, clock, inputs) if with_roads else (None, [])
+        with self._stage(clock, "ground"):
+            ground = self._cached(bare_ground, terrain, roads)
+            cover = self._cached(
+                cover_land, settings.seed, terrain, ground, settings.props.woods, settings.props.fields
+            )
+        return Draft(settings, kit, terrain, land, roads, ground, cover, tuple(notes))
 
     def design(self, settings: Settings, kit: Kit, clock: Clock | None = None, inputs: Inputs | None = None) -> Design:
         clock, inputs, seed, cached = clock or Clock(), inputs or Inputs(), settings.seed, self._cached
+        edits, own = inputs.edits, settings.buildings
+        load_kit: KitLoader = inputs.load_kit or (lambda *_: kit)
         # Read first, so that a fault in the user's rules shows at once.
-        rule_file = settings.buildings.rules
-        rules = self._rules(rule_file, settings.buildings.style) if rule_file else kit.rules
-        given_attributes(specimen_lots(20, 30, 1, 1), rules, settings.buildings.attributes)
-        with clock.stage("terrain"):
-            if inputs.ground:
-                terrain = cached(draped_terrain, settings.size, inputs.ground)
-            else:
-                groups = settings.terrain, settings.water, settings.heightmap, settings.erosion
-                terrain = cached(
-                    make_terrain, seed, settings.size, *groups, inputs.read_exr, files=(settings.heightmap.file,)
-                )
-        with clock.stage("land use"):
-            pictures = settings.land.obstruction, settings.population.image
-            land = cached(
-                plan_land_use, seed, terrain, settings.land, settings.population, inputs.read_exr, files=pictures
+        usual = Recipe(own.kit, own.rules, own.style, own.attributes)
+        given_attributes(specimen_lots(20, 30, 1, 1), self._bench.rules(usual, load_kit), own.attributes)
+        terrain, land = self.land(settings, clock, inputs)
+        roads, notes = self._roads(settings, terrain, land, clock, inputs)
+        with self._stage(clock, "lots"):
+            lots = cached(make_lots, seed, terrain, land, roads, settings.lots, settings.districts, edits.districts)
+            locks = tuple(edit.lock[:2] for edit in edits.buildings if edit.lock)
+            sited = cached(site_edits, seed, lots, roads, land, locks, edits.groups)
+        with self._stage(clock, "buildings"):
+            zoning = cached(zone_lots, seed, land, roads.graph, sited.lots, own, edits.heights)
+            orders = cached(give_orders, sited, zoning, usual, edits.groups, edits.buildings)
+            recipes = {recipe: self._bench.rules(recipe, load_kit) for recipe in orders.recipes}
+            model = self._bench.build(
+                orders.start, recipes, orders.recipe_of, kit.modules, partial(clock.report, "buildings")
             )
-        with clock.stage("streets"):
-            patterns = Patterns(settings.field, settings.lsystem, settings.voronoi, settings.paths)
-            graph = cached(plan_streets, seed, land, settings.streets, patterns, settings.roads, settings.bridges)
-        with clock.stage("roads"):
-            roads = cached(lay_roads, seed, graph, terrain, land, settings.streets, settings.bridges)
-        with clock.stage("lots"):
-            lots = cached(make_lots, seed, terrain, land, roads, settings.lots, settings.districts)
-        with clock.stage("buildings"):
-            zoning = cached(zone_lots, seed, land, roads.graph, lots, settings.buildings)
-            buildings = cached(
-                build_lots,
-                lots,
-                zoning,
-                rules,
-                kit,
-                settings.buildings.attributes,
-                progress=lambda share: clock.report("buildings", share),
-            )
-        with clock.stage("ground"):
-            ground = cached(make_ground, terrain, roads, lots)
+            buildings = cached(with_models, model, sited, orders, edits.groups)
+        with self._stage(clock, "ground"):
+            ground = cached(make_ground, terrain, roads, sited.lots)
             cover = cached(cover_land, seed, terrain, ground, settings.props.woods, settings.props.fields)
-        with clock.stage("props"):
-            props = cached(place_props, seed, terrain, roads, ground, cover, kit, settings.props)
-        return Design(settings, kit, terrain, land, roads, lots, zoning, buildings, ground, cover, props)
+        with self._stage(clock, "props"):
+            furnished = cached(with_props, kit, edits.trees, edits.lamps)
+            props = cached(place_props, seed, terrain, roads, ground, cover, furnished, settings.props)
+        lost = [f"'{name}' has lost its lot, and is kept until it has one again." for name in orders.lost]
+        return Design(
+            settings, kit, terrain, land, roads, ground, cover, (*notes, *lost), sited.lots, orders, buildings, props
+        )

@@ -13,6 +13,8 @@ Group = TypeVar("Group")
 Default = TypeVar("Default", bool, int, float, str)
 
 METRES, DEGREES, SHARE, FILE, OBJECT, COLOR, KIT = "m", "°", "share", "file", "object", "colour", "kit"
+COLLECTION = "collection"
+DATA_BLOCKS = (OBJECT, COLLECTION)  # these settings name something in one .blend file
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .schema import COLOR, DEGREES, FILE, KIT, METRES, OBJECT, SHARE, setting
+from .schema import COLLECTION, COLOR, DEGREES, FILE, KIT, METRES, OBJECT, SHARE, setting
 
 # Stored in preset files and .blend files. Raise it, and add a migration, when a key changes its meaning.
 FORMAT_VERSION = 1
@@ -13,6 +13,7 @@ GENERATORS = ("tensor", "lsystem", "voronoi", "paths")
 TIMES = {"day": 16.0, "dusk": 18.1, "night": 22.0}  # and their hours
 VIEWS = ("aerial", "skyline", "street", "top")
 TOURS = ("turntable", "walk")  # cameras that move
+STAGES = ("terrain", "streets", "buildings")  # that generating can stop after
 ENGINES = ("eevee", "cycles")
 
 
@@ -117,6 +118,11 @@ class StreetSettings:
     fill: str = setting("tensor", "What fills the cells between the main roads", choices=(*GENERATORS, "none"))
     core: str = setting("same", "What fills the innermost cells instead", choices=("same", *GENERATORS, "none"))
     edge: str = setting("same", "What fills the outermost cells instead", choices=("same", *GENERATORS, "none"))
+    drawn: str = setting(
+        "among",
+        "What drawn streets are: some among the generated ones, the main roads that are filled in, or all there are",
+        choices=("among", "skeleton", "alone"),
+    )
     core_share: float = setting(0.2, "Share of the town that counts as its core", (0, 1), SHARE)
     edge_share: float = setting(0.35, "Share of the town that counts as its edge", (0, 1), SHARE)
     density: float = setting(1.0, "Divides all three spacings: 2 gives twice as many streets", (0.25, 2))
@@ -231,6 +237,8 @@ class PropSettings:
     bench_spacing: float = setting(55.0, "Distance between benches and bins; 0 places none", (0, 300), METRES)
     traffic_lights: bool = setting(True, "Put traffic lights where larger streets cross")
     parked_cars: float = setting(0.45, "Share of the kerbside spaces that hold a car", (0, 1), SHARE)
+    trees: str = setting("", "A collection of your own trees, to plant in place of the kit's", unit=COLLECTION)
+    lamps: str = setting("", "A collection of your own lamps, which reach out along -Y", unit=COLLECTION)
     woods: float = setting(0.3, "Share of the open land near the town that is wooded", (0, 1), SHARE)
     fields: float = setting(0.85, "Share of the level, unwooded land that is farmed", (0, 1), SHARE)
 

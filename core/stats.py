@@ -4,8 +4,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .cga import Model
-from .pipeline import Design
+from .design import Design, Draft
+from .pipeline import Clock
 from .roads.spans import Structure
+from .streets.statistics import street_figures
 
 
 def model_counts(model: Model) -> dict[str, int]:
@@ -16,19 +18,22 @@ def model_counts(model: Model) -> dict[str, int]:
     }
 
 
-def city_counts(design: Design, faces: int) -> dict[str, int]:
-    counts, props = model_counts(design.buildings), sum(map(len, design.props))
-    return counts | {
-        "instances": counts["instances"] + props,
-        "faces": faces,
-        "props": props,
-        "streets": len(design.roads.graph),
-        **{
-            f"{kind.name.lower()}s": len(design.roads.courses(kind)[0]) for kind in (Structure.BRIDGE, Structure.TUNNEL)
-        },
-        "blocks": len(design.lots.blocks),
-        "lots": len(design.lots) + len(design.lots.parks),
-    }
+def city_stats(draft: Draft, faces: int, clock: Clock) -> dict[str, Any]:
+    counts, more = (
+        {"buildings": 0, "instances": 0, "faces": faces, "streets": 0},
+        dict[str, Any](reports={}, printed=[]),
+    )
+    if roads := draft.roads:
+        counts["streets"], more["streets"] = len(roads.graph), street_figures(roads.centre_lines()[0])
+        counts |= {
+            f"{kind.name.lower()}s": len(roads.courses(kind)[0]) for kind in (Structure.BRIDGE, Structure.TUNNEL)
+        }
+    if isinstance(draft, Design):
+        own, props, lots = model_counts(draft.buildings), sum(map(len, draft.props)), draft.lots
+        counts |= {"buildings": own["buildings"], "instances": own["instances"] + props, "props": props}
+        counts |= {"blocks": len(lots.blocks), "lots": len(lots) + len(lots.parks)}
+        more |= rule_output(draft.buildings)
+    return report(clock.seconds, counts, draft.warnings()) | more | {"ran": clock.ran}
 
 
 def report(seconds: Mapping[str, float], counts: Mapping[str, int], warnings: Iterable[str]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from . import keyed
 from .arrays import Bools, Floats, as_complex, as_points, smoothstep
+from .edits.inputs import Constraint
 from .geometry.grid import Grid, blurred
 from .landuse import LandUse
 from .noise import fractal_noise
@@ -53,12 +54,23 @@ Basis = GridBasis | RadialBasis
 class TensorStreets:
     """Traces arterials, streets and lanes in turn, each evenly between those before."""
 
-    def __init__(self, site: Site, settings: FieldSettings) -> None:
+    def __init__(self, site: Site, settings: FieldSettings, constraints: Sequence[Constraint] = ()) -> None:
         angle = site.settings.angle
         bases = scatter_bases(site.key, site.land, angle, settings)
-        self.site, self.tracer = site, Tracer(tensor_field(site.key, site.land, bases, angle, settings), settings.step)
-        self.hubs = [basis.centre for basis in bases if isinstance(basis, RadialBasis)]
+        self.field = tensor_field(site.key, site.land, bases, angle, settings, constraints)
+        self.site, self.tracer = site, Tracer(self.field, settings.step)
+        hubs = (basis.centre for basis in bases if isinstance(basis, RadialBasis))
+        self.hubs = [hub for hub in hubs if all(abs(hub - complex(*c.place)) > c.outer for c in constraints)]
+        self.hubs += [complex(*c.place) for c in constraints if c.is_radial and c.outer > 2 * PLAZA_RADIUS]
         self._known: set[int] = set()
+
+    def crosses(self, count: int = 44) -> Floats:
+        """The field as pairs of strokes, with shape (strokes, 2, 2), on a grid over the land that is not water."""
+        land = self.site.land
+        places = Grid((np.arange(count) + 0.5 - count / 2) * land.size / count, np.empty(0)).nodes().reshape(-1, 2)
+        places = places[land.shore_distance.at(places) > 0]
+        arms = np.sqrt(_normalised(self.field.at(places)))[:, None] * [0.36, 0.24j] * land.size / count
+        return as_points(as_complex(places)[:, None, None] + arms[..., None] * [-1, 1]).reshape(-1, 2, 2)
 
     def main_roads(self, drawn: Sequence[Stroke]) -> list[Stroke]:
         return self._plazas(True) + self._traced(drawn, StreetClass.ARTERIAL, True)
@@ -111,8 +123,15 @@ def scatter_bases(key: np.uint64, land: LandUse, angle: float, settings: FieldSe
     return bases
 
 
-def tensor_field(key: np.uint64, land: LandUse, bases: list[Basis], angle: float, settings: FieldSettings) -> Grid:
-    """The main grid, overlaid by the bases, then bent by the land and by noise."""
+def tensor_field(
+    key: np.uint64,
+    land: LandUse,
+    bases: list[Basis],
+    angle: float,
+    settings: FieldSettings,
+    constraints: Sequence[Constraint] = (),
+) -> Grid:
+    """The main grid, overlaid by the bases, bent by the land, overruled by the artist, and stirred by noise."""
     ground = land.ground
     places = ground.axis[None, :] + 1j * ground.axis[:, None]
     tensors = np.full(places.shape, np.exp(2j * np.radians(angle)))
@@ -126,6 +145,11 @@ def tensor_field(key: np.uint64, land: LandUse, bases: list[Basis], angle: float
     inland = blurred(land.shore_distance.gradient(), 45 / ground.cell)
     near_shore = 1 - smoothstep(QUAY_DISTANCE, SHORE_REACH + QUAY_DISTANCE, land.shore_distance.values)
     tensors = _aligned(tensors, inland, settings.shore_alignment * near_shore)
+    # The widest first, so that a small one inside it counts.
+    for is_radial, place, turn, inner, outer in sorted(constraints, key=lambda constraint: -constraint.outer):
+        own = RadialBasis(complex(*place), outer) if is_radial else GridBasis(complex(*place), outer, turn)
+        weight = 1 - smoothstep(min(inner, outer - 1), outer, np.abs(places - own.centre))
+        tensors += (own.tensors(places) - tensors) * weight
     if settings.noise:
         tensors *= np.exp(2j * np.radians(settings.noise) * fractal_noise(key, ground.axis, settings.noise_size / 2))
     return Grid(ground.axis, blurred(tensors, settings.smoothing / ground.cell))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .arrays import Floats, bearing, heading, norm, with_height
-from .pipeline import Design
+from .design import Design
 from .walks import best_walk
 
 HALF_FRAME = 18 * 9 / 16  # millimetres from the middle of the sensor to its top

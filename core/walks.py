@@ -4,9 +4,9 @@ import numpy as np
 import shapely
 
 from .arrays import Bools, Floats, Ints, dot, expand, heading, left_of, norm, unit, with_height
+from .design import Design
 from .geometry.grid import Grid, rasterize
 from .geometry.ragged import Rings
-from .pipeline import Design
 from .roads.spans import Structure
 
 EYE_HEIGHT = 1.7
@@ -21,7 +21,7 @@ def best_walk(design: Design, sun_azimuths: Floats) -> tuple[Floats, float, floa
 
     Also the one of the sun's azimuths that lights it best, and the exposure in stops that makes up for its shade.
     """
-    roads, centre, graph, roofs = design.roads, np.array(design.land.centre), design.roads.graph, _skyline(design)
+    centre, graph, roofs = np.array(design.land.centre), design.roads.graph, _skyline(design)
     street, points, reach, in_tunnel = _stretches(design)
     plan, levels = points[..., :2], points[..., 2]
     ahead, aside = unit(plan[:, 4] - plan[:, 0]), left_of(unit(np.gradient(plan, axis=1)))
@@ -40,7 +40,7 @@ def best_walk(design: Design, sun_azimuths: Floats) -> tuple[Floats, float, floa
         + 2.5 * np.minimum(_typical_lots(design), 4)[street] / 4
         + 4.0 * vistas.max(axis=1).clip(0, 0.4)
         + 1.0 * reach / (STEP * STEPS)
-        + 0.6 * np.minimum(graph.widths[street] / 17, 1)
+        + 1.6 * np.minimum(graph.widths[street] / 17, 1)
         + 0.5 * dot(ahead, unit(centre - plan[:, 0]))
         - 4.0 * norm(plan[:, 0] - centre) / design.settings.size
         - 0.7 * beside(terraces, 5)[..., :5].max(axis=(0, 2)).clip(0, 4)

@@ -7,6 +7,7 @@ import numpy as np
 from . import keyed
 from .arrays import Floats, Keys, smoothstep
 from .districts import District
+from .edits.paint import Painting
 from .landuse import LandUse
 from .lots.parcels import Lots
 from .settings import BuildingSettings
@@ -24,6 +25,7 @@ OWN_USES = {
 SMALLEST_TOWER_LOT = 620.0
 LOWEST_TOWER = 40.0
 LANDMARKS = 3
+PAINTED_FACTOR, HIGHEST_HOUSE = 3.0, 11.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,9 @@ class Zoning:
     keys: Keys
 
 
-def zone_lots(seed: int, land: LandUse, graph: StreetGraph, lots: Lots, settings: BuildingSettings) -> Zoning:
+def zone_lots(
+    seed: int, land: LandUse, graph: StreetGraph, lots: Lots, settings: BuildingSettings, paint: Painting | None = None
+) -> Zoning:
     key = keyed.key_of(seed, settings.seed, "buildings")
     keys, centres, noise = keyed.derive(lots.keys, key), lots.outlines.centres(), settings.height_noise
     bell, street = land.downtown.at(centres), lots.outlines.labels[lots.outlines.starts]
@@ -61,4 +65,8 @@ def zone_lots(seed: int, land: LandUse, graph: StreetGraph, lots: Lots, settings
     towering[landmarks] = np.maximum(towering[landmarks], summits * smoothstep(0, 0.5, bell[landmarks]))
     is_tower &= towering >= np.maximum(LOWEST_TOWER, heights)
     uses[is_tower], heights[is_tower] = TOWER, towering[is_tower]
+    if paint:
+        heights *= PAINTED_FACTOR ** paint.balance(centres)
+        uses[(uses == HOUSE) & (heights > HIGHEST_HOUSE)] = BLOCK
+        uses[has_room] = np.where(heights > LOWEST_TOWER, TOWER, BLOCK)[has_room]
     return Zoning(uses, heights, graph.widths[street], keys)

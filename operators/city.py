@@ -1,96 +1,163 @@
 """Making and removing the scene's city."""
 
 import secrets
+from typing import Any
 
 import bpy
 
-from .. import preferences
+from .. import preferences, properties
 from ..core.errors import CityloomError
+from ..core.settings import STAGES
 from ..scene.ownership import find_city
+from . import live
+from .base import CityOperator, has_city, needs, to_object_mode
+from .jobs import Job
 
 
-def in_object_mode(operator: type[bpy.types.Operator], context: bpy.types.Context) -> bool:
-    if context.mode != "OBJECT":
-        operator.poll_message_set("Switch to Object Mode first")
-    return bool(context.mode == "OBJECT")
+class _Generating(bpy.types.Operator):
+    """From a button it works in the background until Esc; from a script it returns when it is done."""
 
+    # No REGISTER: a panel for redoing would generate again at every touch.
+    bl_options = {"UNDO"}
 
-def has_city(operator: type[bpy.types.Operator], context: bpy.types.Context) -> bool:
-    if find_city(context.scene) is None:
-        operator.poll_message_set("Generate a city first")
-        return False
-    return True
+    def changes(self, context: bpy.types.Context) -> dict[str, object]:
+        return {}
 
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return needs(cls, not context.scene.library, "The scene is linked from another file")
 
-def _generate(operator: bpy.types.Operator, context: bpy.types.Context, changes: dict[str, int]) -> set[str]:
-    from .. import api
-    from ..scene.cameras import camera_for, frame_viewport
+    def _begin(self, context: bpy.types.Context) -> Any:
+        from .. import workflow
 
-    is_first, windows = find_city(context.scene) is None, context.window_manager
-    windows.progress_begin(0, 100)
-    try:
-        city = api.generate(
-            None, changes, scene=context.scene, progress=lambda _, done: windows.progress_update(done * 100)
-        )
-    except CityloomError as error:
-        operator.report({"ERROR"}, str(error))
+        to_object_mode(context)
+        self._changes = self.changes(context)
+        return workflow.prepare(context.scene, workflow.chosen_settings(context.scene, None, self._changes))
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        from .. import workflow
+        from ..core.pipeline import Clock
+
+        try:
+            request, clock = self._begin(context), Clock()
+            live.stop_job()
+            return self._finish(
+                context, request, workflow.compute(request, clock, getattr(self, "until", STAGES[-1])), clock
+            )
+        except CityloomError as error:
+            return self._fail(error)
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        if bpy.app.background:
+            return self.execute(context)
+        try:
+            self._job = Job(self._begin(context), getattr(self, "until", STAGES[-1]))
+        except CityloomError as error:
+            return self._fail(error)
+        self._scene = context.scene.session_uid
+        self._timer = context.window_manager.event_timer_add(0.1, window=context.window)
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        job = self._job
+        if event.type == "ESC" or job.is_stopped or context.scene.session_uid != self._scene:
+            self.cancel(context)
+            self.report({"INFO"}, "Stopped. The city is as it was")
+            return {"CANCELLED"}
+        if event.type != "TIMER":
+            return {"PASS_THROUGH"}
+        context.workspace.status_text_set(f"Generating the city: {job.stage}, {job.done:.0%}. Esc stops.")
+        live.redraw()
+        if not job.is_finished() or live.is_in_hand(ignoring=1):
+            return {"PASS_THROUGH"}
+        self.cancel(context)
+        job.clock.progress = None
+        try:
+            return self._finish(context, job.request, job.outcome.result(), job.clock)
+        except CityloomError as error:
+            return self._fail(error)
+
+    def cancel(self, context: bpy.types.Context) -> None:
+        self._job.stop()
+        context.window_manager.event_timer_remove(self._timer)
+        if context.workspace:
+            context.workspace.status_text_set(None)
+        live.redraw()
+
+    def _fail(self, error: CityloomError) -> set[str]:
+        self.report({"ERROR"}, str(error))
         return {"CANCELLED"}
-    finally:
-        windows.progress_end()
-    if is_first and preferences.frames_city(context) and context.area and context.area.type == "VIEW_3D":
-        frame_viewport(context.space_data, camera_for(context.scene, "aerial"))
-    counts, seconds = city.stats["counts"], city.stats["seconds"]["total"]
-    operator.report({"INFO"}, f"{counts['buildings']:,} buildings on {counts['streets']:,} streets in {seconds:.1f} s")
-    for warning in city.stats["warnings"]:
-        operator.report({"WARNING"}, warning)
-    return {"FINISHED"}
+
+    def _finish(self, context: bpy.types.Context, request: Any, draft: Any, clock: Any) -> set[str]:
+        from .. import workflow
+        from ..scene.cameras import camera_for, frame_viewport
+
+        scene, is_first = context.scene, find_city(context.scene) is None
+        stats = workflow.show(scene, request, draft, clock)
+        # As the sidebar is now, since the artist may have gone on changing it.
+        properties.store(scene, workflow.chosen_settings(scene, None, self._changes))
+        live.note_shown(scene, request)
+        if is_first and preferences.frames_city(context) and context.area and context.area.type == "VIEW_3D":
+            frame_viewport(context.space_data, camera_for(scene, "aerial"))
+        counts = stats["counts"]
+        self.report(
+            {"INFO"},
+            f"{counts['buildings']:,} buildings on {counts['streets']:,} streets in {stats['seconds']['total']:.1f} s",
+        )
+        for warning in stats["warnings"]:
+            self.report({"WARNING"}, warning)
+        return {"FINISHED"}
 
 
-class CITYLOOM_OT_generate(bpy.types.Operator):
-    """Make a city from the settings, in place of the one that the scene has"""
+class CITYLOOM_OT_generate(_Generating):
+    """Make a city from the settings and your edits, in place of the scene's. Only what has changed is worked out"""
 
     bl_idname = "cityloom.generate"
     bl_label = "Generate City"
-    bl_options = {"REGISTER", "UNDO"}
+
+    until: bpy.props.EnumProperty(  # type: ignore[valid-type]
+        name="Until",
+        description="The last stage to show",
+        items=[(stage, stage.title(), "") for stage in STAGES],
+        default=STAGES[-1],
+        options={"SKIP_SAVE"},
+    )
 
     @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return in_object_mode(cls, context)
-
-    def execute(self, context: bpy.types.Context) -> set[str]:
-        return _generate(self, context, {})
+    def description(cls, context: bpy.types.Context, own: Any) -> str:
+        return str(cls.__doc__) if own.until == STAGES[-1] else f"Make the city only as far as its {own.until}"
 
 
-class CITYLOOM_OT_new_seed(bpy.types.Operator):
-    """Make another city from the same settings, with a new random seed"""
+class CITYLOOM_OT_new_seed(_Generating):
+    """Make another city from the same settings. Once you have edited the city, its land stays as it is"""
 
     bl_idname = "cityloom.new_seed"
     bl_label = "Generate City with New Seed"
-    bl_options = {"REGISTER", "UNDO"}
 
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return in_object_mode(cls, context)
-
-    def execute(self, context: bpy.types.Context) -> set[str]:
-        return _generate(
-            self, context, {"seed": (context.scene.cityloom.seed + 1 + secrets.randbelow(99_999)) % 100_000}
+    def changes(self, context: bpy.types.Context) -> dict[str, object]:
+        own, is_edited = context.scene.cityloom, any(part.cityloom.role != "none" for part in context.scene.objects)
+        seeds = (
+            {"streets.seed": own.streets.seed, "buildings.seed": own.buildings.seed}
+            if is_edited
+            else {"seed": own.seed}
         )
+        return {key: (seed + 1 + secrets.randbelow(99_999)) % 100_000 for key, seed in seeds.items()}
 
 
-class CITYLOOM_OT_remove(bpy.types.Operator):
-    """Remove the city. Whatever you added to it stays"""
+class CITYLOOM_OT_remove(CityOperator):
+    """Remove the city. Your controls, and whatever you added to it, stay"""
 
     bl_idname = "cityloom.remove"
     bl_label = "Remove City"
-    bl_options = {"REGISTER", "UNDO"}
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        return in_object_mode(cls, context) and has_city(cls, context)
+        return has_city(cls, context)
 
-    def execute(self, context: bpy.types.Context) -> set[str]:
+    def run(self, context: bpy.types.Context) -> None:
         from .. import api
 
+        to_object_mode(context)
+        live.stop_job()
         api.remove(scene=context.scene)
-        return {"FINISHED"}

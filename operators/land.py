@@ -2,25 +2,21 @@
 
 import bpy
 
-from ..core.errors import CityloomError
 from ..core.settings import Landscape
 from ..scene.ownership import member
-from ..scene.paint import BRUSHES, LAND
+from ..scene.paint import BRUSHES, LAND, start_painting
+from .base import CityOperator, needs, to_object_mode
 
 
 def has_land(operator: type[bpy.types.Operator], context: bpy.types.Context) -> bool:
-    if member(context.scene, LAND) is None:
-        operator.poll_message_set("Generate a city on land of its own first")
-        return False
-    return True
+    return needs(operator, member(context.scene, LAND), "Generate a city on land of its own first")
 
 
-class CITYLOOM_OT_paint_land(bpy.types.Operator):
+class CITYLOOM_OT_paint_land(CityOperator):
     """Paint over the land's automatic layers in Vertex Paint mode. The paint stays when you generate again"""
 
     bl_idname = "cityloom.paint_land"
     bl_label = "Paint City Land"
-    bl_options = {"REGISTER", "UNDO"}
 
     layer: bpy.props.EnumProperty(name="Layer", items=[(name, name.title(), "") for name in BRUSHES])  # type: ignore[valid-type]
 
@@ -28,27 +24,17 @@ class CITYLOOM_OT_paint_land(bpy.types.Operator):
     def poll(cls, context: bpy.types.Context) -> bool:
         return has_land(cls, context)
 
-    def execute(self, context: bpy.types.Context) -> set[str]:
-        land = member(context.scene, LAND)
-        if not land.visible_get():
-            self.report({"ERROR"}, f"'{land.name}' is hidden. Show it to paint it.")
-            return {"CANCELLED"}
-        if context.mode != "OBJECT":
-            bpy.ops.object.mode_set(mode="OBJECT")
-        context.view_layer.objects.active = land
-        bpy.ops.object.mode_set(mode="VERTEX_PAINT")
-        paint = context.tool_settings.vertex_paint
-        shared = getattr(paint, "unified_paint_settings", None) or context.tool_settings.unified_paint_settings
-        for owner in filter(None, (paint.brush, shared)):
-            owner.color = BRUSHES[self.layer]
-        return {"FINISHED"}
+    def run(self, context: bpy.types.Context) -> None:
+        to_object_mode(context)
+        start_painting(context, member(context.scene, LAND), BRUSHES[self.layer])
 
 
-class CITYLOOM_OT_export_terrain(bpy.types.Operator):
+class CITYLOOM_OT_export_terrain(CityOperator):
     """Write the city's land as a 16-bit PNG or RAW heightmap, with its masks and the scale to import it at"""
 
     bl_idname = "cityloom.export_terrain"
     bl_label = "Export City Terrain"
+    bl_options = {"REGISTER"}
 
     filepath: bpy.props.StringProperty(name="File", description="A .png, .r16 or .raw file", subtype="FILE_PATH")  # type: ignore[valid-type]
     filter_glob: bpy.props.StringProperty(default="*.png;*.r16;*.raw", options={"HIDDEN"})  # type: ignore[valid-type]
@@ -70,13 +56,8 @@ class CITYLOOM_OT_export_terrain(bpy.types.Operator):
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def execute(self, context: bpy.types.Context) -> set[str]:
+    def run(self, context: bpy.types.Context) -> None:
         from .. import api
 
-        try:
-            api.export_terrain(self.filepath, resolution=self.resolution, scene=context.scene)
-        except CityloomError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
+        api.export_terrain(self.filepath, resolution=self.resolution, scene=context.scene)
         self.report({"INFO"}, f"Wrote {self.filepath}, its masks and its scale")
-        return {"FINISHED"}

@@ -5,7 +5,7 @@ import bpy
 from ..core.errors import CityloomError
 from ..core.settings import TIMES, TOURS, VIEWS
 from ..scene.ownership import member
-from .city import has_city
+from .base import has_city
 
 
 class CITYLOOM_OT_view(bpy.types.Operator):

@@ -1,6 +1,10 @@
 """What the panels of the City tab share."""
 
+import textwrap
+
 import bpy
+
+CHARACTER_PIXELS = 7.4
 
 
 class CityPanel(bpy.types.Panel):
@@ -18,3 +22,11 @@ def draw_figure(column: bpy.types.UILayout, label: str, figure: str) -> None:
     row = column.split(factor=0.62)
     row.label(text=label)
     row.label(text=figure)
+
+
+def draw_text(layout: bpy.types.UILayout, context: bpy.types.Context, text: str) -> None:
+    """Blender's labels do not wrap."""
+    column = layout.column(align=True)
+    width = int(context.region.width / context.preferences.system.ui_scale / CHARACTER_PIXELS)
+    for line in textwrap.wrap(text.split("\n")[0], max(width, 10)):
+        column.label(text=line, translate=False)

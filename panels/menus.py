@@ -10,12 +10,17 @@ class CITYLOOM_MT_city(bpy.types.Menu):
 
     def draw(self, context: bpy.types.Context) -> None:
         layout = self.layout
+        layout.operator_context = "INVOKE_DEFAULT"
         layout.operator("cityloom.generate", icon="HOME")
         layout.operator("cityloom.new_seed", icon="FILE_REFRESH")
         layout.operator("cityloom.remove", icon="TRASH")
         layout.separator()
+        layout.menu_contents("CITYLOOM_MT_controls")
+        layout.separator()
+        for name in ("edit_streets", "use_as_streets", "pick_building", "lock_street", "lock_area"):
+            layout.operator(f"cityloom.{name}")
+        layout.menu("CITYLOOM_MT_paint", icon="BRUSH_DATA")
         layout.operator_menu_enum("cityloom.paint_land", "layer", icon="BRUSH_DATA")
-        layout.operator_context = "INVOKE_DEFAULT"
         layout.operator("cityloom.export_terrain", icon="EXPORT")
         layout.separator()
         layout.operator("cityloom.reset_view")

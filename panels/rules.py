@@ -1,15 +1,12 @@
 """The rules' own attrs and reports, inside the Buildings panel."""
 
 import json
-import textwrap
 
 import bpy
 
 from .. import rule_controls
 from ..scene.ownership import REPORTS, find_city
-from .base import CityPanel, draw_figure
-
-CHARACTER_PIXELS = 7
+from .base import CityPanel, draw_figure, draw_text
 
 
 class CITYLOOM_PT_attrs(CityPanel):
@@ -22,9 +19,7 @@ class CITYLOOM_PT_attrs(CityPanel):
             rule_controls.refresh_soon()
             return
         if not shown.controls:
-            width = int(context.region.width / context.preferences.system.ui_scale / CHARACTER_PIXELS)
-            for line in textwrap.wrap(shown.error.split("\n")[0] or "The rules have no attrs to set", max(width, 10)):
-                column.label(text=line)
+            draw_text(column, context, shown.error or "The rules have no attrs to set")
         given = rule_controls.given(scene)
         for number, control in enumerate(shown.controls):
             if control.group != group:

@@ -1,37 +1,38 @@
 """The City tab: the main settings first, then a closed panel for each group of the schema."""
 
+import json
 from dataclasses import fields
 
 import bpy
 
-from ..core.settings import TIMES, TOURS, VIEWS, Settings
-from ..scene.ownership import FIGURES, find_city
-from .base import CityPanel, draw_figure
+from ..core.settings import STAGES, TIMES, TOURS, VIEWS, Settings
+from ..operators import live
+from ..operators.jobs import Job
+from ..scene.ownership import FIGURES, WARNINGS, find_city
+from .base import CityPanel, draw_figure, draw_text
+from .directing import CITYLOOM_PT_direct, CITYLOOM_PT_selected
 from .idle import idle_settings
 from .rules import CITYLOOM_PT_attrs, CITYLOOM_PT_reports
 
-GROUPS = {
-    "terrain": "Terrain",
-    "water": "Water",
-    "heightmap": "Heightmap",
-    "erosion": "Erosion",
-    "land": "Site and Centre",
-    "population": "Population",
-    "districts": "Districts",
-    "streets": "Streets",
-    "field": "Tensor Field",
-    "lsystem": "L-System",
-    "voronoi": "Voronoi",
-    "paths": "Old-World Roads",
-    "roads": "Road Surfaces",
-    "bridges": "Bridges and Tunnels",
-    "lots": "Lots",
-    "buildings": "Buildings",
-    "props": "Trees, Fields and Cars",
-    "view": "Light and Detail",
-}
-# The generators' own panels lie inside that of the streets.
-INSIDE_STREETS = ("field", "lsystem", "voronoi", "paths")
+# Each stage's panel holds its first group of settings, and the others lie inside it.
+STAGE_PANELS = (
+    {"terrain": "Terrain", "water": "Water", "heightmap": "Heightmap", "erosion": "Erosion"},
+    {"land": "Land Use", "population": "Population", "districts": "Districts"},
+    {
+        "streets": "Streets",
+        "field": "Tensor Field",
+        "lsystem": "L-System",
+        "voronoi": "Voronoi",
+        "paths": "Old-World Roads",
+        "roads": "Road Surfaces",
+        "bridges": "Bridges and Tunnels",
+    },
+    {"lots": "Lots"},
+    {"buildings": "Buildings"},
+    {"props": "Trees, Fields and Cars"},
+    {"view": "Light and Detail"},
+)
+MOST_NOTES = 4
 FIGURE_LABELS = {
     "street_km": ("Length", "{:.1f} km"),
     "orientation_order": ("Orientation Order", "{:.2f}"),
@@ -48,7 +49,9 @@ class CITYLOOM_PT_city(CityPanel):
 
     def draw(self, context: bpy.types.Context) -> None:
         settings, column = context.scene.cityloom, self.column()
-        column.prop(settings, "preset")
+        presets = column.row(align=True)
+        presets.prop(settings, "preset")
+        presets.menu("CITYLOOM_MT_presets", text="", icon="PRESET")
         seed = column.row(align=True)
         seed.prop(settings, "seed")
         seed.operator("cityloom.new_seed", text="", icon="FILE_REFRESH")
@@ -62,6 +65,29 @@ class CITYLOOM_PT_city(CityPanel):
         actions.scale_y = 1.5
         actions.operator("cityloom.generate", text="Generate", icon="HOME")
         actions.operator("cityloom.remove", text="", icon="TRASH")
+        stages = self.layout.row(align=True)
+        for stage in STAGES[:-1]:
+            stages.operator("cityloom.generate", text=stage.title()).until = stage
+        stages.prop(settings, "live_update", text="Live", toggle=True)
+        if Job.running:
+            self.layout.progress(factor=Job.running.done, text=Job.running.stage.capitalize())
+        for note in _notes(context.scene)[:MOST_NOTES]:
+            box = self.layout.box()
+            box.alert = True
+            draw_text(box, context, note)
+
+
+def _notes(scene: bpy.types.Scene) -> list[str]:
+    city, scale = find_city(scene), scene.unit_settings.scale_length
+    units = [f"Cityloom takes one unit as a metre, but this scene shows it as {scale:g} m."] * (abs(scale - 1) > 1e-6)
+    return [*filter(None, [live.state.error]), *units, *json.loads(city.get(WARNINGS, "[]") if city else "[]")]
+
+
+class CITYLOOM_PT_look(CityPanel):
+    bl_label = "Look"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        settings = context.scene.cityloom
         light = self.layout.column(align=True)
         light.use_property_split = False
         light.prop(settings.view, "hour", text="Time of Day", slider=True)
@@ -90,7 +116,7 @@ class CITYLOOM_PT_figures(CityPanel):
             draw_figure(column, label, form.format(city[FIGURES].get(name, 0)))
 
 
-def _group_panel(group: str, label: str) -> type:
+def _group_panel(group: str, label: str, stage: str) -> type:
     def draw(panel: CityPanel, context: bpy.types.Context) -> None:
         settings, column = context.scene.cityloom, panel.column()
         idle = idle_settings(settings)
@@ -104,13 +130,19 @@ def _group_panel(group: str, label: str) -> type:
             actions.operator("cityloom.export_terrain", text="Export", icon="EXPORT")
 
     members = {"bl_label": label, "bl_options": {"DEFAULT_CLOSED"}, "draw": draw}
-    parent = {"bl_parent_id": "CITYLOOM_PT_streets"} if group in INSIDE_STREETS else {}
-    return type(f"CITYLOOM_PT_{group}", (CityPanel,), members | parent)
+    return type(
+        f"CITYLOOM_PT_{group}",
+        (CityPanel,),
+        members | ({"bl_parent_id": f"CITYLOOM_PT_{stage}"} if group != stage else {}),
+    )
 
 
 PANELS = (
     CITYLOOM_PT_city,
-    *(_group_panel(group, label) for group, label in GROUPS.items()),
+    CITYLOOM_PT_direct,
+    CITYLOOM_PT_selected,
+    CITYLOOM_PT_look,
+    *(_group_panel(group, label, next(iter(groups))) for groups in STAGE_PANELS for group, label in groups.items()),
     CITYLOOM_PT_attrs,
     CITYLOOM_PT_reports,
     CITYLOOM_PT_figures,

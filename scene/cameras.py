@@ -32,7 +32,11 @@ def add_camera(workshop: Workshop, collection: bpy.types.Collection, view: str, 
 
 def remember_poses(collection: bpy.types.Collection) -> None:
     for camera in (part for part in collection.objects if part.type == "CAMERA"):
-        camera[POSE] = [*camera.location, *camera.rotation_euler, camera.data.lens]
+        camera[POSE] = pose_of(camera)
+
+
+def pose_of(camera: bpy.types.Object) -> list[float]:
+    return [*camera.location, *camera.rotation_euler, camera.data.lens]
 
 
 def reset_cameras(scene: bpy.types.Scene) -> None:
@@ -53,11 +57,14 @@ def camera_for(scene: bpy.types.Scene, view: str) -> bpy.types.Object:
 def frame_viewport(space: bpy.types.SpaceView3D, camera: bpy.types.Object) -> None:
     """Look at the city from where a camera does, see far enough for it, and preview it in its own light."""
     space.clip_start, space.clip_end = max(space.clip_start, 1.0), max(space.clip_end, FAR)
-    view, rotation = space.region_3d, camera.rotation_euler.to_quaternion()
+    place, rotation, _ = (
+        camera.parent.matrix_basis @ camera.matrix_basis if camera.parent else camera.matrix_basis
+    ).decompose()
+    view = space.region_3d
     sight = rotation @ Vector((0, 0, -1))
     view.view_perspective, view.view_rotation = "PERSP", rotation
     view.view_distance = abs(camera.location.z / min(sight.z, -0.2)) * 0.7
-    view.view_location = camera.location + sight * (view.view_distance + 5)  # in front of the camera's own outline
+    view.view_location = place + sight * (view.view_distance + 5)  # in front of the camera's own outline
     space.shading.use_scene_lights = space.shading.use_scene_world = True
 
 

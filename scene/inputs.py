@@ -4,6 +4,7 @@ from pathlib import Path
 
 import bpy
 import numpy as np
+from mathutils import Matrix
 
 from ..core.arrays import Floats
 from ..core.errors import CityloomError, did_you_mean
@@ -14,7 +15,7 @@ from .ownership import find_city, members
 _EXR_MARK = b"v/1\x01"
 
 
-def ground_mesh(scene: bpy.types.Scene, name: str) -> GroundMesh:
+def ground_mesh(scene: bpy.types.Scene, name: str, to_origin: Matrix) -> GroundMesh:
     """The named object with its modifiers applied, which is left as it is."""
     ground, city = scene.objects.get(name), find_city(scene)
     if ground is None:
@@ -38,7 +39,7 @@ def ground_mesh(scene: bpy.types.Scene, name: str) -> GroundMesh:
     points, triangles = np.empty((len(mesh.vertices), 3), np.float32), np.empty((len(mesh.loop_triangles), 3), np.int32)
     mesh.attributes["position"].data.foreach_get("vector", points.ravel())
     mesh.loop_triangles.foreach_get("vertices", triangles.ravel())
-    placement = np.array(evaluated.matrix_world)
+    placement = np.array(to_origin @ evaluated.matrix_world)
     evaluated.to_mesh_clear()
     if not np.isfinite(points).all():
         raise CityloomError(f"The ground '{name}' has vertices whose position is not a number.")

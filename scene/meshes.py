@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 
 from ..core import keyed
-from ..core.arrays import Floats, starts_of
+from ..core.arrays import Floats, Ints, starts_of
 from ..core.colors import linear_rgba
 from ..core.geometry.mesh import Instances, Mesh, Module
 from ..core.geometry.panels import MOST_TILES, panels_of
@@ -26,15 +26,19 @@ def _write(mesh: bpy.types.Mesh, name: str, kind: str, domain: str, values: Floa
     attribute.data.foreach_set(_FIELDS.get(kind, "value"), flat)
 
 
+def write_faces(target: bpy.types.Mesh, points: Floats, corners: Ints, counts: Ints) -> None:
+    target.vertices.add(len(points))
+    target.loops.add(len(corners))
+    target.polygons.add(len(counts))
+    target.polygons.foreach_set("loop_start", starts_of(counts).astype(np.int32))
+    _write(target, "position", "FLOAT_VECTOR", "POINT", points)
+    _write(target, ".corner_vert", "INT", "CORNER", corners)
+
+
 def write_mesh(target: bpy.types.Mesh, mesh: Mesh, material: Callable[[str], bpy.types.Material]) -> None:
     if not len(mesh.counts):
         return
-    target.vertices.add(len(mesh.points))
-    target.loops.add(len(mesh.corners))
-    target.polygons.add(len(mesh.counts))
-    target.polygons.foreach_set("loop_start", starts_of(mesh.counts).astype(np.int32))
-    _write(target, "position", "FLOAT_VECTOR", "POINT", mesh.points)
-    _write(target, ".corner_vert", "INT", "CORNER", mesh.corners)
+    write_faces(target, mesh.points, mesh.corners, mesh.counts)
     _write(target, "material_index", "INT", "FACE", mesh.material_index)
     _write(target, COLOR, "FLOAT_COLOR", "FACE", linear_rgba(mesh.colors))
     for name, uvs in sorted(mesh.uv_maps.items(), key=lambda item: item[0] != "UVMap"):

@@ -14,6 +14,8 @@ from . import compat
 TAG, MEMBERS, CITY = "cityloom_role", "cityloom_members", "city"
 FINGERPRINT = "cityloom_fingerprint"
 FIGURES = "cityloom_street_figures"
+RECORD, OFFSET = "cityloom_record", "cityloom_offset"  # its lots and streets, and where they lie from its origin
+WARNINGS = "cityloom_warnings"
 REPORTS = "cityloom_reports"  # as JSON, since a report's name may be longer than a property's
 SETTINGS = "cityloom_settings"  # those that a city was made with, as a preset file holds them
 
@@ -23,6 +25,7 @@ class Workshop:
 
     def __init__(self) -> None:
         self.made: list[bpy.types.ID] = []
+        self.adopted: list[bpy.types.ID] = []  # from the earlier city
 
     def new(self, blocks: bpy.types.bpy_prop_collection, name: str, *arguments: Any, role: str = "part") -> Any:
         block = blocks.new(name, *arguments)
@@ -50,15 +53,22 @@ class Workshop:
         collection.objects.link(made)
         return made
 
-    def collection(self, name: str, parent: bpy.types.Collection) -> Any:
-        made = self.new(bpy.data.collections, name)
+    def adopt(self, block: bpy.types.ID, collection: bpy.types.Collection) -> None:
+        self.adopted.append(block)
+        if isinstance(block, bpy.types.Object):
+            collection.objects.link(block)
+
+    def collection(self, name: str, parent: bpy.types.Collection, role: str = "part") -> Any:
+        made = self.new(bpy.data.collections, name, role=role)
         parent.children.link(made)
         return made
 
     def enrol(self, city: bpy.types.Collection) -> None:
         kinds = (bpy.types.Object, bpy.types.Collection, bpy.types.World)
         city[MEMBERS] = {
-            str(n): block for n, block in enumerate(self.made) if isinstance(block, kinds) and block != city
+            str(n): block
+            for n, block in enumerate((*self.made, *self.adopted))
+            if isinstance(block, kinds) and block != city
         }
 
     def discard(self) -> None:
@@ -80,9 +90,19 @@ def member(scene: bpy.types.Scene, role: str) -> Any:
     return next((block for block in members(city) if block.get(TAG) == role), None) if city else None
 
 
-def remove_city(city: bpy.types.Collection, scene: bpy.types.Scene) -> None:
+def is_shared(city: bpy.types.Collection, scene: bpy.types.Scene) -> bool:
+    """As after making a linked copy of a scene."""
+    return any(other != scene and city in other.collection.children_recursive for other in bpy.data.scenes)
+
+
+def remove_city(city: bpy.types.Collection, scene: bpy.types.Scene, spared: Iterable[bpy.types.ID] = ()) -> None:
     """Remove the city, but nothing that the artist added to it or still uses."""
-    own = {city, *members(city)}
+    if is_shared(city, scene):
+        for parent in (scene.collection, *scene.collection.children_recursive):
+            if city in parent.children.values():
+                parent.children.unlink(city)
+        return
+    own = {city, *members(city)} - set(spared)
     for collection in (block for block in own if isinstance(block, bpy.types.Collection)):
         _rehome(collection.objects, scene.collection.objects, own)
         _rehome(collection.children, scene.collection.children, own)

@@ -21,3 +21,13 @@ def addon(scene):
     scene.cityloom.size = 400
     yield
     cityloom.unregister()
+
+
+@pytest.fixture
+def town(addon):
+    """A level grid city, generated."""
+    from directing import PLAIN
+
+    from cityloom import api
+
+    return api.generate("metropolis", PLAIN)._design

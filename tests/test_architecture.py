@@ -14,13 +14,16 @@ RANKS = {
     "scene": 2,
     "preferences": 2,
     "properties": 3,
+    "own_presets": 3,
+    "control_properties": 4,
     "rule_controls": 4,
-    "api": 4,
-    "operators": 5,
-    "commands": 5,
-    "panels": 6,
-    "cli": 6,
-    "__init__": 7,
+    "workflow": 5,
+    "api": 6,
+    "operators": 7,
+    "commands": 7,
+    "panels": 8,
+    "cli": 8,
+    "__init__": 9,
 }
 SOURCES = sorted(path for part in RANKS for path in (*ROOT.glob(f"{part}.py"), *ROOT.glob(f"{part}/**/*.py")))
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))

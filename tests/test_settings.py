@@ -22,7 +22,16 @@ BASE = {
 HEIGHTMAP = {"heightmap.file": "slope.png", "heightmap.height_max": 20}
 PIPELINE = Pipeline()
 # These are tried in tests/blender.
-NEED_A_SCENE = ("terrain.object", "view.hour", "view.light_color", "view.haze", "view.detail_distance")
+NEED_A_SCENE = (
+    "streets.drawn",
+    "props.trees",
+    "props.lamps",
+    "terrain.object",
+    "view.hour",
+    "view.light_color",
+    "view.haze",
+    "view.detail_distance",
+)
 KEYS = list(schema.as_values(Settings()))
 RIDGE = {"heightmap.file": "ridge.tif", "size": 900}
 TILES = {"terrain.biome": "mountains"}

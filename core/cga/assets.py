@@ -72,6 +72,10 @@ class Assets(ChainMap[str, Module]):
         self.kit = kit
         self._names: dict[Path, str | CityloomError] = {}
 
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return tuple(self._names)
+
     def named(self, name: str, place: Place) -> str | None:
         """What a module or mesh file is called here, if it exists."""
         if name in self.kit:

@@ -58,7 +58,7 @@ def derive(
     if failures:
         empty = sum(count for _, count in failures)
         warnings.append(f"{empty} of {len(lots)} lots are left empty. The first error: {failures[0][0]}")
-    return assemble(outputs, warnings, shared.modules)
+    return assemble(outputs, warnings, shared.modules, bool(failures))
 
 
 def _in_chunks(

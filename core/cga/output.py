@@ -1,7 +1,9 @@
 """Collecting finished shapes: modules as instance tables, everything else as one mesh."""
 
+from collections import ChainMap
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -9,6 +11,7 @@ import shapely
 from ..arrays import Floats, Geometries, Ints, dot, unit
 from ..geometry.mesh import INHERIT, TEXTURED, Instances, Mesh, Module, euler_angles, merge_instances
 from ..geometry.ragged import Rings
+from .assets import Assets
 from .faces import TINY, Plane, real_faces
 from .limits import MAX_PRINTED
 from .materials import COLOR, MATERIAL, TEXTURE
@@ -29,9 +32,12 @@ class Model:
     footprint_lots: Ints
     heights: Floats  # of each building above its lot
     warnings: tuple[str, ...]
-    modules: Mapping[str, Module]  # the kit's, and the files that were inserted
+    modules: ChainMap[str, Module]  # the files that were inserted, and then the kit's
     reports: dict[str, dict[str, float]]  # the count and the sum of each
     printed: tuple[str, ...]
+    face_lots: Ints
+    files: tuple[Path, ...]  # the meshes that were read
+    has_failures: bool
 
 
 class Output:
@@ -41,6 +47,7 @@ class Output:
         self.modules, self.strings, self.levels = modules, strings, levels
         self.count = 0
         self.meshes: list[Mesh] = []
+        self.face_lots: list[Ints] = []
         self.instances: list[Instances] = []
         self.tops = levels.copy()
         self.reports: Mapping[str, Floats] = {}
@@ -67,7 +74,8 @@ class Output:
         self.meshes.append(
             Mesh.of_faces(faces, material, np.broadcast_to(shapes.state[COLOR], len(shapes))[owners], uv_maps)
         )
-        _raise_to(self.tops, shapes.lot[owners], faces)
+        self.face_lots.append(shapes.lot[owners])
+        _raise_to(self.tops, self.face_lots[-1], faces)
         self.count += len(faces)
 
     def _add_instances(self, shapes: Shapes, name: str, material: str) -> None:
@@ -86,7 +94,7 @@ class Output:
         # A module without inheriting faces looks the same in any material, and needs only one table.
         material = material if INHERIT in module.mesh.materials else ""
         self.instances.append(
-            Instances(name, material, positions.astype(np.float32), rotations, scales, colors, shapes.key)
+            Instances(name, material, positions.astype(np.float32), rotations, scales, colors, shapes.key, shapes.lot)
         )
         self.count += len(shapes)
 
@@ -152,7 +160,7 @@ def _uvs(shapes: Shapes, faces: Rings, owners: Ints) -> Floats:
     return np.asarray((flat.points - low[faces.run]) / np.maximum(high - low, TINY)[faces.run])
 
 
-def assemble(outputs: list[tuple[Ints, Output]], warnings: list[str], modules: Mapping[str, Module]) -> Model:
+def assemble(outputs: list[tuple[Ints, Output]], warnings: list[str], modules: Assets, has_failures: bool) -> Model:
     """One model from the outputs of chunks, each given with the numbers of its lots."""
     footprints, lots, heights = [np.empty(0, object)], [np.empty(0, int)], [np.empty(0)]
     reports: dict[str, Floats] = {}
@@ -164,7 +172,9 @@ def assemble(outputs: list[tuple[Ints, Output]], warnings: list[str], modules: M
         heights.append((output.tops - output.levels)[lot])
     return Model(
         Mesh.join([mesh for _, output in outputs for mesh in output.meshes]),
-        merge_instances([table for _, output in outputs for table in output.instances]),
+        merge_instances(
+            [replace(table, lots=numbers[table.lots]) for numbers, output in outputs for table in output.instances]
+        ),
         np.concatenate(footprints),
         np.concatenate(lots),
         np.concatenate(heights),
@@ -172,4 +182,7 @@ def assemble(outputs: list[tuple[Ints, Output]], warnings: list[str], modules: M
         modules,
         {key: {"count": int(count), "sum": round(float(total), 6)} for key, (count, total) in sorted(reports.items())},
         tuple(line for _, output in outputs for line in output.printed)[:MAX_PRINTED],
+        np.concatenate([lots[0], *(numbers[lot] for numbers, output in outputs for lot in output.face_lots)]),
+        modules.files,
+        has_failures,
     )

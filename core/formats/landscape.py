@@ -9,9 +9,9 @@ import numpy as np
 from PIL import Image
 
 from ..arrays import Floats
+from ..design import Design
 from ..errors import CityloomError
 from ..geometry.grid import Grid
-from ..pipeline import Design
 from ..terrain.erosion import Masks
 from .files import check_output, replacing
 

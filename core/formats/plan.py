@@ -9,10 +9,10 @@ import numpy as np
 import shapely
 
 from ..arrays import Floats, Geometries, best_in_group
+from ..design import Design
 from ..districts import NAMES
 from ..geography import metres_per_degree
 from ..geometry.ragged import Lines
-from ..pipeline import Design
 from ..roads.spans import Structure
 from ..streets.graph import StreetClass
 from .files import write_text

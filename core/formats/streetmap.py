@@ -7,9 +7,9 @@ import shapely
 from PIL import Image, ImageDraw
 
 from ..arrays import Floats
+from ..design import Design
 from ..districts import District
 from ..geometry.ragged import Rings
-from ..pipeline import Design
 from ..roads.spans import Structure
 from ..roads.surfaces import road_footprints, roadway_faces
 from ..streets.graph import StreetClass

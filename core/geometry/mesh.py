@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Keys, starts_of
-from ..colors import WHITE
+from ..arrays import Bools, Floats, Ints, Keys, starts_of
+from ..colors import TINTED, WHITE, channels, pack
 from .ragged import Rings
 
 # A module's faces of this material take the material of the shape that the module is put into.
 INHERIT = "inherit"
 # The name of a material that shows a picture is this, followed by the file's path.
 TEXTURED = "texture:"
+_COLUMNS = ("positions", "rotations", "scales", "colors", "keys", "lots")
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,9 +99,32 @@ class Instances:
     scales: Floats
     colors: Ints
     keys: Keys
+    lots: Ints = field(default_factory=lambda: np.empty(0, int))  # of each, if they are parts of buildings
 
     def __len__(self) -> int:
         return len(self.positions)
+
+    def where(self, chosen: Bools) -> "Instances":
+        if chosen.all():
+            return self
+        rows = np.flatnonzero(chosen)
+        columns = (getattr(self, name) for name in _COLUMNS)
+        return Instances(
+            self.module, self.material, *(column.take(rows, axis=0) if len(column) else column for column in columns)
+        )
+
+    def realised(self, module: Mesh) -> Mesh:
+        """A module's mesh at every placement, in the placement's colour and material."""
+        product = channels(module.colors)[None] / 255 * channels(self.colors)[:, None] / 255
+        return Mesh(
+            self.transformed(module.points).reshape(-1, 3),
+            (module.corners + np.arange(len(self))[:, None] * len(module.points)).ravel(),
+            np.tile(module.counts, len(self)),
+            tuple(self.material if name == INHERIT else name for name in module.materials),
+            np.tile(module.material_index, len(self)),
+            np.where(module.colors >= TINTED, pack(*product.transpose(2, 0, 1)), module.colors).ravel(),
+            {name: np.tile(uvs, (len(self), 1)) for name, uvs in module.uv_maps.items()},
+        )
 
     def transformed(self, points: Floats) -> Floats:
         """A module's points at every placement, with shape (instances, points, 3)."""
@@ -113,9 +137,10 @@ def merge_instances(tables: Sequence[Instances]) -> tuple[Instances, ...]:
     groups: dict[tuple[str, str], list[Instances]] = {}
     for table in filter(len, tables):
         groups.setdefault((table.module, table.material), []).append(table)
-    columns = ("positions", "rotations", "scales", "colors", "keys")
     return tuple(
-        Instances(*names, *(np.concatenate([getattr(table, column) for table in group]) for column in columns))
+        Instances(*names, *(np.concatenate([getattr(table, column) for table in group]) for column in _COLUMNS))
+        if len(group) > 1
+        else group[0]
         for names, group in sorted(groups.items())
     )
 

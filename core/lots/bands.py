@@ -149,10 +149,12 @@ def _parted(lots: Rings, edges: Rings) -> tuple[Rings, Ints]:
     cut, parents = cut.take(largest).without_repeats(0.005), np.flatnonzero(is_cut)[parents[largest]]
     whole = is_sound & ~is_cut
     fit = cut.counts > 2
-    return Rings.join([lots.take(whole), _like(cut, lots, parents).take(fit)]), np.r_[kept[whole], kept[parents[fit]]]
+    return Rings.join([lots.take(whole), labelled_like(cut, lots, parents).take(fit)]), np.r_[
+        kept[whole], kept[parents[fit]]
+    ]
 
 
-def _like(cut: Rings, lots: Rings, parents: Ints) -> Rings:
+def labelled_like(cut: Rings, lots: Rings, parents: Ints, tolerance: float = 0.01) -> Rings:
     """Cut outlines with the heights and labels of the edges of their parents that they lie on."""
     slots = lots.starts[parents, None] + np.minimum(
         np.arange(lots.counts[parents].max(initial=1)), lots.counts[parents, None] - 1
@@ -166,5 +168,7 @@ def _like(cut: Rings, lots: Rings, parents: Ints) -> Rings:
     ).clip(0, 1)
     heights = lots.points[edge, 2] + lots.edges[edge, 2] * share
     return Rings(
-        with_height(cut.points, heights), cut.counts, np.where(gaps.min(axis=1) < 0.01, lots.labels[edge], NO_LABEL)
+        with_height(cut.points, heights),
+        cut.counts,
+        np.where(gaps.min(axis=1) < tolerance, lots.labels[edge], NO_LABEL),
     )

@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 from .. import keyed
 from ..arrays import Bools, Floats, Ints, Keys, best_in_group, expand, left_of, norm, smoothstep, unit
 from ..districts import ORDINARY, District, block_districts, street_districts
+from ..edits.paint import UNPAINTED, Painting
 from ..geometry.grid import Grid, rasterize
 from ..geometry.ragged import Rings
 from ..landuse import SPARSEST, LandUse
@@ -54,7 +55,13 @@ class Lots:
 
 
 def make_lots(
-    seed: int, terrain: Terrain, land: LandUse, roads: Roads, settings: LotSettings, shares: DistrictSettings
+    seed: int,
+    terrain: Terrain,
+    land: LandUse,
+    roads: Roads,
+    settings: LotSettings,
+    shares: DistrictSettings,
+    paint: Painting | None = None,
 ) -> Lots:
     key = keyed.key_of(seed, "lots")
     edges = _valid(roads.land_edges())
@@ -66,6 +73,11 @@ def make_lots(
         edges.areas > 0
     ]
     allotted[edges.areas > 0] = block_districts(key, land, blocks, is_usable, shares)
+    if paint:
+        # A hall, a church, works or a park take the whole block whose middle is painted.
+        by_street = _painted(paint, roads.graph.middles(), by_street, District.SMALL_RESIDENTIAL)
+        allotted = _painted(paint, edges.centres(), allotted, District.PARK)
+        allotted[(allotted <= District.SMALL_RESIDENTIAL) | ~is_whole | (edges.areas > LARGEST_HALVED)] = ORDINARY
     is_park = allotted == District.PARK
     is_housing = edges.reduce(np.add, (by_street[edges.labels] == District.SMALL_RESIDENTIAL) * 1) > edges.counts / 2
 
@@ -75,6 +87,9 @@ def make_lots(
     outlines, districts = _street_edge_first(cut.lots.take(settled), roads.graph.widths), allotted[cut.rings[settled]]
     fronts = outlines.labels[outlines.starts]
     districts = np.select([districts != ORDINARY, fronts >= 0], [districts, by_street[fronts]], District.PARK)
+    if paint:
+        ordinary = districts <= District.SMALL_RESIDENTIAL
+        districts[ordinary] = _painted(paint, outlines.centres(), districts, District.PARK)[ordinary]
 
     levels, wild = _levels(outlines, land), _unfit(outlines, terrain, land)
     # Main roads run on through empty land, and enclose blocks there.
@@ -96,6 +111,11 @@ def make_lots(
     )
     is_open |= _far_from_streets(kept, roads.graph) | _before_wide_streets(kept, roads.graph)
     return Lots(kept, levels[~wild], keys, districts[~wild], is_open, blocks, edges.take(is_park), outlines.take(wild))
+
+
+def _painted(paint: Painting, places: Floats, districts: Ints, last: District) -> Ints:
+    kinds = paint.kinds(places, "districts")
+    return np.where((kinds != UNPAINTED) & (kinds <= last), kinds, districts)
 
 
 def _far_from_streets(lots: Rings, graph: StreetGraph) -> Bools:

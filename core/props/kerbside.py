@@ -36,6 +36,7 @@ def street_props(key: np.uint64, roads: Roads, kit: Kit, settings: PropSettings)
     cars, streets = _kerbside(key, roads, PARKING_SPACE, -1.05, margin=7.0, rise=0)
     has_bay = lanes_of(graph).parking[streets] > (np.cos(cars.angles - 0.3) > 0)
     cars = cars.where(has_bay & (keyed.uniform(cars.keys, "taken") < settings.parked_cars))
+    cars = cars._replace(angles=cars.angles + np.pi)  # traffic keeps right
     benches, streets = _kerbside(key, roads, settings.bench_spacing, 0.9, margin=9.0, rise=KERB_HEIGHT)
     has_room = benches.clear_of(np.r_[lamps.positions, trees.positions[planted]], 1.8)
     benches = benches.where(has_room & (graph.pavements[streets] > NARROWEST_FURNISHED))

@@ -53,6 +53,7 @@ def climbable(graph: StreetGraph, terrain: Terrain, site: Site, bridges: BridgeS
         blame *= (
             ~_backbone(graph, blame) * (earthworks > DEEPEST_EARTHWORKS / 4) * (graph.classes < StreetClass.ARTERIAL)
         )
+        blame *= ~graph.is_drawn
         if not blame.any() or number > ROUNDS * 0.6:
             blame = earthworks * (earthworks >= DEEPEST_EARTHWORKS) * ~_is_vital(graph, site)
         if not blame.any() or (stays := blame < np.quantile(blame[blame > 0], 0.55)).sum() < 4:
@@ -62,8 +63,8 @@ def climbable(graph: StreetGraph, terrain: Terrain, site: Site, bridges: BridgeS
 
 
 def _is_vital(graph: StreetGraph, site: Site) -> Bools:
-    """An old-world road was laid out to hold its grade, and is all that leads to its settlement."""
-    return np.asarray((graph.classes >= StreetClass.ARTERIAL) & (site.settings.main == "paths"))
+    """A drawn street; or an old-world road, which holds its grade and is all that leads to its settlement."""
+    return np.asarray((graph.classes >= StreetClass.ARTERIAL) & (site.settings.main == "paths") | graph.is_drawn)
 
 
 def _backbone(graph: StreetGraph, costs: Floats) -> Bools:

@@ -34,6 +34,7 @@ class Cleaner:
         while True:
             graph = self.mended(graph)
             largest = graph.pieces == np.bincount(graph.pieces, graph.lines.lengths).argmax()
+            largest |= np.isin(graph.pieces, graph.pieces[graph.is_drawn])
             if largest.all():
                 return graph
             graph = graph.take(largest)
@@ -56,6 +57,7 @@ class Cleaner:
     def _trim_dead_ends(self, graph: StreetGraph) -> StreetGraph:
         loose = (graph.arm_degrees == 1).reshape(-1, 2).any(axis=1)
         least = np.where(graph.classes < StreetClass.ARTERIAL, self.shortest_dead_end, min(self.shortest_dead_end, 50))
+        least = least * ~graph.is_drawn
         return without(graph, np.flatnonzero(loose & (graph.lines.lengths < np.maximum(least, 2 * graph.reaches))))
 
     def _part_arms(self, graph: StreetGraph) -> StreetGraph:
@@ -111,9 +113,11 @@ def cleaner_for(site: Site) -> Cleaner:
 
 
 def _strengths(graph: StreetGraph) -> Floats:
-    """The street to give up first has the lower class, then a dead end, then is the shorter."""
+    """The street to give up first is generated, then of the lower class, then a dead end, then is the shorter."""
     through = (graph.arm_degrees > 1).reshape(-1, 2).all(axis=1)
-    return np.asarray(graph.classes * 4 + through * 2 + graph.lines.lengths / (graph.lines.lengths.max() + 1))
+    return np.asarray(
+        graph.is_drawn * 16 + graph.classes * 4 + through * 2 + graph.lines.lengths / (graph.lines.lengths.max() + 1)
+    )
 
 
 def _weaker(graph: StreetGraph, one: Ints, other: Ints) -> Ints:
@@ -123,6 +127,7 @@ def _weaker(graph: StreetGraph, one: Ints, other: Ints) -> Ints:
 
 def _fuse_bends(graph: StreetGraph) -> StreetGraph:
     alike = graph.classes.repeat(2) == graph.classes[graph.next_arm // 2]
+    alike &= graph.drawn_widths.repeat(2) == graph.drawn_widths[graph.next_arm // 2]
     return fused(graph, (graph.arm_degrees == 2) & alike & (np.abs(graph.arm_gaps - np.pi) < GENTLE_BEND))
 
 

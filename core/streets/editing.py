@@ -1,5 +1,7 @@
 """Edits of many streets of a graph at once."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, expand, norm, smoothstep
@@ -20,10 +22,12 @@ def without(graph: StreetGraph, streets: Ints) -> StreetGraph:
     return graph.take(~np.isin(np.arange(len(graph)), streets)) if len(streets) else graph
 
 
-def _replaced(graph: StreetGraph, old: Ints, lines: Lines, ends: Ints, classes: Ints) -> StreetGraph:
+def _replaced(graph: StreetGraph, old: Ints, lines: Lines, ends: Ints, like: Ints) -> StreetGraph:
+    """Each new street is of the kind of the old one that `like` numbers."""
     kept = without(graph, old)
     joined = Lines(np.r_[kept.lines.points, lines.points], np.r_[kept.lines.counts, lines.counts])
-    return StreetGraph(joined, np.r_[kept.ends, ends], np.r_[kept.classes, classes], graph.sizes)
+    classes, widths = np.r_[kept.classes, graph.classes[like]], np.r_[kept.drawn_widths, graph.drawn_widths[like]]
+    return StreetGraph(joined, np.r_[kept.ends, ends], classes, graph.sizes, None, widths)
 
 
 def fused(graph: StreetGraph, needless: Bools) -> StreetGraph:
@@ -51,15 +55,15 @@ def fused(graph: StreetGraph, needless: Bools) -> StreetGraph:
     street, place = arms[link] // 2, place + is_later[link]
     points = lines.points[np.where(arms[link] % 2, lines.lasts[street] - place, lines.starts[street] + place)]
     ends = graph.arm_junctions[np.c_[arms[links.starts], arms[links.lasts] ^ 1]]
-    return _replaced(
-        graph, arms // 2, Lines(points, np.bincount(links.run[link])), ends, graph.classes[arms[links.starts] // 2]
-    )
+    return _replaced(graph, arms // 2, Lines(points, np.bincount(links.run[link])), ends, arms[links.starts] // 2)
 
 
 def contracted(graph: StreetGraph, streets: Ints) -> StreetGraph:
     """With one junction for the two of each street. The one on lesser streets moves, so main roads stay straight."""
     count = graph.ends.max() + 1
-    ranks = np.bincount(graph.arm_junctions, 10.0 ** graph.classes.repeat(2), count)[graph.ends[streets]]
+    ranks = np.bincount(graph.arm_junctions, 10.0 ** (graph.classes + 4 * graph.is_drawn).repeat(2), count)[
+        graph.ends[streets]
+    ]
     share = 0.5 + np.sign(ranks[:, 1] - ranks[:, 0])[:, None] / 2
     old = graph.arm_places.reshape(-1, 2, 2)[streets]
     places, numbers = np.full((count, 2), np.nan), np.arange(count)
@@ -70,10 +74,8 @@ def contracted(graph: StreetGraph, streets: Ints) -> StreetGraph:
     ends, moves = numbers[graph.ends], (norm(targets - graph.arm_places) > 0).reshape(-1, 2).any(axis=1)
     bent = np.flatnonzero(moves & (ends[:, 0] != ends[:, 1]))
     lines = _bent(graph.lines.take(bent), targets.reshape(-1, 2, 2)[bent])
-    renumbered = StreetGraph(graph.lines, ends, graph.classes, graph.sizes)
-    return _replaced(
-        renumbered, np.flatnonzero(moves | (ends[:, 0] == ends[:, 1])), lines, ends[bent], graph.classes[bent]
-    )
+    renumbered = replace(graph, ends=ends, circles=None)
+    return _replaced(renumbered, np.flatnonzero(moves | (ends[:, 0] == ends[:, 1])), lines, ends[bent], bent)
 
 
 def _bent(lines: Lines, ends: Floats) -> Lines:

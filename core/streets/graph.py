@@ -16,6 +16,8 @@ from ..settings import RoadSettings
 
 SECTION_SPACING = 10.0
 NEARLY_STRAIGHT = np.radians(150)  # arms further apart than this run into each other without a corner
+DRAWN_WIDTHS = 3.0, 50.0
+GENERATED = -1.0  # in place of the width that the artist drew a street with, where 0 is that of its class
 PAVEMENTS = (0.72, 1.0, 1.28, 1.28)  # by class, against a street's
 
 
@@ -40,6 +42,7 @@ class Stroke(NamedTuple):
 
     points: Floats
     street_class: StreetClass
+    drawn_width: float = GENERATED
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,24 +57,37 @@ class StreetGraph:
     classes: Ints
     sizes: RoadSettings
     circles: Floats | None = None  # by junction: the radius of its kerb if it is round, and else 0
+    _drawn_widths: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.classes)
 
     def take(self, streets: Ints | Bools) -> "StreetGraph":
-        return StreetGraph(self.lines.take(streets), self.ends[streets], self.classes[streets], self.sizes)
+        columns = self.lines.take(streets), self.ends[streets], self.classes[streets]
+        return StreetGraph(*columns, self.sizes, None, self.drawn_widths[streets])
+
+    @property
+    def drawn_widths(self) -> Floats:
+        return np.full(len(self), GENERATED) if self._drawn_widths is None else self._drawn_widths
+
+    @property
+    def is_drawn(self) -> Bools:
+        return self.drawn_widths != GENERATED
 
     def strokes(self) -> list[Stroke]:
-        return list(map(Stroke, self.lines.split(), map(StreetClass, self.classes.tolist())))
+        return list(
+            map(Stroke, self.lines.split(), map(StreetClass, self.classes.tolist()), self.drawn_widths.tolist())
+        )
 
     @cached_property
     def widths(self) -> Floats:
-        return np.array([street_class.width(self.sizes) for street_class in StreetClass])[self.classes]
+        usual = np.array([street_class.width(self.sizes) for street_class in StreetClass])[self.classes]
+        return np.where(self.drawn_widths > 0, self.drawn_widths.clip(*DRAWN_WIDTHS), usual)
 
     @cached_property
     def reaches(self) -> Floats:
         """From the middle of each street to the back of its pavement."""
-        return np.array([street_class.reach(self.sizes) for street_class in StreetClass])[self.classes]
+        return np.asarray(self.widths / 2 + np.array(PAVEMENTS)[self.classes] * self.sizes.pavement_width)
 
     @property
     def pavements(self) -> Floats:

@@ -6,7 +6,7 @@ import shapely
 from ..arrays import best_in_group, unit
 from ..geometry.grid import Grid
 from ..geometry.ragged import Lines
-from .graph import Stroke
+from .graph import GENERATED, Stroke
 
 OVERSHOOT = 0.5  # so that the lines surely cross; the clean-up trims it
 
@@ -34,9 +34,10 @@ def joined(strokes: list[Stroke], distance: float, room: Grid) -> list[Stroke]:
 
     strokes = list(strokes)
     for index, gap in zip(end[clear], gaps[clear], strict=True):
-        points, street_class = strokes[owner[index]]
-        target = [tips[index] + ahead[index] * (gap + OVERSHOOT)]
-        strokes[owner[index]] = Stroke(
-            np.r_[target, points] if index < len(lines) else np.r_[points, target], street_class
-        )
+        stroke, target = strokes[owner[index]], [tips[index] + ahead[index] * (gap + OVERSHOOT)]
+        if stroke.drawn_width == GENERATED:
+            points = np.r_[target, stroke.points] if index < len(lines) else np.r_[stroke.points, target]
+            strokes[owner[index]] = stroke._replace(points=points)
+        elif gap > OVERSHOOT:
+            strokes.append(Stroke(np.r_[[tips[index]], target], stroke.street_class))
     return strokes

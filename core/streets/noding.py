@@ -42,7 +42,8 @@ def noded(strokes: list[Stroke], sizes: RoadSettings) -> StreetGraph:
         np.c_[junction[first], junction[first + 1]],
     )
     streets.points[streets.starts], streets.points[streets.lasts] = places[ends[:, 0]], places[ends[:, 1]]
-    return StreetGraph(streets, ends.astype(int), classes[line[first]], sizes)
+    widths = np.array([stroke.drawn_width for stroke in strokes])[is_real]
+    return StreetGraph(streets, ends.astype(int), classes[line[first]], sizes, None, widths[line[first]])
 
 
 def _meetings(lines: Lines) -> list[tuple[Ints, Floats]]:

@@ -56,6 +56,13 @@ class OldRoads:
             net.close_loops()
         return net.strokes
 
+    def reaching(self, drawn: Sequence[Stroke], places: Sequence[tuple[float, float]]) -> list[Stroke]:
+        """Main roads from the places to those that there are."""
+        net = _Network(self.site, self.settings, StreetClass.ARTERIAL, drawn)
+        for place in sorted(places, key=lambda place: net.distance_from(complex(*place))):
+            net.connect(complex(*place))
+        return net.strokes
+
     def fill(self, drawn: Sequence[Stroke], region: Bools) -> list[Stroke]:
         site, net = self.site, _Network(self.site, self.settings, StreetClass.LANE, drawn)
         spacing, room = site.spacing(StreetClass.LANE), site.room(StreetClass.LANE, region)

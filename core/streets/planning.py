@@ -6,10 +6,14 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from scipy import ndimage
 
 from .. import keyed
 from ..arrays import Bools
+from ..edits.inputs import UNEDITED_STREETS, DrawnStreet, StreetEdits
+from ..edits.paint import BRUSHES, UNPAINTED, Painting
+from ..geometry.ragged import Lines
 from ..landuse import LandUse
 from ..lsystem import LSystem
 from ..settings import (
@@ -32,6 +36,7 @@ from .site import Generator, Site, lines_of, marked
 from .voronoi import VoronoiStreets
 from .waterfronts import waterfronts
 
+SNAP = 12.0  # metres by which a drawn street may stop short of the one that it is meant to meet
 LARGEST_CELL = 0.3  # of the town; a larger one is not enclosed, and is divided by population alone
 
 
@@ -43,19 +48,32 @@ class Patterns(NamedTuple):
 
 
 def plan_streets(
-    seed: int, land: LandUse, settings: StreetSettings, patterns: Patterns, sizes: RoadSettings, bridges: BridgeSettings
+    seed: int,
+    land: LandUse,
+    settings: StreetSettings,
+    patterns: Patterns,
+    sizes: RoadSettings,
+    bridges: BridgeSettings,
+    edits: StreetEdits = UNEDITED_STREETS,
 ) -> StreetGraph:
+    """Drawn and locked streets come first, and outrank whatever the generators add."""
     site = Site(keyed.key_of(seed, settings.seed, "streets"), land, settings, sizes)
+    strokes = _drawn_strokes(site, (*edits.drawn, *edits.locked))
+    if edits.drawn and settings.drawn == "alone":
+        return cleaner_for(site).connected(noded(joined(strokes, SNAP, site.room(StreetClass.ARTERIAL)), sizes))
     makers: dict[str, Callable[[], Generator]] = {
-        "tensor": lambda: TensorStreets(site, patterns.field),
+        "tensor": lambda: TensorStreets(site, patterns.field, edits.constraints),
         "lsystem": lambda: LSystem(site, patterns.lsystem),
         "voronoi": lambda: VoronoiStreets(site, patterns.voronoi),
         "paths": lambda: OldRoads(site, patterns.paths),
     }
     generator = cache(lambda name: makers[name]())
-    strokes = waterfronts(site) if settings.waterfront else []
-    strokes += generator(settings.main).main_roads(strokes)
-    for name, region in _regions(site, strokes):
+    if not (edits.drawn and settings.drawn == "skeleton"):
+        strokes += waterfronts(site) if settings.waterfront else []
+        strokes += generator(settings.main).main_roads(strokes)
+    if edits.waypoints:
+        strokes += OldRoads(site, patterns.paths).reaching(strokes, edits.waypoints)
+    for name, region in _regions(site, strokes, edits.pattern):
         strokes += generator(name).fill(strokes, region)
     strokes = joined(strokes, settings.join_distance, site.room(StreetClass.LANE))
 
@@ -69,7 +87,21 @@ def plan_streets(
     return cleaner.connected(graph)
 
 
-def _regions(site: Site, main_roads: list[Stroke]) -> Iterator[tuple[str, Bools]]:
+def _drawn_strokes(site: Site, streets: tuple[DrawnStreet, ...]) -> list[Stroke]:
+    """Each once, and as far as it lies in the square."""
+    strokes, half = [], site.land.size / 2 - 5
+    for street in dict.fromkeys(streets):
+        points = np.array(street.points)
+        parts = [points]
+        if np.abs(points).max() > half:
+            parts = Lines.from_shapely(
+                np.array([shapely.clip_by_rect(shapely.LineString(points), -half, -half, half, half)])
+            ).split()
+        strokes += [Stroke(part, StreetClass(street.street_class), street.width) for part in parts]
+    return strokes
+
+
+def _regions(site: Site, main_roads: list[Stroke], paint: Painting | None) -> Iterator[tuple[str, Bools]]:
     """Each generator that fills, and the cells that it gets."""
     settings, outskirts = site.settings, site.land.outskirts
     names = [name if name != "same" else settings.fill for name in (settings.core, settings.fill, settings.edge)]
@@ -84,14 +116,17 @@ def _regions(site: Site, main_roads: list[Stroke]) -> Iterator[tuple[str, Bools]
         )
         rings = np.select([remoteness < settings.core_share, remoteness > 1 - settings.edge_share], [0, 2], 1)
         rings = rings[tuple(ndimage.distance_transform_edt(cells == 0, return_distances=False, return_indices=True))]
+    if paint:
+        painted = paint.kinds(outskirts.nodes(), "pattern")
+        rings, names = np.where(painted == UNPAINTED, rings, len(names) + painted), [*names, *BRUSHES["pattern"]]
     for name in dict.fromkeys(names):
-        if name != "none":
-            yield name, np.array([other == name for other in names])[rings]
+        if name != "none" and (region := np.array([other == name for other in names])[rings]).any():
+            yield name, region
 
 
 def _with_highways(graph: StreetGraph, count: int) -> StreetGraph:
     """The longest routes that run straight on through the arterials become highways."""
-    arms = np.flatnonzero(graph.classes.repeat(2) == StreetClass.ARTERIAL)
+    arms = np.flatnonzero(((graph.classes == StreetClass.ARTERIAL) & ~graph.is_drawn).repeat(2))
     if not count or not len(arms):
         return graph
     onward, other = np.full(2 * len(graph), -1), arms
@@ -99,7 +134,7 @@ def _with_highways(graph: StreetGraph, count: int) -> StreetGraph:
     for _ in range(graph.arm_degrees.max() - 1):
         other = graph.next_arm[other]
         straightness = -np.cos(graph.arm_angles[other] - graph.arm_angles[arms])
-        better = (straightness > straightest) & (graph.classes[other // 2] == StreetClass.ARTERIAL)
+        better = (straightness > straightest) & np.isin(other, arms)
         onward[arms[better]], straightest[better] = other[better], straightness[better]
     routes = np.arange(len(graph))
     links = arms[(onward[arms] >= 0) & (onward[onward[arms]] == arms)]

@@ -23,6 +23,12 @@ class GroundMesh:
     def _digest(self) -> bytes:
         return blake2b(self.points.tobytes() + self.triangles.tobytes()).digest()
 
+    @property
+    def location(self) -> Floats:
+        """Of the middle of the city's square, at the lowest height."""
+        low, high = self.points.min(axis=0), self.points.max(axis=0)
+        return np.asarray(np.r_[(low + high)[:2] / 2, low[2]])
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, GroundMesh) and other._digest == self._digest
 

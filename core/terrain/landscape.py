@@ -106,7 +106,7 @@ def draped_terrain(size: float, mesh: GroundMesh) -> Terrain:
             f"The ground '{mesh.name}' is {high[0] - low[0]:.4g} by {high[1] - low[1]:.4g} m. "
             f"Scale it up to at least {SMALLEST_GROUND:g} m each way."
         )
-    location, axis = np.r_[(low + high)[:2] / 2, low[2]], level_axes(size)[0]
+    location, axis = mesh.location, level_axes(size)[0]
     points = mesh.points - location
     top = top_of(points, mesh.triangles, axis)
     if np.isnan(top).all():

@@ -60,7 +60,7 @@ def _stones(shader: Shader, place: Socket, joint: float, irregularity: float = 0
 
 
 def rubble(shader: Shader) -> Surface:
-    return Surface(_weathered(shader, 0.3) * _stones(shader, shader.on_wall * (1.9, 3.3, 0), 0.06), specular=0.2)
+    return Surface(_weathered(shader, 0.3) * _stones(shader, shader.on_wall * (2.6, 4.6, 0), 0.06), specular=0.2)
 
 
 def flagstones(shader: Shader) -> Surface:

@@ -32,7 +32,8 @@ class Shader(Graph):
     @cached_property
     def random(self) -> Socket:
         """One number from 0 to 1 an instance."""
-        return self.scatter(self.vector(self.attribute(RANDOM, "INSTANCER")[2], 0.0))
+        on_points = (self.attribute(RANDOM)[2] + 0.5).floor()  # of a building that was taken out
+        return self.scatter(self.vector(self.attribute(RANDOM, "INSTANCER")[2] + on_points, 0.0))
 
     def tile(self) -> tuple[Socket, Socket]:
         """On a stand-in for many tiles: the place within the tile's opening, and that tile's own `random`."""

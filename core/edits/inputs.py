@@ -1,0 +1,123 @@
+"""What the artist has placed, drawn, painted and locked, in the city's own metres.
+
+All of it compares by value, so a stage runs again only if its part has changed.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeAlias
+
+from ..arrays import Floats
+from .paint import Painting
+
+Place: TypeAlias = tuple[float, float]
+Outline: TypeAlias = tuple[Place, ...]
+
+
+class Constraint(NamedTuple):
+    """Turns the streets fully within `inner` of its place, and not at all beyond `outer`."""
+
+    is_radial: bool
+    place: Place
+    angle: float
+    inner: float
+    outer: float
+
+
+class DrawnStreet(NamedTuple):
+    points: Outline
+    street_class: int
+    width: float = 0.0  # 0 for that of its class
+
+
+class Recipe(NamedTuple):
+    """Which rules build a lot: those of a file, or else of a kit."""
+
+    kit: str
+    rules: str = ""
+    style: str = ""
+    attributes: str = ""
+    start: str = ""
+
+
+class LockedLot(NamedTuple):
+    """All that the rules were told of a building, and the streets that it stands on."""
+
+    outline: Outline
+    sides: tuple[int, ...]
+    key: int
+    attributes: tuple[tuple[str, Any], ...]
+    recipe: Recipe
+    streets: tuple[DrawnStreet, ...]
+
+
+class BuildingEdit(NamedTuple):
+    """For the lot at `place`. What is 0 or empty is left as it would be."""
+
+    name: str
+    place: Place
+    seed: int = 0
+    height: float = 0.0
+    use: str = ""
+    recipe: Recipe = Recipe("")
+    removed: bool = False
+    lock: LockedLot | None = None
+
+    @property
+    def overrides(self) -> bool:
+        return any((self.seed, self.height, self.use, *self.recipe))
+
+
+class UserModel(NamedTuple):
+    """One of the artist's objects with its children, and their bounds about its origin. Its front is towards -y."""
+
+    name: str
+    low: tuple[float, float, float]
+    high: tuple[float, float, float]
+
+
+class Group(NamedTuple):
+    """Models, or else a kit's buildings, where they are painted. Without paint they stand everywhere."""
+
+    name: str
+    models: tuple[UserModel, ...]
+    kit: str
+    paint: Painting | None
+    density: float = 1.0
+    size: float = 1.0
+    gap: float = 0.0
+    setback: float = 0.0
+    random_rotation: float = 0.0  # radians either way
+    random_scale: float = 0.0
+
+
+class LandEdits(NamedTuple):
+    centre: Place | None = None
+    outlines: tuple[Outline, ...] = ()
+    obstructions: Painting | None = None
+    population: Painting | None = None
+
+
+class StreetEdits(NamedTuple):
+    constraints: tuple[Constraint, ...] = ()
+    waypoints: tuple[Place, ...] = ()
+    pattern: Painting | None = None
+    drawn: tuple[DrawnStreet, ...] = ()
+    locked: tuple[DrawnStreet, ...] = ()
+    kept_clear: tuple[Outline, ...] = ()  # of all but the locked streets
+
+
+UNEDITED_LAND, UNEDITED_STREETS = LandEdits(), StreetEdits()
+
+
+@dataclass(frozen=True)
+class Edits:
+    land: LandEdits = UNEDITED_LAND
+    streets: StreetEdits = UNEDITED_STREETS
+    districts: Painting | None = None
+    heights: Painting | None = None
+    groups: tuple[Group, ...] = ()
+    buildings: tuple[BuildingEdit, ...] = ()
+    trees: tuple[UserModel, ...] = ()
+    lamps: tuple[UserModel, ...] = ()
+    # For each model, its objects and their matrices. Only the scene reads them.
+    parts: dict[str, list[tuple[str, Floats]]] = field(default_factory=dict, compare=False)

@@ -1,0 +1,100 @@
+"""Running the rules on the lots whose orders have changed, and keeping what stands on the others."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from .. import keyed
+from ..arrays import Ints, Keys
+from ..buildings import given_attributes
+from ..cga import Model, Program, StartShapes, derive, load_rules
+from ..cga.models import joined, renumbered
+from ..formats.files import file_stamp
+from ..geometry.mesh import Module
+from ..kit import Kit
+from .inputs import Recipe
+
+KitLoader = Callable[[str, str], Kit]  # from its name and a style
+
+
+class Workbench:
+    def __init__(self) -> None:
+        self._files: dict[tuple[str, str], tuple[Program, object]] = {}
+        self._last: tuple[Keys, Model, list[Program], object] | None = None
+
+    def rules(self, recipe: Recipe, load_kit: KitLoader) -> Program:
+        """The same object for as long as its files are unchanged."""
+        if not recipe.rules:
+            return load_kit(recipe.kit, recipe.style).rules
+        program, stamps = self._files.get((recipe.rules, recipe.style), (None, None))
+        if program is None or stamps != _stamps(Path(recipe.rules), *program.imported):
+            program = load_rules(Path(recipe.rules), recipe.style)
+            self._files[recipe.rules, recipe.style] = program, _stamps(Path(recipe.rules), *program.imported)
+        return program
+
+    def build(
+        self,
+        start: StartShapes,
+        recipes: Mapping[Recipe, Program],
+        recipe_of: Ints,
+        modules: Mapping[str, Module],
+        progress: Callable[[float], None],
+    ) -> Model:
+        programs = list(recipes.values())
+        marks = np.array(
+            [keyed.key_of(id(program), id(modules), recipe) for recipe, program in recipes.items()] + [0], np.uint64
+        )
+        signatures, parts, wanted = _signatures(start) ^ marks[recipe_of], [], recipe_of >= 0
+        # What rules report, print or ask of their neighbours depends on all lots at once.
+        if self._last and self._last[3] == _stamps(*self._last[1].files):
+            before, model, earlier, _ = self._last
+            if np.array_equal(before, signatures):
+                return model
+            if not any(map(_is_collective, (*programs, *earlier))) and not model.has_failures and len(signatures):
+                order = np.argsort(signatures)
+                now = order[np.searchsorted(signatures[order], before).clip(None, len(order) - 1)]
+                now[signatures[now] != before] = -1
+                wanted[now[now >= 0]] = False
+                parts = [renumbered(model, now)] * bool((now >= 0).any())
+        done, total = 0, max(wanted.sum(), 1)
+        for number, (recipe, program) in enumerate(recipes.items()):
+            rows = np.flatnonzero(wanted & (recipe_of == number))
+            if len(rows) or not (number or parts):
+                lots = given_attributes(start.take(rows), program, recipe.attributes)
+                tell = partial(_tell, progress, done / total, len(rows) / total)
+                parts.append(renumbered(derive(program, lots, modules, recipe.start or None, tell), rows))
+                done += len(rows)
+        model = joined(parts) if len(parts) > 1 else replace(parts[0])
+        # The programs are held, so that no other object can take their ids.
+        self._last = signatures, model, programs, _stamps(*model.files)
+        return model
+
+
+def _tell(progress: Callable[[float], None], before: float, share: float, done: float) -> None:
+    progress(before + share * done)
+
+
+def _stamps(*paths: Path) -> list[object]:
+    return [file_stamp(str(path)) for path in paths]
+
+
+def _is_collective(program: Program) -> bool:
+    return bool(program.names_used & {"report", "print"} or program.asking_steps)
+
+
+def _signatures(start: StartShapes) -> Keys:
+    """Equal for lots on which the same rules build the same, to the centimetre."""
+    outlines = start.outlines
+    corners = keyed.numbered(np.uint64(0), np.arange(len(outlines.points)) - outlines.starts[outlines.run])
+    for column in (*outlines.points.T * 100, outlines.labels):
+        corners = keyed.numbered(corners, np.rint(column))
+    signatures = outlines.reduce(np.bitwise_xor, corners) ^ start.keys
+    for column in (start.levels, *start.attributes.values()):
+        if column.dtype.kind == "U":
+            names, index = np.unique(column, return_inverse=True)
+            column = np.array([int(keyed.key_of(name)) % 2**30 for name in names], int)[index]
+        signatures = keyed.numbered(signatures, np.rint(column * 100))
+    return np.asarray(signatures)

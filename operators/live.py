@@ -1,0 +1,224 @@
+"""Live update: the street plan follows the controls at once, and the city as soon as they are let go.
+
+Nothing of Blender's is held between calls, since undo replaces it all.
+"""
+
+import time
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import bpy
+from bpy.app.handlers import persistent
+
+from .. import properties
+from ..core.errors import CityloomError
+from ..core.settings import ViewSettings
+from ..scene.ownership import TAG, find_city
+from .jobs import Job
+
+if TYPE_CHECKING:
+    from ..workflow import Request
+
+TICK = 0.08  # seconds between looks
+SHOWN = "cityloom_shown"  # on a city: the serial number of the request that it was made from
+
+
+@dataclass
+class _State:
+    is_dirty: bool = False
+    shown: "tuple[int, Request] | None" = None
+    drawn: "Request | None" = None  # that the overlays were last drawn for
+    tried: "Request | None" = None
+    job: Job | None = None
+    error: str = ""
+
+
+state = _State()
+
+
+def redraw() -> None:
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            for region in area.regions if area.type == "VIEW_3D" else ():
+                if region.type == "UI":
+                    region.tag_redraw()
+
+
+def is_in_hand(ignoring: int = 0) -> bool:
+    """Whether a tool such as a move or a brush stroke is under way."""
+    return sum(len(window.modal_operators) for window in bpy.context.window_manager.windows) > ignoring
+
+
+def stop_job() -> None:
+    if Job.running:
+        Job.running.stop()
+
+
+def _comparable(request: "Request") -> "Request":
+    """Light follows its sliders by itself."""
+    return replace(
+        request,
+        settings=replace(request.settings, view=ViewSettings(detail_distance=request.settings.view.detail_distance)),
+    )
+
+
+def note_shown(scene: bpy.types.Scene, request: "Request") -> None:
+    if city := find_city(scene):
+        city[SHOWN] = serial = time.time_ns() % 2**31
+        state.shown, state.tried, state.error = (serial, _comparable(request)), None, ""
+
+
+def update_now(scene: bpy.types.Scene) -> None:
+    """For an operator that has made an edit, so that edit and result are one undo step."""
+    from .. import workflow
+    from ..core.pipeline import Clock
+
+    stop_job()
+    request, clock = workflow.prepare(scene, workflow.chosen_settings(scene)), Clock()
+    workflow.show(scene, request, workflow.compute(request, clock), clock, restage=False)
+    note_shown(scene, request)
+
+
+def wake(*_: Any) -> None:
+    state.is_dirty = True
+    if not bpy.app.timers.is_registered(tick):
+        bpy.app.timers.register(tick, first_interval=TICK)
+
+
+def _is_watching(scene: bpy.types.Scene) -> bool:
+    return bool(scene.cityloom.live_update or scene.cityloom.show_guides)
+
+
+@persistent
+def _on_change(scene: bpy.types.Scene, graph: bpy.types.Depsgraph) -> None:
+    if _is_watching(scene) and any(TAG not in update.id.original for update in graph.updates):
+        wake()
+
+
+@persistent
+def _on_undo(*_: Any) -> None:
+    stop_job()
+    state.drawn = None
+    wake()
+
+
+@persistent
+def _on_load(*_: Any) -> None:
+    stop_job()
+    vars(state).update(vars(_State()))
+
+
+def tick() -> float | None:
+    scene = bpy.context.scene
+    if not _is_watching(scene):
+        if state.job:
+            state.job.stop()
+        state.job = None
+        return None
+    try:
+        return TICK if _step(scene) else None
+    except CityloomError as error:
+        state.error, state.job = str(error), None
+        redraw()
+        return TICK if state.is_dirty else None
+
+
+def _step(scene: bpy.types.Scene) -> bool:
+    """Returns whether there is more to do."""
+    from .. import workflow
+
+    if state.job and state.job.is_stopped:
+        state.job, state.tried, state.is_dirty = None, None, True
+    if Job.running and Job.running is not state.job:
+        return True
+    if state.is_dirty:
+        state.is_dirty = False
+        request = workflow.prepare(scene, workflow.chosen_settings(scene))
+        state.is_dirty = False  # reading a curve counts as a change
+        return _follow(scene, request)
+    if job := state.job:
+        redraw()
+        if not job.is_finished() or is_in_hand():
+            return True
+        state.job, job.clock.progress = None, None
+        job.stop()
+        workflow.show(scene, job.request, job.outcome.result(), job.clock, restage=False)
+        note_shown(scene, job.request)
+    return False
+
+
+def _follow(scene: bpy.types.Scene, request: "Request") -> bool:
+    from .. import workflow
+    from ..scene.controls.overlays import PLAN, remove_overlay
+
+    wanted, city = _comparable(request), find_city(scene)
+    is_shown = city is not None and state.shown == (city.get(SHOWN), wanted)
+    if state.job and _comparable(state.job.request) != wanted:
+        state.job.stop()
+        state.job = state.tried = None
+    if wanted != state.drawn:
+        # A stopped thread may still hold the pipeline, and waiting for it would freeze the window.
+        if not workflow.working.acquire(blocking=False):
+            state.is_dirty = True
+            return True
+        try:
+            before, state.drawn, state.error = state.drawn, wanted, ""
+            if scene.cityloom.show_guides:
+                workflow.show_guides(scene, request)
+            if (
+                scene.cityloom.live_update
+                and not is_shown
+                and _only_streets_differ(before or (state.shown and state.shown[1]), wanted)
+            ):
+                workflow.show_plan(scene, request)
+        finally:
+            workflow.working.release()
+    if is_shown:
+        remove_overlay(scene, PLAN)
+    if is_shown or not scene.cityloom.live_update or city is None or wanted == state.tried:
+        return state.job is not None
+    if is_in_hand():
+        state.is_dirty = True
+    else:
+        state.job, state.tried = Job(request), wanted
+    return True
+
+
+def _only_streets_differ(before: "Request | None", now: "Request") -> bool:
+    """Then the plan is quick to redraw, and worth it."""
+    if before is None:
+        return False
+    edits = before.inputs.edits, now.inputs.edits
+    return before.settings == now.settings and (edits[0].streets != edits[1].streets or edits[0].land != edits[1].land)
+
+
+def _switch_guides(scene: bpy.types.Scene) -> None:
+    from .. import workflow
+    from ..scene.controls.overlays import GUIDES, remove_overlay
+
+    try:
+        if scene.cityloom.show_guides:
+            stop_job()
+            workflow.show_guides(scene, workflow.prepare(scene, workflow.chosen_settings(scene)))
+        else:
+            remove_overlay(scene, GUIDES)
+    except CityloomError as error:
+        state.error = str(error)
+
+
+_HANDLERS = {"depsgraph_update_post": _on_change, "undo_post": _on_undo, "redo_post": _on_undo, "load_pre": _on_load}
+
+
+def register() -> None:
+    properties.guide_drawers.append(_switch_guides)
+    for name, handler in _HANDLERS.items():
+        getattr(bpy.app.handlers, name).append(handler)
+
+
+def unregister() -> None:
+    _on_load()
+    properties.guide_drawers.remove(_switch_guides)
+    for name, handler in _HANDLERS.items():
+        getattr(bpy.app.handlers, name).remove(handler)
+    if bpy.app.timers.is_registered(tick):
+        bpy.app.timers.unregister(tick)

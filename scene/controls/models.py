@@ -1,0 +1,47 @@
+"""The artist's own models: each top-level object of a collection, with its children."""
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+
+from ...core.arrays import Floats
+from ...core.edits.inputs import UserModel
+from ...core.errors import CityloomError
+from ..ownership import TAG
+from .wires import placed
+
+SOLID = ("MESH", "CURVE", "SURFACE", "FONT")
+SIZES = (0.05, 1000.0)
+
+
+def read_models(collection: bpy.types.Collection, parts: dict[str, list[tuple[str, Floats]]]) -> tuple[UserModel, ...]:
+    """`parts` gets each model's objects, with their matrices about its origin."""
+    own, models = [part for part in collection.all_objects if TAG not in part], []
+    for root in sorted((part for part in own if part.parent not in own), key=lambda part: part.name_full):
+        home = Matrix.Translation(-_world(root).translation)
+        solids = [(part, home @ _world(part)) for part in (root, *root.children_recursive) if part.type in SOLID]
+        if not solids:
+            continue
+        corners = np.concatenate([placed(_corners(part), matrix) for part, matrix in solids]).round(4)
+        if not SIZES[0] <= np.ptp(corners[:, :2], axis=0).max() <= SIZES[1]:
+            raise CityloomError(f"The model '{root.name}' must be from {SIZES[0]:g} to {SIZES[1]:g} m across.")
+        models.append(
+            UserModel(root.name_full, tuple(corners.min(axis=0).tolist()), tuple(corners.max(axis=0).tolist()))
+        )
+        parts[root.name_full] = [(part.name_full, np.array(matrix)) for part, matrix in solids]
+    if not models:
+        raise CityloomError(f"The collection '{collection.name}' has no models of your own.")
+    return tuple(models)
+
+
+def _world(part: bpy.types.Object) -> Matrix:
+    """Blender keeps no world matrix up to date for what is in no scene, or is excluded."""
+    return _world(part.parent) @ part.matrix_parent_inverse @ part.matrix_basis if part.parent else part.matrix_basis
+
+
+def _corners(part: bpy.types.Object) -> Floats:
+    if part.type == "MESH" and not part.modifiers and part.data.vertices and part.mode != "EDIT":
+        points = np.empty((len(part.data.vertices), 3), np.float32)
+        part.data.vertices.foreach_get("co", points.ravel())
+        return points
+    return np.array(part.bound_box)

@@ -1,0 +1,123 @@
+"""Generating in three steps: read the scene, work without it, and show the result. The middle one may be a thread's."""
+
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import bpy
+from mathutils import Matrix, Vector
+
+from . import control_properties, own_presets, preferences, properties
+from .core import keyed, schema
+from .core.cga import Model
+from .core.design import Draft
+from .core.edits.record import Record
+from .core.errors import CityloomError
+from .core.kit import Kit
+from .core.pipeline import Clock, Inputs, Pipeline
+from .core.presets import load_preset
+from .core.settings import STAGES, Settings
+from .core.stats import city_stats
+from .core.streets.site import Site
+from .core.tensorfield import TensorStreets
+from .kits import load_kit
+from .scene import city as scene_city
+from .scene.controls import overlays
+from .scene.controls.objects import origin_matrix
+from .scene.controls.reading import read_edits
+from .scene.inputs import ground_mesh, read_exr
+
+pipeline = Pipeline()
+working = threading.RLock()  # held by whoever uses the pipeline
+
+
+@dataclass(frozen=True)
+class Request:
+    """All that a city depends on. It holds nothing of Blender's, so undo cannot spoil it."""
+
+    settings: Settings
+    inputs: Inputs
+    own_kits: str
+
+    def kit(self, name: str, style: str) -> Kit:
+        return load_kit(name, self.own_kits, style)
+
+    @property
+    def offset(self) -> Vector:
+        return Vector(self.inputs.ground.location if self.inputs.ground else (0, 0, 0))
+
+
+def absolute(path: object) -> Path:
+    """Also from Blender's `//` paths, which start at the .blend file."""
+    return Path(bpy.path.abspath(str(path))).expanduser().absolute()
+
+
+def chosen_settings(
+    scene: bpy.types.Scene, preset: object = None, changes: Mapping[str, object] | None = None
+) -> Settings:
+    properties.register()
+    chosen = properties.read(scene) if preset is None else load_preset(own_presets.resolved(str(preset)))
+    chosen = schema.updated(chosen, changes or {})
+    files = {
+        key: absolute(value) for key, declared, value in schema.walk(chosen) if declared.unit == schema.FILE and value
+    }
+    return schema.updated(chosen, files | {"buildings.kit": bpy.path.abspath(chosen.buildings.kit)})
+
+
+def prepare(scene: bpy.types.Scene, settings: Settings) -> Request:
+    control_properties.register()
+    scene.view_layers[0].update()
+    to_origin = origin_matrix(scene).inverted_safe()
+    ground = ground_mesh(scene, settings.terrain.object, to_origin) if settings.terrain.object else None
+    request = Request(settings, Inputs(ground, read_exr), preferences.own_kits())
+    edits = read_edits(scene, settings.props, Matrix.Translation(-request.offset) @ to_origin)
+    return replace(request, inputs=replace(request.inputs, edits=edits))
+
+
+def compute(request: Request, clock: Clock, until: str = STAGES[-1]) -> Draft:
+    if until not in STAGES:
+        raise CityloomError(f"until must be one of {', '.join(STAGES)}, not {until!r}.")
+    buildings, inputs = request.settings.buildings, replace(request.inputs, load_kit=request.kit)
+    with working:
+        with clock.stage("kit"):
+            kit = request.kit(buildings.kit, "")
+        if until == STAGES[-1]:
+            return pipeline.design(request.settings, kit, clock, inputs)
+        return pipeline.draft(request.settings, kit, until == "streets", clock, inputs)
+
+
+def show(scene: bpy.types.Scene, request: Request, draft: Draft, clock: Clock, restage: bool = True) -> dict[str, Any]:
+    """Returns the stats."""
+    with clock.stage("scene"):
+        faces = scene_city.show_city(scene, draft, request.inputs.edits.parts, restage)
+        if overlays.find_overlay(scene, overlays.GUIDES):
+            show_guides(scene, request)
+        for layer in scene.view_layers:
+            layer.update()
+    clock.report("scene", 1)
+    return city_stats(draft, faces, clock)
+
+
+def show_plan(scene: bpy.types.Scene, request: Request) -> None:
+    """Only the streets, as flat lines over whatever city there is."""
+    with working:
+        _, land = pipeline.land(request.settings, Clock(), request.inputs)
+        plan = pipeline.streets(request.settings, land, Clock(), request.inputs)
+    overlays.show_plan(scene, plan.graph, land.ground, request.offset)
+
+
+def show_guides(scene: bpy.types.Scene, request: Request) -> None:
+    settings = request.settings
+    with working:
+        _, land = pipeline.land(settings, Clock(), request.inputs)
+    site = Site(keyed.key_of(settings.seed, settings.streets.seed, "streets"), land, settings.streets, settings.roads)
+    crosses = TensorStreets(site, settings.field, request.inputs.edits.streets.constraints).crosses()
+    overlays.show_guides(scene, crosses, land.ground, request.offset)
+
+
+def one_building(record: Record, lot: int) -> Model:
+    """The model of one lot of a city, made anew from its record."""
+    with working:
+        return pipeline.one_building(record, lot, lambda name, style: load_kit(name, preferences.own_kits(), style))
