@@ -214,7 +214,7 @@ def _street_edge_first(lots: Rings, widths: Floats) -> Rings:
     lengths = norm(lots.edges[:, :2])
     _, stretch = np.unique(lots.run * (len(widths) + 1) + lots.labels + 1, return_inverse=True)
     importance = np.bincount(stretch, lengths)[stretch] * np.where(lots.labels >= 0, widths[lots.labels], 0)
-    return lots.starting_at(best_in_group(lots.run, importance + lengths * 1e-3))
+    return lots.starting_at(best_in_group(lots.run, importance.round(4) + lengths.round(4) * 1e-3))
 
 
 def _levels(lots: Rings, land: LandUse) -> Floats:

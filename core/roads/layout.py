@@ -80,7 +80,7 @@ def lay_roads(
     seed: int, graph: StreetGraph, terrain: Terrain, land: LandUse, settings: StreetSettings, bridges: BridgeSettings
 ) -> Roads:
     site = Site(keyed.key_of(seed, settings.seed, "roads"), land, settings, graph.sizes)
-    graph = with_circles(site.key, climbable(graph, terrain, site, bridges), land)
+    graph = with_circles(site.key, climbable(graph, terrain, site, bridges).snapped(), land)
     roadways = road_profiles(graph, terrain, land.ground, settings.max_grade)
     return laid_out(graph, roadways, structures_of(roadways, terrain, bridges))
 

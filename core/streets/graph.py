@@ -1,7 +1,7 @@
 """The street graph, and the room that its junctions take."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -73,6 +73,10 @@ class StreetGraph:
     @property
     def is_drawn(self) -> Bools:
         return self.drawn_widths != GENERATED
+
+    def snapped(self) -> "StreetGraph":
+        """To a grid that single precision holds exactly, so that streets come back from a Blender mesh unchanged."""
+        return replace(self, lines=Lines(np.rint(self.lines.points * 1024) / 1024, self.lines.counts))
 
     def strokes(self) -> list[Stroke]:
         return list(

@@ -71,10 +71,11 @@ def plan_streets(
     if not (edits.drawn and settings.drawn == "skeleton"):
         strokes += waterfronts(site) if settings.waterfront else []
         strokes += generator(settings.main).main_roads(strokes)
-    if edits.waypoints:
-        strokes += OldRoads(site, patterns.paths).reaching(strokes, edits.waypoints)
+    # Before the fill if there is a main road to join, and again for those that only a lesser street could serve.
+    strokes += OldRoads(site, patterns.paths).reaching(strokes, edits.waypoints) if edits.waypoints else []
     for name, region in _regions(site, strokes, edits.pattern):
         strokes += generator(name).fill(strokes, region)
+    strokes += OldRoads(site, patterns.paths).reaching(strokes, edits.waypoints) if edits.waypoints else []
     strokes = joined(strokes, settings.join_distance, site.room(StreetClass.LANE))
 
     cleaner = cleaner_for(site)

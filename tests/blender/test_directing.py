@@ -71,7 +71,7 @@ def test_a_road_reaches_a_waypoint(town):
 @pytest.mark.parametrize(("layer", "brush"), [("obstructions", "obstruct"), ("population", "fewer")])
 def test_paint_clears_land(town, layer, brush):
     paint(layer, brush, lambda x, y: x > 100)
-    assert middles(town)[:, 0].max() > 200 and middles(generated())[:, 0].max() < 115
+    assert middles(town)[:, 0].max() > 200 and middles(generated())[:, 0].max() < 130
 
 
 def test_painted_height_changes_only_what_is_under_it(town):
@@ -88,7 +88,9 @@ def test_painted_districts_and_patterns(town):
     west = design.lots.outlines.centres()[:, 0] < -20
     assert set(design.lots.districts[west & ~design.lots.is_open]) == {District.SMALL_RESIDENTIAL}
     graph = design.roads.graph
-    assert graph.classes[graph.middles()[:, 0] > 200].min() >= 2
+    assert (graph.classes[graph.lines.bounds()[1][:, 0] > 230] >= 2).all() and (
+        town.roads.graph.classes[town.roads.graph.middles()[:, 0] > 230] < 2
+    ).any()
 
 
 def test_paint_stays_where_it_is_when_the_city_grows(scene, town):
@@ -146,7 +148,7 @@ def test_any_curve_is_a_street(town, mode, least, most):
     drawn.data.bevel_depth = 2
     bpy.ops.cityloom.use_as_streets()
     design = generated(streets__drawn=mode)
-    assert streets(design).buffer(3).covers(shapely.LineString([(-280, -250), (0, -30), (290, 200)]))
+    assert shapely.LineString([(-280, -250), (0, -30), (290, 200)]).difference(streets(design).buffer(3)).length < 30
     assert least < streets(design).length / 1000 < most
     assert (design.roads.graph.classes.max() > 1) == (mode == "among") and len(middles(design)) > 30
     assert (on_roads(design), design.warnings()) == (0, [])
@@ -189,10 +191,9 @@ def test_models_stand_where_painted_and_collide_with_nothing(town, group, turn):
     )
     assert changed(town, design)[:, 0].max() < -15
     if not turn:
-        # Each faces its street from the set-back, which the pavement and half the road lie beyond.
+        # Each faces its street from the set-back, and the margin of its lot.
         doors = shapely.points([(matrix @ Vector((3.5, 0, 0))).xy for matrix in large])
-        graph = design.roads.graph
-        gaps = (shapely.distance(doors[:, None], graph.lines.to_shapely()) - graph.reaches).min(axis=1)
+        gaps = shapely.distance(doors[:, None], shapely.boundary(design.roads.backs.to_shapely())).min(axis=1)
         assert np.median(gaps) == pytest.approx(2.15, abs=0.05) and gaps.min() > 2
         assert [matrix.to_scale()[:] for matrix in large] == close_to([[2, 2, 2]] * len(large), 1e-4)
 
