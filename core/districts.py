@@ -16,6 +16,7 @@ CENTRE_FROM = 0.42  # of the bell of heights
 SMALLEST_BLOCK = 1500.0  # square metres, for a district that takes whole blocks
 LARGEST_GROUNDS = 12_000.0  # of a hall or a church
 FEWEST_BLOCKS = 25  # a town of so many has at least one block of each kind that is asked for
+LUCK_CELL = 80.0  # metres, so that a block which is reshaped a little keeps its luck
 ORDINARY = -1
 
 
@@ -37,9 +38,10 @@ NAMES = np.array([district.name.lower().replace("_", " ") for district in Distri
 def block_districts(key: np.uint64, land: LandUse, blocks: Rings, usable: Bools, settings: DistrictSettings) -> Ints:
     """Each block's district, or ORDINARY for one whose lots go by their streets."""
     centres, areas = blocks.centres()[:, :2], blocks.areas
-    keys, districts = keyed.place_keys(key, centres), np.full(len(blocks), ORDINARY)
+    keys, districts = keyed.place_keys(key, np.round(centres / LUCK_CELL) * LUCK_CELL), np.full(len(blocks), ORDINARY)
     outskirts, downtown = land.outskirts.at(centres), land.downtown.at(centres)
-    largeness = areas / np.median(areas) if len(blocks) else areas
+    # Rounded, so that reshaping one block does not tip the choice between two others.
+    largeness = areas / 2 ** (np.round(2 * np.log2(np.median(areas))) / 2) if len(blocks) else areas
 
     oversize = np.where(areas > LARGEST_GROUNDS, np.inf, 0)
 

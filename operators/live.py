@@ -134,8 +134,12 @@ def _step(scene: bpy.types.Scene) -> bool:
     if state.is_dirty:
         state.is_dirty = False
         request = workflow.prepare(scene, workflow.chosen_settings(scene))
-        state.is_dirty = False  # reading a curve counts as a change
-        return _follow(scene, request)
+        # Reading a curve, or a mesh in Edit Mode, counts as a change.
+        scene.view_layers[0].update()
+        state.is_dirty = False
+        has_more = _follow(scene, request)
+        if state.is_dirty or not state.job:
+            return has_more
     if job := state.job:
         redraw()
         if not job.is_finished() or is_in_hand():

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import bpy
@@ -33,7 +33,6 @@ from .controls.overlays import GUIDES, PLAN, remove_overlay
 from .ownership import TAG, find_city, is_shared, member, members, remove_city
 from .paint import LAND, PAINT, add_paint
 from .staging import LIGHTS, add_stage, keep_moved_cameras, keep_stage, lamp_bulbs
-from .tours import ROUTE
 
 
 def show_city(
@@ -167,16 +166,17 @@ def _swapped_in(
     _hang_from_origin(scene, builder, offset)
     for block in builder.workshop.made:
         # While the earlier city existed it held the plain names.
-        if (numbered := re.fullmatch(r"(.+)\.\d{3,}", block.name)) and block.get(TAG) != daylight.LAMP:
+        if numbered := re.fullmatch(r"(.+)\.\d{3,}", block.name):
             block.name = numbered[1]
     if takes_sky:
         unused, scene.world = scene.world, member(scene, daylight.SKY)
         if unused and not unused.users:
             bpy.data.worlds.remove(unused)
     # Their lines, as wide as the city, would cross the sky.
-    for helper in filter(None, (member(scene, role) for role in ("top", ROUTE))):
-        if helper in builder.workshop.made and helper.name in scene.view_layers[0].objects:
-            helper.hide_set(True, view_layer=scene.view_layers[0])
+    for helper in builder.workshop.made:
+        if getattr(helper, "type", "") in ("CAMERA", "CURVE", "EMPTY"):
+            with suppress(RuntimeError):  # in an excluded collection
+                helper.hide_set(True, view_layer=scene.view_layers[0])
     if active_view:
         scene.camera = member(scene, active_view) or member(scene, "aerial")
     daylight.relight(scene, view.hour, view.light_color, view.haze)

@@ -1,5 +1,7 @@
 """The artist's paint on the land: a colour attribute that its material obeys, and that a new city takes over."""
 
+from contextlib import suppress
+
 import bpy
 import numpy as np
 from mathutils import Color
@@ -41,7 +43,18 @@ def start_painting(context: bpy.types.Context, target: bpy.types.Object, color: 
     context.view_layer.objects.active = target
     bpy.ops.object.mode_set(mode="VERTEX_PAINT")
     paint = context.tool_settings.vertex_paint
+    if paint.brush is None and not bpy.app.background:
+        _provide_brush()
     shared = getattr(paint, "unified_paint_settings", None) or context.tool_settings.unified_paint_settings
     for owner in filter(None, (paint.brush, shared)):
         is_gamma = owner.bl_rna.properties["color"].subtype == "COLOR_GAMMA"
         owner.color = Color(color).from_scene_linear_to_srgb() if is_gamma else color
+
+
+def _provide_brush() -> None:
+    """Debian's Blender, for one, comes without any."""
+    name = "City Paint"
+    if name not in bpy.data.brushes:
+        bpy.data.brushes.new(name, mode="VERTEX_PAINT").asset_mark()
+    with suppress(RuntimeError):  # Blender's own brushes may still be loading
+        bpy.ops.brush.asset_activate(asset_library_type="LOCAL", relative_asset_identifier=f"Brush/{name}")

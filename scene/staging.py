@@ -81,5 +81,5 @@ def _add_lamps(builder: Builder, collection: bpy.types.Collection, places: Float
             0.7,
             False,
         )
-        for place in places:
-            builder.workshop.object("Street Lamp", light, collection, daylight.LAMP).location = place.tolist()
+        for number, place in enumerate(places, 1):
+            builder.workshop.object(f"Street Lamp {number}", light, collection, daylight.LAMP).location = place.tolist()

@@ -11,8 +11,6 @@ from ..core.views import Staging
 from .cameras import add_camera
 from .ownership import Workshop
 
-ROUTE = "route"
-
 
 def add_tours(workshop: Workshop, collection: bpy.types.Collection, staging: Staging, scene: bpy.types.Scene) -> None:
     pivot = workshop.object("Turntable", None, collection)
@@ -30,7 +28,7 @@ def add_tours(workshop: Workshop, collection: bpy.types.Collection, staging: Sta
     walker = add_camera(workshop, collection, "walk", staging.shots["street"])
     walker.location, walker.rotation_euler = (0, 0, 0), (math.pi / 2, 0, 0)
     follow = walker.constraints.new("FOLLOW_PATH")
-    follow.target = workshop.object("Walk", curve, collection, ROUTE)
+    follow.target = workshop.object("Walk", curve, collection)
     follow.use_fixed_location = follow.use_curve_follow = True
     _drive(follow.driver_add("offset_factor"), scene, "(frame - first) / max(last - first, 1)")
 

@@ -92,9 +92,9 @@ def street_notes(graph: StreetGraph, edits: StreetEdits, settings: StreetSetting
     )
     if edits.drawn and settings.drawn == "alone":
         is_idle = edits.constraints or edits.waypoints or edits.pattern
-        return notes + [
-            "Constraints, waypoints and painted patterns do nothing while streets.drawn is 'alone'."
-        ] * bool(is_idle)
+        return notes + ["Constraints, waypoints and painted patterns rest while the drawn streets stand alone."] * bool(
+            is_idle
+        )
     if edits.constraints and "tensor" not in generators and not edits.pattern:
         notes.append("Constraints only turn the streets of the tensor field, which is not in use.")
     if edits.waypoints:

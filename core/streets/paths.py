@@ -60,7 +60,8 @@ class OldRoads:
         """Main roads from the places to those that there are."""
         net = _Network(self.site, self.settings, StreetClass.ARTERIAL, drawn)
         for place in sorted(places, key=lambda place: net.distance_from(complex(*place))):
-            net.connect(complex(*place))
+            if not net.connect(complex(*place)):
+                net.connect_straight(complex(*place))
         return net.strokes
 
     def fill(self, drawn: Sequence[Stroke], region: Bools) -> list[Stroke]:
@@ -146,6 +147,14 @@ class _Network:
         gone = np.r_[0, np.cumsum(np.abs(np.diff(way)))]
         self._keep(way[min(np.searchsorted(gone, gone[-1] * (1 - share)), len(way) - 2) :])
         return True
+
+    def connect_straight(self, place: complex) -> None:
+        """For a network whose streets are all too short for a junction well clear of the others."""
+        if 4 * self.router.reach < self.distance_from(place) < np.inf:
+            goal, land = self.points[np.abs(self.points - place).argmin()], self.site.land
+            way = np.linspace(place, goal + (goal - place) / abs(goal - place), 40)
+            if np.minimum(land.shore_distance.at(as_points(way)), land.free_distance.at(as_points(way))).min() > 15:
+                self._keep(way)
 
     def close_loops(self, first: int = 0, radius: float = 420.0) -> None:
         """Carry roads on from their loose ends to another road, where the way is short and easy."""

@@ -40,7 +40,9 @@ def ensure_origin(scene: bpy.types.Scene) -> bpy.types.Object:
 
 
 def drop_unused_origin(scene: bpy.types.Scene) -> None:
-    if (origin := find_origin(scene)) and not origin.children and origin.matrix_basis == Matrix():
+    """Copies of the city's objects hang from it too, and have no need of it."""
+    origin = find_origin(scene)
+    if origin and origin.matrix_basis == Matrix() and all(TAG in child for child in origin.children):
         homes = [home for home in origin.users_collection if home.get(TAG) == CONTROLS]
         bpy.data.objects.remove(origin)
         bpy.data.batch_remove([home for home in homes if not home.objects and not home.children])

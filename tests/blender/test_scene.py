@@ -154,7 +154,7 @@ def test_a_failure_while_building_the_scene_keeps_the_earlier_city(scene, monkey
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(scene_city, "add_camera", interrupt)
+    monkeypatch.setattr(scene_city, "add_stage", interrupt)
     with pytest.raises(KeyboardInterrupt):
         api.generate(None, {"seed": 2})
     assert contents() == before

@@ -74,7 +74,7 @@ def test_trees_and_lamps_stand_off_the_roadway_and_cars_on_it(city):
     )
     for table in city.props:
         on_roadway = np.unique(paved.query(shapely.points(table.positions[:, :2]), "intersects")[0])
-        if table.module in city.kit.cars.modules:
+        if table.module in city.kit.props["cars"].modules:
             assert len(on_roadway) == len(table)
         else:
             assert shapely.contains_xy(islands, *table.positions[on_roadway, :2].T).all(), table.module

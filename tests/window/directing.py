@@ -1,0 +1,117 @@
+"""The tutorial, with real clicks and keys: constraint, paint, generate, street edit, lock, new seed, undo, reopen."""
+
+from driver import opened
+
+NOTE = 73  # pixels that the note on resting constraints takes
+GENERATE, NEW_SEED, LIVE, GUIDES = (1163, 297), (1273, 151), (1262, 328), (1105, 465)
+ADD, RADIAL, PAINT, OBSTRUCTIONS = (1090, 393), (1110, 440), (1210, 393), (1220, 418)
+EDIT_STREETS, PICK, LOCK = (1105, 415), (1105, 438 + NOTE), (1163, 528 + NOTE)
+HELPERS = """
+import numpy as np, shapely
+from mathutils import Quaternion
+from bl_ext.user_default.cityloom import api
+from bl_ext.user_default.cityloom.operators import jobs, live
+from bl_ext.user_default.cityloom.scene.controls.picking import ShownCity
+def look(place, distance, tilt):
+    view = region.data
+    view.view_perspective, area.spaces[0].clip_end = "PERSP", 20000
+    view.view_location, view.view_distance, view.view_rotation = place, distance, Quaternion((1, 0, 0), tilt)
+def record():
+    return ShownCity(scene).record
+def lots_at(x, y):
+    return int(shapely.contains_xy(record().polygons, x, y).sum())
+def street_gap(x, y):
+    return float(shapely.distance(record().lines, shapely.Point(x, y)).min())
+def walls_of(marker):
+    points = np.empty((len(objects["Walls and Roofs"].data.vertices), 3), np.float32)
+    objects["Walls and Roofs"].data.vertices.foreach_get("co", points.ravel())
+    lot = record().polygons[record().lot_at(marker.location.xy[:])].buffer(-0.6)
+    own = points[shapely.contains_xy(lot, points[:, 0], points[:, 1])]
+    return len(own), round(float(np.ptp(own[:, 2])), 2)
+"""
+
+
+def generate(window, button=GENERATE):
+    window.click(*button)
+    window.wait_for("not window.modal_operators and not jobs.Job.running")
+
+
+def edits(window, junction):
+    return window.ask(
+        f"walls_of(objects['Building']), street_gap(*{junction}) < 1, lots_at(170, -120),"
+        "objects['Radial Constraint'].location.xy[:]"
+    )
+
+
+with opened(__doc__) as window:
+    window.do(HELPERS)
+    window.do("bpy.data.batch_remove([objects['Cube']]); scene.cityloom.size = 800; scene.cityloom.water.level = 0")
+    window.show_city_tab()
+    window.do("from bl_ext.user_default.cityloom import workflow; workflow.working.acquire()")  # keeps the work waiting
+    window.click(*GENERATE)
+    window.press("Escape")
+    window.do("workflow.working.release()")
+    assert window.ask("len(window.modal_operators), 'Roads' in objects") == (0, False)
+    generate(window)
+    window.picture("tutorial-city")
+
+    window.do("look((90, 0, 0), 1350, 0.25)")
+    window.click(*ADD)
+    window.click(*RADIAL)
+    window.press("g", "x", "minus", "1", "2", "0", "Return", "g", "y", "9", "0", "Return")
+    window.click(*GUIDES)
+    window.picture("tutorial-constraint")
+    window.click(*GUIDES)
+
+    window.click(*PAINT)
+    window.click(*OBSTRUCTIONS)
+    x, y = window.place_of((170, -120, 20))
+    window.drag(*((x + shift, y + shift // 3) for shift in (-50, -25, 0, 25, 50, 25, 0, -25)))
+    window.picture("tutorial-paint")
+    generate(window)
+    assert window.ask("lots_at(170, -120)") == 0
+
+    window.click(*EDIT_STREETS)
+    junction = window.ask(
+        "min(record().streets.points[record().streets.starts].tolist(), key=lambda p: (p[0] + 120)**2 + (p[1] + 200)**2)"
+    )
+    window.do(f"look({junction}, 420, 0.3)")
+    window.click(*window.place_of((*junction[:2], window.ask("objects['Streets'].data.vertices[0].co.z"))))
+    moved = window.ask(
+        "objects['Streets'].update_from_editmode() and [v.co.xy[:] for v in objects['Streets'].data.vertices if v.select]"
+    )
+    window.press("g", "x", "4", "Return")
+    junction = moved[0][0] + 4, moved[0][1]
+    window.click(*LIVE)
+    window.wait_for(f"street_gap(*{junction}) < 1")
+    window.picture("tutorial-streets")
+    window.press("ctrl+z", "ctrl+z", "ctrl+shift+z", "ctrl+shift+z")
+    window.wait_for(f"street_gap(*{junction}) < 1 and not jobs.Job.running")
+    window.click(*LIVE)
+    window.press("Tab")
+
+    tower = window.ask("record().middle_of(int(record().start.attributes['zoneHeight'].argsort()[-9])).tolist()")
+    window.do(f"look({tower}, 420, 0.0)")
+    window.click(*PICK)
+    window.click(*window.place_of(tower))
+    window.click(*LOCK)
+    assert window.ask("bool(objects['Building'].cityloom.lock)")
+    window.do(f"look({tower[:2] + [tower[2] + 40]}, 380, 0.9)")
+    window.picture("tutorial-lock")
+    held, seed = edits(window, junction), window.ask("scene.cityloom.buildings.seed")
+    assert held[1:] == (True, 0, (-120, 90))
+
+    walls = window.ask("len(objects['Walls and Roofs'].data.vertices)")
+    generate(window, NEW_SEED)
+    assert window.ask("len(objects['Walls and Roofs'].data.vertices)") != walls and edits(window, junction) == held
+    window.picture("tutorial-seed")
+    window.press("ctrl+z")
+    assert window.ask("scene.cityloom.buildings.seed, len(objects['Walls and Roofs'].data.vertices)") == (seed, walls)
+    window.press(*["ctrl+z"] * 14, *["ctrl+shift+z"] * 15)
+    assert window.ask("scene.cityloom.buildings.seed") != seed and edits(window, junction) == held
+
+    window.do(f"bpy.ops.wm.save_as_mainfile(filepath='{window.folder}/city.blend')")
+    window.do(f"api.remove(); bpy.ops.wm.open_mainfile(filepath='{window.folder}/city.blend')")
+    window.show_city_tab()
+    generate(window, NEW_SEED)
+    assert edits(window, junction) == held
