@@ -1,13 +1,13 @@
 """Cityloom for scripts. Everything that `__all__` does not list is internal."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import bpy
 
-from . import properties, workflow
+from . import control_properties, dressing, graph_types, properties, workflow
 from .core import schema
 from .core.design import Design, Draft
 from .core.errors import CityloomError
@@ -22,11 +22,12 @@ from .core.streets.statistics import as_networkx
 from .scene import city as scene_city
 from .scene import output
 from .scene.ownership import FINGERPRINT, SETTINGS, find_city
+from .scene.rulesets import ruleset_settings
 
 if TYPE_CHECKING:
     import networkx
 
-__all__ = ["City", "CityloomError", "export_terrain", "generate", "remove", "render"]
+__all__ = ["City", "CityloomError", "dress", "export_terrain", "generate", "remove", "render"]
 
 _Path: TypeAlias = str | os.PathLike[str]
 
@@ -89,6 +90,22 @@ def generate(
         properties.show_preset(scene, str(preset))
     properties.store(scene, request.settings)
     return City(draft, stats)
+
+
+def dress(
+    objects: Iterable[bpy.types.Object] = (),
+    rules: "bpy.types.NodeTree | bpy.types.Text | _Path | None" = None,
+    *,
+    scene: bpy.types.Scene | None = None,
+) -> list[str]:
+    """Dress meshes or closed curves, and bring the scene's other volumes up to date. Returns the warnings.
+
+    `rules` is a rule graph, a text, a .cga file, or a kit; without it each object keeps its own. On a CityloomError
+    none of the objects has changed.
+    """
+    for part in (properties, graph_types, control_properties):
+        part.register()
+    return dressing.dress(scene or bpy.context.scene, list(objects), {} if rules is None else ruleset_settings(rules))
 
 
 def render(

@@ -4,11 +4,21 @@ import math
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
 
+from .core.edits.paint import BRUSHES
 from .properties import kit_names, relative_paths
 from .scene.compat import before_module_exit
 from .scene.controls.shapes import draw_constraint
+from .scene.graphs import TREE
 
 ROLES = [
     ("none", "Nothing", "The city takes no notice of it", "X", 0),
@@ -23,10 +33,12 @@ ROLES = [
     ("building", "Building Marker", "Changes the building that it stands on", "HOME", 9),
     ("group", "Building Group", "Your models, or a kit, where you paint them", "OUTLINER_COLLECTION", 10),
     ("canvas", "Paint", "The sheet that holds the painted layers", "BRUSH_DATA", 11),
+    ("volume", "Volume", "A mesh or a closed curve that a ruleset dresses", "MESH_CUBE", 12),
 ]
 STREET_CLASSES = [
     (name, name.title(), "", number) for number, name in enumerate(("lane", "street", "arterial", "highway"))
 ]
+_DISTRICTS = [(name, name.title(), "", number) for number, name in enumerate(("any", *BRUSHES["districts"]))]
 _USES = ("same", "tower", "block", "house", "hall", "church", "works", "park")
 
 
@@ -70,6 +82,13 @@ _PROPERTIES = {
     "rules": StringProperty(
         name="Rules", description="A .cga file for this building", subtype="FILE_PATH", options=relative_paths()
     ),
+    "graph": PointerProperty(
+        type=bpy.types.NodeTree,
+        name="Graph",
+        description="A rule graph. It comes before a text, a file and a kit",
+        poll=lambda _, tree: tree.bl_idname == TREE,
+    ),
+    "text": PointerProperty(type=bpy.types.Text, name="Text", description="Rules in the Text Editor"),
     "start_rule": StringProperty(name="Start Rule", description="The rule to begin with, such as blocks.Office"),
     "attributes": StringProperty(
         name="Attributes", description="Values for the rules' attrs, as in height=20; roof=flat"
@@ -78,6 +97,9 @@ _PROPERTIES = {
     "lock": StringProperty(options={"HIDDEN"}),
     "models": PointerProperty(
         type=bpy.types.Collection, name="Models", description="Each object, with its children, is a model that faces -Y"
+    ),
+    "district": EnumProperty(
+        name="District", description="The only one that its rules build in", items=_DISTRICTS, options=set()
     ),
     "layer": StringProperty(options={"HIDDEN"}),
     "density": _number("Density", "Share of the painted places that it takes", 1, 0, 1, "FACTOR"),
@@ -88,6 +110,24 @@ _PROPERTIES = {
         "Random Rotation", "How far models may turn from facing the street", 0, 0, math.pi, "ANGLE"
     ),
     "random_scale": _number("Random Scale", "How far sizes stray", 0, 0, 0.9, "FACTOR"),
+    "extent": FloatVectorProperty(
+        name="Extent",
+        description="The width and height that this module fills, from its origin along X and Z; 0 takes its bounds",
+        size=2,
+        min=0,
+        max=1000,
+        unit="LENGTH",
+        options=set(),
+    ),
+    "stretch": BoolProperty(
+        name="Stretch", description="This module may be stretched to its tile", default=True, options=set()
+    ),
+    "is_wall": BoolProperty(
+        name="Fill Round It",
+        description="Close the rest of its tile with wall. Turn off for what is laid over a wall",
+        default=True,
+        options=set(),
+    ),
 }
 _Control = type("CityloomControl", (bpy.types.PropertyGroup,), {"__annotations__": _PROPERTIES})
 
@@ -96,10 +136,13 @@ def register() -> None:
     if not hasattr(bpy.types.Object, "cityloom"):
         bpy.utils.register_class(_Control)
         bpy.types.Object.cityloom = PointerProperty(type=_Control)
+        bpy.types.Collection.cityloom_modules = BoolProperty(
+            name="Module Library", description="Rules can insert its objects by their names", options=set()
+        )
         before_module_exit(unregister)
 
 
 def unregister() -> None:
     if _Control.is_registered:  # type: ignore[attr-defined]
-        del bpy.types.Object.cityloom
+        del bpy.types.Object.cityloom, bpy.types.Collection.cityloom_modules
         bpy.utils.unregister_class(_Control)

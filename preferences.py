@@ -1,7 +1,6 @@
 """The add-on's preferences."""
 
 from collections.abc import Callable
-from typing import Any
 
 import bpy
 
@@ -38,11 +37,6 @@ def frames_city(context: bpy.types.Context) -> bool:
 def own_kits() -> str:
     addon = bpy.context.preferences.addons.get(__package__)
     return str(bpy.path.abspath(addon.preferences.own_kits)) if addon and addon.preferences else ""
-
-
-def kit_of(buildings: Any) -> tuple[str, str, str]:
-    """What `load_kit` needs, from the building settings. A style is the rule file's, if there is one."""
-    return bpy.path.abspath(buildings.kit), own_kits(), "" if buildings.rules else buildings.style
 
 
 register, unregister = bpy.utils.register_classes_factory((Preferences,))

@@ -1,7 +1,7 @@
-"""A rule file's attrs as Blender properties at `scene.cityloom_attrs`.
+"""A rule file's attrs as Blender properties at `scene.cityloom_attrs`, and the active object's at its own.
 
-They store nothing of their own: each reads and writes its part of the setting `buildings.attributes`. Blender fixes a
-property's range and menu when it is registered, so the group is made anew whenever the rules change.
+They store nothing themselves: each reads and writes its part of the owner's `attributes`. Blender fixes a property's
+range and menu when it is registered, so the group is made anew whenever the rules change.
 """
 
 import math
@@ -13,13 +13,16 @@ import bpy
 from . import preferences, properties
 from .core import schema
 from .core.errors import CityloomError
+from .scene.rulesets import has_ruleset, recipe_of
 
 if TYPE_CHECKING:
     from .core.cga.attributes import Control
+    from .core.edits.inputs import Recipe
 
 
 @dataclass
 class _Shown:
+    owner: type
     source: object = None
     controls: list["Control"] = field(default_factory=list)
     error: str = ""
@@ -27,23 +30,44 @@ class _Shown:
     files: tuple[str, ...] = ()
 
 
-shown = _Shown()
+shown, _of_object = _Shown(bpy.types.Scene), _Shown(bpy.types.Object)
+
+
+def shown_for(owner: bpy.types.ID) -> _Shown:
+    return shown if isinstance(owner, bpy.types.Scene) else _of_object
+
+
+def _holder(owner: bpy.types.ID) -> bpy.types.PropertyGroup:
+    return owner.cityloom.buildings if isinstance(owner, bpy.types.Scene) else owner.cityloom
 
 
 def property_name(number: int) -> str:
     return f"attr_{number}"
 
 
-def _source(scene: bpy.types.Scene) -> tuple[object, ...]:
-    """Differs if the scene's rules may do."""
+def _recipe(owner: bpy.types.ID) -> "Recipe":
+    from .core.edits.inputs import Recipe
+
+    if isinstance(owner, bpy.types.Scene):
+        own = owner.cityloom.buildings
+        return Recipe(bpy.path.abspath(own.kit), bpy.path.abspath(own.rules), own.style)
+    if not has_ruleset(owner):
+        raise CityloomError("It has no ruleset.")
+    return recipe_of(owner)._replace(attributes="")
+
+
+def _source(owner: bpy.types.ID) -> object:
+    """Differs if the owner's rules may do."""
     from .core.formats.files import file_stamp
 
-    buildings = scene.cityloom.buildings
-    return *preferences.kit_of(buildings), buildings.rules, buildings.style, *map(file_stamp, shown.files)
+    try:
+        return _recipe(owner), preferences.own_kits(), *map(file_stamp, shown_for(owner).files)
+    except CityloomError as error:
+        return str(error)
 
 
-def is_current(scene: bpy.types.Scene) -> bool:
-    return shown.source == _source(scene)
+def is_current(owner: bpy.types.ID) -> bool:
+    return shown_for(owner).source == _source(owner)
 
 
 def refresh_soon() -> None:
@@ -53,47 +77,47 @@ def refresh_soon() -> None:
 
 
 def _refresh_and_redraw() -> None:
-    refresh(bpy.context.scene)
+    for owner in filter(None, (bpy.context.scene, bpy.context.view_layer.objects.active)):
+        if not is_current(owner):
+            refresh(owner)
     for window in bpy.context.window_manager.windows:
         for area in window.screen.areas:
             area.tag_redraw()
 
 
-def refresh(scene: bpy.types.Scene) -> None:
-    from pathlib import Path
-
+def refresh(owner: bpy.types.ID) -> None:
     from .core.buildings import rule_controls
-    from .core.cga import load_rules
+    from .core.edits.rulebook import rules_of
     from .kits import load_kit
 
-    unregister()
-    buildings, path = scene.cityloom.buildings, bpy.path.abspath(scene.cityloom.buildings.rules)
-    shown.files = (path,)
+    _forget(own := shown_for(owner))
     try:
-        rules = load_rules(Path(path), buildings.style) if path else load_kit(*preferences.kit_of(buildings)).rules
-        shown.controls, shown.files = rule_controls(rules), (rules.name, *map(str, rules.imported))
+        own.files = ((recipe := _recipe(owner)).rules,)
+        rules = rules_of(recipe, lambda name, style: load_kit(name, preferences.own_kits(), style))
+        own.controls, own.files = rule_controls(rules), (rules.name, *map(str, rules.imported))
     except CityloomError as error:
-        shown.error = str(error)
-    shown.source = _source(scene)
-    annotations = {property_name(number): _property(control) for number, control in enumerate(shown.controls)}
-    shown.group = type("CityloomRuleAttrs", (bpy.types.PropertyGroup,), {"__annotations__": annotations})
-    bpy.utils.register_class(shown.group)
-    bpy.types.Scene.cityloom_attrs = bpy.props.PointerProperty(type=shown.group)
+        own.error = str(error)
+    own.source = _source(owner)
+    annotations = {property_name(number): _property(control) for number, control in enumerate(own.controls)}
+    own.group = type(f"Cityloom{own.owner.__name__}Attrs", (bpy.types.PropertyGroup,), {"__annotations__": annotations})
+    bpy.utils.register_class(own.group)
+    own.owner.cityloom_attrs = bpy.props.PointerProperty(type=own.group)  # type: ignore[attr-defined]
 
 
-def given(scene: bpy.types.Scene) -> dict[str, str]:
+def given(owner: bpy.types.ID) -> dict[str, str]:
     from .core.cga.attributes import parse_assignments
 
     try:
-        return parse_assignments(scene.cityloom.buildings.attributes)
+        return parse_assignments(_holder(owner).attributes)
     except CityloomError:
         return {}
 
 
-def assign(scene: bpy.types.Scene, name: str, text: str | None) -> None:
+def assign(owner: bpy.types.ID, name: str, text: str | None) -> None:
     """Give an attr a value, or with None leave it to the rules again."""
-    texts = given(scene) | {name: text}
-    scene.cityloom.buildings.attributes = "; ".join(f"{key}={item}" for key, item in texts.items() if item is not None)
+    texts = given(owner) | {name: text}
+    _holder(owner).attributes = "; ".join(f"{key}={item}" for key, item in texts.items() if item is not None)
+    owner.update_tag()
 
 
 def _property(control: "Control") -> Any:
@@ -149,10 +173,15 @@ def _property(control: "Control") -> Any:
     )
 
 
+def _forget(own: _Shown) -> None:
+    if own.group:
+        del own.owner.cityloom_attrs  # type: ignore[attr-defined]
+        bpy.utils.unregister_class(own.group)
+    own.source, own.controls, own.error, own.group = None, [], "", None
+
+
 def unregister() -> None:
     if bpy.app.timers.is_registered(_refresh_and_redraw):
         bpy.app.timers.unregister(_refresh_and_redraw)
-    if shown.group:
-        del bpy.types.Scene.cityloom_attrs
-        bpy.utils.unregister_class(shown.group)
-    shown.source, shown.controls, shown.error, shown.group = None, [], "", None
+    for own in (shown, _of_object):
+        _forget(own)

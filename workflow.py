@@ -9,7 +9,7 @@ from typing import Any
 import bpy
 from mathutils import Matrix, Vector
 
-from . import control_properties, own_presets, preferences, properties
+from . import control_properties, graph_types, own_presets, preferences, properties
 from .core import keyed, schema
 from .core.cga import Model
 from .core.design import Draft
@@ -28,6 +28,7 @@ from .scene.controls import overlays
 from .scene.controls.objects import origin_matrix
 from .scene.controls.reading import read_edits
 from .scene.inputs import ground_mesh, read_exr
+from .scene.library import read_library
 
 pipeline = Pipeline()
 working = threading.RLock()  # held by whoever uses the pipeline
@@ -67,6 +68,7 @@ def chosen_settings(
 
 
 def prepare(scene: bpy.types.Scene, settings: Settings) -> Request:
+    graph_types.register()
     control_properties.register()
     scene.view_layers[0].update()
     to_origin = origin_matrix(scene).inverted_safe()
@@ -120,4 +122,6 @@ def show_guides(scene: bpy.types.Scene, request: Request) -> None:
 def one_building(record: Record, lot: int) -> Model:
     """The model of one lot of a city, made anew from its record."""
     with working:
-        return pipeline.one_building(record, lot, lambda name, style: load_kit(name, preferences.own_kits(), style))
+        return pipeline.one_building(
+            record, lot, lambda name, style: load_kit(name, preferences.own_kits(), style), read_library()
+        )

@@ -33,12 +33,12 @@ def start_shapes(lots: Lots, zoning: Zoning) -> StartShapes:
     outlines = _for_facades(lots.outlines)
     first = outlines.starts
     drop_left, drop_right = ((lots.levels - outlines.points[first + end, 2]).clip(0) for end in (0, 1))
-    sided = Rings(outlines.points[:, :2], outlines.counts, _sides(outlines))
+    sided = Rings(outlines.points[:, :2], outlines.counts, sides_of(outlines))
     neighbours = lots.neighbours(outlines)
     abuts = (neighbours >= 0) & np.isin(zoning.uses, (BLOCK, TOWER))[neighbours]
     party_walls = (sided.reduce(np.logical_or, abuts & (sided.labels == side)) for side in (Side.LEFT, Side.RIGHT))
     zone = NAMES[lots.districts], zoning.uses, zoning.heights, zoning.front_widths
-    attributes = dict(zip(SET_BY_CITY, (*zone, _depths(sided), *party_walls, drop_left, drop_right), strict=True))
+    attributes = dict(zip(SET_BY_CITY, (*zone, lot_depths(sided), *party_walls, drop_left, drop_right), strict=True))
     return StartShapes(sided, lots.levels, zoning.keys, attributes)
 
 
@@ -65,7 +65,7 @@ def _for_facades(outlines: Rings) -> Rings:
     return rings.longest_edge_first((rings.labels >= 0) * 1 + on_main_street)
 
 
-def _sides(outlines: Rings) -> Ints:
+def sides_of(outlines: Rings) -> Ints:
     """An edge that touches no street and looks away from the front is the back; the others are party walls."""
     along = unit(outlines.edges[:, :2])
     front = along[outlines.starts][outlines.run]
@@ -77,7 +77,7 @@ def _sides(outlines: Rings) -> Ints:
     )
 
 
-def _depths(lots: Rings) -> Floats:
+def lot_depths(lots: Rings) -> Floats:
     """How near the line of a back edge comes to the front edge; 0 for a lot without a back."""
     inward, first = left_of(unit(lots.edges)), lots.starts[lots.run]
     gaps = np.minimum(*(dot(lots.points[first + end] - lots.points, inward) for end in (0, 1)))

@@ -37,6 +37,10 @@ class Library(Mapping[str, Module]):
     def __len__(self) -> int:
         return len(self._makers)
 
+    def __eq__(self, other: object) -> bool:
+        """A mapping's own would make every module."""
+        return self is other
+
 
 class Assortment(NamedTuple):
     """Modules and colours to pick from. Naming one twice makes it twice as common."""

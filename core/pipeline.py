@@ -13,13 +13,14 @@ from .buildings import given_attributes, specimen_lots
 from .cga import Model, derive
 from .countryside import cover_land
 from .design import Design, Draft
-from .edits.inputs import Edits, Recipe
+from .edits.inputs import Edits, OwnModules, Recipe
 from .edits.orders import give_orders
 from .edits.own_models import with_models, with_props
 from .edits.record import Record
+from .edits.rulebook import KitLoader, rules_of
 from .edits.siting import site_edits
 from .edits.streets import StreetPlan, keeps_locks, street_notes, with_obstacles, without_intruders
-from .edits.workbench import KitLoader, Workbench
+from .edits.workbench import Workbench
 from .errors import CityloomError
 from .formats.files import file_stamp
 from .formats.rasters import ImageReader
@@ -113,13 +114,13 @@ class Pipeline:
             yield
         clock.ran += [name] * (self._runs > before and name not in clock.ran)
 
-    def one_building(self, record: Record, lot: int, load_kit: KitLoader) -> Model:
+    def one_building(self, record: Record, lot: int, load_kit: KitLoader, own: OwnModules) -> Model:
         if record.recipe_of[lot] < 0:
             raise CityloomError("The rules have built nothing on this lot.")
         recipe = record.recipes[record.recipe_of[lot]]
-        rules = self._bench.rules(recipe, load_kit)
+        rules = rules_of(recipe, load_kit)
         start = given_attributes(record.start.take(np.array([lot])), rules, recipe.attributes)
-        return derive(rules, start, load_kit(recipe.kit, "").modules, recipe.start or None)
+        return derive(rules, start, own.before(load_kit(recipe.kit, "").modules), recipe.start or None)
 
     def terrain(self, settings: Settings, clock: Clock, inputs: Inputs) -> Terrain:
         with self._stage(clock, "terrain"):
@@ -185,7 +186,7 @@ class Pipeline:
         load_kit: KitLoader = inputs.load_kit or (lambda *_: kit)
         # Read first, so that a fault in the user's rules shows at once.
         usual = Recipe(own.kit, own.rules, own.style, own.attributes)
-        given_attributes(specimen_lots(20, 30, 1, 1), self._bench.rules(usual, load_kit), own.attributes)
+        given_attributes(specimen_lots(20, 30, 1, 1), rules_of(usual, load_kit), own.attributes)
         terrain, land = self.land(settings, clock, inputs)
         roads, notes = self._roads(settings, terrain, land, clock, inputs)
         with self._stage(clock, "lots"):
@@ -195,9 +196,10 @@ class Pipeline:
         with self._stage(clock, "buildings"):
             zoning = cached(zone_lots, seed, land, roads.graph, sited.lots, own, edits.heights)
             orders = cached(give_orders, sited, zoning, usual, edits.groups, edits.buildings)
-            recipes = {recipe: self._bench.rules(recipe, load_kit) for recipe in orders.recipes}
+            recipes = {recipe: rules_of(recipe, load_kit) for recipe in orders.recipes}
+            modules = cached(OwnModules.before, edits.modules, kit.modules)
             model = self._bench.build(
-                orders.start, recipes, orders.recipe_of, kit.modules, partial(clock.report, "buildings")
+                orders.start, recipes, orders.recipe_of, modules, partial(clock.report, "buildings")
             )
             buildings = cached(with_models, model, sited, orders, edits.groups)
         with self._stage(clock, "ground"):

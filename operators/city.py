@@ -9,6 +9,7 @@ from .. import preferences, properties
 from ..core.errors import CityloomError
 from ..core.settings import STAGES
 from ..scene.ownership import find_city
+from ..scene.rulesets import blamed
 from . import live
 from .base import CityOperator, has_city, needs, to_object_mode
 from .jobs import Job
@@ -69,7 +70,7 @@ class _Generating(bpy.types.Operator):
             return {"PASS_THROUGH"}
         context.workspace.status_text_set(f"Generating the city: {job.stage}, {job.done:.0%}. Esc stops.")
         live.redraw()
-        if not job.is_finished() or live.is_in_hand(ignoring=1):
+        if not job.is_finished() or live.is_in_hand():
             return {"PASS_THROUGH"}
         self.cancel(context)
         job.clock.progress = None
@@ -86,7 +87,7 @@ class _Generating(bpy.types.Operator):
         live.redraw()
 
     def _fail(self, error: CityloomError) -> set[str]:
-        self.report({"ERROR"}, str(error))
+        self.report({"ERROR"}, blamed(str(error)))
         return {"CANCELLED"}
 
     def _finish(self, context: bpy.types.Context, request: Any, draft: Any, clock: Any) -> set[str]:
@@ -106,7 +107,7 @@ class _Generating(bpy.types.Operator):
             f"{counts['buildings']:,} buildings on {counts['streets']:,} streets in {stats['seconds']['total']:.1f} s",
         )
         for warning in stats["warnings"]:
-            self.report({"WARNING"}, warning)
+            self.report({"WARNING"}, blamed(warning))
         return {"FINISHED"}
 
 
@@ -136,7 +137,10 @@ class CITYLOOM_OT_new_seed(_Generating):
     bl_label = "Generate City with New Seed"
 
     def changes(self, context: bpy.types.Context) -> dict[str, object]:
-        own, is_edited = context.scene.cityloom, any(part.cityloom.role != "none" for part in context.scene.objects)
+        own, is_edited = (
+            context.scene.cityloom,
+            any(part.cityloom.role not in ("none", "volume") for part in context.scene.objects),
+        )
         seeds = (
             {"streets.seed": own.streets.seed, "buildings.seed": own.buildings.seed}
             if is_edited

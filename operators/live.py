@@ -14,12 +14,14 @@ from .. import properties
 from ..core.errors import CityloomError
 from ..core.settings import ViewSettings
 from ..scene.ownership import TAG, find_city
+from ..scene.rulesets import blamed
 from .jobs import Job
 
 if TYPE_CHECKING:
     from ..workflow import Request
 
 TICK = 0.08  # seconds between looks
+_TOOLS = ("TRANSFORM", "PAINT", "SCULPT", "MESH", "CURVE", "OBJECT", "NODE", "GIZMOGROUP")
 SHOWN = "cityloom_shown"  # on a city: the serial number of the request that it was made from
 
 
@@ -44,9 +46,10 @@ def redraw() -> None:
                     region.tag_redraw()
 
 
-def is_in_hand(ignoring: int = 0) -> bool:
-    """Whether a tool such as a move or a brush stroke is under way."""
-    return sum(len(window.modal_operators) for window in bpy.context.window_manager.windows) > ignoring
+def is_in_hand() -> bool:
+    """Whether a tool such as a move or a brush stroke is under way. Some add-ons' operators run all the time."""
+    running = (tool for window in bpy.context.window_manager.windows for tool in window.modal_operators)
+    return bpy.app.is_job_running("RENDER") or any(tool.bl_idname.partition("_OT_")[0] in _TOOLS for tool in running)
 
 
 def stop_job() -> None:
@@ -118,7 +121,7 @@ def tick() -> float | None:
     try:
         return TICK if _step(scene) else None
     except CityloomError as error:
-        state.error, state.job = str(error), None
+        state.error, state.job = blamed(str(error)), None
         redraw()
         return TICK if state.is_dirty else None
 

@@ -1,8 +1,18 @@
-"""The rules' attrs."""
+"""Rules: their attrs, their graphs, and their text."""
+
+from pathlib import Path
 
 import bpy
 
 from .. import rule_controls
+from ..core.errors import CityloomError
+from ..core.formats.files import check_output, write_text
+from ..core.graphs.examples import EXAMPLES
+from ..scene import rulesets
+from ..scene.controls.objects import with_role
+from ..scene.graphs import TREE, new_tree
+from . import volumes
+from .base import CityOperator, needs
 
 
 class CITYLOOM_OT_reset_attr(bpy.types.Operator):
@@ -13,7 +23,115 @@ class CITYLOOM_OT_reset_attr(bpy.types.Operator):
     bl_options = {"INTERNAL", "UNDO"}
 
     name: bpy.props.StringProperty()  # type: ignore[valid-type]
+    of_object: bpy.props.BoolProperty(options={"SKIP_SAVE"})  # type: ignore[valid-type]
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        rule_controls.assign(context.scene, self.name, None)
+        rule_controls.assign(context.view_layer.objects.active if self.of_object else context.scene, self.name, None)
         return {"FINISHED"}
+
+
+class CITYLOOM_OT_new_graph(CityOperator):
+    """Begin a rule graph from an example"""
+
+    bl_idname = "cityloom.new_graph"
+    bl_label = "New Rule Graph"
+    bl_options = {"UNDO"}
+
+    example: bpy.props.EnumProperty(name="Example", items=[(name, name.title(), "") for name in EXAMPLES])  # type: ignore[valid-type]
+
+    def run(self, context: bpy.types.Context) -> None:
+        tree = new_tree(self.example.title(), EXAMPLES[self.example]())
+        if context.area and context.area.ui_type == TREE:
+            context.space_data.pin, context.space_data.node_tree = True, tree
+
+
+class _OnGraph(CityOperator):
+    bl_options = {"UNDO"}
+
+    graph: bpy.props.StringProperty(  # type: ignore[valid-type]
+        name="Graph", description="By default the editor's", options={"SKIP_SAVE", "HIDDEN"}
+    )
+
+    def tree(self, context: bpy.types.Context) -> bpy.types.NodeTree:
+        tree = bpy.data.node_groups.get(self.graph) if self.graph else getattr(context.space_data, "node_tree", None)
+        if tree is None or tree.bl_idname != TREE:
+            raise CityloomError(f"There is no rule graph '{self.graph}'." if self.graph else "Open a rule graph first.")
+        return tree
+
+
+class CITYLOOM_OT_show_graph_text(_OnGraph):
+    """Put the CGA that this graph compiles to into a new text, and show it"""
+
+    bl_idname = "cityloom.show_graph_text"
+    bl_label = "Show Rule Graph as Text"
+
+    def run(self, context: bpy.types.Context) -> None:
+        tree = self.tree(context)
+        rules = rulesets.graph_text(tree)
+        # One that differs may have been edited since, so it is not written over.
+        text = next((text for text in bpy.data.texts if text.as_string() == rules), None)
+        if text is None:
+            text = bpy.data.texts.new(f"{tree.name}.cga")
+            text.from_string(rules)
+            text.cursor_set(0)
+        if context.area:
+            editor = next((area for area in context.screen.areas if area.type == "TEXT_EDITOR"), context.area)
+            editor.type = "TEXT_EDITOR"
+            editor.spaces.active.text, editor.spaces.active.top = text, 0
+
+
+class CITYLOOM_OT_save_graph_text(_OnGraph):
+    """Write the CGA that this graph compiles to into a file"""
+
+    bl_idname = "cityloom.save_graph_text"
+    bl_label = "Save Rule Graph as CGA"
+    bl_options = set()
+
+    filepath: bpy.props.StringProperty(name="File", subtype="FILE_PATH")  # type: ignore[valid-type]
+    filter_glob: bpy.props.StringProperty(default="*.cga", options={"HIDDEN"})  # type: ignore[valid-type]
+    check_existing: bpy.props.BoolProperty(default=True, options={"HIDDEN"})  # type: ignore[valid-type]
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return needs(cls, any(tree.bl_idname == TREE for tree in bpy.data.node_groups), "Make a rule graph first")
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        self.graph = self.graph or getattr(getattr(context.space_data, "node_tree", None), "name", "")
+        self.filepath = f"{bpy.path.clean_name(self.graph)}.cga"
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def run(self, context: bpy.types.Context) -> None:
+        check_output(path := Path(bpy.path.abspath(self.filepath)).expanduser(), (".cga",))
+        write_text(path, rulesets.graph_text(self.tree(context)))
+
+
+class CITYLOOM_OT_run_text(CityOperator):
+    """Run this text as CGA rules, on the selected meshes and the volumes that have it. An error moves the cursor"""
+
+    bl_idname = "cityloom.run_text"
+    bl_label = "Run Rules"
+    bl_options = {"UNDO"}
+
+    text: bpy.props.StringProperty(name="Text", description="By default the editor's", options={"SKIP_SAVE"})  # type: ignore[valid-type]
+
+    def run(self, context: bpy.types.Context) -> None:
+        from .. import dressing
+
+        text = bpy.data.texts.get(self.text) if self.text else getattr(context.space_data, "text", None)
+        if text is None:
+            raise CityloomError(f"There is no text '{self.text}'." if self.text else "Open a text first.")
+        try:
+            dressing.check(text)
+        except CityloomError as error:
+            rulesets.point_at(str(error))
+            raise
+        having = [
+            part
+            for part in with_role(context.scene, "volume")
+            if part.cityloom.text == text and not part.cityloom.graph
+        ]
+        if chosen := list(dict.fromkeys([*volumes.dressable(context), *having])):
+            volumes.dress(self, context, chosen, text)
+        else:
+            self.report({"INFO"}, "The rules have no errors. Select a mesh to run them on")

@@ -5,6 +5,7 @@ import textwrap
 import bpy
 
 CHARACTER_PIXELS = 7.4
+MOST_NOTES = 4
 
 
 class CityPanel(bpy.types.Panel):
@@ -30,3 +31,10 @@ def draw_text(layout: bpy.types.UILayout, context: bpy.types.Context, text: str)
     width = int(context.region.width / context.preferences.system.ui_scale / CHARACTER_PIXELS)
     for line in textwrap.wrap(text.split("\n")[0], max(width, 10)):
         column.label(text=line, translate=False)
+
+
+def draw_notes(layout: bpy.types.UILayout, context: bpy.types.Context, notes: list[str]) -> None:
+    for note in notes[:MOST_NOTES]:
+        box = layout.box()
+        box.alert = True
+        draw_text(box, context, note)

@@ -6,13 +6,14 @@ from ..core.edits.paint import BRUSHES
 from ..operators.controls import ADDED, ERASE
 from ..scene.controls.objects import with_role
 from .base import CityPanel, draw_text
+from .rules import draw_attrs, draw_ruleset
 
 _FIELDS = {
     "direction": ("decay",),
     "radial": ("decay",),
     "streets": ("street_class", "street_width"),
-    "building": ("seed", "height", "use", "kit", "rules", "start_rule", "attributes", "removed"),
-    "group": ("models", "kit", "density", "size", "gap", "setback", "random_rotation", "random_scale"),
+    "building": ("seed", "height", "use", "ruleset", "start_rule", "attributes", "removed"),
+    "group": ("models", "ruleset", "district", "density", "size", "gap", "setback", "random_rotation", "random_scale"),
 }
 _BRUSH_LABELS = {
     "lsystem": "L-System",
@@ -53,7 +54,9 @@ class CITYLOOM_PT_selected(CityPanel):
     def poll(cls, context: bpy.types.Context) -> bool:
         active = context.view_layer.objects.active
         return bool(
-            active and active.cityloom.role != "none" and (active.cityloom.role != "canvas" or active.mode != "OBJECT")
+            active
+            and active.cityloom.role not in ("none", "volume")
+            and (active.cityloom.role != "canvas" or active.mode != "OBJECT")
         )
 
     def draw(self, context: bpy.types.Context) -> None:
@@ -72,14 +75,21 @@ class CITYLOOM_PT_selected(CityPanel):
         if role not in ("building", "group"):
             column.prop(own, "role")
         for name in _FIELDS.get(role, ()):
-            row = column.row()
-            row.active = not (role == "group" and name == ("kit" if own.models else "random_rotation"))
-            row.prop(own, name)
+            row = column.column()
+            row.active = role != "group" or name not in (
+                ("ruleset", "district") if own.models else ("random_rotation",)
+            )
+            if name == "ruleset":
+                draw_ruleset(row, own)
+            else:
+                row.prop(own, name)
         if role == "streets":
             column.prop(context.scene.cityloom.streets, "drawn")
             layout.operator_menu_enum("cityloom.set_street", "street_class", text="Class of Selected Edges")
         elif role == "group":
             layout.operator("cityloom.paint", text="Paint Density", icon="BRUSH_DATA").layer = "group"
+            if not own.models:
+                draw_attrs(self.column(), context, control)
         elif role == "area":
             layout.operator(
                 "cityloom.lock_area", text="Locked" if control.children else "Lock", depress=bool(control.children)

@@ -19,6 +19,9 @@ class CITYLOOM_MT_city(bpy.types.Menu):
         layout.separator()
         for name in ("edit_streets", "use_as_streets", "pick_building", "lock_street", "lock_area"):
             layout.operator(f"cityloom.{name}")
+        layout.menu("CITYLOOM_MT_rulesets", icon="MOD_BUILD")
+        for name in ("undress", "use_as_modules"):
+            layout.operator(f"cityloom.{name}")
         layout.menu("CITYLOOM_MT_paint", icon="BRUSH_DATA")
         layout.operator_menu_enum("cityloom.paint_land", "layer", icon="BRUSH_DATA")
         layout.operator("cityloom.export_terrain", icon="EXPORT")

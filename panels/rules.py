@@ -1,4 +1,4 @@
-"""The rules' own attrs and reports, inside the Buildings panel."""
+"""A ruleset, and its own attrs and reports."""
 
 import json
 
@@ -14,21 +14,34 @@ class CITYLOOM_PT_attrs(CityPanel):
     bl_parent_id = "CITYLOOM_PT_buildings"
 
     def draw(self, context: bpy.types.Context) -> None:
-        scene, column, shown, group = context.scene, self.column(), rule_controls.shown, ""
-        if not rule_controls.is_current(scene):
-            rule_controls.refresh_soon()
-            return
-        if not shown.controls:
-            draw_text(column, context, shown.error or "The rules have no attrs to set")
-        given = rule_controls.given(scene)
-        for number, control in enumerate(shown.controls):
-            if control.group != group:
-                column.label(text=(group := control.group))
-            row = column.row(align=True)
-            row.prop(scene.cityloom_attrs, rule_controls.property_name(number), slider=bool(control.setting.limits))
-            reset = row.row(align=True)
-            reset.enabled = control.name in given
-            reset.operator("cityloom.reset_attr", text="", icon="LOOP_BACK").name = control.name
+        draw_attrs(self.column(), context, context.scene)
+
+
+def draw_attrs(column: bpy.types.UILayout, context: bpy.types.Context, owner: bpy.types.ID) -> None:
+    """Of the scene's rules, or of an object's."""
+    shown, group, is_object = rule_controls.shown_for(owner), "", isinstance(owner, bpy.types.Object)
+    if not rule_controls.is_current(owner):
+        rule_controls.refresh_soon()
+        return
+    if not shown.controls and not is_object:
+        draw_text(column, context, shown.error or "The rules have no attrs to set")
+    given = rule_controls.given(owner)
+    for number, control in enumerate(shown.controls):
+        if control.group != group:
+            column.label(text=(group := control.group))
+        row = column.row(align=True)
+        row.prop(owner.cityloom_attrs, rule_controls.property_name(number), slider=bool(control.setting.limits))
+        reset = row.row(align=True)
+        reset.enabled = control.name in given
+        button = reset.operator("cityloom.reset_attr", text="", icon="LOOP_BACK")
+        button.name, button.of_object = control.name, is_object
+
+
+def draw_ruleset(column: bpy.types.UILayout, own: bpy.types.PropertyGroup) -> None:
+    """The source that is in force, or all of them while there is none."""
+    sources = ("graph", "text", "rules", "kit")
+    for name in [name for name in sources if getattr(own, name)][:1] or sources:
+        column.prop(own, name)
 
 
 class CITYLOOM_PT_reports(CityPanel):

@@ -9,10 +9,11 @@ from ..core.settings import STAGES, TIMES, TOURS, VIEWS, Settings
 from ..operators import live
 from ..operators.jobs import Job
 from ..scene.ownership import FIGURES, WARNINGS, find_city
-from .base import CityPanel, draw_figure, draw_text
+from .base import CityPanel, draw_figure, draw_notes
 from .directing import CITYLOOM_PT_direct, CITYLOOM_PT_selected
 from .idle import idle_settings
 from .rules import CITYLOOM_PT_attrs, CITYLOOM_PT_reports
+from .volumes import CITYLOOM_PT_module, CITYLOOM_PT_volumes
 
 # Each stage's panel holds its first group of settings, and the others lie inside it.
 STAGE_PANELS = (
@@ -32,7 +33,6 @@ STAGE_PANELS = (
     {"props": "Trees, Fields and Cars"},
     {"view": "Light and Detail"},
 )
-MOST_NOTES = 4
 FIGURE_LABELS = {
     "street_km": ("Length", "{:.1f} km"),
     "orientation_order": ("Orientation Order", "{:.2f}"),
@@ -71,10 +71,7 @@ class CITYLOOM_PT_city(CityPanel):
         stages.prop(settings, "live_update", text="Live", toggle=True)
         if Job.running:
             self.layout.progress(factor=Job.running.done, text=Job.running.stage.capitalize())
-        for note in _notes(context.scene)[:MOST_NOTES]:
-            box = self.layout.box()
-            box.alert = True
-            draw_text(box, context, note)
+        draw_notes(self.layout, context, _notes(context.scene))
 
 
 def _notes(scene: bpy.types.Scene) -> list[str]:
@@ -141,6 +138,8 @@ PANELS = (
     CITYLOOM_PT_city,
     CITYLOOM_PT_direct,
     CITYLOOM_PT_selected,
+    CITYLOOM_PT_volumes,
+    CITYLOOM_PT_module,
     CITYLOOM_PT_look,
     *(_group_panel(group, label, next(iter(groups))) for groups in STAGE_PANELS for group, label in groups.items()),
     CITYLOOM_PT_attrs,

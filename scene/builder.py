@@ -1,4 +1,4 @@
-"""Making a city's objects beside the earlier city's, and taking over those that would come out the same."""
+"""Making a city's or a facade's objects beside the earlier ones, and taking over those that would come out the same."""
 
 import secrets
 import zlib
@@ -28,27 +28,22 @@ def token_of(*results: object) -> str:
     return " ".join(_tokens.setdefault(result, secrets.token_hex(6)) for result in results)
 
 
-def _checksum(*arrays: Floats) -> str:
+def checksum(*arrays: Floats) -> str:
     return "".join(f"{zlib.crc32(np.ascontiguousarray(array).data):08x}" for array in arrays)
 
 
 class Builder:
+    """`earlier` are the objects that may be taken over. Modules go into `library`, if there is one."""
+
     def __init__(
-        self, earlier: bpy.types.Collection | None, modules: Mapping[str, Module], detail_distance: float, focus: Floats
+        self, earlier: Iterable[bpy.types.ID], modules: Mapping[str, Module], detail_distance: float, focus: Floats
     ) -> None:
-        self.workshop, self.modules, self.distance, self.focus = (
-            Workshop(),
-            modules,
-            detail_distance,
-            tuple(focus.tolist()),
-        )
-        self.city = self.workshop.new(bpy.data.collections, "City", role=CITY)
-        self.library = self.workshop.collection("Modules", self.city)
-        self.library.hide_viewport = self.library.hide_render = True
+        self.workshop, self.library = Workshop(), None
+        self.modules, self.distance, self.focus = modules, detail_distance, tuple(focus.tolist())
         self.material = cache(partial(material, self.workshop))
         self._module_objects = cache(self._new_module_objects)
-        self._earlier = {block[SOURCE]: block for block in (members(earlier) if earlier else ()) if SOURCE in block}
-        self.placed: list[bpy.types.Object] = []  # those that stand at the city's origin
+        self._earlier = {block[SOURCE]: block for block in earlier if SOURCE in block}
+        self.placed: list[bpy.types.Object] = []  # all but the modules
         self.faces = 0
 
     def _part(
@@ -79,7 +74,7 @@ class Builder:
         return [
             self.mesh(
                 f"{label} ({kind})",
-                _checksum(mesh.points, mesh.colors),
+                checksum(mesh.points, mesh.colors),
                 partial(replace, mesh),
                 self.library,
                 inherited,
@@ -95,17 +90,20 @@ class Builder:
         parts: Mapping[str, list[tuple[str, Floats]]],
     ) -> None:
         """`parts` has the objects of the artist's own models."""
-        objects = {part.name_full: part for part in bpy.data.objects} if parts else {}
+        objects = cache(lambda: {part.name_full: part for part in bpy.data.objects})
         for table in tables:
-            if not table.module.startswith(PREFIX):
-                self._instancer(
-                    table, self.modules[table.module], self._module_objects(table.module, table.material), collection
-                )
-                continue
-            for name, matrix in parts[table.module.removeprefix(PREFIX)]:
-                if name in objects:
-                    own = replace(_of_part(table, matrix), module=f"{name} (instances)")
-                    self._instancer(own, Module(Mesh.join([]), (1, 1, 1)), [objects[name]], collection)
+            own = (
+                parts[table.module.removeprefix(PREFIX)]
+                if table.module.startswith(PREFIX)
+                else self.modules[table.module].parts
+            )
+            if not own:
+                levels = self._module_objects(table.module, table.material)
+                self._instancer(table, self.modules[table.module], levels, collection)
+            for name, matrix in own:
+                if name in objects():
+                    placed = replace(_of_part(table, matrix), module=f"{name} (instances)")
+                    self._instancer(placed, Module(Mesh.join([]), (1, 1, 1)), [objects()[name]], collection)
 
     def _instancer(
         self, table: Instances, module: Module, levels: list[bpy.types.Object], collection: bpy.types.Collection
@@ -120,17 +118,26 @@ class Builder:
             add_instancer(self.workshop, points, levels[0], levels[-1], distance, self.focus)
             return points
 
-        content = _checksum(table.positions, table.rotations, table.scales, table.colors)
+        content = checksum(table.positions, table.rotations, table.scales, table.colors)
         self._part(
             f"{name} {content} {distance} {self.focus} {[level.session_uid for level in levels]}", collection, made
         )
 
 
+class CityBuilder(Builder):
+    def __init__(
+        self, earlier: bpy.types.Collection | None, modules: Mapping[str, Module], detail_distance: float, focus: Floats
+    ) -> None:
+        super().__init__(members(earlier) if earlier else (), modules, detail_distance, focus)
+        self.city = self.workshop.new(bpy.data.collections, "City", role=CITY)
+        self.library = library = self.workshop.collection("Modules", self.city)
+        library.hide_viewport = library.hide_render = True
+
+
 def _of_part(table: Instances, matrix: Floats) -> Instances:
-    """The placements of one object of a model, from the model's. Those are scaled evenly."""
-    scales = np.linalg.norm(matrix[:3, :3], axis=0).clip(1e-9) * [np.sign(np.linalg.det(matrix[:3, :3])) or 1, 1, 1]
-    axes = rotation_matrices(table.rotations) @ (matrix[:3, :3] / scales)
+    """The placements of one object of a model, from the model's. One that lies askew in it cannot be sheared."""
+    stretched = table.scales[:, :, None] * matrix[:3, :3]
+    scales = np.linalg.norm(stretched, axis=1).clip(1e-9) * [np.sign(np.linalg.det(matrix[:3, :3])) or 1, 1, 1]
+    axes = rotation_matrices(table.rotations) @ (stretched / scales[:, None])
     positions = table.transformed(matrix[None, :3, 3])[:, 0]
-    return replace(
-        table, positions=positions, rotations=euler_angles(*axes.transpose(2, 0, 1)), scales=table.scales * scales
-    )
+    return replace(table, positions=positions, rotations=euler_angles(*axes.transpose(2, 0, 1)), scales=scales)

@@ -1,7 +1,6 @@
 """Putting a design into a scene: built aside, and swapped for the earlier city only when it is whole."""
 
 import json
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -26,7 +25,7 @@ from ..core.streets.statistics import street_figures
 from ..core.terrain.meshes import land_mesh, water_mesh
 from ..core.views import stage_city, stage_specimens
 from . import daylight, ownership
-from .builder import SOURCE, Builder, token_of
+from .builder import SOURCE, CityBuilder, token_of
 from .cameras import is_untouched
 from .controls.objects import drop_unused_origin, ensure_origin
 from .controls.overlays import GUIDES, PLAN, remove_overlay
@@ -68,7 +67,7 @@ def show_city(
     return builder.faces
 
 
-def _add_ground(builder: Builder, scene: bpy.types.Scene, draft: Draft) -> None:
+def _add_ground(builder: CityBuilder, scene: bpy.types.Scene, draft: Draft) -> None:
     collection, terrain, ground = builder.workshop.collection("Ground", builder.city), draft.terrain, draft.ground
 
     def paved(roads: Roads) -> Mesh:
@@ -95,7 +94,7 @@ def _add_ground(builder: Builder, scene: bpy.types.Scene, draft: Draft) -> None:
         builder.mesh("Lots", source, lambda: pad_mesh(draft.lots, draft.zoning, ground, draft.kit), collection)
 
 
-def _add_buildings(builder: Builder, model: Model, parts: Mapping[str, list[tuple[str, Floats]]]) -> None:
+def _add_buildings(builder: CityBuilder, model: Model, parts: Mapping[str, list[tuple[str, Floats]]]) -> None:
     collection = builder.workshop.collection("Buildings", builder.city)
     builder.mesh("Walls and Roofs", token_of(model.mesh), lambda: model.mesh, collection)
     builder.instances(model.instances, collection, parts)
@@ -144,9 +143,9 @@ def _own_city(scene: bpy.types.Scene) -> bpy.types.Collection | None:
 @contextmanager
 def _swapped_in(
     scene: bpy.types.Scene, modules: Mapping[str, Module], view: ViewSettings, focus: Floats, offset: Vector
-) -> Iterator[Builder]:
+) -> Iterator[CityBuilder]:
     check_replaceable(scene)
-    builder = Builder(_own_city(scene), modules, view.detail_distance, focus)
+    builder = CityBuilder(_own_city(scene), modules, view.detail_distance, focus)
     try:
         yield builder
         builder.workshop.enrol(builder.city)
@@ -164,10 +163,7 @@ def _swapped_in(
         remove_city(old, scene, builder.workshop.adopted)
     home.children.link(builder.city)
     _hang_from_origin(scene, builder, offset)
-    for block in builder.workshop.made:
-        # While the earlier city existed it held the plain names.
-        if numbered := re.fullmatch(r"(.+)\.\d{3,}", block.name):
-            block.name = numbered[1]
+    builder.workshop.take_plain_names()
     if takes_sky:
         unused, scene.world = scene.world, member(scene, daylight.SKY)
         if unused and not unused.users:
@@ -182,7 +178,7 @@ def _swapped_in(
     daylight.relight(scene, view.hour, view.light_color, view.haze)
 
 
-def _hang_from_origin(scene: bpy.types.Scene, builder: Builder, offset: Vector) -> None:
+def _hang_from_origin(scene: bpy.types.Scene, builder: CityBuilder, offset: Vector) -> None:
     origin, placement = ensure_origin(scene), Matrix.Translation(offset)
     lights = next(child for child in builder.city.children if child[TAG] == LIGHTS)
     for part in (*builder.placed, *(part for part in lights.objects if part.parent is None and not part.constraints)):

@@ -1,6 +1,7 @@
-"""Writing arrays into Blender meshes."""
+"""Between arrays and Blender meshes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import bpy
 import numpy as np
@@ -66,3 +67,23 @@ def write_points(target: bpy.types.Mesh, instances: Instances, module: Module) -
     numbers = np.floor(keyed.uniform(instances.keys, RANDOM) * 2**20)[panels.first]
     _write(target, RANDOM, "FLOAT", "POINT", numbers + panels.places @ [1, 0, MOST_TILES])
     target.update()
+
+
+@contextmanager
+def evaluated_mesh(part: bpy.types.Object) -> Iterator[bpy.types.Mesh]:
+    """With its modifiers, and as it is in Edit Mode. One that Blender does not evaluate comes as it is stored."""
+    evaluated = part.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    try:
+        yield evaluated.to_mesh()
+    finally:
+        evaluated.to_mesh_clear()
+
+
+def read_faces(mesh: bpy.types.Mesh) -> tuple[Floats, Ints, Ints]:
+    """What `write_faces` takes."""
+    points = np.empty((len(mesh.vertices), 3), np.float32)
+    corners, counts = np.empty(len(mesh.loops), np.int32), np.empty(len(mesh.polygons), np.int32)
+    mesh.vertices.foreach_get("co", points.ravel())
+    mesh.loops.foreach_get("vertex_index", corners)
+    mesh.polygons.foreach_get("loop_total", counts)
+    return points.astype(float), corners.astype(int), counts.astype(int)

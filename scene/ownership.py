@@ -4,6 +4,7 @@ Every data-block that it makes carries a tag. Duplicating copies the tag, so a c
 at its own objects: a copy that the artist made is not among them.
 """
 
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -50,12 +51,13 @@ class Workshop:
 
     def object(self, name: str, data: bpy.types.ID, collection: bpy.types.Collection, role: str = "part") -> Any:
         made = self.new(bpy.data.objects, name, data, role=role)
-        collection.objects.link(made)
+        if collection:
+            collection.objects.link(made)
         return made
 
     def adopt(self, block: bpy.types.ID, collection: bpy.types.Collection) -> None:
         self.adopted.append(block)
-        if isinstance(block, bpy.types.Object):
+        if isinstance(block, bpy.types.Object) and collection and collection not in block.users_collection:
             collection.objects.link(block)
 
     def collection(self, name: str, parent: bpy.types.Collection, role: str = "part") -> Any:
@@ -70,6 +72,12 @@ class Workshop:
             for n, block in enumerate((*self.made, *self.adopted))
             if isinstance(block, kinds) and block != city
         }
+
+    def take_plain_names(self) -> None:
+        """Which the earlier blocks held while they existed."""
+        for block in self.made:
+            if numbered := re.fullmatch(r"(.+)\.\d{3,}", block.name):
+                block.name = numbered[1]
 
     def discard(self) -> None:
         bpy.data.batch_remove(self.made)
@@ -113,7 +121,11 @@ def remove_city(city: bpy.types.Collection, scene: bpy.types.Scene, spared: Iter
     # A module outlives the city if an object of the artist's instances it, and a sky if another scene shows it.
     worlds = {other.world for other in bpy.data.scenes if other != scene}
     borrowed = {module for other in bpy.data.objects if other not in own for module in _modifier_objects(other)}
-    doomed = own - worlds - borrowed
+    remove_with_parts(own - worlds - borrowed)
+
+
+def remove_with_parts(doomed: set[bpy.types.ID]) -> None:
+    """And whatever else of ours was used by them alone."""
     while doomed:
         parts = {part for block in doomed for part in _parts(block) if part and TAG in part} - doomed
         bpy.data.batch_remove(doomed)

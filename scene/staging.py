@@ -8,7 +8,7 @@ from ..core.arrays import Floats, norm
 from ..core.design import Design
 from ..core.views import Staging
 from . import daylight
-from .builder import Builder
+from .builder import CityBuilder
 from .cameras import POSE, add_camera, pose_of, remember_poses
 from .ownership import TAG, members
 from .tours import add_tours
@@ -18,7 +18,7 @@ LIT_LAMPS = 40  # the lamps nearest the street camera that get a real light at n
 
 
 def add_stage(
-    builder: Builder, scene: bpy.types.Scene, staging: Staging, bulbs: Floats, offset: Vector
+    builder: CityBuilder, scene: bpy.types.Scene, staging: Staging, bulbs: Floats, offset: Vector
 ) -> bpy.types.Collection:
     workshop = builder.workshop
     collection = workshop.collection("Light and Cameras", builder.city, LIGHTS)
@@ -36,7 +36,7 @@ def add_stage(
     return collection
 
 
-def keep_stage(builder: Builder, earlier: bpy.types.Collection) -> bool:
+def keep_stage(builder: CityBuilder, earlier: bpy.types.Collection) -> bool:
     """Take over the earlier city's, so that an edit does not make the sun jump. Returns whether it had any."""
     own = members(earlier)
     old = next((block for block in own if block.get(TAG) == LIGHTS), None)
@@ -72,7 +72,7 @@ def lamp_bulbs(design: Design) -> Floats:
     return np.concatenate(bulbs)
 
 
-def _add_lamps(builder: Builder, collection: bpy.types.Collection, places: Floats) -> None:
+def _add_lamps(builder: CityBuilder, collection: bpy.types.Collection, places: Floats) -> None:
     if len(places):
         light = builder.workshop.new(bpy.data.lights, "Street Lamp", "SPOT")
         light.color, light.spot_size, light.spot_blend, light.use_shadow = (

@@ -29,6 +29,7 @@ from .syntax import Call, Choice, Definition, Group, Leaf, Select, Split, Step, 
 from .systems import PIVOT_ORIGIN
 from .uvs import carried
 from .values import Strings
+from .volumes import IS_FILL
 
 DEFAULT_MATERIAL, DEFAULT_COLOR = "plaster", colors.WHITE
 _START, _FINISH = keyed.key_of("start"), keyed.key_of("finish")
@@ -146,11 +147,19 @@ class Derivation:
     def _step(self, step: Step, batches: list[Shapes]) -> list[Shapes]:
         if step in self.program.asking_steps:
             batches = [marked(batch, keyed.key_of(step.place.offset)) for batch in batches]
+        if isinstance(step, Split) or (self._is_operation(step) and step.name == "i"):
+            batches = list(filter(len, map(self._without_fill, batches)))
         if self._is_operation(step):
             return [new for batch in batches for new in self._operate(step, batch)]
         for batch in batches:
             self._hand_on(step, batch)
         return batches
+
+    def _without_fill(self, shapes: Shapes) -> Shapes:
+        if IS_FILL not in shapes.state or not (is_fill := shapes.state[IS_FILL]).any():
+            return shapes
+        self._finish(shapes.where(is_fill))
+        return shapes.where(~is_fill)
 
     def _finish(self, shapes: Shapes) -> None:
         if not self.is_surveying:

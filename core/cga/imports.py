@@ -67,9 +67,8 @@ def _add(
         linked.files.append(path)
         if len(linked.files) > MAX_IMPORTS:
             raise wanted.place.error(f"More than {MAX_IMPORTS} files are imported, counting each time that one is.")
-        imported = parse(
-            Source(str(path), read_text(path, MAX_FILE_BYTES), wanted.place.source.name * (path == LIBRARY)), prefix
-        )
+        home = (wanted.place.source.home or wanted.place.source.name) * (path == LIBRARY)
+        imported = parse(Source(str(path), read_text(path, MAX_FILE_BYTES), home), prefix)
         allowed = [name for name in wanted.styles or imported.styles if name in imported.styles]
         own_style = style if style in allowed else allowed[0] if wanted.styles and allowed else DEFAULT_STYLE
         given = _overrides(wanted, _in_style(imported, own_style), prefix, space, attributes)

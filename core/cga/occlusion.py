@@ -14,6 +14,7 @@ from .shapes import Asset, Profile, Shapes, Y, Z
 from .surroundings import CONTACT, Cells, Surroundings, areas_within, cells_of, closed_rows, depths_within
 from .syntax import Call
 from .values import STRING, Column
+from .volumes import StartVolumes
 from .words import one_of
 
 if TYPE_CHECKING:
@@ -114,6 +115,8 @@ def _at_end(frame: "Frame", call: Call) -> Bools:
         return np.zeros(len(shapes), bool)
     sign, reach = 2 * end - 1, dot(np.abs(shapes.size), np.abs(shapes.axes[..., 2])) / 2
     level = surroundings.survey.spans[surroundings.numbers[shapes.lot], end]
+    if isinstance(lots := frame.context.lots, StartVolumes):
+        level = np.maximum(level, lots.facets.top) if end else lots.levels[shapes.lot]
     return np.asarray((shapes.centres()[:, 2] - level) * sign + reach > -SAME_LEVEL)
 
 

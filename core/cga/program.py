@@ -9,6 +9,7 @@ from ..formats.files import read_text
 from .functions import FUNCTIONS
 from .imports import Linked, link
 from .limits import MAX_FILE_BYTES
+from .materials import VARIATION
 from .occlusion import QUESTIONS
 from .operations import OPERATIONS, SELECTING, UNSUPPORTED
 from .selectors import SELECTORS
@@ -34,7 +35,7 @@ from .syntax import (
 )
 from .words import WORDS, word_of
 
-_OF_SHAPE = ("geometry.", "scope.", "pivot.", "comp.", "convert")
+_OF_SHAPE = ("geometry.", "scope.", "pivot.", "comp.", "convert", "aboveGround")
 _MAKES_VOLUMES = ("extrude", "taper", "roof", "envelope", "primitive", "label", "snapLines")
 
 
@@ -42,8 +43,11 @@ def load_rules(path: Path, style: str = "") -> "Program":
     return parse_rules(read_text(path, MAX_FILE_BYTES), str(path), style)
 
 
-def parse_rules(text: str, name: str = "<rules>", style: str = "") -> "Program":
-    return Program(name, link(Source(name, text), style))
+def parse_rules(text: str, name: str = "<rules>", style: str = "", home: str = "") -> "Program":
+    """`home` is a file beside which the rules' own files lie, if `name` is none."""
+    if len(text) > MAX_FILE_BYTES:
+        raise CityloomError(f"{name}: rules may have {MAX_FILE_BYTES:,} characters at most.")
+    return Program(name, link(Source(name, text, home), style))
 
 
 class Program:
@@ -88,6 +92,21 @@ class Program:
     @property
     def attributes(self) -> list[str]:
         return [definition.name for definition in self.values.values() if definition.kind == "attr"]
+
+    @cached_property
+    def variations(self) -> list[str]:
+        """The names that the rules compare `variation` with."""
+        tests = (node for nodes in self._nodes.values() for node in nodes if isinstance(node, Operator))
+        pairs = (test.operands for test in tests if test.sign in ("==", "!="))
+        return sorted(
+            {
+                name.value
+                for pair in pairs
+                for asked, name in (pair, pair[::-1])
+                if isinstance(asked, Call) and asked.name == VARIATION
+                if isinstance(name, Literal) and isinstance(name.value, str)
+            }
+        )
 
     def is_missing(self, call: Call) -> bool:
         """Whether it names something in an import that was not found."""

@@ -151,6 +151,12 @@ def _convert(frame: "Frame", call: Call) -> Floats:
     return dot(origin + np.einsum("ni,nij->nj", numbers, axes) - home, home_axes[:, axis])
 
 
+def _above_ground(frame: "Frame", _: Call) -> Floats:
+    shapes = frame.own_shapes()
+    lowest = shapes.origin[:, 2] + (shapes.size * shapes.axes[..., 2]).clip(None, 0).sum(axis=1)
+    return np.asarray(lowest - frame.context.lots.levels[shapes.lot])
+
+
 def _corner(frame: "Frame", call: Call) -> Floats:
     corners = frame.shapes.state.get(CORNERS)
     return np.asarray(0.0) if corners is None else frame.of(corners[:, _OF_CORNERS.index(call.name)])
@@ -179,6 +185,7 @@ QUERIES: dict[str, tuple[tuple[int, ...], Query]] = {
     **{f"geometry.{name}": ((0, 1), _texture_extent) for name in ("uMin", "uMax", "vMin", "vMax")},
     **dict.fromkeys(("geometry.du", "geometry.dv"), ((2,), _texture_extent)),
     "initialShape.startRule": ((0,), lambda frame, _: frame.context.strings.column(frame.context.start_rule)),
+    "aboveGround": ((0,), _above_ground),
     "convert": ((7,), _convert),
     "geometry.area": ((0, 1), _area),
     "geometry.isOriented": ((1,), lambda frame, call: _area(frame, call) > 0),

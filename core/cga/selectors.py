@@ -19,7 +19,7 @@ from .words import word_of
 if TYPE_CHECKING:
     from .frame import Frame
 
-SELECTED_BY = "comp.sel"
+SELECTED_BY, FILL = "comp.sel", "volume.fill"
 # The six ways that a normal can mainly point: +x, -x, +y, -y, +z, -z.
 _QUADRANTS = ("right", "left", "top", "bottom", "front", "back")
 _COMPASS = ("east", "west", "up", "down", "south", "north")
@@ -35,7 +35,7 @@ LEVEL, UPRIGHT = np.sin(np.radians(78.75)), np.sin(np.radians(11.25))
 ROOF_EDGES = ("eave", "hip", "valley", "ridge")
 SELECTORS = frozenset(
     [*_QUADRANTS, *_TILTS, "all", "border", "inside", "remainder", "shape", "object.side", "world.side"]
-    + [*ROOF_EDGES, "streetSide", "noStreetSide"]
+    + [*ROOF_EDGES, "streetSide", "noStreetSide", FILL]
     + [f"object.{name}" for name in _QUADRANTS]
     + [f"world.{name}" for name in _COMPASS]
     + [f"street.{name}" for name in _STREET_SIDES]
@@ -57,6 +57,7 @@ class Components:
     inside: Callable[[], Bools] | None = None
     roof_edges: Ints | None = None  # indices into ROOF_EDGES
     build: Builder = field(default=lambda parents, _chosen, _aligned: [parents])
+    is_fill: Bools | bool = False  # such faces go to no selector but their own
 
     @cached_property
     def numbers(self) -> Ints:
@@ -79,7 +80,7 @@ class Components:
                 value = self.numbers == (value % np.bincount(self.owners)[self.owners] if wraps else value)
             if type_of(value) != TRUTH:
                 raise selector.place.error("A selector must be a direction, an index or a condition.")
-            chosen = free & value
+            chosen = free & value & (word_of(selector) == FILL or ~np.asarray(self.is_fill))
             free &= ~chosen
             yield np.flatnonzero(chosen)
 
@@ -136,6 +137,8 @@ class Components:
     def selected(self, name: str) -> Bools | None:
         if name not in SELECTORS or name in ("remainder", "shape"):
             return None
+        if name == FILL:
+            return np.broadcast_to(self.is_fill, len(self.owners))
         system, _, word = name.rpartition(".")
         if system == "street":
             return np.isin(self._street_sides, _STREET_SIDES[word])

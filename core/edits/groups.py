@@ -25,11 +25,19 @@ class Placed(NamedTuple):
     scales: Floats
 
 
-def groups_at(groups: tuple[Group, ...], places: Floats, keys: Keys) -> Ints:
-    """The group that each place falls to, or -1. Where densities add up to more than 1, the groups share it."""
+def groups_at(groups: tuple[Group, ...], places: Floats, keys: Keys, districts: Floats | None = None) -> Ints:
+    """The group that each place falls to, or -1. Where densities add up to more than 1, the groups share it.
+
+    `districts` names that of each place, if they are lots.
+    """
     if not groups:
         return np.full(len(places), -1)
     weights = np.stack([g.density * (g.paint.darkness(places) if g.paint else np.ones(len(places))) for g in groups], 1)
+    for number, group in enumerate(groups):
+        if group.district:
+            weights[:, number] *= districts == group.district
+        elif districts is not None and group.recipe.rules:
+            weights[:, number] *= districts != "park"  # a kit knows what to do with one; other rules would build on it
     luck = keyed.uniform(keys, "group") * np.maximum(weights.sum(axis=1), 1)
     number = (np.cumsum(weights, axis=1) <= luck[:, None]).sum(axis=1)
     return np.where(number < len(groups), number, -1)

@@ -3,10 +3,13 @@
 All of it compares by value, so a stage runs again only if its part has changed.
 """
 
+from collections import ChainMap
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 from ..arrays import Floats
+from ..geometry.mesh import Module
 from .paint import Painting
 
 Place: TypeAlias = tuple[float, float]
@@ -30,13 +33,15 @@ class DrawnStreet(NamedTuple):
 
 
 class Recipe(NamedTuple):
-    """Which rules build a lot: those of a file, or else of a kit."""
+    """Which rules build a lot: those of a text, which `rules` then names, or of a file, or else of a kit."""
 
     kit: str
     rules: str = ""
     style: str = ""
     attributes: str = ""
     start: str = ""
+    text: str = ""
+    home: str = ""  # a file beside which those that the text names lie
 
 
 class LockedLot(NamedTuple):
@@ -76,11 +81,11 @@ class UserModel(NamedTuple):
 
 
 class Group(NamedTuple):
-    """Models, or else a kit's buildings, where they are painted. Without paint they stand everywhere."""
+    """Models, or else a recipe's buildings, where they are painted. Without paint they stand everywhere."""
 
     name: str
     models: tuple[UserModel, ...]
-    kit: str
+    recipe: Recipe
     paint: Painting | None
     density: float = 1.0
     size: float = 1.0
@@ -88,6 +93,18 @@ class Group(NamedTuple):
     setback: float = 0.0
     random_rotation: float = 0.0  # radians either way
     random_scale: float = 0.0
+    district: str = ""  # the only one that a recipe serves
+
+
+@dataclass(frozen=True)
+class OwnModules:
+    """The artist's meshes that rules can insert, by name."""
+
+    digest: str = ""
+    modules: Mapping[str, Module] = field(default_factory=dict, compare=False)
+
+    def before(self, others: Mapping[str, Module]) -> Mapping[str, Module]:
+        return ChainMap(self.modules, others) if self.modules else others  # type: ignore[arg-type]
 
 
 class LandEdits(NamedTuple):
@@ -119,5 +136,6 @@ class Edits:
     buildings: tuple[BuildingEdit, ...] = ()
     trees: tuple[UserModel, ...] = ()
     lamps: tuple[UserModel, ...] = ()
+    modules: OwnModules = OwnModules()
     # For each model, its objects and their matrices. Only the scene reads them.
     parts: dict[str, list[tuple[str, Floats]]] = field(default_factory=dict, compare=False)

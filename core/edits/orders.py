@@ -44,7 +44,7 @@ def give_orders(
         if group.models:
             uses[chosen] = PARK  # what lies between the models
         else:
-            recipe_of[chosen] = number_of(Recipe(group.kit))
+            recipe_of[chosen] = number_of(group.recipe._replace(kit=group.recipe.kit or usual.kit))
             heights[chosen] *= group.size * (1 + group.random_scale * (2 * keyed.uniform(keys[chosen], "scale") - 1))
     if sited.models:
         recipe_of[-len(sited.models.plots) :], uses[-len(sited.models.plots) :] = -1, BLOCK
@@ -81,7 +81,7 @@ def give_orders(
             change.height or attributes["zoneHeight"][lot] or USUAL_HEIGHT * bool(change.use)
         )
         if change.recipe.kit or change.recipe.rules:
-            recipe = Recipe(change.recipe.kit or recipe.kit, change.recipe.rules)
+            recipe = change.recipe._replace(kit=change.recipe.kit or recipe.kit, attributes="", start="")
         texts = "; ".join(filter(None, (recipe.attributes, change.recipe.attributes)))
         recipe = recipe._replace(attributes=texts, start=change.recipe.start or recipe.start)
         if recipe_of[lot] >= 0 or change.overrides:

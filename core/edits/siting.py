@@ -8,7 +8,7 @@ import shapely
 from .. import keyed
 from ..arrays import Ints
 from ..cga import Side
-from ..districts import District
+from ..districts import NAMES, District
 from ..geometry.ragged import Rings
 from ..landuse import LandUse
 from ..lots.parcels import Lots
@@ -47,7 +47,8 @@ def site_edits(
         districts = np.full(len(levels), District.LARGE_RESIDENTIAL)
         lots, olds = with_lots(lots, outlines, levels, districts, np.isin(np.arange(len(lots)), locked))
         locked = _renumbered(locked, olds)
-    group_of = groups_at(groups, lots.outlines.centres()[:, :2], lots.keys)
+    names = NAMES[np.where(lots.is_open, District.PARK, lots.districts)]
+    group_of = groups_at(groups, lots.outlines.centres()[:, :2], lots.keys, names)
     group_of[locked[locked >= 0]] = -1
     if placed:
         group_of[-len(placed.plots) :] = placed.groups

@@ -3,37 +3,22 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from .. import keyed
 from ..arrays import Ints, Keys
 from ..buildings import given_attributes
-from ..cga import Model, Program, StartShapes, derive, load_rules
+from ..cga import Model, Program, StartShapes, derive
 from ..cga.models import joined, renumbered
-from ..formats.files import file_stamp
 from ..geometry.mesh import Module
-from ..kit import Kit
 from .inputs import Recipe
-
-KitLoader = Callable[[str, str], Kit]  # from its name and a style
+from .rulebook import stamps
 
 
 class Workbench:
     def __init__(self) -> None:
-        self._files: dict[tuple[str, str], tuple[Program, object]] = {}
         self._last: tuple[Keys, Model, list[Program], object] | None = None
-
-    def rules(self, recipe: Recipe, load_kit: KitLoader) -> Program:
-        """The same object for as long as its files are unchanged."""
-        if not recipe.rules:
-            return load_kit(recipe.kit, recipe.style).rules
-        program, stamps = self._files.get((recipe.rules, recipe.style), (None, None))
-        if program is None or stamps != _stamps(Path(recipe.rules), *program.imported):
-            program = load_rules(Path(recipe.rules), recipe.style)
-            self._files[recipe.rules, recipe.style] = program, _stamps(Path(recipe.rules), *program.imported)
-        return program
 
     def build(
         self,
@@ -49,7 +34,7 @@ class Workbench:
         )
         signatures, parts, wanted = _signatures(start) ^ marks[recipe_of], [], recipe_of >= 0
         # What rules report, print or ask of their neighbours depends on all lots at once.
-        if self._last and self._last[3] == _stamps(*self._last[1].files):
+        if self._last and self._last[3] == stamps(*self._last[1].files):
             before, model, earlier, _ = self._last
             if np.array_equal(before, signatures):
                 return model
@@ -69,16 +54,12 @@ class Workbench:
                 done += len(rows)
         model = joined(parts) if len(parts) > 1 else replace(parts[0])
         # The programs are held, so that no other object can take their ids.
-        self._last = signatures, model, programs, _stamps(*model.files)
+        self._last = signatures, model, programs, stamps(*model.files)
         return model
 
 
 def _tell(progress: Callable[[float], None], before: float, share: float, done: float) -> None:
     progress(before + share * done)
-
-
-def _stamps(*paths: Path) -> list[object]:
-    return [file_stamp(str(path)) for path in paths]
 
 
 def _is_collective(program: Program) -> bool:

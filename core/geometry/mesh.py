@@ -13,6 +13,7 @@ from .ragged import Rings
 INHERIT = "inherit"
 # The name of a material that shows a picture is this, followed by the file's path.
 TEXTURED = "texture:"
+OWN = "own:"  # likewise for a material of the artist's, by its name
 _COLUMNS = ("positions", "rotations", "scales", "colors", "keys", "lots")
 
 
@@ -86,6 +87,9 @@ class Module:
     low: tuple[float, float, float] = (0.0, 0.0, 0.0)
     far: Mesh | None = None
     repeats: str = ""
+    parts: tuple[tuple[str, Floats], ...] = ()  # the artist's objects that are instanced for it, and their matrices
+    is_rigid: bool = False  # it keeps its size
+    is_wall: bool = True  # then the rest of its tile must be filled
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,11 +16,9 @@ SIZES = (0.05, 1000.0)
 
 def read_models(collection: bpy.types.Collection, parts: dict[str, list[tuple[str, Floats]]]) -> tuple[UserModel, ...]:
     """`parts` gets each model's objects, with their matrices about its origin."""
-    own, models = [part for part in collection.all_objects if TAG not in part], []
-    for root in sorted((part for part in own if part.parent not in own), key=lambda part: part.name_full):
-        home = Matrix.Translation(-_world(root).translation)
-        solids = [(part, home @ _world(part)) for part in (root, *root.children_recursive) if part.type in SOLID]
-        if not solids:
+    models = []
+    for root in roots_of(collection):
+        if not (solids := solids_of(root)):
             continue
         corners = np.concatenate([placed(_corners(part), matrix) for part, matrix in solids]).round(4)
         if not SIZES[0] <= np.ptp(corners[:, :2], axis=0).max() <= SIZES[1]:
@@ -32,6 +30,17 @@ def read_models(collection: bpy.types.Collection, parts: dict[str, list[tuple[st
     if not models:
         raise CityloomError(f"The collection '{collection.name}' has no models of your own.")
     return tuple(models)
+
+
+def roots_of(collection: bpy.types.Collection) -> list[bpy.types.Object]:
+    own = {part for part in collection.all_objects if TAG not in part}
+    return sorted((part for part in own if part.parent not in own), key=lambda part: part.name_full)
+
+
+def solids_of(root: bpy.types.Object) -> list[tuple[bpy.types.Object, Matrix]]:
+    """It and its children, with their matrices about its origin."""
+    home = Matrix.Translation(-_world(root).translation)
+    return [(part, home @ _world(part)) for part in (root, *root.children_recursive) if part.type in SOLID]
 
 
 def _world(part: bpy.types.Object) -> Matrix:

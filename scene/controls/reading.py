@@ -22,6 +22,8 @@ from ...core.edits.inputs import (
 from ...core.edits.record import parse_lock
 from ...core.errors import CityloomError, did_you_mean
 from ...core.settings import PropSettings
+from ..library import read_library
+from ..rulesets import has_ruleset, recipe_of
 from .canvas import find_canvas, painting
 from .models import read_models
 from .wires import read_wires
@@ -59,7 +61,7 @@ def building_edit(control: bpy.types.Object, to_city: Matrix) -> BuildingEdit:
         lock = parse_lock(own.lock, place) if own.lock else None
     except (ValueError, TypeError):
         raise CityloomError(f"The lock that '{control.name}' holds is damaged. Unlock it, or delete it.") from None
-    recipe = Recipe(bpy.path.abspath(own.kit), bpy.path.abspath(own.rules), "", own.attributes, own.start_rule)
+    recipe = recipe_of(control)
     return BuildingEdit(
         control.name, place, own.seed, round(own.height, 3), own.use.replace("same", ""), recipe, own.removed, lock
     )
@@ -93,14 +95,12 @@ def read_edits(scene: bpy.types.Scene, props: PropSettings, to_city: Matrix) -> 
     for part in each("group"):
         own = part.cityloom
         # A layer that is still white places nothing; only a group that was never painted stands everywhere.
-        if (own.models or own.kit) and (own.layer not in paint or paint[own.layer]):
+        if (own.models or has_ruleset(part)) and (own.layer not in paint or paint[own.layer]):
             models = read_models(own.models, blank.parts) if own.models else ()
             numbers = own.density, own.size, own.gap, own.setback, own.random_rotation, own.random_scale
-            groups.append(
-                Group(
-                    part.name, models, bpy.path.abspath(own.kit), paint.get(own.layer), *(round(n, 4) for n in numbers)
-                )
-            )
+            recipe, district = (Recipe(""), "") if models else (recipe_of(part), own.district.replace("any", ""))
+            group = Group(part.name, models, recipe, paint.get(own.layer), *(round(n, 4) for n in numbers))
+            groups.append(group._replace(district=district))
     trees, lamps = (
         read_models(_collection(name, f"props.{key}"), blank.parts) if name else ()
         for key, name in (("trees", props.trees), ("lamps", props.lamps))
@@ -122,5 +122,6 @@ def read_edits(scene: bpy.types.Scene, props: PropSettings, to_city: Matrix) -> 
         tuple(building_edit(part, to_city) for part in each("building")),
         trees,
         lamps,
+        read_library(),
         blank.parts,
     )

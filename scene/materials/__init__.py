@@ -5,7 +5,7 @@ from pathlib import Path
 
 import bpy
 
-from ...core.geometry.mesh import TEXTURED
+from ...core.geometry.mesh import OWN, TEXTURED
 from .. import compat
 from ..ownership import Workshop
 from . import glazing, landscape, masonry, nature, streets
@@ -52,6 +52,9 @@ PLAIN = "paint"
 
 
 def material(workshop: Workshop, name: str) -> bpy.types.Material:
+    if name.startswith(OWN):
+        return bpy.data.materials.get(name.removeprefix(OWN)) or material(workshop, PLAIN)
+
     def build(made: bpy.types.Material) -> None:
         shader = Shader(compat.shader_tree(made))
         if name.startswith(TEXTURED):

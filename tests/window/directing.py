@@ -72,14 +72,12 @@ with opened(__doc__) as window:
     assert window.ask("lots_at(170, -120)") == 0
 
     window.click(*EDIT_STREETS)
-    junction = window.ask(
-        "min(record().streets.points[record().streets.starts].tolist(), key=lambda p: (p[0] + 120)**2 + (p[1] + 200)**2)"
-    )
+    window.do("starts = record().streets.points[record().streets.starts]")
+    junction = window.ask("starts[np.hypot(*(starts[:, :2] - (-120, -200)).T).argmin()].tolist()")
     window.do(f"look({junction}, 420, 0.3)")
     window.click(*window.place_of((*junction[:2], window.ask("objects['Streets'].data.vertices[0].co.z"))))
-    moved = window.ask(
-        "objects['Streets'].update_from_editmode() and [v.co.xy[:] for v in objects['Streets'].data.vertices if v.select]"
-    )
+    window.do("objects['Streets'].update_from_editmode()")
+    moved = window.ask("[v.co.xy[:] for v in objects['Streets'].data.vertices if v.select]")
     window.press("g", "x", "4", "Return")
     junction = moved[0][0] + 4, moved[0][1]
     window.click(*LIVE)

@@ -10,12 +10,15 @@ from ...geometry.ragged import Rings
 from ...geometry.seams import relabelled
 from ..faces import flattened, polyhedra, real_faces, without_instances
 from ..frame import Frame
-from ..selectors import ROOF_EDGES, Components
+from ..materials import VARIATION, material_value
+from ..queries import CORNERS
+from ..selectors import FILL, ROOF_EDGES, Components
 from ..shapes import Profile, Shapes
 from ..syntax import Call, Expression, Gather, Select, Selection, Steps
 from ..systems import pivot_at_scope
 from ..topology import patches
 from ..values import ARRAY, STRING, Column, type_of
+from ..volumes import IS_FILL, Facet, StartVolumes, facets_of
 from ..words import one_of, word_of
 from . import parts
 from .corners import MITRES, of_walls
@@ -37,12 +40,13 @@ def _is_aligned(call: Call) -> bool:
 
 
 def component_split(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
-    call, (faces, owners) = select.call, real_faces(frame.shapes)
+    call, (faces, owners) = select.call, _shown_faces(frame)
     selectors = [selection.selector for selection in select.selections]
     components, aligned = _components(frame, call, selectors, faces, owners), _is_aligned(call)
     geometry, are_faces = frame.shapes.geometry, word_of(call.arguments[0]) == "f"
     has_walls = are_faces and (not isinstance(geometry, Profile) or geometry.solid)
     corners = of_walls(faces, owners) if has_walls and select in frame.context.program.cornered_steps else {}
+    told = _of_facets(components, faces, corners, FILL in map(word_of, selectors)) if are_faces else {}
 
     for selection, chosen in zip(select.selections, components.dealt(selectors, call), strict=True):
         if not len(chosen) or selection.discards:
@@ -51,10 +55,36 @@ def component_split(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shape
             batches = _merged(components, call, selection, faces, chosen, corners)
         else:
             parents = components.parents(chosen, call, selection.selector)
-            parents = parents.with_state({name: column[chosen] for name, column in corners.items()})
+            parents = parents.with_state({name: column[chosen] for name, column in (corners | told).items()})
             batches = components.build(parents, chosen, aligned)
         for batch in batches:
             yield selection.steps, batch
+
+
+def _shown_faces(frame: Frame) -> tuple[Rings, Ints]:
+    """Without those of a start volume that its neighbours hide."""
+    faces, owners = real_faces(frame.shapes)
+    if not isinstance(lots := frame.context.lots, StartVolumes):
+        return faces, owners
+    shown = np.r_[lots.facets.kinds != Facet.HIDDEN, True][facets_of(faces)]
+    return faces.take(shown), owners[shown]
+
+
+def _of_facets(components: Components, faces: Rings, corners: dict[str, Column], takes_fill: bool) -> dict[str, Column]:
+    """The state that a start volume's faces bring. Their corners are put right in place."""
+    frame, facet = components.frame, facets_of(faces)
+    if not isinstance(lots := frame.context.lots, StartVolumes) or not (is_known := facet >= 0).any():
+        return {}
+    known, code = lots.facets, frame.context.strings.code
+    if corners:
+        corners[CORNERS][is_known] = known.corners[facet[is_known]]
+        corners[MITRES][is_known] = known.mitres[facet[is_known]]
+    codes = np.array(list(map(code, known.variations)), np.int32)[facet]
+    inherited = np.broadcast_to(material_value(frame, VARIATION), len(frame))[components.owners]
+    is_fill = is_known & (known.kinds[facet] == Facet.FILL)
+    components.is_fill = is_fill & takes_fill
+    variations = np.where(is_known & (codes != code("default")), codes, inherited)
+    return {VARIATION: variations} | ({IS_FILL: is_fill} if is_fill.any() and not takes_fill else {})
 
 
 def _merged(

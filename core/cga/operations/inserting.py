@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Bools, Floats
 from ...errors import CityloomError, did_you_mean
+from ...geometry.mesh import Module
 from ..faces import without_instances
 from ..frame import Context, Frame
-from ..shapes import Asset, Faces, Geometry, Polyhedron, Profile, Shapes, Y
+from ..shapes import Asset, Faces, Geometry, Polyhedron, Profile, Shapes, Y, Z
 from ..syntax import Call
 from ..uvs import UVS
 from ..values import STRING
@@ -32,6 +33,9 @@ def insert(frame: Frame, call: Call) -> list[Shapes]:
     for code in np.flatnonzero(np.bincount(codes)):
         name = context.strings.texts[code]
         shapes = frame.shapes.where(codes == code).without_state(UVS)
+        if name in context.modules.kit and context.modules[name].is_rigid:
+            shapes, *walls = _at_own_size(shapes, context.modules[name])
+            batches += walls
         keeps_size = bool(options & {"keepSizeAndPosition", "keepSizeAlignPosition"})
         filled = _inserted(
             context, call, name, replace(shapes, size=shapes.size * 0) if keeps_size else shapes, "zUp" in options
@@ -42,6 +46,22 @@ def insert(frame: Frame, call: Call) -> list[Shapes]:
             )
         batches += [filled] if name in context.modules.kit else trimmed(filled, context.modules)
     return batches
+
+
+def _at_own_size(shapes: Shapes, module: Module) -> list[Shapes]:
+    """The tiles that a module fits, cut down to it at the middle of their foot; and then the wall that is left."""
+    (width, _, height), (across, up) = module.size, shapes.size[:, :2].T
+    is_tile = (across > 0) & (up > 0)
+    fits, margin = ~is_tile | ((across > width - 1e-4) & (up > height - 1e-4)), (across - width) / 2 * is_tile
+
+    def part(x: Floats, y: float, wide: Floats | float, high: Floats | float, chosen: Bools) -> Shapes:
+        corner, size = (np.stack(np.broadcast_arrays(a, b, across * 0), axis=1) for a, b in ((x, y), (wide, high)))
+        moved = replace(shapes, origin=shapes.origin + shapes.in_world(corner), size=size, geometry=Profile(Z))
+        return moved.where(chosen & (size[:, :2] > 1e-4).all(axis=1))
+
+    rest = [(0 * margin, 0, margin, up), (margin + width, 0, margin, up), (margin, height, width, up - height)]
+    walls = [*(part(*place, fits & is_tile) for place in rest), shapes.where(~fits)] if module.is_wall else []
+    return [part(margin, 0, width, height, fits), *walls]
 
 
 def _inserted(context: Context, call: Call, name: str, shapes: Shapes, z_is_up: bool) -> Shapes:

@@ -1,0 +1,1 @@
+"""The artist's block-outs: reading them, and hanging their facades from them."""
