@@ -52,7 +52,9 @@ class City:
 
     def street_graph(self) -> "networkx.MultiGraph[int]":
         """The streets: nodes with x, y and z in metres, and edges with class, width, structure, length and geometry."""
-        return as_networkx(*street_pieces(self._design))
+        graph: networkx.MultiGraph[int] = as_networkx(*street_pieces(self._design))
+        graph.graph |= {"attribution": self._design.credit} if self._design.credit else {}
+        return graph
 
     def write_graph(self, path: _Path) -> None:
         """Write `street_graph` to a GraphML file."""
@@ -88,7 +90,7 @@ def generate(
     stats = workflow.show(scene, request, draft, clock)
     if preset is not None:
         properties.show_preset(scene, str(preset))
-    properties.store(scene, request.settings)
+    workflow.remember(scene, request.settings, draft)
     return City(draft, stats)
 
 

@@ -19,8 +19,8 @@ FOLDERS = ("commands", "core", "kits", "operators", "panels", "presets", "scene"
 # networkx is plain Python, so its one wheel serves both.
 # numpy is Blender's own: 1.24 in Blender 4.2, which rules out newer scipy and shapely for Python 3.11.
 WHEELS = {
-    "3.11": ("networkx==3.4.2", "pillow==12.3.0", "pyproj==3.7.1", "scipy==1.15.3", "shapely==2.1.2"),
-    "3.13": ("pillow==12.3.0", "pyproj==3.7.1", "scipy==1.17.1", "shapely==2.1.2"),
+    "3.11": ("networkx==3.4.2", "osmium==4.3.2", "pillow==12.3.0", "pyproj==3.7.1", "scipy==1.15.3", "shapely==2.1.2"),
+    "3.13": ("osmium==4.3.2", "pillow==12.3.0", "pyproj==3.7.1", "scipy==1.17.1", "shapely==2.1.2"),
 }
 # Blender's name for each platform, and the wheel tags that its oldest supported systems accept.
 PLATFORMS = {

@@ -148,7 +148,7 @@ def apply_preset(scene: bpy.types.Scene, preset: str) -> None:
         for key, declared, value in schema.walk(settings)
         if (
             key in ("seed", "size", "streets.drawn")
-            or key.startswith("heightmap.")
+            or key.startswith(("heightmap.", "map."))
             or declared.unit in (schema.FILE, *schema.DATA_BLOCKS)
         )
         and value == declared.default

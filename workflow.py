@@ -60,10 +60,13 @@ def chosen_settings(
 ) -> Settings:
     properties.register()
     chosen = properties.read(scene) if preset is None else load_preset(own_presets.resolved(str(preset)))
+    if preset is not None and not chosen.map.origin:  # so that a second map lands beside what the scene holds
+        chosen = replace(chosen, map=replace(chosen.map, origin=scene.cityloom.map.origin))
     chosen = schema.updated(chosen, changes or {})
     files = {
         key: absolute(value) for key, declared, value in schema.walk(chosen) if declared.unit == schema.FILE and value
     }
+    files["map.more_files"] = " | ".join(str(absolute(path)) for path in chosen.map.paths[1:])  # type: ignore[assignment]
     return schema.updated(chosen, files | {"buildings.kit": bpy.path.abspath(chosen.buildings.kit)})
 
 
@@ -100,6 +103,11 @@ def show(scene: bpy.types.Scene, request: Request, draft: Draft, clock: Clock, r
             layer.update()
     clock.report("scene", 1)
     return city_stats(draft, faces, clock)
+
+
+def remember(scene: bpy.types.Scene, settings: Settings, draft: Draft) -> None:
+    """Store the settings, with the origin that a map has been given."""
+    properties.store(scene, replace(settings, map=replace(settings.map, origin=draft.settings.map.origin)))
 
 
 def show_plan(scene: bpy.types.Scene, request: Request) -> None:

@@ -95,6 +95,8 @@ def report(stats: Mapping[str, Any], path: Path | None) -> None:
         *(f"{key}: {sums['sum']:,g} from {sums['count']:,}" for key, sums in stats["reports"].items()),
     ):
         say(line)
+    if credit := stats.get("credit"):
+        say(credit)
     counts = ", ".join(f"{stats['counts'][name]:,} {name}" for name in ("buildings", "instances", "faces"))
     print(f"{counts} in {stats['seconds']['total']:.2f} s", flush=True)
     if path:

@@ -36,6 +36,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     city.add_argument(
         "--heightmap", metavar="FILE", help="a PNG, TIFF, GeoTIFF, .hgt, .asc, RAW or EXR file to build on"
     )
+    city.add_argument(
+        "--map-data",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="an .osm, .pbf, Overpass or GeoJSON file of a real place",
+    )
     city.add_argument("--rules", metavar="FILE.cga", help="rules to run on every lot in place of the kit's")
     city.add_argument("--time", choices=TIMES, help="time of day")
     files = parser.add_argument_group("what to write")
@@ -61,6 +68,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     flags = {key: getattr(options, flag) for flag, key in _SETTINGS.items() if getattr(options, flag) is not None}
+    if options.map_data:
+        flags |= {"map.file": options.map_data[0], "map.more_files": " | ".join(options.map_data[1:])}
+        flags |= {"map.fit": False} if options.size else {}
     changes = {**dict(options.set), **flags} | ({"view.hour": TIMES[options.time]} if options.time else {})
     settings = schema.updated(load_preset(options.preset), changes)
     width, height = options.resolution
@@ -82,7 +92,9 @@ def run(options: argparse.Namespace) -> None:
         common.check_outputs([(options.terrain, SUFFIXES)], [])
         outputs += [(path, (path.suffix.lower(),)) for path in (options.terrain, *companions(options.terrain).values())]
     inputs = [str(value) for _, declared, value in schema.walk(settings) if declared.unit == schema.FILE]
-    common.check_outputs([*outputs, (options.plan, (".geojson", ".json"))], [*inputs, options.preset])
+    common.check_outputs(
+        [*outputs, (options.plan, (".geojson", ".json"))], [*inputs, *settings.map.paths, options.preset]
+    )
     common.require_blender()
     if options.render and picture.engine == "eevee":
         common.require_opengl()

@@ -1,5 +1,8 @@
 """The lots as the grammar starts from them."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 
 from . import keyed
@@ -30,14 +33,36 @@ SET_BY_CITY = (
 
 
 def start_shapes(lots: Lots, zoning: Zoning) -> StartShapes:
-    outlines = _for_facades(lots.outlines)
+    if lots.real is None:
+        return _of_plots(lots, zoning)
+    is_real, real = lots.is_real, lots.real.start.take(lots.real.sources[lots.is_real])
+    columns = {name: getattr(lots, name)[~is_real] for name in ("levels", "districts")}
+    own = Zoning(*(column[~is_real] for column in vars(zoning).values()))
+    plots = _of_plots(replace(lots, outlines=lots.outlines.take(~is_real), **columns), own)
+    order = np.argsort(np.r_[np.flatnonzero(~is_real), np.flatnonzero(is_real)])
+    attributes = {
+        name: np.concatenate([plots.attributes.get(name, np.zeros(len(plots), column.dtype)), column])[order]
+        for name, column in real.attributes.items()
+    }
+    outlines = Rings.join([plots.outlines, real.outlines]).take(order)
+    return StartShapes(outlines, lots.levels, zoning.keys, _of_zones(lots, zoning) | attributes)
+
+
+def _of_zones(lots: Lots, zoning: Zoning) -> dict[str, Floats]:
+    return dict(
+        zip(SET_BY_CITY, (NAMES[lots.districts], zoning.uses, zoning.heights, zoning.front_widths), strict=False)
+    )
+
+
+def _of_plots(lots: Lots, zoning: Zoning) -> StartShapes:
+    outlines = _for_facades(lots.outlines) if len(lots) else lots.outlines
     first = outlines.starts
     drop_left, drop_right = ((lots.levels - outlines.points[first + end, 2]).clip(0) for end in (0, 1))
     sided = Rings(outlines.points[:, :2], outlines.counts, sides_of(outlines))
     neighbours = lots.neighbours(outlines)
     abuts = (neighbours >= 0) & np.isin(zoning.uses, (BLOCK, TOWER))[neighbours]
     party_walls = (sided.reduce(np.logical_or, abuts & (sided.labels == side)) for side in (Side.LEFT, Side.RIGHT))
-    zone = NAMES[lots.districts], zoning.uses, zoning.heights, zoning.front_widths
+    zone = _of_zones(lots, zoning).values()
     attributes = dict(zip(SET_BY_CITY, (*zone, lot_depths(sided), *party_walls, drop_left, drop_right), strict=True))
     return StartShapes(sided, lots.levels, zoning.keys, attributes)
 
@@ -52,7 +77,11 @@ def given_attributes(lots: StartShapes, rules: Program, texts: str) -> StartShap
 
 def rule_controls(rules: Program) -> list[Control]:
     """The attrs that the artist may set, which are not those that the city does."""
-    return [control for control in controls(rules, specimen_lots(20, 30, 1, 1)) if control.name not in SET_BY_CITY]
+    return [
+        control
+        for control in controls(rules, specimen_lots(20, 30, 1, 1))
+        if control.name not in SET_BY_CITY and not re.match("map[A-Z]", control.name)
+    ]
 
 
 def _for_facades(outlines: Rings) -> Rings:

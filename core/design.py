@@ -1,20 +1,36 @@
 """What the stages make, not yet in any scene."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from hashlib import blake2b
+from typing import NamedTuple
+
+import numpy as np
 
 from .cga import Model
 from .countryside import Cover
 from .edits.orders import Orders
+from .formats.maps.features import Skipped
 from .geometry.mesh import Instances
 from .ground import Ground
 from .kit import Kit
 from .landuse import LandUse
 from .lots.parcels import Lots
+from .maps.buildings import MapBuildings
+from .maps.place import Place
+from .maps.surfaces import Surfaces
 from .roads.layout import Roads
 from .settings import Settings
 from .terrain.landscape import Terrain
 from .zoning import Zoning
+
+
+class Mapped(NamedTuple):
+    """What a city has from a map."""
+
+    place: Place
+    buildings: MapBuildings
+    surfaces: Surfaces
+    note: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +45,14 @@ class Draft:
     ground: Ground
     cover: Cover
     notes: tuple[str, ...]  # of the edits that could not be honoured
+    mapped: Mapped | None = field(default=None, kw_only=True)
+
+    @property
+    def credit(self) -> str:
+        return self.mapped.place.credit if self.mapped else ""
+
+    def skipped(self) -> Skipped:
+        return Skipped(self.mapped.place.skipped, self.mapped.buildings.skipped) if self.mapped else Skipped()
 
     def fingerprint(self) -> str:
         """Differs between cities whose land or earthworks do."""
@@ -37,6 +61,8 @@ class Draft:
     def warnings(self) -> list[str]:
         notes = [*self.terrain.warnings, *self.notes]
         water, is_made_up = self.settings.water, not (self.settings.heightmap.file or self.terrain.draping)
+        if self.mapped:
+            return [*notes, *filter(None, [self.mapped.note]), *self.skipped().notes()]
         if water.river and not is_made_up:
             notes.append("water.river is only cut into made-up land, and is left out here.")
         if is_made_up and water.level and not len(self.terrain.water):
@@ -57,6 +83,15 @@ class Design(Draft):
     @property
     def zoning(self) -> Zoning:
         return self.orders.zoning
+
+    def skipped(self) -> Skipped:
+        skipped, real = super().skipped(), self.lots.real
+        if real:
+            bare = np.setdiff1d(
+                np.flatnonzero(self.lots.is_real), np.r_[self.buildings.footprint_lots, list(self.orders.vacated)]
+            )
+            skipped["as the rules built nothing on it"] += [real.ids[number] for number in real.sources[bare]]
+        return skipped
 
     def warnings(self) -> list[str]:
         bare = ["No lot got a building."] * (not len(self.buildings.footprints))

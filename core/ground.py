@@ -12,8 +12,9 @@ from .geometry.mesh import Mesh
 from .geometry.ragged import Rings
 from .geometry.sweeps import upright
 from .kit import Kit
-from .lots.parcels import Lots
+from .lots.parcels import Lots, no_lots
 from .roads.layout import Roads
+from .roads.merged import MergedRoads
 from .roads.spans import Structure
 from .roads.surfaces import road_footprints
 from .roads.tunnels import bored
@@ -36,12 +37,16 @@ class Ground:
     circles: Floats  # the middles of the parks' round paths
 
 
-def make_ground(terrain: Terrain, roads: Roads, lots: Lots) -> Ground:
-    graded = grade(
-        terrain, Rings.join([road_footprints(roads), _pad_tops(lots)]), road_footprints(roads, Structure.BRIDGE)
-    )
-    heights, holes = bored(roads, graded.heights)
-    axis = graded.heights.axis
+def make_ground(terrain: Terrain, roads: Roads, lots: Lots, *others: Rings) -> Ground:
+    """`others` are more faces that lie on the ground."""
+    surfaces = Rings.join([road_footprints(roads), _pad_tops(lots), *others])
+    if not len(surfaces):
+        return bare_ground(terrain, None)
+    graded = grade(terrain, surfaces, road_footprints(roads, Structure.BRIDGE))
+    heights, axis = graded.heights, graded.heights.axis
+    holes = np.zeros((len(axis) - 1,) * 2, bool)
+    if not isinstance(roads, MergedRoads):
+        heights, holes = bored(roads, heights)
     # No tree grows through a portal.
     built_distance = graded.built_distance.values.copy()
     built_distance[:-1, :-1][ndimage.binary_dilation(holes, iterations=3) & (built_distance[:-1, :-1] > 0)] = 0.01
@@ -58,7 +63,10 @@ def _pad_tops(lots: Lots) -> Rings:
 def pad_mesh(lots: Lots, zoning: Zoning, ground: Ground, kit: Kit) -> Mesh:
     """Each lot as a terrace, walled where it stands above its street or its neighbour, and the parks' paths."""
     tops = _pad_tops(lots)
-    is_green = np.isin(zoning.uses, kit.lawns)
+    is_green = np.isin(zoning.uses, kit.lawns) & ~lots.is_real
+    if lots.real:  # what stands on another part, or on nothing, has no plinth
+        has_pad = ~lots.is_real | (lots.real.start.attributes["mapMinHeight"][lots.real.sources] == 0)
+        tops, is_green = tops.take(has_pad), is_green[has_pad]
     foot = tops.reduce(np.minimum, ground.heights.at(tops.points)) - FOOTING
     walls = upright(tops, foot[tops.run])
     return Mesh.join(
@@ -104,8 +112,7 @@ def bare_ground(terrain: Terrain, roads: Roads | None) -> Ground:
     """Before there are lots, or even roads."""
     nothing, axis = Rings.unlabelled(np.empty((0, 3)), np.empty(0, int)), terrain.heights[0].axis
     if roads:
-        none = np.empty(0)
-        return make_ground(terrain, roads, Lots(nothing, none, none, none, none, nothing, nothing, nothing))
+        return make_ground(terrain, roads, no_lots())
     blank = np.zeros((len(axis), len(axis)))
     return Ground(
         terrain.heights, blank[1:, 1:] > 0, Grid(axis, blank + 1e5), Grid(axis, blank), nothing, np.empty((0, 2))

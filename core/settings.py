@@ -6,6 +6,7 @@ from .schema import COLLECTION, COLOR, DEGREES, FILE, KIT, METRES, OBJECT, SHARE
 
 # Stored in preset files and .blend files. Raise it, and add a migration, when a key changes its meaning.
 FORMAT_VERSION = 1
+SIZES = (300, 16_000)
 SEEDS = (0, 2**31 - 1)
 BIOMES = ("noise", "plains", "hills", "mountains", "valleys", "mixed")
 WATERS = ("coast", "island", "lakes")
@@ -15,6 +16,24 @@ VIEWS = ("aerial", "skyline", "street", "top")
 TOURS = ("turntable", "walk")  # cameras that move
 STAGES = ("terrain", "streets", "buildings")  # that generating can stop after
 ENGINES = ("eevee", "cycles")
+
+
+@dataclass(frozen=True)
+class MapSettings:
+    file: str = setting("", "An OpenStreetMap, Overpass or GeoJSON file of a real place to build", unit=FILE)
+    more_files: str = setting("", "Maps of neighbouring areas, with | between their paths")
+    buildings: str = setting(
+        "real",
+        "Build the map's own, those and new ones in its empty blocks, or only new ones along its streets",
+        choices=("real", "fill", "generated"),
+    )
+    grow: float = setting(0.0, "How far new streets and buildings spread past the map's edge", (0, 2000), METRES)
+    origin: str = setting("", "Latitude and longitude of the city's middle; the first import stores its own")
+    fit: bool = setting(True, "Make the city's square as large as the map, whatever the size says")
+
+    @property
+    def paths(self) -> tuple[str, ...]:
+        return (self.file, *filter(None, map(str.strip, self.more_files.split("|")))) if self.file else ()
 
 
 @dataclass(frozen=True)
@@ -78,8 +97,8 @@ class LandSettings:
         "", "A picture laid over the city's square, north up: nothing is built where it is white", unit=FILE
     )
     find_centre: bool = setting(True, "Find dry, level land for the centre, in place of the two settings below")
-    centre_x: float = setting(0.0, "Distance of the centre east of the square's middle", (-4000, 4000), METRES)
-    centre_y: float = setting(0.0, "Distance of the centre north of the square's middle", (-4000, 4000), METRES)
+    centre_x: float = setting(0.0, "Distance of the centre east of the square's middle", (-8000, 8000), METRES)
+    centre_y: float = setting(0.0, "Distance of the centre north of the square's middle", (-8000, 8000), METRES)
     spread_x: float = setting(
         0.15, "Standard deviation of the bell of heights from west to east, as a share of the size", (0.02, 2), SHARE
     )
@@ -256,7 +275,8 @@ class ViewSettings:
 @dataclass(frozen=True)
 class Settings:
     seed: int = setting(1, "The same seed and settings give the same city", SEEDS)
-    size: float = setting(1200.0, "Side of the square that the city lies in", (300, 8000), METRES)
+    size: float = setting(1200.0, "Side of the square that the city lies in", SIZES, METRES)
+    map: MapSettings = MapSettings()
     terrain: TerrainSettings = TerrainSettings()
     water: WaterSettings = WaterSettings()
     heightmap: HeightmapSettings = HeightmapSettings()

@@ -33,6 +33,7 @@ def city_stats(draft: Draft, faces: int, clock: Clock) -> dict[str, Any]:
         counts |= {"buildings": own["buildings"], "instances": own["instances"] + props, "props": props}
         counts |= {"blocks": len(lots.blocks), "lots": len(lots) + len(lots.parks)}
         more |= rule_output(draft.buildings)
+    more |= {"credit": draft.credit, "skipped": draft.skipped().by_reason()} if draft.mapped else {}
     return report(clock.seconds, counts, draft.warnings()) | more | {"ran": clock.ran}
 
 

@@ -61,7 +61,11 @@ def stage_city(design: Design) -> Staging:
     distance = max(size * 0.62, tallest * 3.6)
     skyline = above_ground(centre - ahead * distance, level + 25, 45)
     summit = float(design.ground.heights.on(land.ground.axis).values.max()) + tallest
-    walk, sun, exposure = best_walk(design, azimuth + np.outer([1, -1], SUN_FROM_VIEW + SUN_LEEWAY).ravel())
+    if len(design.roads.graph):
+        walk, sun, exposure = best_walk(design, azimuth + np.outer([1, -1], SUN_FROM_VIEW + SUN_LEEWAY).ravel())
+    else:
+        way = centre - ahead * np.array([[90], [30]])
+        walk, sun, exposure = with_height(way, design.ground.heights.at(way) + 1.7), azimuth + SUN_FROM_VIEW, 0.0
     street = Shot(
         walk[0], float(bearing(walk[min(4, len(walk) - 1)] - walk[0])) + 0.06, lens=24, shift=0.15, exposure=exposure
     )

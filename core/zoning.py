@@ -42,13 +42,13 @@ def zone_lots(
     key = keyed.key_of(seed, settings.seed, "buildings")
     keys, centres, noise = keyed.derive(lots.keys, key), lots.outlines.centres(), settings.height_noise
     bell, street = land.downtown.at(centres), lots.outlines.labels[lots.outlines.starts]
-    character = keyed.uniform(keyed.place_keys(key, graph.middles()), "character")[street] - 0.5
+    # One more of each, for the lots that have no street.
+    character = np.r_[keyed.uniform(keyed.place_keys(key, graph.middles()), "character") - 0.5, 0][street]
+    classes, widths = np.r_[graph.classes, 0][street], np.r_[graph.widths, 0][street]
     stray = 1 + noise * (0.5 * character + 0.9 * (keyed.uniform(keys, "height") - 0.5))
 
     urbanity = 1 - smoothstep(0.25, 0.85, land.outskirts.at(centres))
-    heights = settings.mid_height * (
-        0.5 + 0.5 * urbanity + 0.45 * bell + 0.1 * graph.classes[street] / StreetClass.ARTERIAL
-    )
+    heights = settings.mid_height * (0.5 + 0.5 * urbanity + 0.45 * bell + 0.1 * classes / StreetClass.ARTERIAL)
     uses, districts = np.full(len(lots), BLOCK, "U6"), np.where(lots.is_open, District.PARK, lots.districts)
     for district, (use, height) in OWN_USES.items():
         uses[districts == district], heights[districts == district] = use, height
@@ -57,7 +57,7 @@ def zone_lots(
     # Noise leaves many towers of middling height and few tall ones, and lifts a few on the bell's flanks.
     stature = keyed.uniform(keys, "stature") ** 1.6
     towering = settings.max_height * (bell * (1 - noise * 1.1 * (1.3 - stature)).clip(0.1) + 0.36 * noise * (1 - bell))
-    has_room = (lots.outlines.areas > SMALLEST_TOWER_LOT) & (uses == BLOCK)
+    has_room = (lots.outlines.areas > SMALLEST_TOWER_LOT) & (uses == BLOCK) & ~lots.is_real
     is_tower = has_room & (keyed.uniform(keys, "tower") < 0.03 + 0.75 * smoothstep(0.15, 0.7, bell))
     standing = np.flatnonzero(is_tower)
     landmarks = standing[np.argsort(-towering[standing], kind="stable")[:LANDMARKS]]
@@ -65,8 +65,11 @@ def zone_lots(
     towering[landmarks] = np.maximum(towering[landmarks], summits * smoothstep(0, 0.5, bell[landmarks]))
     is_tower &= towering >= np.maximum(LOWEST_TOWER, heights)
     uses[is_tower], heights[is_tower] = TOWER, towering[is_tower]
+    if lots.real:
+        sources = lots.real.sources[lots.is_real]
+        uses[lots.is_real], heights[lots.is_real] = lots.real.uses[sources], lots.real.heights[sources]
     if paint:
         heights *= PAINTED_FACTOR ** paint.balance(centres)
         uses[(uses == HOUSE) & (heights > HIGHEST_HOUSE)] = BLOCK
         uses[has_room] = np.where(heights > LOWEST_TOWER, TOWER, BLOCK)[has_room]
-    return Zoning(uses, heights, graph.widths[street], keys)
+    return Zoning(uses, heights, widths, keys)

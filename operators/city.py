@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 
-from .. import preferences, properties
+from .. import preferences
 from ..core.errors import CityloomError
 from ..core.settings import STAGES
 from ..scene.ownership import find_city
@@ -97,7 +97,7 @@ class _Generating(bpy.types.Operator):
         scene, is_first = context.scene, find_city(context.scene) is None
         stats = workflow.show(scene, request, draft, clock)
         # As the sidebar is now, since the artist may have gone on changing it.
-        properties.store(scene, workflow.chosen_settings(scene, None, self._changes))
+        workflow.remember(scene, workflow.chosen_settings(scene, None, self._changes), draft)
         live.note_shown(scene, request)
         if is_first and preferences.frames_city(context) and context.area and context.area.type == "VIEW_3D":
             frame_viewport(context.space_data, camera_for(scene, "aerial"))
@@ -147,6 +147,44 @@ class CITYLOOM_OT_new_seed(_Generating):
             else {"seed": own.seed}
         )
         return {key: (seed + 1 + secrets.randbelow(99_999)) % 100_000 for key, seed in seeds.items()}
+
+
+class CITYLOOM_OT_import_map(_Generating):
+    """Build a real place from an OpenStreetMap, Overpass or GeoJSON file, in the style of the sidebar's kit"""
+
+    bl_idname = "cityloom.import_map"
+    bl_label = "Import Map"
+
+    filepath: bpy.props.StringProperty(name="File", subtype="FILE_PATH", options={"SKIP_SAVE"})  # type: ignore[valid-type]
+    filter_glob: bpy.props.StringProperty(default="*.osm;*.pbf;*.gz;*.bz2;*.xml;*.json;*.geojson", options={"HIDDEN"})  # type: ignore[valid-type]
+    add: bpy.props.BoolProperty(  # type: ignore[valid-type]
+        name="Add to the Scene's Map",
+        description="Build it beside the map that the scene has, and not in its place",
+        options={"SKIP_SAVE"},
+    )
+    from_browser: bpy.props.BoolProperty(options={"HIDDEN", "SKIP_SAVE"})  # type: ignore[valid-type]
+
+    def changes(self, context: bpy.types.Context) -> dict[str, object]:
+        own = context.scene.cityloom.map
+        if not self.filepath:
+            raise CityloomError("Choose a map file.")
+        if self.add and own.file:
+            return {"map.more_files": f"{own.more_files} | {self.filepath}"}
+        return {"map.file": self.filepath, "map.more_files": ""}
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        if self.filepath or bpy.app.background:
+            return super().invoke(context, event)
+        self.from_browser = True
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        if not self.from_browser or not self.filepath:
+            return super().execute(context)
+        # The browser's own run cannot go on in the background, so another is started.
+        bpy.ops.cityloom.import_map("INVOKE_DEFAULT", True, filepath=self.filepath, add=self.add)
+        return {"CANCELLED"}
 
 
 class CITYLOOM_OT_remove(CityOperator):

@@ -3,7 +3,7 @@
 from dataclasses import fields
 from typing import Any
 
-from ..core.settings import GENERATORS, HeightmapSettings
+from ..core.settings import GENERATORS, HeightmapSettings, MapSettings
 
 NOISE_ONLY = {"terrain.relief", "terrain.hill_size"}
 TILES_ONLY = {"terrain.tiles", "terrain.tile_size", "terrain.steepness", "terrain.levelling"}
@@ -14,7 +14,12 @@ OF_A_FILE = {f"heightmap.{member.name}" for member in fields(HeightmapSettings)}
 def idle_settings(settings: Any) -> set[str]:
     """Keys, and the names of whole groups."""
     in_use = {getattr(settings.streets, role) for role in ("main", "fill", "core", "edge")}
+    own = settings.map
     overruled = [
+        (not own.file, {f"map.{member.name}" for member in fields(MapSettings)} - {"map.file"}),
+        (own.file, MADE_UP | {"heightmap.place", "heightmap.erode"}),
+        (own.file and not own.grow, {"streets", "field", "lsystem", "voronoi", "paths", "bridges"}),
+        (own.file and not own.grow and own.buildings == "real", {"lots", "districts", "land", "population"}),
         *((name not in in_use, {"field" if name == "tensor" else name}) for name in GENERATORS),
         (settings.streets.core == "same", {"streets.core_share"}),
         (settings.streets.edge == "same", {"streets.edge_share"}),

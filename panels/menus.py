@@ -33,3 +33,7 @@ class CITYLOOM_MT_city(bpy.types.Menu):
 
 def draw_in_add_menu(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
     menu.layout.menu("CITYLOOM_MT_city", icon="HOME")
+
+
+def draw_in_import_menu(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
+    menu.layout.operator("cityloom.import_map", text="City from Map (.osm/.pbf/.geojson)")

@@ -8,8 +8,8 @@ import bpy
 from ..core.settings import STAGES, TIMES, TOURS, VIEWS, Settings
 from ..operators import live
 from ..operators.jobs import Job
-from ..scene.ownership import FIGURES, WARNINGS, find_city
-from .base import CityPanel, draw_figure, draw_notes
+from ..scene.ownership import CREDIT, FIGURES, WARNINGS, find_city
+from .base import CityPanel, draw_figure, draw_notes, draw_text
 from .directing import CITYLOOM_PT_direct, CITYLOOM_PT_selected
 from .idle import idle_settings
 from .rules import CITYLOOM_PT_attrs, CITYLOOM_PT_reports
@@ -17,6 +17,7 @@ from .volumes import CITYLOOM_PT_module, CITYLOOM_PT_volumes
 
 # Each stage's panel holds its first group of settings, and the others lie inside it.
 STAGE_PANELS = (
+    {"map": "Real Place"},
     {"terrain": "Terrain", "water": "Water", "heightmap": "Heightmap", "erosion": "Erosion"},
     {"land": "Land Use", "population": "Population", "districts": "Districts"},
     {
@@ -71,6 +72,8 @@ class CITYLOOM_PT_city(CityPanel):
         stages.prop(settings, "live_update", text="Live", toggle=True)
         if Job.running:
             self.layout.progress(factor=Job.running.done, text=Job.running.stage.capitalize())
+        if credit := (find_city(context.scene) or {}).get(CREDIT):
+            draw_text(self.layout, context, credit)
         draw_notes(self.layout, context, _notes(context.scene))
 
 
@@ -121,6 +124,8 @@ def _group_panel(group: str, label: str, stage: str) -> type:
             row = column.row()
             row.active = group not in idle and f"{group}.{member.name}" not in idle
             row.prop(getattr(settings, group), member.name)
+        if group == "map":
+            panel.layout.operator("cityloom.import_map", icon="IMPORT")
         if group == "terrain":
             actions = panel.layout.row(align=True)
             actions.operator_menu_enum("cityloom.paint_land", "layer", text="Paint", icon="BRUSH_DATA")

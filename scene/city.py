@@ -61,6 +61,8 @@ def show_city(
         if draft.roads:
             city[ownership.FIGURES] = street_figures(draft.roads.centre_lines()[0])
             city[ownership.RECORD] = Record.of(draft.roads, design.orders if design else None).to_bytes()
+        if draft.credit:
+            city[ownership.CREDIT] = draft.credit
         city[ownership.OFFSET], city[ownership.FINGERPRINT] = offset[:], draft.fingerprint()
         city[ownership.SETTINGS], city[ownership.WARNINGS] = stored_form(draft.settings), json.dumps(draft.warnings())
     remove_overlay(scene, PLAN)
@@ -89,6 +91,8 @@ def _add_ground(builder: CityBuilder, scene: bpy.types.Scene, draft: Draft) -> N
         builder.mesh("Water", token_of(terrain), lambda: water_mesh(terrain), collection)
     if roads := draft.roads:
         builder.mesh("Roads", token_of(roads, ground, draft.kit), lambda: paved(roads), collection)
+    if mapped := draft.mapped:
+        builder.mesh("Paths and Squares", token_of(mapped.surfaces), lambda: mapped.surfaces.mesh, collection)
     if isinstance(draft, Design):
         source = token_of(draft.orders, ground, draft.kit)
         builder.mesh("Lots", source, lambda: pad_mesh(draft.lots, draft.zoning, ground, draft.kit), collection)

@@ -14,6 +14,7 @@ from . import compat
 
 TAG, MEMBERS, CITY = "cityloom_role", "cityloom_members", "city"
 FINGERPRINT = "cityloom_fingerprint"
+CREDIT = "cityloom_credit"
 FIGURES = "cityloom_street_figures"
 RECORD, OFFSET = "cityloom_record", "cityloom_offset"  # its lots and streets, and where they lie from its origin
 WARNINGS = "cityloom_warnings"

@@ -67,8 +67,11 @@ class Context:
         name = definition.name
         if name not in self._attributes:
             self._attributes[name] = None
-            if definition.kind == "attr" and name in self.lots.attributes:
-                self._attributes[name] = self.strings.column(self.lots.attributes[name])
+            # An imported attr that the main file lacks takes the lot's value of its own name.
+            own = name if (bare := name.rpartition(".")[2]) in self.program.attributes else bare
+            given = self.lots.attributes.get(name, self.lots.attributes.get(own))
+            if definition.kind == "attr" and given is not None:
+                self._attributes[name] = self.strings.column(given)
             else:
                 self._attributes[name] = Frame(self, self.start, arguments={}).body(definition)
         value = self._attributes[name]

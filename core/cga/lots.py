@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Keys, dot, left_of, unit, with_height
+from ..arrays import Floats, Ints, Keys, dot, expand, left_of, norm, starts_of, unit, with_height
 from ..geometry.ragged import Rings
 from ..geometry.seams import SEAM, relabelled
 from .faces import fitted
@@ -24,9 +24,22 @@ class Side(IntEnum):
     RIGHT = 3
 
 
+def with_party_heights(sides: Ints, heights: Floats) -> Ints:
+    """Labels that also hold how high a neighbour stands against each edge, to the decimetre."""
+    return np.asarray(sides + len(Side) * np.rint(heights.clip(0) * 10).astype(int))
+
+
+def sides_in(labels: Ints) -> Ints:
+    return np.where(labels < 0, labels, labels % len(Side))
+
+
+def party_heights(labels: Ints) -> Floats:
+    return np.asarray(labels.clip(0) // len(Side) / 10)
+
+
 @dataclass(frozen=True, eq=False)
 class StartShapes:
-    """Level lots. Each outline begins with its main street edge, and its labels are `Side`s, or seams.
+    """Level lots. Each outline begins with its main street edge, and its labels are `Side`s, with any party heights, or seams.
 
     `attributes` replace those of the same name that the rules declare, with one value for all lots or one each.
     """
@@ -60,7 +73,29 @@ class StartShapes:
     def sides_facing(self, lot: Ints, directions: Floats) -> Ints:
         """For each direction, the side of that edge of its lot which faces most nearly the same way."""
         outlines = self.outlines
-        slots = np.minimum(np.arange(outlines.counts.max()), outlines.counts[:, None] - 1) + outlines.starts[:, None]
-        outward = (-left_of(unit(outlines.edges[:, :2])) * (outlines.labels != SEAM)[:, None])[slots]
-        nearest = dot(outward[lot], directions[:, None, :2]).argmax(axis=1)
-        return np.asarray(outlines.labels[slots[lot, nearest]])
+        outward, (row, edge) = (
+            -left_of(unit(outlines.edges[:, :2])) * (outlines.labels != SEAM)[:, None],
+            self._edges(lot),
+        )
+        return sides_in(
+            outlines.labels[edge[_first_best(dot(outward[edge], directions[row, :2]), outlines.counts[lot])]]
+        )
+
+    def edges_nearest(self, lot: Ints, places: Floats) -> Ints:
+        outlines, (row, edge) = self.outlines, self._edges(lot)
+        offsets, along = places[row, :2] - outlines.points[edge, :2], outlines.edges[edge, :2]
+        gaps = norm(offsets - along * (dot(offsets, along) / dot(along, along).clip(1e-12)).clip(0, 1)[:, None])
+        return np.asarray(edge[_first_best(-gaps - 1e6 * (outlines.labels[edge] == SEAM), outlines.counts[lot])])
+
+    def _edges(self, lot: Ints) -> tuple[Ints, Ints]:
+        """Every edge of each of these lots, with its place among them."""
+        row, number = expand(self.outlines.counts[lot])
+        return row, self.outlines.starts[lot][row] + number
+
+
+def _first_best(scores: Floats, counts: Ints) -> Ints:
+    if not len(counts):
+        return counts
+    starts, scores = starts_of(counts), np.nan_to_num(scores)
+    best = np.flatnonzero(scores == np.maximum.reduceat(scores, starts).repeat(counts))
+    return best[np.searchsorted(best, starts)]

@@ -11,6 +11,7 @@ from ..arrays import Floats, Ints, dot, norm, unit
 from ..geometry.ragged import Rings
 from ..geometry.seams import SEAM
 from .faces import real_faces, without_instances
+from .lots import Side, party_heights, sides_in
 from .selectors import Components
 from .shapes import Asset
 from .syntax import Call
@@ -157,6 +158,16 @@ def _above_ground(frame: "Frame", _: Call) -> Floats:
     return np.asarray(lowest - frame.context.lots.levels[shapes.lot])
 
 
+def _lot_edge(frame: "Frame", call: Call) -> Column:
+    shapes, lots = frame.own_shapes(), frame.context.lots
+    edges = lots.edges_nearest(shapes.lot, shapes.centres())
+    if call.name == "lotEdge.side":
+        codes = np.array([frame.context.strings.column(side.name.lower()) for side in Side])
+        return np.asarray(codes[sides_in(lots.outlines.labels[edges]).clip(0)])
+    is_index = call.name == "lotEdge.index"
+    return (edges - lots.outlines.starts[shapes.lot]) * 1.0 if is_index else party_heights(lots.outlines.labels[edges])
+
+
 def _corner(frame: "Frame", call: Call) -> Floats:
     corners = frame.shapes.state.get(CORNERS)
     return np.asarray(0.0) if corners is None else frame.of(corners[:, _OF_CORNERS.index(call.name)])
@@ -186,6 +197,7 @@ QUERIES: dict[str, tuple[tuple[int, ...], Query]] = {
     **dict.fromkeys(("geometry.du", "geometry.dv"), ((2,), _texture_extent)),
     "initialShape.startRule": ((0,), lambda frame, _: frame.context.strings.column(frame.context.start_rule)),
     "aboveGround": ((0,), _above_ground),
+    **dict.fromkeys(("lotEdge.side", "lotEdge.index", "lotEdge.party"), ((0,), _lot_edge)),
     "convert": ((7,), _convert),
     "geometry.area": ((0, 1), _area),
     "geometry.isOriented": ((1,), lambda frame, call: _area(frame, call) > 0),

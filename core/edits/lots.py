@@ -73,8 +73,12 @@ def with_lots(lots: Lots, outlines: Rings, levels: Floats, districts: Ints, fixe
     whole = np.setdiff1d(np.arange(len(lots)), touched)
     olds = np.r_[whole, parents]
     keys = np.r_[lots.keys[olds], keyed.place_keys(keyed.key_of("own lots"), outlines.centres())]
+    # What is left of a footprint is open ground.
+    is_scrap |= lots.is_real[parents]
+    sources = np.r_[lots.real.sources[whole], np.full(len(parents) + len(outlines), -1)] if lots.real else olds
     changed = replace(
         lots,
+        real=lots.real and lots.real._replace(sources=sources),
         outlines=Rings.join([lots.outlines.take(whole), cut, outlines]),
         levels=np.r_[lots.levels[olds], levels],
         keys=keys,

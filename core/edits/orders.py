@@ -49,7 +49,7 @@ def give_orders(
     if sited.models:
         recipe_of[-len(sited.models.plots) :], uses[-len(sited.models.plots) :] = -1, BLOCK
     start = start_shapes(lots, replace(zoning, uses=uses, heights=heights, keys=keys))
-    start = _drawn_back(start, sited.groups, groups)
+    start = _drawn_back(start, np.where(lots.is_real, -1, sited.groups), groups)
     attributes = {
         name: np.array(column, object if column.dtype.kind == "U" else None)
         for name, column in start.attributes.items()
@@ -72,7 +72,8 @@ def give_orders(
             own_outlines[lot] = Rings(np.array(lock.outline), np.array([len(lock.sides)]), np.array(lock.sides))
             keys[lot], recipe = lock.key, lock.recipe
             for name, value in lock.attributes:
-                attributes[name][lot] = value
+                if name in attributes:  # those of a map go with it
+                    attributes[name][lot] = value
         if change.seed:
             keys[lot] = keyed.key_of(keys[lot], change.seed)
         if change.use or (change.height and attributes["zoneUse"][lot] == PARK):

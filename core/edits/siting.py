@@ -10,6 +10,7 @@ from ..arrays import Ints
 from ..cga import Side
 from ..districts import NAMES, District
 from ..geometry.ragged import Rings
+from ..geometry.seams import apart, has_seams
 from ..landuse import LandUse
 from ..lots.parcels import Lots
 from ..roads.layout import Roads
@@ -66,6 +67,7 @@ def _with_locks(
 ) -> tuple[Lots, Ints]:
     points, sides = (np.concatenate(column) for column in zip(*locks, strict=True))
     outlines = Rings(points, np.array([len(outline) for outline, _ in locks]), sides)
+    outlines = apart(outlines)[0] if has_seams(outlines).any() else outlines  # a lot includes its courtyards
     mine, theirs = shapely.make_valid(outlines.to_shapely()), lots.outlines.to_shapely()
     lock, lot = shapely.STRtree(theirs).query(shapely.point_on_surface(mine), "within")
     shared = shapely.area(shapely.intersection(mine[lock], theirs[lot]))

@@ -50,11 +50,14 @@ def _reading(path: Path) -> Iterator[None]:
 
 def read_text(path: Path, max_bytes: int) -> str:
     """The file's text with plain line ends, in whichever usual encoding it was saved."""
-    data = read_bytes(path, max_bytes)
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked_encoding(data)
+    return decoded(read_bytes(path, max_bytes), path)
+
+
+def decoded(data: bytes, path: Path, stated: str = "") -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), stated) or _unmarked_encoding(data)
     try:
         text = data.decode(encoding)
-    except UnicodeDecodeError:
+    except (UnicodeDecodeError, LookupError):
         text = "\0"
     if "\0" in text:
         raise CityloomError(f"{path}: this is not a text file.")

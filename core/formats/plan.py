@@ -13,8 +13,10 @@ from ..design import Design
 from ..districts import NAMES
 from ..geography import metres_per_degree
 from ..geometry.ragged import Lines
+from ..maps.surfaces import PATH_WIDTH
 from ..roads.spans import Structure
 from ..streets.graph import StreetClass
+from ..streets.mapped import Make, MappedGraph
 from .files import write_text
 
 DEGREE_DECIMALS = 9
@@ -23,16 +25,23 @@ FINEST = 0.004  # metres
 
 def write_plan(design: Design, path: Path) -> None:
     features = ",\n".join(json.dumps(feature, separators=(",", ":")) for feature in _features(design))
-    write_text(path, f'{{"type":"FeatureCollection","features":[\n{features}\n]}}\n')
+    credit = f'"attribution":{json.dumps(design.credit)},' * bool(design.credit)
+    write_text(path, f'{{"type":"FeatureCollection",{credit}"features":[\n{features}\n]}}\n')
 
 
 def street_pieces(design: Design) -> tuple[Lines, list[dict[str, Any]]]:
     (lines, streets, structures), graph = design.roads.centre_lines(), design.roads.graph
     columns = zip(graph.classes[streets].tolist(), graph.widths[streets].tolist(), structures.tolist(), strict=True)
-    return lines, [
+    properties = [
         {"class": StreetClass(kind).name.lower(), "width": width, "structure": Structure(structure).name.lower()}
         for kind, width, structure in columns
     ]
+    if isinstance(graph, MappedGraph):
+        for own, make in zip(properties, map(Make._make, graph.makes.tolist()), strict=True):
+            own |= {"oneway": bool(make.is_one_way), "layer": make.layer} | (
+                {"lanes": make.lanes} if make.lanes else {}
+            )
+    return lines, properties
 
 
 def _features(design: Design) -> Iterator[dict[str, Any]]:
@@ -53,8 +62,11 @@ def _features(design: Design) -> Iterator[dict[str, Any]]:
             yield _feature("Polygon", outline, kind=kind, **{name: column[row] for name, column in columns.items()})
 
     lines, properties = street_pieces(design)
+    if design.mapped and len(paths := design.mapped.surfaces.paths):
+        lines = Lines.of([*lines.split(), *paths.split()])
+        properties += [{"class": "path", "width": PATH_WIDTH, "structure": "ground"}] * len(paths)
     points = np.c_[degrees(lines.points[:, :2]), (lines.points[:, 2] + terrain.datum + terrain.location[2]).round(3)]
-    for line, own in zip(np.split(points, lines.starts[1:]), properties, strict=True):
+    for line, own in zip(Lines(points, lines.counts).split(), properties, strict=True):
         yield _feature("LineString", line.tolist(), kind="street", **own)
     yield from polygons("block", lots.blocks.to_shapely(), id=range(len(lots.blocks)))
     districts = NAMES[lots.districts].tolist() + ["park"] * len(lots.parks)
@@ -66,12 +78,16 @@ def _features(design: Design) -> Iterator[dict[str, Any]]:
         use=uses,
         district=districts,
     )
+    sources = (
+        {"source": np.array([*lots.real.ids, None])[lots.real.sources[buildings.footprint_lots]]} if lots.real else {}
+    )
     yield from polygons(
         "building",
         buildings.footprints,
         id=range(len(buildings.footprints)),
         lot=buildings.footprint_lots.tolist(),
         height=buildings.heights.round(2).tolist(),
+        **sources,
     )
     yield from polygons("water", terrain.water)
 

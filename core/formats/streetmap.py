@@ -43,6 +43,8 @@ def write_map(design: Design, path: Path) -> None:
     lots, roads, uses = design.lots, design.roads, design.zoning.uses
     fill(lots.parks, GREEN)
     fill(design.ground.paths, PATH)
+    if design.mapped:
+        fill(design.mapped.surfaces.faces, PATH)
     fill(lots.outlines, np.array(LOTS)[np.where(uses == PARK, District.PARK, lots.districts)])
     fill(road_footprints(roads), PAVEMENT)
     fill(road_footprints(roads, Structure.BRIDGE), BRIDGE)
@@ -56,6 +58,7 @@ def write_map(design: Design, path: Path) -> None:
     tallness = np.sqrt(design.buildings.heights[building] / 160).clip(0, 1)[:, None]
     tones = (LOW_BUILDING + (TALL_BUILDING - LOW_BUILDING) * tallness).astype(int)
     fill(outlines, np.array([f"#{red:02x}{green:02x}{blue:02x}" for red, green, blue in tones]))
+    canvas.text((side - 20, side - 20), design.credit.replace("©", "(c)"), "#333333", anchor="rd", font_size=44)
     with replacing(path) as draft:
         image.reduce(OVERSAMPLING).save(draft, "PNG")
 

@@ -77,6 +77,8 @@ class Lines(Ragged):
 
     def at(self, line: Ints, station: Floats) -> Floats:
         """The points so far along the given lines, held to their ends."""
+        if not len(self):
+            return self.points
         reading = self._odometer[self.starts][line] + np.clip(station, 0, self.lengths[line])
         return np.stack([np.interp(reading, self._odometer, column) for column in self.points.T], axis=-1)
 

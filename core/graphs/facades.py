@@ -28,7 +28,6 @@ def repeat(node: Writer) -> str:
     return f"split({node.raw('axis')}{mode}) {{ ~{node['size']}: {node.next('each')} }}*"
 
 
-
 @kind(
     "Divide",
     *numbered("part", 1, MOST_WAYS),

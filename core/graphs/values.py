@@ -50,7 +50,7 @@ def _drawn(node: Writer, expression: str) -> str:
 )
 def number_attribute(node: Writer) -> str:
     """A number that can be set for each building"""
-    limits = f"@Range(min={node.raw('least')}, max={node.raw('most')}, restricted=false)"
+    limits = f"@Range(min={node.raw('least'):.6g}, max={node.raw('most'):.6g}, restricted=false)"
     return f"{limits} {_UNITS[str(node.raw('unit'))]}attr {node.name} = {node['usual']}"
 
 

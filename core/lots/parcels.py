@@ -1,6 +1,7 @@
 """The lot stage: the town's land as level lots that know their street, and the parks between them."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -8,6 +9,7 @@ from scipy.spatial import cKDTree
 
 from .. import keyed
 from ..arrays import Bools, Floats, Ints, Keys, best_in_group, expand, left_of, norm, smoothstep, unit
+from ..cga import StartShapes
 from ..districts import ORDINARY, District, block_districts, street_districts
 from ..edits.paint import UNPAINTED, Painting
 from ..geometry.grid import Grid, rasterize
@@ -28,6 +30,16 @@ HIGHEST_STEPS = 2.5
 DEEPEST_CUT = 9.0  # metres between a lot's level and the land, past which the lot is left wild
 
 
+class Footprinted(NamedTuple):
+    """The lots that are footprints from a map. All but `sources` are by footprint."""
+
+    sources: Ints  # the footprint of each lot, or -1
+    start: StartShapes
+    uses: Floats
+    heights: Floats
+    ids: list[str]
+
+
 @dataclass(frozen=True, eq=False)
 class Lots:
     """Each outline starts with its main street edge. Labels are streets; street edges have the pavement's height."""
@@ -40,9 +52,14 @@ class Lots:
     blocks: Rings
     parks: Rings  # whole blocks, which keep the land's own slopes
     wild: Rings  # lots that water, steep land or an obstruction reaches into, or where nobody lives
+    real: Footprinted | None = None
 
     def __len__(self) -> int:
         return len(self.outlines)
+
+    @property
+    def is_real(self) -> Bools:
+        return self.real.sources >= 0 if self.real else np.zeros(len(self), bool)
 
     def neighbours(self, outlines: Rings) -> Ints:
         """For each edge of these outlines, which are the lots' own or simpler: the lot across it, or -1."""
@@ -52,6 +69,12 @@ class Lots:
         neighbours = np.full(len(outlines.points), -1)
         neighbours[inner[edge]] = lot
         return np.where(neighbours == outlines.run, -1, neighbours)
+
+
+def no_lots() -> Lots:
+    none = np.empty(0, int)
+    nothing = Rings.unlabelled(np.empty((0, 3)), none)
+    return Lots(nothing, np.empty(0), none.astype(np.uint64), none, none > 0, nothing, nothing, nothing)
 
 
 def make_lots(

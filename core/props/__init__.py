@@ -15,7 +15,9 @@ from .rural import farm_props, wild_trees
 
 def place_props(
     seed: int, terrain: Terrain, roads: Roads, ground: Ground, cover: Cover, kit: Kit, settings: PropSettings
-) -> tuple[Instances, ...]:
+) -> tuple[tuple[Instances, ...], tuple[Instances, ...]]:
+    """Those along the streets, and the others."""
     key = keyed.key_of(seed, "props")
     rural = [*wild_trees(key, terrain, ground, cover, kit), *farm_props(key, terrain, ground, cover, kit)]
-    return merge_instances([*street_props(key, roads, kit, settings), *park_props(key, ground, kit), *rural])
+    kerbside = street_props(key, roads, kit, settings) if len(roads.graph) else []
+    return merge_instances(kerbside), merge_instances([*park_props(key, ground, kit), *rural])

@@ -1,6 +1,7 @@
 """Bridges: a deck on shallow arches between piers, with a railing on each side."""
 
 import numpy as np
+import shapely
 
 from ..arrays import Floats, expand, left_of, with_height
 from ..geometry.grid import Grid
@@ -16,7 +17,8 @@ PARAPET, RAILING, POST_SPACING = 0.35, 1.15, 1.6
 STONE, IRON = 0xB0A898, 0x33393A
 
 
-def bridge_meshes(roads: Roads, land: Grid) -> list[Mesh]:
+def bridge_meshes(roads: Roads, land: Grid, beneath: shapely.Geometry | None = None) -> list[Mesh]:
+    """No pier stands on the roadways `beneath`."""
     courses, streets = roads.courses(Structure.BRIDGE)
     if not len(courses):
         return []
@@ -36,7 +38,8 @@ def bridge_meshes(roads: Roads, land: Grid) -> list[Mesh]:
     widths = 2 * roads.graph.reaches[streets][bridge] + 0.4
     across = left_of(along)[:, None] * (widths[:, None] * [-0.5, 0, 0.5])[..., None]
     feet = np.minimum(land.at(tops[:, None, :2] + across).min(axis=1) - 2, tops[:, 2] - DECK - HAUNCH - 1)
-    piers = boxes(tops, along, 1.8, widths, feet)
+    free = ~shapely.intersects(beneath, shapely.linestrings(tops[:, None, :2] + across))
+    piers = boxes(tops[free], along[free], 1.8, widths[free], feet[free])
     return [
         Mesh.of_faces(Rings.join([girder, piers]), "stone", STONE),
         Mesh.of_faces(_railings(decks, reach[:, 0] + 0.17), "paint", IRON),

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..streets.graph import StreetClass, StreetGraph
+from ..streets.mapped import MappedGraph
 
 LANE, PARKING, SHOULDER = 3.25, 2.1, 0.4
 MEDIAN_FROM = 19.0
@@ -18,13 +19,29 @@ class Lanes(NamedTuple):
     outer: Floats  # where they end
     counts: Floats  # 0 in a street too narrow to be marked
     parking: Floats  # the sides that cars may stand on: 0, 1 or 2
+    shift: Floats  # a one-way street is the right half of a wider one, whose middle lies so far to the left
 
 
 def lanes_of(graph: StreetGraph) -> Lanes:
+    if isinstance(graph, MappedGraph):
+        return _as_mapped(graph)
     half = graph.widths / 2
     inner = np.where(graph.widths >= MEDIAN_FROM, graph.sizes.median_width / 2, 0)
     has_bays = (half - inner >= LANE * 0.95 + PARKING) & (graph.classes != StreetClass.HIGHWAY)
     outer = half - np.where(has_bays, PARKING, SHOULDER)
     is_marked = has_bays | ((outer - inner >= 2.7) & (graph.classes != StreetClass.LANE))
     counts = np.maximum(np.floor((outer - inner) / LANE + 0.25), 1) * is_marked
-    return Lanes(inner, outer, counts, np.where(has_bays, 2, ~is_marked & (graph.widths >= 6.8)))
+    return Lanes(inner, outer, counts, np.where(has_bays, 2, ~is_marked & (graph.widths >= 6.8)), half * 0)
+
+
+def _as_mapped(graph: MappedGraph) -> Lanes:
+    is_one_way, given = graph.column("is_one_way") > 0, graph.column("lanes")
+    side = np.where(is_one_way, graph.widths, graph.widths / 2)
+    wanted = np.where(is_one_way, given, given // 2)
+    has_bays = (side >= np.maximum(wanted, 1) * LANE * 0.95 + PARKING) & (graph.classes != StreetClass.HIGHWAY)
+    room = side - np.where(has_bays, PARKING, SHOULDER)
+    is_marked = (graph.classes > StreetClass.STREET) | (wanted > 0) | has_bays
+    counts = np.where(wanted > 0, wanted, np.maximum(np.floor(room / LANE + 0.25), 1)) * (is_marked & (room > 2.3))
+    parking = np.where(has_bays, 2 - is_one_way, ~is_marked & (graph.widths >= 6.8))
+    shift = (graph.widths / 2 + 0.2) * is_one_way
+    return Lanes(0.2 * is_one_way, room + 0.2 * is_one_way, counts, parking, shift)

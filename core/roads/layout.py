@@ -43,6 +43,7 @@ class Roads:
     def courses(self, structure: Structure) -> tuple[Lines, Ints]:
         """The middle of each bridge, or of each tunnel, and its street."""
         chosen = self.structures == structure
+        chosen[self.roadways.lasts] = False
         firsts, lasts = (np.flatnonzero(chosen & ~np.roll(chosen, way)) for way in (1, -1))
         counts = lasts - firsts + 2
         return Lines(self.roadways.points[ranges(firsts, counts)], counts), self.roadways.run[firsts]

@@ -32,7 +32,7 @@ def road_profiles(graph: StreetGraph, terrain: Terrain, ground: Grid, max_grade:
         """The mean of the highest profile below the wanted one and the lowest above it balances cut and fill."""
         if (np.abs(profile[links[0]] - profile[links[1]]) > rises + 1).any():
             profile = _eased(profile, lines, links, rises, max_grade)
-        return np.asarray((_highest_below(profile, links, rises) - _highest_below(-profile, links, rises)) / 2)
+        return np.asarray((highest_below(profile, links, rises) - highest_below(-profile, links, rises)) / 2)
 
     heights, wet = within_grade(wanted), wet_sections(lines, terrain)
     wet |= np.roll(wet, 1)
@@ -50,7 +50,7 @@ def road_profiles(graph: StreetGraph, terrain: Terrain, ground: Grid, max_grade:
             terrain.water_levels[0].at(lines.points) + np.where(wet, HEADROOM, ABOVE_WATER), heights.min() - 1
         )
     if (heights < floor).any():
-        heights = np.maximum(heights, -_highest_below(-floor, links, rises))
+        heights = np.maximum(heights, -highest_below(-floor, links, rises))
     return Lines(with_height(lines.points, heights), lines.counts)
 
 
@@ -89,7 +89,7 @@ def _over(ground: Grid, graph: StreetGraph) -> Floats:
     return np.asarray(heights + lift)
 
 
-def _highest_below(ceiling: Floats, links: tuple[Ints, Ints], rises: Floats) -> Floats:
+def highest_below(ceiling: Floats, links: tuple[Ints, Ints], rises: Floats) -> Floats:
     """The highest values under `ceiling` that differ by at most `rises` along `links`: a shortest-path problem."""
     count, floor = len(ceiling), ceiling.min() - 1
     tails = np.r_[links[0], links[1], np.full(count, count)]

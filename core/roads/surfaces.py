@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, dot, norm, unit, with_height
+from ..arrays import Bools, Floats, dot, norm, unit, with_height
 from ..geometry.grid import Grid
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Rings
@@ -10,6 +10,8 @@ from .bridges import bridge_meshes
 from .islands import island_meshes
 from .lanes import lanes_of
 from .layout import KERB_HEIGHT, Roads
+from .merged import MergedRoads
+from .merged_surfaces import merged_meshes
 from .spans import Structure
 from .tunnels import tunnel_meshes
 
@@ -19,12 +21,21 @@ NO_CROSSING = 100.0  # added to the distance from an end that is no junction, so
 
 
 def road_mesh(roads: Roads, land: Grid) -> Mesh:
+    if isinstance(roads, MergedRoads):
+        roadways = [_roadways(roads, roads.is_marked)] if len(roads.graph) else []
+        return Mesh.join([*roadways, Mesh.of_faces(roads.junctions, "asphalt"), *merged_meshes(roads, land)])
     paved = [_roadways(roads), Mesh.of_faces(roads.junctions, "asphalt"), *_pavements(roads, land)]
     return Mesh.join([*paved, *island_meshes(roads), *bridge_meshes(roads, land), *tunnel_meshes(roads, land.cell)])
 
 
 def road_footprints(roads: Roads, structure: Structure = Structure.GROUND) -> Rings:
     """Faces at road height that together cover the roads of one structure, pavements included."""
+    if isinstance(roads, MergedRoads):
+        own, graph = roads.structures[roads.roadways.segments] == structure, roads.graph
+        if structure != Structure.GROUND:
+            return Rings.regular(roads.sections(graph.reaches)[own])
+        marked = Rings.regular(roads.sections(graph.widths / 2)[own & roads.is_marked])
+        return Rings.join([marked, roads.junctions, roads.pavements])
     tops = Rings.regular(_between(roads.kerbs, roads.backs)[0][roads.edge_structures == structure])
     sections = roadway_faces(roads).take(roads.structures[roads.roadways.segments] == structure)
     return Rings.join([sections, tops, *[roads.junctions] * (structure == Structure.GROUND)])
@@ -42,7 +53,7 @@ def _across(roads: Roads, right: Floats, left: Floats) -> Floats:
     return np.stack([right[near], right[near + 1], left[near + 1], left[near]], axis=1)
 
 
-def _roadways(roads: Roads) -> Mesh:
+def _roadways(roads: Roads, sections: Bools | slice = slice(None)) -> Mesh:
     """UVMap holds the distance left of the middle and from the start; Street the half width and the distance to go;
     Lanes the distances from the middle between which the lanes lie; Marks their number, and the sides that park."""
     lines, graph = roads.roadways, roads.graph
@@ -50,15 +61,17 @@ def _roadways(roads: Roads) -> Mesh:
     is_crossed = (graph.arm_degrees > 2) & (lines.lengths > SHORTEST_CROSSED).repeat(2)
     start, end = np.where(is_crossed, 0, NO_CROSSING).reshape(-1, 2).T
     gone = lines.stations + start[lines.run]
-    street = np.stack([half, (lines.lengths + end)[lines.run] - lines.stations], axis=1)
     lanes = np.stack(lanes_of(graph), axis=1)[lines.run]
+    lanes, shift = lanes[:, :4], lanes[:, 4]
+    street = np.stack([half + shift, (lines.lengths + end)[lines.run] - lines.stations], axis=1)
     uv_maps = {
         "Lanes": _across(roads, lanes[:, :2], lanes[:, :2]),
         "Marks": _across(roads, lanes[:, 2:], lanes[:, 2:]),
-        "UVMap": _across(roads, np.stack([-half, gone], axis=1), np.stack([half, gone], axis=1)),
+        "UVMap": _across(roads, np.stack([-half - shift, gone], axis=1), np.stack([half - shift, gone], axis=1)),
         "Street": _across(roads, street, street),
     }
-    return Mesh.of_faces(roadway_faces(roads), "asphalt", uv_maps=uv_maps)
+    faces = Rings.regular(roadway_faces(roads).points.reshape(-1, 4, 3)[sections])
+    return Mesh.of_faces(faces, "asphalt", uv_maps={name: uvs[sections] for name, uvs in uv_maps.items()})
 
 
 def _between(right: Rings, left: Rings) -> tuple[Floats, Floats]:

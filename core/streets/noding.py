@@ -15,6 +15,11 @@ TOUCH = 0.3  # metres within which lines count as meeting
 
 
 def noded(strokes: list[Stroke], sizes: RoadSettings) -> StreetGraph:
+    return noded_from(strokes, sizes, np.zeros(len(strokes), int))[0]
+
+
+def noded_from(strokes: list[Stroke], sizes: RoadSettings, layers: Ints) -> tuple[StreetGraph, Ints]:
+    """Also the stroke of each street. Strokes of different layers meet only where one of them ends."""
     drawn = shapely.simplify(
         Lines.of([stroke.points for stroke in strokes]).to_shapely(), 0.03, preserve_topology=False
     )
@@ -22,12 +27,12 @@ def noded(strokes: list[Stroke], sizes: RoadSettings) -> StreetGraph:
     lines = Lines.from_shapely(drawn[is_real])
     classes = np.array([stroke.street_class for stroke in strokes], int)[is_real]
     if not len(lines):
-        return StreetGraph(lines, np.empty((0, 2), int), classes, sizes)
+        return StreetGraph(lines, np.empty((0, 2), int), classes, sizes), classes
     # A ring is also cut at its thirds, since no street may end where it began.
     every = np.arange(len(lines))
     rings = every[norm(lines.points[lines.starts] - lines.points[lines.lasts]) < TOUCH]
     own = [(every, 0.0), (every, 1.0), (rings, 1 / 3), (rings, 2 / 3)]
-    cuts = [*_meetings(lines), *((line, lines.lengths[line] * share) for line, share in own)]
+    cuts = [*_meetings(lines, layers[is_real]), *((line, lines.lengths[line] * share) for line, share in own)]
     line, station = (np.concatenate(column) for column in zip(*cuts, strict=True))
     order = np.lexsort((station, line))
     line, station = line[order], station[order]
@@ -43,10 +48,11 @@ def noded(strokes: list[Stroke], sizes: RoadSettings) -> StreetGraph:
     )
     streets.points[streets.starts], streets.points[streets.lasts] = places[ends[:, 0]], places[ends[:, 1]]
     widths = np.array([stroke.drawn_width for stroke in strokes])[is_real]
-    return StreetGraph(streets, ends.astype(int), classes[line[first]], sizes, None, widths[line[first]])
+    graph = StreetGraph(streets, ends.astype(int), classes[line[first]], sizes, None, widths[line[first]])
+    return graph, np.flatnonzero(is_real)[line[first]]
 
 
-def _meetings(lines: Lines) -> list[tuple[Ints, Floats]]:
+def _meetings(lines: Lines, layers: Ints) -> list[tuple[Ints, Floats]]:
     """The line and the station on either side of every crossing."""
     start, end = lines.points[lines.segments], lines.points[lines.segments + 1]
     boxes = shapely.box(*(np.minimum(start, end) - TOUCH).T, *(np.maximum(start, end) + TOUCH).T)
@@ -58,5 +64,6 @@ def _meetings(lines: Lines) -> list[tuple[Ints, Floats]]:
     sine[np.abs(sine) < 1e-3] = np.nan
     gone = cross2(points[1] - points[0], steps[::-1]) / (lengths[::-1] * sine)
     meets = ((gone > -TOUCH) & (gone < lengths + TOUCH)).all(axis=0)
-    stations = (lines.stations[pairs] + gone.clip(0, lengths))[:, meets]
-    return list(zip(lines.run[pairs[:, meets]], stations, strict=True))
+    stations, line = (lines.stations[pairs] + gone.clip(0, lengths))[:, meets], lines.run[pairs[:, meets]]
+    joins = (layers[line[0]] == layers[line[1]]) | (np.minimum(stations, lines.lengths[line] - stations) < TOUCH).any(0)
+    return list(zip(line[:, joins], stations[:, joins], strict=True))

@@ -58,7 +58,7 @@ def plan_streets(
 ) -> StreetGraph:
     """Drawn and locked streets come first, and outrank whatever the generators add."""
     site = Site(keyed.key_of(seed, settings.seed, "streets"), land, settings, sizes)
-    strokes = _drawn_strokes(site, (*edits.drawn, *edits.locked))
+    strokes = drawn_strokes(land.size, (*edits.drawn, *edits.locked))
     if edits.drawn and settings.drawn == "alone":
         return cleaner_for(site).connected(noded(joined(strokes, SNAP, site.room(StreetClass.ARTERIAL)), sizes))
     makers: dict[str, Callable[[], Generator]] = {
@@ -88,9 +88,9 @@ def plan_streets(
     return cleaner.connected(graph)
 
 
-def _drawn_strokes(site: Site, streets: tuple[DrawnStreet, ...]) -> list[Stroke]:
+def drawn_strokes(size: float, streets: tuple[DrawnStreet, ...]) -> list[Stroke]:
     """Each once, and as far as it lies in the square."""
-    strokes, half = [], site.land.size / 2 - 5
+    strokes, half = [], size / 2 - 5
     for street in dict.fromkeys(streets):
         points = np.array(street.points)
         parts = [points]

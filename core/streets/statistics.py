@@ -13,6 +13,8 @@ BINS = 36
 
 def street_figures(lines: Lines) -> dict[str, float]:
     """Of lines that run from junction to junction."""
+    if not len(lines):
+        return {}
     tips = lines.points[np.r_[lines.starts, lines.lasts]]
     degrees = np.unique(tips.round(2), axis=0, return_counts=True)[1]
     degrees = degrees[degrees != 2] if (degrees != 2).any() else degrees

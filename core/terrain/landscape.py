@@ -72,14 +72,23 @@ def make_terrain(
         source = surveyed_land(size, heightmap, settings.relief, read_exr)
     else:
         source = invented_land(seed, size, settings, water)
+    return terrain_of(source, size, keyed.key_of(seed, settings.seed, "erosion"), erosion)
+
+
+def terrain_of(source: Source, size: float, key: np.uint64, erosion: ErosionSettings) -> Terrain:
     axes = level_axes(size)
-    patches, masks = _weathered(keyed.key_of(seed, settings.seed, "erosion"), axes, source, erosion)
+    if source.is_level:
+        patches = [source.on(axis) for axis in axes]
+        masks = tuple(Masks(*np.zeros((4, len(axis), len(axis)), np.float32)) for axis in axes)
+    else:
+        patches, masks = _weathered(key, axes, source, erosion)
 
     in_square = np.ix_(*[np.abs(axes[0]) <= size / 2] * 2)
     heights, levels = (values[in_square] for values in patches[0])
     datum = float(levels[heights < levels].min() if (heights < levels).any() else heights.min())
     lands = [
-        _with_banks(Grid(axis, patch.heights), patch.water) - datum for axis, patch in zip(axes, patches, strict=True)
+        (patch.heights if source.has_banks else _with_banks(Grid(axis, patch.heights), patch.water)) - datum
+        for axis, patch in zip(axes, patches, strict=True)
     ]
     stitch(lands)
     waters = Nest(Grid(axis, patch.water - datum) for axis, patch in zip(axes, patches, strict=True))
@@ -98,7 +107,7 @@ def make_terrain(
     )
 
 
-def draped_terrain(size: float, mesh: GroundMesh) -> Terrain:
+def draped_terrain(size: float, mesh: GroundMesh, origin: tuple[float, float] = (0, 0)) -> Terrain:
     """The city's square is centred on the mesh."""
     low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
     if (high - low)[:2].min() < SMALLEST_GROUND:
@@ -123,7 +132,7 @@ def draped_terrain(size: float, mesh: GroundMesh) -> Terrain:
     draping = Draping(Grid(axis, ~np.isnan(top) * 1.0), Grid(axis, land.values + ndimage.maximum_filter(excess, 3)))
     x, y, z = location.tolist()
     dry, unworn = Grid(axis, np.full(top.shape, DRY)), Masks(*np.zeros((4, *top.shape)))
-    return Terrain(size, Nest([land]), Nest([dry]), (unworn,), location=(x, y, z), draping=draping)
+    return Terrain(size, Nest([land]), Nest([dry]), (unworn,), origin=origin, location=(x, y, z), draping=draping)
 
 
 def _weathered(

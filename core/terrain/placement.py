@@ -1,6 +1,5 @@
 """Where on a raster the city lies, and how its metres fall on the pixels there."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,12 +8,11 @@ from ..arrays import Floats, norm
 from ..errors import CityloomError
 from ..formats.rasters import Georeference, Raster
 from ..formats.rasters.raster import DEGREES, UNKNOWN_PROJECTION
-from ..geography import metres_per_degree
+from ..geography import metres_per_degree, parse_place
 from ..projections import ProjectionError, reprojected
 from ..settings import HeightmapSettings
 
 SMALLEST_WIDTH = 10.0
-_ANGLE = r"([-+]?[0-9]+(?:\.[0-9]*)?)\s*°?\s*"
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,14 +44,14 @@ def with_usable_projection(raster: Raster) -> Raster:
     return raster
 
 
-def chosen_pixel(raster: Raster, settings: HeightmapSettings) -> Floats:
+def chosen_pixel(raster: Raster, settings: HeightmapSettings, place_name: str) -> Floats:
     last = np.array(raster.shape[::-1]) - 1.0
     if not settings.place:
         return np.asarray(_shares(raster, np.array([settings.east, settings.north])) * last)
     place = raster.georeference
     if not place or not place.system:
         raise CityloomError(f"{raster.path}: its place on Earth is not known, so heightmap.place cannot be used.")
-    position = np.array(_parsed_place(settings.place))
+    position = np.array(parse_place(settings.place, "heightmap.place"))
     if place.system == DEGREES:  # some maps count longitude from 0 to 360
         middle = (place.transform @ np.r_[last / 2, 1])[0]
         position[0] = (position[0] - middle + 180) % 360 - 180 + middle
@@ -63,7 +61,7 @@ def chosen_pixel(raster: Raster, settings: HeightmapSettings) -> Floats:
     if not ((pixel >= -0.5) & (pixel <= last + 0.5)).all():
         longitude, latitude = _in_degrees(raster, place, last[None] / 2)[0]
         raise CityloomError(
-            f"{raster.path}: heightmap.place ({settings.place}) is off the map, "
+            f"{raster.path}: {place_name} ({settings.place}) is off the map, "
             f"whose middle is at {latitude:.4f}, {longitude:.4f}. The latitude comes first."
         )
     return np.asarray(pixel)
@@ -101,14 +99,6 @@ def placed(raster: Raster, centre: Floats, size: float, width: float) -> Placeme
     if width:
         steps = steps * width / (norm(steps[:, 0]) * (columns - 1))
     return Placement(centre, steps, (float((origin[0] + 180) % 360 - 180), float(origin[1])))
-
-
-def _parsed_place(text: str) -> tuple[float, float]:
-    """Longitude and latitude, from text that gives the latitude first, as maps on the web do."""
-    match = re.fullmatch(rf"\s*{_ANGLE}([NS]?)\s*[,; ]\s*{_ANGLE}([EW]?)\s*", text.upper())
-    if not match:
-        raise CityloomError(f"heightmap.place must be a latitude and a longitude, as in 45.92, 6.87, not '{text}'.")
-    return float(match[3]) * (-1 if match[4] == "W" else 1), float(match[1]) * (-1 if match[2] == "S" else 1)
 
 
 def _in_degrees(raster: Raster, place: Georeference, pixels: Floats) -> Floats:

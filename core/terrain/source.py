@@ -27,6 +27,8 @@ class Source:
     on: Callable[[Floats], Patch]  # given an axis
     is_surveyed: bool = False  # its heights are altitudes
     erodes: bool = True
+    is_level: bool = False
+    has_banks: bool = False  # its shores are as they should be
     beach: float = 0.0
     origin: tuple[float, float] = (0.0, 0.0)  # longitude and latitude
     warnings: tuple[str, ...] = ()

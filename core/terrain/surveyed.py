@@ -22,7 +22,13 @@ TOWN = 900.0  # the side of the square in which room is looked for
 LEAST_GENTLE, ENOUGH_GENTLE = 0.15, 0.5  # shares of it
 
 
-def surveyed_land(size: float, settings: HeightmapSettings, relief: float, read_exr: ImageReader | None) -> Source:
+def surveyed_land(
+    size: float,
+    settings: HeightmapSettings,
+    relief: float,
+    read_exr: ImageReader | None,
+    place_name: str = "heightmap.place",
+) -> Source:
     """`relief` is the height of a picture that gives none and is given none."""
     if settings.height_max < settings.height_min:
         raise CityloomError(
@@ -31,7 +37,7 @@ def surveyed_land(size: float, settings: HeightmapSettings, relief: float, read_
     raster = _in_metres(open_raster(Path(settings.file), read_exr), settings, relief)
     raster = with_usable_projection(raster)
     notes = list(raster.notes)
-    window = _Window(raster, placed(raster, chosen_pixel(raster, settings), size, settings.width), size)
+    window = _Window(raster, placed(raster, chosen_pixel(raster, settings, place_name), size, settings.width), size)
     is_default = not settings.place and (settings.east, settings.north) == (0.5, 0.5)
     if is_default and (site := window.gentler_site(settings.sea_level)) is not None:
         window = _Window(raster, placed(raster, site, size, settings.width), size)

@@ -5,11 +5,10 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Bools, Floats, Ints, dot, norm, unit
 from ..errors import CityloomError
+from ..geometry.groups import groups_of
 from ..geometry.ragged import Rings
 
 MOST_FACES, LARGEST = 5000, 3000.0
@@ -85,12 +84,6 @@ class FaultyFaces(CityloomError):
     def __init__(self, message: str, faces: list[int]) -> None:
         super().__init__(message)
         self.faces = faces
-
-
-def groups_of(count: int, pairs: Ints) -> Ints:
-    """A number for each of so many things, the same for those that pairs join."""
-    links = coo_matrix((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), (count, count))
-    return np.asarray(connected_components(links, directed=False)[1])
 
 
 def take_apart(blockout: Blockout) -> tuple[list[Blockout], Blockout]:

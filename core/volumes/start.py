@@ -11,9 +11,10 @@ from ..arrays import Floats, Geometries, Ints, best_in_group, dot, left_of, norm
 from ..buildings import lot_depths, sides_of
 from ..cga import Side, StartShapes
 from ..cga.volumes import FIRST_FACET, Facets, StartVolumes
+from ..geometry.groups import groups_of
 from ..geometry.ragged import NO_LABEL, Rings
 from ..geometry.seams import SEAM, as_polygons, from_polygons
-from .shells import Blockout, groups_of
+from .shells import Blockout
 from .walls import Neighbour, Pieces, corners_of, pieces_of
 
 DEFAULT_VARIATION = "default"
@@ -55,7 +56,8 @@ def footprints(shells: Sequence[Blockout], front: Floats, seed: int) -> StartSha
     parts, shell = shapely.get_parts(shadows, return_index=True)
     low, high = np.array([(own.faces.points[:, 2].min(), own.faces.points[:, 2].max()) for own in shells])[shell].T
     lots = _lots(parts, low, front, seed)
-    return StartShapes(lots.outlines, lots.levels, lots.keys, {**lots.attributes, "zoneHeight": high - low})
+    attributes = {**lots.attributes, "zoneHeight": high - low, "mapUse": "yes"}
+    return StartShapes(lots.outlines, lots.levels, lots.keys, attributes)
 
 
 def flat_lots(flat: Blockout, front: Floats, seed: int) -> StartShapes:

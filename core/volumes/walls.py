@@ -12,10 +12,11 @@ import shapely
 
 from ..arrays import Floats, Ints, cross2, dot, norm, unit
 from ..cga.volumes import Facet
+from ..geometry.groups import groups_of
 from ..geometry.ragged import Rings
 from ..geometry.seams import SEAM, as_polygons, from_polygons
 from .rectangles import SNAP, rectangles_in, squared_up
-from .shells import Blockout, groups_of, section
+from .shells import Blockout, section
 
 COPLANAR = np.cos(np.radians(0.3))
 STEEPEST_ROOF = np.sqrt(0.5) - 1e-6  # the upward part of its normal, as for CGA's selector `top`

@@ -50,10 +50,26 @@ def _stack() -> Module:
     return sketch.standing(far)
 
 
+def _onion() -> Module:
+    """It swells past the drum that it stands on, which is its box."""
+    sketch = Sketch()
+    profile = [(1, 0), (1.17, 0.12), (1.22, 0.25), (1.1, 0.4), (0.75, 0.55), (0.35, 0.68), (0.1, 0.82), (0, 1)]
+    sketch.lathe(profile, WALL, 16)
+    return Module(sketch.mesh(), (2, 2, 1), (-1, -1, 0))
+
+
+def _barrel() -> Module:
+    sketch = Sketch()
+    sketch.extruded([(np.cos(angle), np.sin(angle)) for angle in np.linspace(0, np.pi, 9)], (0, 1), WALL)
+    return sketch.standing()
+
+
 _ROUND_HEAD = [(0.7 - 0.85 * np.cos(angle), 1.35 + 0.5 * np.sin(angle)) for angle in np.linspace(0, np.pi, 7)]
 MODULES: Makers = {
     "dormer": lambda: _dormer([(-0.15, 1.34), (0.7, 1.98), (1.55, 1.34)], WHITE_FRAME),
     "dormer.round": lambda: _dormer(_ROUND_HEAD, TRIM),
     "attic.window": _attic_window,
     "chimney": _stack,
+    "roof.onion": _onion,
+    "roof.barrel": _barrel,
 }

@@ -1,0 +1,1 @@
+"""Real places: `frame` → `place` → `water`, `streets` and `footprints` → `lots` → `surfaces`."""

@@ -1,0 +1,40 @@
+import bpy
+import numpy as np
+import pytest
+import shapely
+from directing import generated, picked
+from maps import Osm, box, village
+
+pytestmark = pytest.mark.usefixtures("addon")
+
+
+def test_a_second_import_lands_beside_the_first_and_a_bad_one_changes_nothing(scene, tmp_path):
+    bpy.ops.cityloom.import_map(filepath=str(village().saved(tmp_path)))
+    assert scene.cityloom.map.origin == "48.100000, 11.500000" and "OpenStreetMap" in bpy.data.collections["City"]["cityloom_credit"]
+    before, other = set(bpy.data.objects), Osm(0)
+    (tmp_path / "bad.osm").write_text("<html></html>")
+    with pytest.raises(RuntimeError, match="web page"):
+        bpy.ops.cityloom.import_map(filepath=str(tmp_path / "bad.osm"))
+    assert set(bpy.data.objects) == before and scene.cityloom.map.file.endswith("map.osm")
+    other.way(box(200, 30, 220, 40), building="yes", height=9)
+    for add, west in ((True, 20), (False, 200)):
+        bpy.ops.cityloom.import_map(filepath=str(other.saved(tmp_path, "east.osm")), add=add)
+        eastings = [vertex.co.x for vertex in bpy.data.objects["Walls and Roofs"].data.vertices]
+        assert (min(eastings), max(eastings)) == pytest.approx((west, 220), abs=0.6)
+
+
+def test_real_streets_and_buildings_are_edited_like_any_others(tmp_path):
+    osm = village()
+    osm.way([(-100, -60), (-100, 60)], highway="service", bridge="yes")
+    bpy.ops.cityloom.import_map(filepath=str(osm.saved(tmp_path)))
+    picked((30, 15)).cityloom.height = 31
+    picked((50, 15))
+    bpy.ops.cityloom.lock_building()
+    bpy.ops.cityloom.edit_streets()
+    bpy.ops.object.mode_set(mode="OBJECT")
+    for vertex in bpy.context.object.data.vertices:
+        vertex.co.x += 6 * (vertex.co.y > 140)
+    design = generated(buildings__seed=5)
+    assert design.zoning.heights.tolist() == [31, 20] and not design.warnings()
+    assert shapely.distance(design.roads.graph.lines.to_shapely(), shapely.Point(6, 150)).min() < 0.1
+    assert np.bincount(design.roads.graph.column("structure")).tolist() == [4, 1]
