@@ -1,4 +1,22 @@
+from functools import lru_cache
+
 import pytest
+
+from cityloom.core import pipeline
+
+
+@pytest.fixture(scope="session", autouse=True)
+def land_made_once():
+    """Most tests want the same made-up land, which takes as long as the rest of a small city."""
+    make = pipeline.make_terrain
+    remembered = lru_cache(maxsize=12)(make)
+
+    def terrain(*given, read_exr):
+        return make(*given, read_exr) if given[4].file else remembered(*given)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pipeline, "make_terrain", terrain)
+        yield
 
 
 @pytest.fixture
@@ -15,19 +33,38 @@ def scene():
 
 @pytest.fixture
 def addon(scene):
+    from support import BOXES
+
     import cityloom
 
     cityloom.register()
-    scene.cityloom.size = 400
+    scene.cityloom.size, scene.cityloom.buildings.rules = 400, BOXES["buildings.rules"]
     yield
     cityloom.unregister()
 
 
-@pytest.fixture
-def town(addon):
-    """A level grid city, generated."""
+@pytest.fixture(scope="session")
+def saved_town(tmp_path_factory):
+    """Its file, its design, and the stages as they were after it."""
+    import bpy
     from directing import PLAIN
 
-    from cityloom import api
+    from cityloom import api, workflow
 
-    return api.generate("metropolis", PLAIN)._design
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    design, path = api.generate("metropolis", PLAIN)._design, tmp_path_factory.mktemp("town") / "town.blend"
+    bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True, compress=False)
+    return path, design, dict(workflow.pipeline._last), workflow.pipeline._bench._last
+
+
+@pytest.fixture
+def town(saved_town, addon):
+    """A level grid city, just generated. It opens in place of the `scene` fixture's file."""
+    import bpy
+
+    from cityloom import workflow
+
+    path, design, stages, workflow.pipeline._bench._last = saved_town
+    bpy.ops.wm.read_homefile(filepath=str(path), load_ui=False)
+    workflow.pipeline._last = dict(stages)
+    return design

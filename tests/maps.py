@@ -36,16 +36,24 @@ class Osm:
 
     def relation(self, members, **tags):
         listed = "".join(f'<member type="way" ref="{way}" role="{role}"/>' for way, role in members)
-        self.others.append(f'<relation id="{-1 - len(self.others)}">{listed}{_xml({"type": "multipolygon", **_tags(tags)})}</relation>')
+        self.others.append(
+            f'<relation id="{-1 - len(self.others)}">{listed}{_xml({"type": "multipolygon", **_tags(tags)})}</relation>'
+        )
 
     def text(self):
         (west, south), (east, north) = degrees([[-self.reach] * 2, [self.reach] * 2])
         lines = [f'<bounds minlon="{west}" minlat="{south}" maxlon="{east}" maxlat="{north}"/>'] * bool(self.reach)
         for number, nodes, tags, attributes in self.ways:
-            lines.append(f'<way id="{number}" {attributes}>' + "".join(f'<nd ref="{n}"/>' for n in nodes) + _xml(tags) + "</way>")
+            lines.append(
+                f'<way id="{number}" {attributes}>' + "".join(f'<nd ref="{n}"/>' for n in nodes) + _xml(tags) + "</way>"
+            )
         for point, number in self.nodes.items():
             lines.append('<node id="{}" lon="{}" lat="{}"/>'.format(number, *degrees(point)))
-        return '<?xml version="1.0" encoding="UTF-8"?>\n<osm version="0.6">\n' + "\n".join(lines + self.others) + "\n</osm>\n"
+        return (
+            '<?xml version="1.0" encoding="UTF-8"?>\n<osm version="0.6">\n'
+            + "\n".join(lines + self.others)
+            + "\n</osm>\n"
+        )
 
     def saved(self, folder, name="map.osm"):
         (folder / name).write_text(self.text(), encoding="utf-8")

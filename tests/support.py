@@ -27,6 +27,7 @@ ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
 # The smallest city that has every kind of thing in it.
 SMALL = {"size": 500}
+BOXES = {"buildings.rules": str(ROOT / "tests" / "fixtures" / "boxes.cga")}
 FLAT = {"terrain__relief": 0, "water__level": 0}
 MONT_BLANC = {"heightmap__width": 60000, "heightmap__height_min": 454, "heightmap__height_max": 4810}
 # How people save text: (encoding, line end).
@@ -82,6 +83,11 @@ def fresh_design(preset="metropolis", pipeline=None, **changes):
 
 
 design = cache(fresh_design)
+
+
+def boxes(preset="metropolis", **changes):
+    """A city with plain buildings, which is much quicker."""
+    return design(preset, **BOXES | changes)
 
 
 def python(*arguments, **options):

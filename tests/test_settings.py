@@ -5,15 +5,17 @@ from functools import cache
 
 import numpy as np
 import pytest
-from support import ridge_and_gorge, save_png, settings_of
+from maps import Osm, box, village
+from support import BOXES, ridge_and_gorge, save_png, settings_of
 
 from cityloom.core import schema
-from cityloom.core.pipeline import Pipeline
+from cityloom.core.pipeline import Clock, Inputs, Pipeline
 from cityloom.core.roads.surfaces import road_mesh
 from cityloom.core.settings import Settings
 from cityloom.kits import load_kit
 
 BASE = {
+    **BOXES,
     "size": 500,
     "streets.arterial_spacing": 250,
     "streets.street_spacing": 110,
@@ -21,6 +23,10 @@ BASE = {
 }
 HEIGHTMAP = {"heightmap.file": "slope.png", "heightmap.height_max": 20}
 PIPELINE = Pipeline()
+SHOWS_IN = {
+    "terrain": ("terrain.", "water.", "heightmap.", "erosion."),
+    "streets": ("streets.", "field.", "lsystem.", "voronoi.", "paths.", "roads.", "bridges."),
+}
 # These are tried in tests/blender.
 NEED_A_SCENE = (
     "streets.drawn",
@@ -54,7 +60,13 @@ NEEDS |= {f"bridges.{name}": {"water.river": 25, "size": 700} for name in ("spac
 NEEDS |= {f"bridges.{name}": RIDGE for name in ("highest_fill", "deepest_cut")}
 NEEDS["population.settlements"] = {"population.radius": 0.3}
 NEEDS |= {f"buildings.{name}": {"buildings.rules": "box.cga"} for name in ("style", "attributes")}
+NEEDS |= {key: {"map.file": "map.osm"} for key in KEYS if key.startswith("map.") and key != "map.file"}
+NEEDS |= {"buildings.kit": {"buildings.rules": ""}}
 VALUES = {
+    "map.file": "map.osm",
+    "map.more_files": "more.osm",
+    "map.grow": 200,
+    "map.origin": "48.1005, 11.5",
     "heightmap.file": "slope.png",
     "heightmap.width": 900,
     "land.max_slope": 0.05,
@@ -104,6 +116,9 @@ def folder(tmp_path_factory):
     (200 + 90 * np.sin(np.arange(1201**2) % 1201 / 20)).astype(">i2").tofile(folder / "N10E010.hgt")
     ridge_and_gorge(folder / "ridge.tif")
     (folder / "box.cga").write_text("attr height = 9  Lot --> extrude(height)  style Tall  attr height = 30")
+    village().saved(folder)
+    (more := Osm()).way(box(-60, 10, -40, 22), building="yes")
+    more.saved(folder, "more.osm")
     return folder
 
 
@@ -119,24 +134,24 @@ def another_value(key, declared, value):
 
 
 @cache
-def fingerprint(**settings):
-    """A digest of where everything in a city is, and of its land's masks."""
+def fingerprint(until, **settings):
+    """A digest of where everything in a city is, as far as that stage, and of its land's masks."""
     chosen = settings_of(**settings)
-    city = PIPELINE.design(chosen, load_kit(chosen.buildings.kit))
-    arrays = [
-        city.buildings.mesh.points,
-        road_mesh(city.roads, city.ground.heights[0]).points,
-        city.lots.outlines.points,
-    ]
+    kit = load_kit(chosen.buildings.kit)
+    if until == "buildings":
+        city = PIPELINE.design(chosen, kit)
+        arrays = [city.buildings.mesh.points, city.lots.outlines.points, *(table.positions for table in city.props)]
+    else:
+        city, arrays = PIPELINE.draft(chosen, kit, until == "streets", Clock(), Inputs()), []
+    arrays += [road_mesh(city.roads, city.ground.heights[0]).points] if city.roads else []
     arrays += [grid.values for nest in (city.ground.heights, *vars(city.cover).values()) for grid in nest]
-    arrays += [table.positions for table in city.props]
     return hashlib.sha256(b"".join(np.ascontiguousarray(array).tobytes() for array in arrays)).hexdigest()
 
 
 def test_equal_settings_give_an_equal_fingerprint():
-    first = fingerprint.__wrapped__(**BASE)
+    first = fingerprint.__wrapped__("buildings", **BASE)
     PIPELINE.forget()
-    assert fingerprint.__wrapped__(**BASE) == first
+    assert fingerprint.__wrapped__("buildings", **BASE) == first
 
 
 @pytest.mark.parametrize("key", [key for key in KEYS if key not in NEED_A_SCENE])
@@ -144,4 +159,5 @@ def test_a_setting_changes_the_city(folder, monkeypatch, key):
     monkeypatch.chdir(folder)
     base = BASE | NEEDS.get(key, {})
     declared, value = next(rest for name, *rest in schema.walk(schema.updated(Settings(), base)) if name == key)
-    assert fingerprint(**base | {key: another_value(key, declared, value)}) != fingerprint(**base)
+    until = next((stage for stage, groups in SHOWS_IN.items() if key.startswith(groups)), "buildings")
+    assert fingerprint(until, **base | {key: another_value(key, declared, value)}) != fingerprint(until, **base)

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Geometries
+from ..arrays import Floats
 from ..errors import CityloomError
 from ..formats.maps.features import WIDEST, Box, MapData, check_extent
 from ..geography import metres_per_degree, parse_place
@@ -78,7 +78,8 @@ def _overhang(maps: Sequence[MapData], corners: Floats, origin: Sequence[float])
 def _extent(data: MapData) -> Box:
     """Of the buildings and the streets near them, without the few that lie far from all others."""
     buildings, streets = (
-        shapely.get_coordinates([shape for _, tags, shape in data.features if key in tags]) for key in ("building", "highway")
+        shapely.get_coordinates([shape for _, tags, shape in data.features if key in tags])
+        for key in ("building", "highway")
     )
     degrees = next(filter(len, (buildings, streets, shapely.get_coordinates([own.shape for own in data.features]))))
     home = np.quantile(degrees, 0.5, axis=0, method="nearest")
@@ -88,7 +89,10 @@ def _extent(data: MapData) -> Box:
     places = groups_of(len(cells), pairs)[cell]
     counts = np.bincount(places)
     kept = points[((counts > FEW * counts.max()) & (counts > 5) | (counts == counts.max()))[places]]
-    for others, leeway in ((points, max(VILLAGE_GAP, *np.ptp(kept, axis=0) / 2)), (_in_metres(streets, home), VILLAGE_GAP / 2)):
+    for others, leeway in (
+        (points, max(VILLAGE_GAP, *np.ptp(kept, axis=0) / 2)),
+        (_in_metres(streets, home), VILLAGE_GAP / 2),
+    ):
         low, high = kept.min(axis=0), kept.max(axis=0)
         room = (WIDEST - 2 * RIM - (high - low)).clip(0, 2 * leeway) / 2
         kept = np.r_[kept, others[((others >= low - room) & (others <= high + room)).all(axis=1)]]

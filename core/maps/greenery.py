@@ -48,7 +48,9 @@ def mapped_cover(cover: Cover, ground: Ground, place: Place) -> Cover:
     known = marked(place.shapes("wood", "park", "grass", "farm", "waste", "industry", "commerce", "housing"), axis)
     blank = smoothstep(50, 110, built) * (1 - known)
     nests = {
-        name: Nest([Grid(axis, np.maximum(nest[0].values * blank, marked(place.shapes(kind), axis) * (built > 2))), *nest[1:]])
+        name: Nest(
+            [Grid(axis, np.maximum(nest[0].values * blank, marked(place.shapes(kind), axis) * (built > 2))), *nest[1:]]
+        )
         for name, nest, kind in (("woods", cover.woods, "wood"), ("farm", cover.farm, "farm"))
     }
     return replace(cover, **nests)

@@ -17,7 +17,27 @@ from .tags import is_set, is_underground, layer
 
 EDGE = 5.0  # that is kept free inside the square
 ROADS = frozenset(
-    ["motorway", "trunk", "primary", "secondary", "tertiary", "residential", "unclassified", "road", "service", "living_street", "pedestrian", "track", "busway", "raceway", "motorway_link", "trunk_link", "primary_link", "secondary_link", "tertiary_link"]
+    [
+        "motorway",
+        "trunk",
+        "primary",
+        "secondary",
+        "tertiary",
+        "residential",
+        "unclassified",
+        "road",
+        "service",
+        "living_street",
+        "pedestrian",
+        "track",
+        "busway",
+        "raceway",
+        "motorway_link",
+        "trunk_link",
+        "primary_link",
+        "secondary_link",
+        "tertiary_link",
+    ]
 )
 # What each kind is tagged as, for points, lines and areas. The first that fits counts.
 _KINDS = (

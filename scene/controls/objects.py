@@ -42,7 +42,8 @@ def ensure_origin(scene: bpy.types.Scene) -> bpy.types.Object:
 def drop_unused_origin(scene: bpy.types.Scene) -> None:
     """Copies of the city's objects hang from it too, and have no need of it."""
     origin = find_origin(scene)
-    if origin and origin.matrix_basis == Matrix() and all(TAG in child for child in origin.children):
+    is_own = origin and len(origin.users_scene) == 1
+    if origin and is_own and origin.matrix_basis == Matrix() and all(TAG in child for child in origin.children):
         homes = [home for home in origin.users_collection if home.get(TAG) == CONTROLS]
         bpy.data.objects.remove(origin)
         bpy.data.batch_remove([home for home in homes if not home.objects and not home.children])

@@ -29,7 +29,8 @@ def test_a_stopped_job_ends_and_spoils_nothing(scene, addon):
     job.stop()
 
 
-def test_live_update_draws_the_plan_and_then_the_city(scene, town):
+def test_live_update_draws_the_plan_and_then_the_city(town):
+    scene = bpy.context.scene
     scene.cityloom.live_update = True
 
     def settle():

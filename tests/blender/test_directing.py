@@ -35,7 +35,8 @@ def test_streets_ring_a_radial_constraint(town):
     assert np.median(np.cos(4 * (along - outward))) > 0.95
 
 
-def test_guides_follow_the_constraints_which_can_be_hidden(scene, town):
+def test_guides_follow_the_constraints_which_can_be_hidden(town):
+    scene = bpy.context.scene
     arrow = added("direction")
     arrow.rotation_euler.z, arrow.scale, scene.cityloom.show_guides = np.radians(-10), (2000,) * 3, True
     first, second = (vertex.co for vertex in find_overlay(scene, GUIDES).data.vertices[:2])
@@ -93,7 +94,8 @@ def test_painted_districts_and_patterns(town):
     ).any()
 
 
-def test_paint_stays_where_it_is_when_the_city_grows(scene, town):
+def test_paint_stays_where_it_is_when_the_city_grows(town):
+    scene = bpy.context.scene
     paint("obstructions", "obstruct", lambda x, y: abs(x) < 80 and 100 < y < 260)
     scene.cityloom.size = 1000
     paint("height", "lower", lambda x, y: False)

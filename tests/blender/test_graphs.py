@@ -72,12 +72,12 @@ def test_a_cycle_is_refused():
 def test_a_graph_serves_one_district(town):
     districts, counts = np.unique(NAMES[town.lots.districts][town.buildings.footprint_lots], return_counts=True)
     tree = example("simple")
-    tree.nodes["Mesh.001"].module = "window.shutters"
+    tree.nodes["Mesh.001"].module = "window.lattice"
     bpy.ops.cityloom.add_group()
     own = bpy.context.view_layer.objects.active.cityloom
     own.graph, own.district = tree, districts[counts.argmax()]
     design = generated()
     lots = np.concatenate(
-        [t.lots for t in design.buildings.instances if (t.module, t.material) == ("window.shutters", "brick")]
+        [t.lots for t in design.buildings.instances if (t.module, t.material) == ("window.lattice", "brick")]
     )
     assert set(NAMES[design.lots.districts[lots]]) == {own.district} and len(set(lots.tolist())) > counts.max() * 0.7

@@ -8,13 +8,13 @@ import pytest
 import shapely
 from mathutils.bvhtree import BVHTree
 from PIL import Image
-from support import close_to, save_png
+from support import BOXES, close_to, save_png
 
 from cityloom import api
 from cityloom.core.roads.surfaces import road_footprints
 
 STEEP = {"size": 700, "terrain.biome": "hills", "terrain.levelling": 0.2, "water.level": 0, "land.max_slope": 0.4}
-TINY = {"size": 400}
+TINY = {"size": 400, **BOXES}
 
 
 def tops(name, places):

@@ -128,7 +128,8 @@ def test_an_edit_that_loses_its_lot_is_reported_and_comes_back(town, place):
     assert building_at(generated(), place) == before
 
 
-def test_a_building_is_taken_out_as_a_mesh(scene, town, place):
+def test_a_building_is_taken_out_as_a_mesh(town, place):
+    scene = bpy.context.scene
     height = town.buildings.heights[shapely.contains_xy(town.buildings.footprints, *place)][0]
     picked(place)
     bpy.ops.cityloom.take_out_building()
@@ -139,7 +140,8 @@ def test_a_building_is_taken_out_as_a_mesh(scene, town, place):
     assert all(own.data.materials) and any("glass" in material.name for material in own.data.materials)
 
 
-def test_edits_survive_saving_and_go_with_a_moved_origin(scene, town, place, tmp_path):
+def test_edits_survive_saving_and_go_with_a_moved_origin(town, place, tmp_path):
+    scene = bpy.context.scene
     picked(place).cityloom.seed = 4
     generated()
     bpy.ops.cityloom.lock_building()
@@ -152,7 +154,8 @@ def test_edits_survive_saving_and_go_with_a_moved_origin(scene, town, place, tmp
     assert bpy.data.objects["Roads"].matrix_world.translation[:] == (3000, 200, 40)
 
 
-def test_renamed_moved_and_deleted_parts_are_put_right(scene, town):
+def test_renamed_moved_and_deleted_parts_are_put_right(town):
+    scene = bpy.context.scene
     count = len(scene.objects)
     bpy.data.objects["Roads"].name, bpy.data.objects["Land"].location.z = "Mine?", 99
     bpy.data.batch_remove([bpy.data.objects[name] for name in ("Lots", "lamp (module)", "City Origin", "Sun")])
@@ -171,7 +174,8 @@ def test_a_part_in_edit_mode_is_refused(town):
 
 
 @pytest.mark.parametrize("kind", ["EMPTY", "LINK_COPY", "FULL_COPY"])
-def test_each_scene_has_a_city_of_its_own(scene, town, kind):
+def test_each_scene_has_a_city_of_its_own(town, kind):
+    scene = bpy.context.scene
     objects = set(scene.objects)
     bpy.ops.scene.new(type=kind)
     other = next(one for one in bpy.data.scenes if one != scene)

@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 from PIL import Image
-from support import close_to, python
+from support import BOXES, close_to, python
 
 from cityloom import api
 from cityloom.scene import city as scene_city
@@ -21,7 +21,7 @@ KINDS = (
     "worlds",
     "images",
 )
-TINY, FULL_DETAIL = {"size": 400}, {"view.detail_distance": 20000}
+TINY, FULL_DETAIL = {"size": 400, **BOXES}, {"view.detail_distance": 20000, "buildings.rules": ""}
 
 
 def contents():

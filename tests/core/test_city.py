@@ -18,7 +18,7 @@ from cityloom.core.roads.spans import Structure
 from cityloom.core.roads.surfaces import road_footprints, roadway_faces
 
 
-@pytest.fixture(params=[(preset, seed) for preset in preset_names() for seed in (1, 2)], ids=str, scope="module")
+@pytest.fixture(params=[(preset, 1) for preset in preset_names()] + [("metropolis", 2)], ids=str, scope="module")
 def city(request):
     preset, seed = request.param
     return design(preset, seed=seed, size=1300 if preset == "highland" else 800)

@@ -4,7 +4,17 @@ import json
 
 import numpy as np
 import pytest
-from support import MONT_BLANC, altitudes, close_to, fresh_design, geotiff, python, save_png, shared_file, terrain_of
+from support import (
+    MONT_BLANC,
+    altitudes,
+    boxes,
+    close_to,
+    geotiff,
+    python,
+    save_png,
+    shared_file,
+    terrain_of,
+)
 
 from cityloom.core import projections
 from cityloom.core.errors import CityloomError
@@ -113,7 +123,7 @@ def test_a_flat_sea_is_water_up_to_its_shore(tmp_path):
 
 def test_land_that_is_all_cliff_is_a_clear_error(tmp_path):
     with pytest.raises(CityloomError, match=r"nowhere to build.*100% is steeper"):
-        fresh_design(heightmap__file=geotiff(tmp_path / "a.tif", EAST_IS_HIGH, scale=2))
+        boxes(heightmap__file=geotiff(tmp_path / "a.tif", EAST_IS_HIGH, scale=2))
 
 
 @pytest.mark.parametrize(
@@ -126,7 +136,7 @@ def test_land_that_is_all_cliff_is_a_clear_error(tmp_path):
     ],
 )
 def test_each_real_file_carries_a_faultless_town(tmp_path, name, settings, lowest, highest):
-    city = fresh_design(size=900, heightmap__file=shared_file(f"data/terrain/{name}"), **settings)
+    city = boxes(size=900, heightmap__file=shared_file(f"data/terrain/{name}"), **settings)
     heights = city.terrain.heights[0].values + city.terrain.datum
     assert lowest <= heights.min() < heights.max() <= highest
     assert len(city.buildings.footprints) > 200

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from support import FLAT, close_to, design, fresh_design, geotiff, save_png
+from support import FLAT, boxes, close_to, design, fresh_design, geotiff, save_png
 
 from cityloom.core.countryside import field_places
 from cityloom.core.districts import NAMES, District
@@ -17,7 +17,7 @@ def building_places(city):
 
 
 def test_population_falls_as_a_cosine_to_zero_at_its_radius():
-    city = design(size=1200, population__radius=0.4, **FLAT, **AT_THE_MIDDLE)
+    city = boxes(size=1200, population__radius=0.4, **FLAT, **AT_THE_MIDDLE)
     places = np.array([(0, 0), (160, 0), (0, -240), (480, 0), (500, 500.0)])
     assert city.land.population.at(places) == close_to([1, 0.75, 0.5, 0, 0], 1e-3)
     assert np.percentile(np.hypot(*building_places(city).T), 97) < 480
@@ -25,7 +25,7 @@ def test_population_falls_as_a_cosine_to_zero_at_its_radius():
 
 def test_population_falls_as_a_gaussian_of_the_climb(tmp_path):
     ramp = geotiff(tmp_path / "a.tif", 100 + np.tile(np.arange(201.0), (201, 1)), scale=10)
-    population = fresh_design(heightmap__file=ramp, population__climb=10, **AT_THE_MIDDLE).land.population
+    population = boxes(heightmap__file=ramp, population__climb=10, **AT_THE_MIDDLE).land.population
     uphill, level = population.at(np.array([(100, 0), (0, 100.0)]))
     assert uphill / level == pytest.approx(np.exp(-0.5), abs=0.01)
 
@@ -34,22 +34,22 @@ def test_a_picture_stands_in_for_the_population(tmp_path):
     picture = np.zeros((20, 20))
     picture[:9] = 0.4
     picture[2:7, 12:17] = 1
-    city = fresh_design(size=1000, population__image=save_png(tmp_path / "people.png", picture), **FLAT)
+    city = boxes(size=1000, population__image=save_png(tmp_path / "people.png", picture), **FLAT)
     assert shapely.box(100, 150, 350, 400).contains(shapely.Point(city.land.centre))
     assert np.percentile(building_places(city)[:, 1], 8) > 0
 
 
 def test_the_centre_is_found_on_dry_level_land_or_placed():
-    land = design(size=1000, terrain__biome="hills", terrain__levelling=0.4, water__level=0.3).land
+    land = boxes(size=1000, terrain__biome="hills", terrain__levelling=0.4, water__level=0.3).land
     centre = np.array(land.centre)
     assert land.obstacle_distance.at(centre) > 60
-    assert design(land__find_centre=False, land__centre_x=-120, land__centre_y=80).land.centre == (-120, 80)
+    assert boxes(land__find_centre=False, land__centre_x=-120, land__centre_y=80).land.centre == (-120, 80)
     with pytest.raises(CityloomError, match="within 250 m"):
-        fresh_design(land__find_centre=False, land__centre_x=900)
+        boxes(land__find_centre=False, land__centre_x=900)
 
 
 def test_towers_follow_a_gaussian_with_a_spread_for_each_axis():
-    city = design(
+    city = boxes(
         size=1400, land__spread_x=0.25, land__spread_y=0.08, buildings__height_noise=0, **FLAT, **AT_THE_MIDDLE
     )
     is_tower = city.zoning.uses == "tower"
@@ -61,7 +61,7 @@ def test_towers_follow_a_gaussian_with_a_spread_for_each_axis():
 
 @pytest.mark.parametrize("share", [0.1, 0.4])
 def test_the_green_amount_is_the_share_of_parks(share):
-    lots = design(size=1200, districts__green=share).lots
+    lots = boxes(size=1200, districts__green=share).lots
     assert lots.parks.areas.sum() / lots.blocks.areas.sum() == pytest.approx(share, abs=0.02)
 
 
@@ -85,7 +85,7 @@ def test_each_seed_leaves_the_stages_before_it_alone(group, unchanged):
     def stages(city):
         return city.terrain.heights[0].values, city.roads.graph.lines.points, city.buildings.heights
 
-    pairs = zip(stages(design()), stages(design(**{f"{group}__seed": 5})), strict=True)
+    pairs = zip(stages(boxes()), stages(boxes(**{f"{group}__seed": 5})), strict=True)
     assert [np.array_equal(*pair) for pair in pairs] == [stage < unchanged for stage in range(3)]
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from support import FLAT, close_to, design, meetings, random_rings, rings_of
+from support import FLAT, boxes, close_to, design, meetings, random_rings, rings_of
 
 from cityloom.core import keyed
 from cityloom.core.arrays import with_height
@@ -20,7 +20,7 @@ U_BLOCK = [(-100, -80), (100, -80), (100, 80), (30, 80), (30, -10), (-30, -10), 
 
 def cut(edges, method, **settings):
     land, count = (
-        design(
+        boxes(
             size=1200,
             land__spread_x=0.02,
             land__spread_y=0.02,

@@ -19,7 +19,11 @@ TEXT = village().text()
 
 
 def read(folder, content, name="map.osm"):
-    (folder / name).write_bytes(content if isinstance(content, bytes) else (content if isinstance(content, str) else json.dumps(content)).encode())
+    (folder / name).write_bytes(
+        content
+        if isinstance(content, bytes)
+        else (content if isinstance(content, str) else json.dumps(content)).encode()
+    )
     return read_map(folder / name)
 
 

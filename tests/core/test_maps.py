@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from maps import HOME, Osm, box, built, degrees, lot_at, village
-from support import SHARED, face_areas
+from support import face_areas, shared_file
 
 from cityloom.core.formats.maps import read_map
 from cityloom.core.formats.plan import write_plan
@@ -21,7 +21,9 @@ def windows(design, lot):
 def test_any_kit_builds_the_footprints_with_doors_on_the_street_and_blank_party_walls(kit, tmp_path):
     design = built(village().saved(tmp_path), buildings__kit=kit)
     low, high = lot_at(design, 30, 15), lot_at(design, 50, 15)
-    assert shapely.bounds(design.buildings.footprints) == pytest.approx(np.array([(20, 10, 40, 22), (40, 10, 60, 22)]), abs=0.1)
+    assert shapely.bounds(design.buildings.footprints) == pytest.approx(
+        np.array([(20, 10, 40, 22), (40, 10, 60, 22)]), abs=0.1
+    )
     assert design.buildings.heights[high] == pytest.approx(20, abs=0.01) and not design.warnings()
     doors = np.concatenate([t.positions for t in design.buildings.instances if t.module.startswith("door")])
     assert doors[:, 1] == pytest.approx([10, 10], abs=0.1)
@@ -39,7 +41,11 @@ def test_parts_are_built_at_their_heights_with_the_rest_of_their_outline(tmp_pat
     osm.way(box(20, 5, 30, 15), building__part="yes", height=20, min_height=12, roof__shape="dome", roof__height=5)
     design = built(osm.saved(tmp_path))
     model, told = design.buildings, design.orders.start.attributes
-    assert sorted(zip(shapely.area(model.footprints).round(), model.heights.round(1), strict=True)) == [(100, 20), (200, 30), (600, 12)]
+    assert sorted(zip(shapely.area(model.footprints).round(), design.zoning.heights, strict=True)) == [
+        (100, 20),
+        (200, 30),
+        (600, 12),
+    ]
     assert set(told["mapColor"]) == {"#ffffff"} and set(told["zoneUse"]) == {"church"}
     dome = model.mesh.faces().take(model.face_lots == told["mapMinHeight"].argmax()).points
     assert np.ptp(dome[:, 2]) == pytest.approx(8, abs=0.01) and len(set(design.lots.levels)) == 1
@@ -49,10 +55,14 @@ def test_parts_are_built_at_their_heights_with_the_rest_of_their_outline(tmp_pat
 def test_a_roof_covers_its_footprint_and_leaves_the_courtyard_open(shape, tmp_path):
     osm = Osm()
     osm.way(box(-60, 0, -45, 10), building="yes", height=12, roof__shape=shape, roof__height=3)
-    osm.relation([(osm.way(box(0, 0, 30, 30)), "outer"), (osm.way(box(10, 10, 20, 20)), "inner")], building="yes", height=12)
+    osm.relation(
+        [(osm.way(box(0, 0, 30, 30)), "outer"), (osm.way(box(10, 10, 20, 20)), "inner")], building="yes", height=12
+    )
     model = built(osm.saved(tmp_path)).buildings
     faces = model.mesh.faces()
-    roofs = shapely.union_all(shapely.make_valid(faces.take(faces.vector_areas()[:, 2] > 1e-3).to_shapely())).buffer(0.02)
+    roofs = shapely.union_all(shapely.make_valid(faces.take(faces.vector_areas()[:, 2] > 1e-3).to_shapely())).buffer(
+        0.02
+    )
     assert roofs.covers(shapely.union_all(model.footprints)) and not roofs.intersects(shapely.Point(15, 15))
     assert sorted(shapely.area(model.footprints).round()) == [150, 800]
 
@@ -65,7 +75,10 @@ def test_crossed_and_repeated_outlines_are_mended_or_reported(tmp_path):
     osm.way(box(900, 0, 910, 10), building="yes")
     design = built(osm.saved(tmp_path))
     assert shapely.area(design.buildings.footprints).round().tolist() == [100, 100, 100]
-    assert design.skipped().by_reason() == {"as another has the same outline": ["way/-2"], "as outside the area": ["way/-4"]}
+    assert design.skipped().by_reason() == {
+        "as another has the same outline": ["way/-2"],
+        "as outside the area": ["way/-4"],
+    }
 
 
 def test_a_missing_height_comes_from_the_use_or_the_neighbours(tmp_path):
@@ -90,7 +103,10 @@ def test_streets_keep_their_make_and_pass_over_and_under_each_other(tmp_path):
     osm.way([(0, 100), (50, 100)], highway="footway")
     write_plan(design := built(osm.saved(tmp_path)), tmp_path / "plan.json")
     plan = json.loads((tmp_path / "plan.json").read_text())
-    kinds = [tuple(own["properties"].get(key) for key in ("class", "structure", "width", "lanes")) for own in plan["features"]]
+    kinds = [
+        tuple(own["properties"].get(key) for key in ("class", "structure", "width", "lanes"))
+        for own in plan["features"]
+    ]
     assert sorted(kinds, key=str) == sorted(
         [("highway", "ground", 10.55, 3), ("path", "ground", 2.2, None), *[("street", "ground", 6, None)] * 4]
         + [("street", "bridge", 6, None), ("street", "tunnel", 6, None)],
@@ -107,7 +123,11 @@ def test_streets_keep_their_make_and_pass_over_and_under_each_other(tmp_path):
 def test_any_tangle_of_streets_is_paved_once_and_whole(seed, tmp_path):
     random, osm = np.random.default_rng(seed), Osm()
     for kind in ("primary", "residential", "service") * 3:
-        osm.way(np.cumsum(random.uniform(-35, 35, (4, 2)), axis=0).round(1).tolist(), highway=kind, oneway=random.choice(["yes", "no"]))
+        osm.way(
+            np.cumsum(random.uniform(-35, 35, (4, 2)), axis=0).round(1).tolist(),
+            highway=kind,
+            oneway=random.choice(["yes", "no"]),
+        )
     design = built(osm.saved(tmp_path))
     faces = road_footprints(design.roads)
     paved = shapely.union_all(faces.to_shapely())
@@ -140,7 +160,13 @@ def test_the_sea_lies_right_of_the_coast_and_land_use_is_planted(tmp_path):
     trees = np.concatenate([table.positions[:, :2] for table in design.props if table.module.startswith("tree")])
     assert shapely.contains_xy(shapely.box(40, 60, 120, 140), *trees.T).sum() > 30
     assert np.hypot(*(trees - (-30, 30)).T).min() < 0.05 and "metal" in design.mapped.surfaces.mesh.materials
-    barren = shapely.union_all([design.roads.carriageway, *design.buildings.footprints, shapely.box(-140, -52, 140, -48).difference(design.roads.paved)])
+    barren = shapely.union_all(
+        [
+            design.roads.carriageway,
+            *design.buildings.footprints,
+            shapely.box(-140, -52, 140, -48).difference(design.roads.paved),
+        ]
+    )
     assert not shapely.contains_xy(barren, *trees.T).any()
 
 
@@ -152,7 +178,11 @@ def test_a_heightmap_lines_up_and_a_second_map_lands_by_the_stored_origin(tmp_pa
     assert design.terrain.heights.at(np.zeros(2)) + design.terrain.datum == pytest.approx(110, abs=0.05)
     other = Osm(0)
     other.way(box(400, 0, 420, 10), building="yes")
-    both = built(tmp_path / "map.osm", map__more_files=str(other.saved(tmp_path, "b.osm")), map__origin=design.settings.map.origin)
+    both = built(
+        tmp_path / "map.osm",
+        map__more_files=str(other.saved(tmp_path, "b.osm")),
+        map__origin=design.settings.map.origin,
+    )
     assert shapely.bounds(both.buildings.footprints)[:, 0] == pytest.approx([20, 40, 400], abs=0.05)
 
 
@@ -181,9 +211,7 @@ REAL = ["berlin_mitte.osm", "sergiev_posad_josm.osm", "west_oakland.osm.bz2", "j
 
 @pytest.mark.parametrize("name", REAL)
 def test_a_real_file_is_built_where_it_says_or_reported(name):
-    if not (path := SHARED / "data" / "osm" / name).exists():
-        pytest.skip("the shared data is absent")
-    design = built(path)
+    design = built(path := shared_file(f"data/osm/{name}"))
     origin, skipped = design.terrain.origin, {one for ids in design.skipped().values() for one in ids}
     standing = shapely.union_all(design.buildings.footprints).buffer(0.1)
     outlines = {own.id: own.shape for own in read_map(path).features if "building" in own.tags and own.shape.area}

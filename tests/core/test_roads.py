@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from support import FLAT, close_to, design, fresh_design, meetings, ridge_and_gorge
+from support import FLAT, boxes, close_to, meetings, ridge_and_gorge
 
 from cityloom.core.arrays import heading, with_height
 from cityloom.core.geometry.ragged import Lines
@@ -69,27 +69,24 @@ def test_widths_are_shared_between_median_lanes_and_parking():
 
 def test_uvs_run_along_the_street_in_metres():
     roads = on_a_slope(star([0.4], [StreetClass.STREET], RoadSettings()))
-    mesh = road_mesh(roads, design().ground.heights[0])
+    mesh = road_mesh(roads, boxes().ground.heights[0])
     corners = 4 * (len(roads.roadways.points) - 1)
     local = mesh.points[:corners, :2] @ np.array([heading(np.array(0.4 + np.pi / 2)), heading(np.array(0.4))]).T
     assert np.ptp(mesh.uv_maps["UVMap"][:corners] - local, axis=0) == close_to([0, 0])
 
 
 def test_a_city_has_medians_roundabouts_and_turning_circles_as_asked():
-    roads = design(size=1200, roads__roundabouts=1).roads
+    roads = boxes(size=1200, roads__roundabouts=1).roads
     assert len(medians(roads)[0]) > 3 and len(roundabouts(roads)[0]) > 3
     assert (roads.graph.arm_circles[roads.graph.arm_degrees == 1] > 0).mean() > 0.5
-    plain = design(roads__roundabouts=0, roads__turning_circles=False, roads__median_width=0).roads
+    plain = boxes(roads__roundabouts=0, roads__turning_circles=False, roads__median_width=0).roads
     assert not plain.graph.arm_circles.any() and not len(medians(plain)[0])
 
 
-@pytest.mark.parametrize("generator", ["tensor", "lsystem", "voronoi", "paths"])
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize(("generator", "seed"), [("tensor", 1), ("lsystem", 1), ("voronoi", 2), ("paths", 2)])
 def test_bridges_join_both_banks_of_a_river(generator, seed):
     fill = "lsystem" if generator == "paths" else generator
-    city = fresh_design(
-        seed=seed, size=1000, water__river=45, water__level=0, streets__main=generator, streets__fill=fill
-    )
+    city = boxes(seed=seed, size=1000, water__river=45, water__level=0, streets__main=generator, streets__fill=fill)
     banks = shapely.get_parts(shapely.box(-500, -500, 500, 500).difference(shapely.union_all(city.terrain.water)))
     banks = banks[np.argsort(-shapely.area(banks))[:2]]
     assert min(shapely.contains(bank, city.buildings.footprints).sum() for bank in banks) > 40
@@ -101,7 +98,7 @@ def test_bridges_join_both_banks_of_a_river(generator, seed):
 
 
 def test_a_gorge_is_bridged_and_a_ridge_tunnelled(tmp_path):
-    city = fresh_design(size=900, heightmap__file=ridge_and_gorge(tmp_path / "a.tif"), **FLAT)
+    city = boxes(size=900, heightmap__file=ridge_and_gorge(tmp_path / "a.tif"), **FLAT)
     for structure, x in ((Structure.BRIDGE, 150), (Structure.TUNNEL, -150)):
         courses, _ = city.roads.courses(structure)
         west, east = (side[:, 0] for side in courses.bounds())

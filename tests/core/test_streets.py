@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from support import FLAT, close_to, design, fresh_design, save_png
+from support import FLAT, boxes, close_to, save_png
 
 from cityloom.core import keyed
 from cityloom.core.arrays import as_points
@@ -44,7 +44,7 @@ def street_directions(city):
 
 
 def test_a_basis_rules_near_its_centre_and_fades_into_the_main_grid():
-    land, settings = design(**FLAT).land, FieldSettings(noise=0, smoothing=0)
+    land, settings = boxes(**FLAT).land, FieldSettings(noise=0, smoothing=0)
     field = tensor_field(keyed.key_of(1), land, [GridBasis(-150 + 0j, 90, np.radians(40))], 10, settings)
     assert [major_degrees(field, x, 0) for x in (-150, 200)] == close_to([40, 10], 0.1)
 
@@ -70,7 +70,7 @@ def test_major_streamlines_of_a_radial_field_close_into_circles():
 
 
 def test_a_plain_grid_runs_at_its_angle_in_three_tiers():
-    city = design(size=900, streets__angle=25, **FLAT, **PLAIN_FIELD)
+    city = boxes(size=900, streets__angle=25, **FLAT, **PLAIN_FIELD)
     _, directions = street_directions(city)
     assert np.median(np.abs((np.degrees(directions) - 25 + 45) % 90 - 45)) < 0.1
     assert set(city.roads.graph.classes.tolist()) >= {StreetClass.LANE, StreetClass.STREET, StreetClass.ARTERIAL}
@@ -78,7 +78,7 @@ def test_a_plain_grid_runs_at_its_angle_in_three_tiers():
 
 def test_doubling_the_density_about_doubles_the_length_of_streets():
     sparse, dense = (
-        design(size=900, streets__density=density, **FLAT, **PLAIN_FIELD).roads.graph.lines.lengths.sum()
+        boxes(size=900, streets__density=density, **FLAT, **PLAIN_FIELD).roads.graph.lines.lengths.sum()
         for density in (0.7, 1.4)
     )
     assert dense / sparse == pytest.approx(2, rel=0.2)
@@ -88,7 +88,7 @@ def test_streets_on_a_slope_follow_its_contours(tmp_path):
     ramp = save_png(tmp_path / "ramp.png", np.tile(np.linspace(0, 1, 64), (64, 1)), bits=16)
     slope = {"heightmap__file": ramp, "heightmap__height_max": 65, "heightmap__sea_level": -5}
     middles, directions = street_directions(
-        fresh_design(streets__angle=30, field__contour_alignment=1, **slope, **PLAIN_FIELD)
+        boxes(streets__angle=30, field__contour_alignment=1, **slope, **PLAIN_FIELD)
     )
     inner = np.abs(middles).max(axis=1) < 150
     assert np.median(np.abs(np.sin(2 * directions[inner]))) < 0.1
