@@ -7,27 +7,26 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import bpy
 
-from . import control_properties, dressing, graph_types, properties, workflow
+from . import control_properties, dressing, exporting, graph_types, properties, workflow
 from .core import schema
 from .core.design import Design, Draft
 from .core.errors import CityloomError
 from .core.formats import landscape
 from .core.formats.files import check_output, replacing
 from .core.formats.plan import street_pieces, write_plan
+from .core.formats.scenes import FORMATS
 from .core.formats.streetmap import write_map
 from .core.pipeline import Clock
-from .core.presets import parse_preset
-from .core.settings import STAGES, Landscape, Picture
+from .core.settings import STAGES, Export, Landscape, Picture
 from .core.streets.statistics import as_networkx
 from .scene import city as scene_city
 from .scene import output
-from .scene.ownership import FINGERPRINT, SETTINGS, find_city
 from .scene.rulesets import ruleset_settings
 
 if TYPE_CHECKING:
     import networkx
 
-__all__ = ["City", "CityloomError", "dress", "export_terrain", "generate", "remove", "render"]
+__all__ = ["City", "CityloomError", "dress", "export", "export_terrain", "generate", "remove", "render"]
 
 _Path: TypeAlias = str | os.PathLike[str]
 
@@ -132,21 +131,30 @@ def export_terrain(
 ) -> None:
     """Write the land of the scene's city as a 16-bit .png, .r16 or .raw file, with masks and scale beside it."""
     scene, side = scene or bpy.context.scene, schema.updated(Landscape(), {"resolution": resolution}).resolution
-    target, city = _output(path, *landscape.SUFFIXES), find_city(scene)
-    if city is None or SETTINGS not in city:
-        raise CityloomError("The scene has no city. Generate one first.")
-    settings = parse_preset(city[SETTINGS], Path(city.name))
-    inputs = {
-        Path(str(value)).resolve() for _, declared, value in schema.walk(settings) if declared.unit == schema.FILE
-    }
+    target, (_, design) = _output(path, *landscape.SUFFIXES), exporting.shown_city(scene)
+    inputs = {Path(str(value)).resolve() for _, own, value in schema.walk(design.settings) if own.unit == schema.FILE}
     for written in (target, *landscape.companions(target).values()):
         if written.resolve() in inputs:
             raise CityloomError(f"{written}: the city is made from this file, so it is not written over.")
-    design = workflow.compute(workflow.prepare(scene, settings), Clock())
-    assert isinstance(design, Design)
-    if design.fingerprint() != city.get(FINGERPRINT):
-        raise CityloomError("What the city was made from has changed since. Generate it again, then export.")
     landscape.write_landscape(design, target, side)
+
+
+def export(
+    path: _Path,
+    *,
+    detail: str = Export.detail,
+    target: str = Export.target,
+    collision: bool = Export.collision,
+    land: bool = Export.land,
+    tile: float = Export.tile,
+    scene: bpy.types.Scene | None = None,
+) -> list[str]:
+    """Write the scene's city as .glb, .usdc, .usda, .fbx or .obj, or its instances as .csv. Returns the warnings."""
+    options = schema.updated(
+        Export(), {"detail": detail, "target": target, "collision": collision, "land": land, "tile": tile}
+    )
+    file = _output(path, *FORMATS)
+    return exporting.export(*exporting.shown_city(scene or bpy.context.scene), file, options)[1]
 
 
 def remove(*, scene: bpy.types.Scene | None = None) -> bool:

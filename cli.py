@@ -25,7 +25,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         subparser.set_defaults(run=command.run)
         command.add_arguments(subparser)
     try:
-        options = parser.parse_args(arguments)
+        words = list(sys.argv[1:] if arguments is None else arguments)
+        options = parser.parse_args(words, argparse.Namespace(words=words))
         options.run(options)
     except CityloomError as error:
         print(f"cityloom: {error}", file=sys.stderr)

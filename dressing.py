@@ -17,6 +17,7 @@ from .core.edits.inputs import OwnModules, Recipe
 from .core.edits.rulebook import rules_of, stamps
 from .core.errors import CityloomError
 from .core.kit import Kit
+from .core.settings import ViewSettings
 from .core.volumes.forms import LOT_RULE, Form, Street, start_rule_for
 from .kits import library, load_kit
 from .scene.controls.objects import with_role
@@ -148,12 +149,14 @@ class Dresser:
         files = stamps(*(path for path in (Path(program.name), *program.imported) if path != LIBRARY))
         rules = recipe.kit, recipe.text, files, recipe.attributes, recipe.start
         shape = self._street.digest_of(form), [row[:] for row in volume.matrix_world.to_3x3()]
-        parts = shape, rules, self.modules.digest, own.seed, own.height, own.use, self._distance
+        parts = shape, rules, self.modules.digest, own.seed, own.height, own.use, self._view
         return blake2b(repr(parts).encode(), digest_size=16).hexdigest()
 
     @property
-    def _distance(self) -> float:
-        return float(self.scene.cityloom.view.detail_distance)
+    def _view(self) -> ViewSettings:
+        own = self.scene.cityloom.view
+        distances = {"detail_distance": own.detail_distance, "shell_distance": own.shell_distance}
+        return ViewSettings(**distances, focus=own.focus.name if own.focus else "")
 
     def stale(self) -> list[bpy.types.Object]:
         shown = facades.facades_in(self.scene)
@@ -162,7 +165,7 @@ class Dresser:
 
     def show(self, volume: bpy.types.Object, model: Model) -> None:
         earlier = [part for part in volume.children if part.get(TAG) == facades.FACADE]
-        facades.show_facade(volume, earlier, model, self.ground_of(volume), self._distance, self._digest(volume))
+        facades.show_facade(volume, earlier, model, self.ground_of(volume), self._view, self._digest(volume))
 
     def tidy(self) -> None:
         """Remove the facades whose volume is gone, or is one no longer."""

@@ -50,7 +50,7 @@ def _relight(group: bpy.types.PropertyGroup, _: bpy.types.Context) -> None:
     relight(group.id_data, group.hour, color_text(group.light_color), group.haze)
 
 
-def _property(name: str, declared: schema.Setting) -> Any:
+def property_of(name: str, declared: schema.Setting) -> Any:
     label = name.replace("_", " ").title()
     common: dict[str, Any] = {
         "name": label,
@@ -96,7 +96,7 @@ def _group(defaults: Any, **extra: Any) -> type:
         if is_dataclass(value):
             annotations[member.name] = bpy.props.PointerProperty(type=_group(value))
         else:
-            annotations[member.name] = _property(member.name, member.metadata["setting"])
+            annotations[member.name] = property_of(member.name, member.metadata["setting"])
     group = type(f"Cityloom{type(defaults).__name__}", (bpy.types.PropertyGroup,), {"__annotations__": annotations})
     bpy.utils.register_class(group)
     _classes.append(group)

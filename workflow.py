@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +15,15 @@ from .core import keyed, schema
 from .core.cga import Model
 from .core.design import Draft
 from .core.edits.record import Record
+from .core.edits.rulebook import KitLoader
 from .core.errors import CityloomError
-from .core.kit import Kit
 from .core.pipeline import Clock, Inputs, Pipeline
 from .core.presets import load_preset
 from .core.settings import STAGES, Settings
 from .core.stats import city_stats
 from .core.streets.site import Site
 from .core.tensorfield import TensorStreets
-from .kits import load_kit
+from .kits import kit_from
 from .scene import city as scene_city
 from .scene.controls import overlays
 from .scene.controls.objects import origin_matrix
@@ -42,8 +43,9 @@ class Request:
     inputs: Inputs
     own_kits: str
 
-    def kit(self, name: str, style: str) -> Kit:
-        return load_kit(name, self.own_kits, style)
+    @property
+    def kit(self) -> KitLoader:
+        return partial(kit_from, self.own_kits)
 
     @property
     def offset(self) -> Vector:
@@ -130,6 +132,4 @@ def show_guides(scene: bpy.types.Scene, request: Request) -> None:
 def one_building(record: Record, lot: int) -> Model:
     """The model of one lot of a city, made anew from its record."""
     with working:
-        return pipeline.one_building(
-            record, lot, lambda name, style: load_kit(name, preferences.own_kits(), style), read_library()
-        )
+        return pipeline.one_building(record, lot, partial(kit_from, preferences.own_kits()), read_library())

@@ -1,14 +1,18 @@
 """cityloom generate"""
 
 import argparse
+from pathlib import Path
 
 from ..core import schema
+from ..core.errors import CityloomError
 from ..core.presets import DEFAULT, load_preset, preset_names
-from ..core.settings import ENGINES, TIMES, VIEWS, Landscape, Picture
+from ..core.settings import ENGINES, TIMES, VIEWS, Export, Landscape, Picture
 from . import common
 from .common import file_path
+from .seeds import run_seeds, seed_list
 
 SUMMARY = "Make a city, and save, map or render it."
+SCENE_FILES = (".blend", ".glb", ".usdc", ".usda", ".fbx", ".obj", ".csv")
 # Flags that are short for a setting.
 _SETTINGS = {
     "seed": "seed",
@@ -46,7 +50,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     city.add_argument("--rules", metavar="FILE.cga", help="rules to run on every lot in place of the kit's")
     city.add_argument("--time", choices=TIMES, help="time of day")
     files = parser.add_argument_group("what to write")
-    files.add_argument("--out", action="append", default=[], type=file_path, metavar="FILE.blend", help="the scene")
+    files.add_argument(
+        "--out",
+        action="append",
+        default=[],
+        type=file_path,
+        metavar="FILE",
+        help=f"the city as {', '.join(SCENE_FILES)}",
+    )
     files.add_argument(
         "--plan", type=file_path, metavar="FILE.geojson", help="streets, blocks, lots, buildings and water"
     )
@@ -56,6 +67,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     files.add_argument("--terrain-resolution", default=Landscape.resolution, metavar="N", help="default: %(default)s")
     files.add_argument("--stats", type=file_path, metavar="FILE.json", help="timings, counts and warnings")
     files.add_argument("--render", type=file_path, metavar="FILE.png", help="a picture of the city")
+    export, about = parser.add_argument_group("for other programs"), {key: own for key, own, _ in schema.walk(Export())}
+    for name in ("detail", "target"):
+        export.add_argument(
+            f"--{name}", choices=about[name].choices, default=about[name].default, help=about[name].description
+        )
+    export.add_argument("--collision", action="store_true", help=about["collision"].description)
+    export.add_argument("--no-land", action="store_false", dest="land", help="Leave out the land and the water")
+    export.add_argument("--tile", default=Export.tile, metavar="METRES", help=about["tile"].description)
+    work = parser.add_argument_group("large runs")
+    work.add_argument(
+        "--seeds", type=seed_list, metavar="1-50,77", help="a city for each; put {seed} in the outputs' names"
+    )
+    where = work.add_mutually_exclusive_group()
+    where.add_argument("--workers", default=1, metavar="N", help="processes that share buildings, tiles or seeds")
+    where.add_argument("--scheduler", default="", metavar="ADDRESS", help="of a Dask cluster that does so")
     picture = parser.add_argument_group("the render")
     picture.add_argument("--view", choices=VIEWS, default=Picture.view, help="default: %(default)s")
     picture.add_argument("--engine", choices=ENGINES, default=Picture.engine, help="default: %(default)s")
@@ -72,48 +98,49 @@ def run(options: argparse.Namespace) -> None:
         flags |= {"map.file": options.map_data[0], "map.more_files": " | ".join(options.map_data[1:])}
         flags |= {"map.fit": False} if options.size else {}
     changes = {**dict(options.set), **flags} | ({"view.hour": TIMES[options.time]} if options.time else {})
-    settings = schema.updated(load_preset(options.preset), changes)
+    settings = schema.updated(load_preset(_preset(options.preset)), changes)
     width, height = options.resolution
     picture = schema.updated(
         Picture(),
         {"view": options.view, "engine": options.engine, "width": width, "height": height, "samples": options.samples},
     )
-    outputs = [(path, (".blend",)) for path in options.out]
-    outputs += [
-        (options.graph, (".graphml",)),
-        (options.map, (".png",)),
-        (options.render, (".png",)),
-        (options.stats, (".json",)),
-    ]
+    export = schema.updated(Export(), {name: getattr(options, name) for name in vars(Export())})
     side = schema.updated(Landscape(), {"resolution": options.terrain_resolution}).resolution
+    options.workers = schema.Setting(1, "", (1, 256)).checked("--workers", options.workers)
+    inputs = [str(value) for _, declared, value in schema.walk(settings) if declared.unit == schema.FILE]
+    inputs += [*settings.map.paths, options.preset]
+    outputs = _checked_outputs(options, inputs)
+    if export != Export() and all(path.suffix.lower() == ".blend" for path in options.out):
+        raise CityloomError("--detail, --target, --collision, --no-land and --tile need an --out that is no .blend.")
+    if options.seeds:
+        run_seeds(options, outputs, inputs)
+        return
+    common.require_blender()
+    if options.render and picture.engine == "eevee":
+        common.require_opengl()
+    from .making import make
+
+    make(options, changes, picture, export, side)
+
+
+def _preset(name: str) -> str | Path:
+    """Only Blender knows where the user's own presets are."""
+    if name in preset_names() or Path(name).suffix:
+        return name
+    common.require_blender()
+    from ..own_presets import resolved
+
+    return resolved(name)
+
+
+def _checked_outputs(options: argparse.Namespace, inputs: list[str]) -> list[Path]:
+    outputs = [(path, SCENE_FILES) for path in options.out]
+    outputs += [(options.graph, (".graphml",)), (options.map, (".png",)), (options.render, (".png",))]
+    outputs += [(options.stats, (".json",)), (options.plan, (".geojson", ".json"))]
     if options.terrain:
         from ..core.formats.landscape import SUFFIXES, companions
 
         common.check_outputs([(options.terrain, SUFFIXES)], [])
         outputs += [(path, (path.suffix.lower(),)) for path in (options.terrain, *companions(options.terrain).values())]
-    inputs = [str(value) for _, declared, value in schema.walk(settings) if declared.unit == schema.FILE]
-    common.check_outputs(
-        [*outputs, (options.plan, (".geojson", ".json"))], [*inputs, *settings.map.paths, options.preset]
-    )
-    common.require_blender()
-    if options.render and picture.engine == "eevee":
-        common.require_opengl()
-
-    import bpy
-
-    from .. import api
-    from ..scene import output
-
-    is_new = output.start_empty()
-    city = api.generate(options.preset, changes, progress=common.ProgressLine())
-    common.report(city.stats, options.stats)
-    if is_new:
-        output.present(bpy.context.scene, picture)
-    writers = [(options.plan, city.write_plan), (options.graph, city.write_graph), (options.map, city.write_map)]
-    writers.append((options.terrain, lambda path: api.export_terrain(path, resolution=side)))
-    for path, write in [*writers, *((path, output.save_blend) for path in options.out)]:
-        if path:
-            write(path)
-            common.announce(path)
-    if options.render:
-        common.render(options.render, picture)
+    common.check_outputs(outputs, inputs)
+    return [path for path, _ in outputs if path]

@@ -36,3 +36,8 @@ def linear_rgba(colors: Ints | int) -> Floats:
     rgba[..., 3] = np.asarray(colors) < TINTED
     rgba[..., :3] = _LINEAR[channels(np.asarray(colors))]
     return rgba
+
+
+def srgb_levels(linear: Floats) -> Ints:
+    """Bytes, from linear channels."""
+    return np.searchsorted((_LINEAR[1:] + _LINEAR[:-1]) / 2, linear).astype(np.uint8)

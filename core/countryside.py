@@ -78,6 +78,13 @@ def field_places(strips: Floats, along: Floats) -> Floats:
     return np.stack([x * TURN[0] - y * TURN[1], x * TURN[1] + y * TURN[0]], axis=-1)
 
 
+def crops_at(places: Floats) -> Floats:
+    x, y = places[..., 0] * TURN[0] + places[..., 1] * TURN[1], places[..., 1] * TURN[0] - places[..., 0] * TURN[1]
+    across = y + BEND * np.sin(x / BEND_LENGTHS[0])
+    strips = np.floor(across / STRIP)
+    return crop_of(strips, np.floor((x + BEND * np.sin(across / BEND_LENGTHS[1])) / field_lengths(strips))).astype(int)
+
+
 def field_lengths(strips: Floats) -> Floats:
     return np.asarray(FIELD_LENGTH * (0.6 + strips * GOLDEN % 1))
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -20,7 +21,7 @@ from .edits.record import Record
 from .edits.rulebook import KitLoader, rules_of
 from .edits.siting import Sited, site_edits
 from .edits.streets import StreetPlan, keeps_locks, street_notes, with_obstacles, without_intruders
-from .edits.workbench import Workbench
+from .edits.workbench import Crew, Workbench
 from .errors import CityloomError
 from .formats.files import file_stamp
 from .formats.maps import read_maps
@@ -75,6 +76,8 @@ class Inputs:
     read_exr: ImageReader | None = None
     edits: Edits = field(default_factory=Edits)
     load_kit: KitLoader | None = None  # for the edits that name another
+    executor: Executor | None = None  # for the buildings; `load_kit` must then be fit to pickle
+    builds: bool = True  # or else the lots are left empty, to be built tile by tile
 
 
 @dataclass
@@ -286,8 +289,10 @@ class Pipeline:
             orders = cached(give_orders, sited, zoning, usual, edits.groups, edits.buildings)
             recipes = {recipe: rules_of(recipe, load_kit) for recipe in orders.recipes}
             modules = cached(OwnModules.before, edits.modules, kit.modules)
+            crew = Crew(inputs.executor, load_kit, edits.modules) if inputs.executor else None
+            recipe_of = orders.recipe_of if inputs.builds else np.full(len(orders.start), -1)
             model = self._bench.build(
-                orders.start, recipes, orders.recipe_of, modules, partial(clock.report, "buildings")
+                orders.start, recipes, recipe_of, modules, partial(clock.report, "buildings"), crew
             )
             model = cached(with_small_footprints, model, sited.lots, mapped.buildings) if mapped else model
             buildings = cached(with_models, model, sited, orders, edits.groups)

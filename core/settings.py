@@ -7,6 +7,7 @@ from .schema import COLLECTION, COLOR, DEGREES, FILE, KIT, METRES, OBJECT, SHARE
 # Stored in preset files and .blend files. Raise it, and add a migration, when a key changes its meaning.
 FORMAT_VERSION = 1
 SIZES = (300, 16_000)
+BUDGETS = (10_000, 100_000_000)
 SEEDS = (0, 2**31 - 1)
 BIOMES = ("noise", "plains", "hills", "mountains", "valleys", "mixed")
 WATERS = ("coast", "island", "lakes")
@@ -270,6 +271,14 @@ class ViewSettings:
     detail_distance: float = setting(
         150.0, "Distance from the camera beyond which modules give way to simple stand-ins", (0, 20000), METRES
     )
+    shell_distance: float = setting(
+        800.0, "Distance beyond which each building is one shell, and small things are left out", (0, 20000), METRES
+    )
+    viewport_budget: int = setting(
+        200_000, "Most instances in the viewport; both distances shrink to keep to it", BUDGETS
+    )
+    render_budget: int = setting(2_000_000, "The same for a render", BUDGETS)
+    focus: str = setting("", "An object for the detail to follow, in place of the camera", unit=OBJECT)
 
 
 @dataclass(frozen=True)
@@ -313,3 +322,22 @@ class Landscape:
     """How to export a city's land."""
 
     resolution: int = setting(2017, "Pixels along each side", (33, 8193))
+
+
+@dataclass(frozen=True)
+class Export:
+    """How to write a city for another program."""
+
+    detail: str = setting(
+        "auto",
+        "Every module, facades as baked quads, shells, or all three as levels. Auto is the most that the format bears",
+        choices=("auto", "full", "facades", "shells", "all"),
+    )
+    target: str = setting(
+        "any", "The engine whose names and kind of instancing to use", choices=("any", "unreal", "unity", "godot")
+    )
+    collision: bool = setting(False, "Add a convex volume for each part of each building")
+    land: bool = setting(True, "Include the land and the water; leave them out to use the exported heightmap")
+    tile: float = setting(
+        0.0, "Side of the squares that each get a file of their own; 0 writes one file", (0, 16_000), METRES
+    )

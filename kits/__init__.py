@@ -47,5 +47,10 @@ def load_kit(name: str = "modern", own_kits: str = "", style: str = "") -> Kit:
     return kit
 
 
+def kit_from(own_kits: str, name: str, style: str) -> Kit:
+    """For `partial`, which can be sent to another process."""
+    return load_kit(name, own_kits, style)
+
+
 def _stamps(kit: Kit) -> list[object]:
     return [file_stamp(str(path)) for path in kit.files]

@@ -5,12 +5,12 @@ The generator and its libraries are imported only when an operator runs, so enab
 
 import bpy
 
-from . import city, controls, following, land, live, picking, presets, rules, streets, view, volumes
+from . import city, controls, export, following, land, live, picking, presets, rules, streets, view, volumes
 
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
     [
         operator
-        for module in (city, controls, land, picking, presets, rules, streets, view, volumes)
+        for module in (city, controls, export, land, picking, presets, rules, streets, view, volumes)
         for name, operator in vars(module).items()
         if name.startswith("CITYLOOM_OT_")
     ]

@@ -12,7 +12,6 @@ from bpy.app.handlers import persistent
 
 from .. import properties
 from ..core.errors import CityloomError
-from ..core.settings import ViewSettings
 from ..scene.ownership import TAG, find_city
 from ..scene.rulesets import blamed
 from .jobs import Job
@@ -61,7 +60,7 @@ def _comparable(request: "Request") -> "Request":
     """Light follows its sliders by itself."""
     return replace(
         request,
-        settings=replace(request.settings, view=ViewSettings(detail_distance=request.settings.view.detail_distance)),
+        settings=replace(request.settings, view=replace(request.settings.view, hour=0, light_color="", haze=0)),
     )
 
 

@@ -62,7 +62,7 @@ class CITYLOOM_OT_dress(CityOperator):
 
     ruleset: bpy.props.StringProperty(  # type: ignore[valid-type]
         name="Ruleset",
-        description="A graph, a text, an example graph or a kit by its name, or a .cga file. With none, each keeps its own",
+        description="The name of a graph, a text, an example or a kit, or a .cga file. With none, each keeps its own",
         options={"SKIP_SAVE"},
     )
 

@@ -5,7 +5,7 @@ import bpy
 from .. import preferences
 from . import editors, volumes
 from .directing import CITYLOOM_MT_controls, CITYLOOM_MT_paint
-from .menus import CITYLOOM_MT_city, draw_in_add_menu, draw_in_import_menu
+from .menus import CITYLOOM_MT_city, draw_in_add_menu, draw_in_export_menu, draw_in_import_menu
 from .presets import CITYLOOM_MT_presets, draw_preset_list
 from .sidebar import PANELS
 
@@ -15,6 +15,7 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
 )
 _ADDITIONS = {
     "VIEW3D_MT_add": draw_in_add_menu,
+    "TOPBAR_MT_file_export": draw_in_export_menu,
     "TOPBAR_MT_file_import": draw_in_import_menu,
     "VIEW3D_MT_edit_mesh_faces": volumes.draw_in_face_menu,
     "VIEW3D_MT_edit_mesh_context_menu": volumes.draw_in_face_menu,

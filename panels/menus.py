@@ -37,3 +37,7 @@ def draw_in_add_menu(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
 
 def draw_in_import_menu(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
     menu.layout.operator("cityloom.import_map", text="City from Map (.osm/.pbf/.geojson)")
+
+
+def draw_in_export_menu(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
+    menu.layout.operator("cityloom.export", text="City (.glb/.usdc/.fbx/.obj)")

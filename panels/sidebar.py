@@ -65,6 +65,7 @@ class CITYLOOM_PT_city(CityPanel):
         actions = self.layout.row(align=True)
         actions.scale_y = 1.5
         actions.operator("cityloom.generate", text="Generate", icon="HOME")
+        actions.operator("cityloom.export", text="", icon="EXPORT")
         actions.operator("cityloom.remove", text="", icon="TRASH")
         stages = self.layout.row(align=True)
         for stage in STAGES[:-1]:

@@ -2,7 +2,7 @@
 
 import secrets
 import zlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from weakref import WeakKeyDictionary
@@ -11,14 +11,17 @@ import bpy
 import numpy as np
 
 from ..core.arrays import Floats
+from ..core.detail import THINNING_REACH, Beyond, Crowd, Levels, levels_of, scales_within
 from ..core.edits.own_models import PREFIX
 from ..core.geometry.mesh import INHERIT, Instances, Mesh, Module, euler_angles, rotation_matrices
+from ..core.geometry.panels import Panels, panels_of
+from ..core.settings import ViewSettings
 from .instancing import add_instancer
 from .materials import material
 from .meshes import write_mesh, write_points
 from .ownership import CITY, Workshop, members
 
-LARGE_MODULE, LARGE_REACH = 3.0, 1.6  # a module as large as a tree keeps its detail so much further
+_PLAIN = Module(Mesh.join([]), (1, 1, 1))
 SOURCE = "cityloom_source"  # on an object: what it was made from
 _tokens: WeakKeyDictionary[object, str] = WeakKeyDictionary()
 
@@ -36,12 +39,13 @@ class Builder:
     """`earlier` are the objects that may be taken over. Modules go into `library`, if there is one."""
 
     def __init__(
-        self, earlier: Iterable[bpy.types.ID], modules: Mapping[str, Module], detail_distance: float, focus: Floats
+        self, earlier: Iterable[bpy.types.ID], modules: Mapping[str, Module], view: ViewSettings, focus: Floats
     ) -> None:
         self.workshop, self.library = Workshop(), None
-        self.modules, self.distance, self.focus = modules, detail_distance, tuple(focus.tolist())
+        self.modules, self.view, self.focus = modules, view, tuple(focus.tolist())
+        self.followed, self.scales = bpy.data.objects.get(view.focus), (1.0, 1.0)
         self.material = cache(partial(material, self.workshop))
-        self._module_objects = cache(self._new_module_objects)
+        self._module_object, self._panels = cache(self._new_module_object), cache(self._new_panels)
         self._earlier = {block[SOURCE]: block for block in earlier if SOURCE in block}
         self.placed: list[bpy.types.Object] = []  # all but the modules
         self.faces = 0
@@ -68,20 +72,37 @@ class Builder:
 
         return self._part(f"{name} {source}", collection, made)
 
-    def _new_module_objects(self, name: str, inherited: str) -> list[bpy.types.Object]:
-        """Known by their content, so what the artist does to one lasts as long as the city uses it."""
+    def _new_module_object(self, name: str, inherited: str, is_far: bool) -> bpy.types.Object:
+        """Known by its content, so what the artist does to one lasts as long as the city uses it."""
         module, label = self.modules[name], f"{name} {inherited}".strip()
-        return [
-            self.mesh(
-                f"{label} ({kind})",
-                checksum(mesh.points, mesh.colors),
-                partial(replace, mesh),
-                self.library,
-                inherited,
-            )
-            for kind, mesh in (("module", module.mesh), ("far", module.far))
-            if mesh
-        ]
+        mesh = levels_of(module).stand_in if is_far else module.mesh
+        if mesh is None:
+            return self._module_object(name, inherited, False)
+        kind = "far" if is_far else "module"
+        return self.mesh(
+            f"{label} ({kind})", checksum(mesh.points, mesh.colors), partial(replace, mesh), self.library, inherited
+        )
+
+    def _levels(self, table: Instances) -> Levels:
+        if table.module.startswith(PREFIX):  # the artist's buildings all stay, and the artist's props thin out
+            return Levels(None, False, Beyond.KEPT if len(table.lots) else Beyond.THINNED, 1, THINNING_REACH)
+        levels = levels_of(module := self.modules[table.module])
+        has_no_mesh = module.parts and levels.stand_in is None and levels.beyond == Beyond.MERGED
+        return levels._replace(beyond=Beyond.KEPT) if has_no_mesh else levels
+
+    def _new_panels(self, table: Instances) -> Panels:
+        return panels_of(table, self.modules.get(table.module, _PLAIN))
+
+    def keep_to_budgets(self, tables: Sequence[Instances]) -> None:
+        """For all that will be instanced."""
+        view, budgets = self.view, (self.view.viewport_budget, self.view.render_budget)
+        if sum(map(len, tables)) > min(budgets):
+            crowds = [
+                Crowd(self._panels(own).middles, ~self._panels(own).places.any(axis=1), self._levels(own))
+                for own in tables
+            ]
+            second = None if self.followed else np.array(self.focus)
+            self.scales = scales_within(crowds, (view.detail_distance, view.shell_distance), budgets, second)
 
     def instances(
         self,
@@ -92,43 +113,60 @@ class Builder:
         """`parts` has the objects of the artist's own models."""
         objects = cache(lambda: {part.name_full: part for part in bpy.data.objects})
         for table in tables:
-            own = (
-                parts[table.module.removeprefix(PREFIX)]
-                if table.module.startswith(PREFIX)
-                else self.modules[table.module].parts
-            )
-            if not own:
-                levels = self._module_objects(table.module, table.material)
-                self._instancer(table, self.modules[table.module], levels, collection)
+            is_model, levels = table.module.startswith(PREFIX), self._levels(table)
+            own = parts[table.module.removeprefix(PREFIX)] if is_model else self.modules[table.module].parts
+            if not own or levels.stand_in:
+                near = None if own else self._module_object(table.module, table.material, False)
+                self._instancer(
+                    table, levels, near, self._module_object(table.module, table.material, True), collection
+                )
             for name, matrix in own:
-                if name in objects():
+                if part := objects().get(name):
                     placed = replace(_of_part(table, matrix), module=f"{name} (instances)")
-                    self._instancer(placed, Module(Mesh.join([]), (1, 1, 1)), [objects()[name]], collection)
+                    self._instancer(placed, levels, part, None if levels.stand_in else part, collection, table)
 
     def _instancer(
-        self, table: Instances, module: Module, levels: list[bpy.types.Object], collection: bpy.types.Collection
+        self,
+        table: Instances,
+        levels: Levels,
+        near: bpy.types.Object | None,
+        far: bpy.types.Object | None,
+        collection: bpy.types.Collection,
+        whole: Instances | None = None,
     ) -> None:
+        """`whole` has the placements of the model, if `table` has those of one of its parts."""
         name = f"{table.module} {table.material}".strip()
-        distance = self.distance * (LARGE_REACH if min(module.size) > LARGE_MODULE else 1)
+        inputs = {
+            "Module": near,
+            "Stand-in": far,
+            "Detail Distance": self.view.detail_distance * levels.near_reach,
+            "Shell Distance": self.view.shell_distance * levels.far_reach,
+            "Beyond": int(levels.beyond),
+            "Viewport Scale": self.scales[0],
+            "Render Scale": self.scales[1],
+            "Viewport Focus": self.focus,
+            "Focus": self.followed,
+            "Use Focus": self.followed is not None,
+        }
 
         def made() -> bpy.types.Object:
             data = self.workshop.new(bpy.data.meshes, name)
-            write_points(data, table, module)
+            write_points(data, table, self._panels(whole or table))
             points = self.workshop.object(name, data, collection)
-            add_instancer(self.workshop, points, levels[0], levels[-1], distance, self.focus)
+            add_instancer(self.workshop, points, inputs)
             return points
 
         content = checksum(table.positions, table.rotations, table.scales, table.colors)
         self._part(
-            f"{name} {content} {distance} {self.focus} {[level.session_uid for level in levels]}", collection, made
+            f"{name} {content} {[getattr(value, 'session_uid', value) for value in inputs.values()]}", collection, made
         )
 
 
 class CityBuilder(Builder):
     def __init__(
-        self, earlier: bpy.types.Collection | None, modules: Mapping[str, Module], detail_distance: float, focus: Floats
+        self, earlier: bpy.types.Collection | None, modules: Mapping[str, Module], view: ViewSettings, focus: Floats
     ) -> None:
-        super().__init__(members(earlier) if earlier else (), modules, detail_distance, focus)
+        super().__init__(members(earlier) if earlier else (), modules, view, focus)
         self.city = self.workshop.new(bpy.data.collections, "City", role=CITY)
         self.library = library = self.workshop.collection("Modules", self.city)
         library.hide_viewport = library.hide_render = True

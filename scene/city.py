@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 
 import bpy
 import numpy as np
@@ -16,12 +15,11 @@ from ..core.edits.record import Record
 from ..core.errors import CityloomError
 from ..core.geometry.insets import rectangles
 from ..core.geometry.mesh import Mesh, Module
-from ..core.ground import PAVING, pad_mesh
+from ..core.ground import PAVING
 from ..core.presets import stored_form
-from ..core.roads.layout import Roads
-from ..core.roads.surfaces import road_mesh
 from ..core.settings import ViewSettings
 from ..core.streets.statistics import street_figures
+from ..core.surfaces import ground_meshes
 from ..core.terrain.meshes import land_mesh, water_mesh
 from ..core.views import stage_city, stage_specimens
 from . import daylight, ownership
@@ -48,6 +46,7 @@ def show_city(
         city = builder.city
         _add_ground(builder, scene, draft)
         if design:
+            builder.keep_to_budgets((*design.buildings.instances, *design.props))
             _add_buildings(builder, design.buildings, parts)
             builder.instances(design.props, builder.workshop.collection("Props", city), parts)
             if design.buildings.reports:
@@ -72,11 +71,6 @@ def show_city(
 def _add_ground(builder: CityBuilder, scene: bpy.types.Scene, draft: Draft) -> None:
     collection, terrain, ground = builder.workshop.collection("Ground", builder.city), draft.terrain, draft.ground
 
-    def paved(roads: Roads) -> Mesh:
-        mesh = road_mesh(roads, ground.heights[0])
-        names = {"asphalt": draft.kit.surfaces["road"], "pavement": draft.kit.surfaces["pavement"]}
-        return replace(mesh, materials=tuple(names.get(own, own) for own in mesh.materials))
-
     if not terrain.draping:
         land = builder.mesh(
             "Land",
@@ -89,13 +83,9 @@ def _add_ground(builder: CityBuilder, scene: bpy.types.Scene, draft: Draft) -> N
             add_paint(land.data, member(scene, LAND))
     if any((above.values < 0.3).any() for above in terrain.above_water):
         builder.mesh("Water", token_of(terrain), lambda: water_mesh(terrain), collection)
-    if roads := draft.roads:
-        builder.mesh("Roads", token_of(roads, ground, draft.kit), lambda: paved(roads), collection)
-    if mapped := draft.mapped:
-        builder.mesh("Paths and Squares", token_of(mapped.surfaces), lambda: mapped.surfaces.mesh, collection)
-    if isinstance(draft, Design):
-        source = token_of(draft.orders, ground, draft.kit)
-        builder.mesh("Lots", source, lambda: pad_mesh(draft.lots, draft.zoning, ground, draft.kit), collection)
+    sources = {"Roads": (draft.roads, ground, draft.kit), "Lots": (getattr(draft, "orders", None), ground, draft.kit)}
+    for name, make in ground_meshes(draft).items():
+        builder.mesh(name, token_of(*sources.get(name, (ground,))), make, collection)
 
 
 def _add_buildings(builder: CityBuilder, model: Model, parts: Mapping[str, list[tuple[str, Floats]]]) -> None:
@@ -108,7 +98,9 @@ def show_specimens(scene: bpy.types.Scene, model: Model, lots: Floats) -> None:
     """What rules have made of some lots, whose corners are given, on plain ground and in full detail."""
     points = np.concatenate([with_height(lots, 0), model.mesh.points, *(table.positions for table in model.instances)])
     low, high = points.min(axis=0), points.max(axis=0)
-    with _swapped_in(scene, model.modules, ViewSettings(haze=0.0, detail_distance=1e6), low, Vector()) as builder:
+    with _swapped_in(
+        scene, model.modules, ViewSettings(haze=0.0, detail_distance=1e6, shell_distance=1e6), low, Vector()
+    ) as builder:
         floor = rectangles(low[None, :2] - 5000, high[None, :2] + 5000)
         ground = Mesh.of_faces(floor.moved_to(with_height(floor.points, -0.02)), "paving", PAVING)
         builder.mesh("Ground", token_of(ground), lambda: ground, builder.city)
@@ -149,7 +141,9 @@ def _swapped_in(
     scene: bpy.types.Scene, modules: Mapping[str, Module], view: ViewSettings, focus: Floats, offset: Vector
 ) -> Iterator[CityBuilder]:
     check_replaceable(scene)
-    builder = CityBuilder(_own_city(scene), modules, view.detail_distance, focus)
+    if view.focus and (view.focus not in scene.objects or TAG in scene.objects[view.focus]):
+        raise CityloomError(f"view.focus must be an object of your own in the scene, which '{view.focus}' is not.")
+    builder = CityBuilder(_own_city(scene), modules, view, focus)
     try:
         yield builder
         builder.workshop.enrol(builder.city)

@@ -34,7 +34,7 @@ def read_library() -> OwnModules:
 def _module(root: bpy.types.Object) -> Module | None:
     """Its objects are what is instanced. The mesh serves where it is cut, or taken out."""
     solids, own = solids_of(root), root.cityloom
-    mesh = Mesh.join([_mesh(part, matrix) for part, matrix in solids])
+    mesh = Mesh.join([mesh_of(part, matrix) for part, matrix in solids])
     if not len(mesh.counts):
         return None
     given, low = np.array(own.extent), mesh.points.min(axis=0)[::2]
@@ -44,7 +44,7 @@ def _module(root: bpy.types.Object) -> Module | None:
     return Module(mesh, size, (float(x), 0, float(z)), parts=parts, is_rigid=not own.stretch, is_wall=own.is_wall)
 
 
-def _mesh(part: bpy.types.Object, matrix: Matrix) -> Mesh:
+def mesh_of(part: bpy.types.Object, matrix: Matrix) -> Mesh:
     with evaluated_mesh(part) as data:
         if data is None or not data.polygons:
             return Mesh.join([])

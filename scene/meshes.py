@@ -9,8 +9,8 @@ import numpy as np
 from ..core import keyed
 from ..core.arrays import Floats, Ints, starts_of
 from ..core.colors import linear_rgba
-from ..core.geometry.mesh import Instances, Mesh, Module
-from ..core.geometry.panels import MOST_TILES, panels_of
+from ..core.geometry.mesh import Instances, Mesh
+from ..core.geometry.panels import MOST_TILES, Panels
 
 # The attributes that the node groups and materials read. Cycles reserves the name "color".
 COLOR, RANDOM, ROTATION, SCALE = "tint", "variation", "rotation", "scale"
@@ -54,9 +54,8 @@ def write_mesh(target: bpy.types.Mesh, mesh: Mesh, material: Callable[[str], bpy
         _write(target, "sharp_face", "BOOLEAN", "FACE", np.ones(len(mesh.counts)))
 
 
-def write_points(target: bpy.types.Mesh, instances: Instances, module: Module) -> None:
+def write_points(target: bpy.types.Mesh, instances: Instances, panels: Panels) -> None:
     """One vertex an instance."""
-    panels = panels_of(instances, module)
     target.vertices.add(len(instances))
     vectors = {"position": instances.positions, ROTATION: instances.rotations, SCALE: instances.scales}
     vectors |= {TILES: panels.sizes * ~panels.places.any(axis=1, keepdims=True), ANCHOR: panels.middles}

@@ -20,6 +20,7 @@ RANKS = {
     "rule_controls": 4,
     "workflow": 5,
     "dressing": 5,
+    "exporting": 5.5,
     "api": 6,
     "operators": 7,
     "commands": 7,

@@ -6,7 +6,7 @@ import networkx
 import numpy as np
 import pytest
 from PIL import Image
-from support import close_to, python
+from support import BOXES, close_to, python
 
 from cityloom import cli
 
@@ -36,6 +36,26 @@ def test_generate_writes_every_file_and_the_same_plan_in_any_process(tmp_path):
     assert network.number_of_edges() == plan.count('"kind":"street"')
     assert network.size("length") / 1000 == pytest.approx(stats["streets"]["street_km"], abs=0.002)
     assert np.asarray(Image.open(tmp_path / "a.png")).std() > 15
+
+
+def test_seeds_make_a_city_each_and_are_not_made_twice(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    words = [
+        "generate",
+        "--size=300",
+        "--rules",
+        BOXES["buildings.rules"],
+        "--out",
+        "c{seed}.csv",
+        "--tile=150",
+        "--stats",
+        "s{seed}.json",
+    ]
+    assert cli.main([*words, "--seeds", "3-4", "--workers=2"]) == 0
+    counts = [json.loads((tmp_path / f"s{seed}.json").read_text())["counts"] for seed in (3, 4)]
+    assert counts[0] != counts[1] and counts[0]["buildings"] > 10 and len(list(tmp_path.glob("c*_*.csv"))) == 8
+    assert capsys.readouterr().out.count("done") == 2
+    assert cli.main([*words, "--seeds", "3,4"]) == 0 and "done" not in capsys.readouterr().out
 
 
 def test_eevee_renders_what_rules_make(tmp_path):
@@ -69,6 +89,10 @@ def test_rules_writes_an_obj_with_y_up(tmp_path, monkeypatch):
         ("generate --resolution 800", "two numbers"),
         ("generate --samples 0", "samples must be from 1"),
         ("generate --out city.doc", "city.doc: the name must end in .blend"),
+        ("generate --seeds 9-1 --map old.png", "expected up to"),
+        ("generate --seeds 1-2 --map old.png", "{seed} in their names"),
+        ("generate --tile 300 --map old.png", "need an --out"),
+        ("generate --workers 0", "--workers must be from 1"),
         ("generate --map nowhere/map.png", "the folder nowhere does not exist"),
         ("generate --map old.png --render old.png", "also another output"),
         ("generate --map old.png --heightmap old.png", "also an input"),

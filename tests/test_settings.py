@@ -37,6 +37,10 @@ NEED_A_SCENE = (
     "view.light_color",
     "view.haze",
     "view.detail_distance",
+    "view.shell_distance",
+    "view.viewport_budget",
+    "view.render_budget",
+    "view.focus",
 )
 KEYS = list(schema.as_values(Settings()))
 RIDGE = {"heightmap.file": "ridge.tif", "size": 900}

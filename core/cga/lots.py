@@ -39,7 +39,7 @@ def party_heights(labels: Ints) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class StartShapes:
-    """Level lots. Each outline begins with its main street edge, and its labels are `Side`s, with any party heights, or seams.
+    """Level lots. Each outline begins with its main street edge. Its labels are `Side`s with party heights, or seams.
 
     `attributes` replace those of the same name that the rules declare, with one value for all lots or one each.
     """

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Ints, ranges, starts_of
+from ..arrays import Ints
 from ..geometry.mesh import Mesh, merge_instances
 from .limits import MAX_PRINTED
 from .output import Model
@@ -16,12 +16,7 @@ def renumbered(model: Model, numbers: Ints) -> Model:
     """With `numbers[n]` for each lot n, and without the lots for which that is -1."""
     mesh, face_lots, lots = model.mesh, numbers[model.face_lots], numbers[model.footprint_lots]
     if not (kept := face_lots >= 0).all():
-        corners = ranges(starts_of(mesh.counts)[kept], mesh.counts[kept])
-        uv_maps = {name: uvs[corners] for name, uvs in mesh.uv_maps.items()}
-        used, index = np.unique(mesh.material_index[kept], return_inverse=True)
-        materials = tuple(mesh.materials[number] for number in used)
-        points = mesh.points.take(mesh.corners[corners], axis=0)
-        mesh = Mesh(points, np.arange(len(corners)), mesh.counts[kept], materials, index, mesh.colors[kept], uv_maps)
+        mesh = mesh.take(kept)
     tables = (replace(table, lots=numbers[table.lots]) for table in model.instances)
     return replace(
         model,

@@ -1,8 +1,11 @@
 """Running the rules on the lots whose orders have changed, and keeping what stands on the others."""
 
+from collections import ChainMap
 from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,10 +13,49 @@ from .. import keyed
 from ..arrays import Ints, Keys
 from ..buildings import given_attributes
 from ..cga import Model, Program, StartShapes, derive
+from ..cga.batches import CHUNK
 from ..cga.models import joined, renumbered
 from ..geometry.mesh import Module
-from .inputs import Recipe
-from .rulebook import stamps
+from ..workers import as_done
+from .inputs import OwnModules, Recipe
+from .rulebook import KitLoader, rules_of, stamps
+
+
+def build_lots(
+    recipe: Recipe,
+    lots: StartShapes,
+    program: Program,
+    modules: Mapping[str, Module],
+    progress: Callable[[float], None] | None = None,
+) -> Model:
+    return derive(program, given_attributes(lots, program, recipe.attributes), modules, recipe.start or None, progress)
+
+
+class Crew(NamedTuple):
+    """Other processes, which take the same chunks of lots that one would."""
+
+    executor: Executor
+    load_kit: KitLoader
+    own: OwnModules
+
+    def build(
+        self, recipe: Recipe, lots: StartShapes, modules: Mapping[str, Module], progress: Callable[[float], None]
+    ) -> Model:
+        chunks, models = np.split(np.arange(len(lots)), range(CHUNK, len(lots), CHUNK)), {}
+        jobs = (
+            (n, _build_elsewhere, recipe, lots.take(rows), self.load_kit, self.own) for n, rows in enumerate(chunks)
+        )
+        for number, model in as_done(jobs, self.executor):
+            models[number] = renumbered(model, chunks[number])
+            progress(len(models) / len(chunks))
+        whole = joined([model for _, model in sorted(models.items())])
+        return replace(whole, modules=ChainMap(whole.modules.maps[0], modules))  # type: ignore[arg-type]
+
+
+def _build_elsewhere(recipe: Recipe, lots: StartShapes, load_kit: KitLoader, own: OwnModules) -> Model:
+    """Without the kit's modules, which are made by code and cannot be sent back."""
+    model = build_lots(recipe, lots, rules_of(recipe, load_kit), own.before(load_kit(recipe.kit, "").modules))
+    return replace(model, modules=ChainMap(model.modules.maps[0]))
 
 
 class Workbench:
@@ -27,6 +69,7 @@ class Workbench:
         recipe_of: Ints,
         modules: Mapping[str, Module],
         progress: Callable[[float], None],
+        crew: Crew | None = None,
     ) -> Model:
         programs = list(recipes.values())
         marks = np.array(
@@ -48,9 +91,11 @@ class Workbench:
         for number, (recipe, program) in enumerate(recipes.items()):
             rows = np.flatnonzero(wanted & (recipe_of == number))
             if len(rows) or not (number or parts):
-                lots = given_attributes(start.take(rows), program, recipe.attributes)
-                tell = partial(_tell, progress, done / total, len(rows) / total)
-                parts.append(renumbered(derive(program, lots, modules, recipe.start or None, tell), rows))
+                lots, tell = start.take(rows), partial(_tell, progress, done / total, len(rows) / total)
+                if crew and len(rows) > CHUNK and not _is_collective(program):
+                    parts.append(renumbered(crew.build(recipe, lots, modules, tell), rows))
+                else:
+                    parts.append(renumbered(build_lots(recipe, lots, program, modules, tell), rows))
                 done += len(rows)
         model = joined(parts) if len(parts) > 1 else replace(parts[0])
         # The programs are held, so that no other object can take their ids.

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, Keys, starts_of
+from ..arrays import Bools, Floats, Ints, Keys, ranges, starts_of
 from ..colors import TINTED, WHITE, channels, pack
 from .ragged import Rings
 
@@ -69,6 +69,20 @@ class Mesh:
             },
         )
 
+    def take(self, faces: Ints | Bools) -> "Mesh":
+        """Flat-shaded, and with only the materials that are left."""
+        corners = ranges(starts_of(self.counts)[faces], self.counts[faces])
+        used, index = np.unique(self.material_index[faces], return_inverse=True)
+        return Mesh(
+            self.points.take(self.corners[corners], axis=0),
+            np.arange(len(corners)),
+            self.counts[faces],
+            tuple(self.materials[number] for number in used),
+            index,
+            self.colors[faces],
+            {name: uvs[corners] for name, uvs in self.uv_maps.items()},
+        )
+
     def faces(self) -> Rings:
         return Rings.unlabelled(self.points[self.corners], self.counts)
 
@@ -109,9 +123,9 @@ class Instances:
         return len(self.positions)
 
     def where(self, chosen: Bools) -> "Instances":
-        if chosen.all():
-            return self
-        rows = np.flatnonzero(chosen)
+        return self if chosen.all() else self.take(np.flatnonzero(chosen))
+
+    def take(self, rows: Ints) -> "Instances":
         columns = (getattr(self, name) for name in _COLUMNS)
         return Instances(
             self.module, self.material, *(column.take(rows, axis=0) if len(column) else column for column in columns)

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ...core.palette import LIT_SHARE
 from ..nodes import Socket, rgb
 from .shader import Shader, Surface
 
@@ -59,7 +60,7 @@ def _glazed(shader: Shader, room: Socket | float, place: Socket, dice: _Dice) ->
     folds = 1 - has_curtains * (shader.math("SINE", across * 75) + 1) * 0.16
     cloth = shader.mix(has_curtains * dice.third.remap(0.55, 1), BLIND, CURTAIN) * folds
     daylight = (1 - shader.night) * (0.012 + dice.third * 0.06)
-    glow = (_lamp(shader, dice, 0.36) + shader.vector(daylight, daylight * 0.88, daylight * 0.72)) * shader.mix(
+    glow = (_lamp(shader, dice, LIT_SHARE) + shader.vector(daylight, daylight * 0.88, daylight * 0.72)) * shader.mix(
         drawn, room, folds * 0.5
     )
     color = shader.mix(drawn * (0.25 + dice.second * 0.55), PANE, cloth)

@@ -2,17 +2,12 @@
 
 from typing import NamedTuple
 
+from ...core import palette
 from ...core.countryside import BEND, BEND_LENGTHS, CROPS, FIELD_LENGTH, GOLDEN, STRIP, TURN
 from ..nodes import Input, Socket, rgb
 from ..paint import PAINT
 from .nature import grassy
 from .shader import Shader, Surface
-
-CROP_COLORS = (0x667A42, 0x5A7242, 0x8C8A54, 0x52693A, 0xA89A68, 0x748448, 0x7A6C52, 0x627A42)
-MEADOW, LUSH, HEATH, HEDGEROW, FOREST = map(rgb, (0x667A44, 0x4C6838, 0x807C54, 0x3A4E2E, 0x33482C))
-DIRT, SCREE, SAND, SNOW = map(rgb, (0x77654E, 0x8A8276, 0xB8AA8A, 0xE8ECF2))
-ROCK_DARK, ROCK_LIGHT = rgb(0x44423F), rgb(0x8C867C)
-DEEP, SHALLOW, FOAM = rgb(0x1C3C48), rgb(0x4A7468), rgb(0xD8DCD8)
 
 
 class _Layers(NamedTuple):
@@ -42,13 +37,13 @@ def _fields(shader: Shader) -> Socket:
     ramp = crop.output.node.color_ramp
     ramp.interpolation = "CONSTANT"
     ramp.elements.remove(ramp.elements[1])
-    for index, color in enumerate(CROP_COLORS):
+    for index, color in enumerate(palette.CROP_COLORS):
         element = ramp.elements.new(index / CROPS) if index else ramp.elements[0]
         element.color = (*rgb(color), 1)
     furrows = shader.math("SINE", across * 1.4) * shader.distance.remap(150, 900, 0.09, 0)
     tone = shader.scatter(shader.vector(strip, field)).remap(0, 1, 0.85, 1.15) + furrows
     verge = (abs((across / STRIP).fraction() - 0.5) > 0.482).max(abs(lengthwise.fraction() - 0.5) > 0.49)
-    return shader.mix(verge * 0.7, crop * tone, HEDGEROW)
+    return shader.mix(verge * 0.7, crop * tone, rgb(palette.HEDGEROW))
 
 
 def _layers(shader: Shader, ragged: Socket) -> tuple[_Layers, Socket]:
@@ -69,10 +64,12 @@ def _layers(shader: Shader, ragged: Socket) -> tuple[_Layers, Socket]:
 
 def _grass(shader: Shader, broad: Socket, painted: Socket) -> Socket:
     """Lush where water gathers and dry on high ground, under the fields and woods."""
-    color: Input = shader.mix((broad + _value(shader, "alpine") * 0.8).remap(0.45, 0.8), MEADOW, HEATH)
-    color = shader.mix((_value(shader, "flow") * 0.7).max(_value(shader, "sediment") * 0.4), color, LUSH) * grassy(
-        shader
+    color: Input = shader.mix(
+        (broad + _value(shader, "alpine") * 0.8).remap(0.45, 0.8), rgb(palette.MEADOW), rgb(palette.HEATH)
     )
+    color = shader.mix(
+        (_value(shader, "flow") * 0.7).max(_value(shader, "sediment") * 0.4), color, rgb(palette.LUSH)
+    ) * grassy(shader)
     farmed = _value(shader, "farm").remap(0.4, 0.6) * (1 - painted)
     return shader.mix(farmed, color, _fields(shader) * broad.remap(0.2, 0.8, 0.85, 1.15))
 
@@ -82,21 +79,25 @@ def land(shader: Shader) -> Surface:
     layers, painted = _layers(shader, (fine - 0.5) * 0.9 + (broad - 0.5) * 0.3)
     # In three dimensions and flattened, so that a cliff shows strata and not streaks.
     crags = shader.noise(shader.position * (1, 1, 2.4), 38.0, detail=6, dimensions="3D", gain=0.72)
-    dirt = shader.mix(_value(shader, "debris").remap(0.3, 1), DIRT, SCREE) * crags.remap(0.25, 0.75, 0.7, 1.25)
+    dirt = shader.mix(_value(shader, "debris").remap(0.3, 1), rgb(palette.DIRT), rgb(palette.SCREE)) * crags.remap(
+        0.25, 0.75, 0.7, 1.25
+    )
 
     color = shader.mix(layers.dirt, _grass(shader, broad, painted), dirt)
     crowns = shader.node("ShaderNodeTexVoronoi", {"Vector": shader.position, "Scale": 0.085}, voronoi_dimensions="2D")
     wooded = (_value(shader, "woods") + fine - 0.5).remap(0.42, 0.58) * (1 - painted)
-    color = shader.mix(wooded, color, crowns.remap(0.75, 0.1, 0.3, 1.7) * FOREST)
-    color = shader.mix(layers.rock, color, shader.mix(crags.remap(0.38, 0.62), ROCK_DARK, ROCK_LIGHT))
-    color = shader.mix(layers.sand, color, fine.remap(0, 1, 0.8, 1.15) * SAND)
+    color = shader.mix(wooded, color, crowns.remap(0.75, 0.1, 0.3, 1.7) * rgb(palette.FOREST))
+    color = shader.mix(
+        layers.rock, color, shader.mix(crags.remap(0.38, 0.62), rgb(palette.ROCK_DARK), rgb(palette.ROCK_LIGHT))
+    )
+    color = shader.mix(layers.sand, color, fine.remap(0, 1, 0.8, 1.15) * rgb(palette.SAND))
     level = shader.position["Normal"].xyz()[2]
     snow = (_value(shader, "alpine") + level * 0.5 + crags * 0.5).remap(1.45, 1.52) * (1 - painted)
 
     roughening = (crags["Color"] - (0.5, 0.5, 0.5)) * (layers.rock * 3.2 + layers.dirt * 0.4)
     roughening += (fine["Color"] - (0.5, 0.5, 0.5)) * (wooded * 1.6 + 0.15)
     normal = shader.math("NORMALIZE", shader.position["Normal"] + roughening)
-    return Surface(shader.mix(snow, color, SNOW), roughness=0.95, specular=0.1, normal=normal)
+    return Surface(shader.mix(snow, color, rgb(palette.SNOW)), roughness=0.95, specular=0.1, normal=normal)
 
 
 def water(shader: Shader) -> Surface:
@@ -105,7 +106,9 @@ def water(shader: Shader) -> Surface:
     gusts = shader.noise(shader.position, 260.0, detail=2)
     tilt = (ripples["Color"] - (0.5, 0.5, 0.5)) * (1, 1, 0) * gusts.remap(0.3, 0.7, 0.1, 0.3)
     depth = _value(shader, "depth")
-    color = shader.mix(shader.math("POWER", depth.remap(0.5, 7), 0.5), SHALLOW, DEEP)
+    color = shader.mix(shader.math("POWER", depth.remap(0.5, 7), 0.5), rgb(palette.SHALLOW), rgb(palette.DEEP))
     foam = (depth + (ripples - 0.5) * 1.6).remap(0.5, 0.15, 0, 0.55)
     normal = shader.math("NORMALIZE", tilt + (0, 0, 1))
-    return Surface(shader.mix(foam, color, FOAM), roughness=foam * 0.5 + 0.14, specular=0.35, normal=normal)
+    return Surface(
+        shader.mix(foam, color, rgb(palette.FOAM)), roughness=foam * 0.5 + 0.14, specular=0.35, normal=normal
+    )

@@ -1,9 +1,9 @@
 """Walls and roofs."""
 
+from ...core import palette
+from ...core.palette import COURSES
 from ..nodes import Socket, rgb
 from .shader import Shader, Surface
-
-MORTAR, FLAGS = rgb(0x9C9486), rgb(0xA09888)  # pavements have no colour of their own
 
 
 def _weathered(shader: Shader, amount: float) -> Socket:
@@ -14,12 +14,14 @@ def _weathered(shader: Shader, amount: float) -> Socket:
 
 
 def brick(shader: Shader) -> Surface:
-    unit, joint = shader.courses(shader.on_wall, 0.225, 0.075, 0.011)
-    return Surface(shader.mix(joint * 0.55, _weathered(shader, 0.25) * (0.68 + unit * 0.55), MORTAR), specular=0.2)
+    unit, joint = shader.courses(shader.on_wall, *COURSES["brick"])
+    return Surface(
+        shader.mix(joint * 0.55, _weathered(shader, 0.25) * (0.68 + unit * 0.55), rgb(palette.MORTAR)), specular=0.2
+    )
 
 
 def stone(shader: Shader) -> Surface:
-    unit, joint = shader.courses(shader.on_wall, 1.0, 0.45, 0.016)
+    unit, joint = shader.courses(shader.on_wall, *COURSES["stone"])
     return Surface(_weathered(shader, 0.22) * ((0.9 + unit * 0.2) * (1 - joint * 0.45)), roughness=0.75, specular=0.3)
 
 
@@ -32,18 +34,18 @@ def plaster(shader: Shader) -> Surface:
 
 
 def siding(shader: Shader) -> Surface:
-    _, joint = shader.courses(shader.on_wall, 40.0, 0.18, 0.025)
+    _, joint = shader.courses(shader.on_wall, *COURSES["siding"])
     return Surface(_weathered(shader, 0.1) * (1.04 - joint * 0.45), roughness=0.6)
 
 
 def tiles(shader: Shader) -> Surface:
-    unit, joint = shader.courses(shader.on_wall, 0.26, 0.33, 0.035)
+    unit, joint = shader.courses(shader.on_wall, *COURSES["tiles"])
     return Surface(_weathered(shader, 0.35) * ((0.85 + unit * 0.45) * (1 - joint * 0.55)), roughness=0.75, specular=0.3)
 
 
 def roofing(shader: Shader) -> Surface:
     """Felt in rolls, patched, with dried puddles."""
-    unit, joint = shader.courses(shader.position, 7.0, 1.6, 0.06, stagger=0.37)
+    unit, joint = shader.courses(shader.position, *COURSES["roofing"], stagger=0.37)
     stains = shader.noise(shader.position, 5.0, detail=3).remap(0.3, 0.7, 0.72, 1.15)
     return Surface(shader.color * (stains * (0.9 + unit * 0.2) * (1 - joint * 0.3)), roughness=0.9, specular=0.2)
 
@@ -65,14 +67,14 @@ def rubble(shader: Shader) -> Surface:
 
 def flagstones(shader: Shader) -> Surface:
     stains = shader.noise(shader.position, 4.0, detail=3).remap(0.3, 0.7, 0.8, 1.12)
-    color = shader.mix(shader.color.xyz()[2] > 0.99, shader.color, FLAGS)
+    color = shader.mix(shader.color.xyz()[2] > 0.99, shader.color, rgb(palette.FLAGS))
     return Surface(color * (stains * _stones(shader, shader.position * (1.4, 1.4, 0), 0.035, 0.6)), specular=0.3)
 
 
 def timber(shader: Shader) -> Surface:
     """Upright boards."""
     along, up, _ = shader.on_wall.xyz()
-    board, joint = shader.courses(shader.vector(up, along), 3.2, 0.22, 0.014, stagger=0.37)
+    board, joint = shader.courses(shader.vector(up, along), *COURSES["timber"], stagger=0.37)
     grain = shader.noise(shader.on_wall * (1, 0.05, 1), 0.04, detail=1).remap(0.2, 0.8, 0.8, 1.15)
     return Surface(
         _weathered(shader, 0.25) * (grain * (0.8 + board * 0.4) * (1 - joint * 0.6)), roughness=0.7, specular=0.25

@@ -32,14 +32,18 @@ class Shader(Graph):
     @cached_property
     def random(self) -> Socket:
         """One number from 0 to 1 an instance."""
-        on_points = (self.attribute(RANDOM)[2] + 0.5).floor()  # of a building that was taken out
-        return self.scatter(self.vector(self.attribute(RANDOM, "INSTANCER")[2] + on_points, 0.0))
+        return self.scatter(self.vector(self._number, 0.0))
+
+    @cached_property
+    def _number(self) -> Socket:
+        """In a shell, or a building that was taken out, an instance's values are on its points."""
+        return self.attribute(RANDOM, "INSTANCER")[2] + (self.attribute(RANDOM)[2] + 0.5).floor()
 
     def tile(self) -> tuple[Socket, Socket]:
         """On a stand-in for many tiles: the place within the tile's opening, and that tile's own `random`."""
-        across, _, up = self.attribute(TILES, "INSTANCER")["Vector"].xyz()
+        across, _, up = (self.attribute(TILES, "INSTANCER")["Vector"] + self.attribute(TILES)["Vector"]).xyz()
         place = (self.uv() * 0.9999 + (5e-5, 5e-5, 0)) * self.vector(across, up)
-        number = self.attribute(RANDOM, "INSTANCER")[2] + self.math("DOT_PRODUCT", place.floor(), (1, MOST_TILES, 0))
+        number = self._number + self.math("DOT_PRODUCT", place.floor(), (1, MOST_TILES, 0))
         return (place.fraction() - self.uv("Corner")) / self.uv("Extent"), self.scatter(self.vector(number, 0.0))
 
     @cached_property

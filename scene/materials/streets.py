@@ -1,14 +1,11 @@
 """Roadways with their markings, pavements, and lamps. The UV maps are described in core/roads/surfaces.py."""
 
+from ...core import palette
+from ...core.palette import COURSES, CROSSING, DASH, STOP_LINE
 from ..nodes import Socket, rgb
 from .shader import Shader, Surface
 
-ASPHALT, WHITE_PAINT, YELLOW_PAINT = rgb(0x575655), rgb(0xD2D0C8), rgb(0xC8A240)
-SLABS, KERB = rgb(0x9A958B), rgb(0xADAAA2)
-GRANITE, EARTH = rgb(0x847E76), rgb(0x9A876A)  # roads have no colour of their own
 LAMP_GLOW = (1.0, 0.6, 0.28)
-CROSSING = (0.5, 3.3)  # metres from the junction
-STOP_LINE = (4.3, 4.7)
 
 
 def _lamplit(shader: Shader, color: Socket) -> Socket:
@@ -24,7 +21,7 @@ def asphalt(shader: Shader) -> Surface:
     is_marked, is_wide, in_run, has_median = count > 0.5, count > 1.5, from_end > STOP_LINE[0], inner > 0.1
     lane_width = (outer - inner).max(1) / count.max(1)
     lane = (aside - inner) / lane_width
-    dashes = (gone / 7.5).fraction() < 0.4
+    dashes = (gone / DASH).fraction() < 0.4
     between_lanes = (abs((lane + 0.5).fraction() - 0.5) * lane_width < 0.065) * lane.between(
         is_wide.max(has_median) - 0.5, count - 0.5
     )
@@ -43,15 +40,15 @@ def asphalt(shader: Shader) -> Surface:
     patches, grain = shader.noise(shader.position, 9.0, detail=3), shader.noise(shader.position, 0.12, detail=1)
     tracks = shader.math("COSINE", lane * 12.566) * from_end.remap(0, 12, 0, 0.06)
     gutter = (half - aside).remap(0, 0.7, 0.72, 1).max(half < 1)
-    color = (patches.remap(0.3, 0.7, 0.78, 1.2) + tracks) * gutter * grain.remap(0, 1, 0.8, 1.2) * ASPHALT
+    color = (patches.remap(0.3, 0.7, 0.78, 1.2) + tracks) * gutter * grain.remap(0, 1, 0.8, 1.2) * rgb(palette.ASPHALT)
     wear = (grain + patches).remap(0.6, 1.1, 0.45, 0.95)
-    color = shader.mix(lines.max(stripes).max(stops) * wear, color, WHITE_PAINT)
-    color = shader.mix(double_line * wear, color, YELLOW_PAINT)
+    color = shader.mix(lines.max(stripes).max(stops) * wear, color, rgb(palette.WHITE_PAINT))
+    color = shader.mix(double_line * wear, color, rgb(palette.YELLOW_PAINT))
     return Surface(color, roughness=0.85, specular=0.15, glow=_lamplit(shader, color))
 
 
-def _slabs(shader: Shader, place: Socket, length: float, width: float) -> Socket:
-    unit, joint = shader.courses(place, length, width, 0.016)
+def _slabs(shader: Shader, place: Socket, kind: str) -> Socket:
+    unit, joint = shader.courses(place, *COURSES[kind])
     return (
         shader.noise(shader.position, 4.0, detail=3).remap(0.3, 0.7, 0.8, 1.1)
         * (0.88 + unit * 0.24)
@@ -61,21 +58,21 @@ def _slabs(shader: Shader, place: Socket, length: float, width: float) -> Socket
 
 def pavement(shader: Shader) -> Surface:
     from_kerb, along, _ = shader.uv().xyz()
-    tone = _slabs(shader, shader.vector(along, from_kerb - 0.22), 0.9, 0.6)
-    color = shader.mix(from_kerb < 0.22, SLABS, KERB) * tone
+    tone = _slabs(shader, shader.vector(along, from_kerb - 0.22), "pavement")
+    color = shader.mix(from_kerb < 0.22, rgb(palette.SLABS), rgb(palette.KERB)) * tone
     return Surface(color, specular=0.3, glow=_lamplit(shader, color) * 0.45)
 
 
 def paving(shader: Shader) -> Surface:
-    return Surface(shader.color * _slabs(shader, shader.position, 0.6, 0.4), specular=0.3)
+    return Surface(shader.color * _slabs(shader, shader.position, "paving"), specular=0.3)
 
 
 def setts(shader: Shader) -> Surface:
     """Small granite blocks, laid in fans."""
     x, y, _ = shader.position.xyz()
-    unit, joint = shader.courses(shader.vector(x, y + abs(shader.math("SINE", x * 2.2)) * 0.3), 0.17, 0.13, 0.02)
+    unit, joint = shader.courses(shader.vector(x, y + abs(shader.math("SINE", x * 2.2)) * 0.3), *COURSES["setts"])
     worn = shader.noise(shader.position, 5.0, detail=3).remap(0.3, 0.7, 0.78, 1.15)
-    color = shader.mix(shader.color.xyz()[2] > 0.99, shader.color, GRANITE) * (
+    color = shader.mix(shader.color.xyz()[2] > 0.99, shader.color, rgb(palette.GRANITE)) * (
         worn * (0.75 + unit * 0.6) * (1 - joint * 0.6)
     )
     return Surface(color, roughness=0.55, specular=0.4, glow=_lamplit(shader, color) * 0.6)
@@ -85,7 +82,9 @@ def track(shader: Shader) -> Surface:
     """Beaten earth and gravel, with ruts."""
     ruts = shader.math("COSINE", shader.uv().xyz()[0] * 4.2 + shader.noise(shader.position, 6.0) * 3) * 0.07
     patches, grit = shader.noise(shader.position, 3.0, detail=4), shader.noise(shader.position, 0.05, detail=1)
-    return Surface((patches.remap(0.3, 0.7, 0.8, 1.15) + ruts) * grit.remap(0.2, 0.8, 0.75, 1.2) * EARTH, specular=0.1)
+    return Surface(
+        (patches.remap(0.3, 0.7, 0.8, 1.15) + ruts) * grit.remap(0.2, 0.8, 0.75, 1.2) * rgb(palette.EARTH), specular=0.1
+    )
 
 
 def signal(shader: Shader) -> Surface:

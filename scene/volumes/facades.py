@@ -12,6 +12,7 @@ from ..ownership import TAG, WARNINGS, remove_with_parts
 
 if TYPE_CHECKING:
     from ...core.cga import Model
+    from ...core.settings import ViewSettings
 
 FACADE, MODULE = "facade", "facade module"
 MADE_FROM = "cityloom_made_from"  # on each part: a digest of all that the facade depends on, and its number of parts
@@ -39,7 +40,7 @@ def show_facade(
     earlier: list[bpy.types.Object],
     model: "Model",
     ground: float,
-    distance: float,
+    view: "ViewSettings",
     digest: str,
 ) -> list[bpy.types.Object]:
     """`ground` is the height of the model's 0 above the volume's origin."""
@@ -48,7 +49,7 @@ def show_facade(
     from ..builder import Builder
 
     modules = [part for part in bpy.data.objects if part.get(TAG) == MODULE and not part.library]
-    builder, home = Builder([*earlier, *modules], model.modules, distance, np.zeros(3)), volume.users_collection[0]
+    builder, home = Builder([*earlier, *modules], model.modules, view, np.zeros(3)), volume.users_collection[0]
     try:
         builder.mesh(f"{volume.name} walls", digest, lambda: model.mesh, home)
         builder.instances(model.instances, home, {})

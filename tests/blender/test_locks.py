@@ -129,7 +129,6 @@ def test_an_edit_that_loses_its_lot_is_reported_and_comes_back(town, place):
 
 
 def test_a_building_is_taken_out_as_a_mesh(town, place):
-    scene = bpy.context.scene
     height = town.buildings.heights[shapely.contains_xy(town.buildings.footprints, *place)][0]
     picked(place)
     bpy.ops.cityloom.take_out_building()
@@ -141,7 +140,6 @@ def test_a_building_is_taken_out_as_a_mesh(town, place):
 
 
 def test_edits_survive_saving_and_go_with_a_moved_origin(town, place, tmp_path):
-    scene = bpy.context.scene
     picked(place).cityloom.seed = 4
     generated()
     bpy.ops.cityloom.lock_building()

@@ -1,0 +1,1 @@
+"""Cities for other programs: `tiles` → `packing` → a `package`, which `formats/scenes/` writes."""

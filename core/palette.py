@@ -1,0 +1,26 @@
+"""The colours and sizes that Blender's materials and the exported textures have in common."""
+
+ASPHALT, WHITE_PAINT, YELLOW_PAINT = 0x575655, 0xD2D0C8, 0xC8A240
+SLABS, KERB, GRANITE, EARTH = 0x9A958B, 0xADAAA2, 0x847E76, 0x9A876A
+MORTAR, FLAGS = 0x9C9486, 0xA09888
+CROSSING, STOP_LINE, DASH = (0.5, 3.3), (4.3, 4.7), 7.5  # metres from the junction; and from one dash to the next
+LIT_SHARE = 0.36  # of the rooms, at night
+
+CROP_COLORS = (0x667A42, 0x5A7242, 0x8C8A54, 0x52693A, 0xA89A68, 0x748448, 0x7A6C52, 0x627A42)
+MEADOW, LUSH, HEATH, HEDGEROW, FOREST = 0x667A44, 0x4C6838, 0x807C54, 0x3A4E2E, 0x33482C
+DIRT, SCREE, SAND, SNOW = 0x77654E, 0x8A8276, 0xB8AA8A, 0xE8ECF2
+ROCK_DARK, ROCK_LIGHT = 0x44423F, 0x8C867C
+DEEP, SHALLOW, FOAM = 0x1C3C48, 0x4A7468, 0xD8DCD8
+
+# The length and the height of a brick, a slab or a board, and the width of its joints.
+COURSES = {
+    "brick": (0.225, 0.075, 0.011),
+    "stone": (1.0, 0.45, 0.016),
+    "siding": (40.0, 0.18, 0.025),
+    "tiles": (0.26, 0.33, 0.035),
+    "roofing": (7.0, 1.6, 0.06),
+    "timber": (3.2, 0.22, 0.014),
+    "pavement": (0.9, 0.6, 0.016),
+    "paving": (0.6, 0.4, 0.016),
+    "setts": (0.17, 0.13, 0.02),
+}
