@@ -11,9 +11,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from ..core import schema
 from ..core.errors import CityloomError
 from ..core.formats.files import check_output, write_text
-from ..core.settings import Picture
+from ..core.settings import ENGINES, Picture
 
 QUIET_SECONDS = 1.0  # work that fails or ends sooner prints no progress
 LIBRARY_ADVICE = (
@@ -38,6 +39,22 @@ def dimensions(text: str) -> tuple[float, float]:
 
 def file_path(text: str) -> Path:
     return Path(text).expanduser()
+
+
+def add_picture_flags(parser: argparse.ArgumentParser) -> Any:
+    picture = parser.add_argument_group("the render")
+    picture.add_argument("--engine", choices=ENGINES, default=Picture.engine, help="default: %(default)s")
+    resolution = f"{Picture.width}x{Picture.height}"
+    picture.add_argument(
+        "--resolution", type=dimensions, default=resolution, metavar="WxH", help="default: %(default)s"
+    )
+    picture.add_argument("--samples", default=Picture.samples, metavar="N", help="default: %(default)s")
+    return picture
+
+
+def picture_of(options: argparse.Namespace) -> Picture:
+    given = {name: value for name, value in vars(options).items() if name in ("view", "engine", "samples")}
+    return schema.updated(Picture(), given | dict(zip(("width", "height"), options.resolution, strict=True)))
 
 
 def check_outputs(outputs: Iterable[tuple[Path | None, tuple[str, ...]]], inputs: Iterable[str | Path]) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..core import schema
 from ..core.errors import CityloomError
 from ..core.presets import DEFAULT, load_preset, preset_names
-from ..core.settings import ENGINES, TIMES, VIEWS, Export, Landscape, Picture
+from ..core.settings import TIMES, VIEWS, Export, Landscape, Picture
 from . import common
 from .common import file_path
 from .seeds import run_seeds, seed_list
@@ -82,14 +82,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where = work.add_mutually_exclusive_group()
     where.add_argument("--workers", default=1, metavar="N", help="processes that share buildings, tiles or seeds")
     where.add_argument("--scheduler", default="", metavar="ADDRESS", help="of a Dask cluster that does so")
-    picture = parser.add_argument_group("the render")
-    picture.add_argument("--view", choices=VIEWS, default=Picture.view, help="default: %(default)s")
-    picture.add_argument("--engine", choices=ENGINES, default=Picture.engine, help="default: %(default)s")
-    resolution = f"{Picture.width}x{Picture.height}"
-    picture.add_argument(
-        "--resolution", type=common.dimensions, default=resolution, metavar="WxH", help="default: %(default)s"
+    common.add_picture_flags(parser).add_argument(
+        "--view", choices=VIEWS, default=Picture.view, help="default: %(default)s"
     )
-    picture.add_argument("--samples", default=Picture.samples, metavar="N", help="default: %(default)s")
 
 
 def run(options: argparse.Namespace) -> None:
@@ -99,11 +94,7 @@ def run(options: argparse.Namespace) -> None:
         flags |= {"map.fit": False} if options.size else {}
     changes = {**dict(options.set), **flags} | ({"view.hour": TIMES[options.time]} if options.time else {})
     settings = schema.updated(load_preset(_preset(options.preset)), changes)
-    width, height = options.resolution
-    picture = schema.updated(
-        Picture(),
-        {"view": options.view, "engine": options.engine, "width": width, "height": height, "samples": options.samples},
-    )
+    picture = common.picture_of(options)
     export = schema.updated(Export(), {name: getattr(options, name) for name in vars(Export())})
     side = schema.updated(Landscape(), {"resolution": options.terrain_resolution}).resolution
     options.workers = schema.Setting(1, "", (1, 256)).checked("--workers", options.workers)
@@ -134,7 +125,7 @@ def _preset(name: str) -> str | Path:
 
 
 def _checked_outputs(options: argparse.Namespace, inputs: list[str]) -> list[Path]:
-    outputs = [(path, SCENE_FILES) for path in options.out]
+    outputs: list[tuple[Path, tuple[str, ...]]] = [(path, SCENE_FILES) for path in options.out]
     outputs += [(options.graph, (".graphml",)), (options.map, (".png",)), (options.render, (".png",))]
     outputs += [(options.stats, (".json",)), (options.plan, (".geojson", ".json"))]
     if options.terrain:

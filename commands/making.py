@@ -4,6 +4,7 @@ import argparse
 import time
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import bpy
@@ -56,7 +57,7 @@ def make(
         output.present(scene, picture)
     city = api.City(design, stats)
     writers = [(options.plan, city.write_plan), (options.graph, city.write_graph), (options.map, city.write_map)]
-    writers.append((options.terrain, lambda path: write_landscape(design, path, side)))
+    writers.append((options.terrain, lambda path: write_landscape(design, Path(path), side)))
     for path, write in [*writers, *((path, output.save_blend) for path in blends)]:
         if path:
             write(path)

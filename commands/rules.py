@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass
 
 from ..core import schema
-from ..core.settings import SEEDS, Picture
+from ..core.settings import SEEDS
 from . import common
 from .common import file_path
 
@@ -36,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=file_path, metavar="FILE.obj", help="the geometry, with y up")
     parser.add_argument("--stats", type=file_path, metavar="FILE.json", help="timings, counts and warnings")
     parser.add_argument("--render", type=file_path, metavar="FILE.png", help="a picture of the result")
+    common.add_picture_flags(parser)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -50,8 +51,10 @@ def run(options: argparse.Namespace) -> None:
     common.check_outputs(
         [(options.out, (".obj",)), (options.stats, (".json",)), (options.render, (".png",))], [options.file]
     )
+    picture = common.picture_of(options)
     if options.render:
         common.require_blender()
+    if options.render and picture.engine == "eevee":
         common.require_opengl()
     modules, progress = library(), common.ProgressLine()
 
@@ -77,4 +80,4 @@ def run(options: argparse.Namespace) -> None:
 
         output.start_empty()
         city.show_specimens(bpy.context.scene, model, lots.outlines.points)
-        common.render(options.render, Picture())
+        common.render(options.render, picture)

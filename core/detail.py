@@ -1,8 +1,10 @@
 """Levels of detail for any module: what stands in for it, how far it is drawn, and how many instances that makes."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 from enum import IntEnum
+from functools import cache
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -16,7 +18,7 @@ LARGE, LARGE_REACH = 3.0, 1.6  # a module as large as a tree keeps its detail so
 THINNING_REACH, MOST_GROWTH = 2.5, 1.8
 COVERS = 0.85  # of its tile, for a piece that is wall
 MOST_FLAT_FACES, MOST_SHELL_FACES = 12, 400
-CELLS, STEPS = 96, 48
+CELLS, STEPS = 128, 48
 
 
 class Beyond(IntEnum):
@@ -109,7 +111,8 @@ def scales_within(
     the camera is. The viewport also has detail round `focus`."""
     if sum(len(crowd.anchors) for crowd in crowds) <= min(budgets):
         return 1.0, 1.0
-    reach = max(float(np.abs(crowd.anchors[:, :2]).max(initial=1)) for crowd in crowds)
+    # What lies further out counts as if it lay at the edge, which can only overstate.
+    reach = np.quantile(np.concatenate([np.abs(crowd.anchors[::50, :2]).ravel() for crowd in crowds]), 0.95) * 1.1 + 1
     cell, counts = 2.001 * reach / CELLS, dict[tuple[float, Beyond], Floats]()
 
     def cells(places: Floats) -> Floats:
@@ -124,8 +127,9 @@ def scales_within(
     steps = (np.abs(np.fft.fftfreq(2 * CELLS, 0.5 / CELLS)) - 1).clip(0) * cell
     gaps = np.hypot(steps, steps[:, None]) / (1 + DITHER)  # the least between any two places in two cells
 
-    def drawn(scale: float) -> Floats:
-        total = 0
+    @cache
+    def drawn(step: int) -> Floats:
+        scale, total = 2 ** (-step / 3), np.zeros((2 * CELLS, CELLS + 1), complex)
         for (distance, beyond), spectrum in spectra.items():
             share = (
                 np.minimum(1, (distance * scale / gaps.clip(1e-9)) ** 2)
@@ -135,12 +139,13 @@ def scales_within(
             total += spectrum * np.fft.rfft2(np.maximum(share, beyond == Beyond.KEPT) * 1.0)
         return np.fft.irfft2(total).ravel()
 
-    found = []
-    for budget, second in zip(budgets, (focus, None), strict=True):
-        # In steps, so that a small edit seldom changes it.
-        for step in range(STEPS):
-            own = drawn(2 ** (-step / 3))
-            if own.max() + (0 if second is None else own[cells(second)]) <= budget:
-                break
-        found.append(round(2 ** (-step / 3), 6))
-    return found[0], found[1]
+    def fitting(budget: int, second: Floats | None) -> float:
+        """In steps, so that a small edit seldom changes it."""
+
+        def fits(step: int) -> bool:
+            own = drawn(step)
+            return bool(own.max() + (0 if second is None else own[cells(second)]) <= budget)
+
+        return round(2 ** (-(0 if fits(0) else bisect_left(range(STEPS), True, key=fits)) / 3), 6)
+
+    return fitting(budgets[0], focus), fitting(budgets[1], None)

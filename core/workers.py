@@ -45,7 +45,7 @@ def _client(scheduler: str) -> Any:
     except ImportError:
         raise CityloomError("--scheduler needs Dask: pip install 'cityloom[dask]'") from None
     try:
-        return Client(scheduler, timeout=10, set_as_default=False)
+        return Client(scheduler, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call,unused-ignore]
     except (OSError, ValueError) as error:
         raise CityloomError(f"The scheduler at {scheduler} cannot be reached: {error}") from None
 

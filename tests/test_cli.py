@@ -16,7 +16,7 @@ COMMAND = ("-m", "cityloom.cli")
 def test_generate_writes_every_file_and_the_same_plan_in_any_process(tmp_path):
     outputs = ("--out", "a.blend", "--graph", "a.graphml", "--map", "a.png", "--stats", "a.json")
     for number, extra in enumerate((outputs, ())):
-        flags = ("--size", 400, "--seed", 3, "--set", "districts.green=0.2", "--plan", f"{number}.geojson", *extra)
+        flags = ("--size", 350, "--seed", 3, "--set", "districts.green=0.2", "--plan", f"{number}.geojson", *extra)
         result = python(*COMMAND, "generate", *flags, cwd=tmp_path, env={"PYTHONHASHSEED": str(number)})
         assert result.returncode == 0, result.stderr
     assert sorted(path.name for path in tmp_path.iterdir()) == [
@@ -60,9 +60,11 @@ def test_seeds_make_a_city_each_and_are_not_made_twice(tmp_path, monkeypatch, ca
 
 def test_eevee_renders_what_rules_make(tmp_path):
     (tmp_path / "red.cga").write_text('Lot --> extrude(20) color("#ff0000")')
-    result = python(*COMMAND, "rules", "red.cga", "--render", "red.png", cwd=tmp_path)
+    result = python(
+        *COMMAND, "rules", "red.cga", "--render", "red.png", "--resolution=64x36", "--samples=1", cwd=tmp_path
+    )
     assert result.returncode == 0, result.stderr
-    red, green, blue = Image.open(tmp_path / "red.png").getpixel((640, 360))
+    red, green, blue = Image.open(tmp_path / "red.png").getpixel((32, 18))
     assert red > 1.5 * max(green, blue)
 
 

@@ -71,7 +71,7 @@ def test_every_module_is_used():
                 )
                 assert model.warnings == ()
                 used |= {table.module for table in model.instances}
-    assert set(library()) - used == {"steps"}  # which only a slope needs
+    assert set(library()) - used == {"steps", "roof.onion", "roof.barrel"}  # which only a slope or a map needs
 
 
 @pytest.mark.parametrize("name", FACADE_PIECES)

@@ -65,7 +65,7 @@ NEEDS |= {f"bridges.{name}": RIDGE for name in ("highest_fill", "deepest_cut")}
 NEEDS["population.settlements"] = {"population.radius": 0.3}
 NEEDS |= {f"buildings.{name}": {"buildings.rules": "box.cga"} for name in ("style", "attributes")}
 NEEDS |= {key: {"map.file": "map.osm"} for key in KEYS if key.startswith("map.") and key != "map.file"}
-NEEDS |= {"buildings.kit": {"buildings.rules": ""}}
+NEEDS |= {key: {"buildings.rules": ""} for key in ("buildings.kit", "districts.commercial")}
 VALUES = {
     "map.file": "map.osm",
     "map.more_files": "more.osm",

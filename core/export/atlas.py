@@ -46,7 +46,7 @@ def _front(module: Module, wardrobe: Wardrobe, side: int) -> _Front:
     shine = np.array([(*shine_of(name), name in (*PANES, *MIRRORS, "paper")) for name in names])
     columns = np.c_[colors * ~is_tinted, colors * is_tinted, shine].astype(np.float32)[np.asarray(seen)]
     shrunk = [Image.fromarray(columns[..., n].copy()).resize((side, side), Image.Resampling.BOX) for n in range(9)]
-    return _Front(*np.split(np.stack(shrunk, axis=-1), 3, axis=-1))
+    return _Front(*np.split(np.stack([np.asarray(own) for own in shrunk], axis=-1), 3, axis=-1))
 
 
 def baked_facades(

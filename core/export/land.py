@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import palette
+from .. import keyed, palette
 from ..arrays import Bools, Floats, smoothstep, unit, with_height
 from ..colors import linear_rgba, srgb_levels
 from ..countryside import crops_at
 from ..design import Draft
 from ..geometry.grid import Grid
+from ..noise import fractal_noise
 from ..terrain.meshes import HIDDEN_BED
 from .package import Geometry, Look, Texture, y_up
 
@@ -33,8 +34,9 @@ def land_of(draft: Draft) -> Land:
     rise = grid.gradient()
     normals = unit(np.stack([-rise.real, -rise.imag, np.ones(rise.shape)], axis=-1))
     steepness, alpine = 1 - normals[..., 2], cover.alpine[0].values
+    broad, patches = (fractal_noise(keyed.key_of("land", size), grid.axis, size, 2) for size in (320.0, 30.0))
     layers = [
-        (palette.HEATH, smoothstep(0.45, 0.8, 0.5 + alpine * 0.8)),
+        (palette.HEATH, smoothstep(0.45, 0.8, 0.5 + broad * 0.1 + alpine * 0.8)),
         (palette.LUSH, np.maximum(masks.flow * 0.7, masks.sediment * 0.4)),
         (palette.DIRT, smoothstep(0.5, 0.85, masks.debris * 0.55 + steepness * 1.1 + alpine * 0.7)),
         (palette.FOREST, cover.woods[0].values),
@@ -45,6 +47,7 @@ def land_of(draft: Draft) -> Land:
     colors = linear_rgba(palette.MEADOW)[:3]
     for color, share in layers:
         colors = colors + (linear_rgba(color)[:3] - colors) * share[..., None]
+    colors = colors * (0.95 + 0.07 * patches[..., None])
     shows = draft.terrain.above_water[0].values > -HIDDEN_BED
     cells = (shows[1:, 1:] | shows[:-1, 1:] | shows[1:, :-1] | shows[:-1, :-1]) & ~draft.ground.holes
     return Land(grid.axis[[0, 0]], grid.cell, grid.values, normals, cells, colors, cover.farm[0].values)

@@ -132,7 +132,7 @@ class Wardrobe:
             material.removeprefix(TEXTURED) if material.startswith(TEXTURED) else self.own.get(material, ((), ""))[1]
         )
         label = plain_name(Path(picture).stem if picture else material)
-        label += f"_{keyed.key_of(material) % 65536:04x}" * bool(picture or material in self.own)
+        label += f"_{int(keyed.key_of(material)) % 65536:04x}" * bool(picture or material in self.own)
         name, linear = f"{label}_{color:06x}{'_lit' * is_lit}", self.mean_color(material, linear_rgba(color)[:3])
         glow = (
             linear

@@ -1,5 +1,7 @@
 """The road markings as thin faces, since no other program has the material that draws them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..arrays import Floats, expand
@@ -21,9 +23,11 @@ def markings_on(roads: Mesh) -> Mesh:
     (right, start), (left, end) = uvs[:, 0].T, uvs[:, 2].T
     (half, to_go), (inner, outer), (count, parking) = street[:, 0].T, lanes[:, 0].T, marks[:, 0].T
     total, every = start + to_go, np.arange(len(corners))
-    boxes: list[tuple[Floats, ...]] = []  # the section, from and to across it and along it, and the colour
+    boxes: list[Sequence[Floats]] = []  # the section, from and to across it and along it, and the colour
 
-    def add(rows: Floats, aside: tuple[Floats, Floats], gone: tuple[Floats, Floats], color: int = WHITE_PAINT) -> None:
+    def add(
+        rows: Floats, aside: Sequence[Floats | float], gone: Sequence[Floats | float], color: int = WHITE_PAINT
+    ) -> None:
         boxes.append(np.broadcast_arrays(rows, *aside, *gone, color))
 
     run = STOP_LINE[0], total - STOP_LINE[0]

@@ -13,7 +13,7 @@ from ..geometry.ragged import Rings
 from .looks import period_of
 from .package import Geometry, y_up
 
-COLOR_STEP = 9  # levels of 255 within which colours share a material
+COLOR_STEP = 5  # levels of 255 within which colours share a material
 
 
 def coarse(colors: Ints) -> Ints:

@@ -36,7 +36,7 @@ class Frame(NamedTuple):
         return f"{self.origin[1]:.6f}, {self.origin[0]:.6f}"
 
 
-def _in_metres(degrees: Floats, origin: Sequence[float]) -> Floats:
+def _in_metres(degrees: Floats, origin: Sequence[float] | Floats) -> Floats:
     return np.asarray(((degrees - origin + 180) % 360 - 180) * metres_per_degree(origin[1]))
 
 

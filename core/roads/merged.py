@@ -102,13 +102,13 @@ def merged_roads(graph: MappedGraph, terrain: Terrain, railways: Geometries, cir
     # Markings stay only on the sections that no other street reaches into.
     quads, street = shapely.polygons(roads.sections(graph.widths / 2)[..., :2]), roadways.run[roadways.segments]
     claims = shapely.buffer(lines, graph.widths / 2 - 0.3, cap_style="flat", quad_segs=2)
-    other, quad = shapely.STRtree(quads).query(np.where(on_ground, claims, None), "intersects")
+    other, quad = shapely.STRtree(quads).query(claims, "intersects")
     is_marked = shapely.is_valid(quads)
-    is_marked[quad[street[quad] != other]] = False
+    is_marked[quad[(street[quad] != other) & on_ground[other]]] = False
     # Nor on those that cut a bend, or that their own street comes back to.
     shapely.prepare([carriageway, paved])
     is_marked &= shapely.covers(carriageway, shapely.multipoints(roads.sections(graph.widths / 2 - 0.15)[..., :2]))
-    one, other = shapely.STRtree(quads).query(np.where(is_marked, quads, None), "intersects")
+    one, other = shapely.STRtree(quads).query(quads, "intersects")
     is_marked[one[(street[one] == street[other]) & (np.abs(one - other) > 1)]] = False
     plain = shapely.difference(carriageway, shapely.union_all(quads[is_marked & on_ground[street]]))
     return replace(roads, junctions=draped(plain, level), is_marked=is_marked | ~on_ground[street])

@@ -32,6 +32,7 @@ def test_the_levels_look_alike_at_the_switching_distance(scene, tmp_path, hour):
     pictures = {}
     for level, (detail, shell) in LEVELS.items():
         api.generate("metropolis", settings | {"view.detail_distance": detail, "view.shell_distance": shell})
+        bpy.data.collections["Props"].hide_render = True
         pictures[level] = blurred_picture(tmp_path, (70, -135, 25), (42, 10, 11), 130, is_dark=hour == 23)[2:-2]
     assert pictures["modules"].max() > 40
     assert np.abs(pictures["quads"] - pictures["modules"]).mean() < 7

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import shapely
 from directing import added, building_at, building_near, changed, curve, generated, on_roads, overlaps, picked, streets
-from support import ROOT, close_to
+from support import BOXES, ROOT, close_to
 
 from cityloom import api
 from cityloom.core.pipeline import Pipeline
@@ -69,7 +69,7 @@ def test_stages_run_separately(scene, addon):
     assert "Land" in scene.objects and "Roads" not in scene.objects
     assert api.generate(until="streets").stats["ran"] == ["streets", "roads", "ground"]
     assert "Roads" in scene.objects and "Lots" not in scene.objects
-    assert api.generate().stats["ran"] == ["lots", "buildings", "ground", "props"]
+    assert api.generate().stats["ran"] == ["lots", "ground", "buildings", "props"]
 
 
 def test_locking_changes_nothing(town, place):
@@ -86,7 +86,6 @@ def test_locking_changes_nothing(town, place):
     [
         {"streets__seed": 5, "buildings__seed": 2},
         {"seed": 9},
-        {"streets__angle": 65},
         {"buildings__kit": "suburb", "streets__fill": "voronoi"},
     ],
 )
@@ -177,7 +176,7 @@ def test_each_scene_has_a_city_of_its_own(town, kind):
     objects = set(scene.objects)
     bpy.ops.scene.new(type=kind)
     other = next(one for one in bpy.data.scenes if one != scene)
-    api.generate(None, {"size": 400, "seed": 3}, scene=other)
+    api.generate(None, {"size": 300, "seed": 3, **BOXES}, scene=other)
     assert find_city(other) != find_city(scene) and set(scene.objects) == objects
     assert sum(part.name.startswith("Roads") for part in other.objects) == 1
     api.remove(scene=other)

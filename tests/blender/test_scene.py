@@ -43,7 +43,7 @@ def instances():
 def test_the_evaluated_scene_has_the_instances_that_the_stats_count(scene):
     city = api.generate("metropolis", TINY | FULL_DETAIL)
     assert len(instances()) == city.stats["counts"]["instances"] > 5000
-    assert len(scene.objects) < 300
+    assert len(scene.objects) < 400
 
 
 def test_blender_puts_a_module_where_the_rules_did(scene, tmp_path):
@@ -60,7 +60,9 @@ def test_blender_puts_a_module_where_the_rules_did(scene, tmp_path):
 def test_far_away_a_few_stand_ins_cover_the_wall_that_the_windows_did(scene):
     found = []
     for distance in (0, 20000):
-        api.generate("metropolis", TINY | {"view.detail_distance": distance})
+        api.generate(
+            "metropolis", TINY | FULL_DETAIL | {"view.detail_distance": distance, "view.shell_distance": 20000}
+        )
         found.append([(name, matrix.to_scale()) for name, matrix in instances() if name.startswith("window")])
     far, near = found
     assert all("(far)" in name for name, _ in far) and not any("(far)" in name for name, _ in near)

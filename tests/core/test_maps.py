@@ -51,7 +51,9 @@ def test_parts_are_built_at_their_heights_with_the_rest_of_their_outline(tmp_pat
     assert np.ptp(dome[:, 2]) == pytest.approx(8, abs=0.01) and len(set(design.lots.levels)) == 1
 
 
-@pytest.mark.parametrize("shape", ["gabled", "hipped", "pyramidal", "skillion", "mansard", "dome", "flat"])
+@pytest.mark.parametrize(
+    "shape", ["gabled", "hipped", "pyramidal", "skillion", "mansard", "dome", "onion", "round", "flat"]
+)
 def test_a_roof_covers_its_footprint_and_leaves_the_courtyard_open(shape, tmp_path):
     osm = Osm()
     osm.way(box(-60, 0, -45, 10), building="yes", height=12, roof__shape=shape, roof__height=3)

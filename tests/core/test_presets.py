@@ -23,7 +23,7 @@ def test_text_is_read_as_the_type_of_its_setting():
         ("streets.densty", 1, "no setting 'streets.densty'. Did you mean 'streets.density'"),
         ("density", 1, "Did you mean 'streets.density'"),
         ("streets", 1, "no setting 'streets'"),
-        ("size", "1e9", "size must be from 300 to 8000"),
+        ("size", "1e9", "size must be from 300 to 16000"),
         ("size", "nan", "size must be a number"),
         ("size", "__import__('os')", "size must be a number"),
         ("size", None, "size must be a number"),

@@ -151,7 +151,7 @@ def write_fbx(package: Package, name: str, folder: str) -> dict[str, bytes]:
             about,
         ),
     ]
-    settings = [(name, "int", "Integer", "", own) for name, own in _AXES.items()]
+    settings: list[tuple[Any, ...]] = [(name, "int", "Integer", "", own) for name, own in _AXES.items()]
     settings += [(name, "double", "Number", "", 100.0) for name in ("UnitScaleFactor", "OriginalUnitScaleFactor")]
     counts = Counter(own.name for own in scene.objects)
     kinds = (record("ObjectType", kind, record("Count", count)) for kind, count in counts.items())

@@ -1,0 +1,33 @@
+"""`metropolis` at 2 km, at ten times that area, and with 100,000 buildings, from settings to evaluated scene."""
+
+import runpy
+import time
+from pathlib import Path
+
+import bpy
+
+from cityloom import api
+from cityloom.scene.output import start_empty
+
+LEAST = {"buildings at 9.6 km": 100_000}
+MOST = {"cost of ten times the area": 12, "peak GB by then": 6, "viewport instances": 200_000, "9.6 km, s": 60}
+peak_gigabytes = runpy.run_path(str(Path(__file__).with_name("city.py")))["peak_gigabytes"]
+
+
+def _made(size: int, seed: int) -> tuple[float, int]:
+    start_empty()
+    api.remove()
+    start = time.perf_counter()
+    counts = api.generate("metropolis", {"size": size, "seed": seed}).stats["counts"]
+    return time.perf_counter() - start, counts["buildings"]
+
+
+def measure(seed: int) -> dict[str, float]:
+    small, large = _made(2000, seed)[0], _made(6325, seed)[0]
+    figures = {"2 km, s": small, "6.3 km, s": large, "cost of ten times the area": large / small}
+    figures["peak GB by then"] = peak_gigabytes()
+    figures["viewport instances"] = sum(
+        item.is_instance for item in bpy.context.evaluated_depsgraph_get().object_instances
+    )
+    figures["9.6 km, s"], figures["buildings at 9.6 km"] = _made(9600, seed)
+    return figures | {"peak GB": peak_gigabytes()}

@@ -1,0 +1,59 @@
+"""Volumes and their graph, with real keys: dress, scale, a variation, undo, a node's value, save and reopen."""
+
+from driver import opened
+
+HELPERS = """
+import sys
+from mathutils import Euler
+from bl_ext.user_default.cityloom.operators import following
+def mesh(name, outline, top):
+    count, data = len(outline), bpy.data.meshes.new(name)
+    walls = [(n, (n + 1) % count, count + (n + 1) % count, count + n) for n in range(count)]
+    points = [(x, y, 0) for x, y in outline] + [(x, y, top(y)) for x, y in outline]
+    data.from_pydata(points, [], [*walls, range(count, 2 * count)])
+    scene.collection.objects.link(own := bpy.data.objects.new(name, data))
+    own.select_set(True)
+    window.view_layer.objects.active = own
+def windows():
+    return sum(len(part.data.vertices) for part in objects["Ell"].children if part.name.startswith("window"))
+bpy.data.batch_remove([objects["Cube"], objects["Camera"], objects["Light"]])
+scene.cityloom.view.detail_distance = 500
+mesh("Neighbour", [(30, 2), (44, 2), (44, 16), (30, 16)], lambda y: 11.5)
+mesh("Ell", [(4, 0), (30, 0), (30, 12), (14, 12), (14, 26), (0, 26), (0, 4)], lambda y: 22.5 + 0.14 * y)
+view = region.data
+view.view_location, view.view_distance = (27, 10, 11), 88
+view.view_rotation = Euler((1.2, 0, -0.45)).to_quaternion()
+bpy.ops.ed.undo_push()
+"""
+
+with opened(__doc__) as window:
+    window.do(HELPERS)
+    window.show_city_tab()
+    window.do("bpy.ops.cityloom.dress('EXEC_DEFAULT', True, ruleset='Office')")
+    dressed = window.ask("windows()")
+    window.picture("volumes")
+
+    window.press("s", "z", "2", "Return")
+    window.wait_for(f"windows() > 1.8 * {dressed}")
+    window.press("ctrl+z")
+    window.wait_for(f"windows() == {dressed}")
+    window.press("Tab", "a")
+    window.do("bpy.ops.cityloom.set_variation('EXEC_DEFAULT', True, name='plain side')")
+    window.wait_for("windows() == 0")
+    window.press("ctrl+z", "ctrl+z", "ctrl+z", "ctrl+z", "ctrl+shift+z")
+    window.wait_for(f"windows() == {dressed}")
+
+    window.do("bpy.data.node_groups['Office'].nodes['Number Attribute.001'].inputs[0].default_value = 5")
+    window.wait_for(f"0 < windows() < {dressed}")
+    edited = window.ask("windows()")
+    window.do(f"bpy.ops.wm.save_as_mainfile(filepath='{window.folder}/volumes.blend')")
+    window.do(f"bpy.ops.wm.open_mainfile(filepath='{window.folder}/volumes.blend')")
+    assert window.ask("windows()") == edited
+    window.do("objects['Ell'].scale.z = 2")
+    window.wait_for(f"windows() > 1.8 * {edited}")
+
+    window.do("bpy.ops.cityloom.dress(ruleset='Simple'); area.ui_type = 'CityloomRules'")
+    window.press("n", "Home")
+    window.picture("graph")
+    window.do("bpy.ops.cityloom.show_graph_text()")
+    assert window.ask("area.type, area.spaces[0].text.name") == ("TEXT_EDITOR", "Simple.cga")
