@@ -67,8 +67,8 @@ def read_kit(folder: Path, library: Mapping[str, Module], defaults: Mapping[str,
     given = parse_json(read_text(path, MAX_BYTES), path)
     if not isinstance(given, dict) or not isinstance(given.get("rules"), str) or "format" not in given:
         raise CityloomError(f'{path}: a kit looks like {{"format": {FORMAT}, "rules": "mine.cga"}}.')
-    if given["format"] != FORMAT:
-        raise CityloomError(f"{path}: format {given['format']} needs another Cityloom; this one reads {FORMAT}.")
+    if str(given.pop("format")) not in (str(FORMAT), f"{FORMAT}.0"):
+        raise CityloomError(f"{path}: its format needs another Cityloom; this one reads format {FORMAT}.")
     manifest = _merged(defaults, given, f"{path}: ")
     meshes: dict[str, Module] = {}
     props = {}

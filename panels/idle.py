@@ -8,6 +8,15 @@ from ..core.settings import GENERATORS, HeightmapSettings, MapSettings
 NOISE_ONLY = {"terrain.relief", "terrain.hill_size"}
 TILES_ONLY = {"terrain.tiles", "terrain.tile_size", "terrain.steepness", "terrain.levelling"}
 MADE_UP = {"terrain.seed", "terrain.biome", "terrain.roughness", "water", *NOISE_ONLY, *TILES_ONLY}
+OF_GENERATED_ROADS = (
+    "highway_width",
+    "arterial_width",
+    "street_width",
+    "lane_width",
+    "median_width",
+    "turning_circles",
+    "roundabouts",
+)
 OF_A_FILE = {f"heightmap.{member.name}" for member in fields(HeightmapSettings)} - {"heightmap.file"}
 
 
@@ -18,6 +27,8 @@ def idle_settings(settings: Any) -> set[str]:
     overruled = [
         (not own.file, {f"map.{member.name}" for member in fields(MapSettings)} - {"map.file"}),
         (own.file, MADE_UP | {"heightmap.place", "heightmap.erode"}),
+        (own.file and not settings.heightmap.file, {"erosion"}),
+        (own.file and not own.grow, {f"roads.{name}" for name in OF_GENERATED_ROADS}),
         (own.file and not own.grow, {"streets", "field", "lsystem", "voronoi", "paths", "bridges"}),
         (own.file and not own.grow and own.buildings == "real", {"lots", "districts", "land", "population"}),
         *((name not in in_use, {"field" if name == "tensor" else name}) for name in GENERATORS),

@@ -169,7 +169,7 @@ def test_a_kit_is_read_again_when_its_rules_change(own_kit):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2}, "format 2 needs another Cityloom"),
+        ({"format": 2}, "needs another Cityloom"),
         ({"rules": "gone.cga"}, "gone.cga"),
         ({"prop": {}}, "Did you mean 'props'"),
         ({"props": {"lamps": {"modules": ["lampp"]}}}, "no module 'lampp'"),

@@ -1,10 +1,12 @@
 """No setting is idle: changing any one changes the city."""
 
 import hashlib
+import re
 from functools import cache
 
 import numpy as np
 import pytest
+from extremes import combination, outcome
 from maps import Osm, box, village
 from support import BOXES, ridge_and_gorge, save_png, settings_of
 
@@ -165,3 +167,8 @@ def test_a_setting_changes_the_city(folder, monkeypatch, key):
     declared, value = next(rest for name, *rest in schema.walk(schema.updated(Settings(), base)) if name == key)
     until = next((stage for stage, groups in SHOWS_IN.items() if key.startswith(groups)), "buildings")
     assert fingerprint(until, **base | {key: another_value(key, declared, value)}) != fingerprint(until, **base)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_settings_at_their_limits_give_a_sound_city_or_say_why_not(seed):
+    assert re.match("$|There is nowhere|No street fits|Nobody lives|land.centre", outcome(combination(seed)))

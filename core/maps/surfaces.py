@@ -23,6 +23,7 @@ from .tags import is_set, measure
 from .water import inland_waters
 
 PATH_WIDTH, BALLAST, GAUGE, SLEEPER_STEP = 2.2, 4.4, 1.5, 0.9
+PIER = 36.0  # land narrower than this, with water on both sides, is paved
 YARD = 7.0  # paved round the buildings of a dense town
 LIFT = KERB_HEIGHT - 0.04
 
@@ -55,6 +56,8 @@ def lay_surfaces(place: Place, buildings: MapBuildings, roads: MergedRoads, lots
         buildings.polygons[buildings.is_dense & is_standing], YARD + 3, join_style="mitre", mitre_limit=2
     )
     yards = shapely.union_all(dense).buffer(-3, quad_segs=2).simplify(0.2).intersection(place.area)
+    water = shapely.union_all(terrain.water)
+    piers = water.buffer(PIER / 2, quad_segs=2).buffer(-PIER / 2 - 1, quad_segs=2).intersection(place.area)
     layers = [
         (along(place.shapes("rail"), BALLAST), "roofing", 0x6F675E),
         (area("square"), "flagstones", 0xA59E90),
@@ -65,6 +68,7 @@ def lay_surfaces(place: Place, buildings: MapBuildings, roads: MergedRoads, lots
         (area("sand"), "plaster", 0xCDBB94),
         (area("wood", "park", "grass", "farm"), "", 0),
         (yards, "paving", PAVING),
+        (piers, "concrete", PAVING),
         (area("waste"), "plaster", 0x8F8570),
     ]
     pads = shapely.make_valid(lots.outlines.take(~lots.is_real).to_shapely())

@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 import pytest
 import shapely
+from blockouts import geometry
 from directing import added, building_at, building_near, changed, curve, generated, on_roads, overlaps, picked, streets
 from support import BOXES, ROOT, close_to
 
@@ -202,7 +203,12 @@ def test_files_of_format_1_still_open(addon, tmp_path):
     assert load_preset(ROOT / "tests/fixtures/format-1.json").streets.density == 1.25
     bpy.ops.wm.open_mainfile(filepath=str(shutil.copy(ROOT / "tests/fixtures/format-1.blend", tmp_path)))
     roles = {part.cityloom.role for part in bpy.context.scene.objects}
-    assert len(roles) == 12
+    assert len(roles) == 13
+    shown = geometry(volume := bpy.data.objects["Block"])
+    volume.cityloom.seed += 1
+    api.dress()
+    volume.cityloom.seed -= 1
+    assert api.dress() == [] and geometry(volume) == shown and volume.cityloom.graph.name == "Office"
     design = generated(buildings__seed=77)
     tall = design.buildings.footprints[design.zoning.heights[design.buildings.footprint_lots] == 47]
     assert shapely.distance(tall, shapely.Point(60, -40)).min() < 40

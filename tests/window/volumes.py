@@ -54,6 +54,6 @@ with opened(__doc__) as window:
 
     window.do("bpy.ops.cityloom.dress(ruleset='Simple'); area.ui_type = 'CityloomRules'")
     window.press("n", "Home")
-    window.picture("graph")
+    window.picture("graph", "1000x300+160+300")
     window.do("bpy.ops.cityloom.show_graph_text()")
     assert window.ask("area.type, area.spaces[0].text.name") == ("TEXT_EDITOR", "Simple.cga")
