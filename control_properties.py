@@ -14,7 +14,7 @@ from bpy.props import (
     StringProperty,
 )
 
-from .core.edits.paint import BRUSHES
+from .core.edits.brushes import BRUSHES
 from .properties import kit_names, relative_paths
 from .scene.compat import before_module_exit
 from .scene.controls.shapes import draw_constraint

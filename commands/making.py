@@ -10,7 +10,7 @@ from typing import Any
 import bpy
 
 from .. import api, exporting, properties, workflow
-from ..core.design import Design, Draft
+from ..core.design import BARE, Design
 from ..core.formats.landscape import write_landscape
 from ..core.pipeline import Clock
 from ..core.settings import Export, Picture
@@ -38,9 +38,8 @@ def make(
         )
         assert isinstance(design, Design)
         if streams:
-            stats = city_stats(design, 0, clock) | {
-                "warnings": Draft.warnings(replace(design, lots=replace(design.lots, real=None)))
-            }
+            stats = city_stats(design, 0, clock)
+            stats["warnings"] = [warning for warning in stats["warnings"] if warning != BARE]
         else:
             stats = workflow.show(scene, request, design, clock)
             properties.show_preset(scene, options.preset)

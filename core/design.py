@@ -23,6 +23,8 @@ from .settings import Settings
 from .terrain.landscape import Terrain
 from .zoning import Zoning
 
+BARE = "No lot got a building."
+
 
 class Mapped(NamedTuple):
     """What a city has from a map."""
@@ -86,7 +88,7 @@ class Design(Draft):
 
     def skipped(self) -> Skipped:
         skipped, real = super().skipped(), self.lots.real
-        if real:
+        if real and len(self.buildings.footprints):
             bare = np.setdiff1d(
                 np.flatnonzero(self.lots.is_real), np.r_[self.buildings.footprint_lots, list(self.orders.vacated)]
             )
@@ -94,5 +96,5 @@ class Design(Draft):
         return skipped
 
     def warnings(self) -> list[str]:
-        bare = ["No lot got a building."] * (not len(self.buildings.footprints))
+        bare = [BARE] * (not len(self.buildings.footprints))
         return [*super().warnings(), *self.buildings.warnings, *bare]

@@ -5,12 +5,12 @@ import secrets
 import bpy
 
 from ..control_properties import ROLES
-from ..core.edits.paint import BRUSHES, WHITE
+from ..core.edits.brushes import BRUSHES, WHITE
 from ..core.errors import CityloomError, did_you_mean
+from ..scene.brushes import start_painting
 from ..scene.controls.objects import new_control, origin_matrix, show_only, with_role
 from ..scene.controls.shapes import add_control
 from ..scene.ownership import TAG
-from ..scene.paint import start_painting
 from .base import CityOperator, needs, to_object_mode
 
 ADDED = [

@@ -3,8 +3,8 @@
 import bpy
 
 from ..core.settings import Landscape
+from ..scene.brushes import BRUSHES, LAND, start_painting
 from ..scene.ownership import member
-from ..scene.paint import BRUSHES, LAND, start_painting
 from .base import CityOperator, needs, to_object_mode
 
 

@@ -3,6 +3,7 @@
 import bpy
 
 from ..control_properties import STREET_CLASSES, street_width
+from ..core.errors import CityloomError
 from ..scene.controls.objects import show_only, with_role
 from ..scene.ownership import TAG
 from .base import CityOperator, has_streets, needs
@@ -29,6 +30,8 @@ class CITYLOOM_OT_edit_streets(CityOperator):
         drawn, is_alone = with_role(scene, "streets"), scene.cityloom.streets.drawn == "alone"
         plan = next((part for part in drawn if WHOLE_PLAN in part and is_alone), None)
         if plan is None:
+            if not len(city.record.streets):
+                raise CityloomError("The city has no streets. Draw a curve, and use it as a street.")
             # The new edges hold what these drew. They are kept, in case the artist goes back to them.
             for part in drawn:
                 part.cityloom.role = "none"

@@ -23,12 +23,13 @@ from ..core.surfaces import ground_meshes
 from ..core.terrain.meshes import land_mesh, water_mesh
 from ..core.views import stage_city, stage_specimens
 from . import daylight, ownership
+from .brushes import LAND
 from .builder import SOURCE, CityBuilder, token_of
 from .cameras import is_untouched
 from .controls.objects import drop_unused_origin, ensure_origin
 from .controls.overlays import GUIDES, PLAN, remove_overlay
 from .ownership import TAG, find_city, is_shared, member, members, remove_city
-from .paint import LAND, PAINT, add_paint
+from .paint import PAINT, add_paint
 from .staging import LIGHTS, add_stage, keep_moved_cameras, keep_stage, lamp_bulbs
 
 

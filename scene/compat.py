@@ -12,8 +12,14 @@ EEVEE = "BLENDER_EEVEE_NEXT" if bpy.app.version < (5, 0) else "BLENDER_EEVEE"
 def before_module_exit(unregister: Callable[[], None]) -> None:
     """Blender 4 as a Python module hangs or crashes on exit if a script leaves classes registered."""
     if not bpy.app.binary_path:
-        atexit.unregister(unregister)
-        atexit.register(unregister)
+        for step in (unregister, _drop_rule_graphs):  # the last runs first
+            atexit.unregister(step)
+            atexit.register(step)
+
+
+def _drop_rule_graphs() -> None:
+    """It also hangs if they outlive their classes."""
+    bpy.data.batch_remove([tree for tree in bpy.data.node_groups if tree.type in ("CUSTOM", "UNDEFINED")])
 
 
 def shader_tree(owner: bpy.types.Material | bpy.types.World) -> bpy.types.NodeTree:

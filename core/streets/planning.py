@@ -11,8 +11,9 @@ from scipy import ndimage
 
 from .. import keyed
 from ..arrays import Bools
+from ..edits.brushes import BRUSHES
 from ..edits.inputs import UNEDITED_STREETS, DrawnStreet, StreetEdits
-from ..edits.paint import BRUSHES, UNPAINTED, Painting
+from ..edits.paint import UNPAINTED, Painting
 from ..geometry.ragged import Lines
 from ..landuse import LandUse
 from ..lsystem import LSystem

@@ -70,7 +70,7 @@ class ShownCity:
 
     def lock_street(self, location: Vector) -> bpy.types.Object:
         gaps = shapely.distance(self.record.lines, shapely.Point((self.to_city @ location)[:2])) - self.record.reaches
-        if gaps.min() > NEAR_STREET:
+        if gaps.min(initial=np.inf) > NEAR_STREET:
             raise CityloomError("There is no street there.")
         return self.street_mesh("Locked Street", "locked_streets", gaps.argmin(keepdims=True))
 

@@ -2,8 +2,11 @@ import bpy
 import numpy as np
 import pytest
 import shapely
-from directing import generated, picked
+from blockouts import select
+from directing import curve, generated, picked
 from maps import Osm, box, village
+
+from cityloom import api, workflow
 
 pytestmark = pytest.mark.usefixtures("addon")
 
@@ -41,3 +44,18 @@ def test_real_streets_and_buildings_are_edited_like_any_others(tmp_path):
     assert design.zoning.heights.tolist() == [31, 20] and not design.warnings()
     assert shapely.distance(design.roads.graph.lines.to_shapely(), shapely.Point(6, 150)).min() < 0.1
     assert np.bincount(design.roads.graph.column("structure")).tolist() == [4, 1]
+
+
+def test_a_map_without_streets_can_be_directed(scene, tmp_path):
+    (osm := Osm(0)).way(box(0, 0, 20, 10), building="yes")
+    bpy.ops.cityloom.import_map(filepath=str(osm.saved(tmp_path)))
+    workflow.show_plan(scene, workflow.prepare(scene, workflow.chosen_settings(scene)))
+    for refused in (lambda: bpy.ops.cityloom.lock_street(location=(0, 0, 0)), bpy.ops.cityloom.edit_streets):
+        with pytest.raises(RuntimeError, match="no street"):
+            refused()
+    picked((0, 0))
+    bpy.ops.cityloom.lock_building()
+    select(curve((-100, -20), (100, -20)))
+    bpy.ops.cityloom.use_as_streets()
+    city = api.generate()
+    assert (city.stats["counts"]["streets"], city.stats["counts"]["buildings"], city.stats["warnings"]) == (1, 1, [])

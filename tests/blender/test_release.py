@@ -7,7 +7,7 @@ import re
 import bpy
 import pytest
 from blockouts import block, example
-from support import ROOT
+from support import ROOT, python
 
 import cityloom
 from cityloom import api, control_properties
@@ -125,3 +125,17 @@ def test_disabling_leaves_no_handler_timer_menu_or_property(scene):
     cityloom.unregister()
     assert traces() == before and before[1:] == ([], [])
     assert not any(map(bpy.app.timers.is_registered, (following.tick, live.tick)))
+
+
+def test_enabling_imports_no_library_and_a_script_with_a_graph_ends():
+    script = """
+import sys, bpy
+hidden = {name: sys.modules.pop(name) for name in list(sys.modules) if name.split(".")[0] == "numpy"}
+sys.modules["numpy"] = None
+import cityloom
+cityloom.register()
+sys.modules |= hidden
+bpy.ops.cityloom.new_graph()
+"""
+    result = python("-c", script)
+    assert result.returncode == 0 and "Not freed" not in result.stdout, result.stderr

@@ -97,7 +97,9 @@ class _Document:
             attributes = dict(
                 zip(("TRANSLATION", "ROTATION", "SCALE"), map(self.accessor, node.placements), strict=True)
             )
-            item["extensions"], self.lists["extensionsUsed"] = {INSTANCING: {"attributes": attributes}}, [INSTANCING]
+            item["extensions"] = {INSTANCING: {"attributes": attributes}}
+            # Required, or a program that lacks it would show walls without their windows and say nothing.
+            self.lists["extensionsUsed"] = self.lists["extensionsRequired"] = [INSTANCING]
         return self.add("nodes", item | ({"children": children} if children else {}))
 
 
