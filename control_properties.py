@@ -142,7 +142,21 @@ def register() -> None:
         before_module_exit(unregister)
 
 
+def _drop_evaluated_graphs() -> None:
+    """Blender 4.2 crashes on freeing its evaluated copy of a graph once the nodes' classes are gone."""
+    graphs = {part: part.cityloom.graph for part in getattr(bpy.data, "objects", ()) if part.cityloom.graph}
+    for part in graphs:
+        part.cityloom.graph = None
+    for scene in bpy.data.scenes if graphs else ():
+        scene.camera = scene.camera  # which has Blender work out anew what the scene depends on
+        for layer in scene.view_layers:
+            layer.update()
+    for part, graph in graphs.items():
+        part.cityloom.graph = graph
+
+
 def unregister() -> None:
     if _Control.is_registered:  # type: ignore[attr-defined]
+        _drop_evaluated_graphs()
         del bpy.types.Object.cityloom, bpy.types.Collection.cityloom_modules
         bpy.utils.unregister_class(_Control)

@@ -29,7 +29,8 @@ def executor_for(workers: int, scheduler: str = "") -> Iterator[Executor | None]
         yield None
     else:
         names = __name__.split(".")[:-3]
-        parents = {(name := ".".join(names[: n + 1])): list(sys.modules[name].__path__) for n in range(len(names))}
+        above = [".".join(names[: n + 1]) for n in range(len(names))]
+        parents = {name: list(getattr(sys.modules[name], "__path__", ())) for name in above}
         pool = ProcessPoolExecutor(
             workers, multiprocessing.get_context("spawn"), exec, (_PARENTS, {"parents": parents})
         )

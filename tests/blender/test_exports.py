@@ -16,9 +16,10 @@ from support import ROOT
 from cityloom import api
 from cityloom.core.errors import CityloomError
 
+USD = ".usdc" if bpy.app.version >= (4, 4) else ".usda"
 IMPORTERS = {
     ".glb": lambda path: bpy.ops.import_scene.gltf(filepath=path),
-    ".usdc": lambda path: bpy.ops.wm.usd_import(filepath=path),
+    USD: lambda path: bpy.ops.wm.usd_import(filepath=path),
     ".fbx": lambda path: bpy.ops.import_scene.fbx(filepath=path),
     ".obj": lambda path: bpy.ops.wm.obj_import(filepath=path),
 }

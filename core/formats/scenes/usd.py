@@ -118,7 +118,7 @@ def check_crate() -> None:
         import pxr.Sdf  # noqa: F401
     except ImportError:
         raise CityloomError(
-            "This Blender has no USD library, which .usdc needs. Write .usda, which is the same as text."
+            "This Blender lacks the Python library for USD that .usdc needs. Write .usda, which is the same as text."
         ) from None
 
 
