@@ -144,10 +144,12 @@ def register() -> None:
 
 def _drop_evaluated_graphs() -> None:
     """Blender 4.2 crashes on freeing its evaluated copy of a graph once the nodes' classes are gone."""
-    graphs = {part: part.cityloom.graph for part in getattr(bpy.data, "objects", ()) if part.cityloom.graph}
+    if not any(tree.bl_idname == TREE for tree in getattr(bpy.data, "node_groups", ())):
+        return
+    graphs = {part: part.cityloom.graph for part in bpy.data.objects if part.cityloom.graph}
     for part in graphs:
         part.cityloom.graph = None
-    for scene in bpy.data.scenes if graphs else ():
+    for scene in bpy.data.scenes:
         scene.camera = scene.camera  # which has Blender work out anew what the scene depends on
         for layer in scene.view_layers:
             layer.update()

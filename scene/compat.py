@@ -1,6 +1,7 @@
 """What differs between the supported versions of Blender."""
 
 import atexit
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -55,3 +56,14 @@ def png_settings() -> dict[str, Any]:
     """The image settings that give an 8-bit PNG, in the order that they must be set."""
     media = {"media_type": "IMAGE"} if bpy.app.version >= (5, 0) else {}
     return {**media, "file_format": "PNG", "color_mode": "RGB", "color_depth": "8"}
+
+
+def _let_go_of_blender() -> None:
+    """The `bpy` 4.2 module never frees a property's callback, and crashes on exit if that keeps it alive."""
+    package = __name__.rsplit(".", 2)[0]
+    for module in [module for name, module in sys.modules.items() if name.partition(".")[0] == package]:
+        vars(module).clear()
+
+
+if bpy.app.version < (4, 3) and not bpy.app.binary_path:
+    atexit.register(_let_go_of_blender)

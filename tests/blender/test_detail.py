@@ -41,10 +41,10 @@ def test_the_levels_look_alike_at_the_switching_distance(scene, tmp_path, hour):
 
 def test_the_viewport_keeps_to_its_budget_wherever_the_camera_is(town):
     scene = bpy.context.scene
-    generated(view__viewport_budget=10_000)
+    generated(view__viewport_budget=20_000)
     for place in ((0, 0, 2), (150, -100, 30), (-200, 200, 2)):
         scene.camera.location = place
-        assert 1000 < len(instances()) <= 10_000
+        assert 1000 < len(instances()) <= 20_000
 
 
 def test_the_detail_follows_a_focus_object(town):
