@@ -20,7 +20,11 @@ def before_module_exit(unregister: Callable[[], None]) -> None:
 
 def _drop_rule_graphs() -> None:
     """It also hangs if they outlive their classes."""
-    bpy.data.batch_remove([tree for tree in bpy.data.node_groups if tree.type in ("CUSTOM", "UNDEFINED")])
+    graphs = [tree for tree in bpy.data.node_groups if tree.type in ("CUSTOM", "UNDEFINED")]
+    bpy.data.batch_remove(graphs)
+    for scene in bpy.data.scenes if graphs else ():
+        for layer in scene.view_layers:
+            layer.update()  # which frees their evaluated copies
 
 
 def shader_tree(owner: bpy.types.Material | bpy.types.World) -> bpy.types.NodeTree:

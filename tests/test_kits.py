@@ -56,6 +56,7 @@ def test_a_module_has_uvs_known_materials_and_no_empty_face(name):
         assert np.abs(mesh.faces().moved_to(mesh.uv_maps["UVMap"]).areas).min() > 1e-8
 
 
+@pytest.mark.slow
 def test_every_module_is_used():
     used = {name for kit in kit_folders() for choice in load_kit(kit).props.values() for name in choice.modules}
     for kit in kit_folders():

@@ -200,6 +200,7 @@ def test_models_stand_where_painted_and_collide_with_nothing(town, group, turn):
         assert [matrix.to_scale()[:] for matrix in large] == close_to([[2, 2, 2]] * len(large), 1e-4)
 
 
+@pytest.mark.slow
 def test_a_groups_density_size_and_gap_set_how_many_there_are(group):
     counts = []
     for name, value in (("density", 1), ("gap", 14), ("size", 1.6), ("density", 0.4)):

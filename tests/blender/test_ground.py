@@ -47,6 +47,7 @@ def steep_city(request, scene):
     return design, ground, np.array(design.terrain.location)
 
 
+@pytest.mark.slow
 def test_rays_find_no_land_on_a_road_no_gap_under_a_wall_and_no_buried_door(steep_city):
     design, ground, origin = steep_city
     faces = road_footprints(design.roads)
@@ -148,6 +149,7 @@ def test_an_exr_gives_its_heights_north_up(scene, tmp_path):
 
 
 @pytest.mark.parametrize(("name", "side"), [("land.png", 1009), ("land.r16", 2017)])
+@pytest.mark.slow
 def test_an_exported_heightmap_at_its_stated_scale_is_the_scenes_land(scene, tmp_path, name, side):
     api.generate("metropolis", STEEP | {"water.level": 0.1})
     scene.cityloom.seed = 77  # not generated, so not exported

@@ -90,6 +90,7 @@ def test_locking_changes_nothing(town, place):
         {"buildings__kit": "suburb", "streets__fill": "voronoi"},
     ],
 )
+@pytest.mark.slow
 def test_a_locked_building_survives(town, place, change):
     picked(place)
     bpy.ops.cityloom.reroll_building()
@@ -115,6 +116,7 @@ def test_a_locked_area_and_street_survive(town, seed):
     assert not area.children
 
 
+@pytest.mark.slow
 def test_an_edit_that_loses_its_lot_is_reported_and_comes_back(town, place):
     marker = picked(place)
     marker.cityloom.height = 55
@@ -128,6 +130,7 @@ def test_an_edit_that_loses_its_lot_is_reported_and_comes_back(town, place):
     assert building_at(generated(), place) == before
 
 
+@pytest.mark.slow
 def test_a_building_is_taken_out_as_a_mesh(town, place):
     height = town.buildings.heights[shapely.contains_xy(town.buildings.footprints, *place)][0]
     picked(place)
@@ -172,6 +175,7 @@ def test_a_part_in_edit_mode_is_refused(town):
 
 
 @pytest.mark.parametrize("kind", ["EMPTY", "LINK_COPY", "FULL_COPY"])
+@pytest.mark.slow
 def test_each_scene_has_a_city_of_its_own(town, kind):
     scene = bpy.context.scene
     objects = set(scene.objects)

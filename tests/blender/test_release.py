@@ -135,7 +135,7 @@ sys.modules["numpy"] = None
 import cityloom
 cityloom.register()
 sys.modules |= hidden
-bpy.ops.cityloom.new_graph()
+bpy.ops.cityloom.dress(ruleset="Simple")
 """
     result = python("-c", script)
     assert result.returncode == 0 and "Not freed" not in result.stdout, result.stderr

@@ -177,6 +177,7 @@ print(sum(item.is_instance for item in bpy.context.evaluated_depsgraph_get().obj
     assert contents() == before
 
 
+@pytest.mark.slow
 def test_a_render_shows_the_city_and_leaves_the_scenes_settings(scene, tmp_path):
     api.generate("metropolis", TINY)
     before = scene.render.engine, scene.render.resolution_x, scene.camera, scene.view_settings.view_transform

@@ -57,6 +57,7 @@ def test_the_turntable_circles_the_centre_once(scene, addon):
 
 
 @pytest.mark.parametrize("preset", ["metropolis", "old-town", "highland"])
+@pytest.mark.slow
 def test_the_street_camera_and_the_walk_stand_in_a_street_and_look_along_it(scene, preset):
     roads = api.generate(preset, {"size": 600})._design.roads
     lines = roads.roadways.to_shapely()
@@ -78,6 +79,7 @@ def test_reset_puts_a_camera_back(scene, addon):
 
 
 @pytest.mark.parametrize("preset", ["metropolis", "old-town", "suburb"])
+@pytest.mark.slow
 def test_walls_and_roofs_have_no_holes(scene, preset):
     """Rays at every building, from beside it and from above, meet it near its outline."""
     bare = {f"props.{name}": 0 for name in ("tree_spacing", "woods", "fields")}

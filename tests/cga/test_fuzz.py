@@ -48,6 +48,7 @@ def steps(dice, depth):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_random_rules_run_or_are_refused(seed):
     dice, built = random.Random(seed), 0
     for _ in range(200):

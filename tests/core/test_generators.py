@@ -167,6 +167,7 @@ def test_bad_waypoints_are_explained(text, message):
 
 @pytest.mark.parametrize("main", GENERATORS)
 @pytest.mark.parametrize("fill", GENERATORS)
+@pytest.mark.slow
 def test_any_generator_fills_the_main_roads_of_any_other(main, fill):
     _, graph = streets_of(size=700, streets__main=main, streets__fill=fill)
     lines = graph.lines.to_shapely()
@@ -202,6 +203,7 @@ def test_an_old_core_inside_a_grid_inside_suburbs():
         ("suburb", (0, 0.15), (0, 0.2), (0.22, 0.38), (80, 140)),
     ],
 )
+@pytest.mark.slow
 def test_presets_have_the_figures_of_manhattan_rome_and_charlotte(preset, seed, order, four_way, dead_ends, segment):
     figures = street_figures(streets_of(preset, size=2000, seed=seed)[1].lines)
     wanted = {

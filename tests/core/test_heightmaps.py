@@ -135,6 +135,7 @@ def test_land_that_is_all_cliff_is_a_clear_error(tmp_path):
         ("montblanc_16bit.png", MONT_BLANC, 454, 4810),
     ],
 )
+@pytest.mark.slow
 def test_each_real_file_carries_a_faultless_town(tmp_path, name, settings, lowest, highest):
     city = boxes(size=900, heightmap__file=shared_file(f"data/terrain/{name}"), **settings)
     heights = city.terrain.heights[0].values + city.terrain.datum

@@ -257,6 +257,7 @@ def test_invalid_footprints_still_get_a_roof(footprint, gabled):
 
 
 @BOTH_KINDS
+@pytest.mark.slow
 def test_every_building_of_vatry_gets_a_closed_roof(gabled):
     features = json.loads(shared_file("data/osm/vatry_buildings.geojson").read_bytes())["features"]
     metres_a_degree = 111_200 * np.array([np.cos(np.radians(48.8)), 1])

@@ -70,6 +70,7 @@ def test_an_island_has_sea_all_round_and_a_gentle_beach(seed):
 
 @pytest.mark.parametrize("biome", ["noise", "mountains", "mixed"])
 @pytest.mark.parametrize("sea", [0, 0.1])
+@pytest.mark.slow
 def test_a_river_crosses_the_square_in_one_piece_and_runs_downhill(biome, sea):
     terrain = terrain_of(seed=2, terrain__biome=biome, water__level=sea, water__river=30)
     wet, surface = terrain.above_water[0].values < 0, terrain.water_levels[0]
