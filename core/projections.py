@@ -11,9 +11,12 @@ class ProjectionError(Exception):
     pass
 
 
-def reprojected(system: str, points: list[list[float]], to_degrees: bool) -> list[list[float]]:
-    """`system` is anything that pyproj takes for one, such as "EPSG:32632" or the text of a .prj file."""
-    request = {"system": system, "points": points, "to_degrees": to_degrees}
+def reprojected(system: str, points: list[list[float]], to_degrees: bool, unit: float = 1.0) -> list[list[float]]:
+    """`system` is anything that pyproj takes for one, such as "EPSG:32632" or the text of a .prj file.
+
+    A `unit` other than 1 is the metres in a unit of the projected points, in place of the system's own.
+    """
+    request = {"system": system, "points": points, "to_degrees": to_degrees, "unit": unit}
     answer = _in_another_process(request) if _has_another_proj() else _answer(request)
     if isinstance(answer, str):
         raise ProjectionError(answer[:200])
@@ -39,8 +42,11 @@ def _answer(request: dict[str, Any]) -> Any:
         return f"pyproj cannot load: {error}"
     try:
         transformer = pyproj.Transformer.from_crs(request["system"], "EPSG:4326", always_xy=True)
-        direction = "FORWARD" if request["to_degrees"] else "INVERSE"
-        return [list(point) for point in transformer.itransform(request["points"], direction=direction, errcheck=True)]
+        source, unit = pyproj.CRS(request["system"]), request["unit"]
+        scale = unit / source.axis_info[0].unit_conversion_factor if unit != 1 and source.is_projected else 1
+        before, after, direction = (scale, 1, "FORWARD") if request["to_degrees"] else (1, scale, "INVERSE")
+        points = [(x * before, y * before) for x, y, *_ in request["points"]]
+        return [[x / after, y / after] for x, y in transformer.itransform(points, direction=direction, errcheck=True)]
     except pyproj.exceptions.ProjError as error:
         return str(error)
 

@@ -38,6 +38,11 @@ class Look(NamedTuple):
     lights: Texture | None = None  # multiplies the glow
     is_cut: bool = False  # by the base texture's alpha
 
+    @property
+    def factor(self) -> tuple[float, ...]:
+        """For the formats that multiply the colour with the texture."""
+        return (1.0, 1.0, 1.0) if self.base else self.color
+
 
 @dataclass(frozen=True, eq=False)
 class Geometry:

@@ -91,9 +91,13 @@ def map_buildings(place: Place) -> MapBuildings:
         np.array([_USE_OF.get(k, ("", 0))[1] for k in kinds]),
     )
     heights, levels = numbers("height", "building:height"), numbers("building:levels", "levels", most=200)
-    heights[heights == 0], levels[levels == 0] = np.nan, np.nan
+    given = np.where(np.isnan(numbers("roof:height")), numbers("roof:levels", most=10) * 2.6, numbers("roof:height"))
+    heights[heights == 0] = np.nan
     bases, is_measured = np.array([base_of(own) for own in tags], float), ~np.isnan(heights)
     shapes = texts(_ROOF_OF.get(own.get("roof:shape", ""), "") for own in tags)
+    shapes = np.where((shapes == "") & (given > 0), "hipped", shapes)
+    is_all_roof = (levels == 0) & ~np.isin(shapes, ("", "flat"))
+    levels[(levels == 0) & ~is_all_roof] = np.nan
 
     known = np.where(np.isnan(levels), ((heights - BASE) / STOREY).clip(1), levels)
     is_ordinary = (usual == 0) & ~is_part
@@ -108,14 +112,15 @@ def map_buildings(place: Place) -> MapBuildings:
 
     # A height says nothing of the roof but that it is included.
     shapes = np.where((shapes == "") & is_measured, np.where(uses == HOUSE, "hipped", "flat"), shapes)
-    spans = 2 * shapely.length(shapely.maximum_inscribed_circle(polygons[shapes != ""], 0.5))
-    rises = np.zeros(len(ids))
-    rises[shapes != ""] = spans * [_RISES.get(shape, 0.5) for shape in shapes[shapes != ""]]
+    spans = np.zeros(len(ids))
+    spans[shapes != ""] = 2 * shapely.length(shapely.maximum_inscribed_circle(polygons[shapes != ""], 0.5))
+    rises = spans * [_RISES.get(shape, 0.5) for shape in shapes]
     rises = np.where(np.isin(shapes, ("gabled", "hipped", "mansard", "skillion")), rises.clip(0, 5), rises)
     rises = np.fmin(rises, (heights - bases) * np.where(is_part, 1, 0.4))
-    given = np.where(np.isnan(numbers("roof:height")), numbers("roof:levels", most=10) * 2.6, numbers("roof:height"))
+    pitched = np.tan(np.radians(numbers("roof:angle", most=80))) * spans / np.where(shapes == "skillion", 1, 2)
+    given = np.where(np.isnan(numbers("roof:height")) & (pitched > 0), pitched, given)
     rises = np.where((given > 0) & (shapes != "") & (shapes != "flat"), given, rises).clip(0)
-    heights = np.where(is_measured, heights, levels * STOREY + BASE + rises)
+    heights = np.where(is_measured, heights, levels * ~is_all_roof * STOREY + BASE + rises)
     bases = np.where(bases < heights, bases, 0)
     rises = np.minimum(rises, heights - bases)
     uses[(uses == BLOCK) & (heights > LOWEST_TOWER)] = TOWER

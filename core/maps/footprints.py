@@ -9,7 +9,7 @@ from ..arrays import Geometries, Ints, best_in_group
 from ..formats.maps.features import Feature, Skipped, Tags
 from ..geometry.draped import polygons_in
 from .place import Place
-from .tags import measure
+from .tags import is_set, measure
 
 STOREY = 3.1
 TOLERANCE = 0.04
@@ -47,7 +47,7 @@ def footprints_of(place: Place) -> Footprints:
         parts[number] = parts[number]._replace(tags={**{key: whole[key] for key in keys if key in whole}, **own})
     for owner, numbers in members.items():
         _, tags, shape = outlines[owner]
-        if "building:part" not in tags:
+        if not is_set(tags, "building:part"):
             outlines[owner] = Feature(outlines[owner].id, *_rest(tags, shape, [parts[n][1:] for n in numbers]))
 
     features = [*outlines, *parts]
@@ -80,18 +80,23 @@ def base_of(tags: Tags) -> float:
     return given if given >= 0 else float(np.fmax(measure(tags, "building:min_level", most=200) * STOREY, 0))
 
 
+def _top_of(tags: Tags) -> float:
+    given = measure(tags, "height", "building:height")
+    return given if given > 0 else measure(tags, "building:levels", most=200) * STOREY
+
+
 def _rest(
     tags: Tags, shape: shapely.Geometry, parts: list[tuple[Tags, shapely.Geometry]]
 ) -> tuple[Tags, shapely.Geometry]:
     """An outline's own height is that of its tallest part, so the rest of it takes its height from those by it."""
-    bases, tops = np.array([(base_of(own), measure(own, "height")) for own, _ in parts]).T
+    bases, tops = np.array([(base_of(own), _top_of(own)) for own, _ in parts]).T
     standing = shapely.union_all([part for (_, part), base in zip(parts, bases, strict=True) if base < ALOFT])
     rest = shape.difference(standing)
     if not standing.is_empty:
         rest = rest.buffer(-0.4, join_style="mitre").buffer(0.4, join_style="mitre").intersection(rest)
     rest = shapely.multipolygons(polygons_in(rest, SMALLEST_REST)) or shapely.Polygon()
     over = [base for (_, part), base in zip(parts, bases, strict=True) if base >= ALOFT and part.intersects(rest)]
-    if measure(tags, "height") >= np.fmax.reduce(tops) - 0.5 or (over and not {*_SIZES[:3]} & tags.keys()):
+    if _top_of(tags) >= np.fmax.reduce(tops) - 0.5 or (over and not {*_SIZES[:3]} & tags.keys()):
         height = min(over) if over else np.fmin.reduce(tops)
         tags = {**{key: text for key, text in tags.items() if key not in _SIZES}, "height": f"{height:.2f}"}
     return tags, rest

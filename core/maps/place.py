@@ -16,29 +16,9 @@ from .frame import LARGEST_BUILDING, Frame
 from .tags import is_set, is_underground, layer
 
 EDGE = 5.0  # that is kept free inside the square
-ROADS = frozenset(
-    [
-        "motorway",
-        "trunk",
-        "primary",
-        "secondary",
-        "tertiary",
-        "residential",
-        "unclassified",
-        "road",
-        "service",
-        "living_street",
-        "pedestrian",
-        "track",
-        "busway",
-        "raceway",
-        "motorway_link",
-        "trunk_link",
-        "primary_link",
-        "secondary_link",
-        "tertiary_link",
-    ]
-)
+_LINKED = ("motorway", "trunk", "primary", "secondary", "tertiary")
+_MINOR = ("residential", "unclassified", "road", "service", "living_street", "pedestrian", "track", "busway", "raceway")
+ROADS = frozenset((*_LINKED, *(f"{kind}_link" for kind in _LINKED), *_MINOR))
 # What each kind is tagged as, for points, lines and areas. The first that fits counts.
 _KINDS = (
     {"tree": "natural=tree", "circle": "highway=turning_circle,turning_loop,mini_roundabout"},
@@ -47,7 +27,6 @@ _KINDS = (
         "path": "highway=footway,path,cycleway,steps,bridleway",
         "rail": "railway=rail,light_rail,subway,narrow_gauge,funicular,preserved",
         "tram": "railway=tram",
-        "coast": "natural=coastline",
         "stream": "waterway=river,stream,canal,ditch,drain",
         "tree row": "natural=tree_row",
     },
@@ -128,6 +107,9 @@ def place_of(maps: Sequence[MapData], frame: Frame) -> Place:
     found = defaultdict(list)
     for number, (name, tags, _) in enumerate(features):
         kind, shape = _kind_of(tags, dimensions[number]), shapes[number]
+        if tags.get("natural") == "coastline" and dimensions[number]:  # whatever else it is
+            shore = shapely.orient_polygons(shape).boundary if dimensions[number] == 2 else shape
+            found["coast"] += [Feature(name, tags, part) for part in shapely.get_parts(shore)]
         if kind in ("building", "part"):
             faults = {
                 "as its outline is not closed": dimensions[number] < 2,
@@ -140,7 +122,7 @@ def place_of(maps: Sequence[MapData], frame: Frame) -> Place:
                 skipped[fault].append(name)
             else:
                 found[kind].append(Feature(name, tags, shape))
-        elif kind in ("coast", "water"):
+        elif kind == "water":
             found[kind].append(Feature(name, tags, shape))
         elif kind and is_near[number]:
             parts = [shape] if is_within[number] else shapely.get_parts(_clipped(shape, area))

@@ -32,6 +32,7 @@ KINDS = {
     **dict.fromkeys(("service", "track"), (StreetClass.LANE, 3.6)),
 }
 ONE_WAY = 0.62  # of that width
+FORWARD, BACKWARD = ("yes", "true", "1", "reversible", "f"), ("-1", "reverse", "t")  # the letters are shapefiles'
 BY_WALL = 1.2  # of pavement that is left
 SAME_STREET = 15.0  # metres by which an edited street may have moved, and keep its lanes and its level
 
@@ -47,7 +48,7 @@ def _read(tags: Tags) -> tuple[StreetClass, float, bool, Make]:
     kind, is_link = tags["highway"].removesuffix("_link"), tags["highway"].endswith("_link")
     street_class, width = KINDS[kind]
     is_implied = kind == "motorway" or tags.get("junction") in ("roundabout", "circular")
-    is_one_way = is_set(tags, "oneway") if "oneway" in tags else is_implied
+    is_one_way = tags["oneway"].lower() in FORWARD + BACKWARD if "oneway" in tags else is_implied
     lanes, given = int(np.fmax(measure(tags, "lanes", most=14), 0)), measure(tags, "width", "est_width", most=60)
     if lanes:
         parks = lanes > 1 and street_class in (StreetClass.STREET, StreetClass.ARTERIAL) and not is_one_way
@@ -56,16 +57,21 @@ def _read(tags: Tags) -> tuple[StreetClass, float, bool, Make]:
         width = 5.0 if is_link else width * ONE_WAY
     structure = Structure.BRIDGE if is_set(tags, "bridge") else Structure.TUNNEL * is_underground(tags)
     level = (0, max(layer(tags), 1), min(layer(tags), -1))[structure]
-    has_pavements = tags.get("sidewalk") not in ("no", "none") and kind not in ("motorway", "service", "track")
+    has_pavements = not _lacks_pavements(tags) and kind not in ("motorway", "service", "track")
     make = Make(lanes, is_one_way, structure, level, has_pavements)
     return street_class, float(np.clip(given if given > 0 else width, *DRAWN_WIDTHS)), given > 0, make
+
+
+def _lacks_pavements(tags: Tags) -> bool:
+    both = tags.get("sidewalk:both", tags.get("sidewalk"))
+    return all(tags.get(f"sidewalk:{side}", both) in ("no", "none") for side in ("left", "right"))
 
 
 def map_streets(place: Place) -> MapStreets:
     """Ways that carry on alike are one stroke. A guessed width gives way to the buildings on both sides."""
     alike = defaultdict(list)
     for _, tags, line in place.of("street"):
-        alike[_read(tags)].append(line.reverse() if tags.get("oneway") == "-1" else line)
+        alike[_read(tags)].append(line.reverse() if tags.get("oneway", "").lower() in BACKWARD else line)
     walls, strokes, makes = shapely.STRtree(place.shapes("building")), [], []
     for (street_class, width, is_given, make), ways in alike.items():
         lines = Lines.from_shapely(np.array([shapely.line_merge(shapely.multilinestrings(ways), make.is_one_way)]))

@@ -48,7 +48,7 @@ def direction(tags: Tags, key: str) -> float:
 
 
 def is_set(tags: Tags, key: str) -> bool:
-    return tags.get(key, "no") not in ("no", "false", "0")
+    return tags.get(key, "no").lower() not in ("no", "false", "0", "n", "f")
 
 
 def layer(tags: Tags) -> int:

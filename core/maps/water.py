@@ -45,19 +45,12 @@ def sea_of(place: Place) -> Geometries:
     if not place.of("coast"):
         return np.empty(0, object)
     lines = Lines.from_shapely(np.array([shapely.line_merge(shapely.multilinestrings(place.shapes("coast")), True)]))
-    gaps = norm(lines.points[lines.lasts, None] - lines.points[lines.starts])
-    gaps[np.diag(gaps) == 0], gaps[:, np.diag(gaps) == 0] = np.inf, np.inf
-    np.fill_diagonal(gaps, np.inf)
-    links = [
-        shapely.LineString(lines.points[[lines.lasts[end], lines.starts[start]]])
-        for end, start in enumerate(gaps.argmin(axis=1))
-        if gaps[end, start] < LONGEST_GAP and gaps[:, start].argmin() == end
-    ]
-    merged = shapely.line_merge(shapely.multilinestrings([*lines.to_shapely(), *links]), True)
+    merged = shapely.line_merge(shapely.multilinestrings([*lines.to_shapely(), *_gaps_in(lines, place.area)]), True)
     coasts = [
-        points if (points[0] == points[-1]).all() else np.r_[[points[0] - way], points, [points[-1] + way]]
+        points
+        if (points[0] == points[-1]).all()
+        else np.r_[[_horizon(points[::-1], place.area)], points, [_horizon(points, place.area)]]
         for points in Lines.from_shapely(np.array([merged])).split()
-        for way in [unit(points[-1] - points[0]) * OPEN_SEA * 4]
     ]
     world = shapely.box(-OPEN_SEA, -OPEN_SEA, OPEN_SEA, OPEN_SEA)
     faces = shapely.get_parts(
@@ -67,11 +60,41 @@ def sea_of(place: Place) -> Geometries:
         (lines.points[1:] + lines.points[:-1])[lines.segments] / 2,
         np.diff(lines.points, axis=0)[lines.segments],
     )
-    votes = np.zeros(len(faces))
+    # Outside its area a map has only some of the coast, which may contradict the rest.
+    is_known = shapely.intersects(
+        place.area, shapely.linestrings(np.stack([middles - steps / 2, middles + steps / 2], 1))
+    )
+    weights, votes = norm(steps) * np.where(is_known, 1, 1e-3), np.zeros(len(faces))
     for side in (-1, 1):
         step, face = shapely.STRtree(faces).query(shapely.points(middles + left_of(unit(steps)) * side * 0.2), "within")
-        votes += side * np.bincount(face, norm(steps)[step], len(faces))
+        votes += side * np.bincount(face, weights[step], len(faces))
     return np.asarray(faces[votes < 0])
+
+
+def _gaps_in(lines: Lines, area: shapely.Geometry) -> list[shapely.LineString]:
+    gaps = norm(lines.points[lines.lasts, None] - lines.points[lines.starts])
+    gaps[np.diag(gaps) == 0], gaps[:, np.diag(gaps) == 0] = np.inf, np.inf
+    np.fill_diagonal(gaps, np.inf)
+    links = (
+        shapely.LineString(lines.points[[lines.lasts[end], lines.starts[start]]])
+        for end, start in enumerate(gaps.argmin(axis=1))
+        if gaps[end, start] < LONGEST_GAP and gaps[:, start].argmin() == end
+    )
+    return [link for link in links if not _cuts(link, area)]
+
+
+def _horizon(points: Floats, area: shapely.Geometry) -> Floats:
+    """Where a coast goes from its last point: on as it has run, or else straight away from the map."""
+    end, middle = points[-1], shapely.get_coordinates(area.centroid)[0]
+    onward = end + unit(end - points[0]) * OPEN_SEA * 4
+    return np.asarray(
+        end + unit(end - middle) * OPEN_SEA * 4 if _cuts(shapely.LineString([end, onward]), area) else onward
+    )
+
+
+def _cuts(made_up: shapely.LineString, area: shapely.Geometry) -> bool:
+    """Whether it passes through the area from outside, where the map would have had it."""
+    return bool(area.intersects(made_up) and not area.intersects(made_up.boundary))
 
 
 def with_water(source: Source, place: Place, sea_level: float) -> Source:

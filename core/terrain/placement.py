@@ -37,8 +37,11 @@ def with_usable_projection(raster: Raster) -> Raster:
     if not place or place.system in ("", DEGREES):
         return raster
     try:
-        reprojected(place.system, [place.transform[:, 2].tolist()], to_degrees=True)
+        reprojected(place.system, [place.transform[:, 2].tolist()], True, place.unit)
     except ProjectionError as error:
+        if place.looks_like_degrees:
+            note = f"{raster.path}: its system of coordinates is not known, and is taken to be degrees."
+            return replace(raster, georeference=replace(place, system=DEGREES), notes=(*raster.notes, note))
         note = f"{raster.path}: {UNKNOWN_PROJECTION} ({' '.join(str(error).split())[:70]})"
         return replace(raster, georeference=replace(place, system=""), notes=(*raster.notes, note))
     return raster
@@ -110,6 +113,6 @@ def _in_degrees(raster: Raster, place: Georeference, pixels: Floats) -> Floats:
 
 def _reprojected(raster: Raster, place: Georeference, points: Floats, to_degrees: bool) -> Floats:
     try:
-        return np.array(reprojected(place.system, points.tolist(), to_degrees))
+        return np.array(reprojected(place.system, points.tolist(), to_degrees, place.unit))
     except ProjectionError as error:
         raise CityloomError(f"{raster.path}: its projection cannot be used here: {error}") from None

@@ -69,6 +69,9 @@ def test_an_hgt_tile_has_its_true_place_scale_and_heights_with_voids_filled(tmp_
     [
         # In degrees at 60° north, where a degree of longitude is 55,800 m.
         ((9.7995, 60.2005), 0.001, {1024: 2}, (10, 60), [1 / 55.8, 0]),
+        ((9.7995, 60.2005), 0.001, {2048: 4326}, (10, 60), [1 / 55.8, 0]),
+        # UTM in feet, whatever its code says.
+        ((500000 / 0.3048 - 4010, 4010), 20, {1024: 1, 3072: 32632, 3076: 9002}, (9, 0), [0.9996 / 6.096, 0]),
         # On the central meridian of UTM zone 32, whose scale there is 0.9996.
         ((500000 - 4010, 4010), 20, {1024: 1, 3072: 32632}, (9, 0), [0.9996 / 20, 0]),
         # Web Mercator at 60° north stretches distances twofold.
@@ -164,3 +167,9 @@ def test_a_world_file_gives_a_tiff_its_scale(tmp_path):
     assert slope(
         terrain_of(heightmap__file=geotiff(tmp_path / "a.tif", EAST_IS_HIGH.astype("u2"), scale=None))
     ) == close_to([0.05, 0], 1e-3)
+
+
+def test_a_geotiff_on_another_datum_lies_where_wgs_84_has_it(tmp_path):
+    # In Tokyo the old datum's latitudes are 12 seconds too small, and its longitudes 12 seconds too large.
+    path = geotiff(tmp_path / "a.tif", EAST_IS_HIGH, (139.4995, 35.9005), 0.001, {1024: 2, 2048: 4301})
+    assert terrain_of(heightmap__file=path).origin == close_to([139.7 - 12 / 3600, 35.7 + 12 / 3600], 2e-4)

@@ -10,6 +10,7 @@ from maps import HOME, Osm, box, degrees, village
 
 from cityloom.core.errors import CityloomError
 from cityloom.core.formats.maps import read_map
+from cityloom.core.geography import metres_per_degree
 from cityloom.core.maps.frame import frame_of
 from cityloom.core.maps.tags import color, measure
 from cityloom.core.projections import reprojected
@@ -59,6 +60,31 @@ def test_pbf_and_overpass_json_hold_the_same_as_xml(tmp_path):
     with_geometry = [way | {"geometry": [places[node] for node in way["nodes"]]} for way in ways]
     for elements in (with_nodes, with_geometry):
         assert contents(read(tmp_path, {"elements": elements})) == contents(clean)
+
+
+def test_overpass_xml_may_nest_points_and_centres_and_repeat_ways_bare(tmp_path):
+    def points(ring):
+        return "".join('<nd lon="{}" lat="{}"/>'.format(*point) for point in degrees(ring))
+
+    house = '<way id="1"><center lon="11.5" lat="48.1"/>' + points(box(50, 0, 60, 10)) + '<tag k="building" v="yes"/>'
+    court = (
+        f'<relation id="1"><member type="way" ref="2" role="outer">{points(box(0, 0, 30, 30))}</member>'
+        f'<member type="way" ref="3" role="inner">{points(box(10, 10, 20, 20))}</member>'
+        '<tag k="type" v="multipolygon"/><tag k="building" v="yes"/></relation>'
+    )
+    data = read(tmp_path, f'<osm version="0.6">{house}</way>{court}<way id="1"/><relation id="1"/></osm>')
+    assert square_metres(data) == pytest.approx([800, 100], abs=1)
+
+
+def square_metres(data):
+    return [shape.area * math.prod(metres_per_degree(HOME[1])) for *_, shape in data.features]
+
+
+def test_courtyards_that_share_a_wall_both_stay_open(tmp_path):
+    osm = Osm()
+    rings = box(0, 0, 60, 60), box(0, 0, 60, 60), box(10, 10, 30, 50), box(30, 10, 50, 50)
+    osm.relation(zip(map(osm.way, rings), ("outer", "outer", "inner", "inner"), strict=True), building="yes")
+    assert square_metres(read(tmp_path, osm.text())) == pytest.approx([2000], abs=2)
 
 
 def test_what_is_deleted_or_incomplete_is_counted_and_the_rest_is_read(tmp_path):

@@ -9,7 +9,13 @@ from support import face_areas, shared_file
 from cityloom.core.formats.maps import read_map
 from cityloom.core.formats.plan import write_plan
 from cityloom.core.geography import metres_per_degree
+from cityloom.core.maps.buildings import map_buildings
+from cityloom.core.maps.frame import frame_of
+from cityloom.core.maps.place import place_of
+from cityloom.core.maps.streets import map_streets
+from cityloom.core.maps.water import sea_of
 from cityloom.core.roads.surfaces import road_footprints, road_mesh
+from cityloom.core.settings import MapSettings
 
 
 def windows(design, lot):
@@ -49,6 +55,59 @@ def test_parts_are_built_at_their_heights_with_the_rest_of_their_outline(tmp_pat
     assert set(told["mapColor"]) == {"#ffffff"} and set(told["zoneUse"]) == {"church"}
     dome = model.mesh.faces().take(model.face_lots == told["mapMinHeight"].argmax()).points
     assert np.ptp(dome[:, 2]) == pytest.approx(8, abs=0.01) and len(set(design.lots.levels)) == 1
+
+
+def place_from(path):
+    maps = [read_map(path)]
+    return place_of(maps, frame_of(maps, MapSettings(), 500)[0])
+
+
+@pytest.mark.parametrize("more", [{}, {"building__part": "no"}])
+def test_an_outline_is_not_built_over_its_parts(more, tmp_path):
+    osm = Osm()
+    osm.way(box(0, 0, 60, 40), building="yes", building__levels=20, **more)
+    osm.way(box(0, 0, 20, 40), building__part="yes", building__levels=20)
+    osm.way(box(20, 0, 60, 40), building__part="yes", building__levels=3, building__min_level=1)
+    made = map_buildings(place_from(osm.saved(tmp_path)))
+    assert made.heights[shapely.contains_xy(made.polygons, 40, 20)] == pytest.approx([3.1, 10.1])
+
+
+@pytest.mark.parametrize(
+    ("tags", "rise", "height"),
+    [
+        ({"height": 20, "roof__shape": "gabled", "roof__angle": 45}, 5, 20),
+        ({"height": 20, "roof__height": 8}, 8, 20),
+        ({"building__levels": 0, "roof__shape": "gabled", "roof__height": 4}, 4, 4.8),
+    ],
+)
+def test_a_roof_rises_as_it_is_tagged(tags, rise, height, tmp_path):
+    osm = Osm()
+    osm.way(box(0, 0, 30, 10), building="yes", **tags)
+    made = map_buildings(place_from(osm.saved(tmp_path)))
+    assert [*made.attributes["mapRoofHeight"], *made.heights] == pytest.approx([rise, height], abs=0.3)
+
+
+@pytest.mark.parametrize(
+    ("tags", "make"),
+    [
+        ({"bridge": "F", "tunnel": "No", "oneway": "B"}, (False, 0, True)),
+        ({"bridge": "T", "oneway": "F", "sidewalk__left": "no"}, (True, 1, True)),
+        ({"oneway": "alternating", "sidewalk__both": "no"}, (False, 0, False)),
+    ],
+)
+def test_a_street_is_made_as_it_is_tagged(tags, make, tmp_path):
+    osm = Osm()
+    osm.way([(0, 0), (90, 0)], highway="residential", **tags)
+    (own,) = map_streets(place_from(osm.saved(tmp_path))).makes
+    assert (own.is_one_way, own.structure, own.has_pavements) == make
+
+
+def test_a_coast_that_curls_back_outside_the_area_floods_only_its_own_side(tmp_path):
+    osm = Osm()
+    # Carried on from its first point to its last, it would cross the land.
+    osm.way([(-400, -800), (-400, -100), (400, -100), (400, -300), (-200, -400)], natural="coastline", highway="path")
+    sea = shapely.union_all(sea_of(place_from(osm.saved(tmp_path)))).intersection(shapely.box(-150, -150, 150, 150))
+    assert sea.bounds == pytest.approx((-150, -150, 150, -100), abs=0.1) and sea.area == pytest.approx(15000, rel=0.01)
 
 
 @pytest.mark.parametrize(

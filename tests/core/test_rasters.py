@@ -212,3 +212,26 @@ def test_a_damaged_header_is_read_or_refused_but_never_crashes(sample):
         except CityloomError:
             refused += 1
     assert refused > 20
+
+
+@pytest.mark.parametrize(
+    ("prj", "system", "unit"), [("GEOGRAPHIC\nUnits DD", "degrees", 1), ("STATEPLANE\nUnits FEET", None, 0.3048)]
+)
+def test_a_prj_of_keywords_gives_its_units(tmp_path, prj, system, unit):
+    (tmp_path / "a.asc").write_text(GRID)
+    (tmp_path / "a.prj").write_text(f"Projection {prj}\nZunits FEET\nParameters\n")
+    raster = open_raster(tmp_path / "a.asc")
+    assert raster.overview()[0, 1] == pytest.approx(0.6096) and raster.georeference.unit == unit
+    assert (raster.georeference.system == "degrees") == bool(system)
+
+
+def test_a_geotiff_s_third_scale_counts_beside_a_vertical_system(tmp_path):
+    for keys, height in (([], 1000), ([4096, 0, 1, 5773], 150)):
+        directory = [1, 1, 0, len(keys) // 4, *keys]
+        tags = [
+            (33550, "d", 3, (1, 1, 0.1)),
+            (33922, "d", 6, (0, 0, 0, 0, 0, 50)),
+            (34735, "H", len(directory), directory),
+        ]
+        tifffile.imwrite(tmp_path / "a.tif", np.full((2, 2), 1000, "i2"), extratags=tags)
+        assert values_of(tmp_path / "a.tif") == close_to(np.full((2, 2), height), 1e-6)

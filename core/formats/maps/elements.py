@@ -1,8 +1,9 @@
 """From OpenStreetMap's nodes, ways and relations, in any order and however incomplete, to features."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -14,6 +15,7 @@ from .features import CREDIT, KEYS, Box, Feature, MapData, Skipped, Tags
 Point: TypeAlias = tuple[float, float]
 MISSING_NODES, INCOMPLETE = "as nodes are missing", "as the relation is incomplete"
 IN_PART = "in part, as nodes or members are missing"
+_RAILWAY_AREAS = ("platform", "station", "yard", "workshop", "turntable")
 _LINES = {"natural": ("coastline", "tree_row", "cliff"), "waterway": ("river", "stream", "canal", "ditch", "drain")}
 
 
@@ -44,7 +46,8 @@ def is_area(tags: Tags) -> bool:
     """Of a closed way."""
     if tags.get("area") in ("yes", "no") or "building" in tags or "building:part" in tags:
         return tags.get("area") != "no"
-    return not ("highway" in tags or "railway" in tags or any(tags.get(key) in kinds for key, kinds in _LINES.items()))
+    is_track = "railway" in tags and tags["railway"] not in _RAILWAY_AREAS
+    return not ("highway" in tags or is_track or any(tags.get(key) in kinds for key, kinds in _LINES.items()))
 
 
 def assembled(elements: Elements, bounds: list[Box]) -> MapData:
@@ -94,12 +97,11 @@ def _multipolygons(elements: Elements) -> tuple[list[Feature], set[int]]:
         if KEYS.isdisjoint(tags):
             continue
         runs = {way: elements.points_of(elements.ways[way]) for way in ways}
-        whole = {way: shapely.LineString(run) for way, run in runs.items() if len(run) > 1 and None not in run}
-        # By even and odd, since roles are often wrong or absent.
-        area = shapely.build_area(shapely.union_all(list(whole.values())))
+        whole = {way: list(filter(None, run)) for way, run in runs.items() if len(run) > 1 and None not in run}
+        area = _enclosed(whole.values())
         is_complete = len(whole) == len({way for way, _ in members})
         if not is_complete:
-            area = area.intersection(shapely.build_area(shapely.union_all([whole.get(way) for way in outer])))
+            area = area.intersection(_enclosed(whole[way] for way in outer if way in whole))
         if not area.area:
             elements.skipped[INCOMPLETE].append(name)
             continue
@@ -108,3 +110,11 @@ def _multipolygons(elements: Elements) -> tuple[list[Feature], set[int]]:
         kinds = {key: tags[key] for key in KEYS.intersection(tags)}
         taken |= {way for way in outer if {k: v for k, v in elements.ways[way].tags.items() if k in KEYS} == kinds}
     return features, taken
+
+
+def _enclosed(runs: Iterable[Sequence[Point]]) -> shapely.Geometry:
+    """By even and odd, since roles are often wrong or absent. So an edge that two rings share bounds nothing."""
+    distinct = {frozenset((min(edge), max(edge)) for edge in pairwise(run)): run for run in runs}
+    uses = Counter(edge for edges in distinct for edge in edges)
+    lines = [edge for edge, count in uses.items() if count % 2] if 2 in uses.values() else distinct.values()
+    return shapely.build_area(shapely.union_all(list(map(shapely.LineString, lines))))

@@ -12,6 +12,7 @@ MOST_NODES = 5_000_000
 HEAD = 200_000  # bytes in which the bounds are looked for
 _ATTRIBUTE = re.compile(rb"""([\w:]+)\s*=\s*["']([^"']*)""")
 _GONE = re.compile(rb"""action\s*=\s*["']delete["']""")
+_MEMBER = re.compile(rb"<member\s([^<>]*[^<>/])>(.*?)</member\s*>", re.DOTALL)
 
 
 def read_xml(data: bytes, path: Path, is_limited: bool) -> MapData:
@@ -28,7 +29,8 @@ def read_xml(data: bytes, path: Path, is_limited: bool) -> MapData:
     # osmium heeds neither JOSM's deletions, nor any bounds but the first.
     stated = re.findall(rb"<bounds?\s[^>]*", re.split(rb"<(?:node|way|relation)\s", head, maxsplit=1)[0])
     bounds = checked_bounds(list(filter(None, map(_box, stated))), path, is_limited)
-    elements = _elements(_undeleted(data) if _GONE.search(data) else data, "osm", path)
+    plain = _flattened(data) if b"</member" in data or b"<center" in data else data
+    elements = _elements(_undeleted(plain) if _GONE.search(plain) else plain, "osm", path)
     if remark := re.search(rb"<remark>\s*(runtime error[^<]*)", data[-2000:]):
         raise CityloomError(f"{path}: the server gave up on this download: {remark[1].decode().strip()}")
     return assembled(elements, bounds)
@@ -37,6 +39,20 @@ def read_xml(data: bytes, path: Path, is_limited: bool) -> MapData:
 def _undeleted(data: bytes) -> bytes:
     """With JOSM's mark of deletion spelled as osmium knows it."""
     return _GONE.sub(b'visible="false"', re.sub(rb"""\svisible\s*=\s*["']\w*["']""", b"", data))
+
+
+def _flattened(data: bytes) -> bytes:
+    """Overpass nests centres, and the points of members, where osmium refuses them. Those points become bare ways."""
+    ways = []
+
+    def lifted(member: re.Match[bytes]) -> bytes:
+        given = dict(_ATTRIBUTE.findall(member[1]))
+        if given.get(b"type") == b"way":
+            ways.append(b'<way id="%s">%s</way>' % (given.get(b"ref", b"0"), member[2]))
+        return b"<member %s/>" % member[1]
+
+    before, end, after = _MEMBER.sub(lifted, re.sub(rb"<center\s[^<>]*/>", b"", data)).rpartition(b"</osm")
+    return b"".join((before, *ways, end, after))
 
 
 def _box(element: bytes) -> list[float]:
@@ -86,12 +102,14 @@ def _elements(data: bytes, kind: str, path: Path) -> Elements:
                     elements.node_tags[item.id] = dict(item.tags)
                 if len(elements.places) > MOST_NODES:
                     raise CityloomError(f"{path}: a map may have {MOST_NODES:,} nodes. Export a smaller area.")
-            elif item.is_way():
+            # A query's second part repeats elements bare, as in `out body; >; out skel`.
+            elif item.is_way() and (len(item.tags) or item.id not in elements.ways):
                 nodes = list(item.nodes)
-                placed = nodes if nodes and nodes[0].location.valid() else []
-                own = [_degrees(node.location) if node.location.valid() else None for node in placed]
-                elements.ways[item.id] = Way([node.ref for node in nodes], dict(item.tags), own)
-            elif item.is_relation():
+                refs = [node.ref for node in nodes]
+                placed = [] if all(map(elements.places.__contains__, refs)) else [node.location for node in nodes]
+                own = [_degrees(location) if location.valid() else None for location in placed]
+                elements.ways[item.id] = Way(refs, dict(item.tags), own if any(own) else ())
+            elif item.is_relation() and len(item.tags):
                 members = [(member.ref, member.role) for member in item.members if member.type == "w"]
                 elements.relations[item.id] = Relation(members, dict(item.tags))
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:

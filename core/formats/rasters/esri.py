@@ -1,15 +1,16 @@
 """ESRI ASCII grids (.asc), with the projection from a .prj file beside them."""
 
 import math
-import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ...arrays import Floats
 from ...errors import CityloomError
-from ..files import read_text, sidecar
-from .raster import DEGREES, LARGEST_DEGREE_CELL, MAX_BYTES, Georeference, Raster, check_shape, metres_in
+from ..files import read_text
+from .prj import prj_beside
+from .raster import DEGREES, MAX_BYTES, Georeference, Raster, check_shape
 
 MAX_CELLS = 5000 * 5000
 USUAL_NODATA = -9999.0
@@ -34,15 +35,15 @@ def open_asc(path: Path) -> Raster:
         )
     west = header.get("xllcenter", header.get("xllcorner", 0) + step[0] / 2)
     north = header.get("yllcenter", header.get("yllcorner", 0) + step[1] / 2) + (rows - 1) * step[1]
-    system, notes = sidecar(path, ".prj"), []
-    if not system and max(step) < LARGEST_DEGREE_CELL and abs(west) <= 360 and abs(north) <= 90:
-        system = DEGREES
+    (system, plan_unit, unit), notes = prj_beside(path), []
+    place = replace(Georeference.north_up(west, north, step, system), unit=plan_unit)
+    if not system and place.looks_like_degrees:
+        place = replace(place, system=DEGREES)
         notes.append(f"{path}: there is no .prj file, and cells of {step[0]:g} are taken to be degrees.")
-    unit = metres_in("".join(re.findall(r'VERT.*?UNIT\["([^"]*)', system, re.DOTALL)[:1]))
     return Raster.of(
         path,
         np.where(values == header.get("nodata_value", USUAL_NODATA), np.nan, values * unit).reshape(rows, columns),
-        georeference=Georeference.north_up(west, north, step, system),
+        georeference=place,
         is_stepped=bool((values == np.rint(values)).all()),
         notes=tuple(notes),
     )

@@ -17,14 +17,15 @@ MAX_PIXELS = 8193 * 8193
 DEGREES = "degrees"
 LARGEST_DEGREE_CELL = 0.1  # where a file names no system, smaller cells are taken as degrees
 UNKNOWN_PROJECTION = "its projection is not known, so it keeps its scale but not its place, and the grid's north is up."
-METRES_IN = {"foot": 0.3048, "feet": 0.3048, "ft": 0.3048, "cm": 0.01, "centimet": 0.01, "mm": 0.001, "dm": 0.1}
+_UNITS = {("foot", "feet", "ft"): 0.3048, ("dm", "decimet"): 0.1, ("cm", "centimet"): 0.01, ("mm", "millimet"): 0.001}
 
 
 @dataclass(frozen=True, eq=False)
 class Georeference:
     """`transform @ (column, row, 1)` is where a pixel's middle lies in `system`.
 
-    That is DEGREES, a projection as pyproj names it, or empty for an unknown one of `unit` metres a unit.
+    That is DEGREES, a projection as pyproj names it, or empty for an unknown one. A `unit` other than 1 is the
+    metres in a unit, whatever the projection's own is.
     """
 
     transform: Floats
@@ -34,6 +35,10 @@ class Georeference:
     @classmethod
     def north_up(cls, west: float, north: float, step: tuple[float, float], system: str) -> "Georeference":
         return cls(np.array([[step[0], 0, west], [0, -step[1], north]]), system)
+
+    @property
+    def looks_like_degrees(self) -> bool:
+        return bool((np.abs(self.transform) <= [(LARGEST_DEGREE_CELL,) * 2 + (most,) for most in (360, 90)]).all())
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +88,7 @@ def check_shape(path: Path, rows: int, columns: int, most: int) -> None:
 
 def metres_in(unit: str) -> float:
     """Of a unit of height as files name it."""
-    return next((metres for name, metres in METRES_IN.items() if name in unit.lower()), 1.0)
+    return next((metres for names, metres in _UNITS.items() for name in names if name in unit.lower()), 1.0)
 
 
 def with_gaps(stored: Floats, nodata: float | None) -> Floats:

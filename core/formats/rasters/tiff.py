@@ -34,7 +34,7 @@ def open_tiff(path: Path) -> Raster:
     check_input(path, math.inf)
     with _opened(path) as file:
         tiff = _Tiff(path, read_tags(file, path))
-        place, (scale, offset) = georeference_of(tiff.tags) or world_file(path), heights_of(tiff.tags)
+        place, (scale, offset) = georeference_of(tiff.tags) or world_file(path), heights_of(tiff.tags, path)
         if tiff.pieces_end() > path.stat().st_size:
             raise EOFError("its pixels end past the end of the file")
         second = read_tags(file, path, second=True)

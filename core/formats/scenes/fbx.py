@@ -12,6 +12,8 @@ from .fbx_records import FILE_ID, TIME, VERSION, Id, Record, encoded, record
 from .wavefront import roughness_of
 
 _AXES = {"UpAxis": 1, "UpAxisSign": 1, "FrontAxis": 2, "FrontAxisSign": 1, "CoordAxis": 0, "CoordAxisSign": 1}
+# The first defaults to -1, which would leave a model without its mesh.
+_OF_A_MODEL = ("DefaultAttributeIndex", "int", "Integer", "", 0), ("InheritType", "enum", "", "", 1)
 
 
 def _properties(*listed: tuple[Any, ...]) -> Record:
@@ -43,7 +45,7 @@ class _Scene:
 
     def material(self, look: Look) -> Id:
         if (key := ("look", look.name)) not in self.known:
-            colors = {"DiffuseColor": look.color, "EmissiveColor": look.glow}
+            colors = {"DiffuseColor": look.factor, "EmissiveColor": look.glow}
             numbers = {
                 "Shininess": 100 * (1 - look.roughness) ** 2,
                 "ReflectionFactor": look.metallic,
@@ -98,7 +100,7 @@ class _Scene:
     def model(self, name: str, kind: str, parent: Id, *placement: list[float]) -> Id:
         names = ("Lcl Translation", "Lcl Rotation", "Lcl Scaling")
         moves = ((own, own, "", "A", *values) for own, values in zip(names, placement, strict=False))
-        number = self.add("Model", name, kind, record("Version", 232), _properties(*moves))
+        number = self.add("Model", name, kind, record("Version", 232), _properties(*_OF_A_MODEL, *moves))
         self.link(number, parent)
         return number
 
