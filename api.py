@@ -159,11 +159,11 @@ def export(
 
 def remove(*, scene: bpy.types.Scene | None = None) -> bool:
     """Remove the scene's city, and nothing of the artist's. Returns whether there was one."""
-    with workflow.working:
+    with workflow.pipeline_held():
         workflow.pipeline.forget()
     return scene_city.clear(scene or bpy.context.scene)
 
 
 def _output(path: _Path, *suffixes: str) -> Path:
-    check_output(target := workflow.absolute(path), suffixes)
+    check_output(target := properties.absolute(path), suffixes)
     return target

@@ -20,6 +20,7 @@ from .core.kit import Kit
 from .core.settings import ViewSettings
 from .core.volumes.forms import LOT_RULE, Form, Street, start_rule_for
 from .kits import library, load_kit
+from .scene.blocks import is_linked, world_of
 from .scene.controls.objects import with_role
 from .scene.library import read_library
 from .scene.ownership import TAG
@@ -76,7 +77,7 @@ def rulesets_of(controls: list[bpy.types.Object]) -> list[Ruleset | CityloomErro
     found = []
     for control in controls:
         own = control.cityloom
-        if (source := (own.graph, own.text, own.rules, own.kit)) not in known:
+        if (source := (own.graph, own.text, own.rules, own.kit, control.library)) not in known:
             try:
                 known[source] = ruleset_of(control)
             except CityloomError as error:
@@ -148,7 +149,7 @@ class Dresser:
         # Our own library's stamp differs between machines, and would make every facade stale on opening.
         files = stamps(*(path for path in (Path(program.name), *program.imported) if path != LIBRARY))
         rules = recipe.kit, recipe.text, files, recipe.attributes, recipe.start
-        shape = self._street.digest_of(form), [row[:] for row in volume.matrix_world.to_3x3()]
+        shape = self._street.digest_of(form), [row[:] for row in world_of(volume).to_3x3()]
         parts = shape, rules, self.modules.digest, own.seed, own.height, own.use, self._view
         return blake2b(repr(parts).encode(), digest_size=16).hexdigest()
 
@@ -156,11 +157,11 @@ class Dresser:
     def _view(self) -> ViewSettings:
         own = self.scene.cityloom.view
         distances = {"detail_distance": own.detail_distance, "shell_distance": own.shell_distance}
-        return ViewSettings(**distances, focus=own.focus.name if own.focus else "")
+        return ViewSettings(**distances, focus=own.focus.name_full if own.focus else "")
 
     def stale(self) -> list[bpy.types.Object]:
         shown = facades.facades_in(self.scene)
-        own = (volume for volume in self._ready if not volume.library)
+        own = (volume for volume in self._ready if not is_linked(volume))
         return [volume for volume in own if not facades.is_current(shown[volume], self._digest(volume))]
 
     def show(self, volume: bpy.types.Object, model: Model) -> None:
@@ -201,9 +202,9 @@ def _unless_error(result: Result | CityloomError) -> Result:
 def dress(scene: bpy.types.Scene, volumes: list[bpy.types.Object], settings: dict[str, object]) -> list[str]:
     """Give the objects these settings and dress them, all or none; and update the others. Returns the warnings."""
     for volume in volumes:
-        if volume.library or TAG in volume or volume.cityloom.role not in ("none", "volume"):
+        if is_linked(volume) or TAG in volume or volume.cityloom.role not in ("none", "volume"):
             raise CityloomError(f"'{volume.name}' is linked from another file, or is part of the city or its controls.")
-        if scene.objects.get(volume.name) != volume:
+        if scene not in volume.users_scene:
             raise CityloomError(f"'{volume.name}' is not in the scene.")
     before = [{key: getattr(volume.cityloom, key) for key in ("role", "seed", *settings)} for volume in volumes]
     models = {}

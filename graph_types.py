@@ -10,6 +10,7 @@ from bpy import props
 from .core import schema
 from .core.graphs.catalogue import KINDS
 from .core.graphs.model import FORMAT, GRAPH, MATERIAL, MODULE, SHAPE, Kind, label_of
+from .properties import relative_paths
 from .scene.compat import before_module_exit
 from .scene.graphs import NODE_PREFIX, SHAPE_SOCKET, TREE, set_input
 from .scene.rulesets import problem_of
@@ -139,8 +140,10 @@ def _property(key: str, declared: schema.Setting) -> Any:
         return props.EnumProperty(items=[(item, item.title(), "") for item in declared.choices], **common)
     if declared.unit in (MODULE, MATERIAL):
         return props.StringProperty(search=_module_names if declared.unit == MODULE else _material_names, **common)
+    if declared.unit == schema.FILE:
+        return props.StringProperty(subtype="FILE_PATH", **common | {"options": relative_paths()})
     if isinstance(declared.default, str):
-        return props.StringProperty(subtype="FILE_PATH" if declared.unit == schema.FILE else "NONE", **common)
+        return props.StringProperty(**common)
     makers = {bool: props.BoolProperty, int: props.IntProperty, float: props.FloatProperty}
     return makers[type(declared.default)](**dict(zip(("min", "max"), declared.limits or (), strict=False)), **common)
 

@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields, is_dataclass
 from functools import partial, reduce
+from pathlib import Path
 from typing import Any
 
 import bpy
@@ -15,6 +16,7 @@ from .core import schema
 from .core.errors import CityloomError
 from .core.presets import DEFAULT, load_preset, preset_names
 from .core.settings import FORMAT_VERSION, Settings
+from .scene.blocks import named
 from .scene.compat import before_module_exit
 
 # Blender keeps numbers in single precision. Rounding to the digits that survive makes the sidebar and the
@@ -28,6 +30,11 @@ guide_drawers: list[Callable[[bpy.types.Scene], None]] = []  # told when the gui
 
 def relative_paths() -> set[str]:
     return {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+
+
+def absolute(path: object) -> Path:
+    """Also from Blender's `//` paths, which start at the .blend file."""
+    return Path(bpy.path.abspath(str(path))).expanduser().absolute()
 
 
 def color_levels(text: str) -> list[float]:
@@ -117,7 +124,7 @@ def read(scene: bpy.types.Scene) -> Settings:
     for key, declared, _, owner, name in _slots(scene, Settings()):
         value = getattr(owner, name)
         if declared.unit in schema.DATA_BLOCKS:
-            value = value.name if value else ""
+            value = value.name_full if value else ""
         elif declared.unit == schema.COLOR:
             value = color_text(value)
         elif isinstance(value, float):
@@ -130,11 +137,14 @@ def store(scene: bpy.types.Scene, settings: Settings, keep: tuple[str, ...] = ()
     """Write every setting but those in `keep`. Defaults are written too, so a later change to one changes no file."""
     for key, declared, value, owner, name in _slots(scene, settings):
         if declared.unit in schema.DATA_BLOCKS:
-            value = (scene.objects if declared.unit == schema.OBJECT else bpy.data.collections).get(value)
+            value = named(scene.objects if declared.unit == schema.OBJECT else bpy.data.collections, str(value))
         elif declared.unit == schema.COLOR:
             value = color_levels(str(value))  # type: ignore[assignment]
         # A path relative to the .blend file stays relative.
         unchanged_path = declared.unit in (schema.FILE, schema.KIT) and bpy.path.abspath(getattr(owner, name)) == value
+        if key == "map.more_files":
+            spelled = {str(absolute(own.strip())): own.strip() for own in getattr(owner, name).split("|")}
+            value = " | ".join(spelled.get(own.strip(), own.strip()) for own in str(value).split("|"))
         if key not in keep and not unchanged_path:
             setattr(owner, name, math.radians(float(value)) if declared.unit == schema.DEGREES else value)
     scene.cityloom.format_version = FORMAT_VERSION

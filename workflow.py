@@ -1,10 +1,10 @@
 """Generating in three steps: read the scene, work without it, and show the result. The middle one may be a thread's."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import bpy
@@ -24,6 +24,7 @@ from .core.stats import city_stats
 from .core.streets.site import Site
 from .core.tensorfield import TensorStreets
 from .kits import kit_from
+from .properties import absolute
 from .scene import city as scene_city
 from .scene.controls import overlays
 from .scene.controls.objects import origin_matrix
@@ -33,6 +34,20 @@ from .scene.library import read_library
 
 pipeline = Pipeline()
 working = threading.RLock()  # held by whoever uses the pipeline
+stoppers: list[Callable[[], None]] = []  # of the work in the background
+
+
+@contextmanager
+def pipeline_held() -> Iterator[None]:
+    """Blender's thread stops the work that it would have to wait for, since that may be waiting for Blender."""
+    if not working.acquire(blocking=False):
+        for stop in stoppers if threading.current_thread() is threading.main_thread() else ():
+            stop()
+        working.acquire()
+    try:
+        yield
+    finally:
+        working.release()
 
 
 @dataclass(frozen=True)
@@ -50,11 +65,6 @@ class Request:
     @property
     def offset(self) -> Vector:
         return Vector(self.inputs.ground.location if self.inputs.ground else (0, 0, 0))
-
-
-def absolute(path: object) -> Path:
-    """Also from Blender's `//` paths, which start at the .blend file."""
-    return Path(bpy.path.abspath(str(path))).expanduser().absolute()
 
 
 def chosen_settings(
@@ -87,7 +97,7 @@ def compute(request: Request, clock: Clock, until: str = STAGES[-1]) -> Draft:
     if until not in STAGES:
         raise CityloomError(f"until must be one of {', '.join(STAGES)}, not {until!r}.")
     buildings, inputs = request.settings.buildings, replace(request.inputs, load_kit=request.kit)
-    with working:
+    with pipeline_held():
         with clock.stage("kit"):
             kit = request.kit(buildings.kit, "")
         if until == STAGES[-1]:
@@ -114,7 +124,7 @@ def remember(scene: bpy.types.Scene, settings: Settings, draft: Draft) -> None:
 
 def show_plan(scene: bpy.types.Scene, request: Request) -> None:
     """Only the streets, as flat lines over whatever city there is."""
-    with working:
+    with pipeline_held():
         _, land = pipeline.land(request.settings, Clock(), request.inputs)
         plan = pipeline.streets(request.settings, land, Clock(), request.inputs)
     overlays.show_plan(scene, plan.graph, land.ground, request.offset)
@@ -122,7 +132,7 @@ def show_plan(scene: bpy.types.Scene, request: Request) -> None:
 
 def show_guides(scene: bpy.types.Scene, request: Request) -> None:
     settings = request.settings
-    with working:
+    with pipeline_held():
         _, land = pipeline.land(settings, Clock(), request.inputs)
     site = Site(keyed.key_of(settings.seed, settings.streets.seed, "streets"), land, settings.streets, settings.roads)
     crosses = TensorStreets(site, settings.field, request.inputs.edits.streets.constraints).crosses()
@@ -131,5 +141,5 @@ def show_guides(scene: bpy.types.Scene, request: Request) -> None:
 
 def one_building(record: Record, lot: int) -> Model:
     """The model of one lot of a city, made anew from its record."""
-    with working:
+    with pipeline_held():
         return pipeline.one_building(record, lot, partial(kit_from, preferences.own_kits()), read_library())

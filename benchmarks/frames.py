@@ -13,7 +13,7 @@ MOST = {"cost of ten times the area": 2.0}
 
 def measure(seed: int) -> dict[str, float]:
     start_empty()
-    figures = {}
+    figures: dict[str, float] = {}
     with tempfile.TemporaryDirectory() as folder:
         for size in (2000, 6325):
             api.generate("metropolis", {"size": size, "seed": seed})

@@ -5,7 +5,7 @@ The generator and its libraries are imported only when an operator runs, so enab
 
 import bpy
 
-from . import city, controls, export, following, land, live, picking, presets, rules, streets, view, volumes
+from . import city, controls, export, following, land, live, picking, presets, rules, streets, undo, view, volumes
 
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
     [
@@ -15,17 +15,23 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         if name.startswith("CITYLOOM_OT_")
     ]
 )
+_HANDLERS = [
+    *(pair for module in (undo, live, following) for pair in module.HANDLERS.items()),
+    ("load_post", presets.apply_default),
+]
 
 
 def register() -> None:
     _register_classes()
+    for name, handler in _HANDLERS:
+        getattr(bpy.app.handlers, name).append(handler)
     live.register()
     following.register()
-    bpy.app.handlers.load_post.append(presets.apply_default)
 
 
 def unregister() -> None:
-    bpy.app.handlers.load_post.remove(presets.apply_default)
+    for name, handler in _HANDLERS:
+        getattr(bpy.app.handlers, name).remove(handler)
     following.unregister()
     live.unregister()
     _unregister_classes()

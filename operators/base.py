@@ -3,6 +3,7 @@
 import bpy
 
 from ..core.errors import CityloomError
+from ..scene.blocks import is_linked
 from ..scene.ownership import RECORD, find_city
 
 
@@ -40,7 +41,7 @@ def has_streets(operator: type[bpy.types.Operator], context: bpy.types.Context) 
 
 def has_active(operator: type[bpy.types.Operator], context: bpy.types.Context, role: str, advice: str) -> bool:
     active = context.view_layer.objects.active
-    return needs(operator, active and active.cityloom.role == role and not active.library, advice)
+    return needs(operator, active and active.cityloom.role == role and not is_linked(active), advice)
 
 
 def to_object_mode(context: bpy.types.Context) -> None:

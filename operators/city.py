@@ -62,7 +62,8 @@ class _Generating(bpy.types.Operator):
 
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         job = self._job
-        if event.type == "ESC" or job.is_stopped or context.scene.session_uid != self._scene:
+        is_escape = event.type == "ESC" and event.value == "PRESS"
+        if is_escape or job.is_stopped or context.scene.session_uid != self._scene:
             self.cancel(context)
             self.report({"INFO"}, "Stopped. The city is as it was")
             return {"CANCELLED"}

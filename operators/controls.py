@@ -98,7 +98,7 @@ class CITYLOOM_OT_paint(CityOperator):
         to_object_mode(context)
         stop_job()
         request = workflow.prepare(scene, workflow.chosen_settings(scene))
-        with workflow.working:
+        with workflow.pipeline_held():
             terrain = workflow.pipeline.terrain(request.settings, Clock(), request.inputs)
         if group:
             # A copy of a group shares its layer's name, and gets one of its own here.

@@ -1,5 +1,7 @@
 """Exporting the city."""
 
+from pathlib import Path
+
 import bpy
 
 from .. import properties
@@ -48,13 +50,18 @@ class CITYLOOM_OT_export(CityOperator):
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def run(self, context: bpy.types.Context) -> None:
-        from pathlib import Path
+    def check(self, context: bpy.types.Context) -> bool:
+        """Completes the name while the browser is open, so that it can warn of a file that has it."""
+        is_bare = Path(self.filepath).name and not Path(self.filepath).suffix and self.filepath[-1] not in "/\\"
+        self.filepath += self.format * bool(is_bare)
+        return bool(is_bare)
 
+    def run(self, context: bpy.types.Context) -> None:
         from .. import api
 
         to_object_mode(context)
-        path = self.filepath + self.format * (not Path(self.filepath).suffix)
+        self.check(context)
+        path = self.filepath
         for warning in api.export(path, **{name: getattr(self, name) for name in vars(Export())}, scene=context.scene):
             self.report({"WARNING"}, warning)
         self.report({"INFO"}, f"Wrote {path}")

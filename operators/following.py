@@ -17,6 +17,7 @@ from ..scene.graphs import TREE
 from ..scene.ownership import TAG
 from ..scene.volumes.facades import FACADE
 from . import live
+from .undo import unrecorded
 
 if TYPE_CHECKING:
     from ..dressing import Memory
@@ -113,7 +114,8 @@ def _follow(scene: bpy.types.Scene, ruled: list[bpy.types.Object], graphs: list[
             memory.forms.pop(number, None)
         state.moved.clear()
         try:
-            state.is_dirty = dressing.Dresser(scene, memory).catch_up(STINT)
+            with unrecorded():
+                state.is_dirty = dressing.Dresser(scene, memory).catch_up(STINT)
         except CityloomError as error:
             state.is_dirty, memory.problems = False, {part.session_uid: error for part in ruled}
         scene.view_layers[0].update()  # now, while its own changes are not taken for the artist's
@@ -126,7 +128,7 @@ def _follow(scene: bpy.types.Scene, ruled: list[bpy.types.Object], graphs: list[
     return state.is_dirty
 
 
-_HANDLERS = {
+HANDLERS = {
     "depsgraph_update_post": _on_change,
     "undo_post": _start_afresh,
     "redo_post": _start_afresh,
@@ -136,14 +138,10 @@ _HANDLERS = {
 
 def register() -> None:
     graph_types.watchers.append(wake)
-    for name, handler in _HANDLERS.items():
-        getattr(bpy.app.handlers, name).append(handler)
     _on_load()
 
 
 def unregister() -> None:
     graph_types.watchers.remove(wake)
-    for name, handler in _HANDLERS.items():
-        getattr(bpy.app.handlers, name).remove(handler)
     if bpy.app.timers.is_registered(tick):
         bpy.app.timers.unregister(tick)

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from ..core.design import Draft
     from ..workflow import Request
 
+THREAD = "Cityloom"
+
 
 class _Stopped(BaseException):
     """Not an Exception, so that nothing on the way takes it for a fault."""
@@ -24,6 +26,7 @@ class Job:
     running: "Job | None" = None
 
     def __init__(self, request: "Request", until: str = STAGES[-1]) -> None:
+        from .. import workflow
         from ..core.pipeline import Clock
 
         if Job.running:
@@ -32,7 +35,15 @@ class Job:
         self.stage, self.done, self.is_stopped = "", 0.0, False
         self.outcome: Future[Draft] = Future()
         self._errands: queue.SimpleQueue[tuple[Path, Future[Any]]] = queue.SimpleQueue()
-        threading.Thread(target=self._work, args=(until,), daemon=True).start()
+        workflow.stoppers[:] = [self.stop]
+        threading.Thread(target=self._work, args=(until,), name=THREAD, daemon=True).start()
+
+    @staticmethod
+    def join_all() -> None:
+        """Of those that have been stopped."""
+        for thread in threading.enumerate():
+            if thread.name == THREAD:
+                thread.join()
 
     def _work(self, until: str) -> None:
         from ..workflow import compute

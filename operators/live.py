@@ -15,6 +15,7 @@ from ..core.errors import CityloomError
 from ..scene.ownership import TAG, find_city
 from ..scene.rulesets import blamed
 from .jobs import Job
+from .undo import unrecorded
 
 if TYPE_CHECKING:
     from ..workflow import Request
@@ -27,6 +28,7 @@ SHOWN = "cityloom_shown"  # on a city: the serial number of the request that it 
 @dataclass
 class _State:
     is_dirty: bool = False
+    scene: int = 0  # the session_uid of the one that is followed
     shown: "tuple[int, Request] | None" = None
     drawn: "Request | None" = None  # that the overlays were last drawn for
     tried: "Request | None" = None
@@ -118,7 +120,8 @@ def tick() -> float | None:
         state.job = None
         return None
     try:
-        return TICK if _step(scene) else None
+        with unrecorded():
+            return TICK if _step(scene) else None
     except CityloomError as error:
         state.error, state.job = blamed(str(error)), None
         redraw()
@@ -129,6 +132,10 @@ def _step(scene: bpy.types.Scene) -> bool:
     """Returns whether there is more to do."""
     from .. import workflow
 
+    if state.scene != scene.session_uid:
+        state.scene, state.drawn, state.tried, state.is_dirty = scene.session_uid, None, None, True
+        if state.job:
+            state.job.stop()
     if state.job and state.job.is_stopped:
         state.job, state.tried, state.is_dirty = None, None, True
     if Job.running and Job.running is not state.job:
@@ -212,19 +219,16 @@ def _switch_guides(scene: bpy.types.Scene) -> None:
         state.error = str(error)
 
 
-_HANDLERS = {"depsgraph_update_post": _on_change, "undo_post": _on_undo, "redo_post": _on_undo, "load_pre": _on_load}
+HANDLERS = {"depsgraph_update_post": _on_change, "undo_post": _on_undo, "redo_post": _on_undo, "load_pre": _on_load}
 
 
 def register() -> None:
     properties.guide_drawers.append(_switch_guides)
-    for name, handler in _HANDLERS.items():
-        getattr(bpy.app.handlers, name).append(handler)
 
 
 def unregister() -> None:
     _on_load()
+    Job.join_all()
     properties.guide_drawers.remove(_switch_guides)
-    for name, handler in _HANDLERS.items():
-        getattr(bpy.app.handlers, name).remove(handler)
     if bpy.app.timers.is_registered(tick):
         bpy.app.timers.unregister(tick)

@@ -7,6 +7,7 @@ import bpy
 from bpy_extras import view3d_utils
 
 from ..core.errors import CityloomError
+from ..scene.blocks import is_linked
 from ..scene.controls.objects import show_only
 from ..scene.ownership import TAG
 from . import live
@@ -163,7 +164,7 @@ class CITYLOOM_OT_lock_area(CityOperator):
             active
             and active.type in ("CURVE", "MESH")
             and active.cityloom.role in ("area", "none")
-            and not active.library
+            and not is_linked(active)
         )
         return has_streets(cls, context) and needs(cls, fits and TAG not in active, "Select a closed curve first")
 

@@ -4,6 +4,7 @@ import bpy
 
 from ..control_properties import STREET_CLASSES, street_width
 from ..core.errors import CityloomError
+from ..scene.blocks import is_linked
 from ..scene.controls.objects import show_only, with_role
 from ..scene.ownership import TAG
 from .base import CityOperator, has_streets, needs
@@ -51,7 +52,7 @@ class CITYLOOM_OT_use_as_streets(CityOperator):
 
     @staticmethod
     def _fit(context: bpy.types.Context) -> list[bpy.types.Object]:
-        own = (part for part in context.selected_objects if TAG not in part and not part.library)
+        own = (part for part in context.selected_objects if TAG not in part and not is_linked(part))
         return [part for part in own if part.type in ("CURVE", "MESH") and part.cityloom.role == "none"]
 
     @classmethod

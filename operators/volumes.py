@@ -9,6 +9,7 @@ import bpy
 from ..core.errors import CityloomError, did_you_mean
 from ..core.graphs.examples import EXAMPLES
 from ..scene import rulesets
+from ..scene.blocks import is_linked, world_of
 from ..scene.controls.objects import show_only
 from ..scene.graphs import TREE, new_tree
 from ..scene.ownership import TAG
@@ -16,7 +17,7 @@ from .base import CityOperator, has_active, needs, to_object_mode
 
 
 def dressable(context: bpy.types.Context) -> list[bpy.types.Object]:
-    own = (part for part in context.view_layer.objects.selected if part and TAG not in part and not part.library)
+    own = (part for part in context.view_layer.objects.selected if part and TAG not in part and not is_linked(part))
     return [part for part in own if part.type in ("MESH", "CURVE") and part.cityloom.role in ("none", "volume")]
 
 
@@ -142,7 +143,7 @@ class CITYLOOM_OT_take_out_facade(CityOperator):
         to_object_mode(context)
         volume, dresser = context.view_layer.objects.active, dressing.Dresser(context.scene, dressing.Memory())
         model = dresser.model_of(volume)
-        foot = Matrix.Translation(volume.matrix_world.translation + Vector((0, 0, dresser.ground_of(volume))))
+        foot = Matrix.Translation(world_of(volume).translation + Vector((0, 0, dresser.ground_of(volume))))
         show_only(context.view_layer, take_out(context.scene, model, np.zeros(3), foot))
 
 
@@ -198,7 +199,9 @@ class CITYLOOM_OT_use_as_modules(CityOperator):
         return needs(cls, cls._plain(context), "Select meshes of your own first")
 
     def run(self, context: bpy.types.Context) -> None:
-        own = (one for one in context.scene.collection.children_recursive if one.cityloom_modules and not one.library)
+        own = (
+            one for one in context.scene.collection.children_recursive if one.cityloom_modules and not is_linked(one)
+        )
         if (library := next(own, None)) is None:
             library = bpy.data.collections.new("Module Library")
             library.cityloom_modules = True

@@ -16,6 +16,7 @@ from ..core.edits.own_models import PREFIX
 from ..core.geometry.mesh import INHERIT, Instances, Mesh, Module, euler_angles, rotation_matrices
 from ..core.geometry.panels import Panels, panels_of
 from ..core.settings import ViewSettings
+from .blocks import named
 from .instancing import add_instancer
 from .materials import material
 from .meshes import write_mesh, write_points
@@ -43,7 +44,7 @@ class Builder:
     ) -> None:
         self.workshop, self.library = Workshop(), None
         self.modules, self.view, self.focus = modules, view, tuple(focus.tolist())
-        self.followed, self.scales = bpy.data.objects.get(view.focus), (1.0, 1.0)
+        self.followed, self.scales = named(bpy.data.objects, view.focus), (1.0, 1.0)
         self.material = cache(partial(material, self.workshop))
         self._module_object, self._panels = cache(self._new_module_object), cache(self._new_panels)
         self._earlier = {block[SOURCE]: block for block in earlier if SOURCE in block}

@@ -23,12 +23,13 @@ from ..core.surfaces import ground_meshes
 from ..core.terrain.meshes import land_mesh, water_mesh
 from ..core.views import stage_city, stage_specimens
 from . import daylight, ownership
+from .blocks import named
 from .brushes import LAND
 from .builder import SOURCE, CityBuilder, token_of
 from .cameras import is_untouched
 from .controls.objects import drop_unused_origin, ensure_origin
 from .controls.overlays import GUIDES, PLAN, remove_overlay
-from .ownership import TAG, find_city, is_shared, member, members, remove_city
+from .ownership import TAG, claim_city, find_city, hand_over, is_shared, member, members, remove_city
 from .paint import PAINT, add_paint
 from .staging import LIGHTS, add_stage, keep_moved_cameras, keep_stage, lamp_bulbs
 
@@ -142,7 +143,7 @@ def _swapped_in(
     scene: bpy.types.Scene, modules: Mapping[str, Module], view: ViewSettings, focus: Floats, offset: Vector
 ) -> Iterator[CityBuilder]:
     check_replaceable(scene)
-    if view.focus and (view.focus not in scene.objects or TAG in scene.objects[view.focus]):
+    if view.focus and ((followed := named(scene.objects, view.focus)) is None or TAG in followed):
         raise CityloomError(f"view.focus must be an object of your own in the scene, which '{view.focus}' is not.")
     builder = CityBuilder(_own_city(scene), modules, view, focus)
     try:
@@ -159,8 +160,11 @@ def _swapped_in(
     active_view = scene.camera[TAG] if scene.camera in earlier else "aerial" if is_untouched(scene.camera) else None
     if old:
         home = next(parent for parent in (home, *home.children_recursive) if old in parent.children.values())
+        if not is_shared(old, scene):
+            hand_over(old, builder.placed)
         remove_city(old, scene, builder.workshop.adopted)
     home.children.link(builder.city)
+    claim_city(scene, builder.city)
     _hang_from_origin(scene, builder, offset)
     builder.workshop.take_plain_names()
     if takes_sky:

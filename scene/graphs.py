@@ -36,20 +36,20 @@ def read_graphs(tree: bpy.types.NodeTree) -> dict[str, Graph]:
 
 def _read_node(node: bpy.types.Node) -> Node:
     name = node.bl_idname.removeprefix(NODE_PREFIX)
-    kind, values = KINDS.get(name), {}
+    kind, values, library = KINDS.get(name), {}, node.id_data.library
     for key, declared in kind.settings.items() if kind else ():
-        values[key] = _plain(getattr(node, key), declared)
+        values[key] = _plain(getattr(node, key), declared, library)
     for socket in node.inputs if kind else ():
         if kind and socket.identifier in kind.inputs:
-            values[socket.identifier] = _plain(socket.default_value, kind.inputs[socket.identifier])
+            values[socket.identifier] = _plain(socket.default_value, kind.inputs[socket.identifier], library)
     return Node(name, values, node.label, node.mute)
 
 
-def _plain(value: Any, declared: schema.Setting) -> schema.Value:
+def _plain(value: Any, declared: schema.Setting, library: bpy.types.Library | None) -> schema.Value:
     if declared.unit == GRAPH:
         return value.name_full if value else ""
     if declared.unit == schema.FILE:
-        return str(bpy.path.abspath(value))
+        return str(bpy.path.abspath(value, library=library))
     if declared.unit == schema.COLOR:
         levels = Color(value[:3]).from_scene_linear_to_srgb()
         return "#" + "".join(f"{round(min(max(level, 0), 1) * 255):02x}" for level in levels)

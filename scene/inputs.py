@@ -10,6 +10,7 @@ from ..core.arrays import Floats
 from ..core.errors import CityloomError, did_you_mean
 from ..core.formats.rasters.raster import MAX_PIXELS, check_shape
 from ..core.terrain.draping import GroundMesh
+from .blocks import named
 from .ownership import find_city, members
 
 _EXR_MARK = b"v/1\x01"
@@ -17,7 +18,7 @@ _EXR_MARK = b"v/1\x01"
 
 def ground_mesh(scene: bpy.types.Scene, name: str, to_origin: Matrix) -> GroundMesh:
     """The named object with its modifiers applied, which is left as it is."""
-    ground, city = scene.objects.get(name), find_city(scene)
+    ground, city = named(scene.objects, name), find_city(scene)
     if ground is None:
         raise CityloomError(
             f"The scene has no object '{name}' to be the ground.{did_you_mean(name, scene.objects.keys())}"
@@ -29,7 +30,7 @@ def ground_mesh(scene: bpy.types.Scene, name: str, to_origin: Matrix) -> GroundM
     layer = scene.view_layers[0]
     layer.update()
     evaluated = ground.evaluated_get(layer.depsgraph)
-    if not evaluated.is_evaluated or ground.hide_viewport or name not in layer.objects:
+    if not evaluated.is_evaluated or ground.hide_viewport or ground not in layer.objects.values():
         raise CityloomError(
             f"The ground '{name}' is disabled or excluded, so Blender does not work out its shape. Enable it."
         )

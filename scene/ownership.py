@@ -11,8 +11,11 @@ from typing import Any
 import bpy
 
 from . import compat
+from .blocks import is_linked, reparent
 
 TAG, MEMBERS, CITY = "cityloom_role", "cityloom_members", "city"
+OWN_CITY = "cityloom_city"  # on a scene
+SPARES = "cityloom_spares"  # materials and node groups, held for the time that the city needs them again
 FINGERPRINT = "cityloom_fingerprint"
 CREDIT = "cityloom_credit"
 FIGURES = "cityloom_street_figures"
@@ -73,20 +76,27 @@ class Workshop:
             for n, block in enumerate((*self.made, *self.adopted))
             if isinstance(block, kinds) and block != city
         }
+        shared = (block for block in (*bpy.data.materials, *bpy.data.node_groups) if TAG in block)
+        city[SPARES] = {str(n): block for n, block in enumerate(shared) if not block.library}
 
     def take_plain_names(self) -> None:
         """Which the earlier blocks held while they existed."""
         for block in self.made:
-            if numbered := re.fullmatch(r"(.+)\.\d{3,}", block.name):
-                block.name = numbered[1]
+            if (name := _plain_name(block)) != block.name:
+                block.name = name
 
     def discard(self) -> None:
         bpy.data.batch_remove(self.made)
 
 
 def find_city(scene: bpy.types.Scene) -> bpy.types.Collection | None:
-    own = (item for item in scene.collection.children_recursive if item.get(TAG) == CITY and not item.library)
-    return next(own, None)
+    """Once a scene has had a city it points at it, so that a copy of its collection is never taken for it."""
+    own = (item for item in scene.collection.children_recursive if item.get(TAG) == CITY and not is_linked(item))
+    return next((item for item in own if OWN_CITY not in scene or item in scene[OWN_CITY].values()), None)
+
+
+def claim_city(scene: bpy.types.Scene, city: bpy.types.Collection | None) -> None:
+    scene[OWN_CITY] = {CITY: city} if city else {}
 
 
 def members(city: bpy.types.Collection) -> list[bpy.types.ID]:
@@ -106,23 +116,44 @@ def is_shared(city: bpy.types.Collection, scene: bpy.types.Scene) -> bool:
 
 def remove_city(city: bpy.types.Collection, scene: bpy.types.Scene, spared: Iterable[bpy.types.ID] = ()) -> None:
     """Remove the city, but nothing that the artist added to it or still uses."""
+    claim_city(scene, None)
     if is_shared(city, scene):
         for parent in (scene.collection, *scene.collection.children_recursive):
             if city in parent.children.values():
                 parent.children.unlink(city)
         return
     own = {city, *members(city)} - set(spared)
+    others = {scene.collection, *scene.collection.children_recursive} - own
     for collection in (block for block in own if isinstance(block, bpy.types.Collection)):
-        _rehome(collection.objects, scene.collection.objects, own)
-        _rehome(collection.children, scene.collection.children, own)
+        _rehome(collection.objects, scene.collection.objects, own, others)
+        _rehome(collection.children, scene.collection.children, own, others)
     for child in bpy.data.objects:
         if child.parent in own and child not in own:
-            placement = child.matrix_world.copy()
-            child.parent, child.matrix_world = None, placement
+            reparent(child, None)
     # A module outlives the city if an object of the artist's instances it, and a sky if another scene shows it.
     worlds = {other.world for other in bpy.data.scenes if other != scene}
     borrowed = {module for other in bpy.data.objects if other not in own for module in _modifier_objects(other)}
     remove_with_parts(own - worlds - borrowed)
+
+
+def hand_over(city: bpy.types.Collection, successors: Iterable[bpy.types.Object]) -> None:
+    """What the artist has tied to a part of the city, as a child or by a modifier, goes to its successor by name."""
+    own, named = {city, *members(city)}, {_plain_name(part): part for part in successors}
+    replaced = {
+        part: successor
+        for part in own
+        if isinstance(part, bpy.types.Object) and (successor := named.get(_plain_name(part), part)) not in own
+    }
+    users = bpy.data.user_map(subset=list(replaced), value_types={"OBJECT", "NODETREE"}) if replaced else {}
+    for part, successor in replaced.items():
+        if any(user not in own for user in users.get(part, ())):
+            slot = next(key for key, block in city[MEMBERS].items() if block == part)
+            part.user_remap(successor)
+            city[MEMBERS][slot] = part
+
+
+def _plain_name(block: bpy.types.ID) -> str:
+    return re.sub(r"\.\d{3,}$", "", block.name)
 
 
 def remove_with_parts(doomed: set[bpy.types.ID]) -> None:
@@ -133,10 +164,10 @@ def remove_with_parts(doomed: set[bpy.types.ID]) -> None:
         doomed = {part for part in parts if part.users == 0}
 
 
-def _rehome(items: Iterable[bpy.types.ID], home: Any, own: set[bpy.types.ID]) -> None:
-    for item in list(items):
-        elsewhere = isinstance(item, bpy.types.Object) and any(other not in own for other in item.users_collection)
-        if item not in own and not elsewhere and item.name not in home:
+def _rehome(items: Iterable[bpy.types.ID], home: Any, own: set[bpy.types.ID], others: set[bpy.types.ID]) -> None:
+    for item in [item for item in items if item not in own]:
+        elsewhere = isinstance(item, bpy.types.Object) and not others.isdisjoint(item.users_collection)
+        if not elsewhere and item not in home.values():
             home.link(item)
 
 
@@ -149,6 +180,8 @@ def _parts(block: bpy.types.ID) -> list[bpy.types.ID | None]:
     """The data-blocks that this one uses directly."""
     if isinstance(block, bpy.types.Object):
         return [block.data, *(getattr(modifier, "node_group", None) for modifier in block.modifiers)]
+    if isinstance(block, bpy.types.Collection):
+        return list(block.get(SPARES, {}).values())
     tree = block if isinstance(block, bpy.types.NodeTree) else getattr(block, "node_tree", None)
     groups = [getattr(node, "node_tree", None) or getattr(node, "image", None) for node in tree.nodes] if tree else []
     return [*getattr(block, "materials", ()), *groups]

@@ -39,15 +39,17 @@ def recipe_of(control: bpy.types.Object) -> "Recipe":
     from ..core.edits.inputs import Recipe
 
     own = control.cityloom
-    recipe = Recipe(bpy.path.abspath(own.kit), bpy.path.abspath(own.rules), "", own.attributes, own.start_rule)
+    kit, rules = (bpy.path.abspath(path, library=control.library) for path in (own.kit, own.rules))
+    recipe = Recipe(kit, rules, "", own.attributes, own.start_rule)
     return with_rules(recipe, own.graph or own.text) if own.graph or own.text else recipe
 
 
 def with_rules(recipe: "Recipe", rules: bpy.types.NodeTree | bpy.types.Text) -> "Recipe":
+    blend = bpy.path.abspath(rules.library.filepath) if rules.library else bpy.data.filepath
     if isinstance(rules, bpy.types.NodeTree):
-        return recipe._replace(rules=_title(rules), text=graph_text(rules), home=bpy.data.filepath)
-    own = bpy.path.abspath(rules.filepath)
-    home = own if own and Path(own).is_file() else bpy.data.filepath
+        return recipe._replace(rules=_title(rules), text=graph_text(rules), home=blend)
+    own = bpy.path.abspath(rules.filepath, library=rules.library)
+    home = own if own and Path(own).is_file() else blend
     return recipe._replace(rules=rules.name_full, text=rules.as_string().removeprefix("\ufeff") or " ", home=home)
 
 

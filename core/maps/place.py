@@ -104,7 +104,7 @@ def place_of(maps: Sequence[MapData], frame: Frame) -> Place:
     low, high = np.split(shapely.bounds(shapes), 2, axis=1)
     is_near, is_within = shapely.intersects(area, shapes), shapely.covers(area, shapes)
     is_huge, fits = (high - low).max(axis=1) > LARGEST_BUILDING, np.maximum(-low, high).max(axis=1) <= half
-    found = defaultdict(list)
+    found: dict[str, list[Feature]] = defaultdict(list)
     for number, (name, tags, _) in enumerate(features):
         kind, shape = _kind_of(tags, dimensions[number]), shapes[number]
         if tags.get("natural") == "coastline" and dimensions[number]:  # whatever else it is

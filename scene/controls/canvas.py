@@ -7,8 +7,9 @@ from mathutils import Matrix, Vector
 from ...core.arrays import with_height
 from ...core.edits.paint import Painting
 from ...core.geometry.grid import Grid, Nest
+from ..blocks import world_of
 from .objects import new_control, with_role
-from .wires import column, placed
+from .wires import as_mesh, column, placed
 
 CELL, MOST_CELLS, LIFT = 8.0, 256, 1.5
 
@@ -20,14 +21,12 @@ def find_canvas(scene: bpy.types.Scene) -> bpy.types.Object | None:
 def painting(canvas: bpy.types.Object | None, layer: str, to_city: Matrix) -> Painting | None:
     if canvas is None or layer not in canvas.data.color_attributes:
         return None
-    if canvas.mode == "EDIT":
-        canvas.update_from_editmode()
-    mesh = canvas.data
-    points = placed(column(mesh, "position", "POINT", np.float32, "vector", 3), to_city @ canvas.matrix_world)
-    attribute = mesh.color_attributes[layer]
-    if attribute.domain != "POINT" or len(attribute.data) != len(points):
-        return None
-    return Painting.of(points[:, :2], column(mesh, layer, "POINT", np.float32, "color", 4)[:, :3])
+    with as_mesh(canvas) as mesh:
+        points = placed(column(mesh, "position", "POINT", np.float32, "vector", 3), to_city @ world_of(canvas))
+        attribute = mesh.color_attributes.get(layer)
+        if attribute is None or attribute.domain != "POINT" or len(attribute.data) != len(points):
+            return None
+        return Painting.of(points[:, :2], column(mesh, layer, "POINT", np.float32, "color", 4)[:, :3])
 
 
 def ready_canvas(scene: bpy.types.Scene, layer: str, size: float, heights: Nest, offset: Vector) -> bpy.types.Object:
@@ -36,7 +35,7 @@ def ready_canvas(scene: bpy.types.Scene, layer: str, size: float, heights: Nest,
     canvas.show_in_front, mesh = False, canvas.data
     points = column(mesh, "position", "POINT", np.float32, "vector", 3)[:, :2]
     if not len(points) or np.abs(points).max() < size / 2 - 1:
-        to_own = canvas.matrix_world.inverted_safe()
+        to_own = world_of(canvas).inverted_safe()
         old = {item.name: painting(canvas, item.name, to_own) for item in mesh.color_attributes}
         count = min(round(size / CELL), MOST_CELLS)
         points = Grid(np.linspace(-size / 2, size / 2, count + 1), np.empty(0)).nodes().reshape(-1, 2)

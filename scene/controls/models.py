@@ -7,6 +7,7 @@ from mathutils import Matrix
 from ...core.arrays import Floats
 from ...core.edits.inputs import UserModel
 from ...core.errors import CityloomError
+from ..blocks import world_of
 from ..ownership import TAG
 from .wires import placed
 
@@ -39,13 +40,8 @@ def roots_of(collection: bpy.types.Collection) -> list[bpy.types.Object]:
 
 def solids_of(root: bpy.types.Object) -> list[tuple[bpy.types.Object, Matrix]]:
     """It and its children, with their matrices about its origin."""
-    home = Matrix.Translation(-_world(root).translation)
-    return [(part, home @ _world(part)) for part in (root, *root.children_recursive) if part.type in SOLID]
-
-
-def _world(part: bpy.types.Object) -> Matrix:
-    """Blender keeps no world matrix up to date for what is in no scene, or is excluded."""
-    return _world(part.parent) @ part.matrix_parent_inverse @ part.matrix_basis if part.parent else part.matrix_basis
+    home = Matrix.Translation(-world_of(root).translation)
+    return [(part, home @ world_of(part)) for part in (root, *root.children_recursive) if part.type in SOLID]
 
 
 def _corners(part: bpy.types.Object) -> Floats:

@@ -3,6 +3,7 @@
 import bpy
 from mathutils import Matrix
 
+from ..blocks import is_linked, reparent, world_of
 from ..ownership import TAG
 
 CONTROLS, ORIGIN = "controls", "origin"
@@ -13,17 +14,17 @@ def with_role(scene: bpy.types.Scene, *roles: str) -> list[bpy.types.Object]:
 
 
 def find_origin(scene: bpy.types.Scene) -> bpy.types.Object | None:
-    return next((part for part in scene.objects if part.get(TAG) == ORIGIN and not part.library), None)
+    return next((part for part in scene.objects if part.get(TAG) == ORIGIN and not is_linked(part)), None)
 
 
 def origin_matrix(scene: bpy.types.Scene) -> Matrix:
     origin = find_origin(scene)
-    return origin.matrix_world.copy() if origin else Matrix()
+    return world_of(origin) if origin else Matrix()
 
 
 def _collection(scene: bpy.types.Scene) -> bpy.types.Collection:
     for collection in scene.collection.children_recursive:
-        if collection.get(TAG) == CONTROLS and not collection.library:
+        if collection.get(TAG) == CONTROLS and not is_linked(collection):
             return collection
     collection = bpy.data.collections.new("City Controls")
     collection[TAG] = CONTROLS
@@ -59,6 +60,8 @@ def new_control(scene: bpy.types.Scene, name: str, role: str, data: bpy.types.ID
 
 def remove_control(control: bpy.types.Object) -> None:
     data = control.data
+    for child in control.children:
+        reparent(child, None)
     bpy.data.objects.remove(control)
     if data and not data.users:
         bpy.data.batch_remove([data])

@@ -11,6 +11,7 @@ from ...core.geometry.grid import Grid
 from ...core.geometry.ragged import Lines, Rings
 from ...core.geometry.sweeps import swept
 from ...core.streets.graph import StreetGraph
+from ..blocks import is_linked
 from ..meshes import write_faces
 from ..ownership import TAG, Workshop
 from .objects import new_control, remove_control
@@ -20,7 +21,7 @@ COLORS = {GUIDES: (0.1, 1.0, 1.0, 1.0), PLAN: (1.0, 0.75, 0.1, 1.0)}
 
 
 def find_overlay(scene: bpy.types.Scene, kind: str) -> bpy.types.Object | None:
-    return next((part for part in scene.objects if part.get(TAG) == kind and not part.library), None)
+    return next((part for part in scene.objects if part.get(TAG) == kind and not is_linked(part)), None)
 
 
 def remove_overlay(scene: bpy.types.Scene, kind: str) -> None:

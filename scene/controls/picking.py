@@ -10,6 +10,7 @@ from ...core.edits.drawing import as_wires
 from ...core.edits.record import Record, lock_text
 from ...core.edits.streets import polygons_of
 from ...core.errors import CityloomError
+from ..blocks import is_linked, reparent
 from ..ownership import OFFSET, RECORD, find_city
 from .objects import ensure_origin, new_control, origin_matrix, remove_control, with_role
 from .reading import building_edit, outlines_of, place_of
@@ -41,7 +42,7 @@ class ShownCity:
         markers = self._markers()
         for other in with_role(self.scene, "building"):
             edit = building_edit(other, self.to_city)
-            if other != markers.get(lot) and not (edit.overrides or edit.removed or edit.lock or other.library):
+            if other != markers.get(lot) and _is_bare(other) and not (edit.overrides or edit.removed or edit.lock):
                 remove_control(other)
         return markers.get(lot) or self._new_marker(lot)
 
@@ -89,20 +90,22 @@ class ShownCity:
             self.lock(marker, lot)
             marker.empty_display_size = 4
         for child in locks:
-            placement = child.matrix_world.copy()
-            child.parent, child.matrix_parent_inverse = area, area.matrix_world.inverted_safe()
-            child.matrix_basis = placement
+            reparent(child, area)
         area.cityloom.role = "area"
         return len(lots), len(streets)
+
+
+def _is_bare(marker: bpy.types.Object) -> bool:
+    """Whether it is nothing but a marker, so that nothing of the artist's goes with it."""
+    return marker.type == "EMPTY" and not (marker.instance_collection or marker.children or is_linked(marker))
 
 
 def unlock_area(scene: bpy.types.Scene, area: bpy.types.Object) -> None:
     """Markers that also change their building stay."""
     for child in [child for child in area.children if child.cityloom.role in ("building", "locked_streets")]:
         edit = building_edit(child, Matrix())
-        if child.cityloom.role == "building" and (edit.overrides or edit.removed):
-            placement, child.cityloom.lock, child.parent = child.matrix_world.copy(), "", ensure_origin(scene)
-            child.matrix_parent_inverse.identity()
-            child.matrix_world = placement
+        if child.cityloom.role == "building" and (edit.overrides or edit.removed or not _is_bare(child)):
+            child.cityloom.lock = ""
+            reparent(child, ensure_origin(scene))
         else:
             remove_control(child)

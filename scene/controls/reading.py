@@ -22,6 +22,7 @@ from ...core.edits.inputs import (
 from ...core.edits.record import parse_lock
 from ...core.errors import CityloomError, did_you_mean
 from ...core.settings import PropSettings
+from ..blocks import named, world_of
 from ..library import read_library
 from ..rulesets import has_ruleset, recipe_of
 from .canvas import find_canvas, painting
@@ -30,7 +31,7 @@ from .wires import read_wires
 
 
 def place_of(control: bpy.types.Object, to_city: Matrix) -> Place:
-    x, y, _ = to_city @ control.matrix_world.translation
+    x, y, _ = to_city @ world_of(control).translation
     return round(x, 3), round(y, 3)
 
 
@@ -43,7 +44,7 @@ def outlines_of(control: bpy.types.Object, to_city: Matrix) -> tuple[Outline, ..
 
 
 def _constraint(control: bpy.types.Object, to_city: Matrix) -> Constraint:
-    across = (to_city @ control.matrix_world).col[0].xy
+    across = (to_city @ world_of(control)).col[0].xy
     outer = round(max(across.length * (control.empty_display_size if control.type == "EMPTY" else 1), 2), 2)
     inner = round(outer * (1 - control.cityloom.decay), 2)
     return Constraint(
@@ -68,9 +69,9 @@ def building_edit(control: bpy.types.Object, to_city: Matrix) -> BuildingEdit:
 
 
 def _collection(name: str, key: str) -> bpy.types.Collection:
-    if name not in bpy.data.collections:
+    if (collection := named(bpy.data.collections, name)) is None:
         raise CityloomError(f"{key}: there is no collection '{name}'.{did_you_mean(name, bpy.data.collections.keys())}")
-    return bpy.data.collections[name]
+    return collection
 
 
 def read_edits(scene: bpy.types.Scene, props: PropSettings, to_city: Matrix) -> Edits:

@@ -4,6 +4,7 @@ import math
 
 import bpy
 
+from ..blocks import is_linked
 from .objects import new_control
 
 SIDES = 48
@@ -13,7 +14,7 @@ _ARROW_EDGES = ((0, 1), (1, 2), (1, 3), (0, 4), (0, 5))
 
 def draw_constraint(control: bpy.types.Object) -> None:
     """An outer circle where it ends, an inner one where it begins to fade, and an arrow or spokes."""
-    if control.type != "MESH" or control.data.library or control.mode != "OBJECT":
+    if control.type != "MESH" or is_linked(control.data) or control.mode != "OBJECT":
         return
     inner, turns = 1 - control.cityloom.decay, [2 * math.pi * side / SIDES for side in range(SIDES)]
     points = [(radius * math.cos(turn), radius * math.sin(turn)) for radius in (1, inner) for turn in turns]

@@ -12,6 +12,7 @@ from ...core.arrays import Floats
 from ...core.edits.drawing import Wires
 from ...core.errors import CityloomError
 from ...core.streets.graph import StreetClass
+from ..blocks import world_of
 
 # A class counts from 1, so that an edge without one takes its object's, as does one without a width.
 CLASS, WIDTH, JUNCTION = "street_class", "street_width", "street_junction"
@@ -34,9 +35,9 @@ def placed(points: Floats, matrix: Matrix) -> Floats:
 
 
 @contextmanager
-def _as_mesh(control: bpy.types.Object) -> Iterator[bpy.types.Mesh]:
+def as_mesh(control: bpy.types.Object) -> Iterator[bpy.types.Mesh]:
     """As it is now, also in Edit Mode; a curve without its bevel or its fill."""
-    if control.type == "MESH" and control.mode != "EDIT":
+    if control.type == "MESH" and not control.data.is_editmode:
         yield control.data
         return
     if control.type == "MESH":
@@ -58,10 +59,10 @@ def _as_mesh(control: bpy.types.Object) -> Iterator[bpy.types.Mesh]:
 def read_wires(control: bpy.types.Object, to_city: Matrix) -> Wires:
     if control.type not in ("MESH", "CURVE"):
         raise CityloomError(f"'{control.name}' must be a curve or a mesh to serve the city as it is set to.")
-    with _as_mesh(control) as mesh:
+    with as_mesh(control) as mesh:
         if len(mesh.edges) > MOST_EDGES:
             raise CityloomError(f"'{control.name}' has {len(mesh.edges):,} edges, and may have {MOST_EDGES:,}.")
-        points = placed(column(mesh, "position", "POINT", np.float32, "vector", 3), to_city @ control.matrix_world)
+        points = placed(column(mesh, "position", "POINT", np.float32, "vector", 3), to_city @ world_of(control))
         edges = column(mesh, ".edge_verts", "EDGE", np.int32, width=2)
         classes, widths = column(mesh, CLASS, "EDGE", np.int32), column(mesh, WIDTH, "EDGE", np.float32)
         is_junction = column(mesh, JUNCTION, "POINT", bool)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import bpy
 from mathutils import Matrix
 
+from ..blocks import is_linked, world_of
 from ..ownership import TAG, WARNINGS, remove_with_parts
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ def facades_in(scene: bpy.types.Scene) -> defaultdict[bpy.types.Object | None, l
     """By their volumes."""
     found = defaultdict(list)
     for part in scene.objects:
-        if part.get(TAG) == FACADE and not part.library:
+        if part.get(TAG) == FACADE and not is_linked(part):
             found[part.parent].append(part)
     return found
 
@@ -48,7 +49,7 @@ def show_facade(
 
     from ..builder import Builder
 
-    modules = [part for part in bpy.data.objects if part.get(TAG) == MODULE and not part.library]
+    modules = [part for part in bpy.data.objects if part.get(TAG) == MODULE and not is_linked(part)]
     builder, home = Builder([*earlier, *modules], model.modules, view, np.zeros(3)), volume.users_collection[0]
     try:
         builder.mesh(f"{volume.name} walls", digest, lambda: model.mesh, home)
@@ -60,7 +61,7 @@ def show_facade(
         if isinstance(block, bpy.types.Object):
             block[TAG] = FACADE if block in builder.placed else MODULE
     # The model is already turned and scaled, so the children take only their parent's place.
-    unturned = volume.matrix_world.to_3x3().inverted().to_4x4() @ Matrix.Translation((0, 0, ground))
+    unturned = world_of(volume).to_3x3().inverted().to_4x4() @ Matrix.Translation((0, 0, ground))
     for part in builder.placed:
         part.parent, part.matrix_parent_inverse, part.matrix_basis, part.hide_select = volume, unturned, Matrix(), True
         part[MADE_FROM], part[WARNINGS] = f"{digest} {len(builder.placed)}", json.dumps(model.warnings)
@@ -71,7 +72,7 @@ def show_facade(
 
 def keep_together(volume: bpy.types.Object, parts: list[bpy.types.Object]) -> None:
     """In the volume's collections, so that hiding, instancing or exporting one takes the facade too."""
-    homes = {home for home in volume.users_collection if not home.library}
+    homes = {home for home in volume.users_collection if not is_linked(home)}
     for part in parts if homes else ():
         own = set(part.users_collection)
         for home in homes - own:

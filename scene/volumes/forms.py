@@ -10,6 +10,7 @@ from ...core.geometry.ragged import Rings
 from ...core.volumes.forms import Form
 from ...core.volumes.shells import MOST_FACES, Blockout, take_apart
 from ...core.volumes.start import variation_code
+from ..blocks import world_of
 from ..controls.reading import outlines_of
 from ..controls.wires import placed
 from ..meshes import evaluated_mesh, read_faces
@@ -20,7 +21,7 @@ VARIATION = "cityloom_variation"
 def read_form(volume: bpy.types.Object) -> Form:
     if volume.type not in ("MESH", "CURVE"):
         raise CityloomError("Only a mesh or a closed curve can be dressed.")
-    matrix = volume.matrix_world
+    matrix = world_of(volume)
     if abs(matrix.determinant()) < 1e-12:
         raise CityloomError("Its scale is zero along an axis.")
     front = -matrix.col[1].xy if matrix.col[1].xy.length > 1e-6 else Vector((0, -1))
@@ -36,12 +37,12 @@ def _of_mesh(volume: bpy.types.Object) -> Blockout:
         variations, given = np.zeros(len(counts), np.int32), mesh.attributes.get(VARIATION)
         if given and (given.domain, given.data_type) == ("FACE", "INT"):
             given.data.foreach_get("value", variations)
-    return Blockout.of(placed(points, volume.matrix_world.to_3x3().to_4x4()), corners, counts, variations)
+    return Blockout.of(placed(points, world_of(volume).to_3x3().to_4x4()), corners, counts, variations)
 
 
 def _of_curve(volume: bpy.types.Object) -> Blockout:
     """Each closed outline is a face, at the height of the object's origin."""
-    outlines = outlines_of(volume, Matrix.Translation(-volume.matrix_world.translation))
+    outlines = outlines_of(volume, Matrix.Translation(-world_of(volume).translation))
     rings = Rings.unlabelled(np.concatenate(outlines), np.array(list(map(len, outlines))))
     points = np.c_[rings.points, np.zeros(len(rings.points))]
     return Blockout.of(points, np.arange(len(points)), rings.counts, rings.counts * 0)
