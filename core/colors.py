@@ -34,7 +34,8 @@ def linear_rgba(colors: Ints | int) -> Floats:
     """Linear colours. Alpha is 0 for those marked TINTED, and 1 otherwise."""
     rgba = np.empty((*np.shape(colors), 4), np.float32)
     rgba[..., 3] = np.asarray(colors) < TINTED
-    rgba[..., :3] = _LINEAR[channels(np.asarray(colors))]
+    for channel, shift in enumerate((16, 8, 0)):
+        rgba[..., channel] = _LINEAR.take(np.asarray(colors) >> shift & 255)
     return rgba
 
 

@@ -1,6 +1,7 @@
 """Smooth fractal noise on grids."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from . import keyed
 from .arrays import Floats, Ints
@@ -30,8 +31,11 @@ def _spline_noise(key: np.uint64, x: Floats, y: Floats) -> Floats:
     rows, row_taps, row_weights = _taps(y)
     lattice = keyed.uniform(keyed.numbered(keyed.numbered(key, rows)[:, None], columns[None, :]), "value") - 0.5
     lattice /= 0.138  # the standard deviation of uniform values after the spline
-    wide = sum(lattice[:, column_taps[tap]] * column_weights[tap] for tap in range(4))
-    return np.asarray(sum(np.asarray(wide)[row_taps[tap]] * row_weights[tap][:, None] for tap in range(4)))
+    return np.asarray(_blend(row_taps, row_weights) @ (_blend(column_taps, column_weights) @ lattice.T).T)
+
+
+def _blend(taps: Ints, weights: Floats) -> csr_array:
+    return csr_array((weights.T.ravel(), taps.T.ravel(), np.arange(0, taps.size + 1, 4)))
 
 
 def _taps(position: Floats) -> tuple[Ints, Ints, Floats]:

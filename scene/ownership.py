@@ -61,7 +61,7 @@ class Workshop:
 
     def adopt(self, block: bpy.types.ID, collection: bpy.types.Collection) -> None:
         self.adopted.append(block)
-        if isinstance(block, bpy.types.Object) and collection and collection not in block.users_collection:
+        if isinstance(block, bpy.types.Object) and collection and collection.objects.get(block.name) != block:
             collection.objects.link(block)
 
     def collection(self, name: str, parent: bpy.types.Collection, role: str = "part") -> Any:

@@ -42,10 +42,9 @@ def keep_stage(builder: CityBuilder, earlier: bpy.types.Collection) -> bool:
     old = next((block for block in own if block.get(TAG) == LIGHTS), None)
     if old:
         collection = builder.workshop.collection("Light and Cameras", builder.city, LIGHTS)
+        staged = set(old.objects)
         for part in own:
-            if isinstance(part, bpy.types.World) or (
-                isinstance(part, bpy.types.Object) and old in part.users_collection
-            ):
+            if isinstance(part, bpy.types.World) or part in staged:
                 builder.workshop.adopt(part, collection)
     return old is not None
 

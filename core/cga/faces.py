@@ -42,7 +42,7 @@ class Plane:
             rings, owners = rectangles(np.zeros_like(extent), extent), np.arange(len(shapes))
         else:
             rings, owners = profile.faces.rings, profile.faces.owners
-            rings = rings.moved_to(rings.points * extent[owners[rings.run]])
+            rings = rings.moved_to(rings.points * rings.spread(extent.take(owners, axis=0)))
         mirrored = extent.prod(axis=1) < 0
         if mirrored.any():
             rings = rings.flipped(mirrored[owners])
@@ -62,12 +62,12 @@ class Plane:
 
     def vectors(self, flat: Floats, rows: Ints) -> Floats:
         """Vectors of the drawings of the given shapes, in the world."""
-        return np.asarray(self.across[rows] * flat[:, :1] + self.up[rows] * flat[:, 1:2])
+        return np.asarray(self.across.take(rows, axis=0) * flat[:, :1] + self.up.take(rows, axis=0) * flat[:, 1:2])
 
     def placed(self, rings: Rings, owners: Ints) -> Rings:
         """Rings in the drawings of the given shapes, in the world. A third coordinate is along the normal."""
         rows = owners[rings.run]
-        points = self.corner[rows] + self.vectors(rings.points, rows)
+        points = self.corner.take(rows, axis=0) + self.vectors(rings.points, rows)
         if rings.points.shape[1] == 3:
             points += self.normals[rows] * rings.points[:, 2:]
         return rings.moved_to(points)
@@ -102,7 +102,7 @@ def fitted(faces: Faces) -> tuple[Faces, Floats, Floats]:
         firsts = starts_of(faces.counts)
         low, high = np.minimum.reduceat(low, firsts), np.maximum.reduceat(high, firsts)
     row = faces.owners[rings.run]
-    points = (rings.points - low[row]) / np.maximum(high - low, 1e-12)[row]
+    points = (rings.points - low.take(row, axis=0)) / np.maximum(high - low, 1e-12).take(row, axis=0)
     return Faces(rings.moved_to(points), faces.counts), low, high - low
 
 
@@ -139,9 +139,9 @@ def world_faces(shapes: Shapes) -> tuple[Rings, Ints]:
     if not geometry.solid:
         return base, owners
     rows = owners[base.run]
-    height = shapes.size[rows, Y, None]
-    low, high = (base.points + shapes.axes[rows, Y] * pick(height, 0) for pick in (np.minimum, np.maximum))
-    sides = Rings.regular(np.stack([low, low[base.following], high[base.following], high], axis=1))
+    rises = (shapes.axes[:, Y] * pick(shapes.size[:, Y, None], 0) for pick in (np.minimum, np.maximum))
+    low, high = (base.points + rise.take(rows, axis=0) for rise in rises)
+    sides = Rings.regular(np.stack([low, *(own.take(base.following, axis=0) for own in (low, high)), high], axis=1))
     if (seams := base.labels == SEAM).any():
         sides, rows = sides.take(~seams), rows[~seams]
     owners = np.r_[owners, owners, rows]
@@ -187,8 +187,8 @@ def face_shapes(parents: Shapes, faces: Rings, normals: Floats, keep_x: bool = F
         across = np.where(norm(projected)[:, None] > 1e-3, unit(projected), across)
     axes = np.stack([across, np.cross(normals, across), normals], axis=1)
     first = faces.points[faces.starts]
-    local = faces.points - first[faces.run]
-    flat = np.stack([dot(local, axes[faces.run, X]), dot(local, axes[faces.run, Y])], axis=1)
+    local = faces.points - faces.spread(first)
+    flat = np.stack([dot(local, faces.spread(axes[:, axis])) for axis in (X, Y)], axis=1)
     drawn, low, extent = fitted(Faces(relabelled(faces.moved_to(flat)), np.ones(len(faces), int)))
     origin = first + axes[:, X] * low[:, :1] + axes[:, Y] * low[:, 1:]
     size = np.c_[extent, np.zeros(len(faces))]

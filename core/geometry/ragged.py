@@ -37,8 +37,14 @@ class Ragged:
 
     def reduce(self, operation: np.ufunc, values: Floats) -> Floats:
         """Per-point values folded into one a run."""
+        if values.ndim > 1 and len(self) > 100 and (self.counts == 4).all():  # mostly so, and far quicker this way
+            return np.asarray(operation(operation(operation(values[::4], values[1::4]), values[2::4]), values[3::4]))
         folded: Floats = operation.reduceat(values, self.starts, axis=0) if len(self) else values[:0]
         return folded
+
+    def spread(self, values: Floats) -> Floats:
+        """A run's value at each of its points: `values[self.run]`, in a third of the time."""
+        return values.repeat(self.counts, axis=0)
 
     def bounds(self) -> tuple[Floats, Floats]:
         return self.reduce(np.minimum, self.points), self.reduce(np.maximum, self.points)
@@ -190,18 +196,18 @@ class Rings(Ragged):
     @cached_property
     def edges(self) -> Floats:
         """The vector from each point to the next."""
-        edges: Floats = self.points[self.following] - self.points
+        edges: Floats = self.points.take(self.following, axis=0) - self.points
         return edges
 
     @cached_property
     def areas(self) -> Floats:
         """Signed areas in plan."""
-        local = self.points - self.points[self.starts][self.run]
+        local = self.points - self.spread(self.points.take(self.starts, axis=0))
         return self.reduce(np.add, cross2(local, self.edges)) / 2
 
     def vector_areas(self) -> Floats:
         """For rings in space: vectors along the normal, as long as the area is large."""
-        local = self.points - self.points[self.starts][self.run]
+        local = self.points - self.spread(self.points.take(self.starts, axis=0))
         return self.reduce(np.add, np.cross(local, self.edges)) / 2
 
     def centres(self) -> Floats:
@@ -222,7 +228,7 @@ class Rings(Ragged):
 
     def take(self, rings: Ints | Bools) -> "Rings":
         index = ranges(self.starts[rings], self.counts[rings])
-        return Rings(self.points[index], self.counts[rings], self.labels[index])
+        return Rings(self.points.take(index, axis=0), self.counts[rings], self.labels[index])
 
     def only_points(self, keep: Bools) -> "Rings":
         return Rings(self.points[keep], np.bincount(self.run[keep], minlength=len(self)), self.labels[keep])
@@ -237,7 +243,7 @@ class Rings(Ragged):
         """The same rings, each beginning with the point of the given index."""
         ring, place = expand(self.counts)
         index = self.starts[ring] + (place + (first - self.starts)[ring]) % self.counts[ring]
-        return Rings(self.points[index], self.counts, self.labels[index])
+        return Rings(self.points.take(index, axis=0), self.counts, self.labels[index])
 
     def bottom_edge_first(self) -> "Rings":
         """Plane rings that begin with the edge that runs furthest along x."""
@@ -253,7 +259,7 @@ class Rings(Ragged):
         flip = np.broadcast_to(which, len(self))[ring]
         points = self.starts[ring] + np.where(flip, (1 - place) % self.counts[ring], place)
         edges = self.starts[ring] + np.where(flip, -place % self.counts[ring], place)
-        return Rings(self.points[points], self.counts, self.labels[edges])
+        return Rings(self.points.take(points, axis=0), self.counts, self.labels[edges])
 
     def to_shapely(self) -> Geometries:
         """Polygons in plan."""

@@ -86,6 +86,8 @@ def _stations(edges: Rings, laps: Lines, band: Band, key: np.uint64, irregularit
     fanning = (-turns).clip(0) * band.depths[edges.run] * 0.3
     measure = np.r_[0, np.cumsum(lengths + (fanning + fanning[edges.following]) / 2)]
     is_corner = (turns > CORNER) | ((edges.labels < 0) != (edges.labels[edges.preceding] < 0))
+    # Round the edge of town each street is a side, or an edit would shift lots a long way off.
+    is_corner |= (edges.areas < 0)[edges.run] & (edges.labels != edges.labels[edges.preceding])
     is_corner[edges.starts] = True
     corner_lot = np.minimum(band.depths, 1.1 * np.sqrt(band.depths * band.frontages))[edges.run]
     setbacks = np.maximum(corner_lot * np.tan(turns.clip(0, 2.4) / 2), frontages / 2)

@@ -35,8 +35,8 @@ def _crown(
     normals = unit(outward + 0.6 * _directions(draw, "tilt", len(places)) + (0, 0, 0.25))
     across = unit(np.cross(normals, _directions(draw, "spin", len(places))))
     levels = (255 * (light * (0.88 + 0.12 * draw("shade", len(places)))).clip(0, 1)).astype(int)
-    for place, u, v, level in zip(places, across, np.cross(normals, across), levels, strict=True):
-        corners = [place + (u * (i - 0.5) + v * (j - 0.5)) * size for i, j in UNIT_UVS]
+    cards = places[:, None] + (np.array(UNIT_UVS) - 0.5) @ np.stack([across, np.cross(normals, across)], axis=1) * size
+    for corners, level in zip(cards, levels, strict=True):
         sketch.face(corners, Finish(leaves, TINTED | int(level) * 0x010101), UNIT_UVS)
 
 
