@@ -67,16 +67,19 @@ def _in_chunks(
     """Each chunk's lots and output, and each error with the number of lots that it cost."""
     outputs: list[tuple[Ints, Output]] = []
     failures: list[tuple[CityloomError, int]] = []
-    waiting, made, size = np.arange(count), 0, chunk
+    waiting, made, end = np.arange(count), 0, 0
     while len(waiting):
-        numbers = waiting[:size]
+        # Each whole chunk starts afresh, as it would in a worker, so that a crowded one does not slow the others.
+        if waiting[0] >= end:
+            end, size, most = (waiting[0] // chunk + 1) * chunk, chunk, chunk
+        numbers = waiting[: min(size, np.searchsorted(waiting, end))]
         try:
             output = run(numbers)
         except TooMuch as crowd:
             if len(numbers) > 1:
                 # The other limits take long to reach, and mostly a runaway rule does, so one lot is tried first.
-                chunk = max(1, len(numbers) // 16)
-                size = chunk if crowd.what == TOO_MANY_SHAPES else 1
+                most = max(1, len(numbers) // 4)
+                size = max(1, most // 4) if crowd.what == TOO_MANY_SHAPES else 1
                 continue
             error, failed = crowd.of_one_lot(program.start_rule().place), np.arange(1)
             patience = MAX_EXPLOSIONS if outputs else 1
@@ -86,7 +89,7 @@ def _in_chunks(
             error, patience, size = fault, MAX_FAILURES, size if len(failed) else max(1, len(numbers) // 8)
         else:
             outputs.append((numbers, output))
-            waiting, made, size = waiting[len(numbers) :], made + output.count, min(size * 4, chunk)
+            waiting, made, size = waiting[len(numbers) :], made + output.count, min(size * 4, most)
             if made > MAX_OUTPUT:
                 raise CityloomError(f"{program.name}: the rules make more than {MAX_OUTPUT:,} faces and instances.")
             progress(1 - len(waiting) / count)

@@ -1,10 +1,13 @@
 """Rules that would never end, or fill the memory, stop with a message that says where."""
 
+from types import SimpleNamespace
+
 import pytest
 from support import run_rules
 
 from cityloom.core.buildings import rule_controls
-from cityloom.core.cga import parse_rules
+from cityloom.core.cga import batches, parse_rules
+from cityloom.core.cga.limits import TooMuch
 from cityloom.core.errors import CityloomError
 
 SLOW = "f(n) = case n < 2: 1 else: f(n - 1) + f(n - 2)  "
@@ -40,3 +43,17 @@ def test_a_runaway_attr_has_no_control():
 def test_a_long_label_is_not_copied_for_each_shape():
     rules = LONG + MANY % "label(long) NIL" + " print(contextCount(intra, long))"
     assert run_rules(rules).printed == ("100000",)
+
+
+def test_a_crowded_chunk_does_not_shrink_those_after_it():
+    sizes = []
+
+    def run(numbers):
+        if len(numbers) > 16 and numbers[0] < 64:
+            raise TooMuch(None)
+        sizes.append(len(numbers))
+        return SimpleNamespace(count=1)
+
+    outputs, failures = batches._in_chunks(None, 200, 64, run, lambda _: None)
+    assert [n for numbers, _ in outputs for n in numbers] == list(range(200)) and not failures
+    assert sizes[-3:] == [64, 64, 8]

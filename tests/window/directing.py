@@ -113,3 +113,12 @@ with opened(__doc__) as window:
     window.show_city_tab()
     generate(window, NEW_SEED)
     assert edits(window, junction) == held
+
+    window.click(*LIVE)
+    window.do("bpy.ops.object.select_all(action='DESELECT'); objects['Streets'].hide_set(False)")
+    window.do("objects['Streets'].select_set(True); bpy.ops.ed.undo_push(); bpy.ops.ed.undo_push()")
+    roads = window.ask("objects['Roads'].session_uid")
+    window.press("g", "x", "3", "Return")
+    window.wait_for(f"objects['Roads'].session_uid != {roads} and not jobs.Job.running")
+    window.press("ctrl+z")
+    assert edits(window, junction) == held and window.ask("bpy.context.preferences.edit.use_global_undo")
