@@ -23,11 +23,11 @@ def lots_at(x, y):
 def street_gap(x, y):
     return float(shapely.distance(record().lines, shapely.Point(x, y)).min())
 def walls_of(marker):
-    points = np.empty((len(objects["Walls and Roofs"].data.vertices), 3), np.float32)
-    objects["Walls and Roofs"].data.vertices.foreach_get("co", points.ravel())
-    lot = record().polygons[record().lot_at(marker.location.xy[:])].buffer(-0.6)
-    own = points[shapely.contains_xy(lot, points[:, 0], points[:, 1])]
-    return len(own), round(float(np.ptp(own[:, 2])), 2)
+    faces, lot = objects["Walls and Roofs"].data.polygons, record().lot_at(marker.location.xy[:])
+    middles = np.empty((len(faces), 3), np.float32)
+    faces.foreach_get("center", middles.ravel())
+    own = middles[shapely.contains_xy(record().polygons[lot].buffer(-0.6), middles[:, 0], middles[:, 1])]
+    return len(own), round(float(own[:, 2].max() - record().start.levels[lot]), 1)
 """
 
 
