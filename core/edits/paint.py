@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from hashlib import blake2b
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..arrays import Floats, Ints, norm
+from ..digests import digest_of
 from .brushes import BRUSHES, WHITE
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ UNPAINTED = -1
 class Painting:
     """Linear colours at points about `spacing` apart. Beyond them nothing is painted."""
 
-    digest: bytes
+    digest: str
     points: Floats = field(compare=False, repr=False)
     colors: Floats = field(compare=False, repr=False)
     spacing: float
@@ -29,7 +29,7 @@ class Painting:
     def of(cls, points: Floats, colors: Floats) -> "Painting | None":
         if not len(colors) or colors.min() > 0.99:
             return None
-        digest = blake2b(points.round(2).tobytes() + colors.tobytes(), digest_size=16).digest()
+        digest = digest_of(points.round(2), colors)
         return cls(digest, points, colors, round(float(np.sqrt(np.ptp(points, axis=0).prod() / len(points))), 2))
 
     @cached_property

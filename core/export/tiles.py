@@ -1,10 +1,8 @@
 """Cutting a city into tiles, each of which can be built and written by itself, in any process."""
 
-import pickle
 from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from hashlib import blake2b
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +11,7 @@ from ..arrays import Floats, Ints
 from ..cga import Model, StartShapes
 from ..cga.models import joined, renumbered
 from ..design import Design
+from ..digests import digest_of
 from ..edits.inputs import OwnModules, Recipe
 from ..edits.rulebook import KitLoader, rules_of, stamps_of
 from ..edits.workbench import build_lots
@@ -69,17 +68,10 @@ class Tile:
     def digest(self) -> str:
         """Differs if its files would."""
         rules = [stamps_of(rules_of(recipe, self.extras.load_kit)) for recipe in self.recipes]
-        start = (
-            self.start.outlines.points,
-            self.start.outlines.labels,
-            self.start.levels,
-            self.start.keys,
-            self.start.attributes,
-        )
         own = {name: module.mesh for name, module in self.extras.modules.items()}
-        parts = self.ground, self.land, self.props, self.built.mesh, self.built.instances, start, self.recipe_of, own
+        parts = self.ground, self.land, self.props, self.built.mesh, self.built.instances, self.start, self.recipe_of
         values = rules, self.recipes, self.options, self.is_night, self.credit, self.extras.materials
-        return blake2b(pickle.dumps(parts, 4) + repr(values).encode(), digest_size=12).hexdigest()
+        return digest_of(parts, own, repr(values))
 
     def written(self, stem: str, suffix: str) -> Written:
         load_kit, kind = self.extras.load_kit, FORMATS[suffix.lower()]

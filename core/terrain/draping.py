@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from hashlib import blake2b
 
 import numpy as np
 
 from ..arrays import Floats, Ints, cross2, expand
+from ..digests import digest_of
 
 NODES_AT_ONCE = 2_000_000
 
@@ -20,8 +20,8 @@ class GroundMesh:
     triangles: Ints = field(repr=False)
 
     @cached_property
-    def _digest(self) -> bytes:
-        return blake2b(self.points.tobytes() + self.triangles.tobytes()).digest()
+    def _digest(self) -> str:
+        return digest_of(self.points, self.triangles)
 
     @property
     def location(self) -> Floats:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from hashlib import blake2b
 
 import numpy as np
 import shapely
 
 from ..arrays import Floats
 from ..cga import Program, StartShapes
+from ..digests import digest_of
 from .shells import Blockout
 from .start import flat_lots, footprints, start_volume
 from .walls import ALLEY, Neighbour
@@ -44,7 +44,7 @@ class Form:
     def digest(self) -> str:
         """Of all but its place."""
         columns = [column for own in (*self.shells, self.flat) for column in (own.faces.points, own.variations)]
-        return blake2b(b"".join(column.tobytes() for column in (*columns, self.front)), digest_size=12).hexdigest()
+        return digest_of(columns, self.front)
 
     def moved(self, shift: Floats) -> list[Blockout]:
         return [replace(part, points=part.points + shift) for part in (self.flat, *self.shells)]
