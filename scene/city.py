@@ -160,10 +160,12 @@ def _swapped_in(
     active_view = scene.camera[TAG] if scene.camera in earlier else "aerial" if is_untouched(scene.camera) else None
     if old:
         home = next(parent for parent in (home, *home.children_recursive) if old in parent.children.values())
+    # First, or the parts that it took over would look homeless when the old city goes.
+    home.children.link(builder.city)
+    if old:
         if not is_shared(old, scene):
             hand_over(old, builder.placed)
         remove_city(old, scene, builder.workshop.adopted)
-    home.children.link(builder.city)
     claim_city(scene, builder.city)
     _hang_from_origin(scene, builder, offset)
     builder.workshop.take_plain_names()

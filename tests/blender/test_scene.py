@@ -92,6 +92,18 @@ def test_generating_again_leaves_no_trace_of_the_cities_between(scene):
     assert contents() == first
 
 
+@pytest.mark.parametrize("change", [{}, {"seed": 2}, {"view.hour": 22}])
+def test_parts_that_a_new_city_takes_over_are_where_they_were(scene, change):
+    def homes():
+        return {part.name: [home.name for home in part.users_collection] for part in scene.objects}
+
+    api.generate("metropolis", TINY)
+    first, loose = homes(), scene.collection.objects.keys()
+    api.generate(None, change)
+    assert all(first.get(name, found) == found for name, found in homes().items())
+    assert scene.collection.objects.keys() == loose
+
+
 def test_removing_leaves_the_file_as_it_was(scene):
     before = contents()
     api.generate("metropolis", TINY)
