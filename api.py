@@ -86,11 +86,7 @@ def generate(
     request, clock = workflow.prepare(scene, workflow.chosen_settings(scene, preset, settings)), Clock(progress)
     scene_city.check_replaceable(scene)
     draft = workflow.compute(request, clock, until)
-    stats = workflow.show(scene, request, draft, clock)
-    if preset is not None:
-        properties.show_preset(scene, str(preset))
-    workflow.remember(scene, request.settings, draft)
-    return City(draft, stats)
+    return City(draft, workflow.show(scene, request, draft, clock, request.settings, str(preset or "")))
 
 
 def dress(

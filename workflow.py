@@ -105,21 +105,21 @@ def compute(request: Request, clock: Clock, until: str = STAGES[-1]) -> Draft:
         return pipeline.draft(request.settings, kit, until == "streets", clock, inputs)
 
 
-def show(scene: bpy.types.Scene, request: Request, draft: Draft, clock: Clock, restage: bool = True) -> dict[str, Any]:
-    """Returns the stats."""
+def show(
+    scene: bpy.types.Scene, request: Request, draft: Draft, clock: Clock, kept: Settings | None = None, preset: str = ""
+) -> dict[str, Any]:
+    """Returns the stats. `kept` and `preset` go into the sidebar; a live update has neither, and moves no camera."""
     with clock.stage("scene"):
-        faces = scene_city.show_city(scene, draft, request.inputs.edits.parts, restage)
+        faces = scene_city.show_city(scene, draft, request.inputs.edits.parts, restage=kept is not None)
+        if kept is not None:  # now, since storing them makes Blender evaluate the city again
+            properties.show_preset(scene, preset)
+            properties.store(scene, replace(kept, map=replace(kept.map, origin=draft.settings.map.origin)))
         if overlays.find_overlay(scene, overlays.GUIDES):
             show_guides(scene, request)
         for layer in scene.view_layers:
             layer.update()
     clock.report("scene", 1)
     return city_stats(draft, faces, clock)
-
-
-def remember(scene: bpy.types.Scene, settings: Settings, draft: Draft) -> None:
-    """Store the settings, with the origin that a map has been given."""
-    properties.store(scene, replace(settings, map=replace(settings.map, origin=draft.settings.map.origin)))
 
 
 def show_plan(scene: bpy.types.Scene, request: Request) -> None:

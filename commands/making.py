@@ -9,7 +9,7 @@ from typing import Any
 
 import bpy
 
-from .. import api, exporting, properties, workflow
+from .. import api, exporting, workflow
 from ..core.design import BARE, Design
 from ..core.formats.landscape import write_landscape
 from ..core.pipeline import Clock
@@ -41,9 +41,7 @@ def make(
             stats = city_stats(design, 0, clock)
             stats["warnings"] = [warning for warning in stats["warnings"] if warning != BARE]
         else:
-            stats = workflow.show(scene, request, design, clock)
-            properties.show_preset(scene, options.preset)
-            workflow.remember(scene, request.settings, design)
+            stats = workflow.show(scene, request, design, clock, request.settings, options.preset)
         for path in exports:
             start = time.perf_counter()
             counts, warnings = exporting.export(request, design, path, export, not streams, executor, _tell)

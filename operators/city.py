@@ -96,9 +96,8 @@ class _Generating(bpy.types.Operator):
         from ..scene.cameras import camera_for, frame_viewport
 
         scene, is_first = context.scene, find_city(context.scene) is None
-        stats = workflow.show(scene, request, draft, clock)
         # As the sidebar is now, since the artist may have gone on changing it.
-        workflow.remember(scene, workflow.chosen_settings(scene, None, self._changes), draft)
+        stats = workflow.show(scene, request, draft, clock, workflow.chosen_settings(scene, None, self._changes))
         live.note_shown(scene, request)
         if is_first and preferences.frames_city(context) and context.area and context.area.type == "VIEW_3D":
             frame_viewport(context.space_data, camera_for(scene, "aerial"))

@@ -79,7 +79,7 @@ def update_now(scene: bpy.types.Scene) -> None:
 
     stop_job()
     request, clock = workflow.prepare(scene, workflow.chosen_settings(scene)), Clock()
-    workflow.show(scene, request, workflow.compute(request, clock), clock, restage=False)
+    workflow.show(scene, request, workflow.compute(request, clock), clock)
     note_shown(scene, request)
 
 
@@ -155,7 +155,7 @@ def _step(scene: bpy.types.Scene) -> bool:
             return True
         state.job, job.clock.progress = None, None
         job.stop()
-        workflow.show(scene, job.request, job.outcome.result(), job.clock, restage=False)
+        workflow.show(scene, job.request, job.outcome.result(), job.clock)
         note_shown(scene, job.request)
     return False
 

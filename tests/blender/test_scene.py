@@ -78,6 +78,21 @@ def test_the_time_of_day_and_the_haze_reach_the_scene(scene):
     assert scene["cityloom_haze_density"] == pytest.approx(2 * by_day[1])
 
 
+def test_generating_leaves_nothing_to_evaluate_again(scene):
+    api.generate("metropolis", TINY)
+    evaluated = []
+
+    def note(_, graph):
+        evaluated.extend(update.id.name for update in graph.updates if update.is_updated_geometry)
+
+    bpy.app.handlers.depsgraph_update_post.append(note)
+    try:
+        bpy.context.view_layer.update()
+    finally:
+        bpy.app.handlers.depsgraph_update_post.remove(note)
+    assert evaluated == []
+
+
 def test_meshes_are_valid(scene):
     api.generate("metropolis", TINY)
     assert [mesh.name for mesh in bpy.data.meshes if mesh.validate()] == []
