@@ -1,3 +1,4 @@
+import random
 from functools import lru_cache
 
 import pytest
@@ -20,12 +21,13 @@ def land_made_once():
 
 
 @pytest.fixture
-def scene():
-    """An empty scene in a new file, with nothing remembered of earlier cities."""
+def scene(monkeypatch):
+    """An empty scene in a new file, with nothing remembered of earlier cities. Re-rolls and new seeds repeat."""
     import bpy
 
     from cityloom import api
 
+    monkeypatch.setattr("secrets.randbelow", random.Random(0).randrange)
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     api.remove()
     return bpy.context.scene

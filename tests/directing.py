@@ -1,5 +1,7 @@
 """Helpers for the tests of editing a city."""
 
+from dataclasses import dataclass
+
 import bpy
 import numpy as np
 import shapely
@@ -71,14 +73,25 @@ def picked(place):
     return bpy.context.view_layer.objects.active
 
 
+@dataclass(eq=False)
+class Building:
+    """Its corners above its own level, and its modules with their colours. Equal to the centimetre."""
+
+    corners: np.ndarray
+    modules: list
+
+    def __eq__(self, other):
+        is_alike = (self.modules, self.corners.shape) == (other.modules, other.corners.shape)
+        return is_alike and np.allclose(self.corners, other.corners, rtol=0, atol=0.01)
+
+
 def building_at(design, place):
-    """What stands there, above its own level: its corners, and its modules with their colours."""
     model = design.buildings
     (lot,) = np.flatnonzero(shapely.contains_xy(design.lots.outlines.to_shapely(), *place))
     faces = model.mesh.faces().take(model.face_lots == lot)
-    corners = np.sort(faces.points - [0, 0, design.lots.levels[lot]], axis=0).round(2) + 0.0
-    return corners.tolist(), sorted(
-        (t.module, color) for t in model.instances for color in t.colors[t.lots == lot].tolist()
+    return Building(
+        np.sort(faces.points - [0, 0, design.lots.levels[lot]], axis=0),
+        sorted((t.module, color) for t in model.instances for color in t.colors[t.lots == lot].tolist()),
     )
 
 

@@ -7,7 +7,19 @@ import numpy as np
 import pytest
 import shapely
 from blockouts import geometry
-from directing import added, building_at, building_near, changed, curve, generated, on_roads, overlaps, picked, streets
+from directing import (
+    Building,
+    added,
+    building_at,
+    building_near,
+    changed,
+    curve,
+    generated,
+    on_roads,
+    overlaps,
+    picked,
+    streets,
+)
 from support import BOXES, ROOT, close_to
 
 from cityloom import api
@@ -136,7 +148,7 @@ def test_a_building_is_taken_out_as_a_mesh(town, place):
     picked(place)
     bpy.ops.cityloom.take_out_building()
     own = bpy.context.object
-    assert building_at(generated(seed=4), place) == ([], [])
+    assert building_at(generated(seed=4), place) == Building(np.empty((0, 3)), [])
     api.remove()
     assert own.dimensions.z == pytest.approx(height, abs=6) and len(own.data.polygons) > 500 and not own.data.validate()
     assert all(own.data.materials) and any("glass" in material.name for material in own.data.materials)

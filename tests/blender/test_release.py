@@ -134,6 +134,7 @@ hidden = {name: sys.modules.pop(name) for name in list(sys.modules) if name.spli
 sys.modules["numpy"] = None
 import cityloom
 cityloom.register()
+del sys.modules["numpy"]
 sys.modules |= hidden
 bpy.ops.cityloom.dress(ruleset="Simple")
 """
