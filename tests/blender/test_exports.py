@@ -67,10 +67,8 @@ def test_a_format_comes_back_with_the_same_bounds_and_look(exported, scene, name
     IMPORTERS[(folder / name).suffix](str(folder / name))
     assert building_bounds() == pytest.approx(bounds, abs=0.01 if name != "facades.glb" else 0.8)
     assert all(image.has_data or image.size[0] for image in bpy.data.images) and len(bpy.data.images) > 5
-    assert (
-        np.abs(blurred_picture(folder, *VIEW) - picture)[3:].mean()
-        < (0.1 if name == "facades.glb" else 0.07) * picture.mean()
-    )
+    most = 0.075 if name == "facades.glb" else 0.06  # flat facades lack the shadows of their reveals
+    assert np.abs(blurred_picture(folder, *VIEW) - picture)[3:].mean() < most * picture.mean()
     copies = sum(item.object.type == "MESH" for item in bpy.context.evaluated_depsgraph_get().object_instances)
     assert name.endswith(".obj") or copies > 3 * len(bpy.data.meshes) or name == "facades.glb"
 
