@@ -13,6 +13,7 @@ from .core.cga import Model, Program, derive, typed_attributes
 from .core.cga.assets import LIBRARY
 from .core.cga.attributes import parse_assignments
 from .core.cga.models import joined
+from .core.digests import digest_of
 from .core.edits.inputs import OwnModules, Recipe
 from .core.edits.rulebook import rules_of, stamps
 from .core.errors import CityloomError
@@ -151,7 +152,7 @@ class Dresser:
         rules = recipe.kit, recipe.text, files, recipe.attributes, recipe.start
         shape = self._street.digest_of(form), [row[:] for row in world_of(volume).to_3x3()]
         parts = shape, rules, self.modules.digest, own.seed, own.height, own.use, self._view
-        return blake2b(repr(parts).encode(), digest_size=16).hexdigest()
+        return digest_of(repr(parts))
 
     @property
     def _view(self) -> ViewSettings:

@@ -7,9 +7,9 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from hashlib import blake2b
 from pathlib import Path
 
+from ..core.digests import digest_of
 from ..core.errors import CityloomError
 from ..core.formats.files import file_stamp, write_text
 from ..core.workers import as_done, executor_for
@@ -33,7 +33,7 @@ def run_seeds(options: argparse.Namespace, outputs: Sequence[Path], inputs: Sequ
     if not outputs or options.seed or any(MARK not in path.name for path in outputs):
         raise CityloomError(f"--seeds takes the place of --seed, and needs outputs with {MARK} in their names.")
     words = _without_own_flags(options.words)
-    digest = blake2b(repr((words, [file_stamp(name) for name in inputs])).encode(), digest_size=12).hexdigest()
+    digest = digest_of(words, [file_stamp(name) for name in inputs])
     journal, done = outputs[0].with_name(JOURNAL), dict[str, list[int]]()
     with suppress(OSError, ValueError, TypeError):
         done = {digest: list(json.loads(journal.read_bytes()).get(digest, []))}

@@ -91,7 +91,8 @@ def map_buildings(place: Place) -> MapBuildings:
         np.array([_USE_OF.get(k, ("", 0))[1] for k in kinds]),
     )
     heights, levels = numbers("height", "building:height"), numbers("building:levels", "levels", most=200)
-    given = np.where(np.isnan(numbers("roof:height")), numbers("roof:levels", most=10) * 2.6, numbers("roof:height"))
+    roof_heights = numbers("roof:height")
+    given = np.where(np.isnan(roof_heights), numbers("roof:levels", most=10) * 2.6, roof_heights)
     heights[heights == 0] = np.nan
     bases, is_measured = np.array([base_of(own) for own in tags], float), ~np.isnan(heights)
     shapes = texts(_ROOF_OF.get(own.get("roof:shape", ""), "") for own in tags)
@@ -118,7 +119,7 @@ def map_buildings(place: Place) -> MapBuildings:
     rises = np.where(np.isin(shapes, ("gabled", "hipped", "mansard", "skillion")), rises.clip(0, 5), rises)
     rises = np.fmin(rises, (heights - bases) * np.where(is_part, 1, 0.4))
     pitched = np.tan(np.radians(numbers("roof:angle", most=80))) * spans / np.where(shapes == "skillion", 1, 2)
-    given = np.where(np.isnan(numbers("roof:height")) & (pitched > 0), pitched, given)
+    given = np.where(np.isnan(roof_heights) & (pitched > 0), pitched, given)
     rises = np.where((given > 0) & (shapes != "") & (shapes != "flat"), given, rises).clip(0)
     heights = np.where(is_measured, heights, levels * ~is_all_roof * STOREY + BASE + rises)
     bases = np.where(bases < heights, bases, 0)
