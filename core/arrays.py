@@ -70,6 +70,11 @@ def bearing(vectors: Floats) -> Floats:
     return angles
 
 
+def wrapped(angles: Floats) -> Floats:
+    """The same directions, between -π and π."""
+    return np.asarray((angles + np.pi) % (2 * np.pi) - np.pi)
+
+
 def with_height(points: Floats, heights: Floats | float) -> Floats:
     """Points in space, from the plan position of `points` and new heights."""
     lifted = np.empty((*points.shape[:-1], 3))

@@ -4,7 +4,8 @@ import numpy as np
 
 from ..arrays import Bools, Floats, bearing, cross2, dot, expand, heading, left_of, norm, unit, with_height
 from ..geometry.ragged import Lines
-from ..streets.graph import NEARLY_STRAIGHT, StreetGraph
+from ..streets.graph import StreetGraph
+from ..streets.room import NEARLY_STRAIGHT
 
 OUTER_BEND = np.radians(205)  # a wider corner than this sweeps round the junction
 ARC_STEP = np.radians(15)

@@ -87,11 +87,8 @@ def lay_roads(
 
 
 def laid_out(graph: StreetGraph, roadways: Lines, structures: Ints) -> Roads:
-    tips, tangents = roadways.tips, roadways.tangents()
-    # A roadway starts square to the line from its junction, so that it meets the junction's corners cleanly.
+    tips, lefts = roadways.tips, left_of(graph.roadway_tangents(roadways))
     outward = unit(roadways.points[tips, :2] - graph.arm_places)
-    tangents[tips] = outward * np.tile([1, -1], len(graph))[:, None]
-    lefts = left_of(tangents)
 
     # Every arm's left side, out to its far junction and then round the corner there.
     arm, place = expand(roadways.counts.repeat(2))

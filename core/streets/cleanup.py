@@ -1,12 +1,13 @@
 """From streets of any source to one connected planar graph in which every junction can be built."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
 from .. import keyed
-from ..arrays import Floats, Ints, Keys, best_in_group, left_of, norm
+from ..arrays import Floats, Ints, Keys, best_in_group, cross2, dot, left_of, norm
 from ..errors import CityloomError
 from ..geometry.grid import Grid
 from ..geometry.ragged import Lines, Rings
@@ -22,7 +23,7 @@ TIGHTEST_KINK = np.radians(45)
 
 @dataclass
 class Cleaner:
-    """Mends faults, the cheapest to find first, until none is left. Each mend takes a street away, so this ends."""
+    """Mends faults, the cheapest to find first, until none is left. Each takes something away, so this ends."""
 
     shortest_dead_end: float = 50.0
     most_arms: int = 8
@@ -41,7 +42,7 @@ class Cleaner:
 
     def mended(self, graph: StreetGraph) -> StreetGraph:
         """Sound, but perhaps in several pieces."""
-        mends = (_fuse_bends, self._trim_dead_ends, _widen_junctions, self._part_arms, self._clear_overlaps)
+        mends = (_fuse_bends, self._trim_dead_ends, _widen_junctions, self._part_arms, _unhook, self._clear_overlaps)
         while len(graph):
             if graph is self._sound:
                 return graph
@@ -81,7 +82,8 @@ class Cleaner:
         marks = np.c_[roadways.points[roadways.starts], roadways.points[roadways.lasts], lines.lengths, graph.classes]
         keys = keyed.numbered(np.uint64(0), np.rint(marks @ [1e3, 7e6, 3e9, 11e4, 13e7, 1]))
         fresh = np.flatnonzero(~np.isin(keys, self._cleared))
-        strips = _strips(roadways, graph.reaches - 0.3).to_shapely()
+        asides = left_of(graph.roadway_tangents(roadways)) * graph.reaches[roadways.run, None]
+        strips = _strips(roadways, asides).to_shapely()
         tree = shapely.STRtree(strips)
         one, other = tree.query(strips[fresh], "intersects")
         pairs = [(fresh[one], other)]
@@ -93,16 +95,17 @@ class Cleaner:
         foreign = (graph.ends[street] != graph.arm_junctions[arms[disc], None]).all(axis=1)
         pairs.append((arms[disc[foreign]] // 2, street[foreign]))
         one, other = shapely.STRtree(discs).query(discs, "dwithin", distance=2 * radii)
-        close = norm(graph.arm_places[arms[one]] - graph.arm_places[arms[other]]) < (radii[one] + radii[other]) * 0.9
+        close = norm(graph.arm_places[arms[one]] - graph.arm_places[arms[other]]) < radii[one] + radii[other]
         linked = np.isin(
             np.c_[graph.arm_junctions[arms[one]], graph.arm_junctions[arms[other]]] @ [1 << 32, 1],
             np.r_[graph.ends, graph.ends[:, ::-1]] @ [1 << 32, 1],
         )
         pairs.append((arms[one[close & ~linked]] // 2, arms[other[close & ~linked]] // 2))
+        pairs.append(_dead_ends_in_junctions(graph))
 
         one, other = np.concatenate(pairs, axis=1)
         one, other = one[one != other], other[one != other]
-        folded = np.union1d(_folded(roadways, graph.reaches), fresh[~shapely.is_valid(strips[fresh])])
+        folded = np.union1d(_folded(roadways, asides), fresh[~shapely.is_valid(strips[fresh])])
         self._cleared = np.delete(keys, np.r_[one, other, folded])
         return without(graph, apart(graph, np.union1d(_weaker(graph, one, other), folded)))
 
@@ -131,6 +134,18 @@ def _fuse_bends(graph: StreetGraph) -> StreetGraph:
     return fused(graph, (graph.arm_degrees == 2) & alike & (np.abs(graph.arm_gaps - np.pi) < GENTLE_BEND))
 
 
+def _unhook(graph: StreetGraph) -> StreetGraph:
+    """Leave out the kinks that lie inside a junction, where they could cross another arm unseen."""
+    lines, (start, end) = graph.lines, graph.trims.reshape(-1, 2).T
+    kinks = np.flatnonzero(turns_of(lines) > TIGHTEST_KINK)
+    street, gone = lines.run[kinks], lines.stations[kinks]
+    hooks = kinks[(gone < start[street]) | (gone > (lines.lengths - end)[street])]
+    if not len(hooks):
+        return graph
+    counts = lines.counts - np.bincount(lines.run[hooks], minlength=len(lines))
+    return replace(graph, lines=Lines(np.delete(lines.points, hooks, axis=0), counts))
+
+
 def _too_short(graph: StreetGraph) -> Ints:
     lengths = graph.lines.lengths
     short = np.flatnonzero(lengths < graph.trims.reshape(-1, 2).sum(axis=1) + SHORTEST_ROADWAY)
@@ -147,17 +162,33 @@ def _widen_junctions(graph: StreetGraph) -> StreetGraph:
     return contracted(graph, chosen) if len(chosen) else graph
 
 
-def _strips(lines: Lines, reaches: Floats) -> Rings:
+def _dead_ends_in_junctions(graph: StreetGraph) -> tuple[Ints, Ints]:
+    """The dead ends whose caps reach an arm of another street, between its junction and its roadway; and those."""
+    tips, mouths = np.flatnonzero(graph.arm_degrees == 1), graph.roadways.points[graph.roadways.tips]
+    reaches = graph.reaches.repeat(2)
+    near = cKDTree(mouths, balanced_tree=False).sparse_distance_matrix(
+        cKDTree(graph.arm_places[tips]), graph.trims.max() + 2 * reaches.max(), output_type="ndarray"
+    )
+    arm, tip = near["i"], tips[near["j"]]
+    stubs, offsets = mouths[arm] - graph.arm_places[arm], graph.arm_places[tip] - graph.arm_places[arm]
+    gaps = norm(offsets - stubs * (dot(offsets, stubs) / dot(stubs, stubs)).clip(0, 1)[:, None])
+    touches = gaps < reaches[arm] + reaches[tip]
+    return tip[touches] // 2, arm[touches] // 2
+
+
+def _strips(lines: Lines, asides: Floats) -> Rings:
     index = np.arange(len(lines.points))
-    aside = left_of(lines.tangents()) * reaches[lines.run, None]
     strips = Rings.unlabelled(np.empty((2 * len(index), 2)), 2 * lines.counts)
     place = index - lines.starts[lines.run]
-    strips.points[strips.starts[lines.run] + place] = lines.points - aside
-    strips.points[strips.lasts[lines.run] - place] = lines.points + aside
+    strips.points[strips.starts[lines.run] + place] = lines.points - asides
+    strips.points[strips.lasts[lines.run] - place] = lines.points + asides
     return strips
 
 
-def _folded(roadways: Lines, reaches: Floats) -> Ints:
+def _folded(roadways: Lines, asides: Floats) -> Ints:
     """The streets that bend so tightly that their inner pavement would run backwards."""
-    steps = roadways.lengths / (roadways.counts - 1)
-    return np.flatnonzero(roadways.reduce(np.maximum, turns_of(roadways)) > np.minimum(TIGHTEST_KINK, steps / reaches))
+    near, is_folded = roadways.segments, turns_of(roadways) > TIGHTEST_KINK
+    steps, swings = roadways.points[near + 1] - roadways.points[near], asides[near + 1] - asides[near]
+    for aside in (asides[near], asides[near + 1]):
+        is_folded[near] |= cross2(steps, aside) <= np.abs(cross2(swings, aside))
+    return np.unique(roadways.run[is_folded])

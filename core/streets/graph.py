@@ -1,4 +1,4 @@
-"""The street graph, and the room that its junctions take."""
+"""The street graph."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -10,12 +10,13 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Bools, Floats, Ints, bearing, cross2, dot
+from ..arrays import Bools, Floats, Ints, bearing, cross2, dot, heading, wrapped
 from ..geometry.ragged import Lines
 from ..settings import RoadSettings
+from .room import room_on_curved_arms
 
 SECTION_SPACING = 10.0
-NEARLY_STRAIGHT = np.radians(150)  # arms further apart than this run into each other without a corner
+EASING = 4.0  # the tightest radius of a twist, in reaches
 DRAWN_WIDTHS = 3.0, 50.0
 GENERATED = -1.0  # in place of the width that the artist drew a street with, where 0 is that of its class
 PAVEMENTS = (0.72, 1.0, 1.28, 1.28)  # by class, against a street's
@@ -168,15 +169,8 @@ class StreetGraph:
 
     @cached_property
     def trims(self) -> Floats:
-        """How far out along each arm its junction reaches: past both rounded kerbs and both pavement corners."""
-        left, before_next = self._corner_room()
-        right = before_next[self.previous_arm]
-        # A round junction reaches to where the arm's pavement leaves its own.
-        outer, reaches = self.arm_circles + self.pavements.repeat(2), self.reaches.repeat(2)
-        circle = np.sqrt((outer**2 - reaches**2).clip(0)) + 2 * (self.arm_circles > 0)
-        return np.asarray(
-            np.maximum.reduce([left, right, circle, self._room_past_wider(), 4.6 * (self.arm_degrees < 3)]) + 1.0
-        )
+        """How far out along each arm its junction reaches."""
+        return room_on_curved_arms(self)
 
     @cached_property
     def roadways(self) -> Lines:
@@ -190,6 +184,18 @@ class StreetGraph:
         return self.lines.resampled(
             np.where(tight, SECTION_SPACING / 2.5, SECTION_SPACING), start, self.lines.lengths - end
         )
+
+    def roadway_tangents(self, roadways: Lines) -> Floats:
+        """A roadway starts square to the line from its junction, so that it meets the junction's corners cleanly.
+
+        From there it turns to its own course, gently enough for its inner pavement not to fold.
+        """
+        angles, tips, street = bearing(roadways.tangents()), roadways.tips, roadways.run
+        wanted = bearing((roadways.points[tips, :2] - self.arm_places) * np.tile([1, -1], len(self))[:, None])
+        twists = wrapped(wanted - angles[tips]).reshape(-1, 2)
+        eased_over = np.minimum(EASING * self.reaches[:, None] * np.abs(twists) + 0.01, roadways.lengths[:, None])
+        gone = np.stack([roadways.stations, roadways.lengths[street] - roadways.stations], axis=1)
+        return heading(angles + dot(twists[street], (1 - gone / eased_over[street]).clip(0)))
 
     def further_arms(self, arms: Ints) -> Iterator[tuple[Ints, Ints]]:
         """Those of the arms that have a second, a third… arm anticlockwise of them, each time with that arm."""
@@ -205,29 +211,6 @@ class StreetGraph:
         widest, reaches = np.zeros(self.ends.max() + 1), self.reaches.repeat(2)
         np.maximum.at(widest, self.arm_junctions, reaches)
         return np.flatnonzero(reaches < widest[self.arm_junctions])
-
-    def _room_past_wider(self) -> Floats:
-        """What it takes of each arm to get clear of the wider arms that are not next to it."""
-        room = np.zeros(2 * len(self))
-        for arms, other in self.further_arms(self.narrower_arms):
-            turn, own, theirs = (
-                self.arm_angles[other] - self.arm_angles[arms],
-                self.reaches[arms // 2],
-                self.reaches[other // 2],
-            )
-            needed = (theirs + own * np.cos(turn)) / np.abs(np.sin(turn)).clip(0.2)
-            room[arms] = np.maximum(room[arms], needed * (np.cos(turn) > -0.5) * (theirs > own))
-        return room
-
-    def _corner_room(self) -> Floats:
-        """What the corner after each arm takes of that arm, and of the next."""
-        gaps, streets = self.arm_gaps, np.stack([np.arange(2 * len(self)), self.next_arm]) // 2
-        angles, reaches = np.clip(gaps, 0.1, NEARLY_STRAIGHT), self.reaches[streets]
-        offsets = np.stack([self.widths[streets] / 2, reaches])
-        kerbs, backs = (offsets[:, ::-1] + offsets * np.cos(angles)) / np.sin(angles)
-        corner = np.maximum(kerbs + self.sizes.kerb_radius, backs).clip(2)
-        bend = reaches.max(axis=0) * np.tan(np.clip(np.pi - gaps, 0, 1) / 2)
-        return np.where(gaps < NEARLY_STRAIGHT, corner, 2 + np.abs(reaches[0] - reaches[1]) + bend)
 
 
 def turns_of(lines: Lines) -> Floats:

@@ -3,12 +3,13 @@
 import numpy as np
 import shapely
 
-from ..arrays import best_in_group, unit
+from ..arrays import best_in_group, dot, unit
 from ..geometry.grid import Grid
 from ..geometry.ragged import Lines
 from .graph import GENERATED, Stroke
 
 OVERSHOOT = 0.5  # so that the lines surely cross; the clean-up trims it
+CORNER_REACH = 25.0
 
 
 def joined(strokes: list[Stroke], distance: float, room: Grid) -> list[Stroke]:
@@ -22,12 +23,17 @@ def joined(strokes: list[Stroke], distance: float, room: Grid) -> list[Stroke]:
     is_ring = np.tile((lines.points[lines.starts] == lines.points[lines.lasts]).all(axis=1), 2)
 
     probes = shapely.linestrings(np.stack([tips, tips + ahead * distance], axis=1))
-    streets = lines.to_shapely()
+    # Two ends that just miss each other make a corner, if neither has a street ahead.
+    short = min(distance, CORNER_REACH)
+    streets = np.r_[lines.to_shapely(), shapely.linestrings(np.stack([tips, tips + ahead * short], axis=1))]
     end, street = shapely.STRtree(streets).query(probes, "intersects")
-    other = (street != owner[end]) & ~is_ring[end]
+    other = (np.r_[np.arange(len(lines)), owner][street] != owner[end]) & ~is_ring[end]
     end, street = end[other], street[other]
     gaps = shapely.distance(shapely.points(tips[end]), shapely.intersection(probes[end], streets[street]))
-    nearest = best_in_group(end, -gaps)
+    is_corner, facing = street >= len(lines), (street - len(lines)).clip(0)
+    fits = ~is_corner | ((gaps < short) & (dot(ahead[end], ahead[facing]) < 0.5) & ~is_ring[facing])
+    end, gaps, is_corner = end[fits], gaps[fits], is_corner[fits]
+    nearest = best_in_group(end, -gaps - is_corner * distance)
     end, gaps = end[nearest], gaps[nearest]
     way = tips[end, None] + ahead[end, None] * (gaps[:, None] * np.linspace(0, 1, 12))[..., None]
     clear = (room.at(way) > 0.2).all(axis=1)

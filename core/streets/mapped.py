@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from .graph import PAVEMENTS, StreetGraph
+from .room import room_on_straight_arms
 
 BARE_KERB = 0.25
 
@@ -41,4 +42,5 @@ class MappedGraph(StreetGraph):
         if not len(self):
             return np.empty(0)
         is_junction = (self.arm_degrees > 2) & (self.column("layer") == 0).repeat(2)
-        return np.asarray(np.minimum(super().trims.clip(0, 16), 0.45 * self.lines.lengths.repeat(2)) * is_junction)
+        room = room_on_straight_arms(self, self.arm_angles)
+        return np.asarray(np.minimum(room.clip(0, 16), 0.45 * self.lines.lengths.repeat(2)) * is_junction)

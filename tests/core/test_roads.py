@@ -15,7 +15,9 @@ from cityloom.core.roads.layout import laid_out
 from cityloom.core.roads.spans import Structure
 from cityloom.core.roads.surfaces import road_footprints, road_mesh
 from cityloom.core.settings import RoadSettings
-from cityloom.core.streets.graph import StreetClass, StreetGraph
+from cityloom.core.streets.cleanup import Cleaner
+from cityloom.core.streets.graph import StreetClass, StreetGraph, Stroke
+from cityloom.core.streets.noding import noded
 
 
 def star(angles, classes, sizes):
@@ -30,6 +32,36 @@ def on_a_slope(graph):
     return laid_out(graph, Lines(with_height(lines.points, lines.stations * climbs), lines.counts), lines.run * 0)
 
 
+def tiles_of(roads):
+    """The faces of the roads, which must face up and tile what the pavements' backs enclose."""
+    faces = road_footprints(roads).without_repeats()
+    faces = faces.take(np.abs(faces.areas) > 1e-6)
+    assert faces.areas.min() > 0
+    assert shapely.is_valid(faces.to_shapely()).all()
+    assert faces.areas.sum() == pytest.approx(-roads.backs.areas.sum(), rel=1e-9)
+    assert meetings(faces.to_shapely()) == []
+    return faces
+
+
+def tangle(seed):
+    """What the clean-up leaves of arcs of all classes, down to 40 m in radius, that cross and end anywhere."""
+    random, strokes = np.random.default_rng(seed), []
+    for _ in range(30):
+        turns = random.uniform(0, 2 * np.pi) + np.arange(random.integers(20, 60)) * random.uniform(-0.1, 0.1)
+        points = random.uniform(-200, 200, 2) + np.cumsum(heading(turns) * 4, axis=0)
+        strokes.append(Stroke(points, StreetClass(random.choice([0, 0, 0, 1, 1, 2, 3]))))
+    return Cleaner(shortest_dead_end=20).mended(noded(strokes, RoadSettings()))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_curved_streets_close_without_gap_or_overlap_and_leave_each_other_room(seed):
+    graph = tangle(seed)
+    roads = on_a_slope(graph)
+    tiles_of(roads)
+    driven = shapely.buffer(graph.lines.to_shapely(), graph.widths / 2 - 0.05, cap_style="flat")
+    assert not shapely.STRtree(shapely.points(roads.backs.points)).query(driven, "contains").size
+
+
 @pytest.mark.parametrize("seed", range(120))
 def test_any_junction_closes_without_gap_or_overlap(seed):
     random = np.random.default_rng(seed)
@@ -41,13 +73,8 @@ def test_any_junction_closes_without_gap_or_overlap(seed):
         radius = (graph.reaches.max() + 1) / np.sin(min(gaps.min(), np.pi) / 2) + 2
         graph = replace(graph, circles=np.r_[radius, np.zeros(degree)])
     roads = on_a_slope(graph)
-    faces = road_footprints(roads).without_repeats()
-    faces = faces.take(np.abs(faces.areas) > 1e-6)
-    assert faces.areas.min() > 0
-    assert shapely.is_valid(faces.to_shapely()).all()
-    # They tile the outline of the pavements' backs exactly, and wherever two meet they are equally high.
-    assert faces.areas.sum() == pytest.approx(-roads.backs.areas.sum(), rel=1e-9)
-    assert meetings(faces.to_shapely()) == []
+    faces = tiles_of(roads)
+    # Wherever two faces meet they are equally high.
     assert len(np.unique(faces.points.round(5), axis=0)) == len(np.unique(faces.points[:, :2].round(5), axis=0))
     driven = shapely.buffer(graph.lines.to_shapely(), graph.widths.min() / 2, cap_style="flat")
     assert shapely.covers(shapely.buffer(roads.backs.to_shapely()[0], 0.01), driven).all()

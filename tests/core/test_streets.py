@@ -101,6 +101,13 @@ def test_an_end_is_joined_to_a_street_within_reach_only():
     assert far.points[-1, 1] == 70
 
 
+def test_two_ends_that_just_miss_each_other_make_a_corner():
+    near = clean_graph(joined([stroke((-200, 0), (-9, 0)), stroke((0, 200), (0, 12))], 50, EVERYWHERE))
+    assert near.lines.lengths == close_to([200, 200]) and near.arm_degrees.max() == 2
+    far = joined([stroke((-200, 0), (-40, 0)), stroke((0, 200), (0, 12))], 50, EVERYWHERE)
+    assert [len(street.points) for street in far] == [2, 2]
+
+
 def test_crossing_strokes_get_a_junction_and_stubs_and_islands_go():
     cross = [stroke((-200, 0), (200, 0)), stroke((0, -200), (0, 200))]
     graph = clean_graph([*cross, stroke((100, -10), (100, 15)), stroke((400, 400), (500, 400))])
