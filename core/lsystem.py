@@ -31,7 +31,7 @@ AHEAD, ASIDE, BRANCH_ROOM = 0.85, 0.42, 0.55
 _MULTIPLIER, _MASK = 6364136223846793005, 2**64 - 1
 
 
-@dataclass
+@dataclass(slots=True)
 class Module:
     """Each has its own stream of chance, so what it does never depends on the order of the queue."""
 
@@ -48,7 +48,7 @@ class Module:
         return (self.state ^ self.state >> 29) * 0xBF58476D1CE4E5B9 & _MASK
 
 
-@dataclass
+@dataclass(slots=True)
 class BranchModule(Module):
     """A road that may start here, if there is still room for it when its turn comes."""
 
@@ -56,7 +56,7 @@ class BranchModule(Module):
     is_facing: bool = False  # it may share its junction with another
 
 
-@dataclass
+@dataclass(slots=True)
 class RoadModule(Module):
     number: int = 0
     parent: int = -1

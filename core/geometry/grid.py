@@ -85,18 +85,18 @@ class Grid:
 class Probe:
     """The nearest value of an even grid at single places, given as complex numbers. Past the edge it is `outside`.
 
-    For sequential work, where plain lists are several times faster than arrays.
+    For sequential work, where a memoryview is several times faster than an array.
     """
 
     def __init__(self, grid: Grid, outside: Any = 0) -> None:
-        self._values, self._side, self._outside = grid.values.ravel().tolist(), len(grid.axis), outside
-        self._scale, self._corner = 1 / grid.cell, complex(1, 1) * float(grid.axis[0] - grid.cell / 2)
+        values, self._side, self._outside = grid.values.ravel(), len(grid.axis), outside
+        self._values: Any = values.tolist() if np.iscomplexobj(values) else values.data
+        self._scale, self._corner = float(1 / grid.cell), complex(1, 1) * float(grid.axis[0] - grid.cell / 2)
 
     def __call__(self, place: complex) -> Any:
-        position = (place - self._corner) * self._scale
-        if 0 <= position.real < self._side and 0 <= position.imag < self._side:
-            return self._values[int(position.imag) * self._side + int(position.real)]
-        return self._outside
+        position, side = (place - self._corner) * self._scale, self._side
+        x, y = position.real, position.imag
+        return self._values[int(y) * side + int(x)] if 0 <= x < side and 0 <= y < side else self._outside
 
 
 class Nest(tuple[Grid, ...]):

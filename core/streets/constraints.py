@@ -6,7 +6,6 @@ Places and directions are complex numbers.
 import cmath
 import math
 from collections import defaultdict
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..geometry.grid import Grid, Probe
@@ -43,20 +42,23 @@ class RoadIndex:
     """The segments and junctions so far, hashed by square cells."""
 
     def __init__(self, cell: float) -> None:
-        self.scale = 1 / cell
+        self.scale, self.longest = 1 / cell, 0.0
         self.segments: defaultdict[tuple[int, int], list[tuple[complex, complex, int]]] = defaultdict(list)
         self.junctions: defaultdict[tuple[int, int], list[complex]] = defaultdict(list)
 
     def _cell(self, place: complex) -> tuple[int, int]:
         return math.floor(place.real * self.scale), math.floor(place.imag * self.scale)
 
-    def _around(self, place: complex) -> Iterator[tuple[int, int]]:
-        """The four cells that hold everything within half a cell."""
-        column, row = math.floor(place.real * self.scale - 0.5), math.floor(place.imag * self.scale - 0.5)
-        return iter(((column, row), (column + 1, row), (column, row + 1), (column + 1, row + 1)))
+    def _around(self, place: complex) -> tuple[tuple[int, int], ...]:
+        """The four cells that hold everything within half a cell, from the nearest."""
+        x, y = place.real * self.scale, place.imag * self.scale
+        column, row = math.floor(x), math.floor(y)
+        next_column, next_row = column + (1 if x - column >= 0.5 else -1), row + (1 if y - row >= 0.5 else -1)
+        return (column, row), (next_column, row), (column, next_row), (next_column, next_row)
 
     def add_segment(self, start: complex, end: complex, road: int) -> None:
         self.segments[self._cell((start + end) / 2)].append((start, end, road))
+        self.longest = max(self.longest, abs(end - start))
 
     def add_junction(self, place: complex) -> None:
         self.junctions[self._cell(place)].append(place)
@@ -71,26 +73,27 @@ class RoadIndex:
         return min(near, key=lambda other: abs(other - place), default=None)
 
     def is_clear(self, place: complex, distance: float) -> bool:
-        return all(
-            abs(end - place) > distance for cell in self._around(place) for _, end, _ in self.segments.get(cell, ())
-        )
+        for cell in self._around(place):
+            for _, end, _ in self.segments.get(cell, ()):
+                if abs(end - place) <= distance:
+                    return False
+        return True
 
     def meeting(self, start: complex, heading: complex, reach: float, aside: float, ignored: int) -> Meeting | None:
         """The first road that a ray crosses within `reach`, or else the nearest that comes within `aside` of it."""
         unturn, crossing, nearest, gap = heading.conjugate(), reach, 0j, math.inf
+        widest = max(aside, self.longest)
         for cell in self._around(start + heading * reach / 2):
             for first, last, road in self.segments.get(cell, ()):
-                here, there = (first - start) * unturn, (last - start) * unturn
-                if (here.imag <= 0) != (there.imag <= 0):
-                    ahead = here.real + (there.real - here.real) * here.imag / (here.imag - there.imag)
+                there = (last - start) * unturn
+                if not -widest <= (left := there.imag) <= widest:
+                    continue
+                here = (first - start) * unturn
+                if (here.imag <= 0) != (left <= 0):
+                    ahead = here.real + (there.real - here.real) * here.imag / (here.imag - left)
                     if 1 < ahead < crossing:
                         crossing = ahead
-                if (
-                    4 < there.real < reach * 0.7
-                    and -aside < there.imag < aside
-                    and abs(there) < gap
-                    and road != ignored
-                ):
+                if road != ignored and 4 < there.real < reach * 0.7 and -aside < left < aside and abs(there) < gap:
                     nearest, gap = there, abs(there)
         if crossing < reach:
             return Meeting(start + heading * crossing, True)
