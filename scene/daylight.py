@@ -14,6 +14,7 @@ from .ownership import TAG, Workshop, find_city, member, members
 
 THICKEST_HAZE = 1 / 5200  # per metre
 FILL = 0.95
+DAY_FILL = 0.62  # the share of its light that the sky gives by day, when it would wash out the shadows
 SKY, SUN, LAMP = "sky", "sun", "lamp"
 AZIMUTH = "cityloom_day_azimuth"  # of the sun, on its object
 SUNRISE, SUNSET, NOON_HEIGHT, MOON_HEIGHT = 5.5, 18.5, 50.0, 38.0
@@ -24,9 +25,9 @@ LIGHT = {
     -14: ((0.2, 0.27, 0.42), (0.01, 0.022, 0.07), (0.05, 0.065, 0.13), (0.075, 0.07, 0.095), 1.0),
     -2: ((0, 0, 0), (0.03, 0.06, 0.19), (0.26, 0.2, 0.25), (0.34, 0.19, 0.2), 0.85),
     4.8: ((4.0, 1.9, 0.8), (0.07, 0.125, 0.32), (0.54, 0.39, 0.34), (0.82, 0.45, 0.32), 0.6),
-    13: ((5.0, 3.6, 2.2), (0.085, 0.19, 0.48), (0.56, 0.58, 0.66), (0.95, 0.8, 0.68), 0.0),
-    28: ((5.0, 4.4, 3.6), (0.06, 0.2, 0.62), (0.44, 0.63, 0.95), (1.35, 1.3, 1.25), 0.0),
-    50: ((4.5, 4.25, 3.9), (0.06, 0.21, 0.66), (0.44, 0.65, 0.98), (1.4, 1.4, 1.4), 0.0),
+    13: ((6.0, 4.3, 2.65), (0.085, 0.19, 0.48), (0.56, 0.58, 0.66), (0.95, 0.8, 0.68), 0.0),
+    28: ((6.4, 5.6, 4.6), (0.06, 0.2, 0.62), (0.44, 0.63, 0.95), (1.35, 1.3, 1.25), 0.0),
+    50: ((5.5, 5.2, 4.8), (0.06, 0.21, 0.66), (0.44, 0.65, 0.98), (1.4, 1.4, 1.4), 0.0),
 }
 
 
@@ -63,8 +64,9 @@ def make_sky(workshop: Workshop) -> bpy.types.World:
     sky = graph.mix(cover, sky, given("Clouds") * cloud.remap(0.62, 0.85, 1, 0.7))
     # Below the horizon is the glow of sunlit ground, which EEVEE would otherwise not bounce onto the walls.
     sky = graph.mix(up.remap(-0.06, -0.25), sky, given("Ground"))
-    # What lights the city is brighter and less blue than what the camera sees, for the bounces that EEVEE lacks.
+    # What lights the city is less blue than what the camera sees, for the bounces that EEVEE lacks.
     fill = sky * FILL + given("Bounce") * graph.math("DOT_PRODUCT", sky, (0.2, 0.5, 0.2))
+    fill *= given("Fill")
     sky = graph.mix(graph.node("ShaderNodeLightPath"), fill, sky)
     graph.add("ShaderNodeOutputWorld", {"Surface": graph.node("ShaderNodeBackground", {"Color": sky})})
     graph.arrange()
@@ -93,6 +95,7 @@ def relight(scene: bpy.types.Scene, hour: float, tint: str, haze: float) -> None
         values = {"Sun": towards, "Sunlight": sunlight, "Zenith": zenith, "Horizon": horizon, "Clouds": clouds}
         values |= {"Ground": sunlight * math.sin(rise) * 0.085 + horizon * 0.15}
         values |= {"Bounce": np.array([1, 0.8, 0.55]) * (0.3 + 0.7 * smoothstep(-2, 10, np.array(height)))}
+        values |= {"Fill": [np.interp(height, (5, 13), (1, DAY_FILL))] * 3}
         for name in values.keys() & sky.node_tree.nodes.keys():
             for socket, value in zip(sky.node_tree.nodes[name].inputs, values[name], strict=True):
                 socket.default_value = value

@@ -23,7 +23,9 @@ def _setup(scene: bpy.types.Scene, picture: Picture) -> Setup:
     """The values that a picture of the city needs, for each group of settings."""
     camera = camera_for(scene, picture.view)
     frame = {"resolution_x": picture.width, "resolution_y": picture.height, "resolution_percentage": 100}
-    shading = {"use_shadows": True, "shadow_resolution_scale": 0.5, "use_raytracing": True, "fast_gi_distance": 14.0}
+    shading: dict[str, Any] = {"use_shadows": True, "shadow_resolution_scale": 0.5, "use_raytracing": True}
+    # EEVEE's bounced light leaves magenta specks on some dark walls. The sky stands in for it.
+    shading |= {"fast_gi_method": "AMBIENT_OCCLUSION_ONLY", "fast_gi_distance": 14.0}
     return [
         (scene, {"camera": camera}),
         (scene.render, {"engine": ENGINES[picture.engine], "use_border": False, **frame}),
