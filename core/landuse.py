@@ -200,6 +200,8 @@ def _outskirts(nodes: Floats, population: Floats, bell: Floats, wobble: Floats, 
     roundness = (np.abs(nodes) ** 4).sum(axis=-1) ** 0.25 + 0.04 * wobble
     roundness = np.where(wanted, np.minimum(roundness, 0.95), roundness)
     beyond = np.maximum(roundness, np.where(population < SPARSEST, 1.2 - 0.2 * population / SPARSEST, 0))
+    # However many live there, the rim is outskirts, or street walls would end at the fields.
+    population = population * np.where(wanted, 1, 1 - smoothstep(0.78, 0.96, roundness))
     # The bell breaks the ties of an evenly painted picture.
     remoteness = 0.3 * smoothstep(0.6, 1.0, roundness) - population - 0.02 * bell**0.1
     in_town = site & (beyond < 1)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from support import FLAT, boxes, close_to, design, fresh_design, geotiff, save_png
+from support import FLAT, boxes, close_to, design, fresh_design, geotiff, save_png, streets_of
 
 from cityloom.core.countryside import field_places
 from cityloom.core.districts import NAMES, District
@@ -95,3 +95,11 @@ def test_hedges_stand_on_the_edges_of_fields():
     edges = shapely.multilinestrings(shapely.linestrings(field_places(strips, along)))
     assert len(hedges) > 200
     assert (shapely.distance(shapely.points(hedges.positions[:, :2]), edges) < 0.1).mean() > 0.5
+
+
+def test_a_crowded_town_still_thins_out_at_the_rim_of_its_square():
+    off_centre = AT_THE_MIDDLE | {"land__centre_x": 300}
+    land, _ = streets_of(size=1200, streets__fill="none", **FLAT, **off_centre)
+    rim, inland = np.array([(580, 0), (-250, 0.0)])
+    assert land.population.at(rim) > land.population.at(inland)
+    assert land.outskirts.at(rim) > 0.75 > land.outskirts.at(inland)
