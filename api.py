@@ -128,7 +128,7 @@ def export_terrain(
     """Write the land of the scene's city as a 16-bit .png, .r16 or .raw file, with masks and scale beside it."""
     scene, side = scene or bpy.context.scene, schema.updated(Landscape(), {"resolution": resolution}).resolution
     target, (_, design) = _output(path, *landscape.SUFFIXES), exporting.shown_city(scene)
-    inputs = {Path(str(value)).resolve() for _, own, value in schema.walk(design.settings) if own.unit == schema.FILE}
+    inputs = {Path(own).resolve() for own in schema.named_files(design.settings)}
     for written in (target, *landscape.companions(target).values()):
         if written.resolve() in inputs:
             raise CityloomError(f"{written}: the city is made from this file, so it is not written over.")

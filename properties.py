@@ -129,8 +129,8 @@ def read(scene: bpy.types.Scene) -> Settings:
             value = color_text(value)
         elif isinstance(value, float):
             value = float(f"{math.degrees(value) if declared.unit == schema.DEGREES else value:.{DIGITS}g}")
-        values[key] = bpy.path.abspath(value) if declared.unit == schema.FILE and value else value
-    return schema.updated(Settings(), values)
+        values[key] = value
+    return schema.with_paths(schema.updated(Settings(), values), bpy.path.abspath)
 
 
 def store(scene: bpy.types.Scene, settings: Settings, keep: tuple[str, ...] = ()) -> None:
@@ -141,11 +141,13 @@ def store(scene: bpy.types.Scene, settings: Settings, keep: tuple[str, ...] = ()
         elif declared.unit == schema.COLOR:
             value = color_levels(str(value))  # type: ignore[assignment]
         # A path relative to the .blend file stays relative.
-        unchanged_path = declared.unit in (schema.FILE, schema.KIT) and bpy.path.abspath(getattr(owner, name)) == value
-        if key == "map.more_files":
-            spelled = {str(absolute(own.strip())): own.strip() for own in getattr(owner, name).split("|")}
-            value = " | ".join(spelled.get(own.strip(), own.strip()) for own in str(value).split("|"))
-        if key not in keep and not unchanged_path:
+        elif declared.unit == schema.KIT and bpy.path.abspath(getattr(owner, name)) == value:
+            continue
+        elif paths := schema.paths_in(declared, value):
+            stored = schema.paths_in(declared, getattr(owner, name))
+            spelled = {absolute(own): own for own in stored if own.startswith("//")}
+            value = " | ".join(spelled.get(Path(path), path) for path in paths)
+        if key not in keep:
             setattr(owner, name, math.radians(float(value)) if declared.unit == schema.DEGREES else value)
     scene.cityloom.format_version = FORMAT_VERSION
 

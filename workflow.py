@@ -74,12 +74,8 @@ def chosen_settings(
     chosen = properties.read(scene) if preset is None else load_preset(own_presets.resolved(str(preset)))
     if preset is not None and not chosen.map.origin:  # so that a second map lands beside what the scene holds
         chosen = replace(chosen, map=replace(chosen.map, origin=scene.cityloom.map.origin))
-    chosen = schema.updated(chosen, changes or {})
-    files = {
-        key: absolute(value) for key, declared, value in schema.walk(chosen) if declared.unit == schema.FILE and value
-    }
-    files["map.more_files"] = " | ".join(str(absolute(path)) for path in chosen.map.paths[1:])  # type: ignore[assignment]
-    return schema.updated(chosen, files | {"buildings.kit": bpy.path.abspath(chosen.buildings.kit)})
+    chosen = schema.with_paths(schema.updated(chosen, changes or {}), absolute)
+    return schema.updated(chosen, {"buildings.kit": bpy.path.abspath(chosen.buildings.kit)})
 
 
 def prepare(scene: bpy.types.Scene, settings: Settings) -> Request:

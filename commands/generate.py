@@ -98,8 +98,7 @@ def run(options: argparse.Namespace) -> None:
     export = schema.updated(Export(), {name: getattr(options, name) for name in vars(Export())})
     side = schema.updated(Landscape(), {"resolution": options.terrain_resolution}).resolution
     options.workers = schema.Setting(1, "", (1, 256)).checked("--workers", options.workers)
-    inputs = [str(value) for _, declared, value in schema.walk(settings) if declared.unit == schema.FILE]
-    inputs += [*settings.map.paths, options.preset]
+    inputs = [*schema.named_files(settings), options.preset]
     outputs = _checked_outputs(options, inputs)
     if export != Export() and all(path.suffix.lower() == ".blend" for path in options.out):
         raise CityloomError("--detail, --target, --collision, --no-land and --tile need an --out that is no .blend.")

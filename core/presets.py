@@ -52,11 +52,10 @@ def parse_preset(text: str, path: Path) -> Settings:
     except CityloomError as error:
         raise CityloomError(f"{path}: {error}") from None
     # A preset names its files from its own folder, so the two can be moved together.
-    files = {
-        key: path.parent / Path(str(value)).expanduser()
-        for key, declared, value in schema.walk(settings)
-        if declared.unit == schema.FILE and value
-    }
-    if len(Path(settings.buildings.kit).parts) > 1 or settings.buildings.kit.startswith("."):
-        files["buildings.kit"] = (path.parent / Path(settings.buildings.kit).expanduser()).absolute()
-    return schema.updated(settings, files)
+    settings, kit = (
+        schema.with_paths(settings, lambda own: path.parent / Path(own).expanduser()),
+        settings.buildings.kit,
+    )
+    if len(Path(kit).parts) > 1 or kit.startswith("."):
+        return schema.updated(settings, {"buildings.kit": (path.parent / Path(kit).expanduser()).absolute()})
+    return settings

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import Any, TypeAlias, TypeVar
 
@@ -14,6 +14,7 @@ Default = TypeVar("Default", bool, int, float, str)
 
 METRES, DEGREES, SHARE, FILE, OBJECT, COLOR, KIT = "m", "°", "share", "file", "object", "colour", "kit"
 COLLECTION = "collection"
+FILES = "files"  # with | between them
 DATA_BLOCKS = (OBJECT, COLLECTION)  # these settings name something in one .blend file
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
@@ -101,3 +102,20 @@ def updated(group: Group, changes: Mapping[str, object]) -> Group:
 def _replaced(group: Any, path: list[str], value: Value) -> Any:
     name, *rest = path
     return replace(group, **{name: _replaced(getattr(group, name), rest, value) if rest else value})
+
+
+def paths_in(declared: Setting, value: Value) -> list[str]:
+    """The files that a setting names."""
+    if declared.unit == FILES:
+        return [path for part in str(value).split("|") if (path := part.strip())]
+    return [str(value)] if declared.unit == FILE and value else []
+
+
+def named_files(group: Any) -> list[str]:
+    return [path for _, declared, value in walk(group) for path in paths_in(declared, value)]
+
+
+def with_paths(group: Group, change: Callable[[str], object]) -> Group:
+    """With every path that it names passed through `change`."""
+    named = ((key, paths_in(declared, value)) for key, declared, value in walk(group))
+    return updated(group, {key: " | ".join(str(change(path)) for path in paths) for key, paths in named if paths})

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .schema import COLLECTION, COLOR, DEGREES, FILE, KIT, METRES, OBJECT, SHARE, setting
+from .schema import COLLECTION, COLOR, DEGREES, FILE, FILES, KIT, METRES, OBJECT, SHARE, setting
 
 # Stored in preset files and .blend files. Raise it, and add a migration, when a key changes its meaning.
 FORMAT_VERSION = 1
@@ -22,7 +22,7 @@ ENGINES = ("eevee", "cycles")
 @dataclass(frozen=True)
 class MapSettings:
     file: str = setting("", "An OpenStreetMap, Overpass or GeoJSON file of a real place to build", unit=FILE)
-    more_files: str = setting("", "Maps of neighbouring areas, with | between their paths")
+    more_files: str = setting("", "Maps of neighbouring areas, with | between their paths", unit=FILES)
     buildings: str = setting(
         "real",
         "Build the map's own, those and new ones in its empty blocks, or only new ones along its streets",

@@ -33,7 +33,8 @@ def row(key: str, declared: schema.Setting) -> str:
     else:
         allowed = ", ".join(declared.choices) or declared.unit or ("text" if declared.default == "" else "true, false")
     default = f"{declared.default:g}" if isinstance(declared.default, float) else str(declared.default).lower()
-    return f"| `{key}` | {default} | {allowed} | {declared.description}. |"
+    meaning = declared.description.replace("|", r"\|")
+    return f"| `{key}` | {default} | {allowed} | {meaning}. |"
 
 
 def page() -> str:

@@ -56,6 +56,13 @@ def test_a_preset_reads_alike_however_it_was_saved(tmp_path, encoding, line_end)
     assert (settings.size, settings.heightmap.file) == (640, str(tmp_path / "höhe.png"))
 
 
+def test_every_file_that_a_preset_names_is_found_from_its_folder(tmp_path):
+    named = {"map.file": "a.osm", "map.more_files": "b.osm|maps/c.osm | ", "buildings.rules": "d.cga"}
+    (tmp_path / "own.json").write_text(json.dumps({"format": 1, "settings": named}))
+    found = schema.named_files(load_preset(tmp_path / "own.json"))
+    assert sorted(found) == [str(tmp_path / name) for name in ("a.osm", "b.osm", "d.cga", "maps/c.osm")]
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
