@@ -56,6 +56,11 @@ def unit(vectors: Floats) -> Floats:
     return scaled
 
 
+def share_along(offsets: Floats, steps: Floats) -> Floats:
+    """How far along each segment, from 0 to 1, it comes nearest to a point that is offset from its start."""
+    return np.asarray((dot(offsets, steps) / dot(steps, steps).clip(1e-12)).clip(0, 1))
+
+
 def left_of(vectors: Floats) -> Floats:
     """Plane vectors turned a quarter anticlockwise."""
     return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)

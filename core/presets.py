@@ -52,10 +52,8 @@ def parse_preset(text: str, path: Path) -> Settings:
     except CityloomError as error:
         raise CityloomError(f"{path}: {error}") from None
     # A preset names its files from its own folder, so the two can be moved together.
-    settings, kit = (
-        schema.with_paths(settings, lambda own: path.parent / Path(own).expanduser()),
-        settings.buildings.kit,
-    )
+    settings = schema.with_paths(settings, lambda own: path.parent / Path(own).expanduser())
+    kit = settings.buildings.kit
     if len(Path(kit).parts) > 1 or kit.startswith("."):
         return schema.updated(settings, {"buildings.kit": (path.parent / Path(kit).expanduser()).absolute()})
     return settings

@@ -104,10 +104,14 @@ def _replaced(group: Any, path: list[str], value: Value) -> Any:
     return replace(group, **{name: _replaced(getattr(group, name), rest, value) if rest else value})
 
 
+def split_paths(text: str) -> list[str]:
+    return [path for part in text.split("|") if (path := part.strip())]
+
+
 def paths_in(declared: Setting, value: Value) -> list[str]:
     """The files that a setting names."""
     if declared.unit == FILES:
-        return [path for part in str(value).split("|") if (path := part.strip())]
+        return split_paths(str(value))
     return [str(value)] if declared.unit == FILE and value else []
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .schema import COLLECTION, COLOR, DEGREES, FILE, FILES, KIT, METRES, OBJECT, SHARE, setting
+from .schema import COLLECTION, COLOR, DEGREES, FILE, FILES, KIT, METRES, OBJECT, SHARE, setting, split_paths
 
 # Stored in preset files and .blend files. Raise it, and add a migration, when a key changes its meaning.
 FORMAT_VERSION = 1
@@ -34,7 +34,7 @@ class MapSettings:
 
     @property
     def paths(self) -> tuple[str, ...]:
-        return (self.file, *filter(None, map(str.strip, self.more_files.split("|")))) if self.file else ()
+        return (self.file, *split_paths(self.more_files)) if self.file else ()
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Keys, dot, expand, left_of, norm, starts_of, unit, with_height
+from ..arrays import Floats, Ints, Keys, dot, expand, left_of, norm, share_along, starts_of, unit, with_height
 from ..geometry.ragged import Rings
 from ..geometry.seams import SEAM, relabelled
 from .faces import fitted
@@ -84,7 +84,7 @@ class StartShapes:
     def edges_nearest(self, lot: Ints, places: Floats) -> Ints:
         outlines, (row, edge) = self.outlines, self._edges(lot)
         offsets, along = places[row, :2] - outlines.points[edge, :2], outlines.edges[edge, :2]
-        gaps = norm(offsets - along * (dot(offsets, along) / dot(along, along).clip(1e-12)).clip(0, 1)[:, None])
+        gaps = norm(offsets - along * share_along(offsets, along)[:, None])
         return np.asarray(edge[_first_best(-gaps - 1e6 * (outlines.labels[edge] == SEAM), outlines.counts[lot])])
 
     def _edges(self, lot: Ints) -> tuple[Ints, Ints]:

@@ -91,7 +91,7 @@ class Probe:
     def __init__(self, grid: Grid, outside: Any = 0) -> None:
         values, self._side, self._outside = grid.values.ravel(), len(grid.axis), outside
         self._values: Any = values.tolist() if np.iscomplexobj(values) else values.data
-        self._scale, self._corner = float(1 / grid.cell), complex(1, 1) * float(grid.axis[0] - grid.cell / 2)
+        self._scale, self._corner = 1 / grid.cell, complex(1, 1) * float(grid.axis[0] - grid.cell / 2)
 
     def __call__(self, place: complex) -> Any:
         position, side = (place - self._corner) * self._scale, self._side

@@ -11,7 +11,20 @@ import shapely
 from scipy.spatial import cKDTree
 
 from .. import keyed
-from ..arrays import Floats, Ints, best_in_group, cross2, dot, expand, left_of, norm, ranges, unit, with_height
+from ..arrays import (
+    Floats,
+    Ints,
+    best_in_group,
+    cross2,
+    dot,
+    expand,
+    left_of,
+    norm,
+    ranges,
+    share_along,
+    unit,
+    with_height,
+)
 from ..geometry.grid import Grid
 from ..geometry.insets import mitred
 from ..geometry.ragged import NO_LABEL, Lines, Rings
@@ -163,11 +176,9 @@ def labelled_like(cut: Rings, lots: Rings, parents: Ints, tolerance: float = 0.0
     )
     old, middles = slots[cut.run], (cut.points + cut.edges / 2)[:, None]
     starts, steps = lots.points[old, :2], lots.edges[old, :2]
-    gaps = norm(starts + steps * (dot(middles - starts, steps) / dot(steps, steps)).clip(0, 1)[..., None] - middles)
+    gaps = norm(starts + steps * share_along(middles - starts, steps)[..., None] - middles)
     edge = old[np.arange(len(old)), gaps.argmin(axis=1)]
-    share = (
-        dot(cut.points - lots.points[edge, :2], lots.edges[edge, :2]) / dot(lots.edges[edge, :2], lots.edges[edge, :2])
-    ).clip(0, 1)
+    share = share_along(cut.points - lots.points[edge, :2], lots.edges[edge, :2])
     heights = lots.points[edge, 2] + lots.edges[edge, 2] * share
     return Rings(
         with_height(cut.points, heights),

@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from .. import keyed
-from ..arrays import Floats, Ints, Keys, best_in_group, cross2, dot, left_of, norm
+from ..arrays import Floats, Ints, Keys, best_in_group, cross2, left_of, norm, share_along
 from ..errors import CityloomError
 from ..geometry.grid import Grid
 from ..geometry.ragged import Lines, Rings
@@ -171,7 +171,7 @@ def _dead_ends_in_junctions(graph: StreetGraph) -> tuple[Ints, Ints]:
     )
     arm, tip = near["i"], tips[near["j"]]
     stubs, offsets = mouths[arm] - graph.arm_places[arm], graph.arm_places[tip] - graph.arm_places[arm]
-    gaps = norm(offsets - stubs * (dot(offsets, stubs) / dot(stubs, stubs)).clip(0, 1)[:, None])
+    gaps = norm(offsets - stubs * share_along(offsets, stubs)[:, None])
     touches = gaps < reaches[arm] + reaches[tip]
     return tip[touches] // 2, arm[touches] // 2
 

@@ -23,7 +23,7 @@ def joined(strokes: list[Stroke], distance: float, room: Grid) -> list[Stroke]:
     is_ring = np.tile((lines.points[lines.starts] == lines.points[lines.lasts]).all(axis=1), 2)
 
     probes = shapely.linestrings(np.stack([tips, tips + ahead * distance], axis=1))
-    # Two ends that just miss each other make a corner, if neither has a street ahead.
+    # Two ends that just miss each other make a corner. An end with a street ahead takes the street.
     short = min(distance, CORNER_REACH)
     streets = np.r_[lines.to_shapely(), shapely.linestrings(np.stack([tips, tips + ahead * short], axis=1))]
     end, street = shapely.STRtree(streets).query(probes, "intersects")

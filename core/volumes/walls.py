@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints, cross2, dot, norm, unit
+from ..arrays import Floats, Ints, cross2, dot, norm, share_along, unit
 from ..cga.volumes import Facet
 from ..geometry.groups import groups_of
 from ..geometry.ragged import Rings
@@ -131,7 +131,7 @@ def corners_of(pieces: Pieces) -> tuple[Floats, Floats]:
         for scope in scopes if len(edges) else ():
             own = faces.starts[scope] + first
             middle = faces.points[own] + faces.edges[own] / 2
-            shares = (dot(middle - starts, ways) / dot(ways, ways)).clip(0, 1)
+            shares = share_along(middle - starts, ways)
             gaps = norm(starts + ways * shares[:, None] - middle)
             if gaps.min() < SAME_EDGE:
                 other = faces.run[edges[gaps.argmin()]]
