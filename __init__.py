@@ -11,10 +11,11 @@ _commands: list[Any] = []
 def register() -> None:
     import bpy
 
-    from . import control_properties, graph_types, operators, panels, preferences, properties
+    from . import operators, panels, preferences
+    from .properties import control_settings, graph_types, scene_settings
     from .scene.compat import before_module_exit
 
-    for part in (preferences, properties, graph_types, control_properties, operators, panels):
+    for part in (preferences, scene_settings, graph_types, control_settings, operators, panels):
         part.register()
     _commands.append(bpy.utils.register_cli_command("cityloom", _run_command))
     before_module_exit(unregister)
@@ -23,12 +24,13 @@ def register() -> None:
 def unregister() -> None:
     import bpy
 
-    from . import control_properties, graph_types, operators, panels, preferences, properties, rule_controls
+    from . import operators, panels, preferences
+    from .properties import control_settings, graph_types, rule_attrs, scene_settings
 
     if not _commands:
         return
     bpy.utils.unregister_cli_command(_commands.pop())
-    for part in (panels, operators, rule_controls, control_properties, graph_types, properties, preferences):
+    for part in (panels, operators, rule_attrs, control_settings, graph_types, scene_settings, preferences):
         part.unregister()
 
 

@@ -7,21 +7,22 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import bpy
 
-from . import control_properties, dressing, exporting, graph_types, properties, workflow
-from .core import schema
+from .core.base import schema
+from .core.base.errors import CityloomError
+from .core.base.files import check_output, replacing
+from .core.base.stages import Clock
 from .core.design import Design, Draft
-from .core.errors import CityloomError
-from .core.formats import landscape
-from .core.formats.files import check_output, replacing
-from .core.formats.plan import street_pieces, write_plan
-from .core.formats.scenes import FORMATS
-from .core.formats.streetmap import write_map
-from .core.pipeline import Clock
+from .core.export import heightmap
+from .core.export.formats import FORMATS
+from .core.export.plan import street_pieces, write_plan
+from .core.export.streetmap import write_map
 from .core.settings import STAGES, Export, Landscape, Picture
 from .core.streets.statistics import as_networkx
+from .properties import control_settings, graph_types, scene_settings
 from .scene import city as scene_city
 from .scene import output
 from .scene.rulesets import ruleset_settings
+from .workflows import dressing, exporting, generating
 
 if TYPE_CHECKING:
     import networkx
@@ -83,10 +84,10 @@ def generate(
     On a CityloomError the scene is as it was.
     """
     scene = scene or bpy.context.scene
-    request, clock = workflow.prepare(scene, workflow.chosen_settings(scene, preset, settings)), Clock(progress)
+    request, clock = generating.prepare(scene, generating.chosen_settings(scene, preset, settings)), Clock(progress)
     scene_city.check_replaceable(scene)
-    draft = workflow.compute(request, clock, until)
-    return City(draft, workflow.show(scene, request, draft, clock, request.settings, str(preset or "")))
+    draft = generating.compute(request, clock, until)
+    return City(draft, generating.show(scene, request, draft, clock, request.settings, str(preset or "")))
 
 
 def dress(
@@ -100,7 +101,7 @@ def dress(
     `rules` is a rule graph, a text, a .cga file, or a kit; without it each object keeps its own. On a CityloomError
     none of the objects has changed.
     """
-    for part in (properties, graph_types, control_properties):
+    for part in (scene_settings, graph_types, control_settings):
         part.register()
     return dressing.dress(scene or bpy.context.scene, list(objects), {} if rules is None else ruleset_settings(rules))
 
@@ -127,12 +128,12 @@ def export_terrain(
 ) -> None:
     """Write the land of the scene's city as a 16-bit .png, .r16 or .raw file, with masks and scale beside it."""
     scene, side = scene or bpy.context.scene, schema.updated(Landscape(), {"resolution": resolution}).resolution
-    target, (_, design) = _output(path, *landscape.SUFFIXES), exporting.shown_city(scene)
+    target, (_, design) = _output(path, *heightmap.SUFFIXES), exporting.shown_city(scene)
     inputs = {Path(own).resolve() for own in schema.named_files(design.settings)}
-    for written in (target, *landscape.companions(target).values()):
+    for written in (target, *heightmap.companions(target).values()):
         if written.resolve() in inputs:
             raise CityloomError(f"{written}: the city is made from this file, so it is not written over.")
-    landscape.write_landscape(design, target, side)
+    heightmap.write_landscape(design, target, side)
 
 
 def export(
@@ -155,11 +156,11 @@ def export(
 
 def remove(*, scene: bpy.types.Scene | None = None) -> bool:
     """Remove the scene's city, and nothing of the artist's. Returns whether there was one."""
-    with workflow.pipeline_held():
-        workflow.pipeline.forget()
+    with generating.pipeline_held():
+        generating.pipeline.forget()
     return scene_city.clear(scene or bpy.context.scene)
 
 
 def _output(path: _Path, *suffixes: str) -> Path:
-    check_output(target := properties.absolute(path), suffixes)
+    check_output(target := scene_settings.absolute(path), suffixes)
     return target

@@ -15,7 +15,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 SOURCES = (*sorted({path.name for path in ROOT.glob("*.py")} - {"build.py", "run.py"}), "LICENSE")
-FOLDERS = ("commands", "core", "kits", "operators", "panels", "presets", "scene")
+FOLDERS = ("commands", "core", "kits", "operators", "panels", "presets", "properties", "scene", "workflows")
 # networkx is plain Python, so its one wheel serves both.
 # numpy is Blender's own: 1.24 in Blender 4.2, which rules out newer scipy and shapely for Python 3.11.
 WHEELS = {

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .commands import generate, rules
-from .core.errors import CityloomError
+from .core.base.errors import CityloomError
 
 BAD_INPUT, INTERRUPTED = 2, 130
 

@@ -8,9 +8,10 @@ import numpy as np
 import shapely
 
 import cityloom
-from cityloom import api, workflow
+from cityloom import api
 from cityloom.operators.live import update_now
 from cityloom.scene.output import start_empty
+from cityloom.workflows import generating
 
 LEAST: dict[str, float] = {}
 MOST = {"plan after moving a constraint, s": 0.5, "a building's height, s": 1.0, "a junction moved, s": 1.0}
@@ -38,7 +39,7 @@ def measure(seed: int) -> dict[str, float]:
     api.generate("metropolis", {"size": 2000, "seed": seed})
     arrow.location.x += 120
     figures["plan after moving a constraint, s"] = _timed(
-        lambda: workflow.show_plan(scene, workflow.prepare(scene, workflow.chosen_settings(scene)))
+        lambda: generating.show_plan(scene, generating.prepare(scene, generating.chosen_settings(scene)))
     )
 
     place = _buildings()[1][1000, :2]

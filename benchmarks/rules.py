@@ -2,7 +2,7 @@
 
 import time
 
-from cityloom.core.buildings import specimen_lots
+from cityloom.core.buildings.start_shapes import specimen_lots
 from cityloom.core.cga import derive, parse_rules
 from cityloom.kits import library
 

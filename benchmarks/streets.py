@@ -3,14 +3,14 @@
 import time
 from collections.abc import Callable
 
-from cityloom.core import keyed, schema
-from cityloom.core.landuse import LandUse, plan_land_use
+from cityloom.core.base import keyed, schema
+from cityloom.core.landuse.planning import LandUse, plan_land_use
 from cityloom.core.lots.parcels import make_lots
-from cityloom.core.lsystem import LSystem
 from cityloom.core.roads.layout import lay_roads
-from cityloom.core.settings import GENERATORS, Settings
+from cityloom.core.settings import GENERATORS, Settings, generator_settings
 from cityloom.core.streets.graph import StreetGraph
-from cityloom.core.streets.planning import Patterns, plan_streets
+from cityloom.core.streets.lsystem import LSystem
+from cityloom.core.streets.planning import plan_streets
 from cityloom.core.streets.site import Site
 from cityloom.core.terrain.landscape import Terrain, make_terrain
 
@@ -32,7 +32,7 @@ def prepared(seed: int, changes: dict[str, object]) -> tuple[Settings, Terrain, 
 
 
 def streets(settings: Settings, land: LandUse) -> StreetGraph:
-    patterns = Patterns(settings.field, settings.lsystem, settings.voronoi, settings.paths)
+    patterns = generator_settings(settings)
     return plan_streets(settings.seed, land, settings.streets, patterns, settings.roads, settings.bridges)
 
 

@@ -6,7 +6,7 @@ import time
 import bpy
 
 import cityloom
-from cityloom.operators import following
+from cityloom.operators import facade_updater
 from cityloom.scene.output import start_empty
 
 LEAST: dict[str, float] = {}
@@ -17,7 +17,7 @@ OUTLINE = [(4, 0), (30, 0), (30, 12), (14, 12), (14, 26), (0, 26), (0, 4)]
 def _follow() -> float:
     start = time.perf_counter()
     bpy.context.view_layer.update()
-    while following.tick() == following.SOON:
+    while facade_updater.tick() == facade_updater.SOON:
         pass
     return time.perf_counter() - start
 

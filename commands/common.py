@@ -11,9 +11,9 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..core import schema
-from ..core.errors import CityloomError
-from ..core.formats.files import check_output, write_text
+from ..core.base import schema
+from ..core.base.errors import CityloomError
+from ..core.base.files import check_output, write_text
 from ..core.settings import ENGINES, Picture
 
 QUIET_SECONDS = 1.0  # work that fails or ends sooner prints no progress

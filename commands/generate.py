@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from ..core import schema
-from ..core.errors import CityloomError
-from ..core.presets import DEFAULT, load_preset, preset_names
+from ..core.base import schema
+from ..core.base.errors import CityloomError
+from ..core.inputs.presets import DEFAULT, load_preset, preset_names
 from ..core.settings import TIMES, VIEWS, Export, Landscape, Picture
 from . import common
 from .common import file_path
@@ -118,7 +118,7 @@ def _preset(name: str) -> str | Path:
     if name in preset_names() or Path(name).suffix:
         return name
     common.require_blender()
-    from ..own_presets import resolved
+    from ..workflows.user_presets import resolved
 
     return resolved(name)
 
@@ -128,7 +128,7 @@ def _checked_outputs(options: argparse.Namespace, inputs: list[str]) -> list[Pat
     outputs += [(options.graph, (".graphml",)), (options.map, (".png",)), (options.render, (".png",))]
     outputs += [(options.stats, (".json",)), (options.plan, (".geojson", ".json"))]
     if options.terrain:
-        from ..core.formats.landscape import SUFFIXES, companions
+        from ..core.export.heightmap import SUFFIXES, companions
 
         common.check_outputs([(options.terrain, SUFFIXES)], [])
         outputs += [(path, (path.suffix.lower(),)) for path in (options.terrain, *companions(options.terrain).values())]

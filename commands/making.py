@@ -9,14 +9,15 @@ from typing import Any
 
 import bpy
 
-from .. import api, exporting, workflow
+from .. import api
+from ..core.base.stages import Clock
+from ..core.base.workers import executor_for
 from ..core.design import BARE, Design
-from ..core.formats.landscape import write_landscape
-from ..core.pipeline import Clock
+from ..core.export.heightmap import write_landscape
+from ..core.export.stats import city_stats
 from ..core.settings import Export, Picture
-from ..core.stats import city_stats
-from ..core.workers import executor_for
 from ..scene import output
+from ..workflows import exporting, generating
 from . import common
 
 
@@ -31,9 +32,9 @@ def make(
     streams = bool(export.tile) and not (blends or options.render or options.plan or options.map)
     is_new, clock = output.start_empty(), Clock(common.ProgressLine())
     scene = bpy.context.scene
-    request = workflow.prepare(scene, workflow.chosen_settings(scene, options.preset, changes))
+    request = generating.prepare(scene, generating.chosen_settings(scene, options.preset, changes))
     with executor_for(options.workers, options.scheduler) as executor:
-        design = workflow.compute(
+        design = generating.compute(
             replace(request, inputs=replace(request.inputs, executor=executor, builds=not streams)), clock
         )
         assert isinstance(design, Design)
@@ -41,7 +42,7 @@ def make(
             stats = city_stats(design, 0, clock)
             stats["warnings"] = [warning for warning in stats["warnings"] if warning != BARE]
         else:
-            stats = workflow.show(scene, request, design, clock, request.settings, options.preset)
+            stats = generating.show(scene, request, design, clock, request.settings, options.preset)
         for path in exports:
             start = time.perf_counter()
             counts, warnings = exporting.export(request, design, path, export, not streams, executor, _tell)

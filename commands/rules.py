@@ -4,7 +4,7 @@ import argparse
 import time
 from dataclasses import dataclass
 
-from ..core import schema
+from ..core.base import schema
 from ..core.settings import SEEDS
 from . import common
 from .common import file_path
@@ -40,10 +40,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from ..core.buildings import specimen_lots
+    from ..core.buildings.start_shapes import specimen_lots
     from ..core.cga import derive, load_rules, typed_attributes
-    from ..core.formats.obj import write_obj
-    from ..core.stats import model_counts, report, rule_output
+    from ..core.export.specimens import write_obj
+    from ..core.export.stats import model_counts, report, rule_output
     from ..kits import library
 
     width, depth = options.lot

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ..core.digests import digest_of
-from ..core.errors import CityloomError
-from ..core.formats.files import file_stamp, write_text
-from ..core.workers import as_done, executor_for
+from ..core.base.digests import digest_of
+from ..core.base.errors import CityloomError
+from ..core.base.files import file_stamp, write_text
+from ..core.base.workers import as_done, executor_for
 from . import common
 
 MARK, MOST_SEEDS = "{seed}", 1_000_000

@@ -1,38 +1,36 @@
 """What the stages make, not yet in any scene."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from hashlib import blake2b
 from typing import NamedTuple
 
 import numpy as np
 
+from .buildings.assignments import Assignments
+from .buildings.kit import Kit
 from .cga import Model
-from .countryside import Cover
-from .edits.orders import Orders
-from .formats.maps.features import Skipped
-from .geometry.mesh import Instances
-from .ground import Ground
-from .kit import Kit
-from .landuse import LandUse
+from .geometry.mesh import Instances, Mesh
+from .ground.countryside import Cover
+from .ground.earthworks import Ground, pad_mesh
+from .landuse.planning import LandUse
 from .lots.parcels import Lots
-from .maps.buildings import MapBuildings
-from .maps.place import Place
-from .maps.surfaces import Surfaces
-from .roads.layout import Roads
+from .lots.zoning import Zoning
+from .readers.maps.features import Skipped
+from .roads.network import Roads
 from .settings import Settings
 from .terrain.landscape import Terrain
-from .zoning import Zoning
 
 BARE = "No lot got a building."
 
 
-class Mapped(NamedTuple):
-    """What a city has from a map."""
+class SourceReport(NamedTuple):
+    """What a city's source has to tell the user."""
 
-    place: Place
-    buildings: MapBuildings
-    surfaces: Surfaces
-    note: str
+    warnings: tuple[str, ...]
+    credit: str = ""  # that the source's data asks for
+    skipped: Skipped | None = None  # the features of the user's files that are not built; None if none were read
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,30 +44,38 @@ class Draft:
     roads: Roads | None
     ground: Ground
     cover: Cover
-    notes: tuple[str, ...]  # of the edits that could not be honoured
-    mapped: Mapped | None = field(default=None, kw_only=True)
+    edit_warnings: tuple[str, ...]  # of the edits that could not be honoured
+    report: SourceReport
 
     @property
     def credit(self) -> str:
-        return self.mapped.place.credit if self.mapped else ""
+        return self.report.credit
 
     def skipped(self) -> Skipped:
-        return Skipped(self.mapped.place.skipped, self.mapped.buildings.skipped) if self.mapped else Skipped()
+        return Skipped(self.report.skipped or {})
 
     def fingerprint(self) -> str:
         """Differs between cities whose land or earthworks do."""
-        return blake2b(self.ground.heights[0].values.round(1).tobytes(), digest_size=8).hexdigest()
+        heights = self.ground.heights[0].values.round(1)
+        return blake2b(heights.tobytes(), digest_size=8).hexdigest()
 
     def warnings(self) -> list[str]:
-        notes = [*self.terrain.warnings, *self.notes]
-        water, is_made_up = self.settings.water, not (self.settings.heightmap.file or self.terrain.draping)
-        if self.mapped:
-            return [*notes, *filter(None, [self.mapped.note]), *self.skipped().notes()]
-        if water.river and not is_made_up:
-            notes.append("water.river is only cut into made-up land, and is left out here.")
-        if is_made_up and water.level and not len(self.terrain.water):
-            notes.append("water.level makes no water: the land is too flat for a lake, or the lake too small.")
-        return notes
+        return [*self.terrain.warnings, *self.edit_warnings, *self.report.warnings, *self.skipped().notes()]
+
+    def ground_meshes(self) -> dict[str, Callable[[], Mesh]]:
+        """The meshes that lie on the land by their names, each to be made when it is needed."""
+        makers: dict[str, Callable[[], Mesh]] = {}
+        if self.roads:
+            makers["Roads"] = partial(self._road_mesh, self.roads)
+        if paths_and_squares := self.ground.paths_and_squares:
+            makers["Paths and Squares"] = lambda: paths_and_squares.mesh
+        return makers
+
+    def _road_mesh(self, roads: Roads) -> Mesh:
+        """In the kit's materials."""
+        mesh = roads.mesh(self.ground.heights[0])
+        of_kit = {"asphalt": self.kit.surfaces["road"], "pavement": self.kit.surfaces["pavement"]}
+        return replace(mesh, materials=tuple(of_kit.get(name, name) for name in mesh.materials))
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,23 +84,29 @@ class Design(Draft):
 
     roads: Roads
     lots: Lots
-    orders: Orders
+    assignments: Assignments
     buildings: Model
     props: tuple[Instances, ...]
 
     @property
     def zoning(self) -> Zoning:
-        return self.orders.zoning
+        return self.assignments.zoning
 
     def skipped(self) -> Skipped:
-        skipped, real = super().skipped(), self.lots.real
-        if real and len(self.buildings.footprints):
-            bare = np.setdiff1d(
-                np.flatnonzero(self.lots.is_real), np.r_[self.buildings.footprint_lots, list(self.orders.vacated)]
-            )
-            skipped["as the rules built nothing on it"] += [real.ids[number] for number in real.sources[bare]]
+        skipped = super().skipped()
+        footprints = self.lots.real
+        if footprints and len(self.buildings.footprints):
+            built_or_vacated = np.r_[self.buildings.footprint_lots, list(self.assignments.vacated)]
+            bare_lots = np.setdiff1d(np.flatnonzero(self.lots.is_real), built_or_vacated)
+            bare_ids = [footprints.ids[number] for number in footprints.sources[bare_lots]]
+            skipped["as the rules built nothing on it"] += bare_ids
         return skipped
 
     def warnings(self) -> list[str]:
-        bare = [BARE] * (not len(self.buildings.footprints))
-        return [*super().warnings(), *self.buildings.warnings, *bare]
+        warnings = [*super().warnings(), *self.buildings.warnings]
+        if not len(self.buildings.footprints):
+            warnings.append(BARE)
+        return warnings
+
+    def ground_meshes(self) -> dict[str, Callable[[], Mesh]]:
+        return super().ground_meshes() | {"Lots": partial(pad_mesh, self.lots, self.zoning, self.ground, self.kit)}

@@ -1,8 +1,9 @@
 """Every setting, declared once. Blender's properties, `--set`, presets and docs/settings.md derive from here."""
 
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
-from .schema import COLLECTION, COLOR, DEGREES, FILE, FILES, KIT, METRES, OBJECT, SHARE, setting, split_paths
+from .base.schema import COLLECTION, COLOR, DEGREES, FILE, FILES, KIT, METRES, OBJECT, SHARE, setting, split_paths
 
 # Stored in preset files and .blend files. Raise it, and add a migration, when a key changes its meaning.
 FORMAT_VERSION = 1
@@ -11,12 +12,31 @@ BUDGETS = (10_000, 100_000_000)
 SEEDS = (0, 2**31 - 1)
 BIOMES = ("noise", "plains", "hills", "mountains", "valleys", "mixed")
 WATERS = ("coast", "island", "lakes")
-GENERATORS = ("tensor", "lsystem", "voronoi", "paths")
 TIMES = {"day": 16.0, "dusk": 18.1, "night": 22.0}  # and their hours
 VIEWS = ("aerial", "skyline", "street", "top")
 TOURS = ("turntable", "walk")  # cameras that move
 STAGES = ("terrain", "streets", "buildings")  # that generating can stop after
 ENGINES = ("eevee", "cycles")
+
+
+class GeneratorEntry(NamedTuple):
+    """A street generator. It is named and not imported, so that the sidebar loads nothing heavy."""
+
+    module: str  # in core/streets/
+    class_name: str  # a `Generator` there, which is made from a `Site` and a group of settings
+    group: str  # that group: a field of `Settings`
+
+
+# What can fill a cell with streets. Menus, brushes and the planner derive from this table.
+# Files store a choice as its position, so a new generator goes at the end.
+STREET_PATTERNS = {
+    "tensor": GeneratorEntry("tensorfield", "TensorStreets", group="field"),
+    "lsystem": GeneratorEntry("lsystem", "LSystem", group="lsystem"),
+    "voronoi": GeneratorEntry("voronoi", "VoronoiStreets", group="voronoi"),
+    "paths": GeneratorEntry("paths", "OldRoads", group="paths"),
+    "none": None,
+}
+GENERATORS = {name: entry for name, entry in STREET_PATTERNS.items() if entry}
 
 
 @dataclass(frozen=True)
@@ -134,10 +154,10 @@ class DistrictSettings:
 @dataclass(frozen=True)
 class StreetSettings:
     seed: int = setting(0, "Other streets on the same land", SEEDS)
-    main: str = setting("tensor", "What lays the main roads", choices=GENERATORS)
-    fill: str = setting("tensor", "What fills the cells between the main roads", choices=(*GENERATORS, "none"))
-    core: str = setting("same", "What fills the innermost cells instead", choices=("same", *GENERATORS, "none"))
-    edge: str = setting("same", "What fills the outermost cells instead", choices=("same", *GENERATORS, "none"))
+    main: str = setting("tensor", "What lays the main roads", choices=tuple(GENERATORS))
+    fill: str = setting("tensor", "What fills the cells between the main roads", choices=tuple(STREET_PATTERNS))
+    core: str = setting("same", "What fills the innermost cells instead", choices=("same", *STREET_PATTERNS))
+    edge: str = setting("same", "What fills the outermost cells instead", choices=("same", *STREET_PATTERNS))
     drawn: str = setting(
         "among",
         "What drawn streets are: some among the generated ones, the main roads that are filled in, or all there are",
@@ -304,6 +324,11 @@ class Settings:
     buildings: BuildingSettings = BuildingSettings()
     props: PropSettings = PropSettings()
     view: ViewSettings = ViewSettings()
+
+
+def generator_settings(settings: Settings) -> dict[str, Any]:
+    """Each street generator's group of settings, by the generator's name."""
+    return {name: getattr(settings, entry.group) for name, entry in GENERATORS.items()}
 
 
 @dataclass(frozen=True)

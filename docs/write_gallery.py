@@ -7,7 +7,7 @@ from pathlib import Path
 from PIL import Image
 
 from cityloom import api
-from cityloom.core.presets import preset_names
+from cityloom.core.inputs.presets import preset_names
 from cityloom.core.settings import ENGINES, TIMES
 from cityloom.scene.output import start_empty
 

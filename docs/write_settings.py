@@ -3,7 +3,7 @@
 from itertools import groupby
 from pathlib import Path
 
-from cityloom.core import schema
+from cityloom.core.base import schema
 from cityloom.core.settings import FORMAT_VERSION, Settings
 
 PAGE = Path(__file__).with_name("settings.md")

@@ -8,9 +8,9 @@ import json
 from functools import cache
 from pathlib import Path
 
-from ..core.errors import CityloomError, did_you_mean
-from ..core.formats.files import file_stamp
-from ..core.kit import MANIFEST, Kit, Library, Makers, read_kit
+from ..core.base.errors import CityloomError, did_you_mean
+from ..core.base.files import file_stamp
+from ..core.buildings.kit import MANIFEST, Kit, Library, Makers, read_kit
 
 FOLDER = Path(__file__).resolve().parent
 _read: dict[tuple[Path, str], tuple[Kit, object]] = {}

@@ -5,7 +5,7 @@ The generator and its libraries are imported only when an operator runs, so enab
 
 import bpy
 
-from . import city, controls, export, following, land, live, picking, presets, rules, streets, undo, view, volumes
+from . import city, controls, export, facade_updater, land, live, picking, presets, rules, streets, undo, view, volumes
 
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
     [
@@ -16,7 +16,7 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
     ]
 )
 _HANDLERS = [
-    *(pair for module in (undo, live, following) for pair in module.HANDLERS.items()),
+    *(pair for module in (undo, live, facade_updater) for pair in module.HANDLERS.items()),
     ("load_post", presets.apply_default),
 ]
 
@@ -26,12 +26,12 @@ def register() -> None:
     for name, handler in _HANDLERS:
         getattr(bpy.app.handlers, name).append(handler)
     live.register()
-    following.register()
+    facade_updater.register()
 
 
 def unregister() -> None:
     for name, handler in _HANDLERS:
         getattr(bpy.app.handlers, name).remove(handler)
-    following.unregister()
+    facade_updater.unregister()
     live.unregister()
     _unregister_classes()

@@ -2,8 +2,8 @@
 
 import bpy
 
-from ..core.errors import CityloomError
-from ..scene.blocks import is_linked
+from ..core.base.errors import CityloomError
+from ..scene.datablocks import is_linked
 from ..scene.ownership import RECORD, find_city
 
 

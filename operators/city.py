@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 
 from .. import preferences
-from ..core.errors import CityloomError
+from ..core.base.errors import CityloomError
 from ..core.settings import STAGES
 from ..scene.ownership import find_city
 from ..scene.rulesets import blamed
@@ -29,21 +29,21 @@ class _Generating(bpy.types.Operator):
         return needs(cls, not context.scene.library, "The scene is linked from another file")
 
     def _begin(self, context: bpy.types.Context) -> Any:
-        from .. import workflow
+        from ..workflows import generating
 
         to_object_mode(context)
         self._changes = self.changes(context)
-        return workflow.prepare(context.scene, workflow.chosen_settings(context.scene, None, self._changes))
+        return generating.prepare(context.scene, generating.chosen_settings(context.scene, None, self._changes))
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        from .. import workflow
-        from ..core.pipeline import Clock
+        from ..core.base.stages import Clock
+        from ..workflows import generating
 
         try:
             request, clock = self._begin(context), Clock()
             live.stop_job()
             return self._finish(
-                context, request, workflow.compute(request, clock, getattr(self, "until", STAGES[-1])), clock
+                context, request, generating.compute(request, clock, getattr(self, "until", STAGES[-1])), clock
             )
         except CityloomError as error:
             return self._fail(error)
@@ -92,12 +92,12 @@ class _Generating(bpy.types.Operator):
         return {"CANCELLED"}
 
     def _finish(self, context: bpy.types.Context, request: Any, draft: Any, clock: Any) -> set[str]:
-        from .. import workflow
         from ..scene.cameras import camera_for, frame_viewport
+        from ..workflows import generating
 
         scene, is_first = context.scene, find_city(context.scene) is None
         # As the sidebar is now, since the artist may have gone on changing it.
-        stats = workflow.show(scene, request, draft, clock, workflow.chosen_settings(scene, None, self._changes))
+        stats = generating.show(scene, request, draft, clock, generating.chosen_settings(scene, None, self._changes))
         live.note_shown(scene, request)
         if is_first and preferences.frames_city(context) and context.area and context.area.type == "VIEW_3D":
             frame_viewport(context.space_data, camera_for(scene, "aerial"))

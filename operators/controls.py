@@ -4,9 +4,9 @@ import secrets
 
 import bpy
 
-from ..control_properties import ROLES
-from ..core.edits.brushes import BRUSHES, WHITE
-from ..core.errors import CityloomError, did_you_mean
+from ..core.base.errors import CityloomError, did_you_mean
+from ..core.inputs.brushes import BRUSHES, WHITE
+from ..properties.control_settings import ROLES
 from ..scene.brushes import start_painting
 from ..scene.controls.objects import new_control, origin_matrix, show_only, with_role
 from ..scene.controls.shapes import add_control
@@ -86,9 +86,9 @@ class CITYLOOM_OT_paint(CityOperator):
         return needs(cls, not context.scene.library, "The scene is linked from another file")
 
     def run(self, context: bpy.types.Context) -> None:
-        from .. import workflow
-        from ..core.pipeline import Clock
+        from ..core.base.stages import Clock
         from ..scene.controls.canvas import ready_canvas
+        from ..workflows import generating
         from .live import stop_job
 
         scene, brushes, layer = context.scene, {**BRUSHES[self.layer], ERASE: WHITE}, self.layer
@@ -97,9 +97,9 @@ class CITYLOOM_OT_paint(CityOperator):
         group = _group_in_hand(context) if layer == "group" else None
         to_object_mode(context)
         stop_job()
-        request = workflow.prepare(scene, workflow.chosen_settings(scene))
-        with workflow.pipeline_held():
-            terrain = workflow.pipeline.terrain(request.settings, Clock(), request.inputs)
+        request = generating.prepare(scene, generating.chosen_settings(scene))
+        with generating.pipeline_held():
+            terrain = generating.pipeline.stages(request.settings, Clock(), request.inputs).terrain()
         if group:
             # A copy of a group shares its layer's name, and gets one of its own here.
             twins = [other for other in with_role(scene, "group") if other.cityloom.layer == group.cityloom.layer]

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import bpy
 
-from .. import properties
-from ..core import schema
+from ..core.base import schema
 from ..core.settings import Export
+from ..properties import scene_settings
 from .base import CityOperator, has_city, to_object_mode
 
 _FORMATS = {
@@ -67,4 +67,6 @@ class CITYLOOM_OT_export(CityOperator):
         self.report({"INFO"}, f"Wrote {path}")
 
 
-CITYLOOM_OT_export.__annotations__ |= {key: properties.property_of(key, own) for key, own, _ in schema.walk(Export())}
+CITYLOOM_OT_export.__annotations__ |= {
+    key: scene_settings.property_of(key, own) for key, own, _ in schema.walk(Export())
+}

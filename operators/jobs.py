@@ -11,7 +11,7 @@ from ..core.settings import STAGES
 
 if TYPE_CHECKING:
     from ..core.design import Draft
-    from ..workflow import Request
+    from ..workflows.generating import Request
 
 THREAD = "Cityloom"
 
@@ -26,8 +26,8 @@ class Job:
     running: "Job | None" = None
 
     def __init__(self, request: "Request", until: str = STAGES[-1]) -> None:
-        from .. import workflow
-        from ..core.pipeline import Clock
+        from ..core.base.stages import Clock
+        from ..workflows import generating
 
         if Job.running:
             Job.running.stop()
@@ -35,7 +35,7 @@ class Job:
         self.stage, self.done, self.is_stopped = "", 0.0, False
         self.outcome: Future[Draft] = Future()
         self._errands: queue.SimpleQueue[tuple[Path, Future[Any]]] = queue.SimpleQueue()
-        workflow.stoppers[:] = [self.stop]
+        generating.stoppers[:] = [self.stop]
         threading.Thread(target=self._work, args=(until,), name=THREAD, daemon=True).start()
 
     @staticmethod
@@ -46,7 +46,7 @@ class Job:
                 thread.join()
 
     def _work(self, until: str) -> None:
-        from ..workflow import compute
+        from ..workflows.generating import compute
 
         try:
             self.outcome.set_result(

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 import bpy
 from bpy.app.handlers import persistent
 
-from .. import properties
-from ..core.errors import CityloomError
+from ..core.base.errors import CityloomError
+from ..properties import scene_settings
 from ..scene.ownership import TAG, find_city
 from ..scene.rulesets import blamed
 from .jobs import Job
 from .undo import unrecorded
 
 if TYPE_CHECKING:
-    from ..workflow import Request
+    from ..workflows.generating import Request
 
 TICK = 0.08  # seconds between looks
 _TOOLS = ("TRANSFORM", "PAINT", "SCULPT", "MESH", "CURVE", "OBJECT", "NODE", "GIZMOGROUP")
@@ -74,12 +74,12 @@ def note_shown(scene: bpy.types.Scene, request: "Request") -> None:
 
 def update_now(scene: bpy.types.Scene) -> None:
     """For an operator that has made an edit, so that edit and result are one undo step."""
-    from .. import workflow
-    from ..core.pipeline import Clock
+    from ..core.base.stages import Clock
+    from ..workflows import generating
 
     stop_job()
-    request, clock = workflow.prepare(scene, workflow.chosen_settings(scene)), Clock()
-    workflow.show(scene, request, workflow.compute(request, clock), clock)
+    request, clock = generating.prepare(scene, generating.chosen_settings(scene)), Clock()
+    generating.show(scene, request, generating.compute(request, clock), clock)
     note_shown(scene, request)
 
 
@@ -130,7 +130,7 @@ def tick() -> float | None:
 
 def _step(scene: bpy.types.Scene) -> bool:
     """Returns whether there is more to do."""
-    from .. import workflow
+    from ..workflows import generating
 
     if state.scene != scene.session_uid:
         state.scene, state.drawn, state.tried, state.is_dirty = scene.session_uid, None, None, True
@@ -142,7 +142,7 @@ def _step(scene: bpy.types.Scene) -> bool:
         return True
     if state.is_dirty:
         state.is_dirty = False
-        request = workflow.prepare(scene, workflow.chosen_settings(scene))
+        request = generating.prepare(scene, generating.chosen_settings(scene))
         # Reading a curve, or a mesh in Edit Mode, counts as a change.
         scene.view_layers[0].update()
         state.is_dirty = False
@@ -155,14 +155,14 @@ def _step(scene: bpy.types.Scene) -> bool:
             return True
         state.job, job.clock.progress = None, None
         job.stop()
-        workflow.show(scene, job.request, job.outcome.result(), job.clock)
+        generating.show(scene, job.request, job.outcome.result(), job.clock)
         note_shown(scene, job.request)
     return False
 
 
 def _follow(scene: bpy.types.Scene, request: "Request") -> bool:
-    from .. import workflow
     from ..scene.controls.overlays import PLAN, remove_overlay
+    from ..workflows import generating
 
     wanted, city = _comparable(request), find_city(scene)
     is_shown = city is not None and state.shown == (city.get(SHOWN), wanted)
@@ -171,21 +171,21 @@ def _follow(scene: bpy.types.Scene, request: "Request") -> bool:
         state.job = state.tried = None
     if wanted != state.drawn:
         # A stopped thread may still hold the pipeline, and waiting for it would freeze the window.
-        if not workflow.working.acquire(blocking=False):
+        if not generating.working.acquire(blocking=False):
             state.is_dirty = True
             return True
         try:
             before, state.drawn, state.error = state.drawn, wanted, ""
             if scene.cityloom.show_guides:
-                workflow.show_guides(scene, request)
+                generating.show_guides(scene, request)
             if (
                 scene.cityloom.live_update
                 and not is_shown
                 and _only_streets_differ(before or (state.shown and state.shown[1]), wanted)
             ):
-                workflow.show_plan(scene, request)
+                generating.show_plan(scene, request)
         finally:
-            workflow.working.release()
+            generating.working.release()
     if is_shown:
         remove_overlay(scene, PLAN)
     if is_shown or not scene.cityloom.live_update or city is None or wanted == state.tried:
@@ -206,13 +206,13 @@ def _only_streets_differ(before: "Request | None", now: "Request") -> bool:
 
 
 def _switch_guides(scene: bpy.types.Scene) -> None:
-    from .. import workflow
     from ..scene.controls.overlays import GUIDES, remove_overlay
+    from ..workflows import generating
 
     try:
         if scene.cityloom.show_guides:
             stop_job()
-            workflow.show_guides(scene, workflow.prepare(scene, workflow.chosen_settings(scene)))
+            generating.show_guides(scene, generating.prepare(scene, generating.chosen_settings(scene)))
         else:
             remove_overlay(scene, GUIDES)
     except CityloomError as error:
@@ -223,12 +223,12 @@ HANDLERS = {"depsgraph_update_post": _on_change, "undo_post": _on_undo, "redo_po
 
 
 def register() -> None:
-    properties.guide_drawers.append(_switch_guides)
+    scene_settings.guide_drawers.append(_switch_guides)
 
 
 def unregister() -> None:
     _on_load()
     Job.join_all()
-    properties.guide_drawers.remove(_switch_guides)
+    scene_settings.guide_drawers.remove(_switch_guides)
     if bpy.app.timers.is_registered(tick):
         bpy.app.timers.unregister(tick)

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import bpy
 from bpy_extras import view3d_utils
 
-from ..core.errors import CityloomError
-from ..scene.blocks import is_linked
+from ..core.base.errors import CityloomError
 from ..scene.controls.objects import show_only
+from ..scene.datablocks import is_linked
 from ..scene.ownership import TAG
 from . import live
 from .base import CityOperator, has_active, has_streets, needs, to_object_mode
@@ -130,13 +130,13 @@ class CITYLOOM_OT_take_out_building(_OnBuilding):
     bl_label = "Take Building Out as Mesh"
 
     def run(self, context: bpy.types.Context) -> None:
-        from .. import workflow
         from ..scene.takeout import take_out
+        from ..workflows import generating
 
         marker, city = context.view_layer.objects.active, shown_city(context)
         lot = city.lot_of(marker)
         live.stop_job()
-        model, own = workflow.one_building(city.record, lot), marker.cityloom
+        model, own = generating.one_building(city.record, lot), marker.cityloom
         before = own.lock, own.seed, own.removed
         city.lock(marker, lot)
         own.removed = True

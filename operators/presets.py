@@ -6,10 +6,11 @@ from typing import Any
 import bpy
 from bpy.app.handlers import persistent
 
-from .. import own_presets, properties
-from ..core.errors import CityloomError
-from ..core.formats.files import check_output
+from ..core.base.errors import CityloomError
+from ..core.base.files import check_output
 from ..core.settings import Settings
+from ..properties import scene_settings
+from ..workflows import user_presets
 from .base import CityOperator
 
 
@@ -50,7 +51,7 @@ class CITYLOOM_OT_save_preset(_OnPreset):
         return set(context.window_manager.invoke_props_dialog(self))
 
     def run(self, context: bpy.types.Context) -> None:
-        own_presets.save(self.name, properties.read(context.scene), self.overwrite)
+        user_presets.save(self.name, scene_settings.read(context.scene), self.overwrite)
 
 
 class CITYLOOM_OT_apply_preset(_OnPreset):
@@ -61,7 +62,7 @@ class CITYLOOM_OT_apply_preset(_OnPreset):
     bl_options = {"INTERNAL", "UNDO"}
 
     def run(self, context: bpy.types.Context) -> None:
-        properties.apply_preset(context.scene, own_presets.resolved(self.name))
+        scene_settings.apply_preset(context.scene, user_presets.resolved(self.name))
 
 
 class CITYLOOM_OT_rename_preset(_OnPreset):
@@ -80,7 +81,7 @@ class CITYLOOM_OT_rename_preset(_OnPreset):
         self.layout.prop(self, "new_name")
 
     def run(self, context: bpy.types.Context) -> None:
-        own_presets.rename(self.name, self.new_name)
+        user_presets.rename(self.name, self.new_name)
 
 
 class CITYLOOM_OT_delete_preset(_OnPreset):
@@ -93,7 +94,7 @@ class CITYLOOM_OT_delete_preset(_OnPreset):
         return set(context.window_manager.invoke_confirm(self, event))
 
     def run(self, context: bpy.types.Context) -> None:
-        own_presets.delete(self.name)
+        user_presets.delete(self.name)
 
 
 class CITYLOOM_OT_default_preset(_OnPreset):
@@ -103,7 +104,7 @@ class CITYLOOM_OT_default_preset(_OnPreset):
     bl_label = "Set Default City Preset"
 
     def run(self, context: bpy.types.Context) -> None:
-        own_presets.set_default(self.name)
+        user_presets.set_default(self.name)
 
 
 class CITYLOOM_OT_import_preset(_OnFile):
@@ -113,7 +114,7 @@ class CITYLOOM_OT_import_preset(_OnFile):
     bl_label = "Import City Preset"
 
     def run(self, context: bpy.types.Context) -> None:
-        self.report({"INFO"}, f"Added the preset '{own_presets.import_file(self.path())}'")
+        self.report({"INFO"}, f"Added the preset '{user_presets.import_file(self.path())}'")
 
 
 class CITYLOOM_OT_export_preset(_OnFile):
@@ -126,16 +127,16 @@ class CITYLOOM_OT_export_preset(_OnFile):
 
     def run(self, context: bpy.types.Context) -> None:
         check_output(self.path(), (".json",))
-        own_presets.export(self.name, self.path())
+        user_presets.export(self.name, self.path())
 
 
 @persistent
 def apply_default(*_: Any) -> None:
     """To the scenes of a file that nobody has set up a city in."""
-    for scene in bpy.data.scenes if (name := own_presets.default()) else ():
+    for scene in bpy.data.scenes if (name := user_presets.default()) else ():
         try:
-            if not scene.library and not scene.cityloom.format_version and properties.read(scene) == Settings():
-                properties.show_preset(scene, name)
-                properties.apply_preset(scene, own_presets.resolved(name))
+            if not scene.library and not scene.cityloom.format_version and scene_settings.read(scene) == Settings():
+                scene_settings.show_preset(scene, name)
+                scene_settings.apply_preset(scene, user_presets.resolved(name))
         except CityloomError as error:
             print(f"Cityloom: the default preset is not used: {error}")

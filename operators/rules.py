@@ -4,10 +4,10 @@ from pathlib import Path
 
 import bpy
 
-from .. import rule_controls
-from ..core.errors import CityloomError
-from ..core.formats.files import check_output, write_text
+from ..core.base.errors import CityloomError
+from ..core.base.files import check_output, write_text
 from ..core.graphs.examples import EXAMPLES
+from ..properties import rule_attrs
 from ..scene import rulesets
 from ..scene.controls.objects import with_role
 from ..scene.graphs import TREE, new_tree
@@ -26,7 +26,7 @@ class CITYLOOM_OT_reset_attr(bpy.types.Operator):
     of_object: bpy.props.BoolProperty(options={"SKIP_SAVE"})  # type: ignore[valid-type]
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        rule_controls.assign(context.view_layer.objects.active if self.of_object else context.scene, self.name, None)
+        rule_attrs.assign(context.view_layer.objects.active if self.of_object else context.scene, self.name, None)
         return {"FINISHED"}
 
 
@@ -116,7 +116,7 @@ class CITYLOOM_OT_run_text(CityOperator):
     text: bpy.props.StringProperty(name="Text", description="By default the editor's", options={"SKIP_SAVE"})  # type: ignore[valid-type]
 
     def run(self, context: bpy.types.Context) -> None:
-        from .. import dressing
+        from ..workflows import dressing
 
         text = bpy.data.texts.get(self.text) if self.text else getattr(context.space_data, "text", None)
         if text is None:

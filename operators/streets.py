@@ -2,10 +2,10 @@
 
 import bpy
 
-from ..control_properties import STREET_CLASSES, street_width
-from ..core.errors import CityloomError
-from ..scene.blocks import is_linked
+from ..core.base.errors import CityloomError
+from ..properties.control_settings import STREET_CLASSES, street_width
 from ..scene.controls.objects import show_only, with_role
+from ..scene.datablocks import is_linked
 from ..scene.ownership import TAG
 from .base import CityOperator, has_streets, needs
 from .picking import shown_city
@@ -86,7 +86,7 @@ class CITYLOOM_OT_set_street(CityOperator):
         )
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..core.errors import CityloomError
+        from ..core.base.errors import CityloomError
         from ..scene.controls.wires import set_selected
 
         if not set_selected(context.view_layer.objects.active.data, self.street_class, self.width):

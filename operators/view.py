@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..core.errors import CityloomError
+from ..core.base.errors import CityloomError
 from ..core.settings import TIMES, TOURS, VIEWS
 from ..scene.ownership import member
 from .base import has_city

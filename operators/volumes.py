@@ -6,11 +6,11 @@ from typing import Any
 
 import bpy
 
-from ..core.errors import CityloomError, did_you_mean
+from ..core.base.errors import CityloomError, did_you_mean
 from ..core.graphs.examples import EXAMPLES
 from ..scene import rulesets
-from ..scene.blocks import is_linked, world_of
 from ..scene.controls.objects import show_only
+from ..scene.datablocks import is_linked, world_of
 from ..scene.graphs import TREE, new_tree
 from ..scene.ownership import TAG
 from .base import CityOperator, has_active, needs, to_object_mode
@@ -25,9 +25,9 @@ def dress(
     operator: bpy.types.Operator, context: bpy.types.Context, volumes: list[bpy.types.Object], rules: object
 ) -> None:
     """An error puts the cursor of a text on its line, or selects the faces of a mesh."""
-    from .. import dressing
     from ..core.volumes.shells import FaultyFaces
     from ..scene.volumes.forms import select_faces
+    from ..workflows import dressing
 
     try:
         warnings = dressing.dress(context.scene, volumes, rulesets.ruleset_settings(rules) if rules else {})
@@ -117,7 +117,7 @@ class CITYLOOM_OT_undress(CityOperator):
         return needs(cls, cls._volumes(context), "Select a dressed volume first")
 
     def run(self, context: bpy.types.Context) -> None:
-        from .. import dressing
+        from ..workflows import dressing
 
         dressing.undress(context.scene, self._volumes(context))
 
@@ -137,8 +137,8 @@ class CITYLOOM_OT_take_out_facade(CityOperator):
         import numpy as np
         from mathutils import Matrix, Vector
 
-        from .. import dressing
         from ..scene.takeout import take_out
+        from ..workflows import dressing
 
         to_object_mode(context)
         volume, dresser = context.view_layer.objects.active, dressing.Dresser(context.scene, dressing.Memory())
@@ -148,8 +148,8 @@ class CITYLOOM_OT_take_out_facade(CityOperator):
 
 
 def variations_of(volume: bpy.types.Object) -> list[str]:
-    from .. import dressing
     from ..core.volumes.start import DEFAULT_VARIATION
+    from ..workflows import dressing
 
     try:
         return list(dict.fromkeys([DEFAULT_VARIATION, *dressing.ruleset_of(volume).program.variations]))

@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..core.edits.brushes import BRUSHES
+from ..core.inputs.brushes import BRUSHES
 from ..operators.controls import ADDED, ERASE
 from ..scene.controls.objects import with_role
 from .base import CityPanel, draw_text

@@ -2,15 +2,15 @@
 
 import bpy
 
-from .. import own_presets
-from ..core.presets import preset_names
+from ..core.inputs.presets import preset_names
+from ..workflows import user_presets
 
 
 class CITYLOOM_MT_presets(bpy.types.Menu):
     bl_label = "Your Presets"
 
     def draw(self, context: bpy.types.Context) -> None:
-        for name in own_presets.names():
+        for name in user_presets.names():
             self.layout.operator("cityloom.apply_preset", text=name, translate=False).name = name
         self.layout.separator()
         self.layout.operator_context = "INVOKE_DEFAULT"
@@ -20,7 +20,7 @@ class CITYLOOM_MT_presets(bpy.types.Menu):
 
 def draw_preset_list(layout: bpy.types.UILayout) -> None:
     layout.label(text="Presets")
-    rows, default, own = layout.box().column(align=True), own_presets.default(), own_presets.names()
+    rows, default, own = layout.box().column(align=True), user_presets.default(), user_presets.names()
     for name in (*preset_names(), *own):
         row = rows.row(align=True)
         star = row.operator(

@@ -4,7 +4,7 @@ import json
 
 import bpy
 
-from .. import rule_controls
+from ..properties import rule_attrs
 from ..scene.ownership import REPORTS, find_city
 from .base import CityPanel, draw_figure, draw_text
 
@@ -19,18 +19,18 @@ class CITYLOOM_PT_attrs(CityPanel):
 
 def draw_attrs(column: bpy.types.UILayout, context: bpy.types.Context, owner: bpy.types.ID) -> None:
     """Of the scene's rules, or of an object's."""
-    shown, group, is_object = rule_controls.shown_for(owner), "", isinstance(owner, bpy.types.Object)
-    if not rule_controls.is_current(owner):
-        rule_controls.refresh_soon()
+    shown, group, is_object = rule_attrs.shown_for(owner), "", isinstance(owner, bpy.types.Object)
+    if not rule_attrs.is_current(owner):
+        rule_attrs.refresh_soon()
         return
     if not shown.controls and not is_object:
         draw_text(column, context, shown.error or "The rules have no attrs to set")
-    given = rule_controls.given(owner)
+    given = rule_attrs.given(owner)
     for number, control in enumerate(shown.controls):
         if control.group != group:
             column.label(text=(group := control.group))
         row = column.row(align=True)
-        row.prop(owner.cityloom_attrs, rule_controls.property_name(number), slider=bool(control.setting.limits))
+        row.prop(owner.cityloom_attrs, rule_attrs.property_name(number), slider=bool(control.setting.limits))
         reset = row.row(align=True)
         reset.enabled = control.name in given
         button = reset.operator("cityloom.reset_attr", text="", icon="LOOP_BACK")

@@ -3,7 +3,7 @@
 import bpy
 
 from ..core.graphs.examples import EXAMPLES
-from ..operators import following
+from ..operators import facade_updater
 from ..operators.volumes import variations_of
 from ..scene.graphs import TREE
 from ..scene.ownership import TAG
@@ -22,7 +22,7 @@ class CITYLOOM_MT_rulesets(bpy.types.Menu):
     bl_label = "Dress"
 
     def draw(self, context: bpy.types.Context) -> None:
-        from ..properties import kit_names
+        from ..properties.scene_settings import kit_names
 
         graphs = [tree.name for tree in bpy.data.node_groups if tree.bl_idname == TREE]
         examples = [name.title() for name in EXAMPLES if name.title() not in graphs]
@@ -73,7 +73,7 @@ class CITYLOOM_PT_volumes(CityPanel):
             column.prop(own, "height")
         if own.kit:
             column.prop(own, "use")
-        if problem := following.problem_of(volume):
+        if problem := facade_updater.problem_of(volume):
             draw_notes(layout, context, [blamed(str(problem))])
         else:
             draw_notes(layout, context, warnings_of([part for part in volume.children if part.get(TAG) == FACADE]))

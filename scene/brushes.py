@@ -5,7 +5,7 @@ from contextlib import suppress
 import bpy
 from mathutils import Color
 
-from ..core.errors import CityloomError
+from ..core.base.errors import CityloomError
 
 LAND = "land"  # the role of the object that carries it
 BRUSHES = {"rock": (0, 0, 1), "dirt": (1, 0, 0), "grass": (0, 1, 0), "sand": (1, 1, 0), "automatic": (0, 0, 0)}

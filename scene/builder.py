@@ -10,17 +10,17 @@ from weakref import WeakKeyDictionary
 import bpy
 import numpy as np
 
-from ..core.arrays import Floats
-from ..core.detail import THINNING_REACH, Beyond, Crowd, Levels, levels_of, scales_within
-from ..core.edits.own_models import PREFIX
+from ..core.base.arrays import Floats
+from ..core.edits.user_models import PREFIX
 from ..core.geometry.mesh import INHERIT, Instances, Mesh, Module, euler_angles, rotation_matrices
 from ..core.geometry.panels import Panels, panels_of
 from ..core.settings import ViewSettings
-from .blocks import named
+from ..core.views.detail import THINNING_REACH, Beyond, Crowd, Levels, levels_of, scales_within
+from .datablocks import named
 from .instancing import add_instancer
 from .materials import material
 from .meshes import write_mesh, write_points
-from .ownership import CITY, Workshop, members
+from .ownership import CITY, DatablockFactory, members
 
 _PLAIN = Module(Mesh.join([]), (1, 1, 1))
 SOURCE = "cityloom_source"  # on an object: what it was made from
@@ -42,10 +42,10 @@ class Builder:
     def __init__(
         self, earlier: Iterable[bpy.types.ID], modules: Mapping[str, Module], view: ViewSettings, focus: Floats
     ) -> None:
-        self.workshop, self.library = Workshop(), None
+        self.factory, self.library = DatablockFactory(), None
         self.modules, self.view, self.focus = modules, view, tuple(focus.tolist())
         self.followed, self.scales = named(bpy.data.objects, view.focus), (1.0, 1.0)
-        self.material = cache(partial(material, self.workshop))
+        self.material = cache(partial(material, self.factory))
         self._module_object, self._panels = cache(self._new_module_object), cache(self._new_panels)
         self._earlier = {block[SOURCE]: block for block in earlier if SOURCE in block}
         self.placed: list[bpy.types.Object] = []  # all but the modules
@@ -55,7 +55,7 @@ class Builder:
         self, source: str, collection: bpy.types.Collection, make: Callable[[], bpy.types.Object]
     ) -> bpy.types.Object:
         if part := self._earlier.pop(source, None):
-            self.workshop.adopt(part, collection)
+            self.factory.adopt(part, collection)
         else:
             part = make()
             part[SOURCE] = source
@@ -67,9 +67,9 @@ class Builder:
         self, name: str, source: str, make: Callable[[], Mesh], collection: bpy.types.Collection, inherited: str = ""
     ) -> bpy.types.Object:
         def made() -> bpy.types.Object:
-            data = self.workshop.new(bpy.data.meshes, name)
+            data = self.factory.new(bpy.data.meshes, name)
             write_mesh(data, make(), lambda own: self.material(inherited if own == INHERIT else own))
-            return self.workshop.object(name, data, collection)
+            return self.factory.object(name, data, collection)
 
         return self._part(f"{name} {source}", collection, made)
 
@@ -151,10 +151,10 @@ class Builder:
         }
 
         def made() -> bpy.types.Object:
-            data = self.workshop.new(bpy.data.meshes, name)
+            data = self.factory.new(bpy.data.meshes, name)
             write_points(data, table, self._panels(whole or table))
-            points = self.workshop.object(name, data, collection)
-            add_instancer(self.workshop, points, inputs)
+            points = self.factory.object(name, data, collection)
+            add_instancer(self.factory, points, inputs)
             return points
 
         content = checksum(table.positions, table.rotations, table.scales, table.colors)
@@ -168,8 +168,8 @@ class CityBuilder(Builder):
         self, earlier: bpy.types.Collection | None, modules: Mapping[str, Module], view: ViewSettings, focus: Floats
     ) -> None:
         super().__init__(members(earlier) if earlier else (), modules, view, focus)
-        self.city = self.workshop.new(bpy.data.collections, "City", role=CITY)
-        self.library = library = self.workshop.collection("Modules", self.city)
+        self.city = self.factory.new(bpy.data.collections, "City", role=CITY)
+        self.library = library = self.factory.collection("Modules", self.city)
         library.hide_viewport = library.hide_render = True
 
 

@@ -5,9 +5,9 @@ import math
 import bpy
 from mathutils import Euler, Vector
 
-from ..core.errors import CityloomError
-from ..core.views import Shot
-from .ownership import Workshop, find_city, member, members
+from ..core.base.errors import CityloomError
+from ..core.views.shots import Shot
+from .ownership import DatablockFactory, find_city, member, members
 
 FAR = 40_000.0
 POSE, EXPOSURE = "cityloom_pose", "cityloom_exposure"
@@ -18,13 +18,13 @@ def _rotation(shot: Shot) -> Euler:
     return Euler((math.pi / 2 + shot.pitch, 0, shot.azimuth - math.pi / 2))
 
 
-def add_camera(workshop: Workshop, collection: bpy.types.Collection, view: str, shot: Shot) -> bpy.types.Object:
+def add_camera(factory: DatablockFactory, collection: bpy.types.Collection, view: str, shot: Shot) -> bpy.types.Object:
     name = f"{view.title()} Camera"
-    lens = workshop.new(bpy.data.cameras, name)
+    lens = factory.new(bpy.data.cameras, name)
     lens.lens, lens.shift_y, lens.clip_start, lens.clip_end = shot.lens, shot.shift, shot.near, FAR
     if shot.ortho_width:
         lens.type, lens.ortho_scale, lens.sensor_fit = "ORTHO", shot.ortho_width, "VERTICAL"
-    camera = workshop.object(name, lens, collection, role=view)
+    camera = factory.object(name, lens, collection, role=view)
     camera.location, camera.rotation_euler = shot.position.tolist(), _rotation(shot)
     camera[EXPOSURE] = shot.exposure
     return camera

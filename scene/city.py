@@ -8,27 +8,26 @@ import bpy
 import numpy as np
 from mathutils import Matrix, Vector
 
-from ..core.arrays import Floats, with_height
+from ..core.base.arrays import Floats, with_height
+from ..core.base.errors import CityloomError
 from ..core.cga import Model
 from ..core.design import Design, Draft
-from ..core.edits.record import Record
-from ..core.errors import CityloomError
+from ..core.edits.record import CityRecord
 from ..core.geometry.insets import rectangles
 from ..core.geometry.mesh import Mesh, Module
-from ..core.ground import PAVING
-from ..core.presets import stored_form
+from ..core.ground.earthworks import PAVING
+from ..core.inputs.presets import stored_form
 from ..core.settings import ViewSettings
 from ..core.streets.statistics import street_figures
-from ..core.surfaces import ground_meshes
 from ..core.terrain.meshes import land_mesh, water_mesh
-from ..core.views import stage_city, stage_specimens
+from ..core.views.shots import stage_city, stage_specimens
 from . import daylight, ownership
-from .blocks import named
 from .brushes import LAND
 from .builder import SOURCE, CityBuilder, token_of
 from .cameras import is_untouched
 from .controls.objects import drop_unused_origin, ensure_origin
 from .controls.overlays import GUIDES, PLAN, remove_overlay
+from .datablocks import named
 from .ownership import TAG, claim_city, find_city, hand_over, is_shared, member, members, remove_city
 from .paint import PAINT, add_paint
 from .staging import LIGHTS, add_stage, keep_moved_cameras, keep_stage, lamp_bulbs
@@ -50,7 +49,7 @@ def show_city(
         if design:
             builder.keep_to_budgets((*design.buildings.instances, *design.props))
             _add_buildings(builder, design.buildings, parts)
-            builder.instances(design.props, builder.workshop.collection("Props", city), parts)
+            builder.instances(design.props, builder.factory.collection("Props", city), parts)
             if design.buildings.reports:
                 city[ownership.REPORTS] = json.dumps(design.buildings.reports)
         if restage or not earlier or not keep_stage(builder, earlier):
@@ -61,7 +60,7 @@ def show_city(
                 keep_moved_cameras(earlier, lights)
         if draft.roads:
             city[ownership.FIGURES] = street_figures(draft.roads.centre_lines()[0])
-            city[ownership.RECORD] = Record.of(draft.roads, design.orders if design else None).to_bytes()
+            city[ownership.RECORD] = CityRecord.of(draft.roads, design.assignments if design else None).to_bytes()
         if draft.credit:
             city[ownership.CREDIT] = draft.credit
         city[ownership.OFFSET], city[ownership.FINGERPRINT] = offset[:], draft.fingerprint()
@@ -71,7 +70,7 @@ def show_city(
 
 
 def _add_ground(builder: CityBuilder, scene: bpy.types.Scene, draft: Draft) -> None:
-    collection, terrain, ground = builder.workshop.collection("Ground", builder.city), draft.terrain, draft.ground
+    collection, terrain, ground = builder.factory.collection("Ground", builder.city), draft.terrain, draft.ground
 
     if not terrain.draping:
         land = builder.mesh(
@@ -85,13 +84,16 @@ def _add_ground(builder: CityBuilder, scene: bpy.types.Scene, draft: Draft) -> N
             add_paint(land.data, member(scene, LAND))
     if any((above.values < 0.3).any() for above in terrain.above_water):
         builder.mesh("Water", token_of(terrain), lambda: water_mesh(terrain), collection)
-    sources = {"Roads": (draft.roads, ground, draft.kit), "Lots": (getattr(draft, "orders", None), ground, draft.kit)}
-    for name, make in ground_meshes(draft).items():
+    sources = {
+        "Roads": (draft.roads, ground, draft.kit),
+        "Lots": (getattr(draft, "assignments", None), ground, draft.kit),
+    }
+    for name, make in draft.ground_meshes().items():
         builder.mesh(name, token_of(*sources.get(name, (ground,))), make, collection)
 
 
 def _add_buildings(builder: CityBuilder, model: Model, parts: Mapping[str, list[tuple[str, Floats]]]) -> None:
-    collection = builder.workshop.collection("Buildings", builder.city)
+    collection = builder.factory.collection("Buildings", builder.city)
     builder.mesh("Walls and Roofs", token_of(model.mesh), lambda: model.mesh, collection)
     builder.instances(model.instances, collection, parts)
 
@@ -148,9 +150,9 @@ def _swapped_in(
     builder = CityBuilder(_own_city(scene), modules, view, focus)
     try:
         yield builder
-        builder.workshop.enrol(builder.city)
+        builder.factory.enrol(builder.city)
     except BaseException:
-        builder.workshop.discard()
+        builder.factory.discard()
         raise
 
     # The artist's own world and camera stay in force; ours give way to their successors.
@@ -165,16 +167,16 @@ def _swapped_in(
     if old:
         if not is_shared(old, scene):
             hand_over(old, builder.placed)
-        remove_city(old, scene, builder.workshop.adopted)
+        remove_city(old, scene, builder.factory.adopted)
     claim_city(scene, builder.city)
     _hang_from_origin(scene, builder, offset)
-    builder.workshop.take_plain_names()
+    builder.factory.take_plain_names()
     if takes_sky:
         unused, scene.world = scene.world, member(scene, daylight.SKY)
         if unused and not unused.users:
             bpy.data.worlds.remove(unused)
     # Their lines, as wide as the city, would cross the sky.
-    for helper in builder.workshop.made:
+    for helper in builder.factory.made:
         if getattr(helper, "type", "") in ("CAMERA", "CURVE", "EMPTY"):
             with suppress(RuntimeError):  # in an excluded collection
                 helper.hide_set(True, view_layer=scene.view_layers[0])

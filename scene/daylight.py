@@ -5,12 +5,12 @@ import math
 import bpy
 import numpy as np
 
-from ..core.arrays import smoothstep
+from ..core.base.arrays import smoothstep
 from ..core.settings import TIMES
 from . import compat
 from .materials.shader import HAZE_COLOR, HAZE_DENSITY, NIGHT
-from .nodes import Graph, Socket, rgb
-from .ownership import TAG, Workshop, find_city, member, members
+from .nodes import NodeGraph, Socket, rgb
+from .ownership import TAG, DatablockFactory, find_city, member, members
 
 THICKEST_HAZE = 1 / 5200  # per metre
 FILL = 0.95
@@ -38,17 +38,17 @@ def sun_height(hour: float) -> float:
     return -12 * min((SUNRISE - hour) % 24, (hour - SUNSET) % 24)
 
 
-def add_sun(workshop: Workshop, collection: bpy.types.Collection, day_azimuth: float) -> None:
-    light = workshop.new(bpy.data.lights, "Sun", "SUN")
+def add_sun(factory: DatablockFactory, collection: bpy.types.Collection, day_azimuth: float) -> None:
+    light = factory.new(bpy.data.lights, "Sun", "SUN")
     light.angle = math.radians(0.8)
     light.shadow_maximum_resolution = 0.02  # each halving costs EEVEE another shadow map
-    workshop.object("Sun", light, collection, role=SUN)[AZIMUTH] = float(day_azimuth)
+    factory.object("Sun", light, collection, role=SUN)[AZIMUTH] = float(day_azimuth)
 
 
-def make_sky(workshop: Workshop) -> bpy.types.World:
+def make_sky(factory: DatablockFactory) -> bpy.types.World:
     """A gradient with clouds. Its horizon has the colour of the haze, so the land fades into it without an edge."""
-    world = workshop.new(bpy.data.worlds, "Cityloom Sky", role=SKY)
-    graph = Graph(compat.shader_tree(world))
+    world = factory.new(bpy.data.worlds, "Cityloom Sky", role=SKY)
+    graph = NodeGraph(compat.shader_tree(world))
 
     def given(name: str) -> Socket:
         return graph.node("ShaderNodeCombineXYZ", name=name, label=name)

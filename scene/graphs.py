@@ -6,10 +6,10 @@ from typing import Any
 import bpy
 from mathutils import Color
 
-from ..core import schema
-from ..core.errors import CityloomError
+from ..core.base import schema
+from ..core.base.errors import CityloomError
 from ..core.graphs.catalogue import KINDS
-from ..core.graphs.model import FORMAT, GRAPH, Graph, Link, Node
+from ..core.graphs.model import FORMAT, GRAPH, GraphNode, Link, RuleGraph
 
 TREE, SHAPE_SOCKET, NODE_PREFIX = "CityloomRules", "CityloomShape", "CityloomNode_"
 COLUMN, ROW, MARGIN = 230, 23, 28
@@ -20,7 +20,7 @@ def socket_of(sockets: Any, key: str) -> bpy.types.NodeSocket | None:
     return next((socket for socket in sockets if socket.identifier == key), None)
 
 
-def read_graphs(tree: bpy.types.NodeTree) -> dict[str, Graph]:
+def read_graphs(tree: bpy.types.NodeTree) -> dict[str, RuleGraph]:
     """It, and those that it uses."""
     graphs, waiting = {}, [tree]
     while waiting:
@@ -29,12 +29,12 @@ def read_graphs(tree: bpy.types.NodeTree) -> dict[str, Graph]:
         if tree.format_version > FORMAT:
             raise CityloomError(f"{tree.name}: this graph was saved by a newer Cityloom. Update the add-on to use it.")
         own = [node for node in tree.nodes if node.type not in ("FRAME", "REROUTE")]
-        graphs[tree.name_full] = Graph({node.name: _read_node(node) for node in own}, _read_links(tree))
+        graphs[tree.name_full] = RuleGraph({node.name: _read_node(node) for node in own}, _read_links(tree))
         waiting += filter(None, (getattr(node, "graph", None) for node in own))
     return graphs
 
 
-def _read_node(node: bpy.types.Node) -> Node:
+def _read_node(node: bpy.types.Node) -> GraphNode:
     name = node.bl_idname.removeprefix(NODE_PREFIX)
     kind, values, library = KINDS.get(name), {}, node.id_data.library
     for key, declared in kind.settings.items() if kind else ():
@@ -42,7 +42,7 @@ def _read_node(node: bpy.types.Node) -> Node:
     for socket in node.inputs if kind else ():
         if kind and socket.identifier in kind.inputs:
             values[socket.identifier] = _plain(socket.default_value, kind.inputs[socket.identifier], library)
-    return Node(name, values, node.label, node.mute)
+    return GraphNode(name, values, node.label, node.mute)
 
 
 def _plain(value: Any, declared: schema.Setting, library: bpy.types.Library | None) -> schema.Value:
@@ -79,7 +79,7 @@ def set_input(socket: bpy.types.NodeSocket, declared: schema.Setting, value: Any
     socket.default_value = math.radians(value) if declared.unit == schema.DEGREES else value
 
 
-def new_tree(name: str, graph: Graph) -> bpy.types.NodeTree:
+def new_tree(name: str, graph: RuleGraph) -> bpy.types.NodeTree:
     tree = bpy.data.node_groups.new(name, TREE)
     tree.use_fake_user = True  # or one that no building has just now would be lost on saving
     for name, plain in graph.nodes.items():
@@ -97,7 +97,7 @@ def new_tree(name: str, graph: Graph) -> bpy.types.NodeTree:
     return tree
 
 
-def _arrange(tree: bpy.types.NodeTree, graph: Graph) -> None:
+def _arrange(tree: bpy.types.NodeTree, graph: RuleGraph) -> None:
     """Shape nodes stand right of all that lead to them, and values just left of their first use."""
     columns = dict.fromkeys(graph.nodes, 0)
     is_value = {name: KINDS[node.kind].gives is not None for name, node in graph.nodes.items()}

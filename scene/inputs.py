@@ -6,11 +6,11 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ..core.arrays import Floats
-from ..core.errors import CityloomError, did_you_mean
-from ..core.formats.rasters.raster import MAX_PIXELS, check_shape
+from ..core.base.arrays import Floats
+from ..core.base.errors import CityloomError, did_you_mean
+from ..core.readers.rasters.raster import MAX_PIXELS, check_shape
 from ..core.terrain.draping import GroundMesh
-from .blocks import named
+from .datablocks import named
 from .ownership import find_city, members
 
 _EXR_MARK = b"v/1\x01"

@@ -5,11 +5,11 @@ from typing import Any
 
 import bpy
 
-from ..core.detail import DITHER, MOST_GROWTH, Beyond
+from ..core.views.detail import DITHER, MOST_GROWTH, Beyond
 from . import compat
 from .meshes import ANCHOR, COLOR, ROTATION, SCALE, TILES
-from .nodes import Graph, Socket
-from .ownership import Workshop
+from .nodes import NodeGraph, Socket
+from .ownership import DatablockFactory
 
 INPUTS = {
     "Points": ("Geometry", ""),
@@ -27,9 +27,9 @@ INPUTS = {
 _OWN_COLOR = "instance_tint"
 
 
-def add_instancer(workshop: Workshop, points: bpy.types.Object, inputs: Mapping[str, Any]) -> None:
+def add_instancer(factory: DatablockFactory, points: bpy.types.Object, inputs: Mapping[str, Any]) -> None:
     modifier = points.modifiers.new("Instances", "NODES")
-    modifier.node_group = workshop.shared(bpy.data.node_groups, "levels of detail", _build, "GeometryNodeTree")
+    modifier.node_group = factory.shared(bpy.data.node_groups, "levels of detail", _build, "GeometryNodeTree")
     for name, value in inputs.items():
         if value is not None:
             compat.set_modifier_input(modifier, name, value)
@@ -40,7 +40,7 @@ def _build(tree: bpy.types.GeometryNodeTree) -> None:
     tree.interface.new_socket("Instances", in_out="OUTPUT", socket_type="NodeSocketGeometry")
     for name, (kind, description) in INPUTS.items():
         tree.interface.new_socket(name, description=description, in_out="INPUT", socket_type=f"NodeSocket{kind}")
-    graph = Graph(tree)
+    graph = NodeGraph(tree)
     given = graph.node("NodeGroupInput")
     anchor, tiles = _column(graph, ANCHOR), _column(graph, TILES)
     luck = graph.scatter(anchor)
@@ -79,7 +79,7 @@ def _build(tree: bpy.types.GeometryNodeTree) -> None:
     graph.arrange()
 
 
-def _distance(graph: Graph, given: Socket, anchor: Socket) -> Socket:
+def _distance(graph: NodeGraph, given: Socket, anchor: Socket) -> Socket:
     """As if the budget were ample."""
 
     def to(thing: Socket) -> Socket:
@@ -94,10 +94,10 @@ def _distance(graph: Graph, given: Socket, anchor: Socket) -> Socket:
     return nearest / graph.mix(in_viewport, given["Render Scale"], given["Viewport Scale"]).max(1e-9)
 
 
-def _column(graph: Graph, name: str, kind: str = "FLOAT_VECTOR") -> Socket:
+def _column(graph: NodeGraph, name: str, kind: str = "FLOAT_VECTOR") -> Socket:
     return graph.node("GeometryNodeInputNamedAttribute", {"Name": name}, data_type=kind)
 
 
-def _stored(graph: Graph, geometry: Socket, name: str, color: Socket, domain: str) -> Socket:
+def _stored(graph: NodeGraph, geometry: Socket, name: str, color: Socket, domain: str) -> Socket:
     inputs = {"Geometry": geometry, "Name": name, "Value": color}
     return graph.node("GeometryNodeStoreNamedAttribute", inputs, data_type="FLOAT_COLOR", domain=domain)

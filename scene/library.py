@@ -6,10 +6,10 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ..core.colors import WHITE
-from ..core.edits.inputs import OwnModules
-from ..core.errors import CityloomError
+from ..core.base.colors import WHITE
+from ..core.base.errors import CityloomError
 from ..core.geometry.mesh import OWN, Mesh, Module
+from ..core.inputs.edits import UserModules
 from .builder import checksum
 from .controls.models import roots_of, solids_of
 from .controls.wires import placed
@@ -22,13 +22,13 @@ def libraries() -> list[bpy.types.Collection]:
     return [collection for collection in bpy.data.collections if collection.cityloom_modules]
 
 
-def read_library() -> OwnModules:
+def read_library() -> UserModules:
     modules = {root.name: module for own in libraries() for root in roots_of(own) if (module := _module(root))}
     contents = [
         (name, own.size, own.low, own.is_rigid, own.is_wall, checksum(own.mesh.points), repr(own.parts))
         for name, own in modules.items()
     ]
-    return OwnModules(repr(contents), modules)
+    return UserModules(repr(contents), modules)
 
 
 def _module(root: bpy.types.Object) -> Module | None:

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 import bpy
 import numpy as np
 
-from ..core import keyed
-from ..core.arrays import Floats, Ints, starts_of
-from ..core.colors import linear_rgba
+from ..core.base import keyed
+from ..core.base.arrays import Floats, Ints, starts_of
+from ..core.base.colors import linear_rgba
 from ..core.geometry.mesh import Instances, Mesh
 from ..core.geometry.panels import MOST_TILES, Panels
 

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias, Union
 
 import bpy
 
-from ..core.colors import linear_rgba
+from ..core.base.colors import linear_rgba
 
 Input: TypeAlias = Union["Socket", float, Sequence[float]]
 
@@ -23,7 +23,7 @@ def _is_vector(value: Input) -> bool:
 class Socket:
     """A node's output. Arithmetic on it adds nodes; colours count as vectors."""
 
-    def __init__(self, graph: "Graph", output: bpy.types.NodeSocket) -> None:
+    def __init__(self, graph: "NodeGraph", output: bpy.types.NodeSocket) -> None:
         self.graph, self.output = graph, output
 
     def __getitem__(self, name: str | int) -> "Socket":
@@ -80,7 +80,7 @@ class Socket:
         return parts, parts[1], parts[2]
 
 
-class Graph:
+class NodeGraph:
     def __init__(self, tree: bpy.types.NodeTree) -> None:
         self.tree = tree
         self._made: dict[str, Socket] = {}

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 
 import bpy
 
-from ..core.errors import CityloomError
-from ..core.formats.files import replacing
+from ..core.base.errors import CityloomError
+from ..core.base.files import replacing
 from ..core.settings import Picture
 from . import compat
 from .cameras import EXPOSURE, camera_for, frame_viewport

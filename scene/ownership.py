@@ -11,7 +11,7 @@ from typing import Any
 import bpy
 
 from . import compat
-from .blocks import is_linked, reparent
+from .datablocks import is_linked, reparent
 
 TAG, MEMBERS, CITY = "cityloom_role", "cityloom_members", "city"
 OWN_CITY = "cityloom_city"  # on a scene
@@ -25,7 +25,7 @@ REPORTS = "cityloom_reports"  # as JSON, since a report's name may be longer tha
 SETTINGS = "cityloom_settings"  # those that a city was made with, as a preset file holds them
 
 
-class Workshop:
+class DatablockFactory:
     """Makes the data-blocks of one city, and can take them all back."""
 
     def __init__(self) -> None:

@@ -3,7 +3,7 @@
 import bpy
 import numpy as np
 
-from ..core.arrays import Floats
+from ..core.base.arrays import Floats
 
 PAINT = "Paint"
 

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import bpy
 
-from ..core.errors import CityloomError
+from ..core.base.errors import CityloomError
 from .graphs import TREE, read_graphs
 
 if TYPE_CHECKING:
-    from ..core.edits.inputs import Recipe
     from ..core.graphs.compiler import Compiled
+    from ..core.inputs.edits import Recipe
 
 _PLACED = re.compile(r"(.+?):(\d+):(\d+): (.*)")
 _compiled: dict[str, "Compiled"] = {}  # the latest of each graph, by the name that its errors bear
@@ -36,7 +36,7 @@ def ruleset_settings(rules: object) -> dict[str, object]:
 
 
 def recipe_of(control: bpy.types.Object) -> "Recipe":
-    from ..core.edits.inputs import Recipe
+    from ..core.inputs.edits import Recipe
 
     own = control.cityloom
     kit, rules = (bpy.path.abspath(path, library=control.library) for path in (own.kit, own.rules))

@@ -4,9 +4,9 @@ import bpy
 import numpy as np
 from mathutils import Vector
 
-from ..core.arrays import Floats, norm
+from ..core.base.arrays import Floats, norm
 from ..core.design import Design
-from ..core.views import Staging
+from ..core.views.shots import Staging
 from . import daylight
 from .builder import CityBuilder
 from .cameras import POSE, add_camera, pose_of, remember_poses
@@ -20,14 +20,14 @@ LIT_LAMPS = 40  # the lamps nearest the street camera that get a real light at n
 def add_stage(
     builder: CityBuilder, scene: bpy.types.Scene, staging: Staging, bulbs: Floats, offset: Vector
 ) -> bpy.types.Collection:
-    workshop = builder.workshop
-    collection = workshop.collection("Light and Cameras", builder.city, LIGHTS)
-    daylight.add_sun(workshop, collection, staging.sun_azimuth)
-    daylight.make_sky(workshop)
+    factory = builder.factory
+    collection = factory.collection("Light and Cameras", builder.city, LIGHTS)
+    daylight.add_sun(factory, collection, staging.sun_azimuth)
+    daylight.make_sky(factory)
     for view, shot in staging.shots.items():
-        add_camera(workshop, collection, view, shot)
+        add_camera(factory, collection, view, shot)
     if street := staging.shots.get("street"):
-        add_tours(workshop, collection, staging, scene)
+        add_tours(factory, collection, staging, scene)
         _add_lamps(builder, collection, bulbs[np.argsort(norm(bulbs - street.position))[:LIT_LAMPS]])
     for part in collection.objects:
         if part.parent is None and not part.constraints:
@@ -41,11 +41,11 @@ def keep_stage(builder: CityBuilder, earlier: bpy.types.Collection) -> bool:
     own = members(earlier)
     old = next((block for block in own if block.get(TAG) == LIGHTS), None)
     if old:
-        collection = builder.workshop.collection("Light and Cameras", builder.city, LIGHTS)
+        collection = builder.factory.collection("Light and Cameras", builder.city, LIGHTS)
         staged = set(old.objects)
         for part in own:
             if isinstance(part, bpy.types.World) or part in staged:
-                builder.workshop.adopt(part, collection)
+                builder.factory.adopt(part, collection)
     return old is not None
 
 
@@ -73,7 +73,7 @@ def lamp_bulbs(design: Design) -> Floats:
 
 def _add_lamps(builder: CityBuilder, collection: bpy.types.Collection, places: Floats) -> None:
     if len(places):
-        light = builder.workshop.new(bpy.data.lights, "Street Lamp", "SPOT")
+        light = builder.factory.new(bpy.data.lights, "Street Lamp", "SPOT")
         light.color, light.spot_size, light.spot_blend, light.use_shadow = (
             (1.0, 0.72, 0.42),
             np.radians(160),
@@ -81,4 +81,4 @@ def _add_lamps(builder: CityBuilder, collection: bpy.types.Collection, places: F
             False,
         )
         for number, place in enumerate(places, 1):
-            builder.workshop.object(f"Street Lamp {number}", light, collection, daylight.LAMP).location = place.tolist()
+            builder.factory.object(f"Street Lamp {number}", light, collection, daylight.LAMP).location = place.tolist()

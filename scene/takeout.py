@@ -7,13 +7,13 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ..core import keyed
-from ..core.arrays import Floats
+from ..core.base import keyed
+from ..core.base.arrays import Floats
 from ..core.cga import Model
 from ..core.geometry.mesh import Mesh
 from .materials import material
 from .meshes import RANDOM, write_mesh
-from .ownership import Workshop
+from .ownership import DatablockFactory
 
 
 def take_out(scene: bpy.types.Scene, model: Model, origin: Floats, to_world: Matrix) -> bpy.types.Object:
@@ -28,7 +28,7 @@ def take_out(scene: bpy.types.Scene, model: Model, origin: Floats, to_world: Mat
         mesh, points=mesh.points - origin, point_values={RANDOM: np.concatenate([model.mesh.points[:, 0] * 0, *rooms])}
     )
     building = bpy.data.objects.new("Own Building", bpy.data.meshes.new("Own Building"))
-    write_mesh(building.data, mesh, partial(material, Workshop()))
+    write_mesh(building.data, mesh, partial(material, DatablockFactory()))
     building.matrix_world = to_world @ Matrix.Translation(origin.tolist())
     scene.collection.objects.link(building)
     return building

@@ -7,28 +7,30 @@ import math
 
 import bpy
 
-from ..core.views import Staging
+from ..core.views.shots import Staging
 from .cameras import add_camera
-from .ownership import Workshop
+from .ownership import DatablockFactory
 
 
-def add_tours(workshop: Workshop, collection: bpy.types.Collection, staging: Staging, scene: bpy.types.Scene) -> None:
-    pivot = workshop.object("Turntable", None, collection)
+def add_tours(
+    factory: DatablockFactory, collection: bpy.types.Collection, staging: Staging, scene: bpy.types.Scene
+) -> None:
+    pivot = factory.object("Turntable", None, collection)
     pivot.location = staging.centre.tolist()
     _drive(pivot.driver_add("rotation_euler", 2), scene, f"{2 * math.pi} * (frame - first) / (last - first + 1)")
-    camera = add_camera(workshop, collection, "turntable", staging.turntable)
+    camera = add_camera(factory, collection, "turntable", staging.turntable)
     camera.parent, camera.location = pivot, camera.location - pivot.location
 
-    curve = workshop.new(bpy.data.curves, "Walk", "CURVE")
+    curve = factory.new(bpy.data.curves, "Walk", "CURVE")
     curve.dimensions, curve.twist_mode = "3D", "Z_UP"
     line = curve.splines.new("NURBS")
     line.points.add(len(staging.walk) - 1)
     line.points.foreach_set("co", [value for point in staging.walk.tolist() for value in (*point, 1)])
     line.use_endpoint_u = True
-    walker = add_camera(workshop, collection, "walk", staging.shots["street"])
+    walker = add_camera(factory, collection, "walk", staging.shots["street"])
     walker.location, walker.rotation_euler = (0, 0, 0), (math.pi / 2, 0, 0)
     follow = walker.constraints.new("FOLLOW_PATH")
-    follow.target = workshop.object("Walk", curve, collection)
+    follow.target = factory.object("Walk", curve, collection)
     follow.use_fixed_location = follow.use_curve_follow = True
     _drive(follow.driver_add("offset_factor"), scene, "(frame - first) / max(last - first, 1)")
 

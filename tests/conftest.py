@@ -3,20 +3,20 @@ from functools import lru_cache
 
 import pytest
 
-from cityloom.core import pipeline
+from cityloom.core.sources import invented
 
 
 @pytest.fixture(scope="session", autouse=True)
 def land_made_once():
     """Most tests want the same made-up land, which takes as long as the rest of a small city."""
-    make = pipeline.make_terrain
+    make = invented.make_terrain
     remembered = lru_cache(maxsize=12)(make)
 
     def terrain(*given, read_exr):
         return make(*given, read_exr) if given[4].file else remembered(*given)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pipeline, "make_terrain", terrain)
+        patch.setattr(invented, "make_terrain", terrain)
         yield
 
 
@@ -51,12 +51,13 @@ def saved_town(tmp_path_factory):
     import bpy
     from directing import PLAIN
 
-    from cityloom import api, workflow
+    from cityloom import api
+    from cityloom.workflows import generating
 
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     design, path = api.generate("metropolis", PLAIN)._design, tmp_path_factory.mktemp("town") / "town.blend"
     bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True, compress=False)
-    return path, design, dict(workflow.pipeline._last), workflow.pipeline._bench._last
+    return path, design, dict(generating.pipeline.steps.entries), generating.pipeline.buildings.last
 
 
 @pytest.fixture
@@ -64,9 +65,9 @@ def town(saved_town, addon):
     """A level grid city, just generated. It opens in place of the `scene` fixture's file."""
     import bpy
 
-    from cityloom import workflow
+    from cityloom.workflows import generating
 
-    path, design, stages, workflow.pipeline._bench._last = saved_town
+    path, design, stages, generating.pipeline.buildings.last = saved_town
     bpy.ops.wm.read_homefile(filepath=str(path), load_ui=False)
-    workflow.pipeline._last = dict(stages)
+    generating.pipeline.steps.entries = dict(stages)
     return design

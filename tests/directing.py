@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from cityloom import api
-from cityloom.core.edits.brushes import BRUSHES
+from cityloom.core.inputs.brushes import BRUSHES
 from cityloom.scene.controls.canvas import find_canvas
 
 PLAIN = {"size": 700, "terrain.relief": 0, "water.level": 0, "field.noise": 0, "field.grids": 0, "field.radials": 0}

@@ -11,12 +11,12 @@ import warnings
 import numpy as np
 from support import BOXES, meetings, settings_of
 
-from cityloom.core import schema
-from cityloom.core.errors import CityloomError
+from cityloom.core.base import schema
+from cityloom.core.base.errors import CityloomError
 from cityloom.core.pipeline import Pipeline
-from cityloom.core.roads.surfaces import road_mesh, roadway_faces
+from cityloom.core.roads.surfaces import roadway_faces
 from cityloom.core.settings import GENERATORS, Settings
-from cityloom.core.views import stage_city
+from cityloom.core.views.shots import stage_city
 from cityloom.kits import load_kit
 
 BASE = {"size": 450, "streets.arterial_spacing": 250, "streets.street_spacing": 110, **BOXES}
@@ -54,7 +54,7 @@ def outcome(changes):
     except CityloomError as error:
         return str(error)
     stage_city(city)
-    assert np.isfinite(road_mesh(city.roads, city.ground.heights[0]).points).all()
+    assert np.isfinite(city.roads.mesh(city.ground.heights[0]).points).all()
     assert np.isfinite(city.buildings.mesh.points).all() and meetings(city.buildings.footprints) == []
     on_ground = city.roads.structures[city.roads.roadways.segments] == 0
     assert meetings(city.buildings.footprints, roadway_faces(city.roads).take(on_ground).to_shapely()) == []

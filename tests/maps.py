@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from cityloom.core import schema
-from cityloom.core.geography import metres_per_degree
+from cityloom.core.base import schema
+from cityloom.core.geometry.geography import metres_per_degree
 from cityloom.core.pipeline import Pipeline
 from cityloom.core.settings import Settings
 from cityloom.kits import load_kit

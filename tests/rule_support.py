@@ -3,8 +3,8 @@
 import numpy as np
 from support import face_areas, run_rules
 
-from cityloom.core import keyed
-from cityloom.core.buildings import specimen_lots
+from cityloom.core.base import keyed
+from cityloom.core.buildings.start_shapes import specimen_lots
 from cityloom.core.cga import Side, StartShapes, derive, load_rules, parse_rules
 from cityloom.core.geometry.ragged import Rings
 from cityloom.kits import library

@@ -12,14 +12,15 @@ import shapely
 import tifffile
 from PIL import Image
 
-from cityloom.core import schema
-from cityloom.core.buildings import specimen_lots
+from cityloom.core.base import schema
+from cityloom.core.buildings.start_shapes import specimen_lots
 from cityloom.core.cga import derive, parse_rules
 from cityloom.core.geometry.ragged import Rings
-from cityloom.core.landuse import plan_land_use
+from cityloom.core.inputs.presets import load_preset
+from cityloom.core.landuse.planning import plan_land_use
 from cityloom.core.pipeline import Pipeline
-from cityloom.core.presets import load_preset
-from cityloom.core.streets.planning import Patterns, plan_streets
+from cityloom.core.settings import generator_settings
+from cityloom.core.streets.planning import plan_streets
 from cityloom.core.terrain.landscape import make_terrain
 from cityloom.kits import library, load_kit
 
@@ -62,7 +63,7 @@ def streets_of(preset="metropolis", **changes):
     chosen = settings_of(preset, **changes)
     terrain = make_terrain(chosen.seed, chosen.size, chosen.terrain, chosen.water, chosen.heightmap, chosen.erosion)
     land = plan_land_use(chosen.seed, terrain, chosen.land, chosen.population)
-    patterns = Patterns(chosen.field, chosen.lsystem, chosen.voronoi, chosen.paths)
+    patterns = generator_settings(chosen)
     return land, plan_streets(chosen.seed, land, chosen.streets, patterns, chosen.roads, chosen.bridges)
 
 

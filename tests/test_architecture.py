@@ -1,65 +1,94 @@
-"""The layout of the package, which Blender and pip both depend on."""
+"""The layout of the package, which Blender, pip and the reader all depend on."""
 
 import ast
-import re
 import tomllib
 
 import pytest
-from support import ROOT, python
+from sources import MODULES, ROOT, imported_by, nodes_of
+from support import python
 
-# A part may import those of a lower rank, and itself.
-RANKS = {
-    "core": 0,
-    "kits": 1,
-    "scene": 2,
-    "preferences": 2,
-    "properties": 3,
-    "own_presets": 3,
-    "control_properties": 4,
-    "graph_types": 4,
-    "rule_controls": 4,
-    "workflow": 5,
-    "dressing": 5,
-    "exporting": 5.5,
-    "api": 6,
-    "operators": 7,
-    "commands": 7,
-    "panels": 8,
-    "cli": 8,
-    "__init__": 9,
-}
-SOURCES = sorted(path for part in RANKS for path in (*ROOT.glob(f"{part}.py"), *ROOT.glob(f"{part}/**/*.py")))
+# A part may import itself and the parts before it. docs/architecture.md lists them in this order.
+PARTS = [
+    "core.base",
+    "core.geometry",
+    "core.settings",
+    "core.inputs",
+    "core.readers",
+    "core.terrain",
+    "core.landuse",
+    "core.streets",
+    "core.roads",
+    "core.lots",
+    "core.cga",
+    "core.graphs",
+    "core.volumes",
+    "core.buildings",
+    "core.ground",
+    "core.props",
+    "core.design",
+    "core.views",
+    "core.maps",
+    "core.edits",
+    "core.sources",
+    "core.pipeline",
+    "core.export",
+    "kits",
+    "preferences",
+    "scene",
+    "properties",
+    "workflows",
+    "api",
+    "operators",
+    "panels",
+    "commands",
+    "cli",
+    "",  # the add-on's own __init__.py
+]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+# Built-in names, and then modules, that make code out of text or bytes.
+RUNNING_FUNCTIONS = {"eval", "exec", "compile", "__import__", "__builtins__"}
+RUNNING_MODULES = {"builtins", "code", "codeop", "marshal", "pickle", "runpy", "shelve", "timeit"}
+# Blender's ways to do the same.
+RUNNING_ATTRIBUTES = {"as_module", "execfile", "python_file_run", "run_script"}
 
 
-def imports(path):
-    """The first name of everything that a file imports, and whether the import is relative."""
-    package = path.relative_to(ROOT).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from ((alias.name.split(".")[0], False) for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            base = [*package[: len(package) + 1 - node.level]] if node.level else []
-            base += node.module.split(".") if node.module else []
-            yield from (([*base, alias.name][0], node.level > 0) for alias in node.names)
+def rank_of(module):
+    part = ".".join(module.split(".")[: 2 if module.startswith("core.") else 1])
+    return PARTS.index(part)
 
 
-def part_of(path):
-    return path.relative_to(ROOT).parts[0].removesuffix(".py")
+def absolute_imports(node):
+    """The top-level packages that a node imports."""
+    if isinstance(node, ast.Import):
+        return {alias.name.partition(".")[0] for alias in node.names}
+    if isinstance(node, ast.ImportFrom) and not node.level:
+        return {node.module.partition(".")[0]}
+    return set()
+
+
+def runs_text(node):
+    """Merely naming such a function counts, since whatever it is passed to can call it."""
+    if isinstance(node, ast.Name):
+        return node.id in RUNNING_FUNCTIONS
+    if isinstance(node, ast.Attribute):
+        return node.attr in RUNNING_ATTRIBUTES
+    if isinstance(node, ast.keyword):
+        return node.arg == "allow_pickle" and ast.unparse(node.value) != "False"
+    return bool(absolute_imports(node) & RUNNING_MODULES)
 
 
 def test_imports_point_one_way():
+    modules = [module for module in MODULES if module != "core"]
     upward = [
-        (str(path.relative_to(ROOT)), name)
-        for path in SOURCES
-        for name, is_relative in imports(path)
-        if is_relative and name != part_of(path) and RANKS[name] >= RANKS[part_of(path)]
+        (module, other) for module in modules for other in imported_by(module) if rank_of(other) > rank_of(module)
     ]
     assert upward == []
+    assert imported_by("core") == set()
 
 
-def test_own_imports_are_relative():
-    assert [path for path in SOURCES if ("cityloom", False) in imports(path)] == []
+def test_our_imports_of_each_other_are_relative():
+    imports = nodes_of(ast.Import, ast.ImportFrom)
+    assert [where for where, node in imports if "cityloom" in absolute_imports(node)] == []
 
 
 def test_core_and_kits_work_without_blender():
@@ -81,13 +110,30 @@ def test_enabling_the_add_on_loads_no_heavy_library():
     assert (result.returncode, result.stdout.strip()) == (0, "set()")
 
 
-@pytest.mark.parametrize("word", ["eval", "exec", "pickle"])
-def test_nothing_runs_text_as_python(word):
-    assert [path for path in SOURCES if re.search(rf"\b{word}[(.]", path.read_text(encoding="utf-8"))] == []
+def test_nothing_runs_text_as_python():
+    nodes = nodes_of(ast.Name, ast.Attribute, ast.keyword, ast.Import, ast.ImportFrom)
+    assert [where for where, node in nodes if runs_text(node)] == []
+
+
+@pytest.mark.parametrize(
+    ("code", "is_caught"),
+    [
+        ("ProcessPoolExecutor(2, context, exec, (text,))", True),
+        ("run = eval", True),
+        ("from builtins import exec as run", True),
+        ("import os, pickle as p", True),
+        ("np.load(file, allow_pickle=True)", True),
+        ("text.as_module()", True),
+        ("np.load(file, allow_pickle=False)", False),
+        ("re.compile('exec(')  # eval(", False),
+    ],
+)
+def test_running_text_is_found_however_it_is_written(code, is_caught):
+    assert any(map(runs_text, ast.walk(ast.parse(code)))) == is_caught
 
 
 def test_the_wheel_lists_every_package():
-    packages = {".".join(("cityloom", *path.relative_to(ROOT).parts[:-1])) for path in SOURCES}
+    packages = {".".join(("cityloom", *path.relative_to(ROOT).parts[:-1])) for path in MODULES.values()}
     # Kits travel as data, so that adding one changes no list.
     assert set(PROJECT["tool"]["setuptools"]["packages"]) == {name for name in packages if "kits." not in name}
 

@@ -8,9 +8,9 @@ import pytest
 import shapely
 from support import ROOT, SAVED_AS, close_to, design, face_areas
 
-from cityloom.core.buildings import specimen_lots
+from cityloom.core.base.errors import CityloomError
+from cityloom.core.buildings.start_shapes import specimen_lots
 from cityloom.core.cga import derive, typed_attributes
-from cityloom.core.errors import CityloomError
 from cityloom.core.geometry.mesh import INHERIT
 from cityloom.kits import kit_folders, library, load_kit
 from cityloom.scene.materials import RECIPES

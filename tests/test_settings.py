@@ -10,10 +10,11 @@ from extremes import combination, outcome
 from maps import Osm, box, village
 from support import BOXES, ridge_and_gorge, save_png, settings_of
 
-from cityloom.core import schema
-from cityloom.core.pipeline import Clock, Inputs, Pipeline
-from cityloom.core.roads.surfaces import road_mesh
+from cityloom.core.base import schema
+from cityloom.core.base.stages import Clock
+from cityloom.core.pipeline import Pipeline
 from cityloom.core.settings import Settings
+from cityloom.core.sources.inputs import Inputs
 from cityloom.kits import load_kit
 
 BASE = {
@@ -149,7 +150,7 @@ def fingerprint(until, **settings):
         arrays = [city.buildings.mesh.points, city.lots.outlines.points, *(table.positions for table in city.props)]
     else:
         city, arrays = PIPELINE.draft(chosen, kit, until == "streets", Clock(), Inputs()), []
-    arrays += [road_mesh(city.roads, city.ground.heights[0]).points] if city.roads else []
+    arrays += [city.roads.mesh(city.ground.heights[0]).points] if city.roads else []
     arrays += [grid.values for nest in (city.ground.heights, *vars(city.cover).values()) for grid in nest]
     return hashlib.sha256(b"".join(np.ascontiguousarray(array).tobytes() for array in arrays)).hexdigest()
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from PIL import Image
 
-from ..arrays import Floats
-from ..errors import CityloomError
-from ..formats.obj_reader import IMAGES
+from ..base.arrays import Floats
+from ..base.errors import CityloomError
+from ..readers.obj import IMAGES
 from .assets import READABLE, find_file, search_files
 from .library import as_list, items_of
 from .syntax import Call, Expression

@@ -6,10 +6,10 @@ from fnmatch import fnmatchcase
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
-from ..errors import CityloomError
-from ..formats.obj_reader import IMAGES, read_obj
+from ..base.errors import CityloomError
 from ..geometry.mesh import Module
-from .source import Place
+from ..readers.obj import IMAGES, read_obj
+from .source import Location
 
 MESHES = (".obj",)
 # Rules can learn of no other files, by name or by content.
@@ -18,18 +18,18 @@ LIBRARY = Path(__file__).with_name("facades.cga")
 MAX_SEARCHED = 20_000
 
 
-def _home(place: Place) -> Path:
+def _home(place: Location) -> Path:
     return Path(place.source.home or place.source.name)
 
 
-def _folders(place: Place) -> list[Path]:
+def _folders(place: Location) -> list[Path]:
     """As in a CityEngine project: its assets, the project itself, and also the rule file's own folder."""
     own = _home(place).resolve().parent
     project = next((folder.parent for folder in (own, *own.parents) if folder.name.lower() == "rules"), own)
     return list(dict.fromkeys((project / "assets", project, own)))
 
 
-def find_file(name: str, place: Place, suffixes: tuple[str, ...]) -> Path | None:
+def find_file(name: str, place: Location, suffixes: tuple[str, ...]) -> Path | None:
     """A name that starts with / is looked for in the workspace round the project, and then by its last part alone."""
     if name == f"builtin:{LIBRARY.name}" and LIBRARY.suffix in suffixes:
         return LIBRARY
@@ -46,7 +46,7 @@ def find_file(name: str, place: Place, suffixes: tuple[str, ...]) -> Path | None
         return None
 
 
-def search_files(query: str, place: Place) -> list[str]:
+def search_files(query: str, place: Location) -> list[str]:
     """The names, as rules would write them, that match a pattern with * and ?."""
     found: dict[Path, str] = {}
     for folder in _folders(place) if _home(place).is_file() else ():
@@ -76,7 +76,7 @@ class Assets(ChainMap[str, Module]):
     def files(self) -> tuple[Path, ...]:
         return tuple(self._names)
 
-    def named(self, name: str, place: Place) -> str | None:
+    def named(self, name: str, place: Location) -> str | None:
         """What a module or mesh file is called here, if it exists."""
         if name in self.kit:
             return name

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..colors import parse_hex
-from ..errors import CityloomError, did_you_mean
-from ..schema import COLOR, DEGREES, FILE, METRES, SHARE, Setting, Value
+from ..base.colors import parse_hex
+from ..base.errors import CityloomError, did_you_mean
+from ..base.schema import COLOR, DEGREES, FILE, METRES, SHARE, Setting, Value
 from .assets import Assets
 from .evaluator import Derivation, Shared
 from .limits import TooMuch

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from ..arrays import Ints
-from ..errors import CityloomError
+from ..base.arrays import Ints
+from ..base.errors import CityloomError
 from ..geometry.mesh import Module
 from .assets import Assets
 from .evaluator import Derivation, Shared

@@ -7,7 +7,7 @@ from typing import TypeGuard
 
 import numpy as np
 
-from .. import colors, keyed
+from ..base import colors, keyed
 from .assets import Assets
 from .faces import as_flat, plainest, without_instances
 from .frame import PARAMETER, Context, Frame

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .. import keyed
-from ..arrays import Bools, Floats, Ints, Keys, dot, norm, starts_of, unit
+from ..base import keyed
+from ..base.arrays import Bools, Floats, Ints, Keys, dot, norm, starts_of, unit
 from ..geometry.clipping import convex_pieces
 from ..geometry.insets import rectangles
 from ..geometry.mesh import Module
@@ -141,7 +141,7 @@ def world_faces(shapes: Shapes) -> tuple[Rings, Ints]:
     rows = owners[base.run]
     rises = (shapes.axes[:, Y] * pick(shapes.size[:, Y, None], 0) for pick in (np.minimum, np.maximum))
     low, high = (base.points + rise.take(rows, axis=0) for rise in rises)
-    sides = Rings.regular(np.stack([low, *(own.take(base.following, axis=0) for own in (low, high)), high], axis=1))
+    sides = Rings.regular(np.stack([low, *(own.take(base.next_vertex, axis=0) for own in (low, high)), high], axis=1))
     if (seams := base.labels == SEAM).any():
         sides, rows = sides.take(~seams), rows[~seams]
     owners = np.r_[owners, owners, rows]

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import keyed
-from ..arrays import Bools, Floats, Ints, Keys
+from ..base import keyed
+from ..base.arrays import Bools, Floats, Ints, Keys
 from .array_operators import ARITHMETIC, COMPARISONS, ON_ARRAYS
 from .assets import Assets
 from .functions import FUNCTIONS
 from .limits import MAX_CALLS, MAX_PRINTED, MAX_SHAPES, MAX_WARNINGS, LotsFail, TooMuch
 from .lots import StartShapes
 from .shapes import Shapes
-from .source import Place, Source
+from .source import Location, Source
 from .surroundings import Surroundings
 from .syntax import Call, Choice, Definition, Expression, Gather, Literal, Node, Operator
 from .values import ARRAY, NUMBER, STRING, TRUTH, Column, Strings, rows_of, type_of, written
@@ -50,7 +50,7 @@ class Context:
     calls: float = 0  # since a rule last called a function
     _attributes: dict[str, Column | None] = field(default_factory=dict)
 
-    def warn(self, place: Place, message: str) -> None:
+    def warn(self, place: Location, message: str) -> None:
         if message not in self.warnings and len(self.warnings) < MAX_WARNINGS:
             self.warnings[message] = str(place)
 

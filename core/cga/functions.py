@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .. import colors
-from ..arrays import Floats, Ints
+from ..base import colors
+from ..base.arrays import Floats, Ints
 from .array_operators import on_numbers
 from .asset_queries import ASSET_QUERIES, picked
 from .library import LIBRARY

@@ -6,8 +6,8 @@ An imported file's names get its prefix, and each of its calls remembers that pr
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ..errors import CityloomError, did_you_mean
-from ..formats.files import read_text
+from ..base.errors import CityloomError, did_you_mean
+from ..base.files import read_text
 from .assets import LIBRARY, find_file
 from .limits import MAX_FILE_BYTES, MAX_IMPORTS
 from .parser import DEFAULT_STYLE, parse

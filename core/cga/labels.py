@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Floats, Ints, expand, ranges
+from ..base.arrays import Bools, Floats, Ints, expand, ranges
 from .surroundings import LINEAGE, Labelled, outlines_of
 from .syntax import Call
 from .values import STRING

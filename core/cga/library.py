@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 
-from ..colors import parse_hex
+from ..base.colors import parse_hex
 from .array_operators import item_at
 from .values import MAX_STRING, written
 

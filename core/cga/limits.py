@@ -1,8 +1,8 @@
 """How much a rule file may ask for, so that a mistake ends in a message and not in a frozen Blender."""
 
-from ..arrays import Ints
-from ..errors import CityloomError
-from .source import Place
+from ..base.arrays import Ints
+from ..base.errors import CityloomError
+from .source import Location
 
 MAX_RULE_DEPTH = 200
 MAX_SHAPES = 3_000_000  # waiting or finished at once, in one chunk of lots
@@ -26,10 +26,10 @@ class TooMuch(Exception):
     Code that knows no place leaves it to the step that is running.
     """
 
-    def __init__(self, place: Place | None, what: str = TOO_MANY_SHAPES) -> None:
+    def __init__(self, place: Location | None, what: str = TOO_MANY_SHAPES) -> None:
         self.place, self.what = place, what
 
-    def of_one_lot(self, otherwise: Place) -> CityloomError:
+    def of_one_lot(self, otherwise: Location) -> CityloomError:
         return (self.place or otherwise).error(f"One lot {self.what} here.")
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Keys, dot, expand, left_of, norm, share_along, starts_of, unit, with_height
+from ..base.arrays import Floats, Ints, Keys, dot, expand, left_of, norm, share_along, starts_of, unit, with_height
 from ..geometry.ragged import Rings
 from ..geometry.seams import SEAM, relabelled
 from .faces import fitted
@@ -99,3 +99,22 @@ def _first_best(scores: Floats, counts: Ints) -> Ints:
     starts, scores = starts_of(counts), np.nan_to_num(scores)
     best = np.flatnonzero(scores == np.maximum.reduceat(scores, starts).repeat(counts))
     return best[np.searchsorted(best, starts)]
+
+
+def sides_of(outlines: Rings) -> Ints:
+    """An edge that touches no street and looks away from the front is the back; the others are party walls."""
+    along = unit(outlines.edges[:, :2])
+    front = along[outlines.starts][outlines.run]
+    on_street = outlines.labels >= 0
+    clear_of_streets = ~on_street[outlines.previous_vertex] & ~on_street[outlines.next_vertex]
+    is_back = clear_of_streets & (dot(along, front) < -0.5)
+    return np.select(
+        [on_street, is_back, dot(along, left_of(front)) > 0], [Side.FRONT, Side.BACK, Side.RIGHT], Side.LEFT
+    )
+
+
+def lot_depths(lots: Rings) -> Floats:
+    """How near the line of a back edge comes to the front edge; 0 for a lot without a back."""
+    inward, first = left_of(unit(lots.edges)), lots.starts[lots.run]
+    gaps = np.minimum(*(dot(lots.points[first + end] - lots.points, inward) for end in (0, 1)))
+    return np.nan_to_num(lots.reduce(np.minimum, np.where(lots.labels == Side.BACK, gaps, np.inf)), posinf=0).clip(0)

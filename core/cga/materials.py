@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import colors
-from ..schema import Value
+from ..base import colors
+from ..base.schema import Value
 from .values import Column, per_distinct
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Ints
+from ..base.arrays import Ints
 from ..geometry.mesh import Mesh, merge_instances
 from .limits import MAX_PRINTED
 from .output import Model

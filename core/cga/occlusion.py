@@ -6,7 +6,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, best_in_group, cross2, dot, expand, left_of, norm, ranges, unit, with_height
+from ..base.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    best_in_group,
+    cross2,
+    dot,
+    expand,
+    left_of,
+    norm,
+    ranges,
+    unit,
+    with_height,
+)
 from .faces import world_faces
 from .labels import context_count, minimum_distance
 from .lots import Side

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Geometries, Ints, dot, unit
+from ..base.arrays import Floats, Geometries, Ints, dot, unit
 from ..geometry.mesh import INHERIT, TEXTURED, Instances, Mesh, Module, euler_angles, merge_instances
 from ..geometry.ragged import Rings
 from .assets import Assets

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from .. import keyed
+from ..base import keyed
 from . import syntax
 from .source import Source, Token, tokenize
 from .syntax import Call, Choice, Definition, Expression, Literal, Operator, Pattern, RuleFile, Step, Steps

@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Iterable
 from functools import cached_property
 from pathlib import Path
 
-from ..errors import CityloomError, did_you_mean
-from ..formats.files import read_text
+from ..base.errors import CityloomError, did_you_mean
+from ..base.files import read_text
 from .functions import FUNCTIONS
 from .imports import Linked, link
 from .limits import MAX_FILE_BYTES

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Floats, Ints, dot, norm, unit
+from ..base.arrays import Floats, Ints, dot, norm, unit
 from ..geometry.ragged import Rings
 from ..geometry.seams import SEAM
 from .faces import real_faces, without_instances
@@ -78,7 +78,7 @@ def _distinct(frame: "Frame", call: Call) -> Floats:
 def _corner_angles(frame: "Frame") -> tuple[Floats, Ints, Rings, Ints]:
     """The turn at each corner in degrees, negative where it is reflex, and its row; and the faces and their rows."""
     faces, owners, areas = _faces(frame)
-    before, after = faces.edges[faces.preceding], faces.edges
+    before, after = faces.edges[faces.previous_vertex], faces.edges
     turns = np.degrees(np.arctan2(dot(np.cross(before, after), unit(areas)[faces.run]), dot(before, after)))
     return turns, owners[faces.run], faces, owners
 
@@ -101,7 +101,7 @@ def _is_rectangular(frame: "Frame", call: Call) -> Column:
 
 def _is_planar(frame: "Frame", call: Call) -> Column:
     faces, owners, areas = _faces(frame)
-    own, rows = np.cross(unit(faces.edges[faces.preceding]), unit(faces.edges)), owners[faces.run]
+    own, rows = np.cross(unit(faces.edges[faces.previous_vertex]), unit(faces.edges)), owners[faces.run]
     # By the sine, since a reflex corner's own normal looks backward. A corner in line has none.
     tilts = norm(np.cross(unit(own), unit(areas)[faces.run])) * (norm(own) > 1e-4)
     return _of_all_faces(

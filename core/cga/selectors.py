@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from .. import keyed
-from ..arrays import Bools, Floats, Ints
+from ..base import keyed
+from ..base.arrays import Bools, Floats, Ints
 from .lots import Side
 from .shapes import Profile, Shapes, Y, Z
 from .syntax import Call, Expression

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, Keys, ranges, starts_of
+from ..base.arrays import Bools, Floats, Ints, Keys, ranges, starts_of
 from ..geometry.ragged import Rings
 from .limits import room_for_corners
 from .values import Column, rows_of

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..errors import CityloomError
+from ..base.errors import CityloomError
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,7 +14,7 @@ class Source:
     home: str = ""  # the file beside which its assets lie, if that is another
 
 
-class Place(NamedTuple):
+class Location(NamedTuple):
     source: Source
     offset: int
 
@@ -34,7 +34,7 @@ class Place(NamedTuple):
 class Token(NamedTuple):
     kind: str  # "name", "number", "string", "end", or the keyword or sign itself
     text: str
-    place: Place
+    place: Location
 
 
 KEYWORDS = frozenset(
@@ -69,7 +69,7 @@ _TOKEN = re.compile(
 def tokenize(source: Source) -> list[Token]:
     tokens, offset = [], 0
     while offset < len(source.text):
-        place, match = Place(source, offset), _TOKEN.match(source.text, offset)
+        place, match = Location(source, offset), _TOKEN.match(source.text, offset)
         if not match:
             unclosed = {'"': "This string is not closed.", "/": "This comment is not closed."}
             character = source.text[offset]
@@ -77,4 +77,4 @@ def tokenize(source: Source) -> list[Token]:
         kind, text, offset = str(match.lastgroup), match[0], match.end()
         if kind != "skip":
             tokens.append(Token(text if kind == "sign" or text in KEYWORDS else kind, text, place))
-    return [*tokens, Token("end", "", Place(source, len(source.text.rstrip())))]
+    return [*tokens, Token("end", "", Location(source, len(source.text.rstrip())))]

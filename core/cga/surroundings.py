@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from .. import keyed
-from ..arrays import Bools, Floats, Geometries, Ints, Keys, dot, expand, norm, ranges, starts_of, unit
+from ..base import keyed
+from ..base.arrays import Bools, Floats, Geometries, Ints, Keys, dot, expand, norm, ranges, starts_of, unit
 from ..geometry.clipping import clip
 from ..geometry.ragged import Rings
 from .faces import TINY, convex_faces, world_faces

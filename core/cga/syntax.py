@@ -6,7 +6,7 @@ from typing import Generic, TypeAlias, TypeVar
 
 import numpy as np
 
-from .source import Place
+from .source import Location
 
 Branch = TypeVar("Branch")
 START = "start"  # marks a rule, and is then a second name for it
@@ -15,7 +15,7 @@ SPLITS = {"split": (1, 2, 3), "splitArea": (1, 2, 3), "splitSnapped": (2,)}  # a
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    place: Place
+    place: Location
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Floats
+from ..base.arrays import Floats
 from ..geometry.mesh import euler_angles, rotation_matrices
 from .shapes import Shapes
 

@@ -5,7 +5,7 @@ Splits leave geometry where it is, so they need do nothing to the map; operation
 
 import numpy as np
 
-from ..arrays import Floats, dot
+from ..base.arrays import Floats, dot
 from .shapes import Profile, Shapes, X, Y, Z
 
 # State of a shape: two rows of (x, y, z, 1) each.

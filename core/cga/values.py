@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Ints
+from ..base.arrays import Ints
 from .limits import MAX_TEXT, TooMuch
 
 Column: TypeAlias = NDArray[Any]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..base.arrays import Floats, Ints
 from ..geometry.ragged import Rings
 from .faces import polyhedra
 from .lots import StartShapes

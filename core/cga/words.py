@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from itertools import permutations
 
-from ..errors import did_you_mean
+from ..base.errors import did_you_mean
 from .syntax import Call, Expression, Literal
 
 _PLAIN = """

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from .. import keyed
-from ..arrays import Floats, Geometries, Ints, Keys, bearing, heading, left_of, ranges, unit
+from ..base import keyed
+from ..base.arrays import Floats, Geometries, Ints, Keys, bearing, heading, left_of, ranges, unit
 from ..geometry.ragged import Lines, Rings
-from .inputs import Group
+from ..inputs.edits import BuildingGroup
 from .lots import Pavements
 
 MARGIN = 0.15  # of land round a model, on its lot
@@ -25,7 +25,7 @@ class Placed(NamedTuple):
     scales: Floats
 
 
-def groups_at(groups: tuple[Group, ...], places: Floats, keys: Keys, districts: Floats | None = None) -> Ints:
+def groups_at(groups: tuple[BuildingGroup, ...], places: Floats, keys: Keys, districts: Floats | None = None) -> Ints:
     """The group that each place falls to, or -1. Where densities add up to more than 1, the groups share it.
 
     `districts` names that of each place, if they are lots.
@@ -45,18 +45,18 @@ def groups_at(groups: tuple[Group, ...], places: Floats, keys: Keys, districts: 
 
 def _frontages(edges: Rings) -> Lines:
     """Each stretch of pavement that belongs to one street."""
-    begins = edges.labels != edges.labels[edges.preceding]
+    begins = edges.labels != edges.labels[edges.previous_vertex]
     begins[edges.starts] = True
     firsts = np.flatnonzero(begins)
     counts = np.diff(firsts, append=len(begins))
     firsts, counts = firsts[edges.labels[firsts] >= 0], counts[edges.labels[firsts] >= 0]
     lines = Lines(np.empty((counts.sum() + len(counts), 2)), counts + 1)
     lines.points[ranges(lines.starts, counts)] = edges.points[ranges(firsts, counts), :2]
-    lines.points[lines.lasts] = edges.points[edges.following[firsts + counts - 1], :2]
+    lines.points[lines.lasts] = edges.points[edges.next_vertex[firsts + counts - 1], :2]
     return lines
 
 
-def _row(key: np.uint64, length: float, group: Group) -> Iterator[tuple[float, ...]]:
+def _row(key: np.uint64, length: float, group: BuildingGroup) -> Iterator[tuple[float, ...]]:
     """Models that fill a length: the station, model, scale and turn of each, and its plot's width and depth."""
     sizes = np.array([np.subtract(model.high, model.low)[:2] for model in group.models])
     most = min(int(length / max(sizes[:, 0].min() * group.size * (1 - group.random_scale) + group.gap, 1)) + 1, 2000)
@@ -72,7 +72,9 @@ def _row(key: np.uint64, length: float, group: Group) -> Iterator[tuple[float, .
     return zip(np.cumsum(slots) - slots / 2, models, scales, turns, widths, depths, strict=False)
 
 
-def place_models(key: np.uint64, groups: tuple[Group, ...], pavements: Pavements, taken: Geometries) -> Placed | None:
+def place_models(
+    key: np.uint64, groups: tuple[BuildingGroup, ...], pavements: Pavements, taken: Geometries
+) -> Placed | None:
     """Each group lays a row along every street, of which those models stay that fall to it and collide with nothing."""
     lines, land = _frontages(pavements.edges), pavements.land
     every, probes = np.arange(len(lines)), lines.resampled(10.0)

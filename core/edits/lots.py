@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from .. import keyed
-from ..arrays import Bools, Floats, Ints, with_height
+from ..base import keyed
+from ..base.arrays import Bools, Floats, Ints, with_height
 from ..geometry.ragged import NO_LABEL, Rings
-from ..landuse import LandUse
+from ..landuse.planning import LandUse
 from ..lots.bands import labelled_like
 from ..lots.parcels import Lots
-from ..roads.layout import Roads
+from ..roads.network import Roads
 
 CONTACT = 0.45  # a facade may stray so far from its lot's outline
 STILL_A_LOT = 0.75  # of its area
@@ -23,7 +23,7 @@ class Pavements:
 
     def __init__(self, roads: Roads, land: LandUse) -> None:
         self.edges, self.land = roads.land_edges(), land
-        ends = np.stack([self.edges.points, self.edges.points[self.edges.following]], axis=1)
+        ends = np.stack([self.edges.points, self.edges.points[self.edges.next_vertex]], axis=1)
         self._tree = shapely.STRtree(shapely.linestrings(ends[..., :2]))
         self._roads = shapely.STRtree(roads.graph.lines.to_shapely())
 
@@ -45,7 +45,9 @@ class Pavements:
         share = shapely.line_locate_point(self._tree.geometries[at_corner], shapely.points(places), normalized=True)
         heights = self.edges.points[at_corner, 2] + self.edges.edges[at_corner, 2] * np.nan_to_num(share)
         labels = np.where(on_street, self.edges.labels[at_middle], NO_LABEL)
-        counts = on_street | on_street[outlines.preceding] | ~outlines.reduce(np.logical_or, on_street)[outlines.run]
+        counts = (
+            on_street | on_street[outlines.previous_vertex] | ~outlines.reduce(np.logical_or, on_street)[outlines.run]
+        )
         levels = outlines.reduce(np.maximum, np.where(counts, heights, -np.inf))
         return Rings(with_height(places, heights), outlines.counts, labels), levels
 

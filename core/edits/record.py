@@ -9,18 +9,21 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints
-from ..cga import StartShapes
+from ..base.arrays import Floats, Ints
+from ..base.errors import CityloomError
+from ..buildings.assignments import NO_RECIPE, Assignments
+from ..buildings.derivation import build_lots
+from ..buildings.rulebook import KitLoader, rules_of
+from ..cga import Model, StartShapes
 from ..geometry.ragged import Lines, Rings
-from ..roads.layout import Roads
-from .inputs import DrawnStreet, LockedLot, Place, Recipe
-from .orders import Orders
+from ..inputs.edits import DrawnStreet, LockedLot, Position, Recipe, UserModules
+from ..roads.network import Roads
 
 NEAR_LOT = 3.0  # metres that a click may miss by, as on eaves
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class CityRecord:
     start: StartShapes
     recipes: tuple[Recipe, ...]
     recipe_of: Ints
@@ -30,13 +33,17 @@ class Record:
     reaches: Floats
 
     @classmethod
-    def of(cls, roads: Roads, orders: Orders | None) -> "Record":
+    def of(cls, roads: Roads, assignments: Assignments | None) -> "CityRecord":
         graph, roadways = roads.graph, roads.roadways
         gone = graph.lines.stations - graph.trims[::2][graph.lines.run]
         streets = Lines(np.c_[graph.lines.points, roadways.at(graph.lines.run, gone)[:, 2]], graph.lines.counts)
         nothing = np.empty(0, int)
-        start = orders.start if orders else StartShapes(Rings.unlabelled(np.empty((0, 2)), nothing), nothing, nothing)
-        recipes, recipe_of = (orders.recipes, orders.recipe_of) if orders else ((), nothing)
+        start = (
+            assignments.start
+            if assignments
+            else StartShapes(Rings.unlabelled(np.empty((0, 2)), nothing), nothing, nothing)
+        )
+        recipes, recipe_of = (assignments.recipes, assignments.recipe_of) if assignments else ((), nothing)
         return cls(start, recipes, recipe_of, streets, graph.classes, graph.drawn_widths.clip(0), graph.reaches)
 
     def to_bytes(self) -> bytes:
@@ -48,7 +55,7 @@ class Record:
         return file.getvalue()
 
     @classmethod
-    def from_bytes(cls, stored: bytes) -> "Record":
+    def from_bytes(cls, stored: bytes) -> "CityRecord":
         with np.load(io.BytesIO(stored), allow_pickle=False) as file:
             points, counts, labels, levels, keys, recipes, recipe_of, *streets = (file[f"arr_{n}"] for n in range(12))
             attributes = {name[5:]: file[name] for name in file.files if name.startswith("attr ")}
@@ -64,7 +71,7 @@ class Record:
     def lines(self) -> Floats:
         return self.streets.to_shapely()
 
-    def lot_at(self, place: Place) -> int | None:
+    def lot_at(self, place: Position) -> int | None:
         gaps = shapely.distance(self.polygons, shapely.Point(place))
         return int(gaps.argmin()) if len(gaps) and gaps.min() < NEAR_LOT else None
 
@@ -92,11 +99,11 @@ class Record:
         )
 
 
-def lock_text(lock: LockedLot, anchor: Place) -> str:
+def lock_text(lock: LockedLot, anchor: Position) -> str:
     return json.dumps([anchor, *lock])
 
 
-def parse_lock(text: str, anchor: Place) -> LockedLot:
+def parse_lock(text: str, anchor: Position) -> LockedLot:
     """Moved as far as its anchor has been since, in which case it leaves its streets behind."""
     was, outline, sides, key, attributes, recipe, streets = json.loads(text)
     shift = np.subtract(anchor, was)
@@ -109,3 +116,13 @@ def parse_lock(text: str, anchor: Place) -> LockedLot:
         Recipe(*recipe),
         () if shift.any() else tuple(DrawnStreet(tuple(map(tuple, points)), *rest) for points, *rest in streets),
     )
+
+
+def rebuilt(record: CityRecord, lot: int, load_kit: KitLoader, user_modules: UserModules) -> Model:
+    """The model of one lot of a city, made anew from its record."""
+    if record.recipe_of[lot] == NO_RECIPE:
+        raise CityloomError("The rules have built nothing on this lot.")
+    recipe = record.recipes[record.recipe_of[lot]]
+    rules = rules_of(recipe, load_kit)
+    modules = user_modules.before(load_kit(recipe.kit, "").modules)
+    return build_lots(recipe, record.start.take(np.array([lot])), rules, modules)

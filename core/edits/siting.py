@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from .. import keyed
-from ..arrays import Ints
+from ..base import keyed
+from ..base.arrays import Ints
 from ..cga import Side
-from ..districts import NAMES, District
 from ..geometry.ragged import Rings
 from ..geometry.seams import apart, has_seams
-from ..landuse import LandUse
+from ..inputs.edits import BuildingGroup, Outline
+from ..landuse.planning import LandUse
+from ..lots.districts import NAMES, District
 from ..lots.parcels import Lots
-from ..roads.layout import Roads
+from ..roads.network import Roads
 from .groups import Placed, groups_at, place_models
-from .inputs import Group, Outline
 from .lots import Pavements, with_lots
 
 SAME_LOT = 0.93  # of the area of both
@@ -35,7 +35,7 @@ def site_edits(
     roads: Roads,
     land: LandUse,
     locks: tuple[tuple[Outline, tuple[int, ...]], ...],
-    groups: tuple[Group, ...],
+    groups: tuple[BuildingGroup, ...],
 ) -> Sited:
     """`locks` gives the outline and the sides of each locked lot."""
     key, locked = keyed.key_of(seed, "groups"), np.full(len(locks), -1)

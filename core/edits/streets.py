@@ -1,20 +1,20 @@
 """A street plan that keeps what is locked, and says what of the drawn streets could not be built."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy import ndimage
 from scipy.spatial import cKDTree
 
-from ..arrays import Bools, Geometries
-from ..geometry.grid import Grid, rasterize
-from ..geometry.ragged import Lines, Rings
-from ..landuse import LandUse
+from ..base.arrays import Bools
+from ..geometry.ragged import Lines
+from ..inputs.edits import DrawnStreet, LockedLot, StreetEdits
+from ..landuse.obstacles import polygons_of
+from ..landuse.planning import LandUse
 from ..settings import StreetSettings
 from ..streets.cleanup import Cleaner
 from ..streets.graph import StreetGraph
-from .inputs import DrawnStreet, Outline, StreetEdits
 
 REACHED = 70.0
 STEP, SAME_STREET = 4.0, 2.6
@@ -25,11 +25,6 @@ NEAR_ENOUGH, WORTH_TELLING = 9.0, 24.0  # metres that the clean-up may move a st
 class StreetPlan:
     graph: StreetGraph
     land: LandUse  # with what is kept clear as an obstacle, if streets had to go round it
-
-
-def polygons_of(outlines: tuple[Outline, ...]) -> Geometries:
-    polygons = np.array([shapely.Polygon(outline) for outline in outlines], object)
-    return np.asarray(shapely.make_valid(polygons, method="structure", keep_collapsed=False))
 
 
 def lines_of(streets: tuple[DrawnStreet, ...]) -> Lines:
@@ -60,23 +55,20 @@ def intruders(graph: StreetGraph, edits: StreetEdits) -> Bools:
     return found
 
 
+def with_locks(edits: StreetEdits, locks: Sequence[LockedLot]) -> StreetEdits:
+    """The edits, which also keep the streets beside these lots, and keep other streets off them."""
+    beside_locks = [street for lock in locks for street in lock.streets]
+    return edits._replace(
+        locked=tuple(dict.fromkeys([*edits.locked, *beside_locks])),
+        kept_clear=(*edits.kept_clear, *(lock.outline for lock in locks)),
+    )
+
+
 def keeps_locks(graph: StreetGraph, edits: StreetEdits) -> bool:
     """If a plan does so by itself, locking has changed nothing."""
     if edits.locked and _away_from(lines_of(edits.locked).resampled(STEP), graph.lines, SAME_STREET).any():
         return False
     return not intruders(graph, edits).any()
-
-
-def with_obstacles(land: LandUse, outlines: tuple[Outline, ...]) -> LandUse:
-    axis = land.ground.axis
-    taken = rasterize(Rings.from_shapely(shapely.buffer(polygons_of(outlines), land.ground.cell / 2))[0], axis) >= 0
-    if not taken.any():
-        return land
-    distance = ndimage.distance_transform_edt(~taken) * land.ground.cell
-    obstacles, free = (
-        Grid(axis, np.minimum(grid.values, distance)) for grid in (land.obstacle_distance, land.free_distance)
-    )
-    return replace(land, obstacle_distance=obstacles, free_distance=free)
 
 
 def without_intruders(graph: StreetGraph, edits: StreetEdits) -> StreetGraph:
@@ -90,7 +82,7 @@ def street_notes(graph: StreetGraph, edits: StreetEdits, settings: StreetSetting
         _unbuilt(graph, edits.drawn, "drawn"),
         {settings.main, settings.fill, settings.core, settings.edge},
     )
-    if edits.drawn and settings.drawn == "alone":
+    if edits.stand_alone(settings):
         is_idle = edits.constraints or edits.waypoints or edits.pattern
         return notes + ["Constraints, waypoints and painted patterns rest while the drawn streets stand alone."] * bool(
             is_idle

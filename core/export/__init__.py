@@ -1,1 +1,1 @@
-"""Cities for other programs: `tiles` → `packing` → a `package`, which `formats/scenes/` writes."""
+"""Every writer: plans, heightmaps, stats, and scenes by way of `tiles` → `packing` → `formats/`."""

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image, ImageDraw
 
-from .. import keyed
-from ..arrays import Floats
-from ..colors import TINTED, linear_rgba, srgb_levels
+from ..base import keyed
+from ..base.arrays import Floats
+from ..base.colors import TINTED, linear_rgba, srgb_levels
+from ..base.palette import LIT_SHARE
 from ..geometry.mesh import INHERIT, Instances, Module, rotation_matrices
 from ..geometry.panels import panels_of
-from ..palette import LIT_SHARE
-from .looks import MIRRORS, PANES, ROOM_LIGHT, Wardrobe, shine_of
-from .package import Geometry, Look, Texture, y_up
+from .materials import MIRRORS, PANES, ROOM_LIGHT, MaterialBaker, shine_of
+from .package import Geometry, Material, Texture, y_up
 from .triangles import coarse
 
 REPEATS = 4  # tiles along each side of a cell, so that neighbouring rooms differ
@@ -29,7 +29,7 @@ class _Front(NamedTuple):
     shine: Floats  # roughness, metal and glass
 
 
-def _front(module: Module, wardrobe: Wardrobe, side: int) -> _Front:
+def _front(module: Module, baker: MaterialBaker, side: int) -> _Front:
     mesh, faces = module.mesh, module.mesh.faces()
     depths, areas = faces.centres()[:, 1], faces.vector_areas()[:, 1]
     seen = Image.new("I", (DRAWN, DRAWN), int(areas.argmin()))
@@ -40,7 +40,7 @@ def _front(module: Module, wardrobe: Wardrobe, side: int) -> _Front:
             canvas.polygon(pixels[faces.starts[face] : faces.lasts[face] + 1].ravel().tolist(), face)
     names = [mesh.materials[number] for number in mesh.material_index]
     colors = np.array(
-        [wardrobe.mean_color(name, own[:3]) for name, own in zip(names, linear_rgba(mesh.colors), strict=True)]
+        [baker.mean_color(name, own[:3]) for name, own in zip(names, linear_rgba(mesh.colors), strict=True)]
     )
     is_tinted = ((mesh.colors >= TINTED) & ~np.isin(names, PANES))[:, None]
     shine = np.array([(*shine_of(name), name in (*PANES, *MIRRORS, "paper")) for name in names])
@@ -50,8 +50,8 @@ def _front(module: Module, wardrobe: Wardrobe, side: int) -> _Front:
 
 
 def baked_facades(
-    name: str, tables: Sequence[Instances], modules: Mapping[str, Module], wardrobe: Wardrobe
-) -> tuple[Geometry, Look]:
+    name: str, tables: Sequence[Instances], modules: Mapping[str, Module], baker: MaterialBaker
+) -> tuple[Geometry, Material]:
     palettes = [np.unique(coarse(table.colors), return_inverse=True) for table in tables]
     across = int(np.ceil(np.sqrt(sum(len(colors) for colors, _ in palettes))))
     side = 1 << int(np.ceil(np.log2(min(across * CELL, LARGEST))))
@@ -63,7 +63,7 @@ def baked_facades(
         module = modules[table.module]
         repeats = REPEATS if module.repeats else 1
         if table.module not in fronts:
-            fronts[table.module] = _front(module, wardrobe, cell // repeats)
+            fronts[table.module] = _front(module, baker, cell // repeats)
         fixed, tinted, shine = (np.tile(own, (repeats, repeats, 1)) for own in fronts[table.module])
         for number, tint in enumerate(colors.tolist(), first):
             window = tuple(slice(own * cell, (own + 1) * cell) for own in divmod(number, across))
@@ -89,7 +89,7 @@ def baked_facades(
     colored, masked, lit = (
         Texture.of(f"{name}_{kind}", own) for kind, own in (("color", base), ("orm", packed), ("lights", lights))
     )
-    return geometry, Look(name, (0.5, 0.45, 0.4), 0.8, 0, colored, masked, (float(wardrobe.is_night),) * 3, lit)
+    return geometry, Material(name, (0.5, 0.45, 0.4), 0.8, 0, colored, masked, (float(baker.is_night),) * 3, lit)
 
 
 def _quads(table: Instances, module: Module) -> tuple[Floats, Floats, Floats]:

@@ -4,20 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import keyed, palette
-from ..arrays import Bools, Floats, smoothstep, unit, with_height
-from ..colors import linear_rgba, srgb_levels
-from ..countryside import crops_at
+from ..base import keyed, palette
+from ..base.arrays import Bools, Floats, smoothstep, unit, with_height
+from ..base.colors import linear_rgba, srgb_levels
+from ..base.noise import fractal_noise
 from ..design import Draft
 from ..geometry.grid import Grid
-from ..noise import fractal_noise
+from ..ground.countryside import crops_at
 from ..terrain.meshes import HIDDEN_BED
-from .package import Geometry, Look, Texture, y_up
+from .package import Geometry, Material, Texture, y_up
 
 METRES_A_PIXEL, MOST_PIXELS = 1.5, 2048
 
 
-class Land(NamedTuple):
+class LandTile(NamedTuple):
     """A window of the finest grid."""
 
     corner: Floats
@@ -29,7 +29,7 @@ class Land(NamedTuple):
     farmed: Floats
 
 
-def land_of(draft: Draft) -> Land:
+def land_of(draft: Draft) -> LandTile:
     grid, masks, cover = draft.ground.heights[0], draft.terrain.masks[0], draft.cover
     rise = grid.gradient()
     normals = unit(np.stack([-rise.real, -rise.imag, np.ones(rise.shape)], axis=-1))
@@ -50,16 +50,16 @@ def land_of(draft: Draft) -> Land:
     colors = colors * (0.95 + 0.07 * patches[..., None])
     shows = draft.terrain.above_water[0].values > -HIDDEN_BED
     cells = (shows[1:, 1:] | shows[:-1, 1:] | shows[1:, :-1] | shows[:-1, :-1]) & ~draft.ground.holes
-    return Land(grid.axis[[0, 0]], grid.cell, grid.values, normals, cells, colors, cover.farm[0].values)
+    return LandTile(grid.axis[[0, 0]], grid.cell, grid.values, normals, cells, colors, cover.farm[0].values)
 
 
-def window_of(land: Land, low: Floats, high: Floats) -> Land:
+def window_of(land: LandTile, low: Floats, high: Floats) -> LandTile:
     """The cells whose middles lie between the corners."""
     (west, south), (east, north) = (
         np.ceil((own - land.corner) / land.cell - 0.5).clip(0, len(land.cells)).astype(int) for own in (low, high)
     )
     nodes = slice(south, north + 1), slice(west, east + 1)
-    return Land(
+    return LandTile(
         land.corner + np.array([west, south]) * land.cell,
         land.cell,
         land.heights[nodes],
@@ -70,7 +70,7 @@ def window_of(land: Land, low: Floats, high: Floats) -> Land:
     )
 
 
-def land_part(name: str, land: Land) -> tuple[Geometry, Look]:
+def land_part(name: str, land: LandTile) -> tuple[Geometry, Material]:
     rows, columns = land.heights.shape
     steps = np.stack(np.meshgrid(np.arange(columns), np.arange(rows)), axis=-1).reshape(-1, 2)
     first = np.flatnonzero(np.pad(land.cells, ((0, 1), (0, 1))))
@@ -88,6 +88,6 @@ def land_part(name: str, land: Land) -> tuple[Geometry, Look]:
     *colors, farmed = (Grid(np.arange(square), padded[..., n].astype(np.float32)).at(places) for n in range(4))
     crops = linear_rgba(np.array(palette.CROP_COLORS))[crops_at(land.corner + places * land.cell), :3]
     picture = np.where(farmed[..., None] > 0.5, crops, np.dstack(colors))
-    return geometry, Look(
+    return geometry, Material(
         name, tuple(linear_rgba(palette.MEADOW)[:3].tolist()), 0.95, base=Texture.of(name, srgb_levels(picture))
     )

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats, expand
+from ..base.arrays import Floats, expand
+from ..base.palette import CROSSING, DASH, STOP_LINE, WHITE_PAINT, YELLOW_PAINT
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Rings
-from ..palette import CROSSING, DASH, STOP_LINE, WHITE_PAINT, YELLOW_PAINT
 
 LIFT, LINE = 0.02, 0.06
 

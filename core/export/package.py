@@ -11,7 +11,7 @@ import numpy as np
 from PIL import Image
 from scipy.spatial.transform import Rotation
 
-from ..arrays import Floats, Ints
+from ..base.arrays import Floats, Ints
 from ..geometry.mesh import Instances
 
 
@@ -27,7 +27,7 @@ class Texture(NamedTuple):
         return cls(f"{plain_name(label)}_{blake2b(file.getvalue(), digest_size=5).hexdigest()}.png", file.getvalue())
 
 
-class Look(NamedTuple):
+class Material(NamedTuple):
     name: str
     color: tuple[float, ...]  # linear; the texture takes its place, if there is one
     roughness: float
@@ -70,31 +70,31 @@ class Placements(NamedTuple):
 
 
 @dataclass(eq=False)
-class Node:
+class SceneNode:
     """A mesh, its copies if it has placements, or a group."""
 
     name: str
     geometry: Geometry | None = None
-    looks: tuple[Look, ...] = ()  # by slot; none for a collision volume
+    looks: tuple[Material, ...] = ()  # by slot; none for a collision volume
     placements: Placements | None = None
-    children: list["Node"] = field(default_factory=list)
+    children: list["SceneNode"] = field(default_factory=list)
     has_levels: bool = False  # its children are levels of detail
 
-    def walk(self) -> Iterator["Node"]:
+    def walk(self) -> Iterator["SceneNode"]:
         yield self
         for child in self.children:
             yield from child.walk()
 
 
 class Package(NamedTuple):
-    root: Node
+    root: SceneNode
     credit: str
     as_nodes: bool  # each copy is a node of its own, for a program that knows no other instancing
 
-    def meshes(self) -> list[tuple[Node, Geometry]]:
+    def meshes(self) -> list[tuple[SceneNode, Geometry]]:
         return [(node, node.geometry) for node in self.root.walk() if node.geometry]
 
-    def looks(self) -> list[Look]:
+    def looks(self) -> list[Material]:
         return list({look.name: look for node in self.root.walk() for look in node.looks}.values())
 
     def textures(self) -> dict[str, bytes]:

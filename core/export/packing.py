@@ -6,22 +6,22 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import shapely
 
-from .. import keyed
-from ..arrays import Floats, norm, with_height
+from ..base import keyed
+from ..base.arrays import Floats, norm, with_height
+from ..base.colors import TINTED, channels, pack
+from ..base.palette import LIT_SHARE
 from ..cga import Model
-from ..colors import TINTED, channels, pack
-from ..detail import Beyond, levels_of
 from ..geometry.clipping import convex_pieces
 from ..geometry.mesh import INHERIT, Instances, Mesh, Module
 from ..geometry.ragged import Rings
 from ..geometry.seams import from_polygons
 from ..geometry.sweeps import upright
-from ..palette import LIT_SHARE
 from ..settings import Export
+from ..views.detail import Beyond, levels_of
 from .atlas import baked_facades
-from .land import Land, land_part
-from .looks import Wardrobe
-from .package import Geometry, Look, Node, Placements, plain_name
+from .land import LandTile, land_part
+from .materials import MaterialBaker
+from .package import Geometry, Material, Placements, SceneNode, plain_name
 from .triangles import coarse, geometry_of
 
 LEVELS = ("full", "facades", "shells")
@@ -33,24 +33,29 @@ _COLLIDERS = {"unreal": "UCX_{mesh}_{number:02}", "godot": "{mesh}_{number}-conv
 class Packer:
     suffix: str  # that tells this tile's nodes from the others'
     modules: Mapping[str, Module]
-    wardrobe: Wardrobe
+    baker: MaterialBaker
     options: Export
     _shapes: dict[tuple[str, str, bool], tuple[Geometry, list[tuple[str, int]]]] = field(default_factory=dict)
-    _facades: tuple[Geometry, Look] | None = None
+    _facades: tuple[Geometry, Material] | None = None
 
     def root(
-        self, ground: Mapping[str, Mesh], land: Land | None, model: Model, levels: Floats, props: Sequence[Instances]
-    ) -> Node:
+        self,
+        ground: Mapping[str, Mesh],
+        land: LandTile | None,
+        model: Model,
+        levels: Floats,
+        props: Sequence[Instances],
+    ) -> SceneNode:
         """`levels` are those of the model's lots."""
         nodes = [node for name, mesh in ground.items() for node in self._mesh(name + self.suffix, mesh)]
         if land and land.cells.any():
             geometry, look = land_part(f"Land{self.suffix}", land)
-            nodes.append(Node(geometry.name, geometry, (look,)))
+            nodes.append(SceneNode(geometry.name, geometry, (look,)))
         name = f"Buildings{self.suffix}"
         if self.options.detail == "all":
             parts = [self._level(level, f"_LOD{n}", model, props) for n, level in enumerate(LEVELS)]
-            groups = [Node(f"Level{self.suffix}_LOD{n}", children=own) for n, own in enumerate(parts)]
-            nodes += [Node(name, children=groups, has_levels=True)] * any(parts)
+            groups = [SceneNode(f"Level{self.suffix}_LOD{n}", children=own) for n, own in enumerate(parts)]
+            nodes += [SceneNode(name, children=groups, has_levels=True)] * any(parts)
         else:
             nodes += self._level(self.options.detail, "", model, props)
         nodes += (
@@ -58,24 +63,24 @@ class Packer:
             if self.options.collision
             else []
         )
-        return Node(f"City{self.suffix}", children=nodes)
+        return SceneNode(f"City{self.suffix}", children=nodes)
 
-    def _mesh(self, name: str, mesh: Mesh) -> list[Node]:
+    def _mesh(self, name: str, mesh: Mesh) -> list[SceneNode]:
         if not len(mesh.counts):
             return []
-        geometry, finishes = geometry_of(name, mesh, self.wardrobe.has_own_uvs)
-        looks = tuple(self.wardrobe.look(material, color & ~TINTED) for material, color in finishes)
-        return [Node(name, geometry, looks)] * bool(looks)
+        geometry, finishes = geometry_of(name, mesh, self.baker.has_own_uvs)
+        looks = tuple(self.baker.look(material, color & ~TINTED) for material, color in finishes)
+        return [SceneNode(name, geometry, looks)] * bool(looks)
 
-    def _level(self, level: str, ending: str, model: Model, props: Sequence[Instances]) -> list[Node]:
+    def _level(self, level: str, ending: str, model: Model, props: Sequence[Instances]) -> list[SceneNode]:
         walls, tables, nodes = model.mesh, [*model.instances, *props], []
         if level != "full":
             kinds = [levels_of(self.modules[table.module]) for table in tables]
             if pieces := [table for table, kind in zip(tables, kinds, strict=True) if kind.is_wall]:
                 self._facades = self._facades or baked_facades(
-                    f"Facades{self.suffix}", pieces, self.modules, self.wardrobe
+                    f"Facades{self.suffix}", pieces, self.modules, self.baker
                 )
-                nodes.append(Node(self._facades[0].name + ending, self._facades[0], self._facades[1:]))
+                nodes.append(SceneNode(self._facades[0].name + ending, self._facades[0], self._facades[1:]))
             tables = [
                 table
                 for table, kind in zip(tables, kinds, strict=True)
@@ -88,7 +93,7 @@ class Packer:
             node.name = f"{node.name}_{number}{self.suffix}{ending}"
         return [*self._mesh(f"Buildings{self.suffix}{ending}", walls), *nodes, *copies]
 
-    def _copies(self, table: Instances, is_far: bool) -> list[Node]:
+    def _copies(self, table: Instances, is_far: bool) -> list[SceneNode]:
         """One node for each colour, on one mesh."""
         module = self.modules[table.module]
         stand_in = levels_of(module).stand_in if is_far else None
@@ -96,21 +101,23 @@ class Packer:
             mesh = stand_in or module.mesh
             mesh = replace(mesh, materials=tuple(table.material if own == INHERIT else own for own in mesh.materials))
             name = plain_name(f"{table.module} {table.material} {'far' * key[2]}")
-            self._shapes[key] = geometry_of(f"{name}_m{len(self._shapes)}", mesh, self.wardrobe.has_own_uvs)
+            self._shapes[key] = geometry_of(f"{name}_m{len(self._shapes)}", mesh, self.baker.has_own_uvs)
         geometry, finishes = self._shapes[key]
         tints = coarse(table.colors) if any(color & TINTED for _, color in finishes) else np.zeros(len(table), int)
-        is_lit = (keyed.uniform(table.keys, "lit") < LIT_SHARE) & self.wardrobe.is_night
+        is_lit = (keyed.uniform(table.keys, "lit") < LIT_SHARE) & self.baker.is_night
         kinds, placements, nodes = tints * 2 + is_lit, Placements.of(table), []
         for kind in np.unique(kinds).tolist() if finishes else ():
             looks = tuple(
-                self.wardrobe.look(material, _tinted(color, kind // 2), bool(kind % 2)) for material, color in finishes
+                self.baker.look(material, _tinted(color, kind // 2), bool(kind % 2)) for material, color in finishes
             )
             nodes.append(
-                Node(plain_name(table.module), geometry, looks, Placements(*(own[kinds == kind] for own in placements)))
+                SceneNode(
+                    plain_name(table.module), geometry, looks, Placements(*(own[kinds == kind] for own in placements))
+                )
             )
         return nodes
 
-    def _colliders(self, mesh: str, model: Model, levels: Floats) -> list[Node]:
+    def _colliders(self, mesh: str, model: Model, levels: Floats) -> list[SceneNode]:
         outlines, building = from_polygons(shapely.simplify(model.footprints, 0.3))
         if not len(outlines):
             return []
@@ -123,7 +130,7 @@ class Packer:
             top, bottom = (ring.moved_to(with_height(ring.points, foot + own)) for own in (height, 0))
             solid = Mesh.of_faces(Rings.join([top, bottom.flipped(), upright(top, bottom.points[:, 2])]), "plaster")
             name = form.format(mesh=mesh, number=number)
-            nodes.append(Node(name, geometry_of(name, solid, bool)[0]))
+            nodes.append(SceneNode(name, geometry_of(name, solid, bool)[0]))
         return nodes
 
 

@@ -7,23 +7,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..base.arrays import Floats, Ints
+from ..base.digests import digest_of
+from ..base.errors import CityloomError
+from ..buildings.derivation import build_lots
+from ..buildings.rulebook import KitLoader, rules_of, stamps_of
 from ..cga import Model, StartShapes
 from ..cga.models import joined, renumbered
 from ..design import Design
-from ..digests import digest_of
-from ..edits.inputs import OwnModules, Recipe
-from ..edits.rulebook import KitLoader, rules_of, stamps_of
-from ..edits.workbench import build_lots
-from ..errors import CityloomError
-from ..formats.scenes import FORMATS
 from ..geometry.mesh import Instances, Mesh, Module
+from ..inputs.edits import Recipe, UserModules
 from ..settings import Export
-from ..surfaces import ground_meshes
 from ..terrain.meshes import water_mesh
-from .land import Land, land_of, window_of
-from .looks import Wardrobe
+from .formats import FORMATS
+from .land import LandTile, land_of, window_of
 from .markings import markings_on
+from .materials import MaterialBaker
 from .package import Package
 from .packing import LEVELS, Packer
 
@@ -49,7 +48,7 @@ class Written(NamedTuple):
 class Tile:
     place: tuple[int, int] | None  # its column and row; none for a whole city
     ground: dict[str, Mesh]
-    land: Land | None
+    land: LandTile | None
     props: tuple[Instances, ...]
     built: Model  # of its lots, with only the modules that no kit has
     start: StartShapes
@@ -75,17 +74,17 @@ class Tile:
 
     def written(self, stem: str, suffix: str) -> Written:
         load_kit, kind = self.extras.load_kit, FORMATS[suffix.lower()]
-        modules = OwnModules("", self.extras.modules).before(load_kit(self.kit, "").modules)
+        modules = UserModules("", self.extras.modules).before(load_kit(self.kit, "").modules)
         parts = [
             renumbered(build_lots(recipe, self.start.take(rows), rules_of(recipe, load_kit), modules), rows)
             for number, recipe in enumerate(self.recipes)
             if len(rows := np.flatnonzero(self.recipe_of == number))
         ]
         model = joined([self.built, *parts]) if parts else self.built
-        wardrobe, notes = Wardrobe(self.is_night, self.extras.materials), list(model.warnings)
+        baker, notes = MaterialBaker(self.is_night, self.extras.materials), list(model.warnings)
         known = ChainMap(model.modules.maps[0], modules)  # type: ignore[arg-type]
         for detail in LEVELS if self.options.detail == "auto" else (self.options.detail,):
-            packer = Packer(self.suffix, known, wardrobe, replace(self.options, detail=detail))
+            packer = Packer(self.suffix, known, baker, replace(self.options, detail=detail))
             root = packer.root(self.ground, self.land, model, self.start.levels, self.props)
             package = Package(root, self.credit, self.options.target == "godot")
             if not (excess := kind.excess(package)):
@@ -96,7 +95,7 @@ class Tile:
         counts = {"buildings": len(model.footprints), "instances": sum(map(len, (*model.instances, *self.props)))}
         counts["faces"] = len(model.mesh.counts) + sum(len(mesh.counts) for mesh in self.ground.values())
         return Written(
-            kind.write(package, f"{stem}{self.suffix}{suffix}", f"{stem}_textures"), counts, notes + wardrobe.notes
+            kind.write(package, f"{stem}{self.suffix}{suffix}", f"{stem}_textures"), counts, notes + baker.notes
         )
 
 
@@ -113,16 +112,16 @@ def tiles_of(design: Design, is_built: bool, options: Export, extras: Extras) ->
         cells[np.abs(places[:, :2]).max(axis=1, initial=0) > reach] = count**2
         return np.split(np.argsort(cells, kind="stable"), np.cumsum(np.bincount(cells, minlength=count**2)))
 
-    ground = {name: make() for name, make in ground_meshes(design).items()}
+    ground = {name: make() for name, make in design.ground_meshes().items()}
     ground["Markings"] = markings_on(ground["Roads"])
     ground |= {"Water": water_mesh(design.terrain)} if options.land else {}
     faces = {name: members(mesh.faces().centres()) for name, mesh in ground.items() if len(mesh.counts)}
     land = land_of(design) if options.land and not design.terrain.draping else None
-    props, orders = [members(table.positions) for table in design.props], design.orders
-    lots, hour = members(orders.start.outlines.centres()), design.settings.view.hour
+    props, assignments = [members(table.positions) for table in design.props], design.assignments
+    lots, hour = members(assignments.start.outlines.centres()), design.settings.view.hour
     built = replace(design.buildings, modules=ChainMap(design.buildings.modules.maps[0]))
     for cell in range(count**2):
-        place, numbers = np.array(divmod(cell, count)[::-1]), np.full(len(orders.start), -1)
+        place, numbers = np.array(divmod(cell, count)[::-1]), np.full(len(assignments.start), -1)
         numbers[lots[cell]] = np.arange(len(lots[cell]))
         yield Tile(
             (int(place[0]), int(place[1])) if options.tile else None,
@@ -130,9 +129,9 @@ def tiles_of(design: Design, is_built: bool, options: Export, extras: Extras) ->
             land and window_of(land, borders[place], borders[place + 1]),
             tuple(table.take(rows[cell]) for table, rows in zip(design.props, props, strict=True) if len(rows[cell])),
             replace(renumbered(built, numbers), warnings=()),
-            orders.start.take(lots[cell]),
-            orders.recipes,
-            np.full(len(lots[cell]), -1) if is_built else orders.recipe_of[lots[cell]],
+            assignments.start.take(lots[cell]),
+            assignments.recipes,
+            np.full(len(lots[cell]), -1) if is_built else assignments.recipe_of[lots[cell]],
             design.settings.buildings.kit,
             extras,
             options,

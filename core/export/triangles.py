@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Ints, cross2, dot, expand, norm, unit
-from ..colors import TINTED, channels
+from ..base.arrays import Floats, Ints, cross2, dot, expand, norm, unit
+from ..base.colors import TINTED, channels
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Rings
-from .looks import period_of
+from .materials import period_of
 from .package import Geometry, y_up
 
 COLOR_STEP = 5  # levels of 255 within which colours share a material

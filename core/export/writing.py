@@ -7,10 +7,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..errors import CityloomError
-from ..formats.files import read_text, replacing, write_text
-from ..formats.scenes import finished
-from ..workers import as_done
+from ..base.errors import CityloomError
+from ..base.files import read_text, replacing, write_text
+from ..base.workers import as_done
+from .formats import finished
 from .tiles import Tile, Written
 
 FORMAT = 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints, best_in_group, cross2, dot, left_of, norm, unit
+from ..base.arrays import Floats, Ints, best_in_group, cross2, dot, left_of, norm, unit
 from .ragged import NO_LABEL, Rings
 
 ON_LINE = 1e-7
@@ -18,7 +18,7 @@ def clip(rings: Rings, beyond: Floats) -> tuple[Rings, Ints]:
     inside = beyond < 0
     if inside.all():
         return rings, np.arange(len(rings))
-    after = rings.following
+    after = rings.next_vertex
     crosses = inside != inside[after]
     source, slot = np.nonzero(np.stack([inside, crosses], axis=1))
     points, labels = rings.points[source], rings.labels[source]
@@ -53,9 +53,9 @@ def _separated(rings: Rings, tangled: Ints, exits: Ints) -> tuple[Rings, Ints]:
     for ring in tangled:
         members = np.arange(rings.starts[ring], rings.lasts[ring] + 1)
         leaving = members[exits[members]]
-        entering = rings.following[leaving]
+        entering = rings.next_vertex[leaving]
         axis = np.ptp(rings.points[np.r_[leaving, entering]], axis=0).argmax()
-        following = dict(zip(members.tolist(), rings.following[members].tolist(), strict=True))
+        following = dict(zip(members.tolist(), rings.next_vertex[members].tolist(), strict=True))
         in_order = (ends[np.argsort(rings.points[ends, axis])].tolist() for ends in (leaving, entering))
         following.update(zip(*in_order, strict=True))
         while following:
@@ -86,7 +86,9 @@ def convex_pieces(rings: Rings, tolerance: float = 1e-6, longest: Floats | None 
         corner = best_in_group(rings.run, -turns)
         concave = turns[corner] < -tolerance
         lengths = norm(rings.edges)
-        edge = np.where(lengths[corner] >= lengths[rings.preceding[corner]], corner, rings.preceding[corner])
+        edge = np.where(
+            lengths[corner] >= lengths[rings.previous_vertex[corner]], corner, rings.previous_vertex[corner]
+        )
         beyond = dot(rings.points - rings.points[edge][rings.run], left_of(unit(rings.edges[edge]))[rings.run])
         # A corner too slight for the cut to part anything would be met again for ever.
         concave &= (rings.reduce(np.maximum, beyond) > ON_LINE) & (rings.reduce(np.minimum, beyond) < -ON_LINE)
@@ -113,7 +115,7 @@ def simplified(rings: Rings, tolerance: float, may_go: Ints | None = None) -> Ri
     may_go = np.ones(len(rings.points), bool) if may_go is None else may_go
     error = np.zeros(len(rings.points))  # how far each edge already strays from the outline
     while True:
-        before, after = rings.preceding, rings.following
+        before, after = rings.previous_vertex, rings.next_vertex
         chord = (rings.points[after] - rings.points[before])[:, :2]
         stray = np.abs(cross2(unit(chord), rings.edges[before])) + np.maximum(error, error[before]) / 2
         cost = np.where(may_go & (stray < tolerance) & (rings.counts > 3)[rings.run], stray, np.inf)

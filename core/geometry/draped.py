@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ..arrays import Geometries, with_height
+from ..base.arrays import Geometries, with_height
 from .grid import Grid
 from .ragged import Rings
 

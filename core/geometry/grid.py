@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from ..arrays import Floats, Geometries, Ints, expand
+from ..base.arrays import Floats, Geometries, Ints, expand
 from .ragged import Rings
 
 
@@ -145,7 +145,7 @@ def _marching_squares(axis: Floats, values: Floats) -> Geometries:
 
 def rasterize(rings: Rings, axis: Floats) -> Ints:
     """For each node of a grid, the ring that holds it, or -1. Nodes in several rings get -1 too."""
-    start, end = rings.points[:, :2], rings.points[rings.following, :2]
+    start, end = rings.points[:, :2], rings.points[rings.next_vertex, :2]
     first_row = np.searchsorted(axis, np.minimum(start[:, 1], end[:, 1]))
     edge, step = expand(np.searchsorted(axis, np.maximum(start[:, 1], end[:, 1])) - first_row)
     row = first_row[edge] + step

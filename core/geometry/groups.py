@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Ints
+from ..base.arrays import Ints
 
 
 def groups_of(count: int, pairs: Ints) -> Ints:

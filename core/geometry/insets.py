@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Floats, Ints, cross2, dot, left_of, norm, unit
+from ..base.arrays import Bools, Floats, Ints, cross2, dot, left_of, norm, unit
 from .ragged import NO_LABEL, Rings
 from .seams import SEAM, as_polygons, from_polygons, has_seams
 
@@ -22,7 +22,7 @@ class Inset(NamedTuple):
 def mitred(rings: Rings, distances: Floats) -> Floats:
     """The corners after each edge has moved inward by its distance."""
     normals = left_of(unit(rings.edges))
-    before, earlier = normals[rings.preceding], distances[rings.preceding]
+    before, earlier = normals[rings.previous_vertex], distances[rings.previous_vertex]
     sine = cross2(before, normals)
     straight = np.abs(sine) < 1e-6
     corner = left_of(before * distances[:, None] - normals * earlier[:, None]) / np.where(straight, 1, sine)[:, None]
@@ -37,7 +37,7 @@ def inset(rings: Rings, distances: Floats, strips: bool = True) -> Inset:
     moved = rings.moved_to(mitred(rings, distances))
     simple = _mitre_holds(rings, moved, distances) & ~has_seams(rings)
     swept = np.flatnonzero(simple[rings.run] & (distances != 0) & strips)
-    after = rings.following[swept]
+    after = rings.next_vertex[swept]
     quads = np.stack([rings.points[swept], rings.points[after], moved.points[after], moved.points[swept]], axis=1)
     parts = [Inset(moved.take(simple), np.flatnonzero(simple), Rings.regular(quads), swept)]
     growing = rings.reduce(np.minimum, distances) < 0
@@ -60,10 +60,12 @@ def inset(rings: Rings, distances: Floats, strips: bool = True) -> Inset:
 def _mitre_holds(rings: Rings, moved: Rings, distances: Floats) -> Bools:
     """Which rings keep their shape: no edge turns round, no corner runs away, and no part runs into another."""
     travel = norm(moved.points - rings.points)
-    steady = (dot(moved.edges, rings.edges) > 0) & (travel <= 4 * np.abs(distances + distances[rings.preceding]) + 1e-9)
+    steady = (dot(moved.edges, rings.edges) > 0) & (
+        travel <= 4 * np.abs(distances + distances[rings.previous_vertex]) + 1e-9
+    )
     turns = rings.turns()
     # Between unequal distances, a corner that is not convex would slide along the edge it should cut.
-    steady &= (turns > 1e-3) | (distances == distances[rings.preceding])
+    steady &= (turns > 1e-3) | (distances == distances[rings.previous_vertex])
     holds = rings.reduce(np.logical_and, steady) & (moved.areas > 0)
     concave = np.flatnonzero(holds & (rings.reduce(np.minimum, turns) < -1e-6))
     holds[concave] = shapely.is_valid(moved.take(concave).to_shapely())
@@ -81,7 +83,7 @@ def _carved(rings: Rings, distances: Floats, with_strips: bool) -> Inset:
     both = (distances > 0) & (distances[preceding] > 0)
     overrun = np.where(turn < 0, both * np.minimum(np.tan(-turn / 2), 2), blunt) + 1e-4
     start = rings.points - along * (distances * overrun)[:, None]
-    end = rings.points[rings.following] + along * (distances * overrun[following])[:, None]
+    end = rings.points[rings.next_vertex] + along * (distances * overrun[following])[:, None]
     outward = -left_of(along) * 1e-4
 
     left = as_polygons(rings)
@@ -101,17 +103,17 @@ def _carved(rings: Rings, distances: Floats, with_strips: bool) -> Inset:
 
 def _past_seams(rings: Rings) -> tuple[Ints, Ints]:
     """The edge before and the edge after each one on its own outline or hole."""
-    following, seams = rings.following.copy(), np.flatnonzero(rings.labels == SEAM)
+    following, seams = rings.next_vertex.copy(), np.flatnonzero(rings.labels == SEAM)
     for seam in seams:
         own = seams[rings.run[seams] == rings.run[seam]]
         back = own[
             (
-                norm(rings.points[own] - rings.points[rings.following[seam]])
+                norm(rings.points[own] - rings.points[rings.next_vertex[seam]])
                 + norm(rings.edges[own] + rings.edges[seam])
             ).argmin()
         ]
-        following[following == seam] = rings.following[back]
-    preceding, real = rings.preceding.copy(), np.flatnonzero(rings.labels != SEAM)
+        following[following == seam] = rings.next_vertex[back]
+    preceding, real = rings.previous_vertex.copy(), np.flatnonzero(rings.labels != SEAM)
     preceding[following[real]] = real
     return preceding, following
 
@@ -120,7 +122,7 @@ def _grown(rings: Rings, distances: Floats, with_strips: bool) -> Inset:
     """Outward past the point where edges vanish or meet. Each edge's strip is a plain rectangle."""
     polygons = as_polygons(rings)
     remainder, parents = _tidy(shapely.buffer(polygons, -distances[rings.starts], join_style="mitre"))
-    start, end = rings.points, rings.points[rings.following]
+    start, end = rings.points, rings.points[rings.next_vertex]
     shift = left_of(unit(rings.edges)) * distances[:, None]
     strips = Rings.regular(np.stack([start, end, end + shift, start + shift], axis=1))
     edges = np.flatnonzero((rings.labels != SEAM) & with_strips)

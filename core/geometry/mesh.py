@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, Keys, ranges, starts_of
-from ..colors import TINTED, WHITE, channels, pack
+from ..base.arrays import Bools, Floats, Ints, Keys, ranges, starts_of
+from ..base.colors import TINTED, WHITE, channels, pack
 from .ragged import Rings
 
 # A module's faces of this material take the material of the shape that the module is put into.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, expand, norm
+from ..base.arrays import Bools, Floats, Ints, expand, norm
 from .mesh import Instances, Module, rotation_matrices
 
 MOST_TILES = 16  # along each side of a panel, since all its tiles change their level of detail together

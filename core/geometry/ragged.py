@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Floats, Geometries, Ints, best_in_group, cross2, expand, norm, ranges, starts_of, unit
+from ..base.arrays import Bools, Floats, Geometries, Ints, best_in_group, cross2, expand, norm, ranges, starts_of, unit
 
 NO_LABEL = -1
 
@@ -182,13 +182,13 @@ class Rings(Ragged):
         )
 
     @cached_property
-    def following(self) -> Ints:
+    def next_vertex(self) -> Ints:
         following = np.arange(1, len(self.points) + 1)
         following[self.lasts] = self.starts
         return following
 
     @cached_property
-    def preceding(self) -> Ints:
+    def previous_vertex(self) -> Ints:
         preceding = np.arange(-1, len(self.points) - 1)
         preceding[self.starts] = self.lasts
         return preceding
@@ -196,7 +196,7 @@ class Rings(Ragged):
     @cached_property
     def edges(self) -> Floats:
         """The vector from each point to the next."""
-        edges: Floats = self.points.take(self.following, axis=0) - self.points
+        edges: Floats = self.points.take(self.next_vertex, axis=0) - self.points
         return edges
 
     @cached_property
@@ -217,7 +217,7 @@ class Rings(Ragged):
     def turns(self) -> Floats:
         """The sine of the turn at each point: negative at a reflex corner."""
         directions = unit(self.edges[:, :2])
-        return cross2(directions[self.preceding], directions)
+        return cross2(directions[self.previous_vertex], directions)
 
     def moved_to(self, points: Floats) -> "Rings":
         moved = Rings(points, self.counts, self.labels)

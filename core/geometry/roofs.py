@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Floats, Ints, best_in_group, dot, left_of, norm, unit, with_height
+from ..base.arrays import Bools, Floats, Ints, best_in_group, dot, left_of, norm, unit, with_height
 from .clipping import clip, convex_pieces, simplified
 from .insets import mitred, rectangles
 from .ragged import Rings

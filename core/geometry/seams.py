@@ -6,7 +6,7 @@ So a hole needs no columns of its own, and cutting, placing and drawing treat th
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Floats, Geometries, Ints, dot, left_of, norm, unit
+from ..base.arrays import Bools, Floats, Geometries, Ints, dot, left_of, norm, unit
 from .ragged import NO_LABEL, Rings
 
 SEAM = -2  # the label of both edges of a seam
@@ -87,7 +87,7 @@ def apart(rings: Rings) -> tuple[Rings, Rings, Ints]:
         for point in members.tolist():
             if rings.labels[point] != SEAM:
                 open_loops[-1].append(point)
-            elif seams and norm(rings.points[rings.following[point]] - rings.points[seams[-1]]) < 1e-7:
+            elif seams and norm(rings.points[rings.next_vertex[point]] - rings.points[seams[-1]]) < 1e-7:
                 seams.pop()
                 loops.append(Rings.unlabelled(rings.points[loop := open_loops.pop()], np.array([len(loop)])))
                 parents.append(number)

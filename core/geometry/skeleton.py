@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints, as_complex, cross2, norm, unit
+from ..base.arrays import Floats, Ints, as_complex, cross2, norm, unit
 from .ragged import Rings
 
 # For each try: how near things must be to touch, and how far corners are shaken, as a share of their shorter edge.
@@ -45,7 +45,7 @@ def straight_skeleton(outline: Rings) -> Skeleton | None:
     if len(local.points) > MOST_CORNERS or not _is_plain(local):
         return None
     lengths = norm(local.edges)
-    room = np.minimum(lengths, lengths[local.preceding])[:, None]
+    room = np.minimum(lengths, lengths[local.previous_vertex])[:, None]
     for attempt, (tolerance, shake) in enumerate(ATTEMPTS):
         shift = shake and np.random.default_rng(attempt).uniform(-shake, shake, local.points.shape) * room
         try:
@@ -107,7 +107,7 @@ class _Front:
         # For each corner of the front:
         self.place = as_complex(outline.points)
         self.edge: Ints = np.arange(len(self.place))  # the outline's edge that leaves it
-        self.following = outline.following
+        self.next_vertex = outline.next_vertex
         self.origin = list(range(len(self.place)))  # the node that it set out from
 
     def swept(self) -> tuple[Floats, list[list[int]]]:
@@ -122,7 +122,7 @@ class _Front:
     def _advance(self) -> None:
         """Move on until an edge has no length left or a reflex corner meets an edge."""
         after = self.directions[self.edge]
-        before = after[np.argsort(self.following)]
+        before = after[np.argsort(self.next_vertex)]
         turn, frame = after * before.conj(), after.conj()
         # Two forms of the same velocity, each exact where the other divides by nearly nothing.
         blunt = turn.real > 0
@@ -130,8 +130,8 @@ class _Front:
         if not divisor.all():
             raise _Tangled
         velocity = np.where(blunt, 1j * (before + after), after - before) / divisor
-        length = ((self.place[self.following] - self.place) * frame).real
-        start_speed, end_speed = (velocity * frame).real, (velocity[self.following] * frame).real
+        length = ((self.place[self.next_vertex] - self.place) * frame).real
+        start_speed, end_speed = (velocity * frame).real, (velocity[self.next_vertex] * frame).real
         shrinking = start_speed > end_speed + 1e-12
         wait = (length[shrinking] / (start_speed - end_speed)[shrinking]).min(initial=np.inf)
 
@@ -140,7 +140,7 @@ class _Front:
             seen, motion = (self.place[reflex, None] - self.place) * frame, velocity[reflex, None] * frame
             closing = 1 - motion.imag
             meets = (seen.imag > self.tolerance / 2) & (closing > 1e-12)
-            meets &= (reflex[:, None] != np.arange(len(frame))) & (reflex[:, None] != self.following)
+            meets &= (reflex[:, None] != np.arange(len(frame))) & (reflex[:, None] != self.next_vertex)
             when = seen.imag / np.where(meets, closing, 1)
             where = seen.real + when * motion.real
             meets &= where > when * start_speed - self.tolerance / 2
@@ -154,7 +154,7 @@ class _Front:
     def _contacts(self) -> tuple[list[int], dict[int, list[int]]]:
         """The corner that stands for all at each corner's place, and those that lie along each edge, in order."""
         frame = self.directions[self.edge].conj()
-        length = ((self.place[self.following] - self.place) * frame).real
+        length = ((self.place[self.next_vertex] - self.place) * frame).real
         seen = (self.place[:, None] - self.place) * frame
         corner, edge = np.nonzero(np.abs(seen.imag) < self.tolerance)
         along = seen.real[corner, edge]
@@ -163,14 +163,14 @@ class _Front:
         inner = (along > 0) & (along < length[edge])
         stops: dict[int, list[int]] = defaultdict(list)
         for _, one, met in sorted(zip(*(column[inner].tolist() for column in (along, corner, edge)), strict=True)):
-            if site[one] not in (site[met], site[self.following[met]], *stops[met]):
+            if site[one] not in (site[met], site[self.next_vertex[met]], *stops[met]):
                 stops[met].append(site[one])
         return site, stops
 
     def _relink(self) -> None:
         """End the arcs of all corners that touch something, and make a new front of the edges that are left."""
         site, stops = self._contacts()
-        edges, following = self.edge.tolist(), self.following.tolist()
+        edges, following = self.edge.tolist(), self.next_vertex.tolist()
         pieces: dict[tuple[int, int], int] = {}
         for corner, edge in enumerate(edges):
             for start, end in pairwise([site[corner], *stops.get(corner, ()), site[following[corner]]]):
@@ -193,7 +193,7 @@ class _Front:
         self.place = self.place[[start for start, _ in pieces]]
         self.origin = [node[start] for start, _ in pieces]
         self.edge = np.array(list(pieces.values()), int)
-        self.following = self._linked(list(pieces))
+        self.next_vertex = self._linked(list(pieces))
 
     def _linked(self, pieces: list[tuple[int, int]]) -> Ints:
         """The piece that follows each: of several, the one that turns furthest left."""
@@ -216,7 +216,7 @@ class _Front:
             if welded[start] != welded[end] and onward[edge].setdefault(welded[start], welded[end]) != welded[end]:
                 raise _Tangled
         faces = []
-        for edge, end in enumerate(self.outline.following.tolist()):
+        for edge, end in enumerate(self.outline.next_vertex.tolist()):
             face = [edge, end]
             while face[-1] in onward[edge]:
                 face.append(onward[edge].pop(face[-1]))

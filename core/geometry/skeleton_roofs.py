@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..arrays import Floats, cross2, dot, norm, unit, with_height
+from ..base.arrays import Floats, cross2, dot, norm, unit, with_height
 from .insets import mitred
 from .ragged import Rings
 from .skeleton import WELD, Skeleton, faces_of
@@ -66,14 +66,14 @@ class SkeletonRoof:
     def _wing_ends(self, ridge: Floats | None) -> list[_End]:
         """The triangular hips between two eaves that run away from them: most across the ridge, or shortest, first."""
         outline, faces = self._outline, self._skeleton.faces
-        turns = np.arctan2(outline.turns(), dot(self._along[outline.preceding], self._along))
+        turns = np.arctan2(outline.turns(), dot(self._along[outline.previous_vertex], self._along))
         square = np.abs(turns - np.pi / 2) < np.pi / 2 - GABLE_ANGLE
         ends = []
         for first in np.flatnonzero(square).tolist():
-            corners = [first, int(outline.following[first])]
+            corners = [first, int(outline.next_vertex[first])]
             while abs(turns[corners[-1]]) < SLIGHT_TURN:
-                corners.append(int(outline.following[corners[-1]]))
-            before, after = int(outline.preceding[first]), corners[-1]
+                corners.append(int(outline.next_vertex[corners[-1]]))
+            before, after = int(outline.previous_vertex[first]), corners[-1]
             if not square[after] or before == after:
                 continue
             # The arcs around the hip, which must all be shared with those two slopes.
@@ -122,12 +122,12 @@ class SkeletonRoof:
         moved = mitred(outline, -reach) if reach.any() else outline.points
         shift = with_height(moved - outline.points, -eave_reach)
         # An eave in a recess shortens as it moves out. It stops just before it vanishes, and its neighbours meet.
-        loss = dot(shift[:, :2] - shift[outline.following, :2], self._along)
+        loss = dot(shift[:, :2] - shift[outline.next_vertex, :2], self._along)
         share = 1 / np.maximum(1, loss / (0.99 * norm(outline.edges)))
 
         loops = {edge: nodes[face] for edge, face in enumerate(self._faces(ends)) if face}
         for edge, loop in loops.items():
-            loop[:2] += shift[[edge, outline.following[edge]]] * share[edge]
+            loop[:2] += shift[[edge, outline.next_vertex[edge]]] * share[edge]
         for end in ends:
             if not (rakes := self._rakes(end, moved)):
                 return None

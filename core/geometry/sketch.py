@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, dot, unit
+from ..base.arrays import Floats, dot, unit
 from .mesh import Mesh, Module
 from .ragged import Rings
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Floats, Ints, dot, norm, unit
+from ..base.arrays import Floats, Ints, dot, norm, unit
 from .clipping import clip
 from .ragged import Rings
 from .seams import SEAM, with_holes
@@ -20,10 +20,10 @@ def sliced(faces: Rings, owners: Ints, planes: Floats) -> tuple[Rings, Ints]:
     faces, parents = clip(faces, np.where(is_cut[owners[faces.run]], beyond, -1))
     owners = owners[parents]
     on_plane = (np.abs(_heights(faces, owners, planes)) < SAME_POINT) & is_cut[owners[faces.run]]
-    rims = np.flatnonzero(on_plane & on_plane[faces.following] & (faces.labels != SEAM))
+    rims = np.flatnonzero(on_plane & on_plane[faces.next_vertex] & (faces.labels != SEAM))
     if not len(rims):
         return faces, owners
-    caps, capped = _loops(faces.points[faces.following[rims]], faces.points[rims], owners[faces.run[rims]])
+    caps, capped = _loops(faces.points[faces.next_vertex[rims]], faces.points[rims], owners[faces.run[rims]])
     caps, capped = _holed(caps, capped, unit(planes[:, :3]))
     owners = np.r_[owners, capped]
     order = np.argsort(owners, kind="stable")

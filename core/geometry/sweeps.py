@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Floats, left_of, with_height
+from ..base.arrays import Floats, left_of, with_height
 from .ragged import Lines, Rings
 
 
@@ -19,7 +19,7 @@ def swept(paths: Lines, aside: Floats, up: Floats) -> Rings:
 
 def upright(outlines: Rings, feet: Floats) -> Rings:
     """The walls under the edges of outlines in space, down to a height for each point."""
-    low, after = with_height(outlines.points, feet), outlines.following
+    low, after = with_height(outlines.points, feet), outlines.next_vertex
     return Rings.regular(np.stack([low, low[after], outlines.points[after], outlines.points], axis=1))
 
 

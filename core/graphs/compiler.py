@@ -5,15 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..base.errors import CityloomError
+from ..base.schema import COLOR, Value
 from ..cga.functions import FUNCTIONS
 from ..cga.selectors import SELECTORS
 from ..cga.source import KEYWORDS
 from ..cga.words import WORDS
-from ..errors import CityloomError
-from ..schema import COLOR, Value
 from .catalogue import KINDS
 from .facades import quoted
-from .model import SHAPE, Graph, Kind, Link, label_of
+from .model import SHAPE, Kind, Link, RuleGraph, label_of
 
 PLAIN = "Plain."
 MOST_NODES, DEEPEST = 2000, 100
@@ -39,7 +39,7 @@ class Compiled(NamedTuple):
         return self.spots[line - 1] if 0 < line <= len(self.spots) else None
 
 
-def compile_graph(name: str, graphs: Mapping[str, Graph]) -> Compiled:
+def compile_graph(name: str, graphs: Mapping[str, RuleGraph]) -> Compiled:
     """Nodes that the Start node does not lead to are left out."""
     compiler = _Compiler(graphs)
     start = _NodeWriter(compiler, compiler.start_of(name))
@@ -59,7 +59,7 @@ def compile_graph(name: str, graphs: Mapping[str, Graph]) -> Compiled:
 
 @dataclass
 class _Compiler:
-    graphs: Mapping[str, Graph]
+    graphs: Mapping[str, RuleGraph]
     names: dict[Spot, str] = field(default_factory=dict)
     attributes: dict[str, str] = field(default_factory=dict)  # with their kinds
     rules: list[tuple[Spot | None, str]] = field(default_factory=list)

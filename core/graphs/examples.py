@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..schema import Value
+from ..base.schema import Value
 from .catalogue import KINDS
-from .model import SHAPE, VALUE, Graph, Link, Node
+from .model import SHAPE, VALUE, GraphNode, Link, RuleGraph
 
 
 @dataclass(eq=False)
@@ -21,7 +21,7 @@ def _n(kind: str, label: str = "", /, **parts: Value | _Step | tuple[_Step, ...]
     return _Step(kind, label, parts)
 
 
-def _graph(start: _Step) -> Graph:
+def _graph(start: _Step) -> RuleGraph:
     names: dict[_Step, str] = {}
     nodes, links = {}, []
 
@@ -30,7 +30,7 @@ def _graph(start: _Step) -> Graph:
             twins = sum(other.kind == step.kind for other in names)
             names[step] = name = KINDS[step.kind].label + f".{twins:03}" * bool(twins)
             values = {key: part for key, part in step.parts.items() if not isinstance(part, _Step | tuple)}
-            nodes[name] = Node(step.kind, values, step.label)
+            nodes[name] = GraphNode(step.kind, values, step.label)
             for key, part in step.parts.items():
                 for other in part if isinstance(part, tuple) else [part] if isinstance(part, _Step) else []:
                     is_input = KINDS[other.kind].gives
@@ -38,7 +38,7 @@ def _graph(start: _Step) -> Graph:
         return names[step]
 
     add(start)
-    return Graph(nodes, tuple(links))
+    return RuleGraph(nodes, tuple(links))
 
 
 def _palette(attribute: str, *colors: str) -> _Step:
@@ -55,13 +55,13 @@ def _centred(label: str, width: float, middle: _Step, sides: _Step) -> _Step:
     return _n("split", label, **stretches, size2=width, part1=sides, part2=middle, part3=sides)
 
 
-def simple() -> Graph:
+def simple() -> RuleGraph:
     walls = _n("storeys", ground_floor=_row("Shops", "shopfront", 4), storey=_row("Windows", "window.sash", 2.6))
     mass = _n("color", next=_n("faces", walls=walls))
     return _graph(_n("start", volume=mass))
 
 
-def office() -> Graph:
+def office() -> RuleGraph:
     storey_height = _n("number_attribute", attribute="storeyHeight", least=2.8, most=5, usual=3.5)
     bay = _n("number_attribute", attribute="bayWidth", least=1.8, most=5, usual=2.8)
     windows = _n("size", width=1.4, height=1.4, fits=_row("Bays", "window.grid", bay))
@@ -132,7 +132,7 @@ def office() -> Graph:
     return _graph(_n("start", lot=_n("extrude", height=height, mass=mass), volume=mass))
 
 
-def house() -> Graph:
+def house() -> RuleGraph:
     nothing = _n("nothing")
     window = _n(
         "random",
@@ -218,4 +218,4 @@ def house() -> Graph:
     return _graph(_n("start", lot=plot, volume=mass))
 
 
-EXAMPLES: dict[str, Callable[[], Graph]] = {"office": office, "house": house, "simple": simple}
+EXAMPLES: dict[str, Callable[[], RuleGraph]] = {"office": office, "house": house, "simple": simple}

@@ -1,7 +1,7 @@
 """The nodes that divide a wall, choose between ways of dressing it, and place things on it."""
 
-from ..errors import CityloomError
-from ..schema import FILE, Setting
+from ..base.errors import CityloomError
+from ..base.schema import FILE, Setting
 from .model import GRAPH, MATERIAL, MODULE, Values, Writer, choice, color, kind, length, numbered
 
 MOST_WAYS = 8

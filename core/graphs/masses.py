@@ -1,6 +1,6 @@
 """The nodes that start a building, give it mass, and take that apart."""
 
-from ..schema import Setting
+from ..base.schema import Setting
 from .model import Writer, angle, choice, kind, length
 
 _EDGES = {"all": "all", "street": "street.front", "back": "street.back", "sides": "street.side"}

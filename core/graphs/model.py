@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol, TypeAlias
 
-from ..schema import COLOR, DEGREES, METRES, Setting, Value
+from ..base.schema import COLOR, DEGREES, METRES, Setting, Value
 
 FORMAT = 1
 SHAPE = "shape"  # the input by which a node is given its shapes
@@ -13,7 +13,7 @@ VALUE = "value"  # the output of a node that gives a number or a colour
 MODULE, MATERIAL, GRAPH = "module", "material", "graph"  # units of settings that name one of these
 
 
-class Node(NamedTuple):
+class GraphNode(NamedTuple):
     kind: str
     values: Mapping[str, Value]  # of its settings and inputs; those left out have their defaults
     label: str = ""
@@ -27,8 +27,8 @@ class Link(NamedTuple):
     input: str
 
 
-class Graph(NamedTuple):
-    nodes: Mapping[str, Node]
+class RuleGraph(NamedTuple):
+    nodes: Mapping[str, GraphNode]
     links: tuple[Link, ...]
 
 

@@ -1,7 +1,7 @@
 """The nodes that give numbers and colours."""
 
-from ..errors import CityloomError
-from ..schema import Setting
+from ..base.errors import CityloomError
+from ..base.schema import Setting
 from .model import VALUE, Writer, choice, color, kind, numbered
 
 _NUMBER, _COLOR = Setting(0.0, ""), color("#ffffff", "")

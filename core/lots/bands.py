@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from .. import keyed
-from ..arrays import (
+from ..base import keyed
+from ..base.arrays import (
     Floats,
     Ints,
     best_in_group,
@@ -68,7 +68,7 @@ def band_lots(edges: Rings, band: Band, key: np.uint64, irregularity: float, obs
 
     numbers = np.unique(ring)
     backs = Rings.unlabelled(tips, np.bincount(ring)[numbers])
-    after = backs.following
+    after = backs.next_vertex
     ends = stations[after] + np.where(after <= np.arange(len(after)), laps.lengths[ring] / 2, 0)
     fronts = laps.between(ring, stations, ends, 0.05)
     lots = Rings.unlabelled(np.empty((len(fronts.points) + 2 * len(fronts), 3)), fronts.counts + 2)
@@ -88,7 +88,7 @@ def band_lots(edges: Rings, band: Band, key: np.uint64, irregularity: float, obs
 
 
 def _turns(edges: Rings) -> Floats:
-    before = edges.edges[edges.preceding, :2]
+    before = edges.edges[edges.previous_vertex, :2]
     return np.asarray(np.arctan2(cross2(before, edges.edges), dot(before, edges.edges[:, :2])))
 
 
@@ -97,10 +97,10 @@ def _stations(edges: Rings, laps: Lines, band: Band, key: np.uint64, irregularit
     turns, frontages, lengths = _turns(edges), band.frontages[edges.run], norm(edges.edges[:, :2])
     # Round the outside of a bend lots fan out, so there they need less of the street.
     fanning = (-turns).clip(0) * band.depths[edges.run] * 0.3
-    measure = np.r_[0, np.cumsum(lengths + (fanning + fanning[edges.following]) / 2)]
-    is_corner = (turns > CORNER) | ((edges.labels < 0) != (edges.labels[edges.preceding] < 0))
+    measure = np.r_[0, np.cumsum(lengths + (fanning + fanning[edges.next_vertex]) / 2)]
+    is_corner = (turns > CORNER) | ((edges.labels < 0) != (edges.labels[edges.previous_vertex] < 0))
     # Round the edge of town each street is a side, or an edit would shift lots a long way off.
-    is_corner |= (edges.areas < 0)[edges.run] & (edges.labels != edges.labels[edges.preceding])
+    is_corner |= (edges.areas < 0)[edges.run] & (edges.labels != edges.labels[edges.previous_vertex])
     is_corner[edges.starts] = True
     corner_lot = np.minimum(band.depths, 1.1 * np.sqrt(band.depths * band.frontages))[edges.run]
     setbacks = np.maximum(corner_lot * np.tan(turns.clip(0, 2.4) / 2), frontages / 2)
@@ -108,7 +108,7 @@ def _stations(edges: Rings, laps: Lines, band: Band, key: np.uint64, irregularit
     first = np.flatnonzero(is_corner)
     last = np.r_[first[1:], len(turns)]
     span, frontage = measure[last] - measure[first], frontages[first]
-    before, after = setbacks[first], setbacks[edges.following[last - 1]]
+    before, after = setbacks[first], setbacks[edges.next_vertex[last - 1]]
     parts = np.floor((span - before - after) / frontage + 0.4).clip(0).astype(int)
     side, number = expand(np.where(parts > 0, parts + 1, span > 0.8 * np.minimum(before + after, 2 * frontage)))
     keys = keyed.numbered(keyed.place_keys(key, edges.points[first])[side], number)
@@ -146,7 +146,7 @@ def _parted(lots: Rings, edges: Rings) -> tuple[Rings, Ints]:
         flat.points + (mitred(flat, np.full(len(flat.points), CONTACT)) - flat.points).clip(-0.3, 0.3)
     ).to_shapely()
     tree, polygons = shapely.STRtree(shrunk), lots.to_shapely()
-    pavements = shapely.linestrings(np.stack([edges.points, edges.points[edges.following]], axis=1)[..., :2])
+    pavements = shapely.linestrings(np.stack([edges.points, edges.points[edges.next_vertex]], axis=1)[..., :2])
     is_sound = np.ones(len(lots), bool)
     is_sound[tree.query(pavements, "intersects")[1]] = False
     one, other = tree.query(shrunk, "intersects")

@@ -1,5 +1,6 @@
 """The lot stage: the town's land as level lots that know their street, and the parks between them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,18 +8,17 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from .. import keyed
-from ..arrays import Bools, Floats, Ints, Keys, best_in_group, expand, left_of, norm, smoothstep, unit
-from ..cga import StartShapes
-from ..districts import ORDINARY, District, block_districts, street_districts
-from ..edits.paint import UNPAINTED, Painting
+from ..base import keyed
+from ..base.arrays import Bools, Floats, Ints, Keys, best_in_group, expand, left_of, norm, smoothstep, unit
 from ..geometry.grid import Grid, rasterize
 from ..geometry.ragged import Rings
-from ..landuse import SPARSEST, LandUse
-from ..roads.layout import Roads
+from ..inputs.paint import UNPAINTED, Painting
+from ..landuse.planning import SPARSEST, LandUse
+from ..roads.network import Roads
 from ..settings import DistrictSettings, LotSettings
 from ..streets.graph import StreetGraph
 from ..terrain.landscape import Terrain
+from .districts import ORDINARY, District, block_districts, street_districts
 from .splitting import frontages
 from .subdivision import LARGEST_HALVED, subdivide
 
@@ -34,7 +34,8 @@ class Footprinted(NamedTuple):
     """The lots that are footprints from a map. All but `sources` are by footprint."""
 
     sources: Ints  # the footprint of each lot, or -1
-    start: StartShapes
+    outlines: Rings  # as the rules get them, with sides for labels
+    attributes: Mapping[str, Floats]  # for the rules
     uses: Floats
     heights: Floats
     ids: list[str]
@@ -194,7 +195,7 @@ def _valid(rings: Rings) -> Rings:
     if not is_crossed.any():
         return rings
     crossed = rings.take(is_crossed)
-    sides = shapely.linestrings(np.stack([crossed.points, crossed.points[crossed.following]], axis=1)[..., :2])
+    sides = shapely.linestrings(np.stack([crossed.points, crossed.points[crossed.next_vertex]], axis=1)[..., :2])
     one, other = shapely.STRtree(sides).query(sides, "intersects")
     counts = crossed.counts[crossed.run[one]]
     between = (other - one) % counts
@@ -241,6 +242,6 @@ def _street_edge_first(lots: Rings, widths: Floats) -> Rings:
 
 
 def _levels(lots: Rings, land: LandUse) -> Floats:
-    on_street: Ints = (lots.labels >= 0) | (lots.labels[lots.preceding] >= 0)
+    on_street: Ints = (lots.labels >= 0) | (lots.labels[lots.previous_vertex] >= 0)
     highest = lots.reduce(np.maximum, np.where(on_street, lots.points[:, 2], -np.inf))
     return np.where(np.isfinite(highest), highest, land.ground.at(lots.centres()) + 0.3)

@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .. import keyed
-from ..arrays import Bools, Floats, Ints, bearing, dot, heading, left_of, norm
+from ..base import keyed
+from ..base.arrays import Bools, Floats, Ints, bearing, dot, heading, left_of, norm
 from ..geometry.clipping import cut
 from ..geometry.ragged import Rings
 from ..settings import LotSettings

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Floats, Ints, smoothstep, with_height
-from ..districts import ORDINARY, District
+from ..base.arrays import Bools, Floats, Ints, smoothstep, with_height
 from ..geometry.ragged import Rings
-from ..landuse import LandUse
+from ..landuse.planning import LandUse
 from ..settings import LotSettings
 from .bands import Band, band_lots
+from .districts import ORDINARY, District
 from .splitting import frontages, split_blocks
 
 TOWER_LOT = 3.6  # times the usual area, at the very centre

@@ -1,1 +1,1 @@
-"""Real places: `frame` → `place` → `water`, `streets` and `footprints` → `lots` → `surfaces`."""
+"""Real places: `window` → `projected` → `water`, `streets` and `footprints` → `lots` → `surfaces`."""

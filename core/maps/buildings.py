@@ -7,13 +7,13 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from .. import keyed
-from ..arrays import Bools, Floats, Geometries, Ints, Keys
-from ..districts import District
-from ..formats.maps.features import Skipped, Tags
-from ..zoning import BLOCK, CHURCH, HALL, HOUSE, LOWEST_TOWER, TOWER, WORKS
+from ..base import keyed
+from ..base.arrays import Bools, Floats, Geometries, Ints, Keys
+from ..lots.districts import District
+from ..lots.zoning import BLOCK, CHURCH, HALL, HOUSE, LOWEST_TOWER, TOWER, WORKS
+from ..readers.maps.features import Skipped, Tags
 from .footprints import STOREY, base_of, footprints_of
-from .place import Place
+from .projected import ProjectedMap
 from .tags import color, direction, is_set, measure
 
 NEIGHBOURS, NEIGHBOURHOOD = 24, 200.0
@@ -75,7 +75,7 @@ def _kind(tags: Tags) -> str:
     return next(known, "shed" if tags.get("wall") == "no" else tags.get("building", "yes")[:40])
 
 
-def map_buildings(place: Place) -> MapBuildings:
+def map_buildings(place: ProjectedMap) -> MapBuildings:
     polygons, ids, tags, is_part, skipped = footprints_of(place)
 
     def numbers(*keys: str, most: float = 1000) -> Floats:

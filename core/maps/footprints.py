@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..arrays import Geometries, Ints, best_in_group
-from ..formats.maps.features import Feature, Skipped, Tags
+from ..base.arrays import Geometries, Ints, best_in_group
 from ..geometry.draped import polygons_in
-from .place import Place
+from ..readers.maps.features import Feature, Skipped, Tags
+from .projected import ProjectedMap
 from .tags import is_set, measure
 
 STOREY = 3.1
@@ -28,7 +28,7 @@ class Footprints(NamedTuple):
     skipped: Skipped
 
 
-def footprints_of(place: Place) -> Footprints:
+def footprints_of(place: ProjectedMap) -> Footprints:
     skipped, outlines, parts = Skipped(), place.of("building"), place.of("part")
     shapes, part_shapes = place.shapes("building"), place.shapes("part")
     repeated = _repeats(shapes, [tags for _, tags, _ in outlines])

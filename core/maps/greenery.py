@@ -7,21 +7,21 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from .. import keyed
-from ..arrays import Floats, Geometries, smoothstep, with_height
-from ..countryside import Cover
+from ..base import keyed
+from ..base.arrays import Floats, Geometries, smoothstep, with_height
+from ..buildings.kit import Kit
 from ..geometry.draped import polygons_in
 from ..geometry.grid import Grid, Nest
 from ..geometry.mesh import Instances, merge_instances
 from ..geometry.ragged import Lines
-from ..ground import Ground
-from ..kit import Kit
+from ..ground.countryside import Cover
+from ..ground.earthworks import Ground
+from ..ground.paths import PathsAndSquares
 from ..lots.parcels import Lots
 from ..props.spots import Spots
-from ..roads.layout import KERB_HEIGHT
 from ..roads.merged import MergedRoads
-from .place import Place
-from .surfaces import Surfaces
+from ..roads.network import KERB_HEIGHT
+from .projected import ProjectedMap
 from .tags import measure
 
 ROW_SPACING, USUAL_TREE = 8.0, 10.0
@@ -37,12 +37,12 @@ def marked(shapes: Geometries, axis: Floats) -> Floats:
     return marks
 
 
-def with_parks(ground: Ground, place: Place) -> Ground:
+def with_parks(ground: Ground, place: ProjectedMap) -> Ground:
     axis = ground.parkland.axis
     return replace(ground, parkland=Grid(axis, np.maximum(ground.parkland.values, marked(place.shapes("park"), axis))))
 
 
-def mapped_cover(cover: Cover, ground: Ground, place: Place) -> Cover:
+def mapped_cover(cover: Cover, ground: Ground, place: ProjectedMap) -> Cover:
     """The map's own woods and fields; and made-up ones only where it has nothing for some way."""
     axis, built = cover.woods[0].axis, ground.built_distance.values
     known = marked(place.shapes("wood", "park", "grass", "farm", "waste", "industry", "commerce", "housing"), axis)
@@ -59,10 +59,10 @@ def mapped_cover(cover: Cover, ground: Ground, place: Place) -> Cover:
 def mapped_props(
     kerbside: Sequence[Instances],
     rural: Sequence[Instances],
-    place: Place,
+    place: ProjectedMap,
     roads: MergedRoads,
     lots: Lots,
-    surfaces: Surfaces,
+    surfaces: PathsAndSquares,
     ground: Ground,
     kit: Kit,
 ) -> tuple[Instances, ...]:

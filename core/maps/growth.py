@@ -2,22 +2,22 @@
 
 import shapely
 
-from ..arrays import unit
-from ..edits.inputs import DrawnStreet, LockedLot, StreetEdits
-from ..edits.streets import with_obstacles
-from ..landuse import LandUse
+from ..base.arrays import unit
+from ..inputs.edits import DrawnStreet, LockedLot, StreetEdits
+from ..landuse.obstacles import with_obstacles
+from ..landuse.planning import LandUse
 from .land import outlines_of
-from .place import Place
+from .projected import ProjectedMap
 from .streets import MapStreets
 
 STUB = 45.0
 
 
-def beyond(land: LandUse, place: Place) -> LandUse:
+def beyond(land: LandUse, place: ProjectedMap) -> LandUse:
     return with_obstacles(land, outlines_of(place.area))
 
 
-def exits(streets: MapStreets, place: Place) -> tuple[DrawnStreet, ...]:
+def exits(streets: MapStreets, place: ProjectedMap) -> tuple[DrawnStreet, ...]:
     """A short street outward from each that the map's edge cuts, for new ones to grow from."""
     stubs = []
     for (points, street_class, width), make in zip(streets.strokes, streets.makes, strict=True):
@@ -30,7 +30,7 @@ def exits(streets: MapStreets, place: Place) -> tuple[DrawnStreet, ...]:
 
 
 def growing_edits(
-    edits: StreetEdits, locks: list[LockedLot], stubs: tuple[DrawnStreet, ...], place: Place
+    edits: StreetEdits, locks: list[LockedLot], stubs: tuple[DrawnStreet, ...], place: ProjectedMap
 ) -> tuple[StreetEdits, list[LockedLot]]:
     """Without the locks in the map's own area, where nothing is generated."""
 

@@ -6,19 +6,23 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from .. import keyed
-from ..edits.inputs import LandEdits
-from ..formats.rasters import ImageReader, open_raster
-from ..landuse import SMALLEST_SITE, LandUse, plan_land_use
+from ..base import keyed
+from ..inputs.edits import LandEdits
+from ..landuse.planning import SMALLEST_SITE, LandUse, plan_land_use
+from ..readers.rasters import ImageReader, open_raster
 from ..settings import ErosionSettings, HeightmapSettings, LandSettings, MapSettings, PopulationSettings
 from ..terrain.landscape import Terrain, terrain_of
 from ..terrain.surveyed import surveyed_land
-from .place import Place
+from .projected import ProjectedMap
 from .water import level_land, with_water
 
 
 def mapped_terrain(
-    place: Place, heightmap: HeightmapSettings, relief: float, erosion: ErosionSettings, read_exr: ImageReader | None
+    place: ProjectedMap,
+    heightmap: HeightmapSettings,
+    relief: float,
+    erosion: ErosionSettings,
+    read_exr: ImageReader | None,
 ) -> Terrain:
     """Without a heightmap the land is level: made-up hills would not fit the streets."""
     source, size = level_land(), place.frame.size
@@ -34,7 +38,7 @@ def mapped_terrain(
 def mapped_land_use(
     seed: int,
     terrain: Terrain,
-    place: Place,
+    place: ProjectedMap,
     own: MapSettings,
     settings: LandSettings,
     people: PopulationSettings,

@@ -5,26 +5,27 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints, with_height
-from ..buildings import lot_depths
-from ..cga import Model, Side, StartShapes
-from ..cga.lots import party_heights, sides_in
+from ..base.arrays import Floats, Ints, with_height
+from ..cga import Model, Side
+from ..cga.lots import lot_depths, party_heights, sides_in
 from ..geometry.groups import groups_of
 from ..geometry.ragged import NO_LABEL, Rings
 from ..geometry.seams import SEAM
 from ..lots.parcels import Footprinted, Lots, no_lots
 from ..lots.subdivision import LARGEST_HALVED
-from ..roads.layout import KERB_HEIGHT
 from ..roads.merged import MergedRoads
+from ..roads.network import KERB_HEIGHT
 from .buildings import MapBuildings
-from .place import Place
+from .projected import ProjectedMap
 from .walls import eave_edges, sided_outlines
 
 BUILT_UP = 0.04  # of a block, past which it is not empty
 ELBOW_ROOM = 4.0
 
 
-def mapped_lots(place: Place, buildings: MapBuildings, roads: MergedRoads, generated: Lots | None, mode: str) -> Lots:
+def mapped_lots(
+    place: ProjectedMap, buildings: MapBuildings, roads: MergedRoads, generated: Lots | None, mode: str
+) -> Lots:
     if generated is None:
         edges = roads.land_edges()
         lots = replace(no_lots(), blocks=edges.take(edges.areas > 0))
@@ -54,7 +55,6 @@ def mapped_lots(place: Place, buildings: MapBuildings, roads: MergedRoads, gener
         "partyRight": sided.reduce(np.logical_or, is_party & (sides == Side.RIGHT)),
         **{name: drop.clip(0) for name, drop in zip(("dropLeft", "dropRight"), drops, strict=True)},
     }
-    start = StartShapes(sided, levels, buildings.keys, attributes)
     return replace(
         lots,
         outlines=Rings.join([lots.outlines, plots]),
@@ -64,7 +64,8 @@ def mapped_lots(place: Place, buildings: MapBuildings, roads: MergedRoads, gener
         is_open=np.r_[lots.is_open, np.zeros(len(plots), bool)],
         real=Footprinted(
             np.r_[np.full(len(lots), -1), np.arange(len(plots))],
-            start,
+            sided,
+            attributes,
             buildings.uses,
             buildings.heights,
             buildings.ids,
@@ -81,7 +82,7 @@ def _shared_levels(buildings: MapBuildings, levels: Floats) -> Floats:
     return highest[groups]
 
 
-def _allowed(lots: Lots, place: Place, buildings: MapBuildings, mode: str) -> Lots:
+def _allowed(lots: Lots, place: ProjectedMap, buildings: MapBuildings, mode: str) -> Lots:
     """Those that leave the map's area, or its buildings and the blocks that they stand in, alone."""
     barriers = np.array([place.area.buffer(-1)] if mode == "real" else [], object)
     if mode != "generated" and len(buildings):

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..arrays import Geometries
-from ..edits.inputs import DrawnStreet
-from ..formats.maps.features import Tags
+from ..base.arrays import Geometries
 from ..geometry.ragged import Lines
+from ..inputs.edits import DrawnStreet
+from ..readers.maps.features import Tags
 from ..roads.lanes import LANE, PARKING, SHOULDER
-from ..roads.merged import MergedRoads, merged_roads
+from ..roads.merged import MergedRoads
+from ..roads.merging import merged_roads
 from ..roads.spans import Structure
 from ..settings import RoadSettings
 from ..streets.graph import DRAWN_WIDTHS, GENERATED, StreetClass, StreetGraph, Stroke
@@ -19,7 +20,7 @@ from ..streets.mapped import Make, MappedGraph
 from ..streets.noding import noded_from
 from ..streets.planning import drawn_strokes
 from ..terrain.landscape import Terrain
-from .place import Place
+from .projected import ProjectedMap
 from .tags import is_set, is_underground, layer, measure
 
 # The class of each kind, and its width with traffic both ways where the map gives neither that nor its lanes.
@@ -67,7 +68,7 @@ def _lacks_pavements(tags: Tags) -> bool:
     return all(tags.get(f"sidewalk:{side}", both) in ("no", "none") for side in ("left", "right"))
 
 
-def map_streets(place: Place) -> MapStreets:
+def map_streets(place: ProjectedMap) -> MapStreets:
     """Ways that carry on alike are one stroke. A guessed width gives way to the buildings on both sides."""
     alike = defaultdict(list)
     for _, tags, line in place.of("street"):
@@ -91,7 +92,7 @@ def map_streets(place: Place) -> MapStreets:
 
 def mapped_graph(
     streets: MapStreets,
-    place: Place,
+    place: ProjectedMap,
     edits: tuple[DrawnStreet, ...],
     is_alone: bool,
     grown: StreetGraph | None,
@@ -127,5 +128,5 @@ def _makes_like(streets: MapStreets, drawn: list[Stroke]) -> list[Make]:
     return makes
 
 
-def mapped_roads(graph: MappedGraph, terrain: Terrain, place: Place) -> MergedRoads:
+def mapped_roads(graph: MappedGraph, terrain: Terrain, place: ProjectedMap) -> MergedRoads:
     return merged_roads(graph, terrain, place.shapes("rail"), place.shapes("circle"))

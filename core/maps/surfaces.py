@@ -1,42 +1,47 @@
 """What a map has on the ground besides its streets: paths, tracks, squares, pitches, and the yards of a dense town."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Geometries, with_height
+from ..base.arrays import Floats, Geometries, with_height
 from ..geometry.draped import draped, outlines_of, polygons_in
 from ..geometry.grid import Grid
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Lines, Rings
 from ..geometry.sweeps import boxes, swept, upright
-from ..ground import GRAVEL, PAVING
+from ..ground.earthworks import GRAVEL, PAVING, Ground, make_ground
+from ..ground.paths import FOOTPATH_WIDTH, PathsAndSquares
 from ..lots.parcels import Lots
-from ..roads.layout import KERB_HEIGHT
 from ..roads.merged import MergedRoads
+from ..roads.network import KERB_HEIGHT
 from ..terrain.landscape import Terrain
 from .buildings import MapBuildings
-from .place import Place
+from .greenery import with_parks
+from .projected import ProjectedMap
 from .tags import is_set, measure
 from .water import inland_waters
 
-PATH_WIDTH, BALLAST, GAUGE, SLEEPER_STEP = 2.2, 4.4, 1.5, 0.9
+BALLAST, GAUGE, SLEEPER_STEP = 4.4, 1.5, 0.9
 PIER = 36.0  # land narrower than this, with water on both sides, is paved
 YARD = 7.0  # paved round the buildings of a dense town
 LIFT = KERB_HEIGHT - 0.04
 
 
-@dataclass(frozen=True, eq=False)
-class Surfaces:
-    mesh: Mesh
-    faces: Rings  # that the land is graded to
-    bare: shapely.Geometry  # where nothing grows
-    paths: Lines
+def mapped_ground(
+    place: ProjectedMap, buildings: MapBuildings, roads: MergedRoads, lots: Lots, terrain: Terrain
+) -> Ground:
+    """The land graded to the map's paths and squares as well as to its roads and lots, with the map's parks."""
+    surfaces = lay_surfaces(place, buildings, roads, lots, terrain)
+    ground = with_parks(make_ground(terrain, roads, lots, surfaces.faces), place)
+    return replace(ground, paths_and_squares=surfaces)
 
 
-def lay_surfaces(place: Place, buildings: MapBuildings, roads: MergedRoads, lots: Lots, terrain: Terrain) -> Surfaces:
+def lay_surfaces(
+    place: ProjectedMap, buildings: MapBuildings, roads: MergedRoads, lots: Lots, terrain: Terrain
+) -> PathsAndSquares:
     """Each gives way to those before it, so that none lies over another."""
 
     def area(*kinds: str) -> shapely.Geometry:
@@ -45,7 +50,9 @@ def lay_surfaces(place: Place, buildings: MapBuildings, roads: MergedRoads, lots
     def along(lines: Geometries, widths: Floats | float) -> shapely.Geometry:
         return shapely.union_all(shapely.buffer(lines, widths / 2, quad_segs=2))
 
-    widths = np.array([np.fmax(measure(tags, "width", most=12), 0) or PATH_WIDTH for _, tags, _ in place.of("path")])
+    widths = np.array(
+        [np.fmax(measure(tags, "width", most=12), 0) or FOOTPATH_WIDTH for _, tags, _ in place.of("path")]
+    )
     # A footway that only follows a street is its pavement, whatever its tags.
     lines = place.shapes("path")
     is_own = shapely.length(shapely.difference(lines, roads.paved.buffer(2.0, quad_segs=1))) > 0.25 * shapely.length(
@@ -85,7 +92,7 @@ def lay_surfaces(place: Place, buildings: MapBuildings, roads: MergedRoads, lots
     paths = _on(roads.level, lines[is_own], 12.0)
     meshes += [*_tracks(place, roads.level), *_spans(place, roads.level, terrain)]
     none = Rings.unlabelled(np.empty((0, 3)), np.empty(0, int))
-    return Surfaces(Mesh.join(meshes), Rings.join([none, *faces]), shapely.GeometryCollection(bare), paths)
+    return PathsAndSquares(Mesh.join(meshes), Rings.join([none, *faces]), shapely.GeometryCollection(bare), paths)
 
 
 def _without(pieces: Geometries, others: Geometries) -> Geometries:
@@ -105,7 +112,7 @@ def _on(level: Grid, lines: Sequence[shapely.Geometry] | Geometries, step: float
     return Lines(with_height(plan.points, level.at(plan.points)), plan.counts)
 
 
-def _tracks(place: Place, level: Grid) -> list[Mesh]:
+def _tracks(place: ProjectedMap, level: Grid) -> list[Mesh]:
     """A tram's rails lie in the road, and a railway's on sleepers."""
     meshes = []
     for kind, top in (("rail", LIFT + 0.22), ("tram", 0.04)):
@@ -122,10 +129,10 @@ def _tracks(place: Place, level: Grid) -> list[Mesh]:
     return meshes
 
 
-def _spans(place: Place, level: Grid, terrain: Terrain) -> list[Mesh]:
+def _spans(place: ProjectedMap, level: Grid, terrain: Terrain) -> list[Mesh]:
     """A deck with low sides where a path or a railway is carried over water."""
     meshes, water = [], shapely.union_all(terrain.water).buffer(2.5)
-    for kind, half in (("path", PATH_WIDTH / 2 + 0.3), ("rail", BALLAST / 2)):
+    for kind, half in (("path", FOOTPATH_WIDTH / 2 + 0.3), ("rail", BALLAST / 2)):
         bridges = np.array([shape for _, tags, shape in place.of(kind) if is_set(tags, "bridge")], object)
         if len(lines := _on(level, shapely.intersection(bridges, water), 6.0)):
             aside = np.array([1, 1, 0.9, 0.9, -0.9, -0.9, -1, -1, 1]) * half

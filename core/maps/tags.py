@@ -5,7 +5,7 @@ import re
 
 from PIL import ImageColor
 
-from ..formats.maps.features import Tags
+from ..readers.maps.features import Tags
 
 FOOT, INCH = 0.3048, 0.0254
 _NUMBER = r"(\d+(?:[.,]\d*)?|[.,]\d+)"

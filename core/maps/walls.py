@@ -3,9 +3,8 @@
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Floats, Geometries, Ints, best_in_group, dot, heading, left_of, norm, unit
-from ..buildings import sides_of
-from ..cga.lots import with_party_heights
+from ..base.arrays import Bools, Floats, Geometries, Ints, best_in_group, dot, heading, left_of, norm, unit
+from ..cga.lots import sides_of, with_party_heights
 from ..geometry.ragged import NO_LABEL, Rings
 from ..geometry.seams import SEAM, from_polygons
 from .buildings import MapBuildings
@@ -20,8 +19,8 @@ def sided_outlines(buildings: MapBuildings, streets: Geometries) -> tuple[Rings,
     rings = _cut_at_neighbours(from_polygons(buildings.polygons)[0], buildings.polygons)
     party = _party_heights(rings, buildings, tree)
     # A cut that has made no difference goes again.
-    needless = (np.abs(rings.turns()) < 1e-7) & (party == party[rings.preceding]) & (rings.labels != SEAM)
-    needless &= rings.labels[rings.preceding] != SEAM
+    needless = (np.abs(rings.turns()) < 1e-7) & (party == party[rings.previous_vertex]) & (rings.labels != SEAM)
+    needless &= rings.labels[rings.previous_vertex] != SEAM
     rings, party = rings.only_points(~needless), party[~needless]
 
     lengths, outward = norm(rings.edges), -left_of(unit(rings.edges))

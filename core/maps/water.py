@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Geometries, left_of, norm, unit
+from ..base.arrays import Floats, Geometries, left_of, norm, unit
 from ..geometry.grid import Grid
 from ..geometry.ragged import Lines
 from ..terrain.levels import CELL
-from ..terrain.source import DRY, Patch, Source
-from .place import Place
+from ..terrain.source import DRY, LandSource, Patch
+from .projected import ProjectedMap
 from .tags import measure
 
 OPEN_SEA = 30_000.0
@@ -21,11 +21,11 @@ STREAM_WIDTHS = {"river": 14.0, "canal": 10.0, "stream": 2.5}
 LONGEST_GAP = 400.0  # in a coastline
 
 
-def level_land() -> Source:
-    return Source(lambda axis: Patch(*(np.full((len(axis),) * 2, z) for z in (LEVEL_LAND, DRY))), is_level=True)
+def level_land() -> LandSource:
+    return LandSource(lambda axis: Patch(*(np.full((len(axis),) * 2, z) for z in (LEVEL_LAND, DRY))), is_level=True)
 
 
-def inland_waters(place: Place) -> tuple[Geometries, Geometries]:
+def inland_waters(place: ProjectedMap) -> tuple[Geometries, Geometries]:
     """Those that are wide enough to be sunk, and the others."""
     widths = [
         np.fmax(measure(tags, "width", most=500), 0) or STREAM_WIDTHS.get(tags["waterway"], 1.2)
@@ -40,7 +40,7 @@ def inland_waters(place: Place) -> tuple[Geometries, Geometries]:
     return shapely.get_parts(wide), waters
 
 
-def sea_of(place: Place) -> Geometries:
+def sea_of(place: ProjectedMap) -> Geometries:
     """It lies on the right of the coastline, whose loose ends are carried on to the horizon."""
     if not place.of("coast"):
         return np.empty(0, object)
@@ -97,7 +97,7 @@ def _cuts(made_up: shapely.LineString, area: shapely.Geometry) -> bool:
     return bool(area.intersects(made_up) and not area.intersects(made_up.boundary))
 
 
-def with_water(source: Source, place: Place, sea_level: float) -> Source:
+def with_water(source: LandSource, place: ProjectedMap, sea_level: float) -> LandSource:
     sea, lakes = sea_of(place), inland_waters(place)[0]
     lakes = shapely.get_parts(shapely.difference(lakes, shapely.union_all(sea))) if len(sea) else lakes
     waters, half = np.r_[sea, lakes[shapely.area(lakes) > 0]], place.frame.size / 2

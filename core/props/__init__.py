@@ -1,11 +1,11 @@
 """The prop stage: all that is instanced and is no part of a building."""
 
-from .. import keyed
-from ..countryside import Cover
+from ..base import keyed
+from ..buildings.kit import Kit
 from ..geometry.mesh import Instances, merge_instances
-from ..ground import Ground
-from ..kit import Kit
-from ..roads.layout import Roads
+from ..ground.countryside import Cover
+from ..ground.earthworks import Ground
+from ..roads.network import Roads
 from ..settings import PropSettings
 from ..terrain.landscape import Terrain
 from .kerbside import street_props

@@ -3,13 +3,12 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .. import keyed
-from ..arrays import Floats, Ints, bearing, expand, left_of, with_height
+from ..base import keyed
+from ..base.arrays import Floats, Ints, bearing, expand, left_of, with_height
+from ..buildings.kit import Kit
 from ..geometry.mesh import Instances
-from ..kit import Kit
 from ..roads.islands import medians, roundabouts
-from ..roads.lanes import lanes_of
-from ..roads.layout import KERB_HEIGHT, Roads
+from ..roads.network import KERB_HEIGHT, Roads
 from ..roads.spans import Structure
 from ..settings import PropSettings
 from ..streets.graph import StreetClass
@@ -34,7 +33,7 @@ def street_props(key: np.uint64, roads: Roads, kit: Kit, settings: PropSettings)
     sizes = np.where(on_lane, 0.72, 1.0) * (0.8 + 0.3 * keyed.uniform(trees.keys, "size"))
 
     cars, streets = _kerbside(key, roads, PARKING_SPACE, -1.05, margin=7.0, rise=0)
-    has_bay = lanes_of(graph).parking[streets] > (np.cos(cars.angles - 0.3) > 0)
+    has_bay = roads.lanes().parking[streets] > (np.cos(cars.angles - 0.3) > 0)
     cars = cars.where(has_bay & (keyed.uniform(cars.keys, "taken") < settings.parked_cars))
     cars = cars._replace(angles=cars.angles + np.pi)  # traffic keeps right
     benches, streets = _kerbside(key, roads, settings.bench_spacing, 0.9, margin=9.0, rise=KERB_HEIGHT)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .. import keyed
-from ..arrays import Floats, heading, with_height
+from ..base import keyed
+from ..base.arrays import Floats, heading, with_height
+from ..buildings.kit import Kit
 from ..geometry.mesh import Instances
-from ..ground import CIRCLE_RADIUS, PATH_WIDTH, Ground
-from ..kit import Kit
+from ..ground.earthworks import CIRCLE_RADIUS, PATH_WIDTH, Ground
 from .spots import Spots
 
 

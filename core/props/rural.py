@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from .. import keyed
-from ..arrays import Floats, bearing, expand, norm, smoothstep, with_height
-from ..countryside import BEND, STRIP, Cover, crop_of, field_lengths, field_places
+from ..base import keyed
+from ..base.arrays import Floats, bearing, expand, norm, smoothstep, with_height
+from ..buildings.kit import Kit
 from ..geometry.grid import Grid
 from ..geometry.mesh import Instances
-from ..ground import Ground
-from ..kit import Kit
+from ..ground.countryside import BEND, STRIP, Cover, crop_of, field_lengths, field_places
+from ..ground.earthworks import Ground
 from ..terrain.landscape import Terrain
 from .spots import Spots
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .. import keyed
-from ..arrays import Bools, Floats, Keys
+from ..base import keyed
+from ..base.arrays import Bools, Floats, Keys
+from ..buildings.kit import Assortment
 from ..geometry.mesh import Instances
-from ..kit import Assortment
 
 
 class Spots(NamedTuple):

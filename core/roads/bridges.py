@@ -3,12 +3,12 @@
 import numpy as np
 import shapely
 
-from ..arrays import Floats, expand, left_of, with_height
+from ..base.arrays import Floats, expand, left_of, with_height
 from ..geometry.grid import Grid
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Lines, Rings
 from ..geometry.sweeps import boxes, swept
-from .layout import KERB_HEIGHT, Roads
+from .network import KERB_HEIGHT, Roads
 from .spans import Structure
 
 SPAN = 27.0

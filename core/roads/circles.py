@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from .. import keyed
-from ..arrays import best_in_group, norm
-from ..landuse import LandUse
+from ..base import keyed
+from ..base.arrays import best_in_group, norm
+from ..landuse.planning import LandUse
 from ..streets.cleanup import SHORTEST_ROADWAY
 from ..streets.graph import StreetClass, StreetGraph
 

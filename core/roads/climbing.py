@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from .. import keyed
-from ..arrays import Bools, Floats, best_in_group
+from ..base import keyed
+from ..base.arrays import Bools, Floats, best_in_group
 from ..settings import BridgeSettings
 from ..streets.cleanup import cleaner_for
 from ..streets.graph import StreetClass, StreetGraph

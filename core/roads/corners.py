@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats, bearing, cross2, dot, expand, heading, left_of, norm, unit, with_height
+from ..base.arrays import Bools, Floats, bearing, cross2, dot, expand, heading, left_of, norm, unit, with_height
 from ..geometry.ragged import Lines
 from ..streets.graph import StreetGraph
 from ..streets.room import NEARLY_STRAIGHT

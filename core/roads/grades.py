@@ -5,7 +5,7 @@ import shapely
 from scipy import ndimage
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Geometries, with_height
+from ..base.arrays import Floats, Geometries, with_height
 from ..geometry.grid import Grid
 from ..geometry.ragged import Lines
 from ..streets.mapped import MappedGraph

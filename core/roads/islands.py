@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from ..arrays import Floats, best_in_group, heading, with_height
+from ..base.arrays import Floats, best_in_group, heading, with_height
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Lines, Rings
 from ..geometry.sweeps import swept, upright
 from .circles import RING_WIDTH
-from .lanes import lanes_of
-from .layout import KERB_HEIGHT, Roads
+from .network import KERB_HEIGHT, Roads
 
 MEDIAN_GAP = 5.0  # left at each end for the crossing
 KERB_WIDTH = 0.25
@@ -17,7 +16,7 @@ KERB, GRASS = 0xA8A49C, 0x5F7838
 
 def medians(roads: Roads) -> tuple[Lines, Floats]:
     """Their middles at road height, and their half widths."""
-    halves, lengths = lanes_of(roads.graph).inner, roads.roadways.lengths
+    halves, lengths = roads.lanes().inner, roads.roadways.lengths
     streets = np.flatnonzero((halves > KERB_WIDTH) & (lengths > 2 * MEDIAN_GAP + 6))
     return roads.roadways.between(streets, np.full(len(streets), MEDIAN_GAP), lengths[streets] - MEDIAN_GAP), halves[
         streets

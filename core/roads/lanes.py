@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..base.arrays import Floats
 from ..streets.graph import StreetClass, StreetGraph
 from ..streets.mapped import MappedGraph
 
@@ -22,9 +22,7 @@ class Lanes(NamedTuple):
     shift: Floats  # a one-way street is the right half of a wider one, whose middle lies so far to the left
 
 
-def lanes_of(graph: StreetGraph) -> Lanes:
-    if isinstance(graph, MappedGraph):
-        return _as_mapped(graph)
+def lanes_by_width(graph: StreetGraph) -> Lanes:
     half = graph.widths / 2
     inner = np.where(graph.widths >= MEDIAN_FROM, graph.sizes.median_width / 2, 0)
     has_bays = (half - inner >= LANE * 0.95 + PARKING) & (graph.classes != StreetClass.HIGHWAY)
@@ -34,7 +32,7 @@ def lanes_of(graph: StreetGraph) -> Lanes:
     return Lanes(inner, outer, counts, np.where(has_bays, 2, ~is_marked & (graph.widths >= 6.8)), half * 0)
 
 
-def _as_mapped(graph: MappedGraph) -> Lanes:
+def lanes_as_mapped(graph: MappedGraph) -> Lanes:
     is_one_way, given = graph.column("is_one_way") > 0, graph.column("lanes")
     side = np.where(is_one_way, graph.widths, graph.widths / 2)
     wanted = np.where(is_one_way, given, given // 2)

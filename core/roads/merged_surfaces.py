@@ -3,15 +3,14 @@
 import numpy as np
 import shapely
 
-from ..arrays import left_of, unit, with_height
+from ..base.arrays import left_of, unit, with_height
 from ..geometry.grid import Grid
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Lines, Rings
 from ..geometry.sweeps import swept, upright
-from .bridges import bridge_meshes
+from ..streets.mapped import MappedGraph
 from .islands import KERB
-from .layout import KERB_HEIGHT
-from .merged import MergedRoads
+from .network import KERB_HEIGHT, Roads
 from .spans import Structure
 from .tunnels import CROWN, LINING, STONE
 
@@ -19,25 +18,24 @@ KERB_WIDTH, SKIRT = 0.22, 2.5
 HOOD, HOOD_HEIGHT, DARK = 5.0, 4.3, 0x0B0B0C
 
 
-def merged_meshes(roads: MergedRoads, land: Grid) -> list[Mesh]:
-    tops = roads.pavements.moved_to(roads.pavements.points + [0, 0, KERB_HEIGHT])
+def slab_pavement_meshes(roads: Roads, pavements: Rings, land: Grid) -> list[Mesh]:
+    tops = pavements.moved_to(pavements.points + [0, 0, KERB_HEIGHT])
     kerbs, backs = (
         rings.moved_to(rings.points + [0, 0, KERB_HEIGHT]) for rings in (roads.kerbs, roads.backs.flipped())
     )
     near = kerbs.points + [0, 0, 0.015]
-    inward, far = with_height(left_of(unit(kerbs.edges[:, :2])) * KERB_WIDTH, 0), near[kerbs.following]
+    inward, far = with_height(left_of(unit(kerbs.edges[:, :2])) * KERB_WIDTH, 0), near[kerbs.next_vertex]
     stones = Rings.regular(np.stack([near, far, far + inward, near + inward], axis=1))
     feet = np.minimum(backs.points[:, 2], land.at(backs.points)) - SKIRT
     walls = upright(kerbs.moved_to(near), near[:, 2] - 3 * KERB_HEIGHT), upright(backs, feet)
-    meshes = [
+    return [
         # Far from the kerb, as the material counts, so that it draws only slabs.
         Mesh.of_faces(tops, "pavement", uv_maps={"UVMap": tops.points[:, :2] + land.axis[-1] + 1}),
         Mesh.of_faces(Rings.join([stones, *walls]), "concrete", KERB),
     ]
-    return [*meshes, *_footways(roads), *bridge_meshes(roads, land, roads.carriageway), *_tunnels(roads, land)]
 
 
-def _footways(roads: MergedRoads) -> list[Mesh]:
+def footway_meshes(roads: Roads) -> list[Mesh]:
     """Of the bridges."""
     courses, streets = roads.courses(Structure.BRIDGE)
     if not len(courses):
@@ -51,9 +49,8 @@ def _footways(roads: MergedRoads) -> list[Mesh]:
     ]
 
 
-def _tunnels(roads: MergedRoads, land: Grid) -> list[Mesh]:
+def hooded_tunnel_meshes(graph: MappedGraph, lines: Lines, level: Grid, land: Grid) -> list[Mesh]:
     """A vault where there is land enough over it, and a hood at each mouth that no other road is in the way of."""
-    graph, lines = roads.graph, roads.middles
     is_tunnel = graph.column("structure") == Structure.TUNNEL
     if not is_tunnel.any():
         return []
@@ -71,7 +68,7 @@ def _tunnels(roads: MergedRoads, land: Grid) -> list[Mesh]:
         shapely.STRtree(others).query(shapely.linestrings(ends), "dwithin", reach + 3)[0], minlength=len(arms)
     )
     ends, reach = ends[crowded < 2], reach[crowded < 2].repeat(2)[:, None]
-    hoods = Lines(with_height(ends, roads.level.at(ends[:, :1])).reshape(-1, 3), np.full(len(ends), 2))
+    hoods = Lines(with_height(ends, level.at(ends[:, :1])).reshape(-1, 3), np.full(len(ends), 2))
     inner, outer = (reach * across, up * HOOD_HEIGHT), ((reach + 0.6) * across, up * (HOOD_HEIGHT + 0.7))
     lefts = left_of(hoods.tangents())[:, None]
     inside, outside = (

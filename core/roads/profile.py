@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ..arrays import Floats, Ints, heading, left_of, with_height
+from ..base.arrays import Floats, Ints, heading, left_of, with_height
 from ..geometry.grid import Grid
 from ..geometry.ragged import Lines
 from ..streets.graph import StreetGraph

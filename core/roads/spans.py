@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints
+from ..base.arrays import Bools, Floats, Ints
 from ..geometry.ragged import Lines
 from ..settings import BridgeSettings
 from ..terrain.landscape import Terrain

@@ -2,43 +2,16 @@
 
 import numpy as np
 
-from ..arrays import Bools, Floats, dot, norm, unit, with_height
+from ..base.arrays import Bools, Floats, dot, norm, unit, with_height
 from ..geometry.grid import Grid
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Rings
-from .bridges import bridge_meshes
-from .islands import island_meshes
-from .lanes import lanes_of
-from .layout import KERB_HEIGHT, Roads
-from .merged import MergedRoads
-from .merged_surfaces import merged_meshes
+from .network import KERB_HEIGHT, Roads
 from .spans import Structure
-from .tunnels import tunnel_meshes
 
 SKIRT_DEPTH = 2.0  # to which the wall under the back of a pavement reaches into the land
 SHORTEST_CROSSED = 12.0
 NO_CROSSING = 100.0  # added to the distance from an end that is no junction, so that its markings run on
-
-
-def road_mesh(roads: Roads, land: Grid) -> Mesh:
-    if isinstance(roads, MergedRoads):
-        roadways = [_roadways(roads, roads.is_marked)] if len(roads.graph) else []
-        return Mesh.join([*roadways, Mesh.of_faces(roads.junctions, "asphalt"), *merged_meshes(roads, land)])
-    paved = [_roadways(roads), Mesh.of_faces(roads.junctions, "asphalt"), *_pavements(roads, land)]
-    return Mesh.join([*paved, *island_meshes(roads), *bridge_meshes(roads, land), *tunnel_meshes(roads, land.cell)])
-
-
-def road_footprints(roads: Roads, structure: Structure = Structure.GROUND) -> Rings:
-    """Faces at road height that together cover the roads of one structure, pavements included."""
-    if isinstance(roads, MergedRoads):
-        own, graph = roads.structures[roads.roadways.segments] == structure, roads.graph
-        if structure != Structure.GROUND:
-            return Rings.regular(roads.sections(graph.reaches)[own])
-        marked = Rings.regular(roads.sections(graph.widths / 2)[own & roads.is_marked])
-        return Rings.join([marked, roads.junctions, roads.pavements])
-    tops = Rings.regular(_between(roads.kerbs, roads.backs)[0][roads.edge_structures == structure])
-    sections = roadway_faces(roads).take(roads.structures[roads.roadways.segments] == structure)
-    return Rings.join([sections, tops, *[roads.junctions] * (structure == Structure.GROUND)])
 
 
 def roadway_faces(roads: Roads) -> Rings:
@@ -53,7 +26,7 @@ def _across(roads: Roads, right: Floats, left: Floats) -> Floats:
     return np.stack([right[near], right[near + 1], left[near + 1], left[near]], axis=1)
 
 
-def _roadways(roads: Roads, sections: Bools | slice = slice(None)) -> Mesh:
+def roadway_mesh(roads: Roads, sections: Bools | slice = slice(None)) -> Mesh:
     """UVMap holds the distance left of the middle and from the start; Street the half width and the distance to go;
     Lanes the distances from the middle between which the lanes lie; Marks their number, and the sides that park."""
     lines, graph = roads.roadways, roads.graph
@@ -61,7 +34,7 @@ def _roadways(roads: Roads, sections: Bools | slice = slice(None)) -> Mesh:
     is_crossed = (graph.arm_degrees > 2) & (lines.lengths > SHORTEST_CROSSED).repeat(2)
     start, end = np.where(is_crossed, 0, NO_CROSSING).reshape(-1, 2).T
     gone = lines.stations + start[lines.run]
-    lanes = np.stack(lanes_of(graph), axis=1)[lines.run]
+    lanes = np.stack(roads.lanes(), axis=1)[lines.run]
     lanes, shift = lanes[:, :4], lanes[:, 4]
     street = np.stack([half + shift, (lines.lengths + end)[lines.run] - lines.stations], axis=1)
     uv_maps = {
@@ -76,11 +49,17 @@ def _roadways(roads: Roads, sections: Bools | slice = slice(None)) -> Mesh:
 
 def _between(right: Rings, left: Rings) -> tuple[Floats, Floats]:
     """The quads between two sets of rings that match point for point, and the length of each along `right`."""
-    after = right.following
+    after = right.next_vertex
     return np.stack([right.points, right.points[after], left.points[after], left.points], axis=1), norm(right.edges)
 
 
-def _pavements(roads: Roads, land: Grid) -> list[Mesh]:
+def pavement_faces(roads: Roads, structure: Structure) -> Rings:
+    """The quads from kerb to back along the roads of one structure, at road height."""
+    quads, _ = _between(roads.kerbs, roads.backs)
+    return Rings.regular(quads[roads.edge_structures == structure])
+
+
+def pavement_meshes(roads: Roads, land: Grid) -> list[Mesh]:
     """UVMap holds the distance from the kerb and along it."""
 
     def raised(rings: Rings, rise: float) -> Rings:

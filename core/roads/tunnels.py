@@ -7,12 +7,12 @@ wide enough to cover them.
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Bools, dot, left_of, with_height
+from ..base.arrays import Bools, dot, left_of, with_height
 from ..geometry.grid import Grid
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Rings
 from ..geometry.sweeps import swept
-from .layout import Roads
+from .network import Roads
 from .spans import Structure
 
 WALL, CROWN, ROOF = 3.4, 5.8, 7.0  # heights above the road

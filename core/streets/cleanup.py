@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from .. import keyed
-from ..arrays import Floats, Ints, Keys, best_in_group, cross2, left_of, norm, share_along
-from ..errors import CityloomError
+from ..base import keyed
+from ..base.arrays import Floats, Ints, Keys, best_in_group, cross2, left_of, norm, share_along
+from ..base.errors import CityloomError
 from ..geometry.grid import Grid
 from ..geometry.ragged import Lines, Rings
 from .editing import apart, contracted, fused, without

@@ -13,7 +13,7 @@ from ..geometry.grid import Grid, Probe
 SWERVES = [cmath.rect(1, math.radians(angle)) for angle in (0, 14, -14, 28, -28)]
 
 
-class Land:
+class LandConstraints:
     def __init__(self, room: Grid, heights: Probe, max_grade: float) -> None:
         self.is_open, self.heights, self.max_grade = Probe(room, False), heights, max_grade
 

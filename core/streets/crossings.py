@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints, best_in_group, cross2, heading, left_of, norm
+from ..base.arrays import Floats, Ints, best_in_group, cross2, heading, left_of, norm
 from ..settings import BridgeSettings
 from .graph import StreetClass, StreetGraph, Stroke
 from .site import Site

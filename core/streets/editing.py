@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Bools, Floats, Ints, expand, norm, smoothstep
+from ..base.arrays import Bools, Floats, Ints, expand, norm, smoothstep
 from ..geometry.ragged import Lines
 from .graph import StreetGraph
 

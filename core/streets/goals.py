@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Floats, as_complex, smoothstep
+from ..base.arrays import Floats, as_complex, smoothstep
 from ..geometry.grid import Grid, Probe
 from ..settings import LSystemSettings
 from .site import Site

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
-from ..arrays import Bools, Floats, Ints, bearing, cross2, dot, heading, wrapped
+from ..base.arrays import Bools, Floats, Ints, bearing, cross2, dot, heading, wrapped
 from ..geometry.ragged import Lines
 from ..settings import RoadSettings
 from .room import room_on_curved_arms
@@ -78,6 +78,10 @@ class StreetGraph:
     def snapped(self) -> "StreetGraph":
         """To a grid that single precision holds exactly, so that streets come back from a Blender mesh unchanged."""
         return replace(self, lines=Lines(np.rint(self.lines.points * 1024) / 1024, self.lines.counts))
+
+    def tags(self, street: int) -> dict[str, int]:
+        """What the plan says of a street besides its class, its width and its structure."""
+        return {}
 
     def strokes(self) -> list[Stroke]:
         return list(

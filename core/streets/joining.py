@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ..arrays import best_in_group, dot, unit
+from ..base.arrays import best_in_group, dot, unit
 from ..geometry.grid import Grid
 from ..geometry.ragged import Lines
 from .graph import GENERATED, Stroke

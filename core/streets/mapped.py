@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..base.arrays import Floats, Ints
 from .graph import PAVEMENTS, StreetGraph
 from .room import room_on_straight_arms
 
@@ -31,6 +31,13 @@ class MappedGraph(StreetGraph):
 
     def column(self, name: str) -> Ints:
         return self.makes[:, Make._fields.index(name)]
+
+    def tags(self, street: int) -> dict[str, int]:
+        make = Make._make(self.makes[street].tolist())
+        tags = {"oneway": bool(make.is_one_way), "layer": make.layer}
+        if make.lanes:
+            tags["lanes"] = make.lanes
+        return tags
 
     @cached_property
     def reaches(self) -> Floats:

@@ -6,7 +6,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Ints, cross2, norm
+from ..base.arrays import Floats, Ints, cross2, norm
 from ..geometry.ragged import Lines
 from ..settings import RoadSettings
 from .graph import StreetGraph, Stroke

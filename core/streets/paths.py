@@ -9,9 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .. import keyed
-from ..arrays import Bools, Floats, as_complex, as_points
-from ..errors import CityloomError
+from ..base import keyed
+from ..base.arrays import Bools, Floats, as_complex, as_points
+from ..base.errors import CityloomError
 from ..settings import PathSettings
 from .graph import StreetClass, Stroke, turns_of
 from .routing import Ports, Router, base_points

@@ -1,32 +1,28 @@
 """The street stage: main roads from one generator, the cells between them filled by others, and one graph of it all."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
-from typing import NamedTuple
+from importlib import import_module
+from typing import Any
 
 import numpy as np
 import shapely
 from scipy import ndimage
 
-from .. import keyed
-from ..arrays import Bools
-from ..edits.brushes import BRUSHES
-from ..edits.inputs import UNEDITED_STREETS, DrawnStreet, StreetEdits
-from ..edits.paint import UNPAINTED, Painting
+from ..base import keyed
+from ..base.arrays import Bools
 from ..geometry.ragged import Lines
-from ..landuse import LandUse
-from ..lsystem import LSystem
+from ..inputs.brushes import BRUSHES
+from ..inputs.edits import UNEDITED_STREETS, DrawnStreet, StreetEdits
+from ..inputs.paint import UNPAINTED, Painting
+from ..landuse.planning import LandUse
 from ..settings import (
+    GENERATORS,
     BridgeSettings,
-    FieldSettings,
-    LSystemSettings,
-    PathSettings,
     RoadSettings,
     StreetSettings,
-    VoronoiSettings,
 )
-from ..tensorfield import TensorStreets
 from .cleanup import cleaner_for
 from .crossings import crossings
 from .graph import StreetClass, StreetGraph, Stroke
@@ -34,49 +30,38 @@ from .joining import joined
 from .noding import noded
 from .paths import OldRoads
 from .site import Generator, Site, lines_of, marked
-from .voronoi import VoronoiStreets
 from .waterfronts import waterfronts
 
 SNAP = 12.0  # metres by which a drawn street may stop short of the one that it is meant to meet
 LARGEST_CELL = 0.3  # of the town; a larger one is not enclosed, and is divided by population alone
 
 
-class Patterns(NamedTuple):
-    field: FieldSettings
-    lsystem: LSystemSettings
-    voronoi: VoronoiSettings
-    paths: PathSettings
-
-
 def plan_streets(
     seed: int,
     land: LandUse,
     settings: StreetSettings,
-    patterns: Patterns,
+    groups: Mapping[str, Any],
     sizes: RoadSettings,
     bridges: BridgeSettings,
     edits: StreetEdits = UNEDITED_STREETS,
 ) -> StreetGraph:
-    """Drawn and locked streets come first, and outrank whatever the generators add."""
-    site = Site(keyed.key_of(seed, settings.seed, "streets"), land, settings, sizes)
+    """Drawn and locked streets come first, and outrank whatever the generators add.
+
+    `groups` has the settings of each generator by its name.
+    """
+    site = Site(keyed.key_of(seed, settings.seed, "streets"), land, settings, sizes, edits.constraints)
     strokes = drawn_strokes(land.size, (*edits.drawn, *edits.locked))
-    if edits.drawn and settings.drawn == "alone":
+    if edits.stand_alone(settings):
         return cleaner_for(site).connected(noded(joined(strokes, SNAP, site.room(StreetClass.ARTERIAL)), sizes))
-    makers: dict[str, Callable[[], Generator]] = {
-        "tensor": lambda: TensorStreets(site, patterns.field, edits.constraints),
-        "lsystem": lambda: LSystem(site, patterns.lsystem),
-        "voronoi": lambda: VoronoiStreets(site, patterns.voronoi),
-        "paths": lambda: OldRoads(site, patterns.paths),
-    }
-    generator = cache(lambda name: makers[name]())
+    generator = cache(lambda name: _new_generator(name, site, groups[name]))
     if not (edits.drawn and settings.drawn == "skeleton"):
         strokes += waterfronts(site) if settings.waterfront else []
         strokes += generator(settings.main).main_roads(strokes)
     # Before the fill if there is a main road to join, and again for those that only a lesser street could serve.
-    strokes += OldRoads(site, patterns.paths).reaching(strokes, edits.waypoints) if edits.waypoints else []
+    strokes += OldRoads(site, groups["paths"]).reaching(strokes, edits.waypoints) if edits.waypoints else []
     for name, region in _regions(site, strokes, edits.pattern):
         strokes += generator(name).fill(strokes, region)
-    strokes += OldRoads(site, patterns.paths).reaching(strokes, edits.waypoints) if edits.waypoints else []
+    strokes += OldRoads(site, groups["paths"]).reaching(strokes, edits.waypoints) if edits.waypoints else []
     strokes = joined(strokes, settings.join_distance, site.room(StreetClass.LANE))
 
     cleaner = cleaner_for(site)
@@ -87,6 +72,13 @@ def plan_streets(
             break
         graph = cleaner.mended(noded(graph.strokes() + links, sizes))
     return cleaner.connected(graph)
+
+
+def _new_generator(name: str, site: Site, settings: Any) -> Generator:
+    entry = GENERATORS[name]
+    generator_class = getattr(import_module(f".{entry.module}", __package__), entry.class_name)
+    generator: Generator = generator_class(site, settings)
+    return generator
 
 
 def drawn_strokes(size: float, streets: tuple[DrawnStreet, ...]) -> list[Stroke]:

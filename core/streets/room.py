@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Floats, bearing, norm, wrapped
+from ..base.arrays import Floats, bearing, norm, wrapped
 
 if TYPE_CHECKING:
     from .graph import StreetGraph

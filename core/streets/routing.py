@@ -11,8 +11,8 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import Voronoi, cKDTree
 
-from .. import keyed
-from ..arrays import Bools, Floats, Ints, as_complex, as_points, ranges, smoothstep
+from ..base import keyed
+from ..base.arrays import Bools, Floats, Ints, as_complex, as_points, ranges, smoothstep
 from ..geometry.grid import Grid
 from .site import Site
 

@@ -6,10 +6,11 @@ from typing import Protocol
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..base.arrays import Bools, Floats
 from ..geometry.grid import Grid
 from ..geometry.ragged import Lines
-from ..landuse import LandUse
+from ..inputs.edits import Constraint
+from ..landuse.planning import LandUse
 from ..settings import RoadSettings, StreetSettings
 from .graph import StreetClass, Stroke
 
@@ -20,6 +21,7 @@ class Site:
     land: LandUse
     settings: StreetSettings
     sizes: RoadSettings
+    constraints: tuple[Constraint, ...] = ()  # the artist's, for the generators that can be turned
 
     def spacing(self, street_class: StreetClass) -> float:
         settings = self.settings

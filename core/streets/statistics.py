@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..arrays import bearing, norm
+from ..base.arrays import bearing, norm
 from ..geometry.ragged import Lines
 
 BINS = 36

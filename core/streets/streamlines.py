@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..base.arrays import Bools, Floats
 from ..geometry.grid import Grid
 
 TIGHTEST_BEND = 35.0  # metres of radius; a tighter one means a singularity of the field is near

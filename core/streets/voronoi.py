@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from .. import keyed
-from ..arrays import Bools, Floats, Geometries, as_complex, as_points
+from ..base import keyed
+from ..base.arrays import Bools, Floats, Geometries, as_complex, as_points
 from ..geometry.ragged import Lines
 from ..settings import VoronoiSettings
 from .graph import StreetClass, Stroke

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Ints, cross2, expand
-from ..digests import digest_of
+from ..base.arrays import Floats, Ints, cross2, expand
+from ..base.digests import digest_of
 
 NODES_AT_ONCE = 2_000_000
 

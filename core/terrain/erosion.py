@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from .. import keyed
-from ..arrays import Bools, Floats, smoothstep
+from ..base import keyed
+from ..base.arrays import Bools, Floats, smoothstep
 from ..geometry.grid import Grid
 from ..settings import ErosionSettings
 from .drainage import drain

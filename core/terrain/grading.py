@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ..arrays import Bools, Floats, expand, norm, smoothstep
+from ..base.arrays import Bools, Floats, expand, norm, smoothstep
 from ..geometry.grid import Grid, rasterize
 from ..geometry.ragged import Rings
 from .landscape import Terrain

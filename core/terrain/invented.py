@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from .. import keyed
-from ..arrays import Floats, smoothstep
+from ..base import keyed
+from ..base.arrays import Floats, smoothstep
+from ..base.noise import fractal_noise
 from ..geometry.grid import Grid
-from ..noise import fractal_noise
 from ..settings import TerrainSettings, WaterSettings
 from .rivers import River
-from .source import DRY, Patch, Source
+from .source import DRY, LandSource, Patch
 from .tiles import TiledLand
 
 OCTAVES = 5
@@ -20,7 +20,7 @@ BEACH_TOP, SEA_FLOOR = 1.8, 14.0
 ISLAND_CORNERS = 0.34  # the share of the square that is sea round even the largest island
 
 
-def invented_land(seed: int, size: float, terrain: TerrainSettings, water: WaterSettings) -> Source:
+def invented_land(seed: int, size: float, terrain: TerrainSettings, water: WaterSettings) -> LandSource:
     key = keyed.key_of(seed, terrain.seed, "terrain")
     is_noise = terrain.biome == "noise"
     relief: Callable[[Floats], Floats] = (
@@ -46,11 +46,11 @@ def invented_land(seed: int, size: float, terrain: TerrainSettings, water: Water
 
     beach = water.beach if has_sea else 0.0
     if not water.river:
-        return Source(without_river, beach=beach)
+        return LandSource(without_river, beach=beach)
     survey = np.linspace(-1, 1, 513) * (size + 5000)
     surveyed = without_river(survey)
     river = River(key, size, -inland, Grid(survey, surveyed.heights), float(surveyed.water.max()), water)
-    return Source(lambda axis: river.carved(axis, without_river(axis)), beach=beach)
+    return LandSource(lambda axis: river.carved(axis, without_river(axis)), beach=beach)
 
 
 def _noise(key: np.uint64, size: float, settings: TerrainSettings, axis: Floats) -> Floats:

@@ -8,18 +8,18 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from .. import keyed
-from ..arrays import Floats, Geometries
-from ..errors import CityloomError
-from ..formats.rasters import ImageReader
+from ..base import keyed
+from ..base.arrays import Floats, Geometries
+from ..base.errors import CityloomError
 from ..geometry.grid import Grid, Nest
+from ..readers.rasters import ImageReader
 from ..settings import ErosionSettings, HeightmapSettings, TerrainSettings, WaterSettings
 from .draping import GroundMesh, top_of
 from .erosion import Masks, erode
 from .invented import invented_land
 from .levels import MARGIN, edge_fade, level_axes, stitch
 from .repairs import filled
-from .source import DRY, Patch, Source
+from .source import DRY, LandSource, Patch
 from .surveyed import surveyed_land
 
 BANK_HEIGHT = 1.2
@@ -75,7 +75,7 @@ def make_terrain(
     return terrain_of(source, size, keyed.key_of(seed, settings.seed, "erosion"), erosion)
 
 
-def terrain_of(source: Source, size: float, key: np.uint64, erosion: ErosionSettings) -> Terrain:
+def terrain_of(source: LandSource, size: float, key: np.uint64, erosion: ErosionSettings) -> Terrain:
     axes = level_axes(size)
     if source.is_level:
         patches = [source.on(axis) for axis in axes]
@@ -136,7 +136,7 @@ def draped_terrain(size: float, mesh: GroundMesh, origin: tuple[float, float] = 
 
 
 def _weathered(
-    key: np.uint64, axes: list[Floats], source: Source, settings: ErosionSettings
+    key: np.uint64, axes: list[Floats], source: LandSource, settings: ErosionSettings
 ) -> tuple[list[Patch], tuple[Masks, ...]]:
     """Each level, eroded on from what erosion did to the coarser one round it."""
     patches: list[Patch] = []

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..arrays import Floats, smoothstep
+from ..base.arrays import Floats, smoothstep
 
 CELL = 5.0
 MAX_HALF_CELLS = 513  # from the middle to the edge of the finest grid

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from ..arrays import Bools, Floats, with_height
-from ..colors import WHITE
+from ..base.arrays import Bools, Floats, with_height
+from ..base.colors import WHITE
 from ..geometry.grid import Nest
 from ..geometry.mesh import Mesh
 from .erosion import Masks

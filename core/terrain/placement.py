@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, norm
-from ..errors import CityloomError
-from ..formats.rasters import Georeference, Raster
-from ..formats.rasters.raster import DEGREES, UNKNOWN_PROJECTION
-from ..geography import metres_per_degree, parse_place
-from ..projections import ProjectionError, reprojected
+from ..base.arrays import Floats, norm
+from ..base.errors import CityloomError
+from ..geometry.geography import metres_per_degree, parse_place
+from ..geometry.projections import ProjectionError, reprojected
+from ..readers.rasters import Georeference, Raster
+from ..readers.rasters.raster import DEGREES, UNKNOWN_PROJECTION
 from ..settings import HeightmapSettings
 
 SMALLEST_WIDTH = 10.0

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from ..arrays import Floats
+from ..base.arrays import Floats
 
 MOST_STEPS = 600  # with more distinct heights than this, the steps are too fine to see
 

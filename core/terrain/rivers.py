@@ -7,10 +7,10 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial import cKDTree
 
-from .. import keyed
-from ..arrays import Floats, smoothstep
+from ..base import keyed
+from ..base.arrays import Floats, smoothstep
+from ..base.noise import fractal_noise
 from ..geometry.grid import Grid
-from ..noise import fractal_noise
 from ..settings import WaterSettings
 from .levels import HORIZON
 from .source import Patch

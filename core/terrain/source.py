@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..base.arrays import Floats
 
 DRY = -1e5  # the height of the water where there is none
 
@@ -23,7 +23,7 @@ class Patch(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class LandSource:
     on: Callable[[Floats], Patch]  # given an axis
     is_surveyed: bool = False  # its heights are altitudes
     erodes: bool = True

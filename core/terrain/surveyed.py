@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 from scipy import ndimage
 
-from ..arrays import Floats, norm, smoothstep
-from ..errors import CityloomError
-from ..formats.rasters import ImageReader, Raster, open_raster
+from ..base.arrays import Floats, norm, smoothstep
+from ..base.errors import CityloomError
 from ..geometry.grid import Grid
+from ..readers.rasters import ImageReader, Raster, open_raster
 from ..settings import HeightmapSettings
 from .levels import CELL, HORIZON, MARGIN
 from .placement import Placement, as_settings, chosen_pixel, placed, with_usable_projection
 from .repairs import filled, unterraced
-from .source import Patch, Source
+from .source import LandSource, Patch
 
 MOST_SAMPLES = 800  # from the city's middle to the window's edge, unless the city itself needs more
 GENTLE = 0.2  # rise over run
@@ -28,7 +28,7 @@ def surveyed_land(
     relief: float,
     read_exr: ImageReader | None,
     place_name: str = "heightmap.place",
-) -> Source:
+) -> LandSource:
     """`relief` is the height of a picture that gives none and is given none."""
     if settings.height_max < settings.height_min:
         raise CityloomError(
@@ -53,7 +53,7 @@ def surveyed_land(
         notes.append(f"{raster.path}: the map has heights for {window.known:.0%} of the square; the rest is filled in.")
     # Just above the level, so that a flat sea is covered whole.
     sea = settings.sea_level + 0.01
-    return Source(
+    return LandSource(
         lambda axis: Patch.with_sea(window.heights(axis), sea),
         is_surveyed=True,
         erodes=settings.erode,

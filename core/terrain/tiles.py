@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from .. import keyed
-from ..arrays import Floats, Ints, smoothstep
-from ..noise import fractal_noise
+from ..base import keyed
+from ..base.arrays import Floats, Ints, smoothstep
+from ..base.noise import fractal_noise
 from ..settings import TerrainSettings
 
 VARIETIES = 4

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..arrays import Floats
+from ..base.arrays import Floats
+from ..base.digests import digest_of
 from ..cga import Program, StartShapes
-from ..digests import digest_of
 from .shells import Blockout
 from .start import flat_lots, footprints, start_volume
 from .walls import ALLEY, Neighbour

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-from ..arrays import Floats
+from ..base.arrays import Floats
 
 SNAP = 0.002
 SMALLEST = 0.05

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ..arrays import Bools, Floats, Ints, dot, norm, unit
-from ..errors import CityloomError
+from ..base.arrays import Bools, Floats, Ints, dot, norm, unit
+from ..base.errors import CityloomError
 from ..geometry.groups import groups_of
 from ..geometry.ragged import Rings
 
@@ -42,7 +42,7 @@ class Blockout:
     @cached_property
     def ends(self) -> Ints:
         """The two points of the edge that leaves each corner."""
-        return np.stack([self.loops.points, self.loops.points[self.loops.following]], axis=1)
+        return np.stack([self.loops.points, self.loops.points[self.loops.next_vertex]], axis=1)
 
     @cached_property
     def _edges(self) -> Ints:
@@ -117,7 +117,7 @@ def _welded(mesh: Blockout) -> Blockout:
     target = np.arange(len(mesh.points))
     target[loose] = loose[first][index.ravel()]
     loops = mesh.loops.moved_to(target[mesh.loops.points])
-    loops = loops.only_points(loops.points != loops.points[loops.following])
+    loops = loops.only_points(loops.points != loops.points[loops.next_vertex])
     joined = replace(mesh, loops=loops).take(loops.counts >= 3)
     return joined if len(joined.numbers) and joined.sharing.max() <= 2 else mesh
 

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from .. import keyed
-from ..arrays import Floats, Geometries, Ints, best_in_group, dot, left_of, norm, unit
-from ..buildings import lot_depths, sides_of
+from ..base import keyed
+from ..base.arrays import Floats, Geometries, Ints, best_in_group, dot, left_of, norm, unit
 from ..cga import Side, StartShapes
+from ..cga.lots import lot_depths, sides_of
 from ..cga.volumes import FIRST_FACET, Facets, StartVolumes
 from ..geometry.groups import groups_of
 from ..geometry.ragged import NO_LABEL, Rings
 from ..geometry.seams import SEAM, as_polygons, from_polygons
 from .shells import Blockout
-from .walls import Neighbour, Pieces, corners_of, pieces_of
+from .walls import Neighbour, WallPieces, corners_of, pieces_of
 
 DEFAULT_VARIATION = "default"
 _PARTY = -3  # labels an edge that another lot lies against
@@ -31,7 +31,7 @@ def start_volume(
     shells: Sequence[Blockout], neighbours: Sequence[Neighbour], front: Floats, seed: int, variations: Sequence[str]
 ) -> StartVolumes:
     """The building's ground is at height 0. `front` is the level direction of its street."""
-    pieces = Pieces.join(
+    pieces = WallPieces.join(
         [
             pieces_of(shell, [*neighbours, *(Neighbour(other, n < own) for n, other in enumerate(shells) if n != own)])
             for own, shell in enumerate(shells)

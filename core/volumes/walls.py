@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..arrays import Floats, Ints, cross2, dot, norm, share_along, unit
+from ..base.arrays import Floats, Ints, cross2, dot, norm, share_along, unit
 from ..cga.volumes import Facet
 from ..geometry.groups import groups_of
 from ..geometry.ragged import Rings
@@ -31,26 +31,26 @@ class Neighbour(NamedTuple):
     is_senior: bool  # where both have a face in one plane, this one's is shown
 
 
-class Pieces(NamedTuple):
+class WallPieces(NamedTuple):
     faces: Rings
     kinds: Ints
     variations: Ints
 
     @classmethod
-    def join(cls, parts: Sequence["Pieces"]) -> "Pieces":
+    def join(cls, parts: Sequence["WallPieces"]) -> "WallPieces":
         faces, kinds, variations = zip(*parts, strict=True)
         return cls(Rings.join(faces), np.concatenate(kinds), np.concatenate(variations))
 
 
-def pieces_of(shell: Blockout, neighbours: Sequence[Neighbour]) -> Pieces:
+def pieces_of(shell: Blockout, neighbours: Sequence[Neighbour]) -> WallPieces:
     bounds = [(other.shell.faces.points.min(axis=0), other.shell.faces.points.max(axis=0)) for other in neighbours]
     parts = []
     for faces, variation, is_warped in _planes(shell):
         low, high = faces.points.min(axis=0) - ALLEY, faces.points.max(axis=0) + ALLEY
         near = [one for one, box in zip(neighbours, bounds, strict=True) if ((box[0] < high) & (box[1] > low)).all()]
         for kind, rings in _divided(faces, near, is_warped):
-            parts.append(Pieces(rings, np.full(len(rings), kind), np.full(len(rings), variation)))
-    return Pieces.join(parts)
+            parts.append(WallPieces(rings, np.full(len(rings), kind), np.full(len(rings), variation)))
+    return WallPieces.join(parts)
 
 
 def _planes(shell: Blockout) -> Iterator[tuple[Rings, int, bool]]:
@@ -116,7 +116,7 @@ def _divided(faces: Rings, neighbours: list[Neighbour], is_warped: bool) -> Iter
         yield Facet.FILL, placed(shapely.simplify(rest, SNAP / 2))
 
 
-def corners_of(pieces: Pieces) -> tuple[Floats, Floats]:
+def corners_of(pieces: WallPieces) -> tuple[Floats, Floats]:
     """The map of shared edges, as a wall's state holds it: its turns and its neighbours' widths, and its mitres."""
     faces, scopes = pieces.faces, np.flatnonzero(pieces.kinds == Facet.SCOPE)
     corners, mitres = np.zeros((len(faces), 4)), np.zeros((len(faces), 2, 4))

@@ -1,6 +1,6 @@
 """The finishes of the modules. The colours of walls and roofs are in the rules."""
 
-from ...core.colors import TINTED, WHITE
+from ...core.base.colors import TINTED, WHITE
 from ...core.geometry.mesh import INHERIT
 from ...core.geometry.sketch import Finish
 

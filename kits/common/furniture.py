@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
+from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import Finish, Sketch
-from ...core.kit import Makers
 from .finishes import CLOTH, DARK_FRAME, IRON, LAMPLIGHT, OAK, PAINT, POOL, STONE, TIMBER, WALL, WHITE_FRAME
 
 SIGNALS = (0xFF2A18, 0xFFA018, 0x20F090)

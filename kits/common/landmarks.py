@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import UNIT_UVS, Sketch
-from ...core.kit import Makers
 from .finishes import COPPER, DARK_FRAME, GLASS, LAMPLIGHT, TRIM, WALL
 
 

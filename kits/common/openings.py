@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...core.colors import linear_rgba
+from ...core.base.colors import linear_rgba
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch, Span
 from .finishes import FAR_WINDOW, GLASS, WALL

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from ...core import keyed
-from ...core.arrays import Floats, norm, unit
-from ...core.colors import TINTED
+from ...core.base import keyed
+from ...core.base.arrays import Floats, norm, unit
+from ...core.base.colors import TINTED
+from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch
-from ...core.kit import Makers
 from .finishes import BARK, CLOTH
 
 Draw = Callable[[str, int], Floats]

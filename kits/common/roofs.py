@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch
-from ...core.kit import Makers
 from .finishes import CHIMNEY, CONCRETE, GLASS, TRIM, WALL, WHITE_FRAME
 from .openings import Opening
 

@@ -2,9 +2,9 @@
 
 from functools import partial
 
+from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import Finish, Sketch
-from ...core.kit import Makers
 from .finishes import ALUMINIUM, DARK_GLASS, PAINT, RUBBER, WHITE_FRAME
 
 CAR_BODY = Finish("gloss", PAINT.color)

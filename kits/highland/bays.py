@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import Finish, Sketch
-from ...core.kit import Makers
 from ..common.finishes import OAK, WALL
 from ..common.openings import Opening
 

@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from ...core.arrays import Floats
-from ...core.colors import TINTED
+from ...core.base.arrays import Floats
+from ...core.base.colors import TINTED
+from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import INHERIT, Module
 from ...core.geometry.sketch import Finish, Sketch
-from ...core.kit import Makers
 from ..common.finishes import OAK, WALL
 from .bays import LACQUER, PAPER
 

@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
+from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import Sketch
-from ...core.kit import Makers
 from ..common.finishes import STONE, WALL
 from ..common.openings import Opening
 from .bays import HEIGHT, PAPER, VOUSSOIRS, WIDTH

@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from ...core import keyed
+from ...core.base import keyed
+from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import Sketch
-from ...core.kit import Makers
 from ..common.finishes import (
     ALUMINIUM,
     CLOTH,

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import Finish, Sketch
-from ...core.kit import Makers
 from ..common.finishes import CHIMNEY, CONCRETE, DARK_GLASS, GALVANISED, IRON, SLATE, SOLAR_CELLS, TIMBER, WHITE_FRAME
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import partial
 
+from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import Sketch, Span
-from ...core.kit import Makers
 from ..common.finishes import TRIM, WALL
 
 _CORNICE = [(0, 0.8), (-0.55, 0.76), (-0.55, 0.62), (-0.42, 0.5), (-0.2, 0.46), (-0.16, 0.28), (-0.07, 0.1), (0, 0)]

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch
-from ...core.kit import Makers
 from ..common.finishes import (
     ALUMINIUM,
     DARK_FRAME,

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch
-from ...core.kit import Makers
 from ..common.finishes import DOOR, IRON, OAK, PAINT, SHOP_GLASS, TRIM, WALL
 from ..common.openings import Opening
 

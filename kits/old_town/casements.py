@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
+from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch
-from ...core.kit import Makers
 from ..common.finishes import IRON, OAK, TRIM, WHITE_FRAME
 from ..common.openings import Opening
 

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch
-from ...core.kit import Makers
 from ..common.finishes import GLASS, WALL, WHITE_FRAME
 
 DECK = Finish("timber", 0x8A7A66)

@@ -4,10 +4,10 @@ import bpy
 import numpy as np
 from mathutils import Matrix, Vector
 
-from ...core.arrays import with_height
-from ...core.edits.paint import Painting
+from ...core.base.arrays import with_height
 from ...core.geometry.grid import Grid, Nest
-from ..blocks import world_of
+from ...core.inputs.paint import Painting
+from ..datablocks import world_of
 from .objects import new_control, with_role
 from .wires import as_mesh, column, placed
 

@@ -4,10 +4,10 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ...core.arrays import Floats
-from ...core.edits.inputs import UserModel
-from ...core.errors import CityloomError
-from ..blocks import world_of
+from ...core.base.arrays import Floats
+from ...core.base.errors import CityloomError
+from ...core.inputs.edits import UserModel
+from ..datablocks import world_of
 from ..ownership import TAG
 from .wires import placed
 

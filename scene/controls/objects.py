@@ -3,7 +3,7 @@
 import bpy
 from mathutils import Matrix
 
-from ..blocks import is_linked, reparent, world_of
+from ..datablocks import is_linked, reparent, world_of
 from ..ownership import TAG
 
 CONTROLS, ORIGIN = "controls", "origin"

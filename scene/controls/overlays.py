@@ -6,14 +6,14 @@ import bpy
 import numpy as np
 from mathutils import Vector
 
-from ...core.arrays import Floats, with_height
+from ...core.base.arrays import Floats, with_height
 from ...core.geometry.grid import Grid
 from ...core.geometry.ragged import Lines, Rings
 from ...core.geometry.sweeps import swept
 from ...core.streets.graph import StreetGraph
-from ..blocks import is_linked
+from ..datablocks import is_linked
 from ..meshes import write_faces
-from ..ownership import TAG, Workshop
+from ..ownership import TAG, DatablockFactory
 from .objects import new_control, remove_control
 
 GUIDES, PLAN = "guides", "plan"
@@ -40,7 +40,7 @@ def _show(scene: bpy.types.Scene, kind: str, name: str, faces: Rings, offset: Ve
         overlay = new_control(scene, name, "none", bpy.data.meshes.new(name))
         overlay[TAG], overlay.hide_select = kind, True
         overlay.data.materials.append(
-            Workshop().shared(bpy.data.materials, f"{kind} material", partial(_paint, COLORS[kind]))
+            DatablockFactory().shared(bpy.data.materials, f"{kind} material", partial(_paint, COLORS[kind]))
         )
     overlay.location = offset
     overlay.data.clear_geometry()

@@ -5,12 +5,12 @@ import numpy as np
 import shapely
 from mathutils import Matrix, Vector
 
-from ...core.arrays import Ints
-from ...core.edits.drawing import as_wires
-from ...core.edits.record import Record, lock_text
-from ...core.edits.streets import polygons_of
-from ...core.errors import CityloomError
-from ..blocks import is_linked, reparent
+from ...core.base.arrays import Ints
+from ...core.base.errors import CityloomError
+from ...core.edits.record import CityRecord, lock_text
+from ...core.inputs.drawing import as_wires
+from ...core.landuse.obstacles import polygons_of
+from ..datablocks import is_linked, reparent
 from ..ownership import OFFSET, RECORD, find_city
 from .objects import ensure_origin, new_control, origin_matrix, remove_control, with_role
 from .reading import building_edit, outlines_of, place_of
@@ -27,7 +27,7 @@ class ShownCity:
         if city is None or RECORD not in city:
             raise CityloomError("The scene has no streets yet. Generate a city first.")
         scene.view_layers[0].update()
-        self.scene, self.record, self.offset = scene, Record.from_bytes(city[RECORD]), Vector(city[OFFSET])
+        self.scene, self.record, self.offset = scene, CityRecord.from_bytes(city[RECORD]), Vector(city[OFFSET])
         self.to_city = Matrix.Translation(-self.offset) @ origin_matrix(scene).inverted_safe()
 
     def lot_of(self, marker: bpy.types.Object) -> int:

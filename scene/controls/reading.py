@@ -6,23 +6,23 @@ import bpy
 import shapely
 from mathutils import Matrix
 
-from ...core.edits.drawing import as_streets
-from ...core.edits.inputs import (
+from ...core.base.errors import CityloomError, did_you_mean
+from ...core.edits.record import parse_lock
+from ...core.inputs.drawing import as_streets
+from ...core.inputs.edits import (
     BuildingEdit,
+    BuildingGroup,
     Constraint,
     DrawnStreet,
     Edits,
-    Group,
     LandEdits,
     Outline,
-    Place,
+    Position,
     Recipe,
     StreetEdits,
 )
-from ...core.edits.record import parse_lock
-from ...core.errors import CityloomError, did_you_mean
 from ...core.settings import PropSettings
-from ..blocks import named, world_of
+from ..datablocks import named, world_of
 from ..library import read_library
 from ..rulesets import has_ruleset, recipe_of
 from .canvas import find_canvas, painting
@@ -30,7 +30,7 @@ from .models import read_models
 from .wires import read_wires
 
 
-def place_of(control: bpy.types.Object, to_city: Matrix) -> Place:
+def place_of(control: bpy.types.Object, to_city: Matrix) -> Position:
     x, y, _ = to_city @ world_of(control).translation
     return round(x, 3), round(y, 3)
 
@@ -100,7 +100,7 @@ def read_edits(scene: bpy.types.Scene, props: PropSettings, to_city: Matrix) -> 
             models = read_models(own.models, blank.parts) if own.models else ()
             numbers = own.density, own.size, own.gap, own.setback, own.random_rotation, own.random_scale
             recipe, district = (Recipe(""), "") if models else (recipe_of(part), own.district.replace("any", ""))
-            group = Group(part.name, models, recipe, paint.get(own.layer), *(round(n, 4) for n in numbers))
+            group = BuildingGroup(part.name, models, recipe, paint.get(own.layer), *(round(n, 4) for n in numbers))
             groups.append(group._replace(district=district))
     trees, lamps = (
         read_models(_collection(name, f"props.{key}"), blank.parts) if name else ()

@@ -4,7 +4,7 @@ import math
 
 import bpy
 
-from ..blocks import is_linked
+from ..datablocks import is_linked
 from .objects import new_control
 
 SIDES = 48

@@ -8,11 +8,11 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ...core.arrays import Floats
-from ...core.edits.drawing import Wires
-from ...core.errors import CityloomError
+from ...core.base.arrays import Floats
+from ...core.base.errors import CityloomError
+from ...core.inputs.drawing import Wires
 from ...core.streets.graph import StreetClass
-from ..blocks import world_of
+from ..datablocks import world_of
 
 # A class counts from 1, so that an edge without one takes its object's, as does one without a width.
 CLASS, WIDTH, JUNCTION = "street_class", "street_width", "street_junction"

@@ -7,7 +7,7 @@ import bpy
 
 from ...core.geometry.mesh import OWN, TEXTURED
 from .. import compat
-from ..ownership import Workshop
+from ..ownership import DatablockFactory
 from . import glazing, landscape, masonry, nature, streets
 from .shader import Shader, Surface
 
@@ -51,15 +51,15 @@ RECIPES: dict[str, Callable[[Shader], Surface]] = {
 PLAIN = "paint"
 
 
-def material(workshop: Workshop, name: str) -> bpy.types.Material:
+def material(factory: DatablockFactory, name: str) -> bpy.types.Material:
     if name.startswith(OWN):
-        return bpy.data.materials.get(name.removeprefix(OWN)) or material(workshop, PLAIN)
+        return bpy.data.materials.get(name.removeprefix(OWN)) or material(factory, PLAIN)
 
     def build(made: bpy.types.Material) -> None:
         shader = Shader(compat.shader_tree(made))
         if name.startswith(TEXTURED):
             picture = shader.node(
-                "ShaderNodeTexImage", {"Vector": shader.uv()}, image=workshop.image(name.removeprefix(TEXTURED))
+                "ShaderNodeTexImage", {"Vector": shader.uv()}, image=factory.image(name.removeprefix(TEXTURED))
             )
             shader.finish(Surface(shader.color * picture, specular=0.2, coverage=picture["Alpha"] > 0.5))
             made.name = f"Cityloom {Path(name).name}"
@@ -69,7 +69,7 @@ def material(workshop: Workshop, name: str) -> bpy.types.Material:
         # Haze and windows glow, but as lamps they would make every face of the city a light to sample.
         made.cycles.emission_sampling = "NONE"
 
-    return workshop.shared(bpy.data.materials, f"{name} material", build)
+    return factory.shared(bpy.data.materials, f"{name} material", build)
 
 
 # For the viewport's solid mode, which does not run the nodes.

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...core.palette import LIT_SHARE
+from ...core.base.palette import LIT_SHARE
 from ..nodes import Socket, rgb
 from .shader import Shader, Surface
 

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ...core import palette
-from ...core.countryside import BEND, BEND_LENGTHS, CROPS, FIELD_LENGTH, GOLDEN, STRIP, TURN
+from ...core.base import palette
+from ...core.ground.countryside import BEND, BEND_LENGTHS, CROPS, FIELD_LENGTH, GOLDEN, STRIP, TURN
 from ..nodes import Input, Socket, rgb
 from ..paint import PAINT
 from .nature import grassy

@@ -1,7 +1,7 @@
 """Walls and roofs."""
 
-from ...core import palette
-from ...core.palette import COURSES
+from ...core.base import palette
+from ...core.base.palette import COURSES
 from ..nodes import Socket, rgb
 from .shader import Shader, Surface
 

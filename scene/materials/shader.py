@@ -5,7 +5,7 @@ from functools import cached_property
 
 from ...core.geometry.panels import MOST_TILES
 from ..meshes import COLOR, RANDOM, TILES
-from ..nodes import Graph, Input, Socket
+from ..nodes import Input, NodeGraph, Socket
 
 # Custom properties of the scene. The materials read them, so one material serves every time of day.
 NIGHT, HAZE_DENSITY, HAZE_COLOR = "cityloom_night", "cityloom_haze_density", "cityloom_haze_color"
@@ -22,7 +22,7 @@ class Surface:
     coverage: Socket | None = None  # 0 where the face is cut away
 
 
-class Shader(Graph):
+class Shader(NodeGraph):
     @cached_property
     def color(self) -> Socket:
         """The face's colour, multiplied by the instance's where the face's alpha asks for that."""

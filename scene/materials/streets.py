@@ -1,7 +1,7 @@
 """Roadways with their markings, pavements, and lamps. The UV maps are described in core/roads/surfaces.py."""
 
-from ...core import palette
-from ...core.palette import COURSES, CROSSING, DASH, STOP_LINE
+from ...core.base import palette
+from ...core.base.palette import COURSES, CROSSING, DASH, STOP_LINE
 from ..nodes import Socket, rgb
 from .shader import Shader, Surface
 

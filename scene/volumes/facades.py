@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import bpy
 from mathutils import Matrix
 
-from ..blocks import is_linked, world_of
+from ..datablocks import is_linked, world_of
 from ..ownership import TAG, WARNINGS, remove_with_parts
 
 if TYPE_CHECKING:
@@ -55,9 +55,9 @@ def show_facade(
         builder.mesh(f"{volume.name} walls", digest, lambda: model.mesh, home)
         builder.instances(model.instances, home, {})
     except BaseException:
-        builder.workshop.discard()
+        builder.factory.discard()
         raise
-    for block in builder.workshop.made:
+    for block in builder.factory.made:
         if isinstance(block, bpy.types.Object):
             block[TAG] = FACADE if block in builder.placed else MODULE
     # The model is already turned and scaled, so the children take only their parent's place.
@@ -66,7 +66,7 @@ def show_facade(
         part.parent, part.matrix_parent_inverse, part.matrix_basis, part.hide_select = volume, unturned, Matrix(), True
         part[MADE_FROM], part[WARNINGS] = f"{digest} {len(builder.placed)}", json.dumps(model.warnings)
     remove_facades(set(earlier) - set(builder.placed))
-    builder.workshop.take_plain_names()
+    builder.factory.take_plain_names()
     return builder.placed
 
 

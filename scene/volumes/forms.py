@@ -5,14 +5,14 @@ import bpy
 import numpy as np
 from mathutils import Matrix, Vector
 
-from ...core.errors import CityloomError
+from ...core.base.errors import CityloomError
 from ...core.geometry.ragged import Rings
 from ...core.volumes.forms import Form
 from ...core.volumes.shells import MOST_FACES, Blockout, take_apart
 from ...core.volumes.start import variation_code
-from ..blocks import world_of
 from ..controls.reading import outlines_of
 from ..controls.wires import placed
+from ..datablocks import world_of
 from ..meshes import evaluated_mesh, read_faces
 
 VARIATION = "cityloom_variation"

@@ -4,8 +4,8 @@ import bpy
 import pytest
 
 import cityloom
-from cityloom import properties
-from cityloom.core.presets import load_preset, preset_names
+from cityloom.core.inputs.presets import load_preset, preset_names
+from cityloom.properties import scene_settings
 from cityloom.scene.ownership import find_city
 
 
@@ -47,14 +47,14 @@ def test_an_operator_reports_bad_input(scene, addon):
 
 @pytest.mark.parametrize("name", preset_names())
 def test_a_preset_survives_blenders_single_precision(scene, addon, name):
-    properties.store(scene, load_preset(name))
-    assert properties.read(scene) == load_preset(name)
+    scene_settings.store(scene, load_preset(name))
+    assert scene_settings.read(scene) == load_preset(name)
 
 
 def test_choosing_a_preset_keeps_the_seed_and_size(scene, addon):
     scene.cityloom.seed = 42
     scene.cityloom.preset = "manhattan"
-    chosen = properties.read(scene)
+    chosen = scene_settings.read(scene)
     assert (chosen.seed, chosen.size, chosen.streets) == (42, 400, load_preset("manhattan").streets)
 
 

@@ -7,11 +7,12 @@ import bpy
 import pytest
 from directing import added
 
-from cityloom import api, own_presets, workflow
-from cityloom.core.presets import load_preset
+from cityloom import api
+from cityloom.core.inputs.presets import load_preset
 from cityloom.operators import live
 from cityloom.operators.jobs import Job
 from cityloom.scene.controls.overlays import PLAN, find_overlay
+from cityloom.workflows import generating, user_presets
 
 
 def finished(job):
@@ -21,7 +22,7 @@ def finished(job):
 
 
 def test_a_stopped_job_ends_and_spoils_nothing(scene, addon):
-    request = workflow.prepare(scene, workflow.chosen_settings(scene))
+    request = generating.prepare(scene, generating.chosen_settings(scene))
     stopped = Job(request)
     job = Job(request)
     assert finished(stopped).exception() is not None
@@ -55,7 +56,7 @@ def test_live_update_draws_the_plan_and_then_the_city(town):
 
 @pytest.fixture
 def presets(addon, tmp_path, monkeypatch):
-    monkeypatch.setattr(own_presets, "folder", lambda: tmp_path / "presets")
+    monkeypatch.setattr(user_presets, "folder", lambda: tmp_path / "presets")
     return bpy.ops.cityloom
 
 
@@ -67,7 +68,7 @@ def test_a_preset_is_saved_renamed_exported_imported_applied_and_deleted(scene, 
     assert load_preset(tmp_path / "Shared.json").streets.density == 1.5
     presets.delete_preset(name="Dense")
     presets.import_preset(filepath=str(tmp_path / "Shared.json"))
-    assert own_presets.names() == ["Shared"]
+    assert user_presets.names() == ["Shared"]
     scene.cityloom.streets.density = 1
     presets.apply_preset(name="Shared")
     assert scene.cityloom.streets.density == 1.5
@@ -92,4 +93,4 @@ def test_a_faulty_file_is_not_imported(presets, tmp_path):
     (tmp_path / "bad.json").write_text(json.dumps({"format": 1, "settings": {"sise": 3}}))
     with pytest.raises(RuntimeError, match="Did you mean 'size'"):
         presets.import_preset(filepath=str(tmp_path / "bad.json"))
-    assert own_presets.names() == []
+    assert user_presets.names() == []

@@ -9,7 +9,7 @@ from mathutils import Vector
 from support import close_to
 
 from cityloom import api
-from cityloom.core.districts import District
+from cityloom.core.lots.districts import District
 from cityloom.scene.controls.overlays import GUIDES, find_overlay
 
 

@@ -14,7 +14,7 @@ from pictures import blurred_picture
 from support import ROOT
 
 from cityloom import api
-from cityloom.core.errors import CityloomError
+from cityloom.core.base.errors import CityloomError
 
 USD = ".usdc" if bpy.app.version >= (4, 4) else ".usda"
 IMPORTERS = {
@@ -111,7 +111,7 @@ def test_the_table_has_each_door_on_its_wall_with_y_up(exported):
 
 
 def test_the_artists_models_are_exported_and_a_refusal_keeps_the_old_file(scene, addon, tmp_path, monkeypatch):
-    from cityloom.core.formats import scenes
+    from cityloom.core.export import formats
 
     lamp = box("Mine", 1, 1, 4, lamps := bpy.data.collections.new("Lamps"))
     lamp.data.materials.append(bpy.data.materials.new("Red"))
@@ -122,7 +122,7 @@ def test_the_artists_models_are_exported_and_a_refusal_keeps_the_old_file(scene,
         "Red" in own["name"] for own in document["materials"]
     )
     (tmp_path / "old.obj").write_text("earlier work")
-    monkeypatch.setattr(scenes, "MOST_TRIANGLES", 10)
+    monkeypatch.setattr(formats, "MOST_TRIANGLES", 10)
     with pytest.raises(CityloomError, match="triangles.*in tiles"):
         api.export(tmp_path / "old.obj")
     assert (tmp_path / "old.obj").read_text() == "earlier work" and not (tmp_path / "old.mtl").exists()

@@ -5,11 +5,11 @@ from blockouts import block, example, geometry, slanted_ell_and_neighbour
 from directing import generated
 
 from cityloom import api
-from cityloom.core.districts import NAMES
-from cityloom.core.errors import CityloomError
+from cityloom.core.base.errors import CityloomError
 from cityloom.core.graphs.catalogue import KINDS
 from cityloom.core.graphs.compiler import compile_graph
 from cityloom.core.graphs.examples import EXAMPLES
+from cityloom.core.lots.districts import NAMES
 from cityloom.scene.graphs import NODE_PREFIX, read_graphs
 from cityloom.scene.rulesets import graph_text, problem_of
 

@@ -11,7 +11,6 @@ from PIL import Image
 from support import BOXES, close_to, save_png
 
 from cityloom import api
-from cityloom.core.roads.surfaces import road_footprints
 
 STEEP = {"size": 700, "terrain.biome": "hills", "terrain.levelling": 0.2, "water.level": 0, "land.max_slope": 0.4}
 TINY = {"size": 400, **BOXES}
@@ -50,7 +49,7 @@ def steep_city(request, scene):
 @pytest.mark.slow
 def test_rays_find_no_land_on_a_road_no_gap_under_a_wall_and_no_buried_door(steep_city):
     design, ground, origin = steep_city
-    faces = road_footprints(design.roads)
+    faces = design.roads.footprints()
     middles = faces.reduce(np.add, faces.points) / faces.counts[:, None]
     on_roads = np.r_[middles, faces.points * 0.9 + middles[faces.run] * 0.1] + origin
     roads = tops("Roads", on_roads)

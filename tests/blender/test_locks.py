@@ -23,8 +23,8 @@ from directing import (
 from support import BOXES, ROOT, close_to
 
 from cityloom import api
+from cityloom.core.inputs.presets import load_preset
 from cityloom.core.pipeline import Pipeline
-from cityloom.core.presets import load_preset
 from cityloom.scene.ownership import find_city, member
 
 
@@ -61,7 +61,7 @@ def test_rebuilding_a_few_lots_gives_what_building_all_does(town, place, monkeyp
     picked(place)
     bpy.ops.cityloom.reroll_building()
     patched = generated()
-    monkeypatch.setattr("cityloom.workflow.pipeline", Pipeline())
+    monkeypatch.setattr("cityloom.workflows.generating.pipeline", Pipeline())
     fresh = generated()
     assert len(changed(patched, fresh, 1e-6)) == 0 and building_at(patched, place) == building_at(fresh, place)
     assert [(t.module, len(t)) for t in patched.buildings.instances] == [

@@ -6,7 +6,8 @@ from blockouts import select
 from directing import curve, generated, picked
 from maps import Osm, box, village
 
-from cityloom import api, workflow
+from cityloom import api
+from cityloom.workflows import generating
 
 pytestmark = pytest.mark.usefixtures("addon")
 
@@ -49,7 +50,7 @@ def test_real_streets_and_buildings_are_edited_like_any_others(tmp_path):
 def test_a_map_without_streets_can_be_directed(scene, tmp_path):
     (osm := Osm(0)).way(box(0, 0, 20, 10), building="yes")
     bpy.ops.cityloom.import_map(filepath=str(osm.saved(tmp_path)))
-    workflow.show_plan(scene, workflow.prepare(scene, workflow.chosen_settings(scene)))
+    generating.show_plan(scene, generating.prepare(scene, generating.chosen_settings(scene)))
     for refused in (lambda: bpy.ops.cityloom.lock_street(location=(0, 0, 0)), bpy.ops.cityloom.edit_streets):
         with pytest.raises(RuntimeError, match="no street"):
             refused()

@@ -10,14 +10,17 @@ from blockouts import block, example
 from support import ROOT, python
 
 import cityloom
-from cityloom import api, control_properties
+from cityloom import api
 from cityloom.commands import generate, rules
-from cityloom.core import pipeline, schema
+from cityloom.core import pipeline
+from cityloom.core.base import schema
 from cityloom.core.graphs.catalogue import KINDS
-from cityloom.core.presets import preset_names
+from cityloom.core.inputs.presets import preset_names
 from cityloom.core.settings import Settings
+from cityloom.core.sources import invented
 from cityloom.kits import kit_folders, library
-from cityloom.operators import following, live
+from cityloom.operators import facade_updater, live
+from cityloom.properties import control_settings
 from cityloom.scene import city as scene_city
 
 RELEASED = ROOT / "tests" / "fixtures" / "names-1.txt"
@@ -48,7 +51,7 @@ def public_names():
     for key, declared, _ in schema.walk(Settings()):
         yield f"setting {key}"
         yield from (f"setting {key} {number} {choice}" for number, choice in enumerate(declared.choices))
-    for own in control_properties._Control.bl_rna.properties[2:]:
+    for own in control_settings._Control.bl_rna.properties[2:]:
         yield f"object {own.identifier}"
         yield from (
             f"object {own.identifier} {item.value} {item.identifier}" for item in getattr(own, "enum_items", ())
@@ -82,8 +85,8 @@ def counts():
 
 @pytest.mark.parametrize(
     ("owner", "stage"),
-    [(pipeline, name) for name in ("make_terrain", "plan_land_use", "plan_streets", "lay_roads", "make_lots")]
-    + [(pipeline, name) for name in ("make_ground", "give_orders", "place_props")]
+    [(invented, name) for name in ("make_terrain", "plan_land_use", "plan_streets", "lay_roads", "make_lots")]
+    + [(invented, "make_ground"), (pipeline, "assign_rules"), (invented, "place_props")]
     + [(scene_city, name) for name in ("_add_ground", "_add_buildings", "add_stage")],
     ids=lambda part: part if isinstance(part, str) else "",
 )
@@ -124,7 +127,7 @@ def test_disabling_leaves_no_handler_timer_menu_or_property(scene):
     api.dress([block()], example("simple"))
     cityloom.unregister()
     assert traces() == before and before[1:] == ([], [])
-    assert not any(map(bpy.app.timers.is_registered, (following.tick, live.tick)))
+    assert not any(map(bpy.app.timers.is_registered, (facade_updater.tick, live.tick)))
 
 
 def test_enabling_imports_no_library_and_a_script_with_a_graph_ends():

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from support import close_to, save_png
 
-from cityloom import api, rule_controls
+from cityloom import api
+from cityloom.properties import rule_attrs
 from cityloom.scene.ownership import REPORTS, find_city
 
 RULES = """@Range(min=3, max=40) attr height = 9  @Enum("flat", "hip") attr roof = "flat"  attr tint = "#ff0000"
@@ -20,7 +21,7 @@ def attrs(scene, addon, tmp_path):
     save_png(tmp_path / "wall.png", np.ones((4, 4)))
     (tmp_path / "a.cga").write_text(RULES)
     scene.cityloom.buildings.rules = str(tmp_path / "a.cga")
-    rule_controls.refresh(scene)
+    rule_attrs.refresh(scene)
     return scene.cityloom_attrs
 
 
@@ -33,11 +34,11 @@ def test_controls_read_and_write_the_setting(scene, attrs):
 
 
 def test_controls_follow_the_file(scene, attrs, tmp_path):
-    assert rule_controls.is_current(scene)
+    assert rule_attrs.is_current(scene)
     (tmp_path / "a.cga").write_text("Lot -->")
-    assert not rule_controls.is_current(scene)
-    rule_controls.refresh(scene)
-    assert "a.cga:1:" in rule_controls.shown.error
+    assert not rule_attrs.is_current(scene)
+    rule_attrs.refresh(scene)
+    assert "a.cga:1:" in rule_attrs.shown.error
 
 
 def test_the_city_takes_the_attrs_and_sums_the_reports(scene, attrs):

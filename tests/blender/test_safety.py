@@ -8,10 +8,12 @@ import pytest
 from directing import added, box, building_near, picked
 from support import BOXES, python
 
-from cityloom import api, properties, workflow
+from cityloom import api
 from cityloom.operators import live
 from cityloom.operators.jobs import Job
+from cityloom.properties import scene_settings
 from cityloom.scene.ownership import MEMBERS, find_city
+from cityloom.workflows import generating
 
 pytestmark = pytest.mark.usefixtures("addon")
 
@@ -65,7 +67,7 @@ def reopened(path):
 
 
 def request_of(scene):
-    return workflow.prepare(scene, workflow.chosen_settings(scene))
+    return generating.prepare(scene, generating.chosen_settings(scene))
 
 
 def test_a_changed_material_outlasts_a_stage_that_has_no_use_for_it(town, tmp_path):
@@ -157,7 +159,7 @@ def test_linked_data_is_told_from_local_data_and_relative_paths_stay_relative(sc
         wanted.collections = ["Trees"]
     scene.cityloom.props.trees, scene.cityloom.map.more_files = wanted.collections[0], "//b.osm | //c.osm"
     scene.cityloom.map.file = "//a.osm"
-    properties.store(scene, workflow.chosen_settings(scene))
+    scene_settings.store(scene, generating.chosen_settings(scene))
     assert scene.cityloom.props.trees.library and scene.cityloom.map.more_files == "//b.osm | //c.osm"
     assert [model.name for model in request_of(scene).inputs.edits.trees] == ["Theirs [a.blend]"]
     scene.collection.children.link(wanted.collections[0])

@@ -8,8 +8,8 @@ from blockouts import tiles as tiles_of
 from directing import curve
 
 from cityloom import api
-from cityloom.core.errors import CityloomError
-from cityloom.operators import following
+from cityloom.core.base.errors import CityloomError
+from cityloom.operators import facade_updater
 
 pytestmark = pytest.mark.usefixtures("addon")
 
@@ -27,7 +27,7 @@ def ruled(module="window.sash"):
 
 def followed():
     bpy.context.view_layer.update()
-    while following.tick() == following.SOON:
+    while facade_updater.tick() == facade_updater.SOON:
         pass
 
 
@@ -104,7 +104,7 @@ def test_a_volume_that_breaks_keeps_its_facade_and_says_why():
     before = geometry(volume)
     rules.from_string("Volume --> split(")
     followed()
-    assert geometry(volume) == before and "mine.cga:1" in str(following.problem_of(volume))
+    assert geometry(volume) == before and "mine.cga:1" in str(facade_updater.problem_of(volume))
 
 
 def test_faces_take_a_variation_in_edit_mode():

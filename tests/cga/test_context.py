@@ -5,8 +5,8 @@ import pytest
 from rule_support import BOX, LIBRARY, WALL, numbers, on_outlines, said, widths
 from support import close_to, random_rings, rings_of, run_rules, volume
 
-from cityloom.core import keyed
-from cityloom.core.buildings import specimen_lots
+from cityloom.core.base import keyed
+from cityloom.core.buildings.start_shapes import specimen_lots
 from cityloom.core.cga import StartShapes, derive, parse_rules
 from cityloom.core.geometry.mesh import Mesh
 from cityloom.kits import library, load_kit

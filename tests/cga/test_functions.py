@@ -4,10 +4,10 @@ import pytest
 from rule_support import BOX, said
 from support import run_rules
 
-from cityloom.core.buildings import rule_controls
+from cityloom.core.base.errors import CityloomError
+from cityloom.core.buildings.start_shapes import rule_controls
 from cityloom.core.cga import parse_rules
 from cityloom.core.cga.attributes import parse_assignments
-from cityloom.core.errors import CityloomError
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ import pytest
 from rule_support import on_outlines
 from support import random_rings
 
+from cityloom.core.base.errors import CityloomError
 from cityloom.core.cga.functions import FUNCTIONS
-from cityloom.core.errors import CityloomError
 
 # N stands for a number, X for an axis and S for successors.
 STEPS = """extrude(N); extrude(world.up,N); taper(N); roofHip(N,N); roofGable(N,N,N); roofShed(N,N); roofPyramid(N);

@@ -5,8 +5,8 @@ import pytest
 from rule_support import run_files
 from support import SAVED_AS, close_to, save_png
 
-from cityloom.core.errors import CityloomError
-from cityloom.core.formats.obj_reader import read_obj
+from cityloom.core.base.errors import CityloomError
+from cityloom.core.readers.obj import read_obj
 
 PART = 'attr height = 3  attr name = "part"  Mass --> print(name + height) extrude(height)'
 WEDGE = "v 0 0 0\nv 2 0 0\nv 2 0 -4\nv 0 0 -4\nv 0 1 0\nvt 0 0\nvt 1 1\nf 1/1 2/2 3/1 4/2\nf -5 -4 -1\n"

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from support import SAVED_AS, close_to, run_rules
 
-from cityloom.core.buildings import specimen_lots
+from cityloom.core.base.errors import CityloomError
+from cityloom.core.buildings.start_shapes import specimen_lots
 from cityloom.core.cga import derive, load_rules, parse_rules, typed_attributes
-from cityloom.core.errors import CityloomError
 
 
 def values(expression, definitions="", **options):

@@ -5,8 +5,8 @@ import pytest
 from rule_support import BOX, WALL, normals, numbers, on_outlines, run_files, said
 from support import bounds, close_to, rings_of, run_rules, volume
 
-from cityloom.core.buildings import SPECIMEN_GAP
-from cityloom.core.errors import CityloomError
+from cityloom.core.base.errors import CityloomError
+from cityloom.core.buildings.start_shapes import SPECIMEN_GAP
 
 
 @pytest.mark.parametrize(

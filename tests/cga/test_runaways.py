@@ -5,10 +5,10 @@ from types import SimpleNamespace
 import pytest
 from support import run_rules
 
-from cityloom.core.buildings import rule_controls
+from cityloom.core.base.errors import CityloomError
+from cityloom.core.buildings.start_shapes import rule_controls
 from cityloom.core.cga import batches, parse_rules
 from cityloom.core.cga.limits import TooMuch
-from cityloom.core.errors import CityloomError
 
 SLOW = "f(n) = case n < 2: 1 else: f(n - 1) + f(n - 2)  "
 LONG = 'f(s, n) = case n == 0: s else: f(s + s, n - 1)  const long = f("ab", 15)  '

@@ -9,13 +9,13 @@ import shapely
 from scipy import stats
 from support import close_to, design, fresh_design, meetings, python, save_png, shared_file
 
-from cityloom.core.errors import CityloomError
-from cityloom.core.formats.plan import write_plan
+from cityloom.core.base.errors import CityloomError
+from cityloom.core.export.plan import write_plan
+from cityloom.core.inputs.presets import preset_names
 from cityloom.core.pipeline import Pipeline
-from cityloom.core.presets import preset_names
 from cityloom.core.roads.islands import medians, roundabouts
 from cityloom.core.roads.spans import Structure
-from cityloom.core.roads.surfaces import road_footprints, roadway_faces
+from cityloom.core.roads.surfaces import roadway_faces
 
 
 @pytest.fixture(params=[(preset, 1) for preset in preset_names()] + [("metropolis", 2)], ids=str, scope="module")
@@ -48,7 +48,7 @@ def test_lots_and_buildings_keep_apart_and_off_roads_and_water(city):
     assert len(buildings) > 100
     assert meetings(lots) == meetings(buildings) == []
     assert meetings(lots, roadways(city)) == meetings(lots, city.terrain.water) == []
-    assert meetings(road_footprints(city.roads).to_shapely(), city.terrain.water) == []
+    assert meetings(city.roads.footprints().to_shapely(), city.terrain.water) == []
     assert shapely.covers(shapely.buffer(lots[city.buildings.footprint_lots], 0.8), buildings).all()
 
 
@@ -59,7 +59,7 @@ def test_every_built_lot_is_on_a_street(city):
 
 
 def test_land_never_shows_through_a_road_or_a_lot(city):
-    roads, lots = road_footprints(city.roads), city.lots.outlines
+    roads, lots = city.roads.footprints(), city.lots.outlines
     on_roads = np.r_[roads.points, roads.points + roads.edges / 2]
     assert (city.ground.heights.at(on_roads) < on_roads[:, 2]).all()
     assert (city.ground.heights.at(lots.points) < city.lots.levels[lots.run]).all()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cityloom.core.digests import digest_of
+from cityloom.core.base.digests import digest_of
 
 
 @dataclass

@@ -8,14 +8,14 @@ import pytest
 import shapely
 from support import FLAT, MONT_BLANC, close_to, design, fresh_design, geotiff, python, shared_file, streets_of
 
-from cityloom.core.arrays import as_complex
-from cityloom.core.errors import CityloomError
-from cityloom.core.formats.plan import street_pieces, write_plan
+from cityloom.core.base.arrays import as_complex
+from cityloom.core.base.errors import CityloomError
+from cityloom.core.export.plan import street_pieces, write_plan
 from cityloom.core.geometry.grid import Grid, Probe
 from cityloom.core.geometry.ragged import Lines
 from cityloom.core.settings import GENERATORS
 from cityloom.core.streets import goals
-from cityloom.core.streets.constraints import Land, RoadIndex
+from cityloom.core.streets.constraints import LandConstraints, RoadIndex
 from cityloom.core.streets.graph import StreetClass, turns_of
 from cityloom.core.streets.statistics import as_networkx, street_figures
 
@@ -74,11 +74,11 @@ def test_a_ray_weighs_the_people_along_it_less_the_further_they_are():
 
 def test_a_step_is_pruned_or_turned_at_water_and_steep_land():
     level, east = Probe(Grid(AXIS, np.zeros((81, 81)))), np.tile(AXIS, (81, 1))
-    shore = Land(Grid(AXIS, east < 22), level, 0.1)
+    shore = LandConstraints(Grid(AXIS, east < 22), level, 0.1)
     assert shore.passable(0j, 15) == 15
     assert shore.passable(0j, 30) == 18
     assert shore.passable(20 + 0j, 30) is None
-    slope = Land(Grid(AXIS, east < 999), Probe(Grid(AXIS, east * 0.3)), 0.1)
+    slope = LandConstraints(Grid(AXIS, east < 999), Probe(Grid(AXIS, east * 0.3)), 0.1)
     assert abs(cmath.phase(slope.passable(0j, cmath.rect(30, np.radians(60))))) > np.radians(70)
 
 

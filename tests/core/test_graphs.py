@@ -3,15 +3,15 @@ import pytest
 from rule_support import widths
 from support import face_areas
 
-from cityloom.core.buildings import specimen_lots
+from cityloom.core.base.errors import CityloomError
+from cityloom.core.buildings.start_shapes import specimen_lots
 from cityloom.core.cga import derive, parse_rules
-from cityloom.core.errors import CityloomError
 from cityloom.core.graphs.catalogue import KINDS
 from cityloom.core.graphs.compiler import GraphError, compile_graph
 from cityloom.core.graphs.examples import EXAMPLES
 from cityloom.core.graphs.examples import _graph as graph_of
 from cityloom.core.graphs.examples import _n as node
-from cityloom.core.graphs.model import Graph, Link, Node
+from cityloom.core.graphs.model import GraphNode, Link, RuleGraph
 from cityloom.kits import library
 
 NOTHING = node("nothing")
@@ -102,10 +102,10 @@ def test_an_example_builds_on_lots_without_warnings(name):
 
 
 def test_a_cycle_is_refused_also_through_another_graph():
-    nodes = {"S": Node("start", {}), "A": Node("repeat", {}), "B": Node("repeat", {})}
+    nodes = {"S": GraphNode("start", {}), "A": GraphNode("repeat", {}), "B": GraphNode("repeat", {})}
     links = Link("S", "lot", "A", "shape"), Link("A", "each", "B", "shape"), Link("B", "each", "A", "shape")
     with pytest.raises(GraphError, match="node 'B'.*cycle"):
-        built(Graph(nodes, links))
+        built(RuleGraph(nodes, links))
     with pytest.raises(GraphError, match="cycle"):
         on_lot(node("sub_ruleset", graph="Part"), Part=graph_of(node("start", part=node("sub_ruleset", graph="Main"))))
 

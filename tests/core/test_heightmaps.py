@@ -16,9 +16,9 @@ from support import (
     terrain_of,
 )
 
-from cityloom.core import projections
-from cityloom.core.errors import CityloomError
-from cityloom.core.formats.plan import write_plan
+from cityloom.core.base.errors import CityloomError
+from cityloom.core.export.plan import write_plan
+from cityloom.core.geometry import projections
 
 NORTH_IS_HIGH = np.linspace(1, 0, 33)[:, None] * np.ones(33)
 EAST_IS_HIGH = 500.0 + np.tile(np.arange(401.0), (401, 1))  # by a metre a pixel

@@ -5,9 +5,9 @@ import pytest
 import shapely
 from support import FLAT, boxes, close_to, design, fresh_design, geotiff, save_png, streets_of
 
-from cityloom.core.countryside import field_places
-from cityloom.core.districts import NAMES, District
-from cityloom.core.errors import CityloomError
+from cityloom.core.base.errors import CityloomError
+from cityloom.core.ground.countryside import field_places
+from cityloom.core.lots.districts import NAMES, District
 
 AT_THE_MIDDLE = {"land__find_centre": False, "population__noise": 0}
 

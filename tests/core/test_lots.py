@@ -5,10 +5,10 @@ import pytest
 import shapely
 from support import FLAT, boxes, close_to, design, meetings, random_rings, rings_of
 
-from cityloom.core import keyed
-from cityloom.core.arrays import with_height
-from cityloom.core.districts import ORDINARY
+from cityloom.core.base import keyed
+from cityloom.core.base.arrays import with_height
 from cityloom.core.geometry.ragged import Rings
+from cityloom.core.lots.districts import ORDINARY
 from cityloom.core.lots.splitting import frontages
 from cityloom.core.lots.subdivision import subdivide
 from cityloom.core.settings import LotSettings

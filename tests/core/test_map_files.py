@@ -8,12 +8,12 @@ import pytest
 import shapely
 from maps import HOME, Osm, box, degrees, village
 
-from cityloom.core.errors import CityloomError
-from cityloom.core.formats.maps import read_map
-from cityloom.core.geography import metres_per_degree
-from cityloom.core.maps.frame import frame_of
+from cityloom.core.base.errors import CityloomError
+from cityloom.core.geometry.geography import metres_per_degree
+from cityloom.core.geometry.projections import reprojected
 from cityloom.core.maps.tags import color, measure
-from cityloom.core.projections import reprojected
+from cityloom.core.maps.window import window_of
+from cityloom.core.readers.maps import read_map
 from cityloom.core.settings import MapSettings
 
 TEXT = village().text()
@@ -151,7 +151,7 @@ def test_without_bounds_the_area_is_that_of_the_buildings_but_for_strays(tmp_pat
     osm = Osm(0)
     for x in (*range(-200, 201, 20), 40_000):
         osm.way(box(x - 5, -5, x + 5, 5), building="yes")
-    frame, _ = frame_of([read(tmp_path, osm.text())], MapSettings(), 1200)
+    frame, _ = window_of([read(tmp_path, osm.text())], MapSettings(), 1200)
     assert frame.origin == pytest.approx(HOME, abs=1e-6) and 410 < frame.size < 600
 
 

@@ -6,15 +6,14 @@ import shapely
 from maps import HOME, Osm, box, built, degrees, lot_at, village
 from support import face_areas, shared_file
 
-from cityloom.core.formats.maps import read_map
-from cityloom.core.formats.plan import write_plan
-from cityloom.core.geography import metres_per_degree
+from cityloom.core.export.plan import write_plan
+from cityloom.core.geometry.geography import metres_per_degree
 from cityloom.core.maps.buildings import map_buildings
-from cityloom.core.maps.frame import frame_of
-from cityloom.core.maps.place import place_of
+from cityloom.core.maps.projected import project_maps
 from cityloom.core.maps.streets import map_streets
 from cityloom.core.maps.water import sea_of
-from cityloom.core.roads.surfaces import road_footprints, road_mesh
+from cityloom.core.maps.window import window_of
+from cityloom.core.readers.maps import read_map
 from cityloom.core.settings import MapSettings
 
 
@@ -59,7 +58,7 @@ def test_parts_are_built_at_their_heights_with_the_rest_of_their_outline(tmp_pat
 
 def place_from(path):
     maps = [read_map(path)]
-    return place_of(maps, frame_of(maps, MapSettings(), 500)[0])
+    return project_maps(maps, window_of(maps, MapSettings(), 500)[0])
 
 
 @pytest.mark.parametrize("more", [{}, {"building__part": "no"}])
@@ -190,12 +189,12 @@ def test_any_tangle_of_streets_is_paved_once_and_whole(seed, tmp_path):
             oneway=random.choice(["yes", "no"]),
         )
     design = built(osm.saved(tmp_path))
-    faces = road_footprints(design.roads)
+    faces = design.roads.footprints()
     paved = shapely.union_all(faces.to_shapely())
     assert (faces.areas > 0).all() and faces.areas.sum() == pytest.approx(paved.area, rel=0.005)
     assert paved.buffer(0.1).covers(shapely.union_all(shapely.buffer(design.roads.graph.lines.to_shapely(), 1.4)))
     assert (design.ground.heights.at(faces.points) < faces.points[:, 2]).all()
-    assert np.isfinite(face_areas(road_mesh(design.roads, design.ground.heights[0]))).all()
+    assert np.isfinite(face_areas(design.roads.mesh(design.ground.heights[0]))).all()
 
 
 def test_a_roundabout_keeps_its_island(tmp_path):
@@ -220,7 +219,7 @@ def test_the_sea_lies_right_of_the_coast_and_land_use_is_planted(tmp_path):
     assert min(shapely.area(design.terrain.water)) == pytest.approx(3600, rel=0.05)
     trees = np.concatenate([table.positions[:, :2] for table in design.props if table.module.startswith("tree")])
     assert shapely.contains_xy(shapely.box(40, 60, 120, 140), *trees.T).sum() > 30
-    assert np.hypot(*(trees - (-30, 30)).T).min() < 0.05 and "metal" in design.mapped.surfaces.mesh.materials
+    assert np.hypot(*(trees - (-30, 30)).T).min() < 0.05 and "metal" in design.ground.paths_and_squares.mesh.materials
     barren = shapely.union_all(
         [
             design.roads.carriageway,

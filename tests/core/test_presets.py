@@ -5,9 +5,9 @@ import json
 import pytest
 from support import SAVED_AS
 
-from cityloom.core import schema
-from cityloom.core.errors import CityloomError
-from cityloom.core.presets import load_preset, preset_names
+from cityloom.core.base import schema
+from cityloom.core.base.errors import CityloomError
+from cityloom.core.inputs.presets import load_preset, preset_names
 from cityloom.core.settings import Settings
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cityloom.core import keyed
-from cityloom.core.noise import fractal_noise
+from cityloom.core.base import keyed
+from cityloom.core.base.noise import fractal_noise
 
 KEY = keyed.key_of(1, "test")
 

@@ -11,8 +11,8 @@ import tifffile
 from PIL import Image
 from support import SAVED_AS, close_to, geotiff, save_png, shared_file
 
-from cityloom.core.errors import CityloomError
-from cityloom.core.formats.rasters import open_raster
+from cityloom.core.base.errors import CityloomError
+from cityloom.core.readers.rasters import open_raster
 
 PATTERN = np.random.default_rng(0).random((45, 70))
 GRID = "ncols 3\nnrows 2\nxllcorner 100\nyllcorner 200\ncellsize 10\nNODATA_value -1\n1.5 2 3\n4 -1 6\n"

@@ -7,13 +7,12 @@ import pytest
 import shapely
 from support import FLAT, boxes, close_to, meetings, ridge_and_gorge
 
-from cityloom.core.arrays import heading, with_height
+from cityloom.core.base.arrays import heading, with_height
 from cityloom.core.geometry.ragged import Lines
 from cityloom.core.roads.islands import medians, roundabouts
-from cityloom.core.roads.lanes import lanes_of
+from cityloom.core.roads.lanes import lanes_by_width
 from cityloom.core.roads.layout import laid_out
 from cityloom.core.roads.spans import Structure
-from cityloom.core.roads.surfaces import road_footprints, road_mesh
 from cityloom.core.settings import RoadSettings
 from cityloom.core.streets.cleanup import Cleaner
 from cityloom.core.streets.graph import StreetClass, StreetGraph, Stroke
@@ -34,7 +33,7 @@ def on_a_slope(graph):
 
 def tiles_of(roads):
     """The faces of the roads, which must face up and tile what the pavements' backs enclose."""
-    faces = road_footprints(roads).without_repeats()
+    faces = roads.footprints().without_repeats()
     faces = faces.take(np.abs(faces.areas) > 1e-6)
     assert faces.areas.min() > 0
     assert shapely.is_valid(faces.to_shapely()).all()
@@ -82,12 +81,12 @@ def test_any_junction_closes_without_gap_or_overlap(seed):
 
 def test_the_corner_between_two_lanes_stays_out_of_the_highway_that_they_meet():
     graph = star(np.radians([0, 55, 125, 180]), [3, 0, 0, 3], RoadSettings())
-    paved = shapely.union_all(road_footprints(on_a_slope(graph)).without_repeats().to_shapely(), grid_size=1e-6)
+    paved = shapely.union_all(on_a_slope(graph).footprints().without_repeats().to_shapely(), grid_size=1e-6)
     assert paved.covers(shapely.box(-100, -12, 100, 12))
 
 
 def test_widths_are_shared_between_median_lanes_and_parking():
-    lanes = lanes_of(star([0, 1.5, 3, 4.5], list(StreetClass), RoadSettings()))
+    lanes = lanes_by_width(star([0, 1.5, 3, 4.5], list(StreetClass), RoadSettings()))
     assert lanes.counts.tolist() == [0, 1, 2, 3]
     assert lanes.parking.tolist() == [1, 2, 2, 0]
     assert lanes.inner.tolist() == [0, 0, 0, 1.5]
@@ -96,7 +95,7 @@ def test_widths_are_shared_between_median_lanes_and_parking():
 
 def test_uvs_run_along_the_street_in_metres():
     roads = on_a_slope(star([0.4], [StreetClass.STREET], RoadSettings()))
-    mesh = road_mesh(roads, boxes().ground.heights[0])
+    mesh = roads.mesh(boxes().ground.heights[0])
     corners = 4 * (len(roads.roadways.points) - 1)
     local = mesh.points[:corners, :2] @ np.array([heading(np.array(0.4 + np.pi / 2)), heading(np.array(0.4))]).T
     assert np.ptp(mesh.uv_maps["UVMap"][:corners] - local, axis=0) == close_to([0, 0])

@@ -8,7 +8,7 @@ import pytest
 import shapely
 from support import close_to, random_rings, rings_of, shared_file, volume
 
-from cityloom.core.arrays import dot, norm, unit
+from cityloom.core.base.arrays import dot, norm, unit
 from cityloom.core.geometry import skeleton
 from cityloom.core.geometry.ragged import Rings
 from cityloom.core.geometry.roofs import Pitch, roofs
@@ -75,7 +75,7 @@ def assert_sound(polygons, gabled, slope=0.7):
     concave = shapely.area(shapely.convex_hull(polygons)) > shapely.area(polygons) + 1e-2
     faces = faces.take(concave[owners])
     points = list(map(tuple, faces.points.tolist()))
-    edges = Counter((points[start], points[end]) for start, end in enumerate(faces.following))
+    edges = Counter((points[start], points[end]) for start, end in enumerate(faces.next_vertex))
     assert edges == Counter({(end, start): number for (start, end), number in edges.items()})
 
 

@@ -6,16 +6,18 @@ import re
 import numpy as np
 from PIL import Image
 
-from cityloom.core.export.package import Geometry, Look, Node, Package, Placements, Texture
-from cityloom.core.formats.scenes.fbx import write_fbx
-from cityloom.core.formats.scenes.wavefront import write_obj
+from cityloom.core.export.formats.fbx import write_fbx
+from cityloom.core.export.formats.wavefront import write_obj
+from cityloom.core.export.package import Geometry, Material, Package, Placements, SceneNode, Texture
 
 TRIANGLE = Geometry("t", np.eye(3), np.ones((3, 3)) / 3**0.5, np.zeros((3, 2)), (np.array([[0, 1, 2]]),))
-LEAF = Look(
+LEAF = Material(
     "leaf", (0.1, 0.3, 0.1), 0.5, base=Texture.of("leaf", np.array([[(9, 99, 9, 0), (9, 99, 9, 255)]])), is_cut=True
 )
 TWINS = Placements(np.zeros((2, 3)), np.array([[0, 0, 0, 1.0]] * 2), np.array([[1, 1, 1.0], [-1, 1, 1]]))
-PACKAGE = Package(Node("root", children=[Node("copies", TRIANGLE, (LEAF,), TWINS), Node("hull", TRIANGLE)]), "", False)
+PACKAGE = Package(
+    SceneNode("root", children=[SceneNode("copies", TRIANGLE, (LEAF,), TWINS), SceneNode("hull", TRIANGLE)]), "", False
+)
 
 
 def test_an_obj_s_materials_read_as_mtl_defines_them():

@@ -5,9 +5,9 @@ import pytest
 import shapely
 from support import FLAT, boxes, close_to, save_png
 
-from cityloom.core import keyed
-from cityloom.core.arrays import as_points
-from cityloom.core.errors import CityloomError
+from cityloom.core.base import keyed
+from cityloom.core.base.arrays import as_points
+from cityloom.core.base.errors import CityloomError
 from cityloom.core.geometry.grid import Grid
 from cityloom.core.settings import FieldSettings, RoadSettings
 from cityloom.core.streets.cleanup import Cleaner
@@ -15,7 +15,7 @@ from cityloom.core.streets.graph import StreetClass, Stroke
 from cityloom.core.streets.joining import joined
 from cityloom.core.streets.noding import noded
 from cityloom.core.streets.streamlines import Tracer
-from cityloom.core.tensorfield import GridBasis, RadialBasis, tensor_field
+from cityloom.core.streets.tensorfield import GridBasis, RadialBasis, tensor_field
 
 AXIS = np.linspace(-500, 500, 201)
 PLACES = AXIS[None, :] + 1j * AXIS[:, None]

@@ -7,7 +7,7 @@ import pytest
 from scipy import ndimage
 from support import close_to, terrain_of
 
-from cityloom.core import keyed
+from cityloom.core.base import keyed
 from cityloom.core.geometry.grid import Grid
 from cityloom.core.settings import ErosionSettings, TerrainSettings
 from cityloom.core.terrain.drainage import drain

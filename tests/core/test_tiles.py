@@ -6,15 +6,15 @@ import pytest
 import shapely
 from support import BOXES, boxes, settings_of
 
-from cityloom.core.detail import Beyond, Crowd, Levels, scales_within
-from cityloom.core.edits import workbench
+from cityloom.core.base.workers import executor_for
+from cityloom.core.buildings import derivation
 from cityloom.core.export.markings import markings_on
 from cityloom.core.export.tiles import Extras, tiles_of
 from cityloom.core.export.writing import write_tiles
-from cityloom.core.pipeline import Inputs, Pipeline
-from cityloom.core.roads.surfaces import road_mesh
+from cityloom.core.pipeline import Pipeline
 from cityloom.core.settings import Export
-from cityloom.core.workers import executor_for
+from cityloom.core.sources.inputs import Inputs
+from cityloom.core.views.detail import Beyond, Crowd, Levels, scales_within
 from cityloom.kits import kit_from, load_kit
 
 EXTRAS = Extras(partial(kit_from, ""), {}, {})
@@ -51,7 +51,7 @@ def test_tiles_hold_every_building_once(unbuilt, alone):
 
 
 def test_any_number_of_workers_gives_the_same(unbuilt, alone, tmp_path, monkeypatch):
-    monkeypatch.setattr(workbench, "CHUNK", 40)
+    monkeypatch.setattr(derivation, "CHUNK", 40)
     with executor_for(2) as executor:
         assert written(unbuilt, tmp_path, executor) == alone
         shared = design_with(executor=executor).buildings
@@ -94,7 +94,7 @@ def test_no_camera_sees_more_than_its_budget(seed):
 
 
 def test_markings_lie_on_the_roadway_and_face_up(unbuilt):
-    roads = road_mesh(unbuilt.roads, unbuilt.ground.heights[0])
+    roads = unbuilt.roads.mesh(unbuilt.ground.heights[0])
     marks, asphalt = (
         markings_on(roads).faces(),
         roads.take(roads.material_index == roads.materials.index("asphalt")).faces(),

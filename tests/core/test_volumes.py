@@ -3,10 +3,10 @@ import pytest
 import shapely
 from blockouts import ELL, prism, rectangle
 
+from cityloom.core.base.errors import CityloomError
 from cityloom.core.cga.volumes import Facet
-from cityloom.core.errors import CityloomError
 from cityloom.core.volumes.shells import Blockout, FaultyFaces, take_apart
-from cityloom.core.volumes.walls import Neighbour, Pieces, corners_of, pieces_of
+from cityloom.core.volumes.walls import Neighbour, WallPieces, corners_of, pieces_of
 
 BOX = prism(rectangle(0, 0, 12, 9), 11)
 
@@ -86,7 +86,7 @@ def test_overlapping_prisms_show_the_surface_of_their_union_once(seed):
     random = np.random.default_rng(seed)
     outlines = [shapely.MultiPoint(random.uniform(0, 30, (7, 2)) + n * 6).convex_hull for n in range(2)]
     one, other = (shell(*prism(shapely.orient_polygons(own).exterior.coords[:-1], 10)) for own in outlines)
-    pieces = Pieces.join([pieces_of(one, [Neighbour(other, False)]), pieces_of(other, [Neighbour(one, True)])])
+    pieces = WallPieces.join([pieces_of(one, [Neighbour(other, False)]), pieces_of(other, [Neighbour(one, True)])])
     shown, union = pieces.faces.vector_areas()[pieces.kinds != Facet.HIDDEN], shapely.union_all(outlines)
     assert np.linalg.norm(shown, axis=1).sum() == pytest.approx(union.length * 10 + union.area * 2, rel=2e-3)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, Ints, best_in_group, dot, norm, unit
+from ...base.arrays import Floats, Ints, best_in_group, dot, norm, unit
 from ..faces import real_faces, rescoped
 from ..frame import Frame
 from ..shapes import Shapes, X, Y, Z

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ... import colors, keyed
-from ...errors import did_you_mean
-from ...formats.obj_reader import IMAGES
+from ...base import colors, keyed
+from ...base.errors import did_you_mean
+from ...readers.obj import IMAGES
 from ..assets import find_file
 from ..frame import ATTRIBUTE, Frame
 from ..functions import hex_colors, printed

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Ints, unit
+from ...base.arrays import Ints, unit
 from ...geometry.ragged import Rings
 from ...geometry.seams import relabelled
 from ..faces import flattened, polyhedra, real_faces, without_instances

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ... import keyed
-from ...arrays import Floats
+from ...base import keyed
+from ...base.arrays import Floats
 from ..frame import Frame
 from ..shapes import Shapes
 from ..surroundings import marked

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, Ints, cross2, dot, expand, left_of, norm, unit
+from ...base.arrays import Floats, Ints, cross2, dot, expand, left_of, norm, unit
 from ...geometry.mesh import Module
 from ...geometry.ragged import NO_LABEL, Rings
 from ...geometry.seams import SEAM
@@ -24,7 +24,7 @@ MOST_SEGMENTS = 64
 def of_walls(faces: Rings, owners: Ints) -> dict[str, Floats]:
     """The state of each face: the turns to the walls that its first edge meets at each end, and their widths."""
     count, first = len(faces), faces.starts
-    ends, normals = np.stack([faces.points[first], faces.points[faces.following[first]]]), unit(faces.vector_areas())
+    ends, normals = np.stack([faces.points[first], faces.points[faces.next_vertex[first]]]), unit(faces.vector_areas())
     along, widths = unit(faces.edges[first]), norm(faces.edges[first])
     is_wall = (np.abs(normals[:, 2]) < 0.2) & (np.cross(normals, along)[:, 2] > 0.5) & (widths > TINY)
     marks = np.c_[np.tile(owners, 2), np.floor(ends.reshape(-1, 3) * 1e4 + 0.3183)]
@@ -75,12 +75,12 @@ def round_corners(frame: Frame, call: Call) -> list[Shapes]:
     plane = Plane.real(frame.shapes)
     rings = plane.rings.without_repeats()
     rows, lengths, along = plane.owners[rings.run], norm(rings.edges), unit(rings.edges)
-    before = along[rings.preceding]
+    before = along[rings.previous_vertex]
     turns = np.arctan2(cross2(before, along), dot(before, along)).clip(0, 3.1)
     radii = frame.measure(call.arguments[0]).clip(0)[rows]
-    radii = np.minimum(radii, np.minimum(lengths, lengths[rings.preceding]) / 2 / np.tan(turns / 2).clip(TINY))
+    radii = np.minimum(radii, np.minimum(lengths, lengths[rings.previous_vertex]) / 2 / np.tan(turns / 2).clip(TINY))
     per_quarter = frame.measure(call.arguments[1]).clip(1, MOST_SEGMENTS)[rows] if call.arguments[1:] else 4
-    on_seam = (rings.labels == SEAM) | (rings.labels[rings.preceding] == SEAM)
+    on_seam = (rings.labels == SEAM) | (rings.labels[rings.previous_vertex] == SEAM)
     segments = np.rint(turns / (np.pi / 2) * per_quarter).astype(int) * (radii > TINY) * ~on_seam
     radii = radii * (segments > 0)
     corner, step = expand(segments + 1)

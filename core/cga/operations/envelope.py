@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import dot, left_of, unit, with_height
+from ...base.arrays import dot, left_of, unit, with_height
 from ...geometry.clipping import convex_pieces
 from ...geometry.ragged import Rings
 from ...geometry.seams import SEAM

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats
-from ...errors import CityloomError, did_you_mean
+from ...base.arrays import Bools, Floats
+from ...base.errors import CityloomError, did_you_mean
 from ...geometry.mesh import Module
 from ..faces import without_instances
 from ..frame import Context, Frame

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from ... import keyed
-from ...arrays import Floats, Ints, dot, left_of, unit
+from ...base import keyed
+from ...base.arrays import Floats, Ints, dot, left_of, unit
 from ...geometry.clipping import clip, convex_pieces
 from ...geometry.insets import inner_rectangles, inset, rectangles
 from ...geometry.ragged import Rings
@@ -125,9 +125,9 @@ def cleanup(frame: Frame, call: Call) -> list[Shapes]:
     plane = Plane.real(shapes)
     rings = plane.rings.without_repeats()
     keep = (np.abs(rings.turns()) > np.sin(np.radians(10 * tolerance)) + 1e-9) | (
-        dot(rings.edges, rings.edges[rings.preceding]) < 0
+        dot(rings.edges, rings.edges[rings.previous_vertex]) < 0
     )
-    keep |= (rings.labels == SEAM) | (rings.labels[rings.preceding] == SEAM)
+    keep |= (rings.labels == SEAM) | (rings.labels[rings.previous_vertex] == SEAM)
     keep |= (rings.reduce(np.add, keep * 1) < 3)[rings.run]
     return plane.redrawn(rings.only_points(keep), plane.owners, merged=True)
 

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, dot, norm, unit
+from ...base.arrays import Bools, Floats, Ints, dot, norm, unit
 from ...geometry.ragged import Rings
 from ...geometry.seams import SEAM
 from ..faces import TINY, face_shapes, flattened, polyhedra
@@ -58,7 +58,9 @@ def of_each_face(frame: Frame, faces: Rings, owners: Ints, are_edges: bool = Tru
     real = np.flatnonzero(faces.labels != SEAM)
     along = unit(faces.edges)
     if not are_edges:
-        along = unit(along + along[faces.preceding] * (dot(along, along[faces.preceding]) > TINY - 1)[:, None])
+        along = unit(
+            along + along[faces.previous_vertex] * (dot(along, along[faces.previous_vertex]) > TINY - 1)[:, None]
+        )
     along = along[real]
     outward = unit(np.cross(along, faces.vector_areas()[faces.run[real]]))
     inside: Callable[[], Bools] = cache(lambda: faces_at_edges(faces, owners)[real] > 1)
@@ -91,7 +93,7 @@ def shared(frame: Frame, faces: Rings, owners: Ints, are_edges: bool, rising: bo
         if are_edges:
             return np.asarray(is_shared[real])
         on_rim = faces_at_edges(faces, owners) == 1
-        return np.asarray(np.bincount(index.ravel(), on_rim | on_rim[faces.preceding])[order] == 0)
+        return np.asarray(np.bincount(index.ravel(), on_rim | on_rim[faces.previous_vertex])[order] == 0)
 
     build = _bare_scopes(starts[real], along[real], normals[real], norm(edges[real]) * are_edges)
     return Components(frame, rows[real], outward[real], inside, kinds[real] if are_edges else None, build)
@@ -101,6 +103,6 @@ def _roof_edges(shapes: Shapes, faces: Rings, owners: Ints, edges: Ints, shared:
     """For some edges, an index into ROOF_EDGES, or -1 for the free edge of a verge."""
     heights, lowest = faces.points[:, 2], np.full(len(shapes), np.inf)
     np.minimum.at(lowest, owners[faces.run], heights)
-    low_ends = sum(heights[end] < lowest[owners[faces.run[edges]]] + 1e-4 for end in (edges, faces.following[edges]))
+    low_ends = sum(heights[end] < lowest[owners[faces.run[edges]]] + 1e-4 for end in (edges, faces.next_vertex[edges]))
     is_level = np.abs(faces.edges[edges, 2]) < 1e-4
     return np.select([(low_ends == 2) | (is_level & ~shared), ~shared, is_valley, low_ends == 1], [0, -1, 2, 1], 3)

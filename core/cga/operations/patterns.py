@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints, expand, starts_of
+from ...base.arrays import Floats, Ints, expand, starts_of
 from ..faces import TINY
 from ..frame import Frame
 from ..limits import MAX_SHAPES, TooMuch

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from ... import keyed
-from ...arrays import Floats, Ints, Keys, expand, norm, unit
+from ...base import keyed
+from ...base.arrays import Floats, Ints, Keys, expand, norm, unit
 from ..faces import convex_faces, world_faces
 from ..frame import Frame
 from ..shapes import Profile, Shapes, Y
@@ -88,7 +88,7 @@ def pick(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
 def _on_surface(shapes: Shapes, rows: Ints, keys: Keys) -> tuple[Floats, Floats, Floats]:
     """Evenly spread points on the given rows' faces, the normals there, and which rows have any surface."""
     faces, owners = convex_faces(*world_faces(shapes))
-    first, one, other = faces.points[faces.starts][faces.run], faces.points, faces.points[faces.following]
+    first, one, other = faces.points[faces.starts][faces.run], faces.points, faces.points[faces.next_vertex]
     crosses = np.cross(one - first, other - first)
     areas, owner = norm(crosses), owners[faces.run]
     totals = np.bincount(owner, areas, len(shapes))

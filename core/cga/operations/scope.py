@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats
+from ...base.arrays import Floats
 from ..frame import Frame
 from ..shapes import Shapes
 from ..syntax import Call

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, Ints, best_in_group, starts_of
+from ...base.arrays import Floats, Ints, best_in_group, starts_of
 from ..faces import TINY
 from ..frame import Frame
 from ..syntax import Split

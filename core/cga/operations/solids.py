@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, dot, heading, left_of, unit, with_height
+from ...base.arrays import Bools, Floats, Ints, dot, heading, left_of, unit, with_height
 from ...geometry.insets import rectangles
 from ...geometry.ragged import Rings
 from ...geometry.sweeps import upright
@@ -50,7 +50,7 @@ def pyramid(frame: Frame, call: Call) -> list[Shapes]:
         run = np.abs(dot(middles - rings.points[rings.starts], left_of(unit(rings.edges[rings.starts]))))
         heights = value[plane.owners] * (1 if by_height else run)
     feet, tips = with_height(rings.points, 0), with_height(middles, heights)[rings.run]
-    sides = Rings.regular(np.stack([feet, feet[rings.following], tips], axis=1))
+    sides = Rings.regular(np.stack([feet, feet[rings.next_vertex], tips], axis=1))
     return _solid(shapes, plane, [(sides, rings.run)], np.bincount(plane.owners, heights, len(shapes)) < 0)
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ... import keyed
-from ...arrays import Floats, Ints, expand, norm, ranges, starts_of
+from ...base import keyed
+from ...base.arrays import Floats, Ints, expand, norm, ranges, starts_of
 from ...geometry.clipping import clip
 from ...geometry.seams import mended
 from ...geometry.solids import sliced
@@ -50,7 +50,7 @@ def _by_area(frame: Frame, step: Split, axis: int, modes: set[str]) -> Layout:
     rings, rows = plane.rings, plane.owners[plane.rings.run]
     points = plane.placed(rings, plane.owners).points - shapes.origin[rows]
     along = np.abs((points * shapes.axes[rows, axis]).sum(axis=1))
-    ends, rises = np.stack([along, along[rings.following]]), rings.edges[:, int(axis == X)]
+    ends, rises = np.stack([along, along[rings.next_vertex]]), rings.edges[:, int(axis == X)]
     counts = np.bincount(rows, minlength=len(shapes))
 
     def reach(row: Ints, areas: Floats) -> Floats:

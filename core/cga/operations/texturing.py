@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Floats, norm
+from ...base.arrays import Floats, norm
 from ..frame import Frame
 from ..shapes import Shapes
 from ..syntax import Call, Expression, Operator

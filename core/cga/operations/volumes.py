@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...arrays import Bools, Floats, Ints, dot, unit
+from ...base.arrays import Bools, Floats, Ints, dot, unit
 from ...geometry.ragged import Rings
 from ...geometry.roofs import Pitch, roofs
 from ...geometry.seams import SEAM, apart
@@ -72,7 +72,7 @@ def _raised(shapes: Shapes, heights: Floats, flat_top: bool) -> Shapes:
         np.minimum.at(low, row, levels)
         np.maximum.at(high, row, levels)
         tops[:, 2] = (np.maximum(low + np.abs(heights), high) * signs)[row]
-    sides = Rings.regular(np.stack([base.points, base.points[base.following], tops[base.following], tops], axis=1))
+    sides = Rings.regular(np.stack([base.points, base.points[base.next_vertex], tops[base.next_vertex], tops], axis=1))
     walled = base.labels != SEAM
     rows = np.r_[owners, owners, row[walled]]
     order = np.argsort(rows, kind="stable")
@@ -141,7 +141,7 @@ def _evened(faces: Rings, footprints: Ints, chosen: Bools) -> tuple[Rings, Ints]
     strays = dot(points - points[faces.starts][faces.run], unit(faces.vector_areas())[faces.run])
     bent = (faces.reduce(np.maximum, np.abs(strays)) > 1e-4) & chosen[footprints]
     first = faces.starts[faces.run]
-    fans = np.flatnonzero(bent[faces.run] & (np.arange(len(points)) != first) & (faces.following != first))
+    fans = np.flatnonzero(bent[faces.run] & (np.arange(len(points)) != first) & (faces.next_vertex != first))
     triangles = Rings.regular(points[np.stack([first[fans], fans, fans + 1], axis=1)])
     places = np.r_[np.flatnonzero(~bent), faces.run[fans]]
     order = np.argsort(places, kind="stable")

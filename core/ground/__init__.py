@@ -1,0 +1,1 @@
+"""What lies between the buildings: graded land, terraces, paths, woods and fields."""

@@ -1,0 +1,59 @@
+"""Presets: settings stored as JSON, shipped by name or given as a file."""
+
+import json
+import os
+import re
+from pathlib import Path
+
+from ..base import schema
+from ..base.errors import CityloomError, did_you_mean
+from ..base.files import parse_json, read_text
+from ..settings import FORMAT_VERSION, Settings
+
+FOLDER = Path(__file__).resolve().parents[2] / "presets"
+DEFAULT = "metropolis"
+MAX_BYTES = 1_000_000
+
+
+def preset_names() -> list[str]:
+    return sorted((path.stem for path in FOLDER.glob("*.json")), key=lambda name: (name != DEFAULT, name))
+
+
+def load_preset(preset: str | os.PathLike[str]) -> Settings:
+    """The settings of a shipped preset, or of a preset file."""
+    names = preset_names()
+    if preset in names:
+        return _read(FOLDER / f"{preset}.json")
+    path = Path(preset).expanduser()
+    if not path.suffix and not path.is_file():
+        hint = did_you_mean(str(preset), names)
+        raise CityloomError(f"There is no preset '{preset}'.{hint} Give one of {', '.join(names)}, or a .json file.")
+    return _read(path)
+
+
+def stored_form(settings: Settings) -> str:
+    return json.dumps({"format": FORMAT_VERSION, "settings": schema.as_values(settings)})
+
+
+def _read(path: Path) -> Settings:
+    return parse_preset(read_text(path, MAX_BYTES), path)
+
+
+def parse_preset(text: str, path: Path) -> Settings:
+    stored = parse_json(text, path)
+    written = str(stored.get("format")) if isinstance(stored, dict) else ""
+    version = int(float(written)) if re.fullmatch(r"[0-9]{1,9}(\.0*)?", written) else 0
+    if version < 1 or not isinstance(stored.get("settings"), dict):
+        raise CityloomError(f'{path}: a preset looks like {{"format": {FORMAT_VERSION}, "settings": {{"size": 800}}}}.')
+    if version > FORMAT_VERSION:
+        raise CityloomError(f"{path}: format {version} needs a newer Cityloom; this one reads {FORMAT_VERSION}.")
+    try:
+        settings = schema.updated(Settings(), stored["settings"])
+    except CityloomError as error:
+        raise CityloomError(f"{path}: {error}") from None
+    # A preset names its files from its own folder, so the two can be moved together.
+    settings = schema.with_paths(settings, lambda own: path.parent / Path(own).expanduser())
+    kit = settings.buildings.kit
+    if len(Path(kit).parts) > 1 or kit.startswith("."):
+        return schema.updated(settings, {"buildings.kit": (path.parent / Path(kit).expanduser()).absolute()})
+    return settings

@@ -1,0 +1,1 @@
+"""Where one can build, where people live, and how urban each place is."""

@@ -1,0 +1,1 @@
+"""How a city is seen: cameras, and levels of detail."""

@@ -1,0 +1,1 @@
+"""What is stored on scenes and objects."""
