@@ -84,7 +84,8 @@ def generate(
     On a CityloomError the scene is as it was.
     """
     scene = scene or bpy.context.scene
-    request, clock = generating.prepare(scene, generating.chosen_settings(scene, preset, settings)), Clock(progress)
+    request = generating.prepare(scene, generating.chosen_settings(scene, preset, settings))
+    clock = Clock(progress)
     scene_city.check_replaceable(scene)
     draft = generating.compute(request, clock, until)
     return City(draft, generating.show(scene, request, draft, clock, request.settings, str(preset or "")))
@@ -127,8 +128,10 @@ def export_terrain(
     path: _Path, *, resolution: int = Landscape.resolution, scene: bpy.types.Scene | None = None
 ) -> None:
     """Write the land of the scene's city as a 16-bit .png, .r16 or .raw file, with masks and scale beside it."""
-    scene, side = scene or bpy.context.scene, schema.updated(Landscape(), {"resolution": resolution}).resolution
-    target, (_, design) = _output(path, *heightmap.SUFFIXES), exporting.shown_city(scene)
+    scene = scene or bpy.context.scene
+    side = schema.updated(Landscape(), {"resolution": resolution}).resolution
+    target = _output(path, *heightmap.SUFFIXES)
+    _, design = exporting.shown_city(scene)
     inputs = {Path(own).resolve() for own in schema.named_files(design.settings)}
     for written in (target, *heightmap.companions(target).values()):
         if written.resolve() in inputs:

@@ -8,7 +8,8 @@ from typing import NoReturn
 from .commands import generate, rules
 from .core.base.errors import CityloomError
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 class _Parser(argparse.ArgumentParser):

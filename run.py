@@ -84,7 +84,8 @@ def environment() -> Path:
     version, base = find_python(versions)
     folder = ROOT / ".venv" / os.environ.get("CITYLOOM_BPY", f"python{version}")
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-    stamp, state = folder / "ready", hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    stamp = folder / "ready"
+    state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
     if python.exists() and stamp.exists() and stamp.read_text() == state:
         return python
     say(f"setting up {folder.relative_to(ROOT)}; this downloads about 500 MB, once")

@@ -33,7 +33,8 @@ def _buildings() -> tuple[set[tuple[float, ...]], np.typing.NDArray[np.float64]]
 def measure(seed: int) -> dict[str, float]:
     start_empty()
     cityloom.register()
-    scene, figures = bpy.context.scene, {}
+    scene = bpy.context.scene
+    figures = {}
     bpy.ops.cityloom.add_control(role="direction")
     arrow = bpy.context.object
     api.generate("metropolis", {"size": 2000, "seed": seed})
@@ -49,7 +50,8 @@ def measure(seed: int) -> dict[str, float]:
 
     bpy.ops.cityloom.edit_streets()
     bpy.ops.object.mode_set(mode="OBJECT")
-    mesh, (before, _) = bpy.context.object.data, _buildings()
+    mesh = bpy.context.object.data
+    before, _ = _buildings()
     junctions = (
         v for v, mark in zip(mesh.vertices, mesh.attributes["street_junction"].data, strict=True) if mark.value
     )

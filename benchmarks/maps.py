@@ -28,7 +28,8 @@ def grid_town(count: int) -> str:
         way([(other, one) for other in range(side + 1)], "highway", "residential")
     for block in range(side**2):
         for house in range(IN_A_BLOCK):
-            x, y = block // side + 0.1 + house // 2 * 0.08, block % side + (0.1, 0.78)[house % 2]
+            x = block // side + 0.1 + house // 2 * 0.08
+            y = block % side + (0.1, 0.78)[house % 2]
             way(
                 [
                     (round(x + dx, 3), round(y + dy, 3))

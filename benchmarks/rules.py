@@ -22,7 +22,9 @@ MOST = {"seconds for 20,000 extrusions": 0.25}
 
 
 def _timed(rules: str, count: int, seed: int) -> tuple[float, int]:
-    modules, lots, start = library(), specimen_lots(20, 30, count, seed), time.perf_counter()
+    modules = library()
+    lots = specimen_lots(20, 30, count, seed)
+    start = time.perf_counter()
     model = derive(parse_rules(rules), lots, modules)
     return time.perf_counter() - start, len(model.mesh.counts) + sum(map(len, model.instances))
 

@@ -20,11 +20,14 @@ def report(name: str, runs: int) -> bool:
     results = [
         json.loads(out[out.index(b"{") : out.rindex(b"}") + 1]) for out in map(subprocess.check_output, commands)
     ]
-    benchmark, met = runpy.run_path(str(FILES[name])), True
+    benchmark = runpy.run_path(str(FILES[name]))
+    met = True
     print(f"\n{name}: {benchmark['__doc__'].splitlines()[0]}")
     for figure in results[0]:
         values = [result[figure] for result in results]
-        median, least, most = statistics.median(values), benchmark["LEAST"].get(figure), benchmark["MOST"].get(figure)
+        median = statistics.median(values)
+        least = benchmark["LEAST"].get(figure)
+        most = benchmark["MOST"].get(figure)
         misses = median < (least or median) or median > (most or median)
         verdict = f"target {least or most:,}: {'MISSED' if misses else 'met'}" if least or most else ""
         low, middle, high = (f"{round(value, 2):,}" for value in (min(values), median, max(values)))

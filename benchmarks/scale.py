@@ -23,7 +23,8 @@ def _made(size: int, seed: int) -> tuple[float, int]:
 
 
 def measure(seed: int) -> dict[str, float]:
-    small, large = _made(2000, seed)[0], _made(6325, seed)[0]
+    small = _made(2000, seed)[0]
+    large = _made(6325, seed)[0]
     figures = {"2 km, s": small, "6.3 km, s": large, "cost of ten times the area": large / small}
     figures["peak GB by then"] = peak_gigabytes()
     figures["viewport instances"] = sum(

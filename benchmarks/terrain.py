@@ -10,9 +10,11 @@ SIDES = (259, 517, 1027)
 
 
 def measure(seed: int) -> dict[str, float]:
-    figures, costs = {}, []
+    figures = {}
+    costs = []
     for side in SIDES:
-        size, start = (side - 1) * CELL - 2 * MARGIN, time.perf_counter()
+        size = (side - 1) * CELL - 2 * MARGIN
+        start = time.perf_counter()
         mountains = TerrainSettings(biome="mountains")
         terrain = make_terrain(seed, size, mountains, WaterSettings(), HeightmapSettings(), ErosionSettings())
         figures[f"{len(terrain.heights[0].axis)}², s"] = seconds = time.perf_counter() - start

@@ -27,14 +27,16 @@ def measure(seed: int) -> dict[str, float]:
     cityloom.register()
     for number in range(21):
         bpy.ops.mesh.primitive_cube_add(size=14, location=(37 + 30 * number, 9, 7))
-    mesh, count = bpy.data.meshes.new("Ell"), len(OUTLINE)
+    mesh = bpy.data.meshes.new("Ell")
+    count = len(OUTLINE)
     walls = [(n, (n + 1) % count, count + (n + 1) % count, count + n) for n in range(count)]
     mesh.from_pydata([(x, y, z) for z in (0, 25 + seed) for x, y in OUTLINE], [], [*walls, range(count, 2 * count)])
     bpy.context.scene.collection.objects.link(ell := bpy.data.objects.new("Ell", mesh))
     bpy.ops.object.select_all(action="SELECT")
     bpy.ops.cityloom.dress(ruleset="Office")
     _follow()
-    reshaped, moved = [], []
+    reshaped = []
+    moved = []
     for _ in range(5):
         for vertex in mesh.vertices[count:]:
             vertex.co.z += 0.02 * vertex.co.y

@@ -92,7 +92,8 @@ class ProgressLine:
     """Progress on standard error: one line that changes on a terminal, and a line a stage elsewhere."""
 
     def __init__(self) -> None:
-        self.start, self.stage = time.perf_counter(), ""
+        self.start = time.perf_counter()
+        self.stage = ""
 
     def __call__(self, stage: str, done: float) -> None:
         line = f"{done:4.0%} {time.perf_counter() - self.start:6.1f} s  {stage}"

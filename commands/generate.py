@@ -67,7 +67,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     files.add_argument("--terrain-resolution", default=Landscape.resolution, metavar="N", help="default: %(default)s")
     files.add_argument("--stats", type=file_path, metavar="FILE.json", help="timings, counts and warnings")
     files.add_argument("--render", type=file_path, metavar="FILE.png", help="a picture of the city")
-    export, about = parser.add_argument_group("for other programs"), {key: own for key, own, _ in schema.walk(Export())}
+    export = parser.add_argument_group("for other programs")
+    about = {key: own for key, own, _ in schema.walk(Export())}
     for name in ("detail", "target"):
         export.add_argument(
             f"--{name}", choices=about[name].choices, default=about[name].default, help=about[name].description

@@ -30,7 +30,8 @@ def make(
         exporting.check_format(path)
     # Where only tiles are wanted, no more than a few tiles' buildings exist at any time.
     streams = bool(export.tile) and not (blends or options.render or options.plan or options.map)
-    is_new, clock = output.start_empty(), Clock(common.ProgressLine())
+    is_new = output.start_empty()
+    clock = Clock(common.ProgressLine())
     scene = bpy.context.scene
     request = generating.prepare(scene, generating.chosen_settings(scene, options.preset, changes))
     with executor_for(options.workers, options.scheduler) as executor:

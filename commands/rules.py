@@ -56,7 +56,8 @@ def run(options: argparse.Namespace) -> None:
         common.require_blender()
     if options.render and picture.engine == "eevee":
         common.require_opengl()
-    modules, progress = library(), common.ProgressLine()
+    modules = library()
+    progress = common.ProgressLine()
 
     began = time.perf_counter()
     rules = load_rules(options.file, options.style)

@@ -15,7 +15,8 @@ from ..core.base.files import file_stamp, write_text
 from ..core.base.workers import as_done, executor_for
 from . import common
 
-MARK, MOST_SEEDS = "{seed}", 1_000_000
+MARK = "{seed}"
+MOST_SEEDS = 1_000_000
 JOURNAL = "cityloom-seeds.json"
 _OWN_FLAGS = ("--seeds", "--workers", "--scheduler")
 
@@ -34,7 +35,8 @@ def run_seeds(options: argparse.Namespace, outputs: Sequence[Path], inputs: Sequ
         raise CityloomError(f"--seeds takes the place of --seed, and needs outputs with {MARK} in their names.")
     words = _without_own_flags(options.words)
     digest = digest_of(words, [file_stamp(name) for name in inputs])
-    journal, done = outputs[0].with_name(JOURNAL), dict[str, list[int]]()
+    journal = outputs[0].with_name(JOURNAL)
+    done = dict[str, list[int]]()
     with suppress(OSError, ValueError, TypeError):
         done = {digest: list(json.loads(journal.read_bytes()).get(digest, []))}
 
@@ -42,7 +44,8 @@ def run_seeds(options: argparse.Namespace, outputs: Sequence[Path], inputs: Sequ
         names = (path.with_name(path.name.replace(MARK, str(seed))) for path in outputs)
         return seed in earlier and all(path.exists() or path.with_name(f"{path.name}.json").exists() for path in names)
 
-    earlier, failures = set(done.setdefault(digest, [])), []
+    earlier = set(done.setdefault(digest, []))
+    failures = []
     blender = getattr(getattr(sys.modules.get("bpy"), "app", None), "binary_path", "")
     program = (
         [blender, "-b", *filter(None, [sys.modules["bpy"].data.filepath]), "--command", "cityloom"] if blender else []

@@ -34,7 +34,8 @@ def main() -> None:
         api.generate(*CITIES[name])
         for view in ("aerial", "street"):
             with tempfile.TemporaryDirectory() as scratch:
-                draft, target = Path(scratch, "draft.png"), options.out / f"{name}-{view}.jpg"
+                draft = Path(scratch, "draft.png")
+                target = options.out / f"{name}-{view}.jpg"
                 api.render(draft, view=view, engine=options.engine, resolution=size, samples=options.samples)
                 with Image.open(draft) as picture:
                     picture.convert("RGB").save(target, quality=80, optimize=True)

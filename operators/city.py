@@ -40,7 +40,8 @@ class _Generating(bpy.types.Operator):
         from ..workflows import generating
 
         try:
-            request, clock = self._begin(context), Clock()
+            request = self._begin(context)
+            clock = Clock()
             live.stop_job()
             return self._finish(
                 context, request, generating.compute(request, clock, getattr(self, "until", STAGES[-1])), clock
@@ -95,7 +96,8 @@ class _Generating(bpy.types.Operator):
         from ..scene.cameras import camera_for, frame_viewport
         from ..workflows import generating
 
-        scene, is_first = context.scene, find_city(context.scene) is None
+        scene = context.scene
+        is_first = find_city(context.scene) is None
         # As the sidebar is now, since the artist may have gone on changing it.
         stats = generating.show(scene, request, draft, clock, generating.chosen_settings(scene, None, self._changes))
         live.note_shown(scene, request)
@@ -137,10 +139,8 @@ class CITYLOOM_OT_new_seed(_Generating):
     bl_label = "Generate City with New Seed"
 
     def changes(self, context: bpy.types.Context) -> dict[str, object]:
-        own, is_edited = (
-            context.scene.cityloom,
-            any(part.cityloom.role not in ("none", "volume") for part in context.scene.objects),
-        )
+        own = context.scene.cityloom
+        is_edited = any(part.cityloom.role not in ("none", "volume") for part in context.scene.objects)
         seeds = (
             {"streets.seed": own.streets.seed, "buildings.seed": own.buildings.seed}
             if is_edited

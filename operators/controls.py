@@ -91,7 +91,9 @@ class CITYLOOM_OT_paint(CityOperator):
         from ..workflows import generating
         from .live import stop_job
 
-        scene, brushes, layer = context.scene, {**BRUSHES[self.layer], ERASE: WHITE}, self.layer
+        scene = context.scene
+        brushes = {**BRUSHES[self.layer], ERASE: WHITE}
+        layer = self.layer
         if self.brush and self.brush not in brushes:
             raise CityloomError(f"The layer {layer} has no brush '{self.brush}'.{did_you_mean(self.brush, brushes)}")
         group = _group_in_hand(context) if layer == "group" else None

@@ -77,7 +77,8 @@ def _open_graphs() -> list[bpy.types.NodeTree]:
 
 
 def tick() -> float | None:
-    scene, graphs = bpy.context.scene, _open_graphs()
+    scene = bpy.context.scene
+    graphs = _open_graphs()
     ruled = [part for part in scene.objects if part.cityloom.role in ("volume", "group", "building")]
     if (
         not graphs
@@ -105,7 +106,8 @@ def _follow(scene: bpy.types.Scene, ruled: list[bpy.types.Object], graphs: list[
             dressing.check(tree)
     rules = scene.session_uid, [str(own) if isinstance(own, Exception) else own for own in dressing.rulesets_of(ruled)]
     if rules != state.rules:
-        state.rules, state.is_dirty = rules, True
+        state.rules = rules
+        state.is_dirty = True
         live.wake()
     if state.is_dirty:
         if not state.moved <= memory.forms.keys():
@@ -117,7 +119,8 @@ def _follow(scene: bpy.types.Scene, ruled: list[bpy.types.Object], graphs: list[
             with unrecorded():
                 state.is_dirty = dressing.Dresser(scene, memory).catch_up(STINT)
         except CityloomError as error:
-            state.is_dirty, memory.problems = False, {part.session_uid: error for part in ruled}
+            state.is_dirty = False
+            memory.problems = {part.session_uid: error for part in ruled}
         scene.view_layers[0].update()  # now, while its own changes are not taken for the artist's
     for problem in memory.problems.values():
         rulesets.blamed(str(problem))

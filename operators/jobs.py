@@ -32,7 +32,9 @@ class Job:
         if Job.running:
             Job.running.stop()
         Job.running, self.request, self.clock = self, request, Clock(self._note)
-        self.stage, self.done, self.is_stopped = "", 0.0, False
+        self.stage = ""
+        self.done = 0.0
+        self.is_stopped = False
         self.outcome: Future[Draft] = Future()
         self._errands: queue.SimpleQueue[tuple[Path, Future[Any]]] = queue.SimpleQueue()
         generating.stoppers[:] = [self.stop]
@@ -60,7 +62,8 @@ class Job:
     def _note(self, stage: str, done: float) -> None:
         if self.is_stopped:
             raise _Stopped
-        self.stage, self.done = stage, done
+        self.stage = stage
+        self.done = done
 
     def is_finished(self) -> bool:
         """To be asked from Blender's own thread, often."""

@@ -69,7 +69,9 @@ def _comparable(request: "Request") -> "Request":
 def note_shown(scene: bpy.types.Scene, request: "Request") -> None:
     if city := find_city(scene):
         city[SHOWN] = serial = time.time_ns() % 2**31
-        state.shown, state.tried, state.error = (serial, _comparable(request)), None, ""
+        state.shown = (serial, _comparable(request))
+        state.tried = None
+        state.error = ""
 
 
 def update_now(scene: bpy.types.Scene) -> None:
@@ -78,7 +80,8 @@ def update_now(scene: bpy.types.Scene) -> None:
     from ..workflows import generating
 
     stop_job()
-    request, clock = generating.prepare(scene, generating.chosen_settings(scene)), Clock()
+    request = generating.prepare(scene, generating.chosen_settings(scene))
+    clock = Clock()
     generating.show(scene, request, generating.compute(request, clock), clock)
     note_shown(scene, request)
 
@@ -123,7 +126,8 @@ def tick() -> float | None:
         with unrecorded():
             return TICK if _step(scene) else None
     except CityloomError as error:
-        state.error, state.job = blamed(str(error)), None
+        state.error = blamed(str(error))
+        state.job = None
         redraw()
         return TICK if state.is_dirty else None
 
@@ -133,11 +137,16 @@ def _step(scene: bpy.types.Scene) -> bool:
     from ..workflows import generating
 
     if state.scene != scene.session_uid:
-        state.scene, state.drawn, state.tried, state.is_dirty = scene.session_uid, None, None, True
+        state.scene = scene.session_uid
+        state.drawn = None
+        state.tried = None
+        state.is_dirty = True
         if state.job:
             state.job.stop()
     if state.job and state.job.is_stopped:
-        state.job, state.tried, state.is_dirty = None, None, True
+        state.job = None
+        state.tried = None
+        state.is_dirty = True
     if Job.running and Job.running is not state.job:
         return True
     if state.is_dirty:
@@ -153,7 +162,8 @@ def _step(scene: bpy.types.Scene) -> bool:
         redraw()
         if not job.is_finished() or is_in_hand():
             return True
-        state.job, job.clock.progress = None, None
+        state.job = None
+        job.clock.progress = None
         job.stop()
         generating.show(scene, job.request, job.outcome.result(), job.clock)
         note_shown(scene, job.request)
@@ -164,7 +174,8 @@ def _follow(scene: bpy.types.Scene, request: "Request") -> bool:
     from ..scene.controls.overlays import PLAN, remove_overlay
     from ..workflows import generating
 
-    wanted, city = _comparable(request), find_city(scene)
+    wanted = _comparable(request)
+    city = find_city(scene)
     is_shown = city is not None and state.shown == (city.get(SHOWN), wanted)
     if state.job and _comparable(state.job.request) != wanted:
         state.job.stop()
@@ -175,7 +186,9 @@ def _follow(scene: bpy.types.Scene, request: "Request") -> bool:
             state.is_dirty = True
             return True
         try:
-            before, state.drawn, state.error = state.drawn, wanted, ""
+            before = state.drawn
+            state.drawn = wanted
+            state.error = ""
             if scene.cityloom.show_guides:
                 generating.show_guides(scene, request)
             if (
@@ -193,7 +206,8 @@ def _follow(scene: bpy.types.Scene, request: "Request") -> bool:
     if is_in_hand():
         state.is_dirty = True
     else:
-        state.job, state.tried = Job(request), wanted
+        state.job = Job(request)
+        state.tried = wanted
     return True
 
 

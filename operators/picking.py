@@ -51,7 +51,8 @@ class _Picking(CityOperator):
             return {"CANCELLED"}
         region = next(region for region in context.area.regions if region.type == "WINDOW")
         view = region, region.data, (event.mouse_x - region.x, event.mouse_y - region.y)
-        eye, sight = view3d_utils.region_2d_to_origin_3d(*view), view3d_utils.region_2d_to_vector_3d(*view)
+        eye = view3d_utils.region_2d_to_origin_3d(*view)
+        sight = view3d_utils.region_2d_to_vector_3d(*view)
         is_hit, place, *_ = context.scene.ray_cast(context.evaluated_depsgraph_get(), eye, sight)
         if not is_hit:
             self.report({"ERROR"}, "There is nothing there.")
@@ -100,7 +101,8 @@ class CITYLOOM_OT_reroll_building(_OnBuilding):
 
     def run(self, context: bpy.types.Context) -> None:
         own = context.view_layer.objects.active.cityloom
-        before, own.seed = own.seed, (own.seed + secrets.randbelow(99_998)) % 99_999 + 1
+        before = own.seed
+        own.seed = (own.seed + secrets.randbelow(99_998)) % 99_999 + 1
         try:
             live.update_now(context.scene)
         except CityloomError:
@@ -133,10 +135,12 @@ class CITYLOOM_OT_take_out_building(_OnBuilding):
         from ..scene.takeout import take_out
         from ..workflows import generating
 
-        marker, city = context.view_layer.objects.active, shown_city(context)
+        marker = context.view_layer.objects.active
+        city = shown_city(context)
         lot = city.lot_of(marker)
         live.stop_job()
-        model, own = generating.one_building(city.record, lot), marker.cityloom
+        model = generating.one_building(city.record, lot)
+        own = marker.cityloom
         before = own.lock, own.seed, own.removed
         city.lock(marker, lot)
         own.removed = True
@@ -171,7 +175,8 @@ class CITYLOOM_OT_lock_area(CityOperator):
     def run(self, context: bpy.types.Context) -> None:
         from ..scene.controls.picking import unlock_area
 
-        area, city = context.view_layer.objects.active, shown_city(context)
+        area = context.view_layer.objects.active
+        city = shown_city(context)
         if any(child.cityloom.role != "none" for child in area.children):
             unlock_area(context.scene, area)
         else:

@@ -42,7 +42,8 @@ class CITYLOOM_OT_new_graph(CityOperator):
     def run(self, context: bpy.types.Context) -> None:
         tree = new_tree(self.example.title(), EXAMPLES[self.example]())
         if context.area and context.area.ui_type == TREE:
-            context.space_data.pin, context.space_data.node_tree = True, tree
+            context.space_data.pin = True
+            context.space_data.node_tree = tree
 
 
 class _OnGraph(CityOperator):
@@ -77,7 +78,8 @@ class CITYLOOM_OT_show_graph_text(_OnGraph):
         if context.area:
             editor = next((area for area in context.screen.areas if area.type == "TEXT_EDITOR"), context.area)
             editor.type = "TEXT_EDITOR"
-            editor.spaces.active.text, editor.spaces.active.top = text, 0
+            editor.spaces.active.text = text
+            editor.spaces.active.top = 0
 
 
 class CITYLOOM_OT_save_graph_text(_OnGraph):

@@ -27,8 +27,10 @@ class CITYLOOM_OT_edit_streets(CityOperator):
     def run(self, context: bpy.types.Context) -> None:
         import numpy as np
 
-        scene, city = context.scene, shown_city(context)
-        drawn, is_alone = with_role(scene, "streets"), scene.cityloom.streets.drawn == "alone"
+        scene = context.scene
+        city = shown_city(context)
+        drawn = with_role(scene, "streets")
+        is_alone = scene.cityloom.streets.drawn == "alone"
         plan = next((part for part in drawn if WHOLE_PLAN in part and is_alone), None)
         if plan is None:
             if not len(city.record.streets):
@@ -37,7 +39,8 @@ class CITYLOOM_OT_edit_streets(CityOperator):
             for part in drawn:
                 part.cityloom.role = "none"
             plan = city.street_mesh("Streets", "streets", np.arange(len(city.record.streets)))
-            plan[WHOLE_PLAN], scene.cityloom.streets.drawn = True, "alone"
+            plan[WHOLE_PLAN] = True
+            scene.cityloom.streets.drawn = "alone"
         show_only(context.view_layer, plan)
         if plan.visible_get():
             bpy.ops.object.mode_set(mode="EDIT")

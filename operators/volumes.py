@@ -141,7 +141,8 @@ class CITYLOOM_OT_take_out_facade(CityOperator):
         from ..workflows import dressing
 
         to_object_mode(context)
-        volume, dresser = context.view_layer.objects.active, dressing.Dresser(context.scene, dressing.Memory())
+        volume = context.view_layer.objects.active
+        dresser = dressing.Dresser(context.scene, dressing.Memory())
         model = dresser.model_of(volume)
         foot = Matrix.Translation(world_of(volume).translation + Vector((0, 0, dresser.ground_of(volume))))
         show_only(context.view_layer, take_out(context.scene, model, np.zeros(3), foot))

@@ -28,7 +28,8 @@ class CITYLOOM_PT_direct(CityPanel):
     bl_label = "Direct"
 
     def draw(self, context: bpy.types.Context) -> None:
-        layout, own = self.layout, context.scene.cityloom
+        layout = self.layout
+        own = context.scene.cityloom
         buttons = layout.grid_flow(row_major=True, columns=2, align=True, even_columns=True)
         buttons.menu("CITYLOOM_MT_controls", text="Add", icon="ADD")
         buttons.menu("CITYLOOM_MT_paint", text="Paint", icon="BRUSH_DATA")
@@ -60,8 +61,10 @@ class CITYLOOM_PT_selected(CityPanel):
         )
 
     def draw(self, context: bpy.types.Context) -> None:
-        control, layout = context.view_layer.objects.active, self.layout
-        own, role = control.cityloom, control.cityloom.role
+        control = context.view_layer.objects.active
+        layout = self.layout
+        own = control.cityloom
+        role = control.cityloom.role
         if role == "canvas":
             draw_brushes(layout.grid_flow(row_major=True, columns=2, align=True), _layer_of(control))
             layout.operator("cityloom.finish_painting", text="Done", icon="CHECKMARK")
@@ -105,7 +108,8 @@ def _layer_of(canvas: bpy.types.Object) -> str:
 def draw_brushes(layout: bpy.types.UILayout, layer: str) -> None:
     for brush in (*BRUSHES[layer], ERASE) if layer in BRUSHES else ():
         button = layout.operator("cityloom.paint", text=_BRUSH_LABELS.get(brush, brush.title()))
-        button.layer, button.brush = layer, brush
+        button.layer = layer
+        button.brush = brush
 
 
 class CITYLOOM_MT_controls(bpy.types.Menu):

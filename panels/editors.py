@@ -10,7 +10,8 @@ def _group_menu(group: str) -> type:
     def draw(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
         for kind in (kind for kind in KINDS.values() if kind.group == group):
             button = menu.layout.operator("node.add_node", text=kind.label)
-            button.type, button.use_transform = NODE_PREFIX + kind.name, True
+            button.type = NODE_PREFIX + kind.name
+            button.use_transform = True
 
     return type(f"CITYLOOM_MT_nodes_{group.lower()}", (bpy.types.Menu,), {"bl_label": group, "draw": draw})
 
@@ -25,12 +26,14 @@ def draw_in_node_add_menu(menu: bpy.types.Menu, context: bpy.types.Context) -> N
         menu.layout.separator()
         for label in ("Frame", "Reroute"):
             button = menu.layout.operator("node.add_node", text=label)
-            button.type, button.use_transform = f"Node{label}", True
+            button.type = f"Node{label}"
+            button.use_transform = True
 
 
 def draw_in_node_header(header: bpy.types.Header, context: bpy.types.Context) -> None:
     if context.space_data.tree_type == TREE:
-        row, tree = header.layout.row(align=True), context.space_data.node_tree
+        row = header.layout.row(align=True)
+        tree = context.space_data.node_tree
         row.operator_menu_enum("cityloom.new_graph", "example", text="Examples")
         if tree:
             row.operator("cityloom.dress", text="Dress Selected").ruleset = tree.name

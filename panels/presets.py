@@ -20,7 +20,9 @@ class CITYLOOM_MT_presets(bpy.types.Menu):
 
 def draw_preset_list(layout: bpy.types.UILayout) -> None:
     layout.label(text="Presets")
-    rows, default, own = layout.box().column(align=True), user_presets.default(), user_presets.names()
+    rows = layout.box().column(align=True)
+    default = user_presets.default()
+    own = user_presets.names()
     for name in (*preset_names(), *own):
         row = rows.row(align=True)
         star = row.operator(

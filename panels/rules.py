@@ -19,7 +19,9 @@ class CITYLOOM_PT_attrs(CityPanel):
 
 def draw_attrs(column: bpy.types.UILayout, context: bpy.types.Context, owner: bpy.types.ID) -> None:
     """Of the scene's rules, or of an object's."""
-    shown, group, is_object = rule_attrs.shown_for(owner), "", isinstance(owner, bpy.types.Object)
+    shown = rule_attrs.shown_for(owner)
+    group = ""
+    is_object = isinstance(owner, bpy.types.Object)
     if not rule_attrs.is_current(owner):
         rule_attrs.refresh_soon()
         return
@@ -34,7 +36,8 @@ def draw_attrs(column: bpy.types.UILayout, context: bpy.types.Context, owner: bp
         reset = row.row(align=True)
         reset.enabled = control.name in given
         button = reset.operator("cityloom.reset_attr", text="", icon="LOOP_BACK")
-        button.name, button.of_object = control.name, is_object
+        button.name = control.name
+        button.of_object = is_object
 
 
 def draw_ruleset(column: bpy.types.UILayout, own: bpy.types.PropertyGroup) -> None:
@@ -53,6 +56,7 @@ class CITYLOOM_PT_reports(CityPanel):
         return REPORTS in (find_city(context.scene) or ())
 
     def draw(self, context: bpy.types.Context) -> None:
-        column, city = self.column(), find_city(context.scene)
+        column = self.column()
+        city = find_city(context.scene)
         for name, figures in json.loads(city[REPORTS] if city else "{}").items():
             draw_figure(column, name, f"{figures['sum']:,.0f}" if abs(figures["sum"]) > 99 else f"{figures['sum']:g}")

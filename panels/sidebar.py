@@ -49,7 +49,8 @@ class CITYLOOM_PT_city(CityPanel):
     bl_label = "City"
 
     def draw(self, context: bpy.types.Context) -> None:
-        settings, column = context.scene.cityloom, self.column()
+        settings = context.scene.cityloom
+        column = self.column()
         presets = column.row(align=True)
         presets.prop(settings, "preset")
         presets.menu("CITYLOOM_MT_presets", text="", icon="PRESET")
@@ -79,7 +80,8 @@ class CITYLOOM_PT_city(CityPanel):
 
 
 def _notes(scene: bpy.types.Scene) -> list[str]:
-    city, scale = find_city(scene), scene.unit_settings.scale_length
+    city = find_city(scene)
+    scale = scene.unit_settings.scale_length
     units = [f"Cityloom takes one unit as a metre, but this scene shows it as {scale:g} m."] * (abs(scale - 1) > 1e-6)
     return [*filter(None, [live.state.error]), *units, *json.loads(city.get(WARNINGS, "[]") if city else "[]")]
 
@@ -109,7 +111,8 @@ class CITYLOOM_PT_figures(CityPanel):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: bpy.types.Context) -> None:
-        city, column = find_city(context.scene), self.column()
+        city = find_city(context.scene)
+        column = self.column()
         if city is None or FIGURES not in city:
             column.label(text="Generate a city first")
             return
@@ -119,7 +122,8 @@ class CITYLOOM_PT_figures(CityPanel):
 
 def _group_panel(group: str, label: str, stage: str) -> type:
     def draw(panel: CityPanel, context: bpy.types.Context) -> None:
-        settings, column = context.scene.cityloom, panel.column()
+        settings = context.scene.cityloom
+        column = panel.column()
         idle = idle_settings(settings)
         for member in fields(getattr(Settings(), group)):
             row = column.row()

@@ -56,7 +56,8 @@ class CITYLOOM_PT_volumes(CityPanel):
     bl_label = "Volumes"
 
     def draw(self, context: bpy.types.Context) -> None:
-        layout, volume = self.layout, _active_volume(context)
+        layout = self.layout
+        volume = _active_volume(context)
         buttons = layout.row(align=True)
         buttons.menu("CITYLOOM_MT_rulesets", icon="MOD_BUILD")
         if volume is None:
@@ -66,7 +67,8 @@ class CITYLOOM_PT_volumes(CityPanel):
         buttons.operator("cityloom.undress", text="", icon="TRASH")
         if volume.mode == "EDIT" and volume.type == "MESH":
             draw_variations(layout.grid_flow(row_major=True, columns=2, align=True), volume)
-        column, own = self.column(), volume.cityloom
+        column = self.column()
+        own = volume.cityloom
         draw_ruleset(column, own)
         column.prop(own, "seed")
         if volume.display_type != "WIRE":
@@ -91,7 +93,8 @@ class CITYLOOM_PT_module(CityPanel):
         return any(own.cityloom_modules and active.name in own.all_objects for own in bpy.data.collections)
 
     def draw(self, context: bpy.types.Context) -> None:
-        own, column = context.view_layer.objects.active.cityloom, self.column()
+        own = context.view_layer.objects.active.cityloom
+        column = self.column()
         extent = column.column(align=True)
         extent.prop(own, "extent", index=0, text="Width")
         extent.prop(own, "extent", index=1, text="Height")

@@ -81,7 +81,8 @@ class _RuleNode(bpy.types.Node):
         return {key: getattr(self, key) for key in self.kind.settings}
 
     def fit_sockets(self) -> None:
-        idle, labels = self.kind.idle(self._settings()), self.kind.labels(self._settings())
+        idle = self.kind.idle(self._settings())
+        labels = self.kind.labels(self._settings())
         for socket in (*self.inputs, *self.outputs):
             socket.enabled, socket.name = socket.identifier not in idle, labels.get(socket.identifier, socket.name)
 
@@ -91,7 +92,8 @@ class _RuleNode(bpy.types.Node):
             box.alert = True
             for line in textwrap.wrap(problem, int(self.width / 7)):
                 box.label(text=line, translate=False)
-        idle, switches = self.kind.idle(self._settings()), None
+        idle = self.kind.idle(self._settings())
+        switches = None
         for key, declared in ((key, declared) for key, declared in self.kind.settings.items() if key not in idle):
             if isinstance(declared.default, bool):
                 if switches is None:

@@ -31,7 +31,8 @@ class _Shown:
     files: tuple[str, ...] = ()
 
 
-shown, _of_object = _Shown(bpy.types.Scene), _Shown(bpy.types.Object)
+shown = _Shown(bpy.types.Scene)
+_of_object = _Shown(bpy.types.Object)
 
 
 def shown_for(owner: bpy.types.ID) -> _Shown:
@@ -95,7 +96,8 @@ def refresh(owner: bpy.types.ID) -> None:
     try:
         own.files = ((recipe := _recipe(owner)).rules,)
         rules = rules_of(recipe, lambda name, style: load_kit(name, preferences.own_kits(), style))
-        own.controls, own.files = rule_controls(rules), (rules.name, *map(str, rules.imported))
+        own.controls = rule_controls(rules)
+        own.files = (rules.name, *map(str, rules.imported))
     except CityloomError as error:
         own.error = str(error)
     own.source = _source(owner)
@@ -178,7 +180,10 @@ def _forget(own: _Shown) -> None:
     if own.group:
         del own.owner.cityloom_attrs  # type: ignore[attr-defined]
         bpy.utils.unregister_class(own.group)
-    own.source, own.controls, own.error, own.group = None, [], "", None
+    own.source = None
+    own.controls = []
+    own.error = ""
+    own.group = None
 
 
 def unregister() -> None:

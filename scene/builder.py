@@ -42,9 +42,13 @@ class Builder:
     def __init__(
         self, earlier: Iterable[bpy.types.ID], modules: Mapping[str, Module], view: ViewSettings, focus: Floats
     ) -> None:
-        self.factory, self.library = DatablockFactory(), None
-        self.modules, self.view, self.focus = modules, view, tuple(focus.tolist())
-        self.followed, self.scales = named(bpy.data.objects, view.focus), (1.0, 1.0)
+        self.factory = DatablockFactory()
+        self.library = None
+        self.modules = modules
+        self.view = view
+        self.focus = tuple(focus.tolist())
+        self.followed = named(bpy.data.objects, view.focus)
+        self.scales = (1.0, 1.0)
         self.material = cache(partial(material, self.factory))
         self._module_object, self._panels = cache(self._new_module_object), cache(self._new_panels)
         self._earlier = {block[SOURCE]: block for block in earlier if SOURCE in block}
@@ -75,7 +79,8 @@ class Builder:
 
     def _new_module_object(self, name: str, inherited: str, is_far: bool) -> bpy.types.Object:
         """Known by its content, so what the artist does to one lasts as long as the city uses it."""
-        module, label = self.modules[name], f"{name} {inherited}".strip()
+        module = self.modules[name]
+        label = f"{name} {inherited}".strip()
         mesh = levels_of(module).stand_in if is_far else module.mesh
         if mesh is None:
             return self._module_object(name, inherited, False)
@@ -96,7 +101,8 @@ class Builder:
 
     def keep_to_budgets(self, tables: Sequence[Instances]) -> None:
         """For all that will be instanced."""
-        view, budgets = self.view, (self.view.viewport_budget, self.view.render_budget)
+        view = self.view
+        budgets = (self.view.viewport_budget, self.view.render_budget)
         if sum(map(len, tables)) > min(budgets):
             crowds = [
                 Crowd(self._panels(own).middles, ~self._panels(own).places.any(axis=1), self._levels(own))
@@ -114,7 +120,8 @@ class Builder:
         """`parts` has the objects of the artist's own models."""
         objects = cache(lambda: {part.name_full: part for part in bpy.data.objects})
         for table in tables:
-            is_model, levels = table.module.startswith(PREFIX), self._levels(table)
+            is_model = table.module.startswith(PREFIX)
+            levels = self._levels(table)
             own = parts[table.module.removeprefix(PREFIX)] if is_model else self.modules[table.module].parts
             if not own or levels.stand_in:
                 near = None if own else self._module_object(table.module, table.material, False)

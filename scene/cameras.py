@@ -10,7 +10,8 @@ from ..core.views.shots import Shot
 from .ownership import DatablockFactory, find_city, member, members
 
 FAR = 40_000.0
-POSE, EXPOSURE = "cityloom_pose", "cityloom_exposure"
+POSE = "cityloom_pose"
+EXPOSURE = "cityloom_exposure"
 STARTUP_PLACE = Vector((7.359, -6.926, 4.958))
 
 
@@ -21,11 +22,17 @@ def _rotation(shot: Shot) -> Euler:
 def add_camera(factory: DatablockFactory, collection: bpy.types.Collection, view: str, shot: Shot) -> bpy.types.Object:
     name = f"{view.title()} Camera"
     lens = factory.new(bpy.data.cameras, name)
-    lens.lens, lens.shift_y, lens.clip_start, lens.clip_end = shot.lens, shot.shift, shot.near, FAR
+    lens.lens = shot.lens
+    lens.shift_y = shot.shift
+    lens.clip_start = shot.near
+    lens.clip_end = FAR
     if shot.ortho_width:
-        lens.type, lens.ortho_scale, lens.sensor_fit = "ORTHO", shot.ortho_width, "VERTICAL"
+        lens.type = "ORTHO"
+        lens.ortho_scale = shot.ortho_width
+        lens.sensor_fit = "VERTICAL"
     camera = factory.object(name, lens, collection, role=view)
-    camera.location, camera.rotation_euler = shot.position.tolist(), _rotation(shot)
+    camera.location = shot.position.tolist()
+    camera.rotation_euler = _rotation(shot)
     camera[EXPOSURE] = shot.exposure
     return camera
 
@@ -44,7 +51,9 @@ def reset_cameras(scene: bpy.types.Scene) -> None:
     city = find_city(scene)
     for camera in (block for block in (members(city) if city else ()) if POSE in block):
         pose = list(camera[POSE])
-        camera.location, camera.rotation_euler, camera.data.lens = pose[:3], pose[3:6], pose[6]
+        camera.location = pose[:3]
+        camera.rotation_euler = pose[3:6]
+        camera.data.lens = pose[6]
 
 
 def camera_for(scene: bpy.types.Scene, view: str) -> bpy.types.Object:
@@ -62,7 +71,8 @@ def frame_viewport(space: bpy.types.SpaceView3D, camera: bpy.types.Object) -> No
     ).decompose()
     view = space.region_3d
     sight = rotation @ Vector((0, 0, -1))
-    view.view_perspective, view.view_rotation = "PERSP", rotation
+    view.view_perspective = "PERSP"
+    view.view_rotation = rotation
     view.view_distance = abs(camera.location.z / min(sight.z, -0.2)) * 0.7
     view.view_location = place + sight * (view.view_distance + 5)  # in front of the camera's own outline
     space.shading.use_scene_lights = space.shading.use_scene_world = True

@@ -37,12 +37,11 @@ def show_city(
     scene: bpy.types.Scene, draft: Draft, parts: Mapping[str, list[tuple[str, Floats]]], restage: bool
 ) -> int:
     """Returns the number of faces written, each module counting once. `parts` are those of the artist's models."""
-    design, centre, offset = (
-        draft if isinstance(draft, Design) else None,
-        np.array(draft.land.centre),
-        Vector(draft.terrain.location),
-    )
-    focus, earlier = with_height(centre, draft.terrain.heights.at(centre)), _own_city(scene)
+    design = draft if isinstance(draft, Design) else None
+    centre = np.array(draft.land.centre)
+    offset = Vector(draft.terrain.location)
+    focus = with_height(centre, draft.terrain.heights.at(centre))
+    earlier = _own_city(scene)
     with _swapped_in(scene, design.buildings.modules if design else {}, draft.settings.view, focus, offset) as builder:
         city = builder.city
         _add_ground(builder, scene, draft)
@@ -70,7 +69,9 @@ def show_city(
 
 
 def _add_ground(builder: CityBuilder, scene: bpy.types.Scene, draft: Draft) -> None:
-    collection, terrain, ground = builder.factory.collection("Ground", builder.city), draft.terrain, draft.ground
+    collection = builder.factory.collection("Ground", builder.city)
+    terrain = draft.terrain
+    ground = draft.ground
 
     if not terrain.draping:
         land = builder.mesh(
@@ -101,7 +102,8 @@ def _add_buildings(builder: CityBuilder, model: Model, parts: Mapping[str, list[
 def show_specimens(scene: bpy.types.Scene, model: Model, lots: Floats) -> None:
     """What rules have made of some lots, whose corners are given, on plain ground and in full detail."""
     points = np.concatenate([with_height(lots, 0), model.mesh.points, *(table.positions for table in model.instances)])
-    low, high = points.min(axis=0), points.max(axis=0)
+    low = points.min(axis=0)
+    high = points.max(axis=0)
     with _swapped_in(
         scene, model.modules, ViewSettings(haze=0.0, detail_distance=1e6, shell_distance=1e6), low, Vector()
     ) as builder:
@@ -156,7 +158,8 @@ def _swapped_in(
         raise
 
     # The artist's own world and camera stay in force; ours give way to their successors.
-    old, home = find_city(scene), scene.collection
+    old = find_city(scene)
+    home = scene.collection
     earlier = members(old) if old else []
     takes_sky = scene.world in earlier or daylight.is_untouched(scene.world)
     active_view = scene.camera[TAG] if scene.camera in earlier else "aerial" if is_untouched(scene.camera) else None
@@ -172,7 +175,8 @@ def _swapped_in(
     _hang_from_origin(scene, builder, offset)
     builder.factory.take_plain_names()
     if takes_sky:
-        unused, scene.world = scene.world, member(scene, daylight.SKY)
+        unused = scene.world
+        scene.world = member(scene, daylight.SKY)
         if unused and not unused.users:
             bpy.data.worlds.remove(unused)
     # Their lines, as wide as the city, would cross the sky.
@@ -186,7 +190,8 @@ def _swapped_in(
 
 
 def _hang_from_origin(scene: bpy.types.Scene, builder: CityBuilder, offset: Vector) -> None:
-    origin, placement = ensure_origin(scene), Matrix.Translation(offset)
+    origin = ensure_origin(scene)
+    placement = Matrix.Translation(offset)
     lights = next(child for child in builder.city.children if child[TAG] == LIGHTS)
     for part in (*builder.placed, *(part for part in lights.objects if part.parent is None and not part.constraints)):
         # Only if it differs: setting either makes Blender evaluate the object again.

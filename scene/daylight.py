@@ -15,9 +15,14 @@ from .ownership import TAG, DatablockFactory, find_city, member, members
 THICKEST_HAZE = 1 / 5200  # per metre
 FILL = 0.95
 DAY_FILL = 0.62  # the share of its light that the sky gives by day, when it would wash out the shadows
-SKY, SUN, LAMP = "sky", "sun", "lamp"
+SKY = "sky"
+SUN = "sun"
+LAMP = "lamp"
 AZIMUTH = "cityloom_day_azimuth"  # of the sun, on its object
-SUNRISE, SUNSET, NOON_HEIGHT, MOON_HEIGHT = 5.5, 18.5, 50.0, 38.0
+SUNRISE = 5.5
+SUNSET = 18.5
+NOON_HEIGHT = 50.0
+MOON_HEIGHT = 38.0
 LAMP_WATTS = 1500
 # By the sun's height in degrees: its colour times its strength, the zenith, the horizon, the clouds, and how far
 # the lights are on. Below the horizon the moon takes its place.
@@ -53,7 +58,8 @@ def make_sky(factory: DatablockFactory) -> bpy.types.World:
     def given(name: str) -> Socket:
         return graph.node("ShaderNodeCombineXYZ", name=name, label=name)
 
-    direction, sunlight = graph.math("NORMALIZE", graph.node("ShaderNodeTexCoord")), given("Sunlight")
+    direction = graph.math("NORMALIZE", graph.node("ShaderNodeTexCoord"))
+    sunlight = given("Sunlight")
     up = direction.xyz()[2]
     sky = graph.mix(graph.math("POWER", up.remap(0.01, 0.75), 0.55), given("Horizon"), given("Zenith"))
     near_sun = graph.math("POWER", graph.math("DOT_PRODUCT", direction, given("Sun")).max(0), 6) * up.remap(0, 0.08)
@@ -81,14 +87,16 @@ def relight(scene: bpy.types.Scene, hour: float, tint: str, haze: float) -> None
     table = np.array([[*np.ravel(row[:4]), row[4]] for row in LIGHT.values()])
     *colors, night = (float(np.interp(height, list(LIGHT), column)) for column in table.T)
     sunlight, zenith, horizon, clouds = np.reshape(colors, (4, 3))
-    sunlight, rise = sunlight * rgb(int(tint[1:], 16)), math.radians(max(height, 0.5) if height > -2 else MOON_HEIGHT)
+    sunlight = sunlight * rgb(int(tint[1:], 16))
+    rise = math.radians(max(height, 0.5) if height > -2 else MOON_HEIGHT)
     scene[NIGHT], scene[HAZE_DENSITY], scene[HAZE_COLOR] = night, haze * THICKEST_HAZE, horizon.tolist()
 
     azimuth = math.radians(15 * (TIMES["day"] - hour) if height > -2 else 0)
     if sun := member(scene, SUN):
         azimuth += sun[AZIMUTH]
         sun.rotation_euler = math.pi / 2 - rise, 0, azimuth + math.pi / 2
-        sun.data.color, sun.data.energy = (sunlight / max(sunlight.max(), 1e-6)).tolist(), sunlight.max()
+        sun.data.color = (sunlight / max(sunlight.max(), 1e-6)).tolist()
+        sun.data.energy = sunlight.max()
     if (sky := member(scene, SKY)) and sky.node_tree:
         sky.color = horizon.tolist()
         towards = math.cos(azimuth) * math.cos(rise), math.sin(azimuth) * math.cos(rise), math.sin(rise)
@@ -100,7 +108,9 @@ def relight(scene: bpy.types.Scene, hour: float, tint: str, haze: float) -> None
             for socket, value in zip(sky.node_tree.nodes[name].inputs, values[name], strict=True):
                 socket.default_value = value
     for lamp in (block for block in members(city) if block.get(TAG) == LAMP):
-        lamp.data.energy, lamp.hide_viewport, lamp.hide_render = LAMP_WATTS * night, not night, not night
+        lamp.data.energy = LAMP_WATTS * night
+        lamp.hide_viewport = not night
+        lamp.hide_render = not night
     # Materials do not notice by themselves that a property of the scene has changed.
     scene.update_tag()
 

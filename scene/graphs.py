@@ -11,8 +11,12 @@ from ..core.base.errors import CityloomError
 from ..core.graphs.catalogue import KINDS
 from ..core.graphs.model import FORMAT, GRAPH, GraphNode, Link, RuleGraph
 
-TREE, SHAPE_SOCKET, NODE_PREFIX = "CityloomRules", "CityloomShape", "CityloomNode_"
-COLUMN, ROW, MARGIN = 230, 23, 28
+TREE = "CityloomRules"
+SHAPE_SOCKET = "CityloomShape"
+NODE_PREFIX = "CityloomNode_"
+COLUMN = 230
+ROW = 23
+MARGIN = 28
 
 
 def socket_of(sockets: Any, key: str) -> bpy.types.NodeSocket | None:
@@ -22,7 +26,8 @@ def socket_of(sockets: Any, key: str) -> bpy.types.NodeSocket | None:
 
 def read_graphs(tree: bpy.types.NodeTree) -> dict[str, RuleGraph]:
     """It, and those that it uses."""
-    graphs, waiting = {}, [tree]
+    graphs = {}
+    waiting = [tree]
     while waiting:
         if (tree := waiting.pop()).name_full in graphs:
             continue
@@ -36,7 +41,9 @@ def read_graphs(tree: bpy.types.NodeTree) -> dict[str, RuleGraph]:
 
 def _read_node(node: bpy.types.Node) -> GraphNode:
     name = node.bl_idname.removeprefix(NODE_PREFIX)
-    kind, values, library = KINDS.get(name), {}, node.id_data.library
+    kind = KINDS.get(name)
+    values = {}
+    library = node.id_data.library
     for key, declared in kind.settings.items() if kind else ():
         values[key] = _plain(getattr(node, key), declared, library)
     for socket in node.inputs if kind else ():
@@ -83,15 +90,19 @@ def new_tree(name: str, graph: RuleGraph) -> bpy.types.NodeTree:
     tree = bpy.data.node_groups.new(name, TREE)
     tree.use_fake_user = True  # or one that no building has just now would be lost on saving
     for name, plain in graph.nodes.items():
-        node, kind = tree.nodes.new(NODE_PREFIX + plain.kind), KINDS[plain.kind]
-        node.name, node.label, node.select = name, plain.label, False
+        node = tree.nodes.new(NODE_PREFIX + plain.kind)
+        kind = KINDS[plain.kind]
+        node.name = name
+        node.label = plain.label
+        node.select = False
         for key, value in plain.values.items():
             if key in kind.inputs:
                 set_input(socket_of(node.inputs, key), kind.inputs[key], value)
             else:
                 setattr(node, key, bpy.data.node_groups[value] if kind.settings[key].unit == GRAPH else value)
     for link in graph.links:
-        source, target = tree.nodes[link.source], tree.nodes[link.target]
+        source = tree.nodes[link.source]
+        target = tree.nodes[link.target]
         tree.links.new(socket_of(source.outputs, link.output), socket_of(target.inputs, link.input))
     _arrange(tree, graph)
     return tree
@@ -109,7 +120,8 @@ def _arrange(tree: bpy.types.NodeTree, graph: RuleGraph) -> None:
             columns[name] = min((columns[link.target] - 1 for link in graph.links if link.source == name), default=0)
     filled: dict[int, float] = {}
     for name in sorted(graph.nodes, key=is_value.__getitem__):
-        node, kind = tree.nodes[name], KINDS[graph.nodes[name].kind]
+        node = tree.nodes[name]
+        kind = KINDS[graph.nodes[name].kind]
         rows = 1.5 + sum(socket.enabled for socket in (*node.inputs, *node.outputs)) + min(len(kind.settings), 4) * 1.2
         node.location = columns[name] * COLUMN, -filled.get(columns[name], 0)
         filled[columns[name]] = filled.get(columns[name], 0) + rows * ROW + MARGIN

@@ -18,7 +18,8 @@ _EXR_MARK = b"v/1\x01"
 
 def ground_mesh(scene: bpy.types.Scene, name: str, to_origin: Matrix) -> GroundMesh:
     """The named object with its modifiers applied, which is left as it is."""
-    ground, city = named(scene.objects, name), find_city(scene)
+    ground = named(scene.objects, name)
+    city = find_city(scene)
     if ground is None:
         raise CityloomError(
             f"The scene has no object '{name}' to be the ground.{did_you_mean(name, scene.objects.keys())}"
@@ -37,7 +38,8 @@ def ground_mesh(scene: bpy.types.Scene, name: str, to_origin: Matrix) -> GroundM
     mesh = evaluated.to_mesh() if ground.type in ("MESH", "CURVE", "SURFACE", "META", "FONT") else None
     if mesh is None or not mesh.polygons:
         raise CityloomError(f"The ground '{name}' has no faces.")
-    points, triangles = np.empty((len(mesh.vertices), 3), np.float32), np.empty((len(mesh.loop_triangles), 3), np.int32)
+    points = np.empty((len(mesh.vertices), 3), np.float32)
+    triangles = np.empty((len(mesh.loop_triangles), 3), np.int32)
     mesh.attributes["position"].data.foreach_get("vector", points.ravel())
     mesh.loop_triangles.foreach_get("vertices", triangles.ravel())
     placement = np.array(to_origin @ evaluated.matrix_world)

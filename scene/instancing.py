@@ -42,11 +42,14 @@ def _build(tree: bpy.types.GeometryNodeTree) -> None:
         tree.interface.new_socket(name, description=description, in_out="INPUT", socket_type=f"NodeSocket{kind}")
     graph = NodeGraph(tree)
     given = graph.node("NodeGroupInput")
-    anchor, tiles = _column(graph, ANCHOR), _column(graph, TILES)
+    anchor = _column(graph, ANCHOR)
+    tiles = _column(graph, TILES)
     luck = graph.scatter(anchor)
     distance = _distance(graph, given, anchor) * (luck * 2 * DITHER + (1 - DITHER))
-    near, past = distance < given["Detail Distance"], distance / given["Shell Distance"].max(1e-3)
-    leads, is_past = (1 - near) * (tiles.xyz()[0] > 0), past > 1
+    near = distance < given["Detail Distance"]
+    past = distance / given["Shell Distance"].max(1e-3)
+    leads = (1 - near) * (tiles.xyz()[0] > 0)
+    is_past = past > 1
     merged, thinned, kept = (
         abs(given["Beyond"] - int(way)) < 0.5 for way in (Beyond.MERGED, Beyond.THINNED, Beyond.KEPT)
     )

@@ -33,12 +33,15 @@ def read_library() -> UserModules:
 
 def _module(root: bpy.types.Object) -> Module | None:
     """Its objects are what is instanced. The mesh serves where it is cut, or taken out."""
-    solids, own = solids_of(root), root.cityloom
+    solids = solids_of(root)
+    own = root.cityloom
     mesh = Mesh.join([mesh_of(part, matrix) for part, matrix in solids])
     if not len(mesh.counts):
         return None
-    given, low = np.array(own.extent), mesh.points.min(axis=0)[::2]
-    (width, height), (x, z) = np.where(given, given, np.ptp(mesh.points, axis=0)[::2]), np.where(given, 0, low)
+    given = np.array(own.extent)
+    low = mesh.points.min(axis=0)[::2]
+    width, height = np.where(given, given, np.ptp(mesh.points, axis=0)[::2])
+    x, z = np.where(given, 0, low)
     parts = tuple((part.name_full, np.array(matrix)) for part, matrix in solids)
     size = max(float(width), 1e-3), 0, max(float(height), 1e-3)
     return Module(mesh, size, (float(x), 0, float(z)), parts=parts, is_rigid=not own.stretch, is_wall=own.is_wall)
@@ -53,7 +56,8 @@ def mesh_of(part: bpy.types.Object, matrix: Matrix) -> Mesh:
                 f"The module '{part.name}' has {len(data.polygons):,} faces, and may have {MOST_FACES:,}."
             )
         points, corners, counts = read_faces(data)
-        slots, uvs = np.empty(len(counts), np.int32), np.zeros((len(corners), 2), np.float32)
+        slots = np.empty(len(counts), np.int32)
+        uvs = np.zeros((len(corners), 2), np.float32)
         data.polygons.foreach_get("material_index", slots)
         if data.uv_layers.active:
             data.uv_layers.active.uv.foreach_get("vector", uvs.ravel())

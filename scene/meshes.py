@@ -13,9 +13,13 @@ from ..core.geometry.mesh import Instances, Mesh
 from ..core.geometry.panels import MOST_TILES, Panels
 
 # The attributes that the node groups and materials read. Cycles reserves the name "color".
-COLOR, RANDOM, ROTATION, SCALE = "tint", "variation", "rotation", "scale"
+COLOR = "tint"
+RANDOM = "variation"
+ROTATION = "rotation"
+SCALE = "scale"
 # The tiles that a point's stand-in covers along each axis, or zero; and the place that decides its level of detail.
-TILES, ANCHOR = "tiles", "anchor"
+TILES = "tiles"
+ANCHOR = "anchor"
 _TYPES: dict[str, type] = {"INT": np.int32, "BOOLEAN": bool}
 _FIELDS = {"FLOAT_COLOR": "color", "FLOAT_VECTOR": "vector", "FLOAT2": "vector"}
 
@@ -81,7 +85,8 @@ def evaluated_mesh(part: bpy.types.Object) -> Iterator[bpy.types.Mesh]:
 def read_faces(mesh: bpy.types.Mesh) -> tuple[Floats, Ints, Ints]:
     """What `write_faces` takes."""
     points = np.empty((len(mesh.vertices), 3), np.float32)
-    corners, counts = np.empty(len(mesh.loops), np.int32), np.empty(len(mesh.polygons), np.int32)
+    corners = np.empty(len(mesh.loops), np.int32)
+    counts = np.empty(len(mesh.polygons), np.int32)
     mesh.vertices.foreach_get("co", points.ravel())
     mesh.loops.foreach_get("vertex_index", corners)
     mesh.polygons.foreach_get("loop_total", counts)

@@ -24,7 +24,8 @@ class Socket:
     """A node's output. Arithmetic on it adds nodes; colours count as vectors."""
 
     def __init__(self, graph: "NodeGraph", output: bpy.types.NodeSocket) -> None:
-        self.graph, self.output = graph, output
+        self.graph = graph
+        self.output = output
 
     def __getitem__(self, name: str | int) -> "Socket":
         """Another output of the same node."""
@@ -54,7 +55,8 @@ class Socket:
     def __abs__(self) -> "Socket":
         return self.graph.math("ABSOLUTE", self)
 
-    __radd__, __rmul__ = __add__, __mul__
+    __radd__ = __add__
+    __rmul__ = __mul__
 
     def fraction(self) -> "Socket":
         return self.graph.math("FRACTION" if _is_vector(self) else "FRACT", self)

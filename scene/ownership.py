@@ -13,7 +13,9 @@ import bpy
 from . import compat
 from .datablocks import is_linked, reparent
 
-TAG, MEMBERS, CITY = "cityloom_role", "cityloom_members", "city"
+TAG = "cityloom_role"
+MEMBERS = "cityloom_members"
+CITY = "city"
 OWN_CITY = "cityloom_city"  # on a scene
 SPARES = "cityloom_spares"  # materials and node groups, held for the time that the city needs them again
 FINGERPRINT = "cityloom_fingerprint"
@@ -138,7 +140,8 @@ def remove_city(city: bpy.types.Collection, scene: bpy.types.Scene, spared: Iter
 
 def hand_over(city: bpy.types.Collection, successors: Iterable[bpy.types.Object]) -> None:
     """What the artist has tied to a part of the city, as a child or by a modifier, goes to its successor by name."""
-    own, named = {city, *members(city)}, {_plain_name(part): part for part in successors}
+    own = {city, *members(city)}
+    named = {_plain_name(part): part for part in successors}
     replaced = {
         part: successor
         for part in own

@@ -67,7 +67,8 @@ def graph_text(tree: bpy.types.NodeTree) -> str:
         _compiled.pop(_title(tree), None)
         raise
     if compiled != _compiled.get(_title(tree)):
-        marks[_title(tree)], _compiled[_title(tree)] = {}, compiled
+        marks[_title(tree)] = {}
+        _compiled[_title(tree)] = compiled
     return compiled.text
 
 

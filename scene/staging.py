@@ -58,7 +58,9 @@ def keep_moved_cameras(earlier: bpy.types.Collection, collection: bpy.types.Coll
     }
     for camera in collection.objects:
         if old := moved.get(camera[TAG]):
-            camera.location, camera.rotation_euler, camera.data.lens = old.location, old.rotation_euler, old.data.lens
+            camera.location = old.location
+            camera.rotation_euler = old.rotation_euler
+            camera.data.lens = old.data.lens
 
 
 def lamp_bulbs(design: Design) -> Floats:
@@ -74,11 +76,9 @@ def lamp_bulbs(design: Design) -> Floats:
 def _add_lamps(builder: CityBuilder, collection: bpy.types.Collection, places: Floats) -> None:
     if len(places):
         light = builder.factory.new(bpy.data.lights, "Street Lamp", "SPOT")
-        light.color, light.spot_size, light.spot_blend, light.use_shadow = (
-            (1.0, 0.72, 0.42),
-            np.radians(160),
-            0.7,
-            False,
-        )
+        light.color = (1.0, 0.72, 0.42)
+        light.spot_size = np.radians(160)
+        light.spot_blend = 0.7
+        light.use_shadow = False
         for number, place in enumerate(places, 1):
             builder.factory.object(f"Street Lamp {number}", light, collection, daylight.LAMP).location = place.tolist()

@@ -22,13 +22,15 @@ def add_tours(
     camera.parent, camera.location = pivot, camera.location - pivot.location
 
     curve = factory.new(bpy.data.curves, "Walk", "CURVE")
-    curve.dimensions, curve.twist_mode = "3D", "Z_UP"
+    curve.dimensions = "3D"
+    curve.twist_mode = "Z_UP"
     line = curve.splines.new("NURBS")
     line.points.add(len(staging.walk) - 1)
     line.points.foreach_set("co", [value for point in staging.walk.tolist() for value in (*point, 1)])
     line.use_endpoint_u = True
     walker = add_camera(factory, collection, "walk", staging.shots["street"])
-    walker.location, walker.rotation_euler = (0, 0, 0), (math.pi / 2, 0, 0)
+    walker.location = (0, 0, 0)
+    walker.rotation_euler = (math.pi / 2, 0, 0)
     follow = walker.constraints.new("FOLLOW_PATH")
     follow.target = factory.object("Walk", curve, collection)
     follow.use_fixed_location = follow.use_curve_follow = True
@@ -39,6 +41,9 @@ def _drive(curve: bpy.types.FCurve, scene: bpy.types.Scene, expression: str) -> 
     """Blender evaluates so simple an expression itself, also where running scripts is turned off."""
     for name, path in (("first", "frame_start"), ("last", "frame_end")):
         variable = curve.driver.variables.new()
-        variable.name, variable.type = name, "SINGLE_PROP"
-        variable.targets[0].id_type, variable.targets[0].id, variable.targets[0].data_path = "SCENE", scene, path
+        variable.name = name
+        variable.type = "SINGLE_PROP"
+        variable.targets[0].id_type = "SCENE"
+        variable.targets[0].id = scene
+        variable.targets[0].data_path = path
     curve.driver.expression = expression

@@ -26,14 +26,14 @@ def read_materials(modules: Mapping[str, Module]) -> dict[str, tuple[tuple[float
     """The base colour of each, and the file of the picture that gives it, if one does directly."""
     found = {}
     for name in sorted({name for module in modules.values() for name in module.mesh.materials}):
-        material, color, path = bpy.data.materials.get(name.removeprefix(OWN)), (0.8, 0.8, 0.8), ""
+        material = bpy.data.materials.get(name.removeprefix(OWN))
+        color = (0.8, 0.8, 0.8)
+        path = ""
         nodes = material.node_tree.nodes if material and material.node_tree else ()
         if base := next((node.inputs["Base Color"] for node in nodes if node.type == "BSDF_PRINCIPLED"), None):
             image = getattr(base.links[0].from_node, "image", None) if base.is_linked else None
-            color, path = (
-                base.default_value[:3],
-                bpy.path.abspath(image.filepath, library=image.library) if image else "",
-            )
+            color = base.default_value[:3]
+            path = bpy.path.abspath(image.filepath, library=image.library) if image else ""
         elif material:
             color = material.diffuse_color[:3]
         found[name] = tuple(color), path if Path(path).is_file() else ""

@@ -64,7 +64,8 @@ def tiles(volume, module=""):
     for item in bpy.context.evaluated_depsgraph_get().object_instances:
         name = item.object.data.name.split(" ")[0] if item.is_instance else ""
         if name and item.parent.original.parent == volume and name.startswith(module):
-            (width, _, height), matrix = library()[name].size, np.array(item.matrix_world)
+            width, _, height = library()[name].size
+            matrix = np.array(item.matrix_world)
             corners = np.array([(0, 0, 0, 1), (width, 0, 0, 1), (width, 0, height, 1), (0, 0, height, 1)])
             found.append((corners @ matrix.T)[:, :3])
     return np.array(found).reshape(-1, 4, 3)

@@ -40,7 +40,8 @@ def addon(scene):
     import cityloom
 
     cityloom.register()
-    scene.cityloom.size, scene.cityloom.buildings.rules = 400, BOXES["buildings.rules"]
+    scene.cityloom.size = 400
+    scene.cityloom.buildings.rules = BOXES["buildings.rules"]
     yield
     cityloom.unregister()
 
@@ -55,7 +56,8 @@ def saved_town(tmp_path_factory):
     from cityloom.workflows import generating
 
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    design, path = api.generate("metropolis", PLAIN)._design, tmp_path_factory.mktemp("town") / "town.blend"
+    design = api.generate("metropolis", PLAIN)._design
+    path = tmp_path_factory.mktemp("town") / "town.blend"
     bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True, compress=False)
     return path, design, dict(generating.pipeline.steps.entries), generating.pipeline.buildings.last
 

@@ -103,7 +103,8 @@ def outlines(design):
 
 def changed(before, after, tolerance=0.05):
     """The places of the buildings that either has and the other lacks."""
-    one, other = outlines(before), outlines(after)
+    one = outlines(before)
+    other = outlines(after)
     alike = np.abs(one[:, None] - other).max(axis=2) < tolerance
     return np.r_[one[~alike.any(axis=1)], other[~alike.any(axis=0)]][:, :2]
 

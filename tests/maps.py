@@ -25,7 +25,10 @@ class Osm:
     """Ways share the nodes that lie at one place."""
 
     def __init__(self, reach=150):
-        self.nodes, self.ways, self.others, self.reach = {}, [], [], reach
+        self.nodes = {}
+        self.ways = []
+        self.others = []
+        self.reach = reach
 
     def node(self, point):
         return self.nodes.setdefault(tuple(point), -1 - len(self.nodes))

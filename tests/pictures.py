@@ -17,10 +17,17 @@ def blurred_picture(folder, eye, target, lens=40, is_dark=False):
         scene.world.node_tree.nodes["Background"].inputs[0].default_value = *scene.world.color, 1
     scene.camera = bpy.data.objects.new("Eye", bpy.data.cameras.new("Eye"))
     scene.collection.objects.link(scene.camera)
-    scene.camera.location, scene.camera.data.lens, scene.camera.data.clip_end = eye, lens, 5000
+    scene.camera.location = eye
+    scene.camera.data.lens = lens
+    scene.camera.data.clip_end = 5000
     scene.camera.rotation_euler = (Vector(eye) - Vector(target)).to_track_quat("Z", "Y").to_euler()
-    scene.render.engine, scene.view_settings.view_transform = "CYCLES", "Standard"
-    scene.cycles.samples, scene.cycles.use_denoising, scene.cycles.max_bounces = 4, False, 1
-    scene.render.resolution_x, scene.render.resolution_y, scene.render.filepath = 160, 120, str(folder / "look.png")
+    scene.render.engine = "CYCLES"
+    scene.view_settings.view_transform = "Standard"
+    scene.cycles.samples = 4
+    scene.cycles.use_denoising = False
+    scene.cycles.max_bounces = 1
+    scene.render.resolution_x = 160
+    scene.render.resolution_y = 120
+    scene.render.filepath = str(folder / "look.png")
     bpy.ops.render.render(write_still=True)
     return np.asarray(Image.open(folder / "look.png").convert("RGB").reduce(10), float)

@@ -130,7 +130,8 @@ def rings_of(*outlines):
 
 def random_rings(seed, count=40):
     """Star-shaped outlines, convex and concave, 10 to 40 m across."""
-    random, outlines = np.random.default_rng(seed), []
+    random = np.random.default_rng(seed)
+    outlines = []
     for _ in range(count):
         sides = random.integers(4, 10)
         angles = (np.arange(sides) + random.uniform(0.15, 0.85, sides)) * 2 * np.pi / sides

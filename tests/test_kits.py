@@ -103,7 +103,8 @@ def test_no_window_or_door_is_squeezed_or_stretched_out_of_shape(preset):
 @pytest.mark.parametrize("width", [14, 19, 26, 34])
 def test_a_highland_house_has_a_golden_plan_and_an_odd_number_of_bays_of_2_by_3(width):
     model = built("highland", width, 40)
-    (door,), (windows,) = tables(model, "door.open"), tables(model, "window.lattice")
+    (door,) = tables(model, "door.open")
+    (windows,) = tables(model, "window.lattice")
     bay, height = door.scales[0, [0, 2]] * [2.6, 3.9]
     front = np.abs(windows.positions[:, 1] - door.positions[0, 1]) + np.abs(windows.rotations[:, 2]) < 1e-3
     assert bay / height == pytest.approx(2 / 3, 1e-4) and front.sum() % 2 == 0

@@ -149,7 +149,8 @@ def fingerprint(until, **settings):
         city = PIPELINE.design(chosen, kit)
         arrays = [city.buildings.mesh.points, city.lots.outlines.points, *(table.positions for table in city.props)]
     else:
-        city, arrays = PIPELINE.draft(chosen, kit, until == "streets", Clock(), Inputs()), []
+        city = PIPELINE.draft(chosen, kit, until == "streets", Clock(), Inputs())
+        arrays = []
     arrays += [city.roads.mesh(city.ground.heights[0]).points] if city.roads else []
     arrays += [grid.values for nest in (city.ground.heights, *vars(city.cover).values()) for grid in nest]
     return hashlib.sha256(b"".join(np.ascontiguousarray(array).tobytes() for array in arrays)).hexdigest()

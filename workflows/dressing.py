@@ -40,7 +40,8 @@ class Ruleset(NamedTuple):
 class UnfitVolume(CityloomError):
     def __init__(self, name: str, cause: CityloomError) -> None:
         super().__init__(f"'{name}': {blamed(str(cause))}")
-        self.name, self.cause = name, cause
+        self.name = name
+        self.cause = cause
 
 
 @dataclass
@@ -95,13 +96,15 @@ class Dresser:
 
     def __init__(self, scene: bpy.types.Scene, memory: Memory) -> None:
         scene.view_layers[0].update()
-        self.scene, self.memory = scene, memory
+        self.scene = scene
+        self.memory = memory
         self.volumes = sorted(with_role(scene, "volume"), key=lambda volume: volume.name_full)
         self._ready: dict[bpy.types.Object, tuple[Form, Ruleset, str]] = {}
         memory.problems.clear()
         for volume, rules in zip(self.volumes, rulesets_of(self.volumes), strict=True):
             try:
-                form, rules = _unless_error(self._form(volume)), _unless_error(rules)
+                form = _unless_error(self._form(volume))
+                rules = _unless_error(rules)
                 self._ready[volume] = form, rules, start_rule_for(rules.program, rules.recipe.start, bool(form.shells))
             except CityloomError as error:
                 memory.problems[volume.session_uid] = error
@@ -119,11 +122,13 @@ class Dresser:
     def model_of(self, volume: bpy.types.Object) -> Model:
         if volume not in self._ready:
             raise self.memory.problems[volume.session_uid]
-        (form, (recipe, program), rule), own = self._ready[volume], volume.cityloom
+        form, (recipe, program), rule = self._ready[volume]
+        own = volume.cityloom
         solid, flat = self._street.starts(form, own.seed, program.variations)
         # Values for attrs that these rules lack are kept, since the artist may go back to those that have them.
         texts = parse_assignments(recipe.attributes)
-        models, modules = [], self.modules.before(library())
+        models = []
+        modules = self.modules.before(library())
         for start, name in ((solid, rule), (flat, start_rule_for(program, recipe.start, False))):
             if start:
                 given = {"zoneHeight": own.height} if own.height and start is flat else {}
@@ -146,7 +151,8 @@ class Dresser:
         return self._street.ground_of(form) - float(form.place[2])
 
     def _digest(self, volume: bpy.types.Object) -> str:
-        (form, (recipe, program), _), own = self._ready[volume], volume.cityloom
+        form, (recipe, program), _ = self._ready[volume]
+        own = volume.cityloom
         # Our own library's stamp differs between machines, and would make every facade stale on opening.
         files = stamps(*(path for path in (Path(program.name), *program.imported) if path != LIBRARY))
         rules = recipe.kit, recipe.text, files, recipe.attributes, recipe.start
@@ -180,17 +186,20 @@ class Dresser:
     def catch_up(self, seconds: float) -> bool:
         """Dress stale volumes for about so long. Returns whether there are more."""
         self.tidy()
-        end, failed = time.monotonic() + seconds, self.memory.failed
+        end = time.monotonic() + seconds
+        failed = self.memory.failed
         for volume in self.stale():
             if time.monotonic() > end:
                 return True
-            digest, number = self._digest(volume), volume.session_uid
+            digest = self._digest(volume)
+            number = volume.session_uid
             try:
                 if number in failed and failed[number][0] == digest:
                     raise failed[number][1]
                 self.show(volume, self.model_of(volume))
             except CityloomError as error:
-                failed[number], self.memory.problems[number] = (digest, error), error
+                failed[number] = (digest, error)
+                self.memory.problems[number] = error
         return False
 
 
@@ -227,10 +236,12 @@ def dress(scene: bpy.types.Scene, volumes: list[bpy.types.Object], settings: dic
     for volume, model in models.items():
         dresser.show(volume, model)
         if dresser.is_solid(volume):
-            volume.display_type, volume.hide_render = "WIRE", True
+            volume.display_type = "WIRE"
+            volume.hide_render = True
     dresser.catch_up(float("inf"))
     scene.view_layers[0].update()
-    shown, problems = facades.facades_in(scene), dresser.memory.problems
+    shown = facades.facades_in(scene)
+    problems = dresser.memory.problems
     return [
         f"'{volume.name}': {note}"
         for volume in dresser.volumes
@@ -252,5 +263,6 @@ def undress(scene: bpy.types.Scene, volumes: list[bpy.types.Object]) -> None:
     for volume in volumes:
         volume.cityloom.role = "none"
         if volume.display_type == "WIRE":
-            volume.display_type, volume.hide_render = "TEXTURED", False
+            volume.display_type = "TEXTURED"
+            volume.hide_render = False
     dress(scene, [], {})

@@ -96,7 +96,8 @@ def prepare(scene: bpy.types.Scene, settings: Settings) -> Request:
 def compute(request: Request, clock: Clock, until: str = STAGES[-1]) -> Draft:
     if until not in STAGES:
         raise CityloomError(f"until must be one of {', '.join(STAGES)}, not {until!r}.")
-    buildings, inputs = request.settings.buildings, replace(request.inputs, load_kit=request.kit)
+    buildings = request.settings.buildings
+    inputs = replace(request.inputs, load_kit=request.kit)
     with pipeline_held():
         with clock.stage("kit"):
             kit = request.kit(buildings.kit, "")

@@ -12,7 +12,13 @@ Value: TypeAlias = bool | int | float | str
 Group = TypeVar("Group")
 Default = TypeVar("Default", bool, int, float, str)
 
-METRES, DEGREES, SHARE, FILE, OBJECT, COLOR, KIT = "m", "°", "share", "file", "object", "colour", "kit"
+METRES = "m"
+DEGREES = "°"
+SHARE = "share"
+FILE = "file"
+OBJECT = "object"
+COLOR = "colour"
+KIT = "kit"
 COLLECTION = "collection"
 FILES = "files"  # with | between them
 DATA_BLOCKS = (OBJECT, COLLECTION)  # these settings name something in one .blend file

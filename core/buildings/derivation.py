@@ -41,7 +41,8 @@ class RemoteBuilder(NamedTuple):
     def build(
         self, recipe: Recipe, lots: StartShapes, modules: Mapping[str, Module], progress: Callable[[float], None]
     ) -> Model:
-        chunks, models = np.split(np.arange(len(lots)), range(CHUNK, len(lots), CHUNK)), {}
+        chunks = np.split(np.arange(len(lots)), range(CHUNK, len(lots), CHUNK))
+        models = {}
         jobs = (
             (n, _build_elsewhere, recipe, lots.take(rows), self.load_kit, self.own) for n, rows in enumerate(chunks)
         )
@@ -75,7 +76,9 @@ class BuildingCache:
         marks = np.array(
             [keyed.key_of(id(program), id(modules), recipe) for recipe, program in recipes.items()] + [0], np.uint64
         )
-        signatures, parts, wanted = _signatures(start) ^ marks[recipe_of], [], recipe_of >= 0
+        signatures = _signatures(start) ^ marks[recipe_of]
+        parts = []
+        wanted = recipe_of >= 0
         # What rules report, print or ask of their neighbours depends on all lots at once.
         if self.last and self.last[3] == stamps(*self.last[1].files):
             before, model, earlier, _ = self.last
@@ -87,11 +90,13 @@ class BuildingCache:
                 now[signatures[now] != before] = -1
                 wanted[now[now >= 0]] = False
                 parts = [renumbered(model, now)] * bool((now >= 0).any())
-        done, total = 0, max(wanted.sum(), 1)
+        done = 0
+        total = max(wanted.sum(), 1)
         for number, (recipe, program) in enumerate(recipes.items()):
             rows = np.flatnonzero(wanted & (recipe_of == number))
             if len(rows) or not (number or parts):
-                lots, tell = start.take(rows), partial(_tell, progress, done / total, len(rows) / total)
+                lots = start.take(rows)
+                tell = partial(_tell, progress, done / total, len(rows) / total)
                 if remote and len(rows) > CHUNK and not _is_collective(program):
                     parts.append(renumbered(remote.build(recipe, lots, modules, tell), rows))
                 else:

@@ -13,7 +13,9 @@ from ..cga import Program, load_rules
 from ..geometry.mesh import Module
 from ..readers.obj import read_obj
 
-MANIFEST, FORMAT, MAX_BYTES = "kit.json", 1, 100_000
+MANIFEST = "kit.json"
+FORMAT = 1
+MAX_BYTES = 100_000
 Makers: TypeAlias = dict[str, Callable[[], Module]]
 
 
@@ -21,7 +23,8 @@ class Library(Mapping[str, Module]):
     """Modules by name, each made when it is first asked for."""
 
     def __init__(self, makers: Makers) -> None:
-        self._makers, self._made = makers, dict[str, Module]()
+        self._makers = makers
+        self._made = dict[str, Module]()
 
     def __getitem__(self, name: str) -> Module:
         if name not in self._made:

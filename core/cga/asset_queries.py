@@ -53,7 +53,8 @@ def _bounds(frame: "Frame", call: Call, name: str) -> Floats:
             with Image.open(path) as image:
                 return np.array([*image.size, 1, 0, 0, 0], float)
         if known := frame.context.modules.named(name, call.place):
-            (width, depth, height), (x, y, z) = frame.context.modules[known].size, frame.context.modules[known].low
+            width, depth, height = frame.context.modules[known].size
+            x, y, z = frame.context.modules[known].low
             return np.array([width, height, depth, x, z, -y - depth])
     except (CityloomError, OSError, ValueError, Image.DecompressionBombError):
         pass
@@ -81,7 +82,8 @@ def _ranked(frame: "Frame", call: Call, files: Column, tolerance: Column) -> Col
     bounds = cache(partial(_bounds, frame, call))
 
     def ranked(given: Any, letters: str, most: float, *scope: float) -> Any:
-        axes, names = ["xyz".index(letter) for letter in letters], items_of(given) if isinstance(given, str) else given
+        axes = ["xyz".index(letter) for letter in letters]
+        names = items_of(given) if isinstance(given, str) else given
         if not all(isinstance(name, str) for name in names):
             raise ValueError("the names of files must be strings")
         own = list(range(len(axes))) if call.name.startswith("image") else axes
@@ -102,7 +104,8 @@ def _sorted(frame: "Frame", call: Call) -> Column:
 
 def _chosen(frame: "Frame", call: Call) -> Column:
     """The Best; one of so many that are Approx; or one of those that Fit within a tolerance."""
-    number, fits = frame.typed(call.arguments[2], NUMBER) if call.arguments[2:] else np.asarray(1.0), "Fit" in call.name
+    number = frame.typed(call.arguments[2], NUMBER) if call.arguments[2:] else np.asarray(1.0)
+    fits = "Fit" in call.name
     files = _ranked(frame, call, _searched(frame, call), np.asarray(number * fits))
     if not fits:
         files = frame.mapped(call, lambda text, most: as_list(items_of(text)[: max(int(most), 1)]), files, number)

@@ -33,7 +33,8 @@ def find_file(name: str, place: Location, suffixes: tuple[str, ...]) -> Path | N
     """A name that starts with / is looked for in the workspace round the project, and then by its last part alone."""
     if name == f"builtin:{LIBRARY.name}" and LIBRARY.suffix in suffixes:
         return LIBRARY
-    given, folders = PurePosixPath(name.replace("\\", "/")), _folders(place)
+    given = PurePosixPath(name.replace("\\", "/"))
+    folders = _folders(place)
     if given.suffix.lower() not in suffixes or "\0" in name or not _home(place).is_file():
         return None
     candidates = [folder / given for folder in folders]

@@ -36,7 +36,8 @@ class Control:
 
 def parse_assignments(text: str) -> dict[str, str]:
     """From `height=20; kind="a;b"`. Quotes stay, for `typed_attributes` to take off."""
-    found, offset = {}, 0
+    found = {}
+    offset = 0
     while text[offset:].strip():
         if not (match := _ASSIGNMENT.match(text, offset)):
             raise CityloomError(f"Write attrs as name=value; name=value, not '{text[offset:].strip()[:60]}'.")
@@ -83,7 +84,8 @@ def controls(program: Program, lots: StartShapes) -> list[Control]:
 
 def _control(program: Program, lots: StartShapes, definition: Definition, default: Value, group: str) -> Control:
     listing = definition.annotation("Enum") or definition.annotation("Range")
-    items, named = _plain(listing), dict(listing.arguments if listing else ())
+    items = _plain(listing)
+    named = dict(listing.arguments if listing else ())
     if source := program.values.get((str(named.get("valuesAttr")), 0)):
         items = list(values) if isinstance(values := _on_first_lot(program, lots, source), tuple) else [values]
     ends = [named.get("min"), named.get("max")] if "min" in named else items

@@ -31,8 +31,11 @@ def derive(
 
     A lot on which the rules fail is left empty, with a warning. If they fail on most, that is an error.
     """
-    rule, shared, survey = program.start_rule(start), Shared(Assets(modules)), Survey(len(lots))
-    tell, begun = progress or (lambda _: None), SURVEY_SHARE * bool(program.asking_steps)
+    rule = program.start_rule(start)
+    shared = Shared(Assets(modules))
+    survey = Survey(len(lots))
+    tell = progress or (lambda _: None)
+    begun = SURVEY_SHARE * bool(program.asking_steps)
 
     def run(numbers: Ints, is_surveying: bool) -> Output:
         found = Survey(len(lots)) if is_surveying else survey
@@ -67,11 +70,15 @@ def _in_chunks(
     """Each chunk's lots and output, and each error with the number of lots that it cost."""
     outputs: list[tuple[Ints, Output]] = []
     failures: list[tuple[CityloomError, int]] = []
-    waiting, made, end = np.arange(count), 0, 0
+    waiting = np.arange(count)
+    made = 0
+    end = 0
     while len(waiting):
         # Each whole chunk starts afresh, as it would in a worker, so that a crowded one does not slow the others.
         if waiting[0] >= end:
-            end, size, most = (waiting[0] // chunk + 1) * chunk, chunk, chunk
+            end = (waiting[0] // chunk + 1) * chunk
+            size = chunk
+            most = chunk
         numbers = waiting[: min(size, np.searchsorted(waiting, end))]
         try:
             output = run(numbers)
@@ -81,15 +88,20 @@ def _in_chunks(
                 most = max(1, len(numbers) // 4)
                 size = max(1, most // 4) if crowd.what == TOO_MANY_SHAPES else 1
                 continue
-            error, failed = crowd.of_one_lot(program.start_rule().place), np.arange(1)
+            error = crowd.of_one_lot(program.start_rule().place)
+            failed = np.arange(1)
             patience = MAX_EXPLOSIONS if outputs else 1
         except CityloomError as fault:
             # An error that does not say which lots it concerns is closed in on.
             failed = np.unique(fault.lots) if isinstance(fault, LotsFail) else np.arange(len(numbers) == 1)
-            error, patience, size = fault, MAX_FAILURES, size if len(failed) else max(1, len(numbers) // 8)
+            error = fault
+            patience = MAX_FAILURES
+            size = size if len(failed) else max(1, len(numbers) // 8)
         else:
             outputs.append((numbers, output))
-            waiting, made, size = waiting[len(numbers) :], made + output.count, min(size * 4, most)
+            waiting = waiting[len(numbers) :]
+            made = made + output.count
+            size = min(size * 4, most)
             if made > MAX_OUTPUT:
                 raise CityloomError(f"{program.name}: the rules make more than {MAX_OUTPUT:,} faces and instances.")
             progress(1 - len(waiting) / count)

@@ -31,8 +31,10 @@ from .uvs import carried
 from .values import Strings
 from .volumes import IS_FILL
 
-DEFAULT_MATERIAL, DEFAULT_COLOR = "plaster", colors.WHITE
-_START, _FINISH = keyed.key_of("start"), keyed.key_of("finish")
+DEFAULT_MATERIAL = "plaster"
+DEFAULT_COLOR = colors.WHITE
+_START = keyed.key_of("start")
+_FINISH = keyed.key_of("finish")
 
 
 @dataclass
@@ -58,7 +60,9 @@ class Derivation:
         state |= {SELECTED_BY: strings.column("")} if SELECTED_BY in program.names_used else {}
         start = lots.shapes(state)
         start = start.with_state({PIVOT_ORIGIN: start.origin}) if program.reads_pivot_origin else start
-        self.program, self.start_rule, self.is_surveying = program, rule, surroundings.is_filling
+        self.program = program
+        self.start_rule = rule
+        self.is_surveying = surroundings.is_filling
         start = marked(start, _START) if program.asking_steps else start
         self.context = Context(
             program,

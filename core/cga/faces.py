@@ -34,14 +34,19 @@ class Plane:
     @classmethod
     def of(cls, shapes: Shapes, profile: Profile) -> "Plane":
         if profile.normal == Z:
-            corner, up, extent = shapes.origin, shapes.axes[:, Y], shapes.size[:, [X, Y]]
+            corner = shapes.origin
+            up = shapes.axes[:, Y]
+            extent = shapes.size[:, [X, Y]]
         else:
             corner = shapes.origin + shapes.axes[:, Z] * shapes.size[:, Z, None]
-            up, extent = -shapes.axes[:, Z], shapes.size[:, [X, Z]]
+            up = -shapes.axes[:, Z]
+            extent = shapes.size[:, [X, Z]]
         if profile.faces is None:
-            rings, owners = rectangles(np.zeros_like(extent), extent), np.arange(len(shapes))
+            rings = rectangles(np.zeros_like(extent), extent)
+            owners = np.arange(len(shapes))
         else:
-            rings, owners = profile.faces.rings, profile.faces.owners
+            rings = profile.faces.rings
+            owners = profile.faces.owners
             rings = rings.moved_to(rings.points * rings.spread(extent.take(owners, axis=0)))
         mirrored = extent.prod(axis=1) < 0
         if mirrored.any():
@@ -77,7 +82,8 @@ class Plane:
         rows, faces = group_faces(rings, owners, merged)
         faces, low, extent = fitted(faces)
         shapes = self.shapes.take(rows, Profile(self.profile.normal, self.profile.solid, faces))
-        origin, size = self.corner[rows] + self.vectors(low, rows), shapes.size
+        origin = self.corner[rows] + self.vectors(low, rows)
+        size = shapes.size
         if self.profile.normal == Z:
             size[:, [X, Y]] = extent
         else:
@@ -100,7 +106,8 @@ def fitted(faces: Faces) -> tuple[Faces, Floats, Floats]:
     low, high = rings.bounds()
     if len(rings) > len(faces.counts):
         firsts = starts_of(faces.counts)
-        low, high = np.minimum.reduceat(low, firsts), np.maximum.reduceat(high, firsts)
+        low = np.minimum.reduceat(low, firsts)
+        high = np.maximum.reduceat(high, firsts)
     row = faces.owners[rings.run]
     points = (rings.points - low.take(row, axis=0)) / np.maximum(high - low, 1e-12).take(row, axis=0)
     return Faces(rings.moved_to(points), faces.counts), low, high - low
@@ -111,7 +118,8 @@ def plainest(shapes: Shapes) -> list[Shapes]:
     profile = shapes.geometry
     if not isinstance(profile, Profile) or not profile.faces or not len(shapes):
         return [shapes]
-    rings, first = profile.faces.rings, starts_of(profile.faces.counts)
+    rings = profile.faces.rings
+    first = starts_of(profile.faces.counts)
     plain = (profile.faces.counts == 1) & (rings.counts[first] == 4)
     corners = rings.points[rings.starts[first[plain], None] + np.arange(4)]
     plain[plain] = (np.abs(corners - _UNIT_SQUARE) < TINY).all(axis=(1, 2))
@@ -126,16 +134,19 @@ def world_faces(shapes: Shapes) -> tuple[Rings, Ints]:
     geometry = shapes.geometry
     if not isinstance(geometry, Profile):
         assert isinstance(geometry, Polyhedron)
-        rings, owners = geometry.faces.rings, geometry.faces.owners
+        rings = geometry.faces.rings
+        owners = geometry.faces.owners
         rows = owners[rings.run]
         points = shapes.origin[rows] + np.einsum("ni,nij->nj", rings.points * shapes.size[rows], shapes.axes[rows])
         return rings.moved_to(points).flipped((shapes.size.prod(axis=1) < 0)[owners]), owners
     room_for_corners((shapes.corners or 4 * len(shapes)) * (6 if geometry.solid else 1))
     if geometry.faces is None:
-        base, owners = _rectangles(shapes, geometry.normal), np.arange(len(shapes))
+        base = _rectangles(shapes, geometry.normal)
+        owners = np.arange(len(shapes))
     else:
         plane = Plane.of(shapes, geometry)
-        base, owners = plane.placed(plane.rings, plane.owners), plane.owners
+        base = plane.placed(plane.rings, plane.owners)
+        owners = plane.owners
     if not geometry.solid:
         return base, owners
     rows = owners[base.run]
@@ -143,7 +154,8 @@ def world_faces(shapes: Shapes) -> tuple[Rings, Ints]:
     low, high = (base.points + rise.take(rows, axis=0) for rise in rises)
     sides = Rings.regular(np.stack([low, *(own.take(base.next_vertex, axis=0) for own in (low, high)), high], axis=1))
     if (seams := base.labels == SEAM).any():
-        sides, rows = sides.take(~seams), rows[~seams]
+        sides = sides.take(~seams)
+        rows = rows[~seams]
     owners = np.r_[owners, owners, rows]
     order = np.argsort(owners, kind="stable")
     return Rings.join([base.moved_to(low).flipped(), base.moved_to(high), sides]).take(order), owners[order]
@@ -208,12 +220,15 @@ def polyhedra(parents: Shapes, faces: Rings, owners: Ints) -> Shapes:
 def flattened(shapes: Shapes) -> list[Shapes]:
     """Polyhedra, with those as profiles whose faces lie in one plane and look along the scope's y or z."""
     assert isinstance(shapes.geometry, Polyhedron)
-    faces, others, batches = shapes.geometry.faces, np.ones(len(shapes), bool), []
+    faces = shapes.geometry.faces
+    others = np.ones(len(shapes), bool)
+    batches = []
     for normal, points in ((Z, faces.rings.points[:, :2]), (Y, faces.rings.points[:, [X, Z]] * [1, -1] + [0, 1])):
         drawn = Faces(relabelled(faces.rings.moved_to(points)), faces.counts)
         backward = np.bincount(faces.owners, drawn.rings.areas <= 0, len(shapes)) > 0
         rows = np.flatnonzero(others & ~backward & (np.abs(shapes.size[:, normal]) < TINY))
-        flat, others[rows] = shapes.take(rows, Profile(normal, faces=drawn.take(rows))), False
+        flat = shapes.take(rows, Profile(normal, faces=drawn.take(rows)))
+        others[rows] = False
         flat.size[:, normal] = 0
         batches += plainest(flat)
     return [*batches, shapes.where(others)]
@@ -224,7 +239,8 @@ def hanging(shapes: Shapes, chosen: Bools) -> Shapes:
     assert isinstance(shapes.geometry, Polyhedron)
     if not chosen.any():
         return shapes
-    faces, lift = shapes.geometry.faces, shapes.size * chosen[:, None] * [0, 1, 0]
+    faces = shapes.geometry.faces
+    lift = shapes.size * chosen[:, None] * [0, 1, 0]
     points = np.where(
         chosen[faces.owners[faces.rings.run], None], faces.rings.points * [1, -1, 1] + [0, 1, 0], faces.rings.points
     )
@@ -237,7 +253,9 @@ def without_instances(shapes: Shapes, modules: Mapping[str, Module]) -> Shapes:
     if not isinstance(shapes.geometry, Asset):
         return shapes
     module = modules[shapes.geometry.module]
-    faces, (width, depth, height), (x, y, z) = module.mesh.faces(), module.size, module.low
+    faces = module.mesh.faces()
+    width, depth, height = module.size
+    x, y, z = module.low
     # A facade piece has no depth to be stretched by, so its scope is given one of a metre.
     size = shapes.size if depth else shapes.size * [1, 1, 0] + [0, 0, 1]
     points = (faces.points[:, [0, 2, 1]] * [1, 1, -1] - [x, z, -y - depth]) / [width or 1, height or 1, depth or 1]
@@ -261,7 +279,8 @@ def as_flat(shapes: Shapes) -> list[Shapes]:
 def convex_faces(faces: Rings, owners: Ints) -> tuple[Rings, Ints]:
     """Faces in space cut into convex ones, and the owner of each."""
     real = norm(faces.vector_areas()) > TINY
-    faces, owners = faces.take(real).without_repeats(), owners[real]
+    faces = faces.take(real).without_repeats()
+    owners = owners[real]
     across = unit(faces.edges[faces.starts])
     up = np.cross(unit(faces.vector_areas()), across)
     flat = np.stack(
@@ -276,14 +295,19 @@ def convex_faces(faces: Rings, owners: Ints) -> tuple[Rings, Ints]:
 
 def rescoped(shapes: Shapes, axes: Floats) -> list[Shapes]:
     """The same geometry in tight scopes with other axes. A profile stays one if an axis still looks along it."""
-    profile, others, batches = shapes.geometry, np.ones(len(shapes), bool), []
+    profile = shapes.geometry
+    others = np.ones(len(shapes), bool)
+    batches = []
     if isinstance(profile, Profile):
         for axis in (Y,) if profile.solid else (Y, Z):
             fits = dot(axes[:, axis], shapes.axes[:, profile.normal]) > 1 - 1e-9
             if fits.any():
-                chosen, turned, others = shapes.where(fits), axes[fits], others & ~fits
+                chosen = shapes.where(fits)
+                turned = axes[fits]
+                others = others & ~fits
                 old = Plane.of(chosen, replace(profile, faces=chosen.geometry.faces))
-                rows, height = old.owners[old.rings.run], old.shapes.size[:, Y] * profile.solid
+                rows = old.owners[old.rings.run]
+                height = old.shapes.size[:, Y] * profile.solid
                 up = turned[:, Y] if axis == Z else -turned[:, Z]
                 offsets = old.vectors(old.rings.points, rows)
                 rings = old.rings.moved_to(np.stack([dot(offsets, turned[rows, X]), dot(offsets, up[rows])], axis=1))

@@ -26,7 +26,8 @@ if TYPE_CHECKING:
 MAX_CALL_DEPTH = 100
 ROWS_A_CALL = 2000
 # The state of a shape holds rule parameters and the attributes that `set` changed under these prefixes.
-PARAMETER, ATTRIBUTE = "$", "@"
+PARAMETER = "$"
+ATTRIBUTE = "@"
 UNUSABLE = "This is not a usable number. Is something divided by zero?"
 _NO_CALLS = np.uint64(0)
 
@@ -196,7 +197,8 @@ class Frame:
         return result
 
     def _named(self, call: Call) -> Column:
-        name, state = call.name, self.shapes.state
+        name = call.name
+        state = self.shapes.state
         if not call.arguments:
             if self.arguments is None and PARAMETER + name in state:
                 return self.of(state[PARAMETER + name])
@@ -226,7 +228,8 @@ class Frame:
         return inner.body(definition)
 
     def _operated(self, node: Operator) -> Column:
-        sign, (first, *rest) = node.sign, node.operands
+        sign = node.sign
+        first, *rest = node.operands
         if sign in ("'", "~"):
             raise node.place.error(f"A size with {sign} has no meaning here.")
         if sign in ON_ARRAYS:

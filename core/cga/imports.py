@@ -24,7 +24,8 @@ class Linked:
 
 
 def link(source: Source, style: str = "") -> Linked:
-    linked, file = Linked(), parse(source, "")
+    linked = Linked()
+    file = parse(source, "")
     if style and style not in file.styles:
         raise CityloomError(f"{source.name}: there is no style '{style}'.{did_you_mean(style, file.styles)}")
     _add(linked, file, "", style or DEFAULT_STYLE, {}, (Path(source.name).resolve(),))
@@ -53,7 +54,8 @@ def _add(
     ]
     attributes = {item.name.removeprefix(space): item for item in definitions if item.kind == "attr"}
     for wanted in file.imports:
-        prefix, path = f"{space}{wanted.name}.", find_file(wanted.path, wanted.place, (".cga",))
+        prefix = f"{space}{wanted.name}."
+        path = find_file(wanted.path, wanted.place, (".cga",))
         if path is None:
             linked.missing.append(prefix)
             linked.warnings.append(

@@ -19,7 +19,8 @@ FIRST_REACH = 1.0
 
 def _asked(frame: "Frame", call: Call) -> tuple[str, Ints, list[tuple[Ints, Labelled]]]:
     """The target; each row's lot; and for each label that some shape has, the rows that ask for it and its scopes."""
-    context, target = frame.context, one_of(call.arguments[0], ("intra", "inter", "all"))
+    context = frame.context
+    target = one_of(call.arguments[0], ("intra", "inter", "all"))
     names = np.broadcast_to(context.strings.tags(frame.typed(call.arguments[1], STRING)), len(frame))
     known = {} if context.surroundings.is_filling else context.surroundings.survey.by_label
     groups = [(np.flatnonzero(names == name), known[name]) for name in np.unique(names) if name and name in known]
@@ -33,16 +34,19 @@ def _at_home(scopes: Labelled, lots: Ints) -> tuple[Ints, Ints]:
 
 
 def context_count(frame: "Frame", call: Call) -> Floats:
-    (target, lots, groups), counts = _asked(frame, call), np.zeros(len(frame))
+    target, lots, groups = _asked(frame, call)
+    counts = np.zeros(len(frame))
     for rows, scopes in groups:
-        own, total = _at_home(scopes, lots[rows])[1], len(scopes.lots)
+        own = _at_home(scopes, lots[rows])[1]
+        total = len(scopes.lots)
         counts[rows] = {"intra": own, "inter": total - own, "all": total}[target]
     return counts
 
 
 def minimum_distance(frame: "Frame", call: Call) -> Floats:
     """Between the outlines of the scopes in plan and their spans of height, which is exact for upright scopes."""
-    (target, lots, groups), best = _asked(frame, call), np.full(len(frame), np.inf)
+    target, lots, groups = _asked(frame, call)
+    best = np.full(len(frame), np.inf)
     if not groups:
         return best
     shapes = frame.own_shapes()
@@ -52,7 +56,8 @@ def minimum_distance(frame: "Frame", call: Call) -> Floats:
         at_home: Bools = scopes.lots[others] == lots[rows]
         is_ancestor = at_home & (shapes.state[LINEAGE][rows] == scopes.marks[others, None]).any(axis=1)
         keep = ~is_ancestor & ~(at_home & (target == "inter"))
-        rows, others = rows[keep], others[keep]
+        rows = rows[keep]
+        others = others[keep]
         gaps = np.maximum(spans[rows, 0] - scopes.spans[others, 1], scopes.spans[others, 0] - spans[rows, 1]).clip(0)
         np.minimum.at(best, rows, np.hypot(shapely.distance(outlines[rows], scopes.outlines[others]), gaps))
 
@@ -63,12 +68,15 @@ def minimum_distance(frame: "Frame", call: Call) -> Floats:
             measure(rows[expand(counts)[0]], scopes, ranges(first, counts))
             continue
         # Ever further afield, so that a city's scopes are not all measured against each other.
-        tree, reach, pairs = shapely.STRtree(scopes.outlines), FIRST_REACH, 0
+        tree = shapely.STRtree(scopes.outlines)
+        reach = FIRST_REACH
+        pairs = 0
         furthest = np.ptp(shapely.total_bounds(np.r_[scopes.outlines, outlines[rows]]).reshape(2, 2), axis=0).sum()
         while len(rows):
             for part in np.array_split(rows, len(rows) // 64 + 1):
                 near, others = tree.query(outlines[part], "dwithin", reach)
                 frame.context.make_room(call, pairs := pairs + len(near))
                 measure(part[near], scopes, others)
-            rows, reach = rows[(best[rows] > reach) & (reach < furthest)], reach * 2
+            rows = rows[(best[rows] > reach) & (reach < furthest)]
+            reach = reach * 2
     return best

@@ -51,7 +51,8 @@ def _find(text: str, wanted: str, nth: float) -> float:
 
 
 def _range(text: str, left: str, right: str) -> str:
-    start, end = text.find(left), text.rfind(right)
+    start = text.find(left)
+    end = text.rfind(right)
     return text[start + len(left) : end] if min(start, end) >= 0 else ""
 
 

@@ -15,7 +15,8 @@ MAX_OUTPUT = 30_000_000  # faces and instances of all lots
 MAX_FAILURES = 40  # different occasions on which lots fail, before the rules count as broken
 MAX_EXPLOSIONS = 3  # the same for lots that outgrow a limit, which take long to fail
 MAX_IMPORTS = 64
-MAX_WARNINGS, MAX_PRINTED = 60, 200
+MAX_WARNINGS = 60
+MAX_PRINTED = 200
 MAX_FILE_BYTES = 2_000_000
 TOO_MANY_SHAPES = f"makes more than {MAX_SHAPES:,} shapes"
 
@@ -27,7 +28,8 @@ class TooMuch(Exception):
     """
 
     def __init__(self, place: Location | None, what: str = TOO_MANY_SHAPES) -> None:
-        self.place, self.what = place, what
+        self.place = place
+        self.what = what
 
     def of_one_lot(self, otherwise: Location) -> CityloomError:
         return (self.place or otherwise).error(f"One lot {self.what} here.")

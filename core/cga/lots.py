@@ -58,7 +58,8 @@ class StartShapes:
 
     def shapes(self, state: Mapping[str, Column]) -> Shapes:
         """As CityEngine starts a lot: x along the first edge, y up, and z towards the street."""
-        outlines, count = self.outlines, len(self)
+        outlines = self.outlines
+        count = len(self)
         across = unit(outlines.edges[outlines.starts, :2])
         first = outlines.points[outlines.starts, :2]
         local = outlines.points[:, :2] - first[outlines.run]
@@ -73,17 +74,17 @@ class StartShapes:
     def sides_facing(self, lot: Ints, directions: Floats) -> Ints:
         """For each direction, the side of that edge of its lot which faces most nearly the same way."""
         outlines = self.outlines
-        outward, (row, edge) = (
-            -left_of(unit(outlines.edges[:, :2])) * (outlines.labels != SEAM)[:, None],
-            self._edges(lot),
-        )
+        outward = -left_of(unit(outlines.edges[:, :2])) * (outlines.labels != SEAM)[:, None]
+        row, edge = self._edges(lot)
         return sides_in(
             outlines.labels[edge[_first_best(dot(outward[edge], directions[row, :2]), outlines.counts[lot])]]
         )
 
     def edges_nearest(self, lot: Ints, places: Floats) -> Ints:
-        outlines, (row, edge) = self.outlines, self._edges(lot)
-        offsets, along = places[row, :2] - outlines.points[edge, :2], outlines.edges[edge, :2]
+        outlines = self.outlines
+        row, edge = self._edges(lot)
+        offsets = places[row, :2] - outlines.points[edge, :2]
+        along = outlines.edges[edge, :2]
         gaps = norm(offsets - along * share_along(offsets, along)[:, None])
         return np.asarray(edge[_first_best(-gaps - 1e6 * (outlines.labels[edge] == SEAM), outlines.counts[lot])])
 
@@ -96,7 +97,8 @@ class StartShapes:
 def _first_best(scores: Floats, counts: Ints) -> Ints:
     if not len(counts):
         return counts
-    starts, scores = starts_of(counts), np.nan_to_num(scores)
+    starts = starts_of(counts)
+    scores = np.nan_to_num(scores)
     best = np.flatnonzero(scores == np.maximum.reduceat(scores, starts).repeat(counts))
     return best[np.searchsorted(best, starts)]
 
@@ -115,6 +117,7 @@ def sides_of(outlines: Rings) -> Ints:
 
 def lot_depths(lots: Rings) -> Floats:
     """How near the line of a back edge comes to the front edge; 0 for a lot without a back."""
-    inward, first = left_of(unit(lots.edges)), lots.starts[lots.run]
+    inward = left_of(unit(lots.edges))
+    first = lots.starts[lots.run]
     gaps = np.minimum(*(dot(lots.points[first + end] - lots.points, inward) for end in (0, 1)))
     return np.nan_to_num(lots.reduce(np.minimum, np.where(lots.labels == Side.BACK, gaps, np.inf)), posinf=0).clip(0)

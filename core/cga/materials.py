@@ -12,7 +12,10 @@ if TYPE_CHECKING:
     from .frame import Frame
 
 # State of a shape. TEXTURE is the path of the colormap's file, or empty if it has none that was found.
-COLOR, MATERIAL, COLORMAP, TEXTURE = "color", "material.name", "material.colormap", "texture"
+COLOR = "color"
+MATERIAL = "material.name"
+COLORMAP = "material.colormap"
+TEXTURE = "texture"
 VARIATION = "variation"  # no part of the material, but kept like one: a name that imported rules see too
 CHANNELS = ("material.color.r", "material.color.g", "material.color.b")
 _MAPS = "bump dirt specular opacity normal emissive occlusion roughness metallic"
@@ -32,7 +35,8 @@ MATERIAL_DEFAULTS: dict[str, Value] = {
 
 
 def material_value(frame: "Frame", name: str) -> Column:
-    state, strings = frame.shapes.state, frame.context.strings
+    state = frame.shapes.state
+    strings = frame.context.strings
     if name in CHANNELS:
         return np.asarray(colors.channels(frame.of(state[COLOR]))[..., CHANNELS.index(name)] / 255)
     if name == "material.color.rgb":

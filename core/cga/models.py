@@ -14,7 +14,9 @@ from .output import Model
 
 def renumbered(model: Model, numbers: Ints) -> Model:
     """With `numbers[n]` for each lot n, and without the lots for which that is -1."""
-    mesh, face_lots, lots = model.mesh, numbers[model.face_lots], numbers[model.footprint_lots]
+    mesh = model.mesh
+    face_lots = numbers[model.face_lots]
+    lots = numbers[model.footprint_lots]
     if not (kept := face_lots >= 0).all():
         mesh = mesh.take(kept)
     tables = (replace(table, lots=numbers[table.lots]) for table in model.instances)

@@ -50,7 +50,8 @@ def _blocked(surroundings: Surroundings, shapes: Shapes, test: str, target: str,
         return np.zeros(count, bool)
     if isinstance(shapes.geometry, Asset):
         shapes = shapes.take(np.arange(count), Profile(Y, solid=True))
-    reach, middles = np.einsum("ni,nij->nj", np.abs(shapes.size), np.abs(shapes.axes)) / 2, shapes.centres()
+    reach = np.einsum("ni,nij->nj", np.abs(shapes.size), np.abs(shapes.axes)) / 2
+    middles = shapes.centres()
     rows, cell = surroundings.candidates(shapes, middles - reach, middles + reach, target, labels)
     near, rows = np.unique(rows, return_inverse=True)
     found = np.zeros(count, bool)
@@ -61,7 +62,9 @@ def _blocked(surroundings: Surroundings, shapes: Shapes, test: str, target: str,
 
 def _met(shapes: Shapes, rows: Ints, cells: Cells, cell: Ints, test: str) -> Bools:
     """Which shapes pass the test with any volume, given the pairs of a row and a cell that are near each other."""
-    count, middles, margin = len(shapes), shapes.centres(), -CONTACT if test == "overlaps" else CONTACT
+    count = len(shapes)
+    middles = shapes.centres()
+    margin = -CONTACT if test == "overlaps" else CONTACT
     closed = closed_rows(*world_faces(shapes), count)
     if test == "overlaps":
         # A little smaller, so that a volume overlaps its own twin, in whose surface all its faces lie.
@@ -75,7 +78,8 @@ def _met(shapes: Shapes, rows: Ints, cells: Cells, cell: Ints, test: str) -> Boo
     bare = surface[rows] < CONTACT**2
     shares[bare] = (depths_within(middles[rows[bare]], cells, cell[bare]) > -margin) * cells.signs[cell[bare]]
     pairs, pair = np.unique(np.c_[rows, cells.volumes[cell]], axis=0, return_inverse=True)
-    shares, row = np.bincount(pair.ravel(), shares, len(pairs)), pairs[:, 0]
+    shares = np.bincount(pair.ravel(), shares, len(pairs))
+    row = pairs[:, 0]
     # Contact along an edge alone covers a strip as wide as the margin, and is not touching.
     strip = np.minimum(CONTACT * rim / surface.clip(1e-12), 0.5)[row]
     found = np.zeros(count, bool)
@@ -83,9 +87,11 @@ def _met(shapes: Shapes, rows: Ints, cells: Cells, cell: Ints, test: str) -> Boo
     swallowing = closed[rows] & ~found[rows] & (cells.signs[cell] > 0) & (test != "inside")
     if swallowing.any():
         own = cells_of(faces.take(closed[owners]), owners[closed[owners]], shapes.axes[:, Y])
-        rows, cell = rows[swallowing], cell[swallowing]
+        rows = rows[swallowing]
+        cell = cell[swallowing]
         first, after = (np.searchsorted(own.volumes, rows, side) for side in ("left", "right"))
-        pair, mine = expand(after - first)[0], ranges(first, after - first)
+        pair = expand(after - first)[0]
+        mine = ranges(first, after - first)
         holds = (depths_within(cells.middles[cell[pair]], own, mine) >= 0) * own.signs[mine]
         found[rows[np.bincount(pair, holds, len(rows)) > 0]] = True
     return found
@@ -94,10 +100,12 @@ def _met(shapes: Shapes, rows: Ints, cells: Cells, cell: Ints, test: str) -> Boo
 def _faces_street(frame: "Frame", _: Call) -> Bools:
     """Whether a level line from the middle of an upright face reaches a street edge of its lot unblocked."""
     shapes = frame.own_shapes()
-    normals, eyes = shapes.axes[:, Z], shapes.centres()
+    normals = shapes.axes[:, Z]
+    eyes = shapes.centres()
     ways = with_height(unit(normals[:, :2]), 0)
     sides, distances = _exits(frame, shapes.lot, eyes, ways)
-    across, up = with_height(left_of(ways), 0), with_height(ways * 0, 1)
+    across = with_height(left_of(ways), 0)
+    up = with_height(ways * 0, 1)
     sizes = np.c_[np.full((len(shapes), 2), SIGHT_WIDTH), distances.clip(SIGHT_WIDTH)]
     sights = replace(
         shapes,
@@ -113,20 +121,26 @@ def _faces_street(frame: "Frame", _: Call) -> Bools:
 def _exits(frame: "Frame", lots: Ints, eyes: Floats, ways: Floats) -> tuple[Ints, Floats]:
     """The side by which each line leaves its lot, and after what distance. An overhanging face has left already."""
     outlines = frame.context.lots.outlines
-    row, edge = expand(outlines.counts[lots])[0], ranges(outlines.starts[lots], outlines.counts[lots])
-    offsets, along = outlines.points[edge, :2] - eyes[row, :2], outlines.edges[edge, :2]
+    row = expand(outlines.counts[lots])[0]
+    edge = ranges(outlines.starts[lots], outlines.counts[lots])
+    offsets = outlines.points[edge, :2] - eyes[row, :2]
+    along = outlines.edges[edge, :2]
     leaving = cross2(ways[row], along)
-    distances, shares = cross2(offsets, along) / leaving, cross2(offsets, ways[row]) / leaving
+    distances = cross2(offsets, along) / leaving
+    shares = cross2(offsets, ways[row]) / leaving
     hits = (leaving > 1e-9) & (shares >= -1e-9) & (shares <= 1 + 1e-9) & (dot(along, along) > 0)
     best = best_in_group(row, np.where(hits, -np.abs(distances), -np.inf))
     return np.where(hits[best], outlines.labels[edge[best]], -1), np.where(hits[best], distances[best], 0)
 
 
 def _at_end(frame: "Frame", call: Call) -> Bools:
-    shapes, surroundings, end = frame.own_shapes(), frame.context.surroundings, int(call.name == "atBuildingTop")
+    shapes = frame.own_shapes()
+    surroundings = frame.context.surroundings
+    end = int(call.name == "atBuildingTop")
     if surroundings.is_filling:
         return np.zeros(len(shapes), bool)
-    sign, reach = 2 * end - 1, dot(np.abs(shapes.size), np.abs(shapes.axes[..., 2])) / 2
+    sign = 2 * end - 1
+    reach = dot(np.abs(shapes.size), np.abs(shapes.axes[..., 2])) / 2
     level = surroundings.survey.spans[surroundings.numbers[shapes.lot], end]
     if isinstance(lots := frame.context.lots, StartVolumes):
         level = np.maximum(level, lots.facets.top) if end else lots.levels[shapes.lot]

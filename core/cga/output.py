@@ -20,7 +20,8 @@ from .uvs import UVS
 from .values import Strings
 
 # A prism counts towards a building's footprint if it stands upright and is larger than street furniture.
-LOWEST_MASS, SMALLEST_MASS = 2.0, 4.0
+LOWEST_MASS = 2.0
+SMALLEST_MASS = 4.0
 GROUND_TOLERANCE = 0.5
 
 
@@ -44,7 +45,9 @@ class Output:
     """What the rules have made of one chunk of lots."""
 
     def __init__(self, modules: Mapping[str, Module], strings: Strings, levels: Floats) -> None:
-        self.modules, self.strings, self.levels = modules, strings, levels
+        self.modules = modules
+        self.strings = strings
+        self.levels = levels
         self.count = 0
         self.meshes: list[Mesh] = []
         self.face_lots: list[Ints] = []
@@ -62,7 +65,8 @@ class Output:
                 lambda name, path: TEXTURED + path if path else name, materials, shapes.state[TEXTURE]
             )
         for code in np.flatnonzero(np.bincount(materials.ravel())):
-            chosen, material = shapes.where(np.asarray(materials == code)), self.strings.texts[code]
+            chosen = shapes.where(np.asarray(materials == code))
+            material = self.strings.texts[code]
             if isinstance(chosen.geometry, Asset):
                 self._add_instances(chosen, chosen.geometry.module, material)
             else:
@@ -80,7 +84,8 @@ class Output:
 
     def _add_instances(self, shapes: Shapes, name: str, material: str) -> None:
         module = self.modules[name]
-        (width, depth, height), (x, y, z) = module.size, module.low
+        width, depth, height = module.size
+        x, y, z = module.low
         scales = np.empty((len(shapes), 3), np.float32)
         scales[:, 0], scales[:, 2] = (
             shapes.size[:, axis] / own if own else 1 for axis, own in ((X, width), (Y, height))
@@ -120,12 +125,14 @@ class Output:
         if not self._masses:
             return np.empty(0, object), np.empty(0, int)
         outlines, lots, bases = zip(*self._masses, strict=True)
-        lot, base = np.concatenate(lots), np.concatenate(bases)
+        lot = np.concatenate(lots)
+        base = np.concatenate(bases)
         lowest = np.full(len(self.levels), np.inf)
         np.minimum.at(lowest, lot, base)
         standing = np.flatnonzero(base <= np.maximum(lowest, self.levels)[lot] + GROUND_TOLERANCE)
         standing = standing[np.argsort(lot[standing], kind="stable")]
-        polygons, lot = Rings.join(outlines).take(standing).to_shapely(), lot[standing]
+        polygons = Rings.join(outlines).take(standing).to_shapely()
+        lot = lot[standing]
         broken = ~shapely.is_valid(polygons)
         polygons[broken] = shapely.make_valid(polygons[broken], method="structure", keep_collapsed=False)
         built, first, counts = np.unique(lot, return_index=True, return_counts=True)
@@ -162,7 +169,9 @@ def _uvs(shapes: Shapes, faces: Rings, owners: Ints) -> Floats:
 
 def assemble(outputs: list[tuple[Ints, Output]], warnings: list[str], modules: Assets, has_failures: bool) -> Model:
     """One model from the outputs of chunks, each given with the numbers of its lots."""
-    footprints, lots, heights = [np.empty(0, object)], [np.empty(0, int)], [np.empty(0)]
+    footprints = [np.empty(0, object)]
+    lots = [np.empty(0, int)]
+    heights = [np.empty(0)]
     reports: dict[str, Floats] = {}
     for numbers, output in outputs:
         reports |= {key: reports.get(key, 0) + figures for key, figures in output.reports.items()}

@@ -47,9 +47,12 @@ def parse(source: Source, space: str) -> RuleFile:
 
 class _Parser:
     def __init__(self, tokens: list[Token], space: str) -> None:
-        self.tokens, self.position, self.space = tokens, 0, space
+        self.tokens = tokens
+        self.position = 0
+        self.space = space
         self.nesting = 0
-        self.owner, self.uses = "", 0
+        self.owner = ""
+        self.uses = 0
         self.closers = _matching_brackets(tokens)
 
     # Tokens
@@ -123,7 +126,8 @@ class _Parser:
     # Definitions
 
     def file(self) -> RuleFile:
-        file, style = RuleFile([], [], {DEFAULT_STYLE: ""}), DEFAULT_STYLE
+        file = RuleFile([], [], {DEFAULT_STYLE: ""})
+        style = DEFAULT_STYLE
         group = syntax.Annotation("Group")
         while True:
             annotations = self.annotations()
@@ -140,7 +144,8 @@ class _Parser:
                 base = self.expect("name", "the base style's name").text if self.accept("extends") else DEFAULT_STYLE
                 if base not in file.styles or name.text in file.styles:
                     raise name.place.error("A style needs a new name, and can only extend one that comes before it.")
-                style, file.styles[name.text] = name.text, base
+                style = name.text
+                file.styles[name.text] = base
             else:
                 is_start = bool(self.accept("start"))
                 self.accept("extension")
@@ -153,7 +158,8 @@ class _Parser:
         name = self.expect("name", "a name for the import")
         styles = self.bracketed(lambda: self.expect("name", "a style's name").text)
         self.expect(":")
-        path, has_list = str(_literal(self.expect("string", "the file's name in quotes"))), self.token.kind == "("
+        path = str(_literal(self.expect("string", "the file's name in quotes")))
+        has_list = self.token.kind == "("
         items = self.bracketed(lambda: self.definition(()) if self.at_definition() else self.expect("name").text)
         protected = tuple(item if isinstance(item, str) else item.name for item in items)
         overrides = tuple(item for item in items if not isinstance(item, str))
@@ -163,7 +169,8 @@ class _Parser:
         """Only plain values are kept of their arguments, so one of a form that is unknown here does no harm."""
         found = []
         while self.accept("@"):
-            name, end = self.expect("name", "an annotation's name").text, self.closers.get(self.position)
+            name = self.expect("name", "an annotation's name").text
+            end = self.closers.get(self.position)
             arguments: list[list[Token]] = [[]]
             for token in self.tokens[self.position + 1 : end] if end else ():
                 arguments += [[]] if token.kind == "," else []
@@ -178,8 +185,10 @@ class _Parser:
         parameters = self.bracketed(lambda: self.expect("name", "a parameter's name").text)
         if keyword and parameters:
             raise name.place.error(f"'{keyword.kind}' takes no parameters; leave it out to make a function.")
-        self.owner, self.uses = f"{self.space}{name.text}/{len(parameters)}", 0
-        salt, variables = keyed.key_of(self.owner), []
+        self.owner = f"{self.space}{name.text}/{len(parameters)}"
+        self.uses = 0
+        salt = keyed.key_of(self.owner)
+        variables = []
         if self.accept("with"):
             self.expect("(")
             while not self.accept(")"):
@@ -199,8 +208,10 @@ class _Parser:
 
     def choice(self, branch: Callable[[], Item]) -> Choice[Item] | None:
         """`case …: … else: …` or `…%: … else: …`, if one starts here."""
-        place, by_chance = self.token.place, self.token.kind != "case"
-        tests, branches = [], []
+        place = self.token.place
+        by_chance = self.token.kind != "case"
+        tests = []
+        branches = []
         while self.at_percentage() if by_chance else self.accept("case"):
             tests.append(self.primary() if by_chance else self.expression())
             if by_chance:
@@ -262,13 +273,16 @@ class _Parser:
         if self.token.text in syntax.SPLITS and self.kind_at(self.after_head()) == "{":
             # Older files leave the size out before a split across.
             return syntax.Part(self.token.place, (self.step(),), Literal(self.token.place, 1.0), True)
-        place, floating = self.token.place, bool(self.accept("~"))
+        place = self.token.place
+        floating = bool(self.accept("~"))
         size = self.argument()
         self.expect(":")
         return syntax.Part(place, self.steps(), size, floating)
 
     def selection(self) -> syntax.Selection:
-        place, selector, sign = self.token.place, self.expression(), self.selection_sign()
+        place = self.token.place
+        selector = self.expression()
+        sign = self.selection_sign()
         return syntax.Selection(place, self.steps(), selector, sign != ":", sign == "=:")
 
     def selection_sign(self) -> str:
@@ -293,7 +307,8 @@ class _Parser:
             return Operator(sign.place, sign.kind, (self.argument(),))
 
     def element(self) -> Expression:
-        place, parts = self.token.place, [self.expression()]
+        place = self.token.place
+        parts = [self.expression()]
         while len(parts) < 3 and self.accept(":"):
             parts.append(self.expression())
         if self.token.kind == ";":
@@ -305,7 +320,8 @@ class _Parser:
             return self.choice(self.expression) or self.binary(1)
 
     def binary(self, weakest: int) -> Expression:
-        left, chained = self.primary(), 0
+        left = self.primary()
+        chained = 0
         while PRECEDENCE.get(self.token.kind, 0) >= weakest:
             sign = self.expect(self.token.kind)
             chained += 1
@@ -358,7 +374,8 @@ def _annotation_argument(tokens: list[Token]) -> tuple[str, float | bool | str] 
 
 
 def _matching_brackets(tokens: list[Token]) -> dict[int, int]:
-    closers, open_ones = {}, []
+    closers = {}
+    open_ones = []
     for position, token in enumerate(tokens):
         if token.kind == "(":
             open_ones.append(position)

@@ -52,12 +52,10 @@ def parse_rules(text: str, name: str = "<rules>", style: str = "", home: str = "
 
 class Program:
     def __init__(self, name: str, linked: Linked) -> None:
-        definitions, self.name, self.imported, self._missing = (
-            linked.definitions,
-            name,
-            linked.files,
-            tuple(linked.missing),
-        )
+        definitions = linked.definitions
+        self.name = name
+        self.imported = linked.files
+        self._missing = tuple(linked.missing)
         self.rules: dict[tuple[str, int], Definition] = {}
         self.values: dict[tuple[str, int], Definition] = {}
         self.warnings = linked.warnings
@@ -242,7 +240,8 @@ class Program:
                 self._check_steps(item.steps, rule)
 
     def _check_call(self, call: Call, rule: Definition) -> None:
-        name, callee = call.name, self.rules.get((call.space + call.name, len(call.arguments)))
+        name = call.name
+        callee = self.rules.get((call.space + call.name, len(call.arguments)))
         if name in OPERATIONS and not callee:
             self._check_operation(call, OPERATIONS[name].arities, rule)
             return
@@ -287,9 +286,11 @@ class Program:
             parts = (*expression.tests, *expression.branches)
         elif isinstance(expression, Gather):
             _check_arity(expression.call, SELECTING["comp"].arities)
-            parts, local_names = (*expression.selectors, *expression.values), (*local_names, *SELECTORS)
+            parts = (*expression.selectors, *expression.values)
+            local_names = (*local_names, *SELECTORS)
         elif isinstance(expression, Call):
-            name, parts = expression.name, expression.arguments
+            name = expression.name
+            parts = expression.arguments
             if self.is_missing(expression):
                 return
             arities = self._arities.get(expression.space + name, []) + [0] * (name in local_names)

@@ -57,7 +57,8 @@ def _volume(frame: "Frame", _: Call) -> Floats:
 
 def _height(frame: "Frame", _: Call) -> Floats:
     faces, owners, _areas = _faces(frame)
-    low, high = np.full(len(frame), np.inf), np.full(len(frame), -np.inf)
+    low = np.full(len(frame), np.inf)
+    high = np.full(len(frame), -np.inf)
     np.minimum.at(low, owners[faces.run], faces.points[:, 2])
     np.maximum.at(high, owners[faces.run], faces.points[:, 2])
     return np.asarray((high - low).clip(0))
@@ -78,7 +79,8 @@ def _distinct(frame: "Frame", call: Call) -> Floats:
 def _corner_angles(frame: "Frame") -> tuple[Floats, Ints, Rings, Ints]:
     """The turn at each corner in degrees, negative where it is reflex, and its row; and the faces and their rows."""
     faces, owners, areas = _faces(frame)
-    before, after = faces.edges[faces.previous_vertex], faces.edges
+    before = faces.edges[faces.previous_vertex]
+    after = faces.edges
     turns = np.degrees(np.arctan2(dot(np.cross(before, after), unit(areas)[faces.run]), dot(before, after)))
     return turns, owners[faces.run], faces, owners
 
@@ -101,7 +103,8 @@ def _is_rectangular(frame: "Frame", call: Call) -> Column:
 
 def _is_planar(frame: "Frame", call: Call) -> Column:
     faces, owners, areas = _faces(frame)
-    own, rows = np.cross(unit(faces.edges[faces.previous_vertex]), unit(faces.edges)), owners[faces.run]
+    own = np.cross(unit(faces.edges[faces.previous_vertex]), unit(faces.edges))
+    rows = owners[faces.run]
     # By the sine, since a reflex corner's own normal looks backward. A corner in line has none.
     tilts = norm(np.cross(unit(own), unit(areas)[faces.run])) * (norm(own) > 1e-4)
     return _of_all_faces(
@@ -111,7 +114,8 @@ def _is_planar(frame: "Frame", call: Call) -> Column:
 
 def _boundary(frame: "Frame", call: Call) -> Column:
     faces, owners, _ = _faces(frame)
-    sharing, rows = faces_at_edges(faces, owners), owners[faces.run]
+    sharing = faces_at_edges(faces, owners)
+    rows = owners[faces.run]
     if call.name == "geometry.isClosedSurface":
         return _of_all_faces(frame, rows, sharing != 2)
     return _total(frame, rows, norm(faces.edges) * (sharing == 1))
@@ -142,7 +146,8 @@ def _placed(inner: str, outer: str, axis: int, is_angle: bool, frame: "Frame", _
 
 def _convert(frame: "Frame", call: Call) -> Floats:
     which, source, target, kind, *given = call.arguments
-    axis, shapes = "xyz".index(one_of(which, ("x", "y", "z"))), frame.own_shapes()
+    axis = "xyz".index(one_of(which, ("x", "y", "z")))
+    shapes = frame.own_shapes()
     (origin, axes), (home, home_axes) = (
         system_of(frame.context, shapes, one_of(word, SYSTEMS)) for word in (source, target)
     )
@@ -159,7 +164,8 @@ def _above_ground(frame: "Frame", _: Call) -> Floats:
 
 
 def _lot_edge(frame: "Frame", call: Call) -> Column:
-    shapes, lots = frame.own_shapes(), frame.context.lots
+    shapes = frame.own_shapes()
+    lots = frame.context.lots
     edges = lots.edges_nearest(shapes.lot, shapes.centres())
     if call.name == "lotEdge.side":
         codes = np.array([frame.context.strings.column(side.name.lower()) for side in Side])
@@ -175,8 +181,10 @@ def _corner(frame: "Frame", call: Call) -> Floats:
 
 def _texture_extent(frame: "Frame", call: Call) -> Floats:
     """geometry.uMin to vMax, and du and dv."""
-    shapes, word = frame.own_shapes(), call.name.removeprefix("geometry.")
-    row, (low, high) = int("v" in word), uv_bounds(shapes)
+    shapes = frame.own_shapes()
+    word = call.name.removeprefix("geometry.")
+    row = int("v" in word)
+    low, high = uv_bounds(shapes)
     if not word.startswith("d"):
         return (low if word.endswith("Min") else high)[:, row]
     in_metres = one_of(call.arguments[1], ("uvSpace", "unitSpace")) == "unitSpace"

@@ -19,7 +19,8 @@ from .words import word_of
 if TYPE_CHECKING:
     from .frame import Frame
 
-SELECTED_BY, FILL = "comp.sel", "volume.fill"
+SELECTED_BY = "comp.sel"
+FILL = "volume.fill"
 # The six ways that a normal can mainly point: +x, -x, +y, -y, +z, -z.
 _QUADRANTS = ("right", "left", "top", "bottom", "front", "back")
 _COMPASS = ("east", "west", "up", "down", "south", "north")
@@ -31,7 +32,8 @@ _STREET_SIDES = {
     "side": [Side.LEFT, Side.RIGHT],
 }
 _TILTS = ("horizontal", "vertical", "aslant", "nutant", "side")
-LEVEL, UPRIGHT = np.sin(np.radians(78.75)), np.sin(np.radians(11.25))
+LEVEL = np.sin(np.radians(78.75))
+UPRIGHT = np.sin(np.radians(11.25))
 ROOF_EDGES = ("eave", "hip", "valley", "ridge")
 SELECTORS = frozenset(
     [*_QUADRANTS, *_TILTS, "all", "border", "inside", "remainder", "shape", "object.side", "world.side"]
@@ -66,7 +68,8 @@ class Components:
 
     def dealt(self, selectors: Iterable[Expression], call: Call, wraps: bool = False) -> Iterator[Ints]:
         """The components that each selector gets. One that is taken is not offered again."""
-        everything, free = np.arange(len(self.owners)), np.ones(len(self.owners), bool)
+        everything = np.arange(len(self.owners))
+        free = np.ones(len(self.owners), bool)
         frame = replace(self._outer(self.owners), rows=self.owners, selector=self.selected)
         for selector in selectors:
             if not len(free):
@@ -99,7 +102,8 @@ class Components:
     def values(self, expression: Expression, chosen: Ints, call: Call, selector: Expression, aligned: bool) -> Column:
         """An expression's value on the shape of each chosen component, of which there is one at least."""
         parents = self.parents(chosen, call, selector).with_state({_PART: np.arange(len(chosen))})
-        places, found = [], []
+        places = []
+        found = []
         for batch in filter(len, self.build(parents, chosen, aligned)):
             members = chosen[batch.state[_PART]]
             frame = replace(self._outer(self.owners[members]), shapes=batch, selector=partial(self._among, members))
@@ -165,7 +169,8 @@ class Components:
 
 
 def _tilted(word: str, rise: Floats) -> Bools:
-    level, upright = np.abs(rise) > LEVEL, np.abs(rise) <= UPRIGHT
+    level = np.abs(rise) > LEVEL
+    upright = np.abs(rise) <= UPRIGHT
     leaning = ~level & ~upright
     tests = {"horizontal": level, "side": ~level, "vertical": upright, "aslant": leaning & (rise > 0)}
     return np.asarray(tests.get(word, leaning & (rise < 0)))

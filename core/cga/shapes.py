@@ -15,7 +15,9 @@ from ..geometry.ragged import Rings
 from .limits import room_for_corners
 from .values import Column, rows_of
 
-X, Y, Z = 0, 1, 2
+X = 0
+Y = 1
+Z = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +33,8 @@ class Faces:
 
     def corners(self, rows: Ints) -> int:
         """How many the faces of these rows have."""
-        before, first = np.r_[0, np.cumsum(self.rings.counts)], starts_of(self.counts)[rows]
+        before = np.r_[0, np.cumsum(self.rings.counts)]
+        first = starts_of(self.counts)[rows]
         return int((before[first + self.counts[rows]] - before[first]).sum())
 
     def take(self, rows: Ints) -> "Faces":

@@ -20,7 +20,8 @@ class Location(NamedTuple):
 
     def __str__(self) -> str:
         text = self.source.text
-        line, column = text.count("\n", 0, self.offset) + 1, self.offset - text.rfind("\n", 0, self.offset)
+        line = text.count("\n", 0, self.offset) + 1
+        column = self.offset - text.rfind("\n", 0, self.offset)
         return f"{self.source.name}:{line}:{column}"
 
     def error(self, message: str) -> CityloomError:
@@ -67,14 +68,18 @@ _TOKEN = re.compile(
 
 
 def tokenize(source: Source) -> list[Token]:
-    tokens, offset = [], 0
+    tokens = []
+    offset = 0
     while offset < len(source.text):
-        place, match = Location(source, offset), _TOKEN.match(source.text, offset)
+        place = Location(source, offset)
+        match = _TOKEN.match(source.text, offset)
         if not match:
             unclosed = {'"': "This string is not closed.", "/": "This comment is not closed."}
             character = source.text[offset]
             raise place.error(unclosed.get(character, f"The character {character!r} has no meaning here."))
-        kind, text, offset = str(match.lastgroup), match[0], match.end()
+        kind = str(match.lastgroup)
+        text = match[0]
+        offset = match.end()
         if kind != "skip":
             tokens.append(Token(text if kind == "sign" or text in KEYWORDS else kind, text, place))
     return [*tokens, Token("end", "", Location(source, len(source.text.rstrip())))]

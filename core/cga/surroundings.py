@@ -20,8 +20,10 @@ from .shapes import Asset, Profile, Shapes, Y
 
 CONTACT = 1e-3  # nearer than this is touching
 # State of a shape: marks of the latest volumes and questions that it descends from, which never block each other.
-LINEAGE, GENERATIONS = "lineage", 8
-PAIRS_AT_ONCE, RUN = 200_000, 32
+LINEAGE = "lineage"
+GENERATIONS = 8
+PAIRS_AT_ONCE = 200_000
+RUN = 32
 
 
 def marked(shapes: Shapes, salt: np.uint64) -> Shapes:
@@ -42,7 +44,8 @@ class Cells(NamedTuple):
 
 def closed_rows(faces: Rings, owners: Ints, count: int) -> Bools:
     areas = faces.vector_areas()
-    leak, surface = norm(np.stack([np.bincount(owners, part, count) for part in areas.T], 1)), norm(areas)
+    leak = norm(np.stack([np.bincount(owners, part, count) for part in areas.T], 1))
+    surface = norm(areas)
     origins = faces.points[faces.starts][np.searchsorted(owners, owners)]
     volume = np.bincount(owners, dot(faces.points[faces.starts] - origins, areas), count)
     return np.asarray((leak <= 1e-5 * np.bincount(owners, surface, count)) & (volume > TINY))
@@ -55,9 +58,11 @@ def cells_of(faces: Rings, owners: Ints, ups: Floats) -> Cells:
     heights = dot(faces.points, ups[owners[faces.run]]) - floors[owners[faces.run]]
     covers = (np.abs(dot(unit(faces.vector_areas()), ups[owners])) > 1e-6) & (faces.reduce(np.maximum, heights) > TINY)
     lids, owners = convex_faces(faces.take(covers), owners[covers])
-    up, normals = ups[owners], unit(lids.vector_areas())
+    up = ups[owners]
+    normals = unit(lids.vector_areas())
     signs = np.sign(dot(normals, up))
-    normals, sides = normals * signs[:, None], unit(np.cross(lids.edges, up[lids.run])) * signs[lids.run, None]
+    normals = normals * signs[:, None]
+    sides = unit(np.cross(lids.edges, up[lids.run])) * signs[lids.run, None]
     planes = np.r_[
         np.c_[sides, dot(sides, lids.points)],
         np.c_[normals, dot(normals, lids.points[lids.starts])],
@@ -131,7 +136,8 @@ class Survey:
         """The lowest and the highest level of each lot's masses."""
         spans = np.tile([np.inf, -np.inf], (self.count, 1))
         if self.volumes:
-            cells, lots = self.joined.cells, self.joined.lots
+            cells = self.joined.cells
+            lots = self.joined.lots
             is_mass = self.joined.labels[cells.volumes] != LEAF
             np.minimum.at(spans[:, 0], lots[cells.volumes[is_mass]], cells.low[is_mass, 2])
             np.maximum.at(spans[:, 1], lots[cells.volumes[is_mass]], cells.high[is_mass, 2])
@@ -189,7 +195,8 @@ class Surroundings:
             return np.empty(0, int), np.empty(0)
         lots, planes, labels = self.survey.lines_by_lot
         first, after = (np.searchsorted(lots, self.numbers[shapes.lot], side) for side in ("left", "right"))
-        rows, line = expand(after - first)[0], ranges(first, after - first)
+        rows = expand(after - first)[0]
+        line = ranges(first, after - first)
         slope = dot(planes[line, :3], shapes.axes[rows, axis]) * np.sign(shapes.size[rows, axis])
         places = ((planes[line, 3] - dot(planes[line, :3], shapes.origin[rows])) * np.sign(slope)).round(6)
         within = (places > CONTACT) & (places < np.abs(shapes.size[rows, axis]) - CONTACT)
@@ -201,16 +208,20 @@ class Surroundings:
     def candidates(self, shapes: Shapes, low: Floats, high: Floats, target: str, labels: Floats) -> tuple[Ints, Ints]:
         """The pairs of a row, given with its bounds, and a cell that might block it."""
         cells, lots, names, lineages = self.survey.joined
-        low, high = low - CONTACT, high + CONTACT
+        low = low - CONTACT
+        high = high + CONTACT
         # The index is asked once for a run of rows from one lot, such as a facade's tiles.
         firsts = np.flatnonzero(np.diff(shapes.lot, prepend=-1) | (np.arange(len(low)) % RUN == 0))
         corners = np.minimum.reduceat(low, firsts)[:, :2], np.maximum.reduceat(high, firsts)[:, :2]
         run, cell = self.survey.index.query(shapely.box(*corners[0].T, *corners[1].T))
         counts = np.diff(firsts, append=len(low))[run]
-        rows, cell = ranges(firsts[run], counts), cell.repeat(counts)
+        rows = ranges(firsts[run], counts)
+        cell = cell.repeat(counts)
         near = ((low[rows] <= cells.high[cell]) & (high[rows] >= cells.low[cell])).all(axis=1)
-        rows, cell = rows[near], cell[near]
-        volume, own = cells.volumes[cell], shapes.state[LINEAGE][rows]
+        rows = rows[near]
+        cell = cell[near]
+        volume = cells.volumes[cell]
+        own = shapes.state[LINEAGE][rows]
         at_home = lots[volume] == self.numbers[shapes.lot[rows]]
         is_kin = at_home & ((own == lineages[volume, :1]).any(axis=1) | (lineages[volume] == own[:, :1]).any(axis=1))
         wanted = (at_home == (target == "intra")) | (target == "all")
@@ -220,19 +231,23 @@ class Surroundings:
 
 def areas_within(faces: Rings, owners: Ints, rows: Ints, cells: Cells, cell: Ints, margin: float) -> Floats:
     """For pairs of a row and a cell: how much of the row's faces lies in the cell grown by `margin`, with its sign."""
-    areas, first_plane = np.zeros(len(rows)), starts_of(cells.counts)
+    areas = np.zeros(len(rows))
+    first_plane = starts_of(cells.counts)
     for begin in range(0, len(rows), PAIRS_AT_ONCE):
         first, after = (np.searchsorted(owners, rows[begin : begin + PAIRS_AT_ONCE], way) for way in ("left", "right"))
-        parts, pair = faces.take(ranges(first, after - first)), begin + expand(after - first)[0]
+        parts = faces.take(ranges(first, after - first))
+        pair = begin + expand(after - first)[0]
         number = 0
         while len(pair):
             own = cell[pair[parts.run]]
             planes = cells.planes[first_plane[own] + number]
             parts, parents = clip(parts, dot(parts.points, planes[:, :3]) - planes[:, 3] - margin * cells.signs[own])
-            pair, number = pair[parents], number + 1
+            pair = pair[parents]
+            number = number + 1
             done = cells.counts[cell[pair]] == number
             areas += np.bincount(pair[done], norm(parts.take(done).vector_areas()), len(rows))
-            parts, pair = parts.take(~done), pair[~done]
+            parts = parts.take(~done)
+            pair = pair[~done]
     return np.asarray(areas * cells.signs[cell])
 
 

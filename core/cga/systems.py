@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 SYSTEMS = ("scope", "pivot", "object", "world")
 WORLD_AXES = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 # State of a shape, kept only if the rules can tell, and only once it differs from the scope's own.
-PIVOT, PIVOT_ORIGIN = "pivot axes", "pivot origin"
+PIVOT = "pivot axes"
+PIVOT_ORIGIN = "pivot origin"
 
 
 def system_of(context: "Context", shapes: Shapes, name: str) -> tuple[Floats, Floats]:

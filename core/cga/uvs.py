@@ -9,7 +9,8 @@ from ..base.arrays import Floats, dot
 from .shapes import Profile, Shapes, X, Y, Z
 
 # State of a shape: two rows of (x, y, z, 1) each.
-UVS, PROJECTION = "uvs", "projection"
+UVS = "uvs"
+PROJECTION = "projection"
 _CORNERS = np.array([[x, y, z] for x in (0, 1) for y in (0, 1) for z in (0, 1)])
 
 
@@ -30,7 +31,8 @@ def uvs_of(shapes: Shapes) -> Floats:
 
 def uv_bounds(shapes: Shapes) -> tuple[Floats, Floats]:
     """The lowest and the highest (u, v) in the scope."""
-    maps, corners = uvs_of(shapes), shapes.origin[:, None] + (_CORNERS * shapes.size[:, None]) @ shapes.axes
+    maps = uvs_of(shapes)
+    corners = shapes.origin[:, None] + (_CORNERS * shapes.size[:, None]) @ shapes.axes
     uvs = corners @ maps[..., :3].transpose(0, 2, 1) + maps[:, None, :, 3]
     return uvs.min(axis=1), uvs.max(axis=1)
 

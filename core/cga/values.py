@@ -15,8 +15,12 @@ from ..base.arrays import Ints
 from .limits import MAX_TEXT, TooMuch
 
 Column: TypeAlias = NDArray[Any]
-NUMBER, TRUTH, STRING, ARRAY = "a number", "true or false", "a string", "an array"
-MAX_STRING, MAX_ITEMS = 100_000, 10_000
+NUMBER = "a number"
+TRUTH = "true or false"
+STRING = "a string"
+ARRAY = "an array"
+MAX_STRING = 100_000
+MAX_ITEMS = 10_000
 _TYPES = {"f": NUMBER, "b": TRUTH, "i": STRING, "u": ARRAY}
 
 

@@ -22,8 +22,11 @@ USUAL_HEIGHT = 12.0  # of a building that is put on a lot which had none
 def assign_rules(
     sited: Sited, zoning: Zoning, usual: Recipe, groups: tuple[BuildingGroup, ...], edits: tuple[BuildingEdit, ...]
 ) -> Assignments:
-    lots, recipes = sited.lots, [usual]
-    uses, heights, keys = zoning.uses.copy(), zoning.heights.copy(), zoning.keys.copy()
+    lots = sited.lots
+    recipes = [usual]
+    uses = zoning.uses.copy()
+    heights = zoning.heights.copy()
+    keys = zoning.keys.copy()
     recipe_of = np.zeros(len(lots), int)
 
     def number_of(recipe: Recipe) -> int:
@@ -38,7 +41,8 @@ def assign_rules(
             recipe_of[chosen] = number_of(group.recipe._replace(kit=group.recipe.kit or usual.kit))
             heights[chosen] *= group.size * (1 + group.random_scale * (2 * keyed.uniform(keys[chosen], "scale") - 1))
     if sited.models:
-        recipe_of[-len(sited.models.plots) :], uses[-len(sited.models.plots) :] = -1, BLOCK
+        recipe_of[-len(sited.models.plots) :] = -1
+        uses[-len(sited.models.plots) :] = BLOCK
     start = start_shapes(lots, replace(zoning, uses=uses, heights=heights, keys=keys))
     start = _drawn_back(start, np.where(lots.is_real, -1, sited.groups), groups)
     attributes = {
@@ -61,7 +65,8 @@ def assign_rules(
         recipe = recipes[max(recipe_of[lot], 0)]
         if lock := change.lock:
             own_outlines[lot] = Rings(np.array(lock.outline), np.array([len(lock.sides)]), np.array(lock.sides))
-            keys[lot], recipe = lock.key, lock.recipe
+            keys[lot] = lock.key
+            recipe = lock.recipe
             for name, value in lock.attributes:
                 if name in attributes:  # those of a map go with it
                     attributes[name][lot] = value

@@ -65,7 +65,8 @@ def _row(key: np.uint64, length: float, group: BuildingGroup) -> Iterator[tuple[
     turns = group.random_rotation * (2 * keyed.draws(key, "turn", most) - 1)
     cos, sin = np.abs(heading(turns)).T
     width, depth = (sizes[models] * scales[:, None]).T
-    widths, depths = width * cos + depth * sin + 2 * MARGIN, width * sin + depth * cos + 2 * MARGIN
+    widths = width * cos + depth * sin + 2 * MARGIN
+    depths = width * sin + depth * cos + 2 * MARGIN
     slots = np.maximum(widths + group.gap + 0.05, 1)
     slots = slots[np.cumsum(slots) <= length]
     slots += (length - slots.sum()) / max(len(slots), 1)
@@ -76,9 +77,12 @@ def place_models(
     key: np.uint64, groups: tuple[BuildingGroup, ...], pavements: Pavements, taken: Geometries
 ) -> Placed | None:
     """Each group lays a row along every street, of which those models stay that fall to it and collide with nothing."""
-    lines, land = _frontages(pavements.edges), pavements.land
-    every, probes = np.arange(len(lines)), lines.resampled(10.0)
-    keys, rows = keyed.place_keys(key, lines.at(every, lines.lengths / 2)), []
+    lines = _frontages(pavements.edges)
+    land = pavements.land
+    every = np.arange(len(lines))
+    probes = lines.resampled(10.0)
+    keys = keyed.place_keys(key, lines.at(every, lines.lengths / 2))
+    rows = []
     for number, group in enumerate(groups):
         inward = left_of(probes.tangents()) * (group.setback + 5)
         painted = (
@@ -114,7 +118,8 @@ def place_models(
     fit[fit] = pavements.clear(plots.take(fit), MARGIN / 2)
     polygons = plots.to_shapely()
     fit[shapely.STRtree(polygons).query(taken, "intersects")[1]] = False
-    gaps, kept = np.array([group.gap for group in groups])[group_of], np.flatnonzero(fit)
+    gaps = np.array([group.gap for group in groups])[group_of]
+    kept = np.flatnonzero(fit)
     one, other = kept[shapely.STRtree(polygons[kept]).query(polygons[kept], "dwithin", gaps[kept] * 0.5 + 1e-3)]
     for first, second in sorted({(min(pair), max(pair)) for pair in zip(one.tolist(), other.tolist(), strict=True)}):
         fit[second] &= first == second or not fit[first]

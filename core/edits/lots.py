@@ -22,7 +22,8 @@ class Pavements:
     """The backs of all pavements, to stand lots against."""
 
     def __init__(self, roads: Roads, land: LandUse) -> None:
-        self.edges, self.land = roads.land_edges(), land
+        self.edges = roads.land_edges()
+        self.land = land
         ends = np.stack([self.edges.points, self.edges.points[self.edges.next_vertex]], axis=1)
         self._tree = shapely.STRtree(shapely.linestrings(ends[..., :2]))
         self._roads = shapely.STRtree(roads.graph.lines.to_shapely())
@@ -54,9 +55,11 @@ class Pavements:
 
 def with_lots(lots: Lots, outlines: Rings, levels: Floats, districts: Ints, fixed: Bools) -> tuple[Lots, Ints]:
     """The new lots come last. Also the old number of each lot, or -1. Those that are `fixed` stay as they are."""
-    old, new = lots.outlines.to_shapely(), outlines.to_shapely()
+    old = lots.outlines.to_shapely()
+    new = outlines.to_shapely()
     mine, theirs = shapely.STRtree(old).query(shapely.buffer(new, -0.02), "intersects")
-    mine, theirs = mine[~fixed[theirs]], theirs[~fixed[theirs]]
+    mine = mine[~fixed[theirs]]
+    theirs = theirs[~fixed[theirs]]
     touched = np.unique(theirs)
     rests = np.array(
         [shapely.difference(old[lot], shapely.union_all(new[mine[theirs == lot]])) for lot in touched], object

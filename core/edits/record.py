@@ -34,7 +34,8 @@ class CityRecord:
 
     @classmethod
     def of(cls, roads: Roads, assignments: Assignments | None) -> "CityRecord":
-        graph, roadways = roads.graph, roads.roadways
+        graph = roads.graph
+        roadways = roads.roadways
         gone = graph.lines.stations - graph.trims[::2][graph.lines.run]
         streets = Lines(np.c_[graph.lines.points, roadways.at(graph.lines.run, gone)[:, 2]], graph.lines.counts)
         nothing = np.empty(0, int)
@@ -47,7 +48,8 @@ class CityRecord:
         return cls(start, recipes, recipe_of, streets, graph.classes, graph.drawn_widths.clip(0), graph.reaches)
 
     def to_bytes(self) -> bytes:
-        lots, file = self.start, io.BytesIO()
+        lots = self.start
+        file = io.BytesIO()
         arrays = [lots.outlines.points, lots.outlines.counts, lots.outlines.labels, lots.levels, lots.keys]
         arrays += [np.array(json.dumps(self.recipes)), self.recipe_of, self.streets.points, self.streets.counts]
         attributes: dict[str, Any] = {f"attr {name}": column for name, column in lots.attributes.items()}

@@ -38,7 +38,8 @@ def site_edits(
     groups: tuple[BuildingGroup, ...],
 ) -> Sited:
     """`locks` gives the outline and the sides of each locked lot."""
-    key, locked = keyed.key_of(seed, "groups"), np.full(len(locks), -1)
+    key = keyed.key_of(seed, "groups")
+    locked = np.full(len(locks), -1)
     pavements = Pavements(roads, land) if locks or any(group.models for group in groups) else None
     if pavements and locks:
         lots, locked = _with_locks(lots, pavements, locks)
@@ -68,7 +69,8 @@ def _with_locks(
     points, sides = (np.concatenate(column) for column in zip(*locks, strict=True))
     outlines = Rings(points, np.array([len(outline) for outline, _ in locks]), sides)
     outlines = apart(outlines)[0] if has_seams(outlines).any() else outlines  # a lot includes its courtyards
-    mine, theirs = shapely.make_valid(outlines.to_shapely()), lots.outlines.to_shapely()
+    mine = shapely.make_valid(outlines.to_shapely())
+    theirs = lots.outlines.to_shapely()
     lock, lot = shapely.STRtree(theirs).query(shapely.point_on_surface(mine), "within")
     shared = shapely.area(shapely.intersection(mine[lock], theirs[lot]))
     same = shared > SAME_LOT * np.maximum(shapely.area(mine[lock]), shapely.area(theirs[lot]))

@@ -17,7 +17,8 @@ from ..streets.cleanup import Cleaner
 from ..streets.graph import StreetGraph
 
 REACHED = 70.0
-STEP, SAME_STREET = 4.0, 2.6
+STEP = 4.0
+SAME_STREET = 2.6
 NEAR_ENOUGH, WORTH_TELLING = 9.0, 24.0  # metres that the clean-up may move a street, and of street left out
 
 
@@ -78,10 +79,8 @@ def without_intruders(graph: StreetGraph, edits: StreetEdits) -> StreetGraph:
 
 
 def street_notes(graph: StreetGraph, edits: StreetEdits, settings: StreetSettings) -> list[str]:
-    notes, generators = (
-        _unbuilt(graph, edits.drawn, "drawn"),
-        {settings.main, settings.fill, settings.core, settings.edge},
-    )
+    notes = _unbuilt(graph, edits.drawn, "drawn")
+    generators = {settings.main, settings.fill, settings.core, settings.edge}
     if edits.stand_alone(settings):
         is_idle = edits.constraints or edits.waypoints or edits.pattern
         return notes + ["Constraints, waypoints and painted patterns rest while the drawn streets stand alone."] * bool(

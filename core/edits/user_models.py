@@ -33,10 +33,8 @@ def with_models(model: Model, sited: Sited, assignments: Assignments, groups: tu
     lots = np.arange(len(sited.lots) - len(placed.plots), len(sited.lots))
     stands = (assignments.recipe_of[lots] < 0) & ~np.isin(lots, list(assignments.vacated))
     chosen = [groups[group].models[number] for group, number in zip(placed.groups, placed.models, strict=True)]
-    names, (feet, tops) = (
-        np.array([one.name for one in chosen]),
-        np.array([(one.low[2], one.high[2]) for one in chosen]).T * placed.scales,
-    )
+    names = np.array([one.name for one in chosen])
+    feet, tops = np.array([(one.low[2], one.high[2]) for one in chosen]).T * placed.scales
     everything = Instances(
         "",
         "",

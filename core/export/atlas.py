@@ -18,7 +18,9 @@ from .triangles import coarse
 
 REPEATS = 4  # tiles along each side of a cell, so that neighbouring rooms differ
 _SQUARE = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
-CELL, LARGEST, DRAWN = 96, 4096, 192
+CELL = 96
+LARGEST = 4096
+DRAWN = 192
 
 
 class _Front(NamedTuple):
@@ -30,8 +32,10 @@ class _Front(NamedTuple):
 
 
 def _front(module: Module, baker: MaterialBaker, side: int) -> _Front:
-    mesh, faces = module.mesh, module.mesh.faces()
-    depths, areas = faces.centres()[:, 1], faces.vector_areas()[:, 1]
+    mesh = module.mesh
+    faces = module.mesh.faces()
+    depths = faces.centres()[:, 1]
+    areas = faces.vector_areas()[:, 1]
     seen = Image.new("I", (DRAWN, DRAWN), int(areas.argmin()))
     canvas = ImageDraw.Draw(seen)
     pixels = (faces.points[:, ::2] - module.low[::2]) / np.array(module.size[::2]) * DRAWN - 0.5
@@ -56,9 +60,12 @@ def baked_facades(
     across = int(np.ceil(np.sqrt(sum(len(colors) for colors, _ in palettes))))
     side = 1 << int(np.ceil(np.log2(min(across * CELL, LARGEST))))
     cell = max(min(side // across // REPEATS * REPEATS, 2 * CELL), REPEATS)
-    side, first = max(side, across * cell), 0
+    side = max(side, across * cell)
+    first = 0
     base, packed, lights = (np.zeros((side, side, depth), np.uint8) for depth in (3, 4, 3))
-    quads, uvs, fronts = [], [], dict[str, _Front]()
+    quads = []
+    uvs = []
+    fronts = dict[str, _Front]()
     for table, (colors, color) in zip(tables, palettes, strict=True):
         module = modules[table.module]
         repeats = REPEATS if module.repeats else 1

@@ -27,7 +27,9 @@ def companions(path: Path) -> dict[str, Path]:
 
 def write_landscape(design: Design, path: Path, side: int) -> None:
     """The city's square with its earthworks, north row first. All the files are written, or none."""
-    terrain, ground, beside = design.terrain, design.ground, companions(path)
+    terrain = design.terrain
+    ground = design.ground
+    beside = companions(path)
     if terrain.draping:
         raise CityloomError("This city stands on a mesh of yours, so it has no land of its own to export.")
     for other in beside.values():
@@ -35,7 +37,8 @@ def write_landscape(design: Design, path: Path, side: int) -> None:
     axis = np.linspace(-terrain.size / 2, terrain.size / 2, side)
     # Straight between the nodes, as the mesh is: a spline would bulge through the roads.
     heights = ground.heights[0].on(axis).values[::-1]
-    low, span = float(heights.min()), max(float(np.ptp(heights)), 0.01)
+    low = float(heights.min())
+    span = max(float(np.ptp(heights)), 0.01)
     levels = np.rint((heights - low) / span * 65535).astype("<u2")
     masks: dict[str, Floats] = terrain.masks[0]._asdict()
     masks |= {"water": (0.5 - terrain.above_water[0].values).clip(0, 1), "woods": design.cover.woods[0].values}

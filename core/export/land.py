@@ -14,7 +14,8 @@ from ..ground.countryside import crops_at
 from ..terrain.meshes import HIDDEN_BED
 from .package import Geometry, Material, Texture, y_up
 
-METRES_A_PIXEL, MOST_PIXELS = 1.5, 2048
+METRES_A_PIXEL = 1.5
+MOST_PIXELS = 2048
 
 
 class LandTile(NamedTuple):
@@ -30,10 +31,13 @@ class LandTile(NamedTuple):
 
 
 def land_of(draft: Draft) -> LandTile:
-    grid, masks, cover = draft.ground.heights[0], draft.terrain.masks[0], draft.cover
+    grid = draft.ground.heights[0]
+    masks = draft.terrain.masks[0]
+    cover = draft.cover
     rise = grid.gradient()
     normals = unit(np.stack([-rise.real, -rise.imag, np.ones(rise.shape)], axis=-1))
-    steepness, alpine = 1 - normals[..., 2], cover.alpine[0].values
+    steepness = 1 - normals[..., 2]
+    alpine = cover.alpine[0].values
     broad, patches = (fractal_noise(keyed.key_of("land", size), grid.axis, size, 2) for size in (320.0, 30.0))
     layers = [
         (palette.HEATH, smoothstep(0.45, 0.8, 0.5 + broad * 0.1 + alpine * 0.8)),

@@ -9,7 +9,8 @@ from ..base.palette import CROSSING, DASH, STOP_LINE, WHITE_PAINT, YELLOW_PAINT
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Rings
 
-LIFT, LINE = 0.02, 0.06
+LIFT = 0.02
+LINE = 0.06
 
 
 def markings_on(roads: Mesh) -> Mesh:
@@ -20,9 +21,13 @@ def markings_on(roads: Mesh) -> Mesh:
     mesh = roads.take(is_roadway & (roads.material_index == roads.materials.index("asphalt")))
     corners = mesh.points.reshape(-1, 4, 3)
     uvs, street, lanes, marks = (mesh.uv_maps[name].reshape(-1, 4, 2) for name in ("UVMap", "Street", "Lanes", "Marks"))
-    (right, start), (left, end) = uvs[:, 0].T, uvs[:, 2].T
-    (half, to_go), (inner, outer), (count, parking) = street[:, 0].T, lanes[:, 0].T, marks[:, 0].T
-    total, every = start + to_go, np.arange(len(corners))
+    right, start = uvs[:, 0].T
+    left, end = uvs[:, 2].T
+    half, to_go = street[:, 0].T
+    inner, outer = lanes[:, 0].T
+    count, parking = marks[:, 0].T
+    total = start + to_go
+    every = np.arange(len(corners))
     boxes: list[Sequence[Floats]] = []  # the section, from and to across it and along it, and the colour
 
     def add(
@@ -31,7 +36,8 @@ def markings_on(roads: Mesh) -> Mesh:
         boxes.append(np.broadcast_arrays(rows, *aside, *gone, color))
 
     run = STOP_LINE[0], total - STOP_LINE[0]
-    marked, doubled = every[count > 0], every[(count > 1) & (inner < 0.1)]
+    marked = every[count > 0]
+    doubled = every[(count > 1) & (inner < 0.1)]
     row, number = expand(((count - 1) + (count == 1) * (inner < 0.1)).astype(int).clip(0))
     between = inner[row] + (outer - inner)[row] / count[row] * (number + (count[row] > 1))
     stripe, step = expand(((half - 0.5) * ((count > 0) | (parking > 0))).astype(int).clip(0))
@@ -51,6 +57,8 @@ def markings_on(roads: Mesh) -> Mesh:
     u = ((np.stack(edges[:2], axis=1) - right[rows, None]) / (left - right)[rows, None]).clip(0, 1)
     v = ((np.stack(edges[2:], axis=1) - start[rows, None]) / (end - start)[rows, None]).clip(0, 1)
     kept = (u[:, 1] > u[:, 0]) & (v[:, 1] > v[:, 0])
-    u, v, quads = u[kept][:, [0, 0, 1, 1], None], v[kept][:, [0, 1, 1, 0], None], corners[rows[kept], :, None]
+    u = u[kept][:, [0, 0, 1, 1], None]
+    v = v[kept][:, [0, 1, 1, 0], None]
+    quads = corners[rows[kept], :, None]
     points = (quads[:, 0] * (1 - v) + quads[:, 1] * v) * (1 - u) + (quads[:, 3] * (1 - v) + quads[:, 2] * v) * u
     return Mesh.of_faces(Rings.regular(points + [0, 0, LIFT]), "paint", colors[kept])

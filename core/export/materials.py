@@ -15,7 +15,8 @@ from ..base.colors import WHITE, linear_rgba, srgb_levels
 from ..geometry.mesh import TEXTURED
 from .package import Material, Texture, plain_name
 
-PIXELS, PERIOD = 256, 3.0
+PIXELS = 256
+PERIOD = 3.0
 # Besides their courses: how much units differ, how dark joints are, and how blotchy the whole is.
 _GRAIN = {
     "brick": (0.5, 0.0, 0.1),
@@ -36,7 +37,8 @@ PANES = ("glass", "shop glass", "far window")
 MIRRORS = ("mirror glass", "far mirror glass")
 _SHINE = {"paint": (0.5, 0), "gloss": (0.14, 0), "metal": (0.38, 0.7), "water": (0.14, 0), "siding": (0.6, 0)}
 _SHINE |= dict.fromkeys(PANES, (0.05, 0)) | dict.fromkeys(MIRRORS, (0.06, 0.9))
-PANE, ROOM_LIGHT = (0.035, 0.04, 0.045), (1.0, 0.62, 0.3)
+PANE = (0.035, 0.04, 0.045)
+ROOM_LIGHT = (1.0, 0.62, 0.3)
 
 
 def shine_of(material: str) -> tuple[float, float]:
@@ -57,15 +59,19 @@ def period_of(material: str) -> Floats:
 def _pattern(material: str) -> tuple[Floats, Floats]:
     """What multiplies the colour, and how much of each pixel is joint."""
     spread, darkness, blotches = _GRAIN[material]
-    key, pixels = keyed.key_of(material), np.arange(PIXELS**2)
+    key = keyed.key_of(material)
+    pixels = np.arange(PIXELS**2)
     noise = keyed.uniform(keyed.numbered(key, pixels), "grain").reshape(PIXELS, PIXELS) - 0.5
     layers = (ndimage.gaussian_filter(noise, size, mode="wrap") for size in (1, 12))
-    tone, joints = 1 + sum(layer / layer.std() * blotches / 2.5 for layer in layers), np.zeros((PIXELS, PIXELS))
+    tone = 1 + sum(layer / layer.std() * blotches / 2.5 for layer in layers)
+    joints = np.zeros((PIXELS, PIXELS))
     if material in _COURSES:
-        (length, height, joint), is_upright = _COURSES[material], material == "timber"
+        length, height, joint = _COURSES[material]
+        is_upright = material == "timber"
         span = period_of(material)[:: -1 if is_upright else 1]
         along, up = np.meshgrid(*((np.arange(2 * PIXELS) + 0.5) / 2 / PIXELS * side for side in span))
-        rows, across = np.floor(up / height), max(round(span[0] / length), 1)
+        rows = np.floor(up / height)
+        across = max(round(span[0] / length), 1)
         columns = along / span[0] * across + rows * 0.5
         units = keyed.uniform(keyed.numbered(key, rows * 1000 + np.floor(columns) % across), "unit")
         is_joint = (up % height < joint) | ((columns % 1 * length < joint) & (length < 10))
@@ -83,7 +89,8 @@ def _painted(material: str, color: Floats) -> Floats:
 
 @cache
 def _packed(material: str) -> Texture:
-    (tone, joints), (roughness, metal) = _pattern(material), shine_of(material)
+    tone, joints = _pattern(material)
+    roughness, metal = shine_of(material)
     channels = 1 - 0.5 * joints, roughness + (1 - roughness) * joints - 0.2 * (tone - 1), metal + 0 * tone
     return Texture.of(f"{material}_orm", np.stack(channels, axis=-1).clip(0, 1) * 255)
 
@@ -133,7 +140,8 @@ class MaterialBaker:
         )
         label = plain_name(Path(picture).stem if picture else material)
         label += f"_{int(keyed.key_of(material)) % 65536:04x}" * bool(picture or material in self.own)
-        name, linear = f"{label}_{color:06x}{'_lit' * is_lit}", self.mean_color(material, linear_rgba(color)[:3])
+        name = f"{label}_{color:06x}{'_lit' * is_lit}"
+        linear = self.mean_color(material, linear_rgba(color)[:3])
         glow = (
             linear
             if material == "signal"

@@ -73,7 +73,9 @@ class Packer:
         return [SceneNode(name, geometry, looks)] * bool(looks)
 
     def _level(self, level: str, ending: str, model: Model, props: Sequence[Instances]) -> list[SceneNode]:
-        walls, tables, nodes = model.mesh, [*model.instances, *props], []
+        walls = model.mesh
+        tables = [*model.instances, *props]
+        nodes = []
         if level != "full":
             kinds = [levels_of(self.modules[table.module]) for table in tables]
             if pieces := [table for table, kind in zip(tables, kinds, strict=True) if kind.is_wall]:
@@ -105,7 +107,9 @@ class Packer:
         geometry, finishes = self._shapes[key]
         tints = coarse(table.colors) if any(color & TINTED for _, color in finishes) else np.zeros(len(table), int)
         is_lit = (keyed.uniform(table.keys, "lit") < LIT_SHARE) & self.baker.is_night
-        kinds, placements, nodes = tints * 2 + is_lit, Placements.of(table), []
+        kinds = tints * 2 + is_lit
+        placements = Placements.of(table)
+        nodes = []
         for kind in np.unique(kinds).tolist() if finishes else ():
             looks = tuple(
                 self.baker.look(material, _tinted(color, kind // 2), bool(kind % 2)) for material, color in finishes
@@ -123,8 +127,10 @@ class Packer:
             return []
         pieces, outline = convex_pieces(outlines)
         building = building[outline][pieces.areas > 0.5]
-        pieces, feet = pieces.take(pieces.areas > 0.5), levels[model.footprint_lots][building]
-        form, nodes = _COLLIDERS.get(self.options.target, "{mesh}_Collider_{number}"), []
+        pieces = pieces.take(pieces.areas > 0.5)
+        feet = levels[model.footprint_lots][building]
+        form = _COLLIDERS.get(self.options.target, "{mesh}_Collider_{number}")
+        nodes = []
         for number, (foot, height) in enumerate(zip(feet, model.heights[building], strict=True)):
             ring = pieces.take(np.array([number]))
             top, bottom = (ring.moved_to(with_height(ring.points, foot + own)) for own in (height, 0))

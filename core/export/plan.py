@@ -29,7 +29,8 @@ def write_plan(design: Design, path: Path) -> None:
 
 
 def street_pieces(design: Design) -> tuple[Lines, list[dict[str, Any]]]:
-    (lines, streets, structures), graph = design.roads.centre_lines(), design.roads.graph
+    lines, streets, structures = design.roads.centre_lines()
+    graph = design.roads.graph
     columns = zip(graph.classes[streets].tolist(), graph.widths[streets].tolist(), structures.tolist(), strict=True)
     properties = [
         {"class": StreetClass(kind).name.lower(), "width": width, "structure": Structure(structure).name.lower()}
@@ -41,7 +42,9 @@ def street_pieces(design: Design) -> tuple[Lines, list[dict[str, Any]]]:
 
 
 def _features(design: Design) -> Iterator[dict[str, Any]]:
-    terrain, lots, buildings = design.terrain, design.lots, design.buildings
+    terrain = design.terrain
+    lots = design.lots
+    buildings = design.buildings
     scale = np.array(metres_per_degree(terrain.origin[1]))
 
     def degrees(points: Floats) -> Floats:

@@ -19,17 +19,17 @@ def model_counts(model: Model) -> dict[str, int]:
 
 
 def city_stats(draft: Draft, faces: int, clock: Clock) -> dict[str, Any]:
-    counts, more = (
-        {"buildings": 0, "instances": 0, "faces": faces, "streets": 0},
-        dict[str, Any](reports={}, printed=[]),
-    )
+    counts = {"buildings": 0, "instances": 0, "faces": faces, "streets": 0}
+    more = dict[str, Any](reports={}, printed=[])
     if roads := draft.roads:
         counts["streets"], more["streets"] = len(roads.graph), street_figures(roads.centre_lines()[0])
         counts |= {
             f"{kind.name.lower()}s": len(roads.courses(kind)[0]) for kind in (Structure.BRIDGE, Structure.TUNNEL)
         }
     if isinstance(draft, Design):
-        own, props, lots = model_counts(draft.buildings), sum(map(len, draft.props)), draft.lots
+        own = model_counts(draft.buildings)
+        props = sum(map(len, draft.props))
+        lots = draft.lots
         counts |= {"buildings": own["buildings"], "instances": own["instances"] + props, "props": props}
         counts |= {"blocks": len(lots.blocks), "lots": len(lots) + len(lots.parks)}
         more |= rule_output(draft.buildings)

@@ -16,9 +16,14 @@ from ..roads.spans import Structure
 from ..roads.surfaces import roadway_faces
 from ..streets.graph import StreetClass
 
-PIXELS, OVERSAMPLING = 2000, 2
-LAND, WOODS, WATER = np.array([226, 229, 208]), np.array([188, 208, 168]), np.array([158, 192, 214])
-PATH, GREEN, PAVEMENT = "#e6e0d4", "#b9d3a0", "#cfc9bd"
+PIXELS = 2000
+OVERSAMPLING = 2
+LAND = np.array([226, 229, 208])
+WOODS = np.array([188, 208, 168])
+WATER = np.array([158, 192, 214])
+PATH = "#e6e0d4"
+GREEN = "#b9d3a0"
+PAVEMENT = "#cfc9bd"
 LOTS = ("#ecd0c8", "#f2dcc0", "#e6e0d4", "#dde3c6", "#f0e29a", "#d6c4e0", "#c8ccd8", GREEN)  # by district
 ROADWAYS = {
     StreetClass.LANE: "#ffffff",
@@ -26,12 +31,15 @@ ROADWAYS = {
     StreetClass.ARTERIAL: "#fbe3a4",
     StreetClass.HIGHWAY: "#f4b88a",
 }
-BRIDGE, TUNNEL = "#6a645c", "#c4c0b4"
-LOW_BUILDING, TALL_BUILDING = np.array([196, 176, 158]), np.array([84, 58, 66])
+BRIDGE = "#6a645c"
+TUNNEL = "#c4c0b4"
+LOW_BUILDING = np.array([196, 176, 158])
+TALL_BUILDING = np.array([84, 58, 66])
 
 
 def write_map(design: Design, path: Path) -> None:
-    size, side = design.settings.size, PIXELS * OVERSAMPLING
+    size = design.settings.size
+    side = PIXELS * OVERSAMPLING
     image = _landscape(design).resize((side, side), Image.Resampling.BILINEAR)
     canvas = ImageDraw.Draw(image)
 
@@ -40,7 +48,9 @@ def write_map(design: Design, path: Path) -> None:
         for ring, color in zip(np.split(pixels, rings.starts[1:]), np.broadcast_to(colors, len(rings)), strict=False):
             canvas.polygon(ring.ravel().tolist(), fill=str(color))
 
-    lots, roads, uses = design.lots, design.roads, design.zoning.uses
+    lots = design.lots
+    roads = design.roads
+    uses = design.zoning.uses
     fill(lots.parks, GREEN)
     fill(design.ground.paths, PATH)
     if design.ground.paths_and_squares:

@@ -73,7 +73,8 @@ class Tile:
         return digest_of(parts, own, repr(values))
 
     def written(self, stem: str, suffix: str) -> Written:
-        load_kit, kind = self.extras.load_kit, FORMATS[suffix.lower()]
+        load_kit = self.extras.load_kit
+        kind = FORMATS[suffix.lower()]
         modules = UserModules("", self.extras.modules).before(load_kit(self.kit, "").modules)
         parts = [
             renumbered(build_lots(recipe, self.start.take(rows), rules_of(recipe, load_kit), modules), rows)
@@ -81,7 +82,8 @@ class Tile:
             if len(rows := np.flatnonzero(self.recipe_of == number))
         ]
         model = joined([self.built, *parts]) if parts else self.built
-        baker, notes = MaterialBaker(self.is_night, self.extras.materials), list(model.warnings)
+        baker = MaterialBaker(self.is_night, self.extras.materials)
+        notes = list(model.warnings)
         known = ChainMap(model.modules.maps[0], modules)  # type: ignore[arg-type]
         for detail in LEVELS if self.options.detail == "auto" else (self.options.detail,):
             packer = Packer(self.suffix, known, baker, replace(self.options, detail=detail))
@@ -103,7 +105,8 @@ def tiles_of(design: Design, is_built: bool, options: Export, extras: Extras) ->
     """One at a time. The city's square is covered, with its margin; what lies across a border goes by its middle."""
     if 0 < options.tile < SMALLEST_TILE:
         raise CityloomError(f"A tile must be at least {SMALLEST_TILE:g} m wide.")
-    half, reach = design.settings.size / 2, float(design.ground.heights[0].axis[-1])
+    half = design.settings.size / 2
+    reach = float(design.ground.heights[0].axis[-1])
     count = int(np.ceil(2 * half / options.tile - 1e-9)) if options.tile else 1
     borders = np.r_[-reach, -half + np.arange(1, count) * options.tile, reach]
 
@@ -117,11 +120,14 @@ def tiles_of(design: Design, is_built: bool, options: Export, extras: Extras) ->
     ground |= {"Water": water_mesh(design.terrain)} if options.land else {}
     faces = {name: members(mesh.faces().centres()) for name, mesh in ground.items() if len(mesh.counts)}
     land = land_of(design) if options.land and not design.terrain.draping else None
-    props, assignments = [members(table.positions) for table in design.props], design.assignments
-    lots, hour = members(assignments.start.outlines.centres()), design.settings.view.hour
+    props = [members(table.positions) for table in design.props]
+    assignments = design.assignments
+    lots = members(assignments.start.outlines.centres())
+    hour = design.settings.view.hour
     built = replace(design.buildings, modules=ChainMap(design.buildings.modules.maps[0]))
     for cell in range(count**2):
-        place, numbers = np.array(divmod(cell, count)[::-1]), np.full(len(assignments.start), -1)
+        place = np.array(divmod(cell, count)[::-1])
+        numbers = np.full(len(assignments.start), -1)
         numbers[lots[cell]] = np.arange(len(lots[cell]))
         yield Tile(
             (int(place[0]), int(place[1])) if options.tile else None,

@@ -37,7 +37,8 @@ def geometry_of(name: str, mesh: Mesh, has_own_uvs: Callable[[str], bool]) -> tu
     triangles = _triangles(faces.moved_to(flat))
     kinds, slot = np.unique(mesh.material_index.astype(np.int64) << 32 | coarse(mesh.colors), return_inverse=True)
     slot = slot[faces.run[triangles[:, 0]]]
-    order, counts = np.argsort(slot, kind="stable"), np.bincount(slot, minlength=len(kinds))
+    order = np.argsort(slot, kind="stable")
+    counts = np.bincount(slot, minlength=len(kinds))
     slots = [own for own in np.split(triangles[order], np.cumsum(counts)[:-1]) if len(own)]
     finishes = [(mesh.materials[kind >> 32], kind & 0xFFFFFFFF) for kind in kinds[counts > 0].tolist()]
     return Geometry(name, y_up(faces.points), y_up(normals[faces.run]), uvs, tuple(slots)), finishes

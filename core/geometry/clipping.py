@@ -21,7 +21,8 @@ def clip(rings: Rings, beyond: Floats) -> tuple[Rings, Ints]:
     after = rings.next_vertex
     crosses = inside != inside[after]
     source, slot = np.nonzero(np.stack([inside, crosses], axis=1))
-    points, labels = rings.points[source], rings.labels[source]
+    points = rings.points[source]
+    labels = rings.labels[source]
 
     on_cut = np.flatnonzero(slot)
     start = source[on_cut]
@@ -49,7 +50,8 @@ def clip(rings: Rings, beyond: Floats) -> tuple[Rings, Ints]:
 def _separated(rings: Rings, tangled: Ints, exits: Ints) -> tuple[Rings, Ints]:
     """Relink rings that the cut met more than twice: along the cut, the n-th exit leads to the n-th entry."""
     plain = np.setdiff1d(np.arange(len(rings)), tangled)
-    loops, origins = [], []
+    loops = []
+    origins = []
     for ring in tangled:
         members = np.arange(rings.starts[ring], rings.lasts[ring] + 1)
         leaving = members[exits[members]]
@@ -73,13 +75,15 @@ def _separated(rings: Rings, tangled: Ints, exits: Ints) -> tuple[Rings, Ints]:
 
 def cut(rings: Rings, beyond: Floats) -> tuple[Rings, Ints]:
     """The parts on both sides of a line, and the ring that each came from."""
-    (near, near_parents), (far, far_parents) = clip(rings, beyond), clip(rings, -beyond)
+    near, near_parents = clip(rings, beyond)
+    far, far_parents = clip(rings, -beyond)
     return Rings.join([near, far]), np.r_[near_parents, far_parents]
 
 
 def convex_pieces(rings: Rings, tolerance: float = 1e-6, longest: Floats | None = None) -> tuple[Rings, Ints]:
     """Plane rings cut, along an edge of each reflex corner, until all are convex or need a cut past `longest`."""
-    done, done_parents = [], []
+    done = []
+    done_parents = []
     parents = np.arange(len(rings))
     while True:
         turns = rings.turns()
@@ -115,7 +119,8 @@ def simplified(rings: Rings, tolerance: float, may_go: Ints | None = None) -> Ri
     may_go = np.ones(len(rings.points), bool) if may_go is None else may_go
     error = np.zeros(len(rings.points))  # how far each edge already strays from the outline
     while True:
-        before, after = rings.previous_vertex, rings.next_vertex
+        before = rings.previous_vertex
+        after = rings.next_vertex
         chord = (rings.points[after] - rings.points[before])[:, :2]
         stray = np.abs(cross2(unit(chord), rings.edges[before])) + np.maximum(error, error[before]) / 2
         cost = np.where(may_go & (stray < tolerance) & (rings.counts > 3)[rings.run], stray, np.inf)
@@ -126,4 +131,6 @@ def simplified(rings: Rings, tolerance: float, may_go: Ints | None = None) -> Ri
         if not drop.any():
             return rings
         error[before[drop]] = stray[drop]
-        rings, may_go, error = rings.only_points(~drop), may_go[~drop], error[~drop]
+        rings = rings.only_points(~drop)
+        may_go = may_go[~drop]
+        error = error[~drop]

@@ -19,13 +19,18 @@ def polygons_in(shapes: Geometries | shapely.Geometry, smallest: float = 1e-3) -
 def draped(area: shapely.Geometry, surface: Grid, lift: float = 0.0) -> Rings:
     """Triangles. The area is halved down to tiles first, which keeps them small and the work linear."""
     is_level = np.ptp(surface.values) < 0.01
-    tile, done, pieces = TILES[bool(is_level)], [], polygons_in(area if is_level else shapely.segmentize(area, STEP))
+    tile = TILES[bool(is_level)]
+    done = []
+    pieces = polygons_in(area if is_level else shapely.segmentize(area, STEP))
     while len(pieces):
         bounds = shapely.bounds(pieces)
-        low, high = np.floor(bounds[:, :2] / tile + 1e-6), np.ceil(bounds[:, 2:] / tile - 1e-6)
+        low = np.floor(bounds[:, :2] / tile + 1e-6)
+        high = np.ceil(bounds[:, 2:] / tile - 1e-6)
         is_large = (high - low).max(axis=1) > 1
         done.append(pieces[~is_large])
-        pieces, low, high = pieces[is_large], low[is_large], high[is_large]
+        pieces = pieces[is_large]
+        low = low[is_large]
+        high = high[is_large]
         across = np.eye(2, dtype=bool)[(high - low).argmax(axis=1)]
         middle = np.floor((low + high) / 2)
         halves = np.c_[low - 1, np.where(across, middle, high + 1)], np.c_[np.where(across, middle, low - 1), high + 1]

@@ -30,7 +30,8 @@ class Grid:
 
     def at(self, points: Floats) -> Floats:
         """Bilinear values at points; past the edge, the edge's."""
-        (column, u), (row, v) = self.locate(points[..., 0]), self.locate(points[..., 1])
+        column, u = self.locate(points[..., 0])
+        row, v = self.locate(points[..., 1])
         south = self.values[row, column] * (1 - u) + self.values[row, column + 1] * u
         north = self.values[row + 1, column] * (1 - u) + self.values[row + 1, column + 1] * u
         values: Floats = south * (1 - v) + north * v
@@ -89,13 +90,18 @@ class Probe:
     """
 
     def __init__(self, grid: Grid, outside: Any = 0) -> None:
-        values, self._side, self._outside = grid.values.ravel(), len(grid.axis), outside
+        values = grid.values.ravel()
+        self._side = len(grid.axis)
+        self._outside = outside
         self._values: Any = values.tolist() if np.iscomplexobj(values) else values.data
-        self._scale, self._corner = 1 / grid.cell, complex(1, 1) * float(grid.axis[0] - grid.cell / 2)
+        self._scale = 1 / grid.cell
+        self._corner = complex(1, 1) * float(grid.axis[0] - grid.cell / 2)
 
     def __call__(self, place: complex) -> Any:
-        position, side = (place - self._corner) * self._scale, self._side
-        x, y = position.real, position.imag
+        position = (place - self._corner) * self._scale
+        side = self._side
+        x = position.real
+        y = position.imag
         return self._values[int(y) * side + int(x)] if 0 <= x < side and 0 <= y < side else self._outside
 
 
@@ -134,7 +140,8 @@ def _marching_squares(axis: Floats, values: Floats) -> Geometries:
     rows = row[:, None, None] + np.array([[0, 0], [0, 1], [1, 1], [0, 1]])
     columns = column[:, None, None] + np.array([[0, 1], [1, 1], [0, 1], [0, 0]])
     crossed = below[rows, columns][..., 0] != below[rows, columns][..., 1]
-    rows, columns = rows[crossed], columns[crossed]
+    rows = rows[crossed]
+    columns = columns[crossed]
     start, end = values[rows, columns].T
     share = np.clip(start / (start - end), 1e-3, 1 - 1e-3)[:, None]  # off the nodes, where contours would touch
     ends = np.stack([axis[columns], axis[rows]], axis=-1)
@@ -145,11 +152,13 @@ def _marching_squares(axis: Floats, values: Floats) -> Geometries:
 
 def rasterize(rings: Rings, axis: Floats) -> Ints:
     """For each node of a grid, the ring that holds it, or -1. Nodes in several rings get -1 too."""
-    start, end = rings.points[:, :2], rings.points[rings.next_vertex, :2]
+    start = rings.points[:, :2]
+    end = rings.points[rings.next_vertex, :2]
     first_row = np.searchsorted(axis, np.minimum(start[:, 1], end[:, 1]))
     edge, step = expand(np.searchsorted(axis, np.maximum(start[:, 1], end[:, 1])) - first_row)
     row = first_row[edge] + step
-    run, rise = rings.edges[edge, 0], rings.edges[edge, 1]
+    run = rings.edges[edge, 0]
+    rise = rings.edges[edge, 1]
     column = np.searchsorted(axis, start[edge, 0] + (axis[row] - start[edge, 1]) * run / rise)
 
     def swept(amounts: Floats) -> Ints:

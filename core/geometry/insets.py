@@ -22,7 +22,8 @@ class Inset(NamedTuple):
 def mitred(rings: Rings, distances: Floats) -> Floats:
     """The corners after each edge has moved inward by its distance."""
     normals = left_of(unit(rings.edges))
-    before, earlier = normals[rings.previous_vertex], distances[rings.previous_vertex]
+    before = normals[rings.previous_vertex]
+    earlier = distances[rings.previous_vertex]
     sine = cross2(before, normals)
     straight = np.abs(sine) < 1e-6
     corner = left_of(before * distances[:, None] - normals * earlier[:, None]) / np.where(straight, 1, sine)[:, None]
@@ -49,11 +50,10 @@ def inset(rings: Rings, distances: Floats, strips: bool = True) -> Inset:
     if len(parts) == 1:
         return parts[0]
     remainder_rings, strip_edges = (np.concatenate([part[column] for part in parts]) for column in (1, 3))
-    by_ring, by_edge = np.argsort(remainder_rings, kind="stable"), np.argsort(strip_edges, kind="stable")
-    remainder, swept_strips = (
-        Rings.join([part.remainder for part in parts]),
-        Rings.join([part.strips for part in parts]),
-    )
+    by_ring = np.argsort(remainder_rings, kind="stable")
+    by_edge = np.argsort(strip_edges, kind="stable")
+    remainder = Rings.join([part.remainder for part in parts])
+    swept_strips = Rings.join([part.strips for part in parts])
     return Inset(remainder.take(by_ring), remainder_rings[by_ring], swept_strips.take(by_edge), strip_edges[by_edge])
 
 
@@ -97,13 +97,15 @@ def _carved(rings: Rings, distances: Floats, with_strips: bool) -> Inset:
         if with_strips:
             strips[now] = shapely.intersection(left[ring[now]], cutters[now])
         left[ring[now]] = shapely.difference(left[ring[now]], cutters[now])
-    (remainder, remainder_rings), (strip_rings, strip) = _tidy(left), _tidy(strips)
+    remainder, remainder_rings = _tidy(left)
+    strip_rings, strip = _tidy(strips)
     return Inset(remainder, remainder_rings, strip_rings, moving[strip])
 
 
 def _past_seams(rings: Rings) -> tuple[Ints, Ints]:
     """The edge before and the edge after each one on its own outline or hole."""
-    following, seams = rings.next_vertex.copy(), np.flatnonzero(rings.labels == SEAM)
+    following = rings.next_vertex.copy()
+    seams = np.flatnonzero(rings.labels == SEAM)
     for seam in seams:
         own = seams[rings.run[seams] == rings.run[seam]]
         back = own[
@@ -113,7 +115,8 @@ def _past_seams(rings: Rings) -> tuple[Ints, Ints]:
             ).argmin()
         ]
         following[following == seam] = rings.next_vertex[back]
-    preceding, real = rings.previous_vertex.copy(), np.flatnonzero(rings.labels != SEAM)
+    preceding = rings.previous_vertex.copy()
+    real = np.flatnonzero(rings.labels != SEAM)
     preceding[following[real]] = real
     return preceding, following
 
@@ -122,7 +125,8 @@ def _grown(rings: Rings, distances: Floats, with_strips: bool) -> Inset:
     """Outward past the point where edges vanish or meet. Each edge's strip is a plain rectangle."""
     polygons = as_polygons(rings)
     remainder, parents = _tidy(shapely.buffer(polygons, -distances[rings.starts], join_style="mitre"))
-    start, end = rings.points, rings.points[rings.next_vertex]
+    start = rings.points
+    end = rings.points[rings.next_vertex]
     shift = left_of(unit(rings.edges)) * distances[:, None]
     strips = Rings.regular(np.stack([start, end, end + shift, start + shift], axis=1))
     edges = np.flatnonzero((rings.labels != SEAM) & with_strips)
@@ -149,7 +153,8 @@ def inner_rectangles(rings: Rings) -> tuple[Floats, Floats]:
     )
     inner = (nearest > 0) & (nearest < BANDS)
     levels[rings.run[inner], nearest[inner]] = rings.points[inner, 1]
-    (x, y), (run, rise) = rings.points.T[..., None], rings.edges.T[..., None]
+    x, y = rings.points.T[..., None]
+    run, rise = rings.edges.T[..., None]
     at_levels = levels[rings.run]
     reach = ((at_levels - y) / np.where(rise == 0, 1e-300, rise)).clip(0, 1)
     in_band = (np.abs(np.diff(reach) * rise) > 1e-7) & (rings.labels != SEAM)[:, None]
@@ -158,8 +163,11 @@ def inner_rectangles(rings: Rings) -> tuple[Floats, Floats]:
     left = rings.reduce(np.maximum, np.where(in_band & (rise < 0), rightmost, -np.inf))
     right = rings.reduce(np.minimum, np.where(in_band & (rise > 0), leftmost, np.inf))
 
-    best_area, best_low, best_high = np.zeros(len(rings)), low.copy(), low.copy()
-    rows, heights = np.arange(len(rings)), np.c_[low[:, 1], levels[:, 1:-1], high[:, 1]]
+    best_area = np.zeros(len(rings))
+    best_low = low.copy()
+    best_high = low.copy()
+    rows = np.arange(len(rings))
+    heights = np.c_[low[:, 1], levels[:, 1:-1], high[:, 1]]
     for first in range(BANDS):
         lefts = np.maximum.accumulate(left[:, first:], axis=1)
         rights = np.minimum.accumulate(right[:, first:], axis=1)

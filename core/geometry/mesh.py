@@ -165,7 +165,8 @@ def merge_instances(tables: Sequence[Instances]) -> tuple[Instances, ...]:
 
 def rotation_matrices(angles: Floats) -> Floats:
     """Rz · Ry · Rx for each row of angles in radians, the order of both Blender and CGA."""
-    (sa, sb, sc), (ca, cb, cc) = np.sin(angles).T, np.cos(angles).T
+    sa, sb, sc = np.sin(angles).T
+    ca, cb, cc = np.cos(angles).T
     rows = [
         [cb * cc, sa * sb * cc - ca * sc, sa * sc + ca * sb * cc],
         [cb * sc, ca * cc + sa * sb * sc, ca * sb * sc - sa * cc],

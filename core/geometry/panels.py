@@ -26,27 +26,33 @@ class Panels(NamedTuple):
 def panels_of(table: Instances, module: Module) -> Panels:
     """Only rows that follow each other are compared, which is how a split leaves its pieces."""
     count = len(table)
-    firsts, sizes = np.arange(count), np.ones((count, 3), int)
-    panel, places = np.arange(count), np.zeros((count, 3), int)
+    firsts = np.arange(count)
+    sizes = np.ones((count, 3), int)
+    panel = np.arange(count)
+    places = np.zeros((count, 3), int)
     if not module.repeats:
         return Panels(firsts, places, sizes, table.positions)
     # Rows that differ only in position are of one kind, whose tile's edges need working out once.
     changes = np.diff(table.colors) != 0
     for column in (*table.rotations.T, *table.scales.T):
         changes |= np.abs(np.diff(column)) > 1e-4
-    kinds, leaders = np.r_[0, np.cumsum(changes)], np.flatnonzero(np.r_[True, changes])
+    kinds = np.r_[0, np.cumsum(changes)]
+    leaders = np.flatnonzero(np.r_[True, changes])
     edges = rotation_matrices(table.rotations[leaders]) * (table.scales[leaders] * module.size)[:, None]
 
     # Upward twice: for facades split into bays and then storeys, and for those split the other way round.
     for axis in ("xyz".index(name) for name in "zxz" if name in module.repeats):
-        kind, corners = kinds[firsts], table.positions.take(firsts, axis=0)
+        kind = kinds[firsts]
+        corners = table.positions.take(firsts, axis=0)
         misses = corners[:-1] + edges[kind[:-1], :, axis] * sizes[:-1, axis, None] - corners[1:]
         continues = (np.diff(kind) == 0) & (np.diff(sizes @ [MOST_TILES + 1, 0, 1]) == 0) & (norm(misses) < TOLERANCE)
         _, place = expand(_lengths(np.r_[True, ~continues]))
         lengths = _lengths(place % (MOST_TILES // sizes[:, axis]) == 0)
         run, place = expand(lengths)
         places[:, axis] += (place * sizes[:, axis])[panel]
-        panel, firsts, sizes = run[panel], firsts[place == 0], sizes[place == 0]
+        panel = run[panel]
+        firsts = firsts[place == 0]
+        sizes = sizes[place == 0]
         sizes[:, axis] *= lengths
     middles = table.positions[firsts] + np.einsum("nij,nj->ni", edges[kinds[firsts]], sizes / 2)
     return Panels(firsts[panel], places, sizes.take(panel, axis=0), middles.take(panel, axis=0))

@@ -41,7 +41,8 @@ def _answer(request: dict[str, Any]) -> Any:
     except ImportError as error:
         return f"pyproj cannot load: {error}"
     try:
-        source, unit = pyproj.CRS(request["system"]), request["unit"]
+        source = pyproj.CRS(request["system"])
+        unit = request["unit"]
         transformer = pyproj.Transformer.from_crs(source, "EPSG:4326", always_xy=True)
         scale = unit / source.axis_info[0].unit_conversion_factor if unit != 1 and source.is_projected else 1
         before, after, direction = (scale, 1, "FORWARD") if request["to_degrees"] else (1, scale, "INVERSE")

@@ -110,7 +110,8 @@ class Lines(Ragged):
     def tangents(self) -> Floats:
         """The level unit vector along the line at each point."""
         index = np.arange(len(self.points))
-        after, before = np.minimum(index + 1, self.lasts[self.run]), np.maximum(index - 1, self.starts[self.run])
+        after = np.minimum(index + 1, self.lasts[self.run])
+        before = np.maximum(index - 1, self.starts[self.run])
         return unit(self.points[after, :2] - self.points[before, :2])
 
     def point_before(self, line: Ints, station: Floats) -> Ints:

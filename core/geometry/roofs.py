@@ -45,7 +45,8 @@ class _Eaves:
         self.wing = wings.run[self.edge]
         self.count = np.bincount(self.wing, minlength=len(wings))
         self._first = np.searchsorted(self.wing, np.arange(len(wings)))
-        self._origin, self._inward = wings.points[self.edge], left_of(unit(wings.edges[self.edge]))
+        self._origin = wings.points[self.edge]
+        self._inward = left_of(unit(wings.edges[self.edge]))
 
     def numbered(self, wing: Ints, number: int) -> Ints:
         """The n-th eave of each wing, or its last."""
@@ -73,10 +74,13 @@ def roofs(
     if ridge_edge is not None:
         ridge = unit(footprints.edges[footprints.starts + ridge_edge % footprints.counts])
     if holes is None or hole_owners is None:
-        holes, hole_owners = footprints.take(np.empty(0, int)), np.empty(0, int)
-    shells, holes = simplified(footprints, STRAIGHT), simplified(holes, STRAIGHT)
+        holes = footprints.take(np.empty(0, int))
+        hole_owners = np.empty(0, int)
+    shells = simplified(footprints, STRAIGHT)
+    holes = simplified(holes, STRAIGHT)
     real = np.abs(holes.areas) > STRAIGHT**2
-    holes, hole_owners = holes.flipped(holes.areas > 0).take(real), hole_owners[real]
+    holes = holes.flipped(holes.areas > 0).take(real)
+    hole_owners = hole_owners[real]
     convex = shells.reduce(np.minimum, shells.turns()) >= -1e-6
     convex[hole_owners] = False
 
@@ -162,7 +166,8 @@ def _eave_edges(wings: Rings, ridge: Floats | None) -> Bools:
 
 def _slopes(outlines: Rings, eaves: _Eaves) -> tuple[Rings, Ints]:
     """Each eave's face in plan, beginning with the eave, and the eave of each face."""
-    faces, eave = outlines.take(eaves.wing), np.arange(len(eaves.wing))
+    faces = outlines.take(eaves.wing)
+    eave = np.arange(len(eaves.wing))
     for number in range(eaves.count.max(initial=0)):
         rival = eaves.numbered(eaves.wing[eave], number)
         higher = eaves.distance(eave[faces.run], faces.points) - eaves.distance(rival[faces.run], faces.points)
@@ -184,6 +189,7 @@ def _gables(wings: Rings, edge: Ints, eaves: _Eaves, slope: Floats) -> tuple[Rin
     for number in range(eaves.count.max(initial=0)):
         ceiling = eaves.distance(eaves.numbered(wing, number)[walls.run], in_plan())
         walls, parents = clip(walls, walls.points[:, 1] - ceiling)
-        edge, wing = edge[parents], wing[parents]
+        edge = edge[parents]
+        wing = wing[parents]
     walls = walls.starting_at(best_in_group(walls.run, walls.edges[:, 0] * (walls.points[:, 1] < 1e-6)))
     return walls.moved_to(with_height(in_plan(), walls.points[:, 1] * slope[wing][walls.run])), wing

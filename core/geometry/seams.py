@@ -55,7 +55,8 @@ def _nearest_in_sight(points: Floats, eye: Floats, area: shapely.Polygon) -> int
     sights = shapely.linestrings(np.stack([points, np.broadcast_to(eye, points.shape)], axis=1))
     clear = shapely.covers(area, sights) & ~shapely.crosses(shapely.linearrings(points), sights)
     # A corner that a seam already leaves is there twice, and only one of the two looks this way.
-    ahead, behind = np.roll(points, -1, axis=0) - points, points - np.roll(points, 1, axis=0)
+    ahead = np.roll(points, -1, axis=0) - points
+    behind = points - np.roll(points, 1, axis=0)
     left_of_ahead, left_of_behind = (dot(left_of(edge), eye - points) >= 0 for edge in (ahead, behind))
     is_convex = dot(left_of(behind), ahead) > 0
     faces = np.where(is_convex, left_of_ahead & left_of_behind, left_of_ahead | left_of_behind)
@@ -79,7 +80,8 @@ def mended(rings: Rings, owners: Ints) -> tuple[Rings, Ints]:
 def apart(rings: Rings) -> tuple[Rings, Rings, Ints]:
     """The outer outline of each ring, all holes, and the ring of each hole."""
     holed = np.flatnonzero(has_seams(rings))
-    loops, parents = [rings.take(np.setdiff1d(np.arange(len(rings)), holed))], []
+    loops = [rings.take(np.setdiff1d(np.arange(len(rings)), holed))]
+    parents = []
     for number in holed:
         members = np.arange(rings.starts[number], rings.lasts[number] + 1)
         open_loops: list[list[int]] = [[]]
@@ -108,7 +110,8 @@ def apart(rings: Rings) -> tuple[Rings, Rings, Ints]:
 def with_holes(shells: Rings, holes: Rings, normals: Floats) -> Rings:
     """Faces in space in one plane, as plane faces with holes. `normals` has the plane's."""
     across = unit(shells.edges[:1])[0]
-    ways, origin = np.stack([across, np.cross(normals, across)]), shells.points[0]
+    ways = np.stack([across, np.cross(normals, across)])
+    origin = shells.points[0]
     solid, hollow = (
         shapely.union_all(as_polygons(rings.moved_to((rings.points - origin) @ ways.T))) for rings in (shells, holes)
     )

@@ -100,7 +100,9 @@ class _Front:
     """The moving outline, with the inside on its left. Places and directions are complex numbers."""
 
     def __init__(self, outline: Rings, tolerance: float) -> None:
-        self.outline, self.tolerance, self.time = outline, tolerance, 0.0
+        self.outline = outline
+        self.tolerance = tolerance
+        self.time = 0.0
         self.directions = as_complex(unit(outline.edges))
         self.nodes = [(x, y, 0.0) for x, y in outline.points.tolist()]
         self.arcs: list[tuple[int, int, int]] = []  # a face, and the nodes that its boundary runs from and to
@@ -123,7 +125,8 @@ class _Front:
         """Move on until an edge has no length left or a reflex corner meets an edge."""
         after = self.directions[self.edge]
         before = after[np.argsort(self.next_vertex)]
-        turn, frame = after * before.conj(), after.conj()
+        turn = after * before.conj()
+        frame = after.conj()
         # Two forms of the same velocity, each exact where the other divides by nearly nothing.
         blunt = turn.real > 0
         divisor = np.where(blunt, 1 + turn.real, turn.imag)
@@ -131,13 +134,15 @@ class _Front:
             raise _Tangled
         velocity = np.where(blunt, 1j * (before + after), after - before) / divisor
         length = ((self.place[self.next_vertex] - self.place) * frame).real
-        start_speed, end_speed = (velocity * frame).real, (velocity[self.next_vertex] * frame).real
+        start_speed = (velocity * frame).real
+        end_speed = (velocity[self.next_vertex] * frame).real
         shrinking = start_speed > end_speed + 1e-12
         wait = (length[shrinking] / (start_speed - end_speed)[shrinking]).min(initial=np.inf)
 
         reflex = np.flatnonzero(turn.imag < 0)
         if len(reflex):
-            seen, motion = (self.place[reflex, None] - self.place) * frame, velocity[reflex, None] * frame
+            seen = (self.place[reflex, None] - self.place) * frame
+            motion = velocity[reflex, None] * frame
             closing = 1 - motion.imag
             meets = (seen.imag > self.tolerance / 2) & (closing > 1e-12)
             meets &= (reflex[:, None] != np.arange(len(frame))) & (reflex[:, None] != self.next_vertex)
@@ -170,7 +175,8 @@ class _Front:
     def _relink(self) -> None:
         """End the arcs of all corners that touch something, and make a new front of the edges that are left."""
         site, stops = self._contacts()
-        edges, following = self.edge.tolist(), self.next_vertex.tolist()
+        edges = self.edge.tolist()
+        following = self.next_vertex.tolist()
         pieces: dict[tuple[int, int], int] = {}
         for corner, edge in enumerate(edges):
             for start, end in pairwise([site[corner], *stops.get(corner, ()), site[following[corner]]]):
@@ -186,7 +192,8 @@ class _Front:
             self.nodes.append((self.place[one].real, self.place[one].imag, self.time))
         for previous, corner in enumerate(following):
             if site[corner] in touched:
-                start, end = self.origin[corner], node[site[corner]]
+                start = self.origin[corner]
+                end = node[site[corner]]
                 self.arcs += [(edges[previous], start, end), (edges[corner], end, start)]
         self.arcs += [(pieces.pop((start, end)), node[end], node[start]) for start, end in ridges]
 
@@ -200,7 +207,8 @@ class _Front:
         leaving = defaultdict(list)
         for piece, (start, _) in enumerate(pieces):
             leaving[start].append(piece)
-        directions, following = self.directions[self.edge], []
+        directions = self.directions[self.edge]
+        following = []
         for piece, (_, end) in enumerate(pieces):
             ways = leaving[end]
             following.append(ways[np.angle(directions[ways] / directions[piece]).argmax() if len(ways) > 1 else 0])

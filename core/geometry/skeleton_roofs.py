@@ -36,7 +36,9 @@ class SkeletonRoof:
     """Heights are those of a slope of one until `faces` is given the real slope."""
 
     def __init__(self, outline: Rings, skeleton: Skeleton, gabled: bool, ridge: Floats | None) -> None:
-        self._outline, self._skeleton, self._along = outline, skeleton, unit(outline.edges)
+        self._outline = outline
+        self._skeleton = skeleton
+        self._along = unit(outline.edges)
         self._ends: list[_End] = []
         if gabled:
             for end in self._wing_ends(ridge):
@@ -65,7 +67,8 @@ class SkeletonRoof:
 
     def _wing_ends(self, ridge: Floats | None) -> list[_End]:
         """The triangular hips between two eaves that run away from them: most across the ridge, or shortest, first."""
-        outline, faces = self._outline, self._skeleton.faces
+        outline = self._outline
+        faces = self._skeleton.faces
         turns = np.arctan2(outline.turns(), dot(self._along[outline.previous_vertex], self._along))
         square = np.abs(turns - np.pi / 2) < np.pi / 2 - GABLE_ANGLE
         ends = []
@@ -73,13 +76,15 @@ class SkeletonRoof:
             corners = [first, int(outline.next_vertex[first])]
             while abs(turns[corners[-1]]) < SLIGHT_TURN:
                 corners.append(int(outline.next_vertex[corners[-1]]))
-            before, after = int(outline.previous_vertex[first]), corners[-1]
+            before = int(outline.previous_vertex[first])
+            after = corners[-1]
             if not square[after] or before == after:
                 continue
             # The arcs around the hip, which must all be shared with those two slopes.
             arcs = {arc for edge in corners[:-1] for arc in pairwise([*faces[edge][1:], edge])}
             rim = {start: end for start, end in arcs if (end, start) not in arcs}
-            up, down = faces[before][1:], [after, *faces[after][:1:-1]]
+            up = faces[before][1:]
+            down = [after, *faces[after][:1:-1]]
             apex = next((node for node in up if node in down), None)
             if apex is not None:
                 path = down[: down.index(apex)] + up[up.index(apex) :: -1]
@@ -96,7 +101,8 @@ class SkeletonRoof:
         """The skeleton's faces without the hips at these ends, and without the nodes that only led up to them."""
         faces = list(self._skeleton.faces)
         for end in ends:
-            before, after = faces[end.before], faces[end.after]
+            before = faces[end.before]
+            after = faces[end.after]
             faces[end.before] = before[:2] + before[before.index(end.apex) :]
             faces[end.after] = after[: after.index(end.apex) + 1]
             for edge in end.corners[:-1]:
@@ -106,7 +112,8 @@ class SkeletonRoof:
     def _rakes(self, end: _End, corners: Floats) -> list[Floats]:
         """A gable's sloping edges, each from its eave up to the peak; none if the slopes do not meet above it."""
         points = corners[end.corners]
-        rising, falling = self._distance(end.before, points), self._distance(end.after, points)
+        rising = self._distance(end.before, points)
+        falling = self._distance(end.after, points)
         lead = rising - falling
         if lead[0] > -WELD or lead[-1] < WELD or (np.diff(lead) <= 0).any():
             return []
@@ -116,7 +123,8 @@ class SkeletonRoof:
 
     def _slopes(self, ends: list[_End], eave_reach: float, verge_reach: float) -> Rings | None:
         """The sloping faces with gables at these ends, or None if one would cross itself."""
-        outline, nodes = self._outline, self._skeleton.nodes
+        outline = self._outline
+        nodes = self._skeleton.nodes
         reach = np.full(len(outline.points), float(eave_reach))
         reach[[edge for end in ends for edge in end.corners[:-1]]] = verge_reach
         moved = mitred(outline, -reach) if reach.any() else outline.points
@@ -139,7 +147,8 @@ class SkeletonRoof:
     def _walls(self, end: _End) -> Rings:
         """An upright face over each edge of a gable end, beginning with that edge."""
         rising, falling = self._rakes(end, self._outline.points)
-        top, feet = np.vstack([rising, falling[-2::-1]]), self._skeleton.nodes[end.corners]
+        top = np.vstack([rising, falling[-2::-1]])
+        feet = self._skeleton.nodes[end.corners]
         # The peak either is over a corner or adds a point of its own.
         over = np.arange(len(feet))
         over[len(rising) - 1 :] += len(top) - len(feet)

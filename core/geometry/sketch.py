@@ -89,7 +89,8 @@ class Sketch:
 
     def add(self, other: "Sketch", degrees: float = 0, offset: Point = (0, 0, 0)) -> None:
         """A copy of another sketch, turned about z and then moved."""
-        cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+        cos = np.cos(np.radians(degrees))
+        sin = np.sin(np.radians(degrees))
         turn = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
         self._faces += [(list(np.array(corners) @ turn + offset), *rest) for corners, *rest in other._faces]  # type: ignore[misc]
 
@@ -117,7 +118,8 @@ class Sketch:
     def standing(self, far: "Sketch | None" = None) -> Module:
         """A module that fills its own bounding box, with another sketch to stand in for it at a distance."""
         mesh = self.mesh()
-        low, size = mesh.points.min(axis=0).tolist(), np.ptp(mesh.points, axis=0).tolist()
+        low = mesh.points.min(axis=0).tolist()
+        size = np.ptp(mesh.points, axis=0).tolist()
         return Module(mesh, tuple(size), tuple(low), far.mesh() if far else None)
 
     def facing(self, width: float, height: float, far: "Sketch | None" = None) -> Module:

@@ -42,7 +42,8 @@ def _loops(starts: Floats, ends: Floats, owners: Ints) -> tuple[Rings, Ints]:
     marks = np.c_[np.tile(owners, 2), np.floor(np.r_[starts, ends] / SAME_POINT / 10 + 0.3183)]
     leaves, reaches = np.unique(marks, axis=0, return_inverse=True)[1].reshape(2, count)
     # The n-th edge that reaches a point leads to the n-th that leaves it.
-    by_start, by_end = np.argsort(leaves, kind="stable"), np.argsort(reaches, kind="stable")
+    by_start = np.argsort(leaves, kind="stable")
+    by_end = np.argsort(reaches, kind="stable")
     nth = np.arange(count) - np.searchsorted(reaches[by_end], reaches[by_end])
     following = np.empty(count, int)
     following[by_end] = by_start[(np.searchsorted(leaves[by_start], reaches[by_end]) + nth).clip(None, count - 1)]
@@ -52,9 +53,11 @@ def _loops(starts: Floats, ends: Floats, owners: Ints) -> tuple[Rings, Ints]:
     _, firsts, counts = np.unique(loop, return_index=True, return_counts=True)
     closed = (np.bincount(loop, ~linked) == 0) & (counts > 2)
     rings = Rings.unlabelled(np.empty((counts[closed].sum(), 3)), counts[closed])
-    edge, going = firsts[closed], np.arange(len(rings))
+    edge = firsts[closed]
+    going = np.arange(len(rings))
     for step in range(rings.counts.max(initial=0)):
-        edge, going = edge[rings.counts[going] > step], going[rings.counts[going] > step]
+        edge = edge[rings.counts[going] > step]
+        going = going[rings.counts[going] > step]
         rings.points[rings.starts[going] + step], edge = starts[edge], following[edge]
     real = norm(rings.vector_areas()) > SAME_POINT**2
     return rings.take(real), owners[firsts[closed]][real]
@@ -64,7 +67,8 @@ def _holed(caps: Rings, owners: Ints, normals: Floats) -> tuple[Rings, Ints]:
     """A loop that runs the wrong way round is a hole in another, as where a pipe is cut."""
     is_hole = dot(caps.vector_areas(), normals[owners]) < 0
     plain = ~np.isin(owners, owners[is_hole])
-    parts, rows = [caps.take(plain)], [owners[plain]]
+    parts = [caps.take(plain)]
+    rows = [owners[plain]]
     for row in np.intersect1d(owners[is_hole], owners[~is_hole]):
         own = owners == row
         parts.append(with_holes(caps.take(own & ~is_hole), caps.take(own & is_hole), normals[row]))

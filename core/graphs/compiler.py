@@ -16,7 +16,8 @@ from .facades import quoted
 from .model import SHAPE, Kind, Link, RuleGraph, label_of
 
 PLAIN = "Plain."
-MOST_NODES, DEEPEST = 2000, 100
+MOST_NODES = 2000
+DEEPEST = 100
 _RESERVED = {*FUNCTIONS, *SELECTORS, *KEYWORDS, *WORDS, "Lot", "Volume", "Plain", "NIL", "std", "zoneHeight"}
 
 
@@ -28,7 +29,8 @@ class Spot(NamedTuple):
 class GraphError(CityloomError):
     def __init__(self, spot: Spot, problem: str) -> None:
         super().__init__(f"{spot.graph}, node '{spot.node}': {problem}" if spot.node else f"{spot.graph}: {problem}")
-        self.spot, self.problem = spot, problem
+        self.spot = spot
+        self.problem = problem
 
 
 class Compiled(NamedTuple):
@@ -44,7 +46,8 @@ def compile_graph(name: str, graphs: Mapping[str, RuleGraph]) -> Compiled:
     compiler = _Compiler(graphs)
     start = _NodeWriter(compiler, compiler.start_of(name))
     compiler.path.append(start.spot)
-    lot, volume = start.next("lot", ""), start.next("volume", "")
+    lot = start.next("lot", "")
+    volume = start.next("volume", "")
     rules = [f"Lot --> {lot or ('extrude(zoneHeight) Volume' if volume else start.next('part'))}"]
     rules += [f"Volume --> {volume}"] * bool(volume)
     body = [(None, "\n".join(rules)), *compiler.rules]
@@ -124,7 +127,10 @@ class _Compiler:
 
 class _NodeWriter:
     def __init__(self, compiler: _Compiler, spot: Spot) -> None:
-        self.compiler, self.spot, self.graph, self.name = compiler, spot, compiler.graphs[spot.graph], ""
+        self.compiler = compiler
+        self.spot = spot
+        self.graph = compiler.graphs[spot.graph]
+        self.name = ""
         self.node = self.graph.nodes[spot.node]
         self.kind = self._kind_of(spot.node)
         self._values = self.kind.defaults | dict(self.node.values)
@@ -144,7 +150,8 @@ class _NodeWriter:
         if link is None or key in self._idle:
             value = self.raw(key)
             return quoted(value) if isinstance(value, str) else f"{value:.6g}" if value >= 0 else f"({value:.6g})"
-        gives, is_color = self._kind_of(link.source).gives, self.kind.inputs[key].unit == COLOR
+        gives = self._kind_of(link.source).gives
+        is_color = self.kind.inputs[key].unit == COLOR
         if gives is None or (gives.unit == COLOR) != is_color:
             raise GraphError(self.spot, f"{label_of(key)} takes a {'colour' if is_color else 'number'}.")
         return self.compiler.written(Spot(self.spot.graph, link.source))

@@ -23,7 +23,8 @@ def _n(kind: str, label: str = "", /, **parts: Value | _Step | tuple[_Step, ...]
 
 def _graph(start: _Step) -> RuleGraph:
     names: dict[_Step, str] = {}
-    nodes, links = {}, []
+    nodes = {}
+    links = []
 
     def add(step: _Step) -> str:
         if step not in names:
@@ -93,7 +94,8 @@ def office() -> RuleGraph:
             rest=upper,
         )
 
-    front, side = wall("Front", entrance), wall("Side", shops)
+    front = wall("Front", entrance)
+    side = wall("Side", shops)
     nothing = _n("nothing")
     plant = _n(
         "random",

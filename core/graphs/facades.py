@@ -64,7 +64,8 @@ def split(node: Writer) -> str:
 )
 def alternate(node: Writer) -> str:
     """Cut into post, panel, post, panel, post"""
-    post, axis = f"{node['post_size']}: {node.next('post')}", node.raw("axis")
+    post = f"{node['post_size']}: {node.next('post')}"
+    axis = node.raw("axis")
     pattern = f"split({axis}, atMost) {{ {{ {post} | ~{node['panel_size']}: {node.next('panel')} }}* | {post} }}"
     return _cases((f"scope.s{axis} <= 2 * {node['post_size']}", node.next("post")), otherwise=pattern)
 
@@ -78,7 +79,8 @@ def alternate(node: Writer) -> str:
 )
 def storeys(node: Writer) -> str:
     """Cut into floors that are counted from the building's ground, so that they match on all walls"""
-    ground, storey = node["ground_height"], node["storey_height"]
+    ground = node["ground_height"]
+    storey = node["storey_height"]
     floors = f"split(y) {{ ~({storey} * std.slant): {node.next('storey')} }}*"
     return "split(y) " + _braced(
         [
@@ -214,7 +216,8 @@ def condition(node: Writer) -> str:
 )
 def mesh(node: Writer) -> str:
     """Place a module. Nothing is placed where it would be hidden"""
-    module, placing = node["module"], node.raw("placing")
+    module = node["module"]
+    placing = node.raw("placing")
     if not node.raw("module"):
         raise CityloomError("Choose a module.")
     if placing == "stand":

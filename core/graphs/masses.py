@@ -15,7 +15,8 @@ def start(node: Writer) -> str:
 @kind("Mass", "mass", inputs={"height": length(10, "Upward; or for a wall, outward", -10_000)})
 def extrude(node: Writer) -> str:
     """Make a flat shape solid"""
-    height, mass = node["height"], node.next("mass")
+    height = node["height"]
+    mass = node.next("mass")
     return f"case geometry.angle(maxSlope) < 45: extrude(world.up, {height}) {mass}\n\telse: extrude({height}) {mass}"
 
 
@@ -64,7 +65,8 @@ def round_corners(node: Writer) -> str:
 )
 def roof(node: Writer) -> str:
     """Put a roof on a flat shape"""
-    form, overhang = str(node.raw("form")), node["overhang"]
+    form = str(node.raw("form"))
+    overhang = node["overhang"]
     more = {"hip": f", {overhang}", "gable": f", {overhang}, {overhang}"}.get(form, "")
     parts = f"bottom: NIL | vertical: {node.next('gables')} | all: {node.next('slopes')}"
     return f"roof{form.title()}({node['pitch']}{more}) comp(f) {{ {parts} }}"

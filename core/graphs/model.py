@@ -87,7 +87,8 @@ def kind(group: str, *outputs: str, label: str = "", **more: object) -> Callable
     """Declare a kind of node by the function that writes its text. Its docstring is the tooltip."""
 
     def declared(write: Callable[[Writer], str]) -> Kind:
-        name, labelled = write.__name__.rstrip("_"), {output: label_of(output) for output in outputs}
+        name = write.__name__.rstrip("_")
+        labelled = {output: label_of(output) for output in outputs}
         KINDS[name] = Kind(name, label or label_of(name), group, str(write.__doc__), write, labelled, **more)  # type: ignore[arg-type]
         return KINDS[name]
 

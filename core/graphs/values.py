@@ -4,7 +4,8 @@ from ..base.errors import CityloomError
 from ..base.schema import Setting
 from .model import VALUE, Writer, choice, color, kind, numbered
 
-_NUMBER, _COLOR = Setting(0.0, ""), color("#ffffff", "")
+_NUMBER = Setting(0.0, "")
+_COLOR = color("#ffffff", "")
 _DRAW = choice("What has a draw of its own", "each building", "each shape")
 _NAME = "What the building's panel and scripts call it"
 _UNITS = {"length": "@Distance ", "number": "", "angle": "@Angle "}

@@ -13,13 +13,16 @@ from ..terrain.landscape import Terrain
 from .earthworks import Ground
 
 # Strips of farmland, turned and bent by two shears, which can be undone exactly, and cut into fields.
-STRIP, FIELD_LENGTH = 120.0, 210.0
+STRIP = 120.0
+FIELD_LENGTH = 210.0
 TURN = (0.91, 0.4146)  # cosine and sine
-BEND, BEND_LENGTHS = 75.0, (410.0, 330.0)
+BEND = 75.0
+BEND_LENGTHS = (410.0, 330.0)
 GOLDEN = 0.618034
 CROPS = 8
 # The heights between which grass and trees give way to bare rock and snow.
-REAL_ALPS, MADE_UP_ALPS = (1900.0, 3100.0), (420.0, 950.0)
+REAL_ALPS = (1900.0, 3100.0)
+MADE_UP_ALPS = (420.0, 950.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +37,11 @@ class Cover:
 
 def cover_land(seed: int, terrain: Terrain, ground: Ground, wooded: float, farmed: float) -> Cover:
     """`wooded` and `farmed` are shares of the land that could be."""
-    key, layers = keyed.key_of(seed, "countryside"), []
+    key = keyed.key_of(seed, "countryside")
+    layers = []
     for land, above, masks in zip(ground.heights, terrain.above_water, terrain.masks, strict=True):
-        axis, slopes = land.axis, land.slopes()
+        axis = land.axis
+        slopes = land.slopes()
         is_near = land is ground.heights[0]
         park, built = (ground.parkland.values, ground.built_distance.values) if is_near else (0.0, np.array(np.inf))
         alpine = smoothstep(*(REAL_ALPS if terrain.datum else MADE_UP_ALPS), land.values + terrain.datum)
@@ -79,7 +84,8 @@ def field_places(strips: Floats, along: Floats) -> Floats:
 
 
 def crops_at(places: Floats) -> Floats:
-    x, y = places[..., 0] * TURN[0] + places[..., 1] * TURN[1], places[..., 1] * TURN[0] - places[..., 0] * TURN[1]
+    x = places[..., 0] * TURN[0] + places[..., 1] * TURN[1]
+    y = places[..., 1] * TURN[0] - places[..., 0] * TURN[1]
     across = y + BEND * np.sin(x / BEND_LENGTHS[0])
     strips = np.floor(across / STRIP)
     return crop_of(strips, np.floor((x + BEND * np.sin(across / BEND_LENGTHS[1])) / field_lengths(strips))).astype(int)

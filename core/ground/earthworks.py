@@ -21,8 +21,13 @@ from ..terrain.landscape import Terrain
 from .paths import PathsAndSquares
 
 FOOTING = 3.0  # metres that a pad's wall reaches below the lowest land at its edge
-LAWN, PAVING, WALL, GRAVEL = 0x5C6E3C, 0x8E897F, 0x8F8A80, 0xB4A88E
-PATH_WIDTH, PATH_LIFT, CIRCLE_RADIUS = 3.0, 0.07, 9.0
+LAWN = 0x5C6E3C
+PAVING = 0x8E897F
+WALL = 0x8F8A80
+GRAVEL = 0xB4A88E
+PATH_WIDTH = 3.0
+PATH_LIFT = 0.07
+CIRCLE_RADIUS = 9.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +68,8 @@ def pad_mesh(lots: Lots, zoning: Zoning, ground: Ground, kit: Kit) -> Mesh:
     is_green = np.isin(zoning.uses, kit.lawns) & ~lots.is_real
     if lots.real:  # what stands on another part, or on nothing, has no plinth
         has_pad = ~lots.is_real | (lots.real.attributes["mapMinHeight"][lots.real.sources] == 0)
-        tops, is_green = tops.take(has_pad), is_green[has_pad]
+        tops = tops.take(has_pad)
+        is_green = is_green[has_pad]
     foot = tops.reduce(np.minimum, ground.heights.at(tops.points)) - FOOTING
     walls = upright(tops, foot[tops.run])
     return Mesh.join(
@@ -84,13 +90,15 @@ def _park_paths(parks: Rings) -> tuple[Rings, Floats]:
     polygons = parks.to_shapely()
     centres = shapely.get_coordinates(shapely.centroid(polygons)).reshape(-1, 2)
     roomy = shapely.contains(polygons, shapely.buffer(shapely.points(centres), CIRCLE_RADIUS + 4, quad_segs=2))
-    polygons, centres = polygons[roomy], centres[roomy]
+    polygons = polygons[roomy]
+    centres = centres[roomy]
     rim = heading(np.linspace(0, 2 * np.pi, 25))
     inner, outer = (centres[:, None] + rim * radius for radius in (CIRCLE_RADIUS - PATH_WIDTH, CIRCLE_RADIUS))
     circles = np.stack([inner[:, :-1], outer[:, :-1], outer[:, 1:], inner[:, 1:]], axis=2).reshape(-1, 4, 2)
 
     corners = shapely.get_coordinates(shapely.oriented_envelope(polygons)).reshape(-1, 5, 2)[:, :4]
-    hubs, polygons = centres.repeat(4, axis=0), polygons.repeat(4)
+    hubs = centres.repeat(4, axis=0)
+    polygons = polygons.repeat(4)
     ways = unit(corners.reshape(-1, 2) - hubs)
     rays = shapely.linestrings(np.stack([hubs, hubs + (corners.reshape(-1, 2) - hubs) * 1.1], axis=1))
     reach = shapely.distance(shapely.points(hubs), shapely.intersection(rays, shapely.boundary(polygons)))
@@ -107,7 +115,8 @@ def _park_paths(parks: Rings) -> tuple[Rings, Floats]:
 
 def bare_ground(terrain: Terrain) -> Ground:
     """The land as it is, with nothing built on it."""
-    nothing, axis = Rings.unlabelled(np.empty((0, 3)), np.empty(0, int)), terrain.heights[0].axis
+    nothing = Rings.unlabelled(np.empty((0, 3)), np.empty(0, int))
+    axis = terrain.heights[0].axis
     blank = np.zeros((len(axis), len(axis)))
     return Ground(
         terrain.heights, blank[1:, 1:] > 0, Grid(axis, blank + 1e5), Grid(axis, blank), nothing, np.empty((0, 2))

@@ -2,7 +2,10 @@
 
 from ..settings import STREET_PATTERNS
 
-WHITE, BLACK, RED, BLUE = (1, 1, 1), (0, 0, 0), (1, 0, 0), (0, 0, 1)
+WHITE = (1, 1, 1)
+BLACK = (0, 0, 0)
+RED = (1, 0, 0)
+BLUE = (0, 0, 1)
 _PALETTE = (RED, (1, 1, 0), (1, 0, 1), (0, 1, 1), BLUE, (0.2, 0.2, 0.2), BLACK, (0, 1, 0))
 _DISTRICTS = (
     "centre",

@@ -26,13 +26,15 @@ def as_wires(lines: Lines, classes: Ints, widths: Floats) -> Wires:
     vertex = np.arange(len(lines.points))
     vertex[lines.tips] = lines.tips[firsts][shared.ravel()]
     used, vertex = np.unique(vertex, return_inverse=True)
-    edges, street = np.c_[vertex[lines.segments], vertex[lines.segments + 1]], lines.run[lines.segments]
+    edges = np.c_[vertex[lines.segments], vertex[lines.segments + 1]]
+    street = lines.run[lines.segments]
     return Wires(lines.points[used], np.isin(used, lines.tips), edges, classes[street], widths[street])
 
 
 def as_streets(wires: Wires) -> tuple[DrawnStreet, ...]:
     """Edges are chained for as long as nothing branches, turns a corner, or changes its class or width."""
-    points, edges = wires.points[:, :2], wires.edges.tolist()
+    points = wires.points[:, :2]
+    edges = wires.edges.tolist()
     kinds = list(zip(wires.classes.clip(0, 3).tolist(), wires.widths.clip(0).round(3).tolist(), strict=True))
     meeting = defaultdict(list)
     for number, ends in enumerate(edges):
@@ -44,7 +46,9 @@ def as_streets(wires: Wires) -> tuple[DrawnStreet, ...]:
     is_gentle = np.abs(np.arctan2(cross2(-before, after), dot(-before, after))) < CORNER
     passes = set(vertex[is_gentle & ~wires.is_junction[vertex]].tolist())
 
-    places, seen, streets = list(map(tuple, points.round(4).tolist())), set(), []
+    places = list(map(tuple, points.round(4).tolist()))
+    seen = set()
+    streets = []
     for first, ends in enumerate(edges):
         if first in seen:
             continue

@@ -128,7 +128,8 @@ class StreetEdits(NamedTuple):
         return bool(self.drawn) and settings.drawn == "alone"
 
 
-UNEDITED_LAND, UNEDITED_STREETS = LandEdits(), StreetEdits()
+UNEDITED_LAND = LandEdits()
+UNEDITED_STREETS = StreetEdits()
 
 
 @dataclass(frozen=True)

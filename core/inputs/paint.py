@@ -52,7 +52,8 @@ class Painting:
 
     def kinds(self, places: Floats, layer: str) -> Ints:
         """The number of the brush whose colour is nearest, or UNPAINTED."""
-        colors, brushes = self.at(places), np.array(list(BRUSHES[layer].values()), float)
+        colors = self.at(places)
+        brushes = np.array(list(BRUSHES[layer].values()), float)
         # A soft edge is its brush's colour mixed with white, and must not pass for another brush.
         strength = 1 - colors.min(axis=-1, keepdims=True)
         is_grey = np.ptp(colors, axis=-1, keepdims=True) < 0.15

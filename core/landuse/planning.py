@@ -50,10 +50,12 @@ def plan_land_use(
     edits: LandEdits = UNEDITED_LAND,
     read_exr: ImageReader | None = None,
 ) -> LandUse:
-    size, key = terrain.size, keyed.key_of(seed, "land use")
+    size = terrain.size
+    key = keyed.key_of(seed, "land use")
     axis = np.linspace(-size / 2, size / 2, min(round(size / CELL), MAX_CELLS) + 1)
     heights, above_water = (nest[0].on(axis) for nest in (terrain.heights, terrain.above_water))
-    wet, cell = above_water.values < 0, heights.cell
+    wet = above_water.values < 0
+    cell = heights.cell
     ground = Grid(axis, ndimage.gaussian_filter(heights.values - above_water.values * wet, 18 / cell, mode="nearest"))
     steep = ground.slopes() > settings.max_slope
     obstructed = _obstruction(settings.obstruction, axis, read_exr)
@@ -87,18 +89,21 @@ def plan_land_use(
         centre = nodes[site][(cost if given is None else cost - 5 * given)[site].argmin()]
     else:
         centre = _placed_centre(settings, size)
-    wobble, offsets = fractal_noise(key, axis, size / 5, 2), nodes - centre
+    wobble = fractal_noise(key, axis, size / 5, 2)
+    offsets = nodes - centre
     population = given if given is not None else _population(offsets / size, ground, centre, wobble, people)
     hamlets = _hamlets(key, ground, centre, np.minimum(shore_distance, free_distance), obstacle_distance, people)
     for hamlet in hamlets:
         population = np.maximum(population, HAMLET * (1 - smoothstep(0, HAMLET_RADIUS, norm(nodes - hamlet))))
     wanted = np.zeros_like(wet)  # by the artist, even in the square's corners
     if edits.outlines:
-        population, wanted = np.maximum(population, 2 * SPARSEST) * outlined, outlined
+        population = np.maximum(population, 2 * SPARSEST) * outlined
+        wanted = outlined
     if edits.population:
         change = blurred(edits.population.balance(nodes), 1.5)
         population = population + np.where(change > 0, 1 - population, population * 1.05) * change
-        population, wanted = population.clip(0, 1), wanted | (change > 0.2)
+        population = population.clip(0, 1)
+        wanted = wanted | (change > 0.2)
     bell = np.exp(-((offsets / size / (settings.spread_x, settings.spread_y)) ** 2).sum(axis=-1) / 2)
     if not ((patches > 0) & (population > SPARSEST)).any():
         raise CityloomError(
@@ -134,14 +139,16 @@ def _hamlets(
     hamlets: list[tuple[float, float]] = []
     if not settings.settlements:
         return hamlets
-    nodes, size = ground.nodes(), 2 * ground.axis[-1]
+    nodes = ground.nodes()
+    size = 2 * ground.axis[-1]
     climb = np.abs(ground.values - ground.at(centre))
     scores = 0.08 * fractal_noise(keyed.key_of(key, "hamlets"), ground.axis, 300) + 0.5 * smoothstep(0, 160, climb)
     scores += (
         0.3 * smoothstep(0, 50, level) - 2 * blurred(ground.slopes(), 30 / ground.cell) - smoothstep(200, 450, climb)
     )
     scores[(dry < 60) | (np.abs(nodes).max(axis=-1) > size / 2 - 110)] = -np.inf
-    apart, last = size / (1 + np.sqrt(settings.settlements)), centre
+    apart = size / (1 + np.sqrt(settings.settlements))
+    last = centre
     for _ in range(settings.settlements):
         scores -= 3 * (1 - smoothstep(0, apart * 1.2, norm(nodes - last)))
         if np.isfinite(scores.max()):

@@ -56,7 +56,8 @@ def band_lots(edges: Rings, band: Band, key: np.uint64, irregularity: float, obs
     source = edges.starts[lap] + place % edges.counts[lap]
     laps = Lines(edges.points[source], 2 * edges.counts + 1)  # twice round, so that a lot can span the start
     ring, stations = _stations(edges, laps, band, key, irregularity)
-    feet, edge = laps.at(ring, stations), source[laps.point_before(ring, stations)]
+    feet = laps.at(ring, stations)
+    edge = source[laps.point_before(ring, stations)]
     inward = left_of(unit(edges.edges[edge, :2]))
     depths = _medial_distances(edges, feet[:, :2], inward, band.deepest[ring])
     depths = np.where(depths < band.deepest[ring], depths - SLACK, band.depths[ring])
@@ -94,7 +95,9 @@ def _turns(edges: Rings) -> Floats:
 
 def _stations(edges: Rings, laps: Lines, band: Band, key: np.uint64, irregularity: float) -> tuple[Ints, Floats]:
     """Where lots meet the pavement: evenly along each side, leaving its corners to lots that face both streets."""
-    turns, frontages, lengths = _turns(edges), band.frontages[edges.run], norm(edges.edges[:, :2])
+    turns = _turns(edges)
+    frontages = band.frontages[edges.run]
+    lengths = norm(edges.edges[:, :2])
     # Round the outside of a bend lots fan out, so there they need less of the street.
     fanning = (-turns).clip(0) * band.depths[edges.run] * 0.3
     measure = np.r_[0, np.cumsum(lengths + (fanning + fanning[edges.next_vertex]) / 2)]
@@ -107,15 +110,18 @@ def _stations(edges: Rings, laps: Lines, band: Band, key: np.uint64, irregularit
 
     first = np.flatnonzero(is_corner)
     last = np.r_[first[1:], len(turns)]
-    span, frontage = measure[last] - measure[first], frontages[first]
-    before, after = setbacks[first], setbacks[edges.next_vertex[last - 1]]
+    span = measure[last] - measure[first]
+    frontage = frontages[first]
+    before = setbacks[first]
+    after = setbacks[edges.next_vertex[last - 1]]
     parts = np.floor((span - before - after) / frontage + 0.4).clip(0).astype(int)
     side, number = expand(np.where(parts > 0, parts + 1, span > 0.8 * np.minimum(before + after, 2 * frontage)))
     keys = keyed.numbered(keyed.place_keys(key, edges.points[first])[side], number)
     stray = (keyed.uniform(keys, "width") - 0.5) * irregularity * 0.75 * ((number > 0) & (number < parts[side]))
     even = before[side] + (span - before - after)[side] * (number + stray) / parts[side].clip(1)
     gone = measure[first[side]] + np.where(parts[side] > 0, even, (span * before / (before + after))[side])
-    ring, metres = edges.run[first[side]], np.r_[0, np.cumsum(lengths)]
+    ring = edges.run[first[side]]
+    metres = np.r_[0, np.cumsum(lengths)]
     several = np.bincount(ring, minlength=len(edges))[ring] > 1
     return ring[several], (np.interp(gone, measure, metres) - metres[edges.starts[ring]])[several]
 
@@ -127,7 +133,8 @@ def _medial_distances(edges: Rings, feet: Floats, inward: Floats, most: Floats) 
     outline = cKDTree(
         edges.points[edge, :2] + edges.edges[edge, :2] * (step / steps[edge])[:, None], balanced_tree=False
     )
-    radii, open_ = most.copy(), np.arange(len(feet))
+    radii = most.copy()
+    open_ = np.arange(len(feet))
     for _ in range(8):
         gaps, nearest = outline.query(feet[open_] + inward[open_] * radii[open_, None])
         cuts = gaps < radii[open_] - SLACK
@@ -145,23 +152,27 @@ def _parted(lots: Rings, edges: Rings) -> tuple[Rings, Ints]:
     shrunk = flat.moved_to(
         flat.points + (mitred(flat, np.full(len(flat.points), CONTACT)) - flat.points).clip(-0.3, 0.3)
     ).to_shapely()
-    tree, polygons = shapely.STRtree(shrunk), lots.to_shapely()
+    tree = shapely.STRtree(shrunk)
+    polygons = lots.to_shapely()
     pavements = shapely.linestrings(np.stack([edges.points, edges.points[edges.next_vertex]], axis=1)[..., :2])
     is_sound = np.ones(len(lots), bool)
     is_sound[tree.query(pavements, "intersects")[1]] = False
     one, other = tree.query(shrunk, "intersects")
     overlaps = (one < other) & is_sound[one] & is_sound[other]
-    one, other = one[overlaps], other[overlaps]
+    one = one[overlaps]
+    other = other[overlaps]
     is_cut = np.isin(np.arange(len(lots)), other)
     while len(one):
         now = np.unique(other, return_index=True)[1]
         polygons[other[now]] = shapely.difference(polygons[other[now]], polygons[one[now]])
-        one, other = np.delete(one, now), np.delete(other, now)
+        one = np.delete(one, now)
+        other = np.delete(other, now)
     # Shrunk and grown again, to be rid of the spikes that a difference leaves.
     opened = shapely.buffer(shapely.buffer(polygons[is_cut], -0.1, join_style="mitre"), 0.1, join_style="mitre")
     cut, parents = Rings.from_shapely(opened)
     largest = best_in_group(parents, cut.areas)
-    cut, parents = cut.take(largest).without_repeats(0.005), np.flatnonzero(is_cut)[parents[largest]]
+    cut = cut.take(largest).without_repeats(0.005)
+    parents = np.flatnonzero(is_cut)[parents[largest]]
     whole = is_sound & ~is_cut
     fit = cut.counts > 2
     return Rings.join([lots.take(whole), labelled_like(cut, lots, parents).take(fit)]), np.r_[
@@ -174,8 +185,10 @@ def labelled_like(cut: Rings, lots: Rings, parents: Ints, tolerance: float = 0.0
     slots = lots.starts[parents, None] + np.minimum(
         np.arange(lots.counts[parents].max(initial=1)), lots.counts[parents, None] - 1
     )
-    old, middles = slots[cut.run], (cut.points + cut.edges / 2)[:, None]
-    starts, steps = lots.points[old, :2], lots.edges[old, :2]
+    old = slots[cut.run]
+    middles = (cut.points + cut.edges / 2)[:, None]
+    starts = lots.points[old, :2]
+    steps = lots.edges[old, :2]
     gaps = norm(starts + steps * share_along(middles - starts, steps)[..., None] - middles)
     edge = old[np.arange(len(old)), gaps.argmin(axis=1)]
     share = share_along(cut.points - lots.points[edge, :2], lots.edges[edge, :2])

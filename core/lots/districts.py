@@ -37,9 +37,12 @@ NAMES = np.array([district.name.lower().replace("_", " ") for district in Distri
 
 def block_districts(key: np.uint64, land: LandUse, blocks: Rings, usable: Bools, settings: DistrictSettings) -> Ints:
     """Each block's district, or ORDINARY for one whose lots go by their streets."""
-    centres, areas = blocks.centres()[:, :2], blocks.areas
-    keys, districts = keyed.place_keys(key, np.round(centres / LUCK_CELL) * LUCK_CELL), np.full(len(blocks), ORDINARY)
-    outskirts, downtown = land.outskirts.at(centres), land.downtown.at(centres)
+    centres = blocks.centres()[:, :2]
+    areas = blocks.areas
+    keys = keyed.place_keys(key, np.round(centres / LUCK_CELL) * LUCK_CELL)
+    districts = np.full(len(blocks), ORDINARY)
+    outskirts = land.outskirts.at(centres)
+    downtown = land.downtown.at(centres)
     # Rounded, so that reshaping one block does not tip the choice between two others.
     largeness = areas / 2 ** (np.round(2 * np.log2(np.median(areas))) / 2) if len(blocks) else areas
 
@@ -48,7 +51,8 @@ def block_districts(key: np.uint64, land: LandUse, blocks: Rings, usable: Bools,
     def allot(district: District, share: float, scores: Floats, apart: float = 0.0) -> None:
         """The best blocks, up to a share of the town. Each one taken makes those within `apart` worse."""
         scores = np.where(usable & (areas > SMALLEST_BLOCK) & (districts == ORDINARY), scores, -np.inf)
-        wanted, is_owed = share * areas.sum(), share > 0 and len(blocks) >= FEWEST_BLOCKS
+        wanted = share * areas.sum()
+        is_owed = share > 0 and len(blocks) >= FEWEST_BLOCKS
         while np.isfinite(scores).any() and (areas[best := scores.argmax()] / 2 < wanted or is_owed):
             districts[best], scores[best], wanted, is_owed = district, -np.inf, wanted - areas[best], False
             if apart:

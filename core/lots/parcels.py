@@ -89,7 +89,8 @@ def make_lots(
 ) -> Lots:
     key = keyed.key_of(seed, "lots")
     edges = _valid(roads.land_edges())
-    blocks, by_street = edges.take(edges.areas > 0), street_districts(key, land, roads.graph, shares)
+    blocks = edges.take(edges.areas > 0)
+    by_street = street_districts(key, land, roads.graph, shares)
     is_whole = (edges.areas > 0) & (edges.reduce(np.minimum, edges.labels) >= 0)
     is_whole[edges.areas > 0] &= ~_unfit(blocks, terrain, land)
     allotted = np.full(len(edges), ORDINARY)
@@ -108,20 +109,23 @@ def make_lots(
     allotted = allotted[~is_park]
     cut = subdivide(key, edges.take(~is_park), allotted, is_housing[~is_park], is_whole[~is_park], land, settings)
     settled = ~cut.is_roadside | _settled(cut.lots, land, key)
-    outlines, districts = _street_edge_first(cut.lots.take(settled), roads.graph.widths), allotted[cut.rings[settled]]
+    outlines = _street_edge_first(cut.lots.take(settled), roads.graph.widths)
+    districts = allotted[cut.rings[settled]]
     fronts = outlines.labels[outlines.starts]
     districts = np.select([districts != ORDINARY, fronts >= 0], [districts, by_street[fronts]], District.PARK)
     if paint:
         ordinary = districts <= District.SMALL_RESIDENTIAL
         districts[ordinary] = _painted(paint, outlines.centres(), districts, District.PARK)[ordinary]
 
-    levels, wild = _levels(outlines, land), _unfit(outlines, terrain, land)
+    levels = _levels(outlines, land)
+    wild = _unfit(outlines, terrain, land)
     # Main roads run on through empty land, and enclose blocks there.
     wild |= land.population.at(outlines.centres()) < SPARSEST / 2
     if terrain.draping:
         # The artist's ground cannot be dug, so a lot rises over it, as far as steps can climb.
         lift = (_summits(outlines, terrain.draping.ceiling) + 0.05 - levels).clip(0)
-        levels, wild = levels + lift, wild | (lift > HIGHEST_STEPS)
+        levels = levels + lift
+        wild = wild | (lift > HIGHEST_STEPS)
     misfit = np.abs(land.ground.at(outlines.points) - levels[outlines.run])
     wild |= outlines.reduce(np.maximum, misfit) > DEEPEST_CUT
     kept = outlines.take(~wild)
@@ -145,7 +149,8 @@ def _painted(paint: Painting, places: Floats, districts: Ints, last: District) -
 def _far_from_streets(lots: Rings, graph: StreetGraph) -> Bools:
     """The lots that face only the rim of a large circle, or the cap of a wide dead end."""
     rims = np.maximum(graph.arm_circles + graph.pavements.repeat(2), graph.reaches.repeat(2) * (graph.arm_degrees < 3))
-    arms, found = np.flatnonzero(rims > FARTHEST_KERB), np.zeros(len(lots), bool)
+    arms = np.flatnonzero(rims > FARTHEST_KERB)
+    found = np.zeros(len(lots), bool)
     if len(arms):
         polygons = lots.to_shapely()
         near = np.unique(
@@ -159,7 +164,8 @@ def _far_from_streets(lots: Rings, graph: StreetGraph) -> Bools:
 
 def _before_wide_streets(lots: Rings, graph: StreetGraph) -> Bools:
     """The lots that a wide street would cut if it ran at full width to the middle of its junction."""
-    narrowest, halves = np.full(graph.ends.max() + 1, np.inf), graph.widths.repeat(2) / 2
+    narrowest = np.full(graph.ends.max() + 1, np.inf)
+    halves = graph.widths.repeat(2) / 2
     np.minimum.at(narrowest, graph.arm_junctions, graph.reaches.repeat(2))
     # Where a street as wide goes on, its own pavement keeps the lots away.
     _, kind, alike = np.unique(

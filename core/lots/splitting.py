@@ -27,7 +27,10 @@ def split_blocks(
     blocks: Rings, wanted_area: Callable[[Floats, Ints], Floats], key: np.uint64, settings: LotSettings
 ) -> tuple[Rings, Ints]:
     """Lots that tile the blocks, and the block of each. `wanted_area` gives the lot area at places in given blocks."""
-    done, done_blocks, pieces, block = [], [], blocks, np.arange(len(blocks))
+    done = []
+    done_blocks = []
+    pieces = blocks
+    block = np.arange(len(blocks))
     for _ in range(MAX_DEPTH):
         if not len(pieces):
             break
@@ -41,7 +44,8 @@ def split_blocks(
         ratio += (keyed.uniform(keys, "cut") - 0.5) * settings.irregularity * np.where(shares < 5, 0.4, 0.15)
 
         was_cut = np.zeros(len(pieces), bool)
-        halves, half_blocks = [], []
+        halves = []
+        half_blocks = []
         for across_long_side in (True, False):
             chosen = np.flatnonzero(pending & ~was_cut)
             parts, parents, sound = _try_cuts(pieces.take(chosen), ratio[chosen], across_long_side, settings)
@@ -50,7 +54,8 @@ def split_blocks(
             half_blocks.append(block[chosen][parents[sound[parents]]])
         done.append(pieces.take(~was_cut))
         done_blocks.append(block[~was_cut])
-        pieces, block = Rings.join(halves), np.concatenate(half_blocks)
+        pieces = Rings.join(halves)
+        block = np.concatenate(half_blocks)
     return Rings.join([*done, pieces]), np.concatenate([*done_blocks, block])
 
 
@@ -59,7 +64,8 @@ def _try_cuts(pieces: Rings, ratio: Floats, across_long_side: bool, settings: Lo
     direction = _box_direction(pieces)
     coordinates = np.stack([dot(pieces.points[:, :2], axis[pieces.run]) for axis in (direction, left_of(direction))], 1)
     low, high = pieces.moved_to(coordinates).bounds()
-    rows, side = np.arange(len(pieces)), (high - low).argmax(axis=1) ^ (not across_long_side)
+    rows = np.arange(len(pieces))
+    side = (high - low).argmax(axis=1) ^ (not across_long_side)
     extent = (high - low)[rows, side]
     position = low[rows, side] + extent * ratio
     parts, parents = cut(pieces, coordinates[np.arange(len(coordinates)), side[pieces.run]] - position[pieces.run])

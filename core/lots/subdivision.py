@@ -17,7 +17,8 @@ TOWER_LOT = 3.6  # times the usual area, at the very centre
 LOT_AREAS = {District.CIVIC: 40, District.RELIGIOUS: 40, District.INDUSTRIAL: 5.5}  # likewise
 LARGEST_HALVED = 60_000.0  # square metres; a larger block is open land, with lots only along its roads
 COURTYARDS = (150.0, 9000.0)
-PERIMETER_STRETCH, STRIP_STRETCH = 1.15, 1.6
+PERIMETER_STRETCH = 1.15
+STRIP_STRETCH = 1.6
 
 
 class Subdivision(NamedTuple):
@@ -56,7 +57,8 @@ def subdivide(
     is_halved = (is_halved & is_whole & ~is_open & ~has_hole) | (allotted != ORDINARY)
     # A block too small for a ring of lots is one lot, or two.
     is_halved |= ~is_open & (edges.areas < 4.5 * settings.area * scales**2)
-    halved, banded = np.flatnonzero(is_halved), np.flatnonzero(~is_halved)
+    halved = np.flatnonzero(is_halved)
+    banded = np.flatnonzero(~is_halved)
     halves, block = split_blocks(
         edges.take(halved), lambda places, ring: wanted_area(places, halved[ring]), key, settings
     )
@@ -79,7 +81,8 @@ def subdivide(
         & (result.cores.areas < COURTYARDS[1])
         & ~has_hole[banded[result.core_rings]]
     )
-    lots, rings = Rings.join([halves, result.lots.take(fronting)]), np.r_[halved[block], banded[result.rings[fronting]]]
+    lots = Rings.join([halves, result.lots.take(fronting)])
+    rings = np.r_[halved[block], banded[result.rings[fronting]]]
     courts, cores = _clear_of(result.cores.take(is_court), result.lots)
     courts = courts.moved_to(with_height(courts.points, land.ground.at(courts.points)))
     rings = np.r_[rings, banded[result.core_rings[is_court][cores]]]
@@ -88,7 +91,8 @@ def subdivide(
 
 def _clear_of(courts: Rings, lots: Rings) -> tuple[Rings, Ints]:
     """Courtyards are drawn from the lots' corners, and take no heed of a lot that reaches past its neighbours."""
-    shapes, others = courts.to_shapely(), lots.to_shapely()
+    shapes = courts.to_shapely()
+    others = lots.to_shapely()
     court, lot = shapely.STRtree(others).query(shapes, "intersects")
     for number in np.unique(court):
         shapes[number] = shapely.difference(shapes[number], shapely.union_all(others[lot[court == number]]))

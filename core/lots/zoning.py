@@ -13,7 +13,13 @@ from ..streets.graph import StreetClass, StreetGraph
 from .districts import District
 from .parcels import Lots
 
-TOWER, BLOCK, HOUSE, HALL, CHURCH, WORKS, PARK = "tower", "block", "house", "hall", "church", "works", "park"
+TOWER = "tower"
+BLOCK = "block"
+HOUSE = "house"
+HALL = "hall"
+CHURCH = "church"
+WORKS = "works"
+PARK = "park"
 # The districts that have one kind of building, and its usual height.
 OWN_USES = {
     District.SMALL_RESIDENTIAL: (HOUSE, 6.0),
@@ -25,7 +31,8 @@ OWN_USES = {
 SMALLEST_TOWER_LOT = 620.0
 LOWEST_TOWER = 40.0
 LANDMARKS = 3
-PAINTED_FACTOR, HIGHEST_HOUSE = 3.0, 11.0
+PAINTED_FACTOR = 3.0
+HIGHEST_HOUSE = 11.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,18 +47,24 @@ def zone_lots(
     seed: int, land: LandUse, graph: StreetGraph, lots: Lots, settings: BuildingSettings, paint: Painting | None = None
 ) -> Zoning:
     key = keyed.key_of(seed, settings.seed, "buildings")
-    keys, centres, noise = keyed.derive(lots.keys, key), lots.outlines.centres(), settings.height_noise
-    bell, street = land.downtown.at(centres), lots.outlines.labels[lots.outlines.starts]
+    keys = keyed.derive(lots.keys, key)
+    centres = lots.outlines.centres()
+    noise = settings.height_noise
+    bell = land.downtown.at(centres)
+    street = lots.outlines.labels[lots.outlines.starts]
     # One more of each, for the lots that have no street.
     character = np.r_[keyed.uniform(keyed.place_keys(key, graph.middles()), "character") - 0.5, 0][street]
-    classes, widths = np.r_[graph.classes, 0][street], np.r_[graph.widths, 0][street]
+    classes = np.r_[graph.classes, 0][street]
+    widths = np.r_[graph.widths, 0][street]
     stray = 1 + noise * (0.5 * character + 0.9 * (keyed.uniform(keys, "height") - 0.5))
 
     urbanity = 1 - smoothstep(0.25, 0.85, land.outskirts.at(centres))
     heights = settings.mid_height * (0.5 + 0.5 * urbanity + 0.45 * bell + 0.1 * classes / StreetClass.ARTERIAL)
-    uses, districts = np.full(len(lots), BLOCK, "U6"), np.where(lots.is_open, District.PARK, lots.districts)
+    uses = np.full(len(lots), BLOCK, "U6")
+    districts = np.where(lots.is_open, District.PARK, lots.districts)
     for district, (use, height) in OWN_USES.items():
-        uses[districts == district], heights[districts == district] = use, height
+        uses[districts == district] = use
+        heights[districts == district] = height
     heights = np.minimum(heights * stray, settings.max_height)
 
     # Noise leaves many towers of middling height and few tall ones, and lifts a few on the bell's flanks.

@@ -16,7 +16,8 @@ from .footprints import STOREY, base_of, footprints_of
 from .projected import ProjectedMap
 from .tags import color, direction, is_set, measure
 
-NEIGHBOURS, NEIGHBOURHOOD = 24, 200.0
+NEIGHBOURS = 24
+NEIGHBOURHOOD = 200.0
 DENSE = 0.2  # of the land built on
 BASE = 0.8  # the plinth and the cornice, besides the storeys
 # Each use, with the storeys of its kinds where the map gives none; 0 goes by the neighbours.
@@ -84,17 +85,19 @@ def map_buildings(place: ProjectedMap) -> MapBuildings:
     def texts(values: Any) -> Floats:
         return np.array(list(values), str)
 
-    centres, areas = shapely.get_coordinates(shapely.centroid(polygons)), shapely.area(polygons)
-    keys, kinds = keyed.place_keys(keyed.key_of("footprints"), centres), texts(map(_kind, tags))
-    uses, usual = (
-        texts(_USE_OF.get(kind, ("", 0))[0] for kind in kinds),
-        np.array([_USE_OF.get(k, ("", 0))[1] for k in kinds]),
-    )
-    heights, levels = numbers("height", "building:height"), numbers("building:levels", "levels", most=200)
+    centres = shapely.get_coordinates(shapely.centroid(polygons))
+    areas = shapely.area(polygons)
+    keys = keyed.place_keys(keyed.key_of("footprints"), centres)
+    kinds = texts(map(_kind, tags))
+    uses = texts(_USE_OF.get(kind, ("", 0))[0] for kind in kinds)
+    usual = np.array([_USE_OF.get(k, ("", 0))[1] for k in kinds])
+    heights = numbers("height", "building:height")
+    levels = numbers("building:levels", "levels", most=200)
     roof_heights = numbers("roof:height")
     given = np.where(np.isnan(roof_heights), numbers("roof:levels", most=10) * 2.6, roof_heights)
     heights[heights == 0] = np.nan
-    bases, is_measured = np.array([base_of(own) for own in tags], float), ~np.isnan(heights)
+    bases = np.array([base_of(own) for own in tags], float)
+    is_measured = ~np.isnan(heights)
     shapes = texts(_ROOF_OF.get(own.get("roof:shape", ""), "") for own in tags)
     shapes = np.where((shapes == "") & (given > 0), "hipped", shapes)
     is_all_roof = (levels == 0) & ~np.isin(shapes, ("", "flat"))
@@ -131,7 +134,8 @@ def map_buildings(place: ProjectedMap) -> MapBuildings:
     trades[shapely.STRtree(place.shapes("commerce")).query(shapely.points(centres), "within")[0]] = True
     districts[trades & np.isin(uses, (BLOCK, TOWER))] = District.COMMERCIAL
     works = shapely.STRtree(place.shapes("industry")).query(shapely.points(centres), "within")[0]
-    uses[works[kinds[works] == "yes"]], districts[works[kinds[works] == "yes"]] = WORKS, District.INDUSTRIAL
+    uses[works[kinds[works] == "yes"]] = WORKS
+    districts[works[kinds[works] == "yes"]] = District.INDUSTRIAL
     is_across = np.array([own.get("roof:orientation") == "across" for own in tags], bool)
     directions = np.array([direction(own, "roof:direction") for own in tags], float)
     attributes = {
@@ -162,6 +166,7 @@ def _by_neighbours(centres: Floats, areas: Floats, levels: Floats) -> tuple[Floa
     guesses = 1.5 + (coverage * np.sqrt(np.median(built, axis=1)) * 0.95 - 1.5).clip(0, 6)
     if (has := ~np.isnan(levels)).any():
         near = cKDTree(centres[has]).query(centres, 7, distance_upper_bound=NEIGHBOURHOOD)[1]
-        theirs, found = np.sort(np.r_[levels[has], np.inf][near], axis=1), (near < has.sum()).sum(axis=1)
+        theirs = np.sort(np.r_[levels[has], np.inf][near], axis=1)
+        found = (near < has.sum()).sum(axis=1)
         guesses = np.where(found > 1, theirs[np.arange(len(near)), found // 2], guesses)
     return coverage, guesses

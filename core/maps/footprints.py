@@ -13,8 +13,10 @@ from .tags import is_set, measure
 
 STOREY = 3.1
 TOLERANCE = 0.04
-SAME_OUTLINE, MOSTLY = 0.95, 0.5
-SMALLEST, SMALLEST_REST = 0.003, 4.0
+SAME_OUTLINE = 0.95
+MOSTLY = 0.5
+SMALLEST = 0.003
+SMALLEST_REST = 4.0
 ALOFT = 2.0  # a part that begins higher leaves the ground to its outline
 INHERITED = ("building", "amenity", "shop", "building:use", "building:colour", "building:material", "roof:colour")
 _SIZES = ("height", "building:height", "building:levels", "roof:shape", "roof:height", "roof:levels")
@@ -29,11 +31,15 @@ class Footprints(NamedTuple):
 
 
 def footprints_of(place: ProjectedMap) -> Footprints:
-    skipped, outlines, parts = Skipped(), place.of("building"), place.of("part")
-    shapes, part_shapes = place.shapes("building"), place.shapes("part")
+    skipped = Skipped()
+    outlines = place.of("building")
+    parts = place.of("part")
+    shapes = place.shapes("building")
+    part_shapes = place.shapes("part")
     repeated = _repeats(shapes, [tags for _, tags, _ in outlines])
     skipped["as another has the same outline"] += [outlines[number].id for number in repeated]
-    outlines, shapes = [outlines[n] for n in np.delete(np.arange(len(shapes)), repeated)], np.delete(shapes, repeated)
+    outlines = [outlines[n] for n in np.delete(np.arange(len(shapes)), repeated)]
+    shapes = np.delete(shapes, repeated)
 
     part, outline = shapely.STRtree(shapes).query(part_shapes, "intersects")
     shares = shapely.area(shapely.intersection(part_shapes[part], shapes[outline])) / shapely.area(part_shapes[part])
@@ -42,7 +48,8 @@ def footprints_of(place: ProjectedMap) -> Footprints:
     members: dict[int, list[int]] = {}
     for number, owner in zip(part[best].tolist(), outline[best].tolist(), strict=True):
         members.setdefault(owner, []).append(number)
-        own, whole = parts[number].tags, outlines[owner].tags
+        own = parts[number].tags
+        whole = outlines[owner].tags
         keys = INHERITED + _SIZES[:3] * all(key not in own for key in _SIZES[:3])
         parts[number] = parts[number]._replace(tags={**{key: whole[key] for key in keys if key in whole}, **own})
     for owner, numbers in members.items():
@@ -65,12 +72,14 @@ def footprints_of(place: ProjectedMap) -> Footprints:
 
 def _repeats(shapes: Geometries, tags: list[Tags]) -> Ints:
     """Of two with one outline and one foot, the one that says less."""
-    areas, inside = shapely.area(shapes), shapely.point_on_surface(shapes)
+    areas = shapely.area(shapes)
+    inside = shapely.point_on_surface(shapes)
     one, other = shapely.STRtree(shapes).query(inside, "within")
     ranks = np.array([len(own) for own in tags]) - np.arange(len(tags)) / (len(tags) + 1)
     bases = np.nan_to_num([base_of(own) for own in tags])
     likely = (ranks[one] < ranks[other]) & (bases[one] == bases[other])
-    one, other = one[likely], other[likely]
+    one = one[likely]
+    other = other[likely]
     shared = shapely.area(shapely.intersection(shapes[one], shapes[other]))
     return np.unique(one[shared > SAME_OUTLINE * np.maximum(areas[one], areas[other])])
 

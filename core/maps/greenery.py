@@ -24,14 +24,17 @@ from ..roads.network import KERB_HEIGHT
 from .projected import ProjectedMap
 from .tags import measure
 
-ROW_SPACING, USUAL_TREE = 8.0, 10.0
+ROW_SPACING = 8.0
+USUAL_TREE = 10.0
 
 
 def marked(shapes: Geometries, axis: Floats) -> Floats:
     """1 at the nodes that lie in any."""
-    marks, nodes = np.zeros((len(axis), len(axis))), np.stack(np.meshgrid(axis, axis))
+    marks = np.zeros((len(axis), len(axis)))
+    nodes = np.stack(np.meshgrid(axis, axis))
     for shape, (west, south, east, north) in zip(shapes, shapely.bounds(shapes).reshape(-1, 4), strict=True):
-        rows, columns = slice(*np.searchsorted(axis, (south, north))), slice(*np.searchsorted(axis, (west, east)))
+        rows = slice(*np.searchsorted(axis, (south, north)))
+        columns = slice(*np.searchsorted(axis, (west, east)))
         shapely.prepare(shape)
         marks[rows, columns][shapely.contains_xy(shape, *nodes[:, rows, columns])] = 1
     return marks
@@ -44,7 +47,8 @@ def with_parks(ground: Ground, place: ProjectedMap) -> Ground:
 
 def mapped_cover(cover: Cover, ground: Ground, place: ProjectedMap) -> Cover:
     """The map's own woods and fields; and made-up ones only where it has nothing for some way."""
-    axis, built = cover.woods[0].axis, ground.built_distance.values
+    axis = cover.woods[0].axis
+    built = ground.built_distance.values
     known = marked(place.shapes("wood", "park", "grass", "farm", "waste", "industry", "commerce", "housing"), axis)
     blank = smoothstep(50, 110, built) * (1 - known)
     nests = {
@@ -72,7 +76,8 @@ def mapped_props(
         shapely.get_coordinates(place.shapes("tree")), rows.resampled(ROW_SPACING).points if len(rows) else rows.points
     ]
     heights = np.r_[[measure(tags, "height", most=60) for _, tags, _ in place.of("tree")], np.full(len(places), np.nan)]
-    keys, mapped = keyed.place_keys(keyed.key_of("trees"), places), cKDTree(places)
+    keys = keyed.place_keys(keyed.key_of("trees"), places)
+    mapped = cKDTree(places)
     sizes = np.where(
         heights[: len(places)] > 1, heights[: len(places)] / USUAL_TREE, 0.75 + 0.4 * keyed.uniform(keys, "size")
     )

@@ -25,7 +25,8 @@ def mapped_terrain(
     read_exr: ImageReader | None,
 ) -> Terrain:
     """Without a heightmap the land is level: made-up hills would not fit the streets."""
-    source, size = level_land(), place.frame.size
+    source = level_land()
+    size = place.frame.size
     if heightmap.file:
         georeference = open_raster(Path(heightmap.file), read_exr).georeference
         if georeference and georeference.system:

@@ -46,7 +46,8 @@ def mapped_lots(
     )
     levels = _shared_levels(buildings, plots.reduce(np.maximum, heights) + 0.03)
     drops = (levels - roads.level.at(sided.points[sided.starts + end]) - KERB_HEIGHT for end in (0, 1))
-    sides, is_party = sides_in(sided.labels), party_heights(sided.labels) > 0
+    sides = sides_in(sided.labels)
+    is_party = party_heights(sided.labels) > 0
     attributes = {
         **buildings.attributes,
         "mapRoofEdge": eave_edges(sided, buildings.roof_directions, is_party) * 1.0,

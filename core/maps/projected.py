@@ -90,7 +90,8 @@ def _kind_of(tags: Tags, dimensions: int) -> str:
 
 def project_maps(maps: Sequence[MapData], frame: MapWindow) -> ProjectedMap:
     half = frame.size / 2 - EDGE
-    square, skipped = shapely.box(-half, -half, half, half), Skipped(*(data.skipped for data in maps))
+    square = shapely.box(-half, -half, half, half)
+    skipped = Skipped(*(data.skipped for data in maps))
     boxes = frame.in_metres(np.reshape(frame.areas, (-1, 2))).reshape(-1, 4)
     area = shapely.intersection(shapely.union_all(shapely.box(*boxes.T)), square)
     if area.is_empty:
@@ -102,11 +103,14 @@ def project_maps(maps: Sequence[MapData], frame: MapWindow) -> ProjectedMap:
     broken = (dimensions == 2) & ~shapely.is_valid(shapes)
     shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
     low, high = np.split(shapely.bounds(shapes), 2, axis=1)
-    is_near, is_within = shapely.intersects(area, shapes), shapely.covers(area, shapes)
-    is_huge, fits = (high - low).max(axis=1) > LARGEST_BUILDING, np.maximum(-low, high).max(axis=1) <= half
+    is_near = shapely.intersects(area, shapes)
+    is_within = shapely.covers(area, shapes)
+    is_huge = (high - low).max(axis=1) > LARGEST_BUILDING
+    fits = np.maximum(-low, high).max(axis=1) <= half
     found: dict[str, list[Feature]] = defaultdict(list)
     for number, (name, tags, _) in enumerate(features):
-        kind, shape = _kind_of(tags, dimensions[number]), shapes[number]
+        kind = _kind_of(tags, dimensions[number])
+        shape = shapes[number]
         if tags.get("natural") == "coastline" and dimensions[number]:  # whatever else it is
             shore = shapely.orient_polygons(shape).boundary if dimensions[number] == 2 else shape
             found["coast"] += [Feature(name, tags, part) for part in shapely.get_parts(shore)]

@@ -46,11 +46,13 @@ class MapStreets:
 
 def _read(tags: Tags) -> tuple[StreetClass, float, bool, Make]:
     """Also the width, and whether the map gives it."""
-    kind, is_link = tags["highway"].removesuffix("_link"), tags["highway"].endswith("_link")
+    kind = tags["highway"].removesuffix("_link")
+    is_link = tags["highway"].endswith("_link")
     street_class, width = KINDS[kind]
     is_implied = kind == "motorway" or tags.get("junction") in ("roundabout", "circular")
     is_one_way = tags["oneway"].lower() in FORWARD + BACKWARD if "oneway" in tags else is_implied
-    lanes, given = int(np.fmax(measure(tags, "lanes", most=14), 0)), measure(tags, "width", "est_width", most=60)
+    lanes = int(np.fmax(measure(tags, "lanes", most=14), 0))
+    given = measure(tags, "width", "est_width", most=60)
     if lanes:
         parks = lanes > 1 and street_class in (StreetClass.STREET, StreetClass.ARTERIAL) and not is_one_way
         width = lanes * LANE + 2 * (PARKING if parks else SHOULDER)
@@ -73,7 +75,9 @@ def map_streets(place: ProjectedMap) -> MapStreets:
     alike = defaultdict(list)
     for _, tags, line in place.of("street"):
         alike[_read(tags)].append(line.reverse() if tags.get("oneway", "").lower() in BACKWARD else line)
-    walls, strokes, makes = shapely.STRtree(place.shapes("building")), [], []
+    walls = shapely.STRtree(place.shapes("building"))
+    strokes = []
+    makes = []
     for (street_class, width, is_given, make), ways in alike.items():
         lines = Lines.from_shapely(np.array([shapely.line_merge(shapely.multilinestrings(ways), make.is_one_way)]))
         widths = np.full(len(lines), width)
@@ -100,10 +104,12 @@ def mapped_graph(
 ) -> MappedGraph:
     """With the artist's streets, which may be all there are; and with those that have grown round the map."""
     drawn = drawn_strokes(place.frame.size, edits)
-    strokes, makes = [*drawn], _makes_like(streets, drawn) if is_alone else [Make()] * len(drawn)
+    strokes = [*drawn]
+    makes = _makes_like(streets, drawn) if is_alone else [Make()] * len(drawn)
     if not is_alone:
         outside = [stroke._replace(drawn_width=GENERATED) for stroke in grown.strokes()] if grown else []
-        strokes, makes = [*strokes, *streets.strokes, *outside], [*makes, *streets.makes, *[Make()] * len(outside)]
+        strokes = [*strokes, *streets.strokes, *outside]
+        makes = [*makes, *streets.makes, *[Make()] * len(outside)]
     table = np.array(makes, int).reshape(-1, len(Make._fields))
     graph, sources = noded_from(strokes, sizes, table[:, Make._fields.index("layer")])
     # What has grown without reaching a street of the map is left out, unless the map has none.
@@ -122,7 +128,8 @@ def _makes_like(streets: MapStreets, drawn: list[Stroke]) -> list[Make]:
     mine = Lines.of([stroke.points for stroke in drawn]).to_shapely()
     samples = shapely.line_interpolate_point(mine[:, None], np.linspace(0, 1, 5), normalized=True)
     own, other = shapely.STRtree(theirs).query(samples[:, 2], "dwithin", SAME_STREET)
-    gaps, makes = shapely.distance(samples[own], theirs[other, None]).max(axis=1), [Make()] * len(drawn)
+    gaps = shapely.distance(samples[own], theirs[other, None]).max(axis=1)
+    makes = [Make()] * len(drawn)
     for pair in np.argsort(-gaps)[np.sort(gaps)[::-1] < SAME_STREET]:
         makes[own[pair]] = streets.makes[other[pair]]
     return makes

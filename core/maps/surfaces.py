@@ -24,7 +24,9 @@ from .projected import ProjectedMap
 from .tags import is_set, measure
 from .water import inland_waters
 
-BALLAST, GAUGE, SLEEPER_STEP = 4.4, 1.5, 0.9
+BALLAST = 4.4
+GAUGE = 1.5
+SLEEPER_STEP = 0.9
 PIER = 36.0  # land narrower than this, with water on both sides, is paved
 YARD = 7.0  # paved round the buildings of a dense town
 LIFT = KERB_HEIGHT - 0.04
@@ -79,13 +81,17 @@ def lay_surfaces(
         (area("waste"), "plaster", 0x8F8570),
     ]
     pads = shapely.make_valid(lots.outlines.take(~lots.is_real).to_shapely())
-    taken, meshes, faces, bare = [roads.paved, *terrain.water, *pads], [], [], [roads.paved]
+    taken = [roads.paved, *terrain.water, *pads]
+    meshes = []
+    faces = []
+    bare = [roads.paved]
     for shape, material, color in layers:
         pieces = _without(polygons_in(shape), np.array(taken, object))
         taken += list(pieces)
         if material and len(pieces):
             own = shapely.multipolygons(pieces)
-            rims, tops = outlines_of(own, roads.level, LIFT), draped(own, roads.level, LIFT)
+            rims = outlines_of(own, roads.level, LIFT)
+            tops = draped(own, roads.level, LIFT)
             meshes.append(Mesh.of_faces(Rings.join([tops, upright(rims, rims.points[:, 2] - 2)]), material, color))
             faces.append(tops)
             bare += list(pieces)
@@ -131,7 +137,8 @@ def _tracks(place: ProjectedMap, level: Grid) -> list[Mesh]:
 
 def _spans(place: ProjectedMap, level: Grid, terrain: Terrain) -> list[Mesh]:
     """A deck with low sides where a path or a railway is carried over water."""
-    meshes, water = [], shapely.union_all(terrain.water).buffer(2.5)
+    meshes = []
+    water = shapely.union_all(terrain.water).buffer(2.5)
     for kind, half in (("path", FOOTPATH_WIDTH / 2 + 0.3), ("rail", BALLAST / 2)):
         bridges = np.array([shape for _, tags, shape in place.of(kind) if is_set(tags, "bridge")], object)
         if len(lines := _on(level, shapely.intersection(bridges, water), 6.0)):

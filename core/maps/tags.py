@@ -7,7 +7,8 @@ from PIL import ImageColor
 
 from ..readers.maps.features import Tags
 
-FOOT, INCH = 0.3048, 0.0254
+FOOT = 0.3048
+INCH = 0.0254
 _NUMBER = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
 _FEET = rf"""(['\u2032]|ft|feet|foot)\s*(?:{_NUMBER}\s*(?:["\u2033]|''|in)?)?"""
 _LENGTH = re.compile(rf"[~≈]?\s*(?:{_NUMBER}\s*-\s*)?{_NUMBER}\s*(?:(m|м|met(?:er|re)s?)?|{_FEET})\.?")

@@ -9,7 +9,8 @@ from ..geometry.ragged import NO_LABEL, Rings
 from ..geometry.seams import SEAM, from_polygons
 from .buildings import MapBuildings
 
-TOUCHING, SHORTEST_PIECE = 0.45, 1.5
+TOUCHING = 0.45
+SHORTEST_PIECE = 1.5
 FARTHEST_STREET = 35.0
 
 
@@ -21,10 +22,13 @@ def sided_outlines(buildings: MapBuildings, streets: Geometries) -> tuple[Rings,
     # A cut that has made no difference goes again.
     needless = (np.abs(rings.turns()) < 1e-7) & (party == party[rings.previous_vertex]) & (rings.labels != SEAM)
     needless &= rings.labels[rings.previous_vertex] != SEAM
-    rings, party = rings.only_points(~needless), party[~needless]
+    rings = rings.only_points(~needless)
+    party = party[~needless]
 
-    lengths, outward = norm(rings.edges), -left_of(unit(rings.edges))
-    middles, is_free = rings.points + rings.edges / 2, (party == 0) & (rings.labels != SEAM)
+    lengths = norm(rings.edges)
+    outward = -left_of(unit(rings.edges))
+    middles = rings.points + rings.edges / 2
+    is_free = (party == 0) & (rings.labels != SEAM)
     street, gaps = _streets_ahead(middles, outward, is_free & (lengths > 1.2), streets, tree)
     scores = np.minimum(lengths, 12) / (np.minimum(gaps, 4 * FARTHEST_STREET) + 8) + 1e-4 * lengths
     first = best_in_group(rings.run, scores - 10 * ~is_free - 100 * (rings.labels == SEAM))
@@ -45,18 +49,22 @@ def _cut_at_neighbours(rings: Rings, polygons: Geometries) -> Rings:
     gone = dot(corners[corner] - rings.points[edge], unit(rings.edges)[edge])
     cuts = (owner[corner] != rings.run[edge]) & (np.minimum(gone, lengths - gone) > SHORTEST_PIECE)
     cuts &= rings.labels[edge] != SEAM
-    edge, share = np.r_[np.arange(len(walls)), edge[cuts]], np.r_[np.zeros(len(walls)), (gone / lengths)[cuts]]
+    edge = np.r_[np.arange(len(walls)), edge[cuts]]
+    share = np.r_[np.zeros(len(walls)), (gone / lengths)[cuts]]
     order = np.lexsort((share, edge))
-    edge, share = edge[order], share[order]
+    edge = edge[order]
+    share = share[order]
     apart = (share == 0) | (np.diff(share, prepend=0) * norm(rings.edges)[edge] > TOUCHING)
-    edge, share = edge[apart], share[apart]
+    edge = edge[apart]
+    share = share[apart]
     points = rings.points[edge] + rings.edges[edge] * share[:, None]
     return Rings(points, np.bincount(rings.run[edge], minlength=len(rings)), rings.labels[edge])
 
 
 def _party_heights(rings: Rings, buildings: MapBuildings, tree: shapely.STRtree) -> Floats:
     """Above the wall's own foot. Of two walls in one plane, the lower building's counts as hidden."""
-    party, tops = np.zeros(len(rings.points)), buildings.heights
+    party = np.zeros(len(rings.points))
+    tops = buildings.heights
     ranks = np.argsort(np.argsort(tops, kind="stable"))
     eaves = tops - buildings.attributes["mapRoofHeight"]
     for offset in (-TOUCHING, 0.08):
@@ -73,13 +81,17 @@ def _streets_ahead(
     middles: Floats, outward: Floats, wanted: Bools, streets: Geometries, others: shapely.STRtree
 ) -> tuple[Ints, Floats]:
     """The street that each wall looks on with no building in the way, and how far off it is."""
-    found, distances, edges = np.full(len(middles), -1), np.full(len(middles), np.inf), np.flatnonzero(wanted)
+    found = np.full(len(middles), -1)
+    distances = np.full(len(middles), np.inf)
+    edges = np.flatnonzero(wanted)
     starts = middles[edges] + outward[edges] * 0.1
     sights = shapely.linestrings(np.stack([starts, starts + outward[edges] * FARTHEST_STREET], axis=1))
     street, sight = shapely.STRtree(sights).query(streets, "intersects")
     gaps = shapely.distance(shapely.points(starts[sight]), shapely.intersection(sights[sight], streets[street]))
     nearest = best_in_group(sight, -gaps)
-    sight, street, gaps = sight[nearest], street[nearest], gaps[nearest]
+    sight = sight[nearest]
+    street = street[nearest]
+    gaps = gaps[nearest]
     ways = shapely.linestrings(np.stack([starts[sight], starts[sight] + outward[edges[sight]] * gaps[:, None]], axis=1))
     clear = np.setdiff1d(np.arange(len(ways)), others.query(ways, "intersects")[0])
     found[edges[sight[clear]]], distances[edges[sight[clear]]] = street[clear], gaps[clear]
@@ -88,7 +100,8 @@ def _streets_ahead(
 
 def eave_edges(outlines: Rings, directions: Floats, is_party: Bools) -> Ints:
     """The number of the edge that a roof slopes down to. Unless the map says, gables stand against the neighbours."""
-    lengths, outward = norm(outlines.edges) * (outlines.labels != SEAM), -left_of(unit(outlines.edges))
+    lengths = norm(outlines.edges) * (outlines.labels != SEAM)
+    outward = -left_of(unit(outlines.edges))
     longest = outward[best_in_group(outlines.run, lengths * np.where(is_party, 0.01, 1))]
     wanted = heading(np.radians(90 - np.where(np.isfinite(directions), directions, 0)))
     wanted = np.where(

@@ -15,7 +15,9 @@ from .projected import ProjectedMap
 from .tags import measure
 
 OPEN_SEA = 30_000.0
-LEVEL_LAND, BANK, DEPTH = 1.8, 1.0, 3.0
+LEVEL_LAND = 1.8
+BANK = 1.0
+DEPTH = 3.0
 NARROWEST = 1.4 * CELL  # that the land's grid can hold; narrower water is laid on the ground
 STREAM_WIDTHS = {"river": 14.0, "canal": 10.0, "stream": 2.5}
 LONGEST_GAP = 400.0  # in a coastline
@@ -56,15 +58,14 @@ def sea_of(place: ProjectedMap) -> Geometries:
     faces = shapely.get_parts(
         shapely.polygonize([shapely.union_all([world.boundary, *map(shapely.LineString, coasts)])])
     )
-    middles, steps = (
-        (lines.points[1:] + lines.points[:-1])[lines.segments] / 2,
-        np.diff(lines.points, axis=0)[lines.segments],
-    )
+    middles = (lines.points[1:] + lines.points[:-1])[lines.segments] / 2
+    steps = np.diff(lines.points, axis=0)[lines.segments]
     # Outside its area a map has only some of the coast, which may contradict the rest.
     is_known = shapely.intersects(
         place.area, shapely.linestrings(np.stack([middles - steps / 2, middles + steps / 2], 1))
     )
-    weights, votes = norm(steps) * np.where(is_known, 1, 1e-3), np.zeros(len(faces))
+    weights = norm(steps) * np.where(is_known, 1, 1e-3)
+    votes = np.zeros(len(faces))
     for side in (-1, 1):
         step, face = shapely.STRtree(faces).query(shapely.points(middles + left_of(unit(steps)) * side * 0.2), "within")
         votes += side * np.bincount(face, weights[step], len(faces))
@@ -85,7 +86,8 @@ def _gaps_in(lines: Lines, area: shapely.Geometry) -> list[shapely.LineString]:
 
 def _horizon(points: Floats, area: shapely.Geometry) -> Floats:
     """Where a coast goes from its last point: on as it has run, or else straight away from the map."""
-    end, middle = points[-1], shapely.get_coordinates(area.centroid)[0]
+    end = points[-1]
+    middle = shapely.get_coordinates(area.centroid)[0]
     onward = end + unit(end - points[0]) * OPEN_SEA * 4
     return np.asarray(
         end + unit(end - middle) * OPEN_SEA * 4 if _cuts(shapely.LineString([end, onward]), area) else onward
@@ -98,9 +100,11 @@ def _cuts(made_up: shapely.LineString, area: shapely.Geometry) -> bool:
 
 
 def with_water(source: LandSource, place: ProjectedMap, sea_level: float) -> LandSource:
-    sea, lakes = sea_of(place), inland_waters(place)[0]
+    sea = sea_of(place)
+    lakes = inland_waters(place)[0]
     lakes = shapely.get_parts(shapely.difference(lakes, shapely.union_all(sea))) if len(sea) else lakes
-    waters, half = np.r_[sea, lakes[shapely.area(lakes) > 0]], place.frame.size / 2
+    waters = np.r_[sea, lakes[shapely.area(lakes) > 0]]
+    half = place.frame.size / 2
     axis = np.linspace(-half, half, 129)
     land = Grid(axis, source.on(axis).heights)
     banks = (land.at(shapely.get_coordinates(lake)) for lake in waters[len(sea) :])
@@ -109,11 +113,13 @@ def with_water(source: LandSource, place: ProjectedMap, sea_level: float) -> Lan
 
     def on(axis: Floats) -> Patch:
         heights, water = source.on(axis)
-        nodes, cell = Grid(axis, heights).nodes(), axis[1] - axis[0]
+        nodes = Grid(axis, heights).nodes()
+        cell = axis[1] - axis[0]
         # In its own area the map says what is dry, and not the heightmap.
         known = shapely.contains_xy(place.area, *nodes.T).T & (heights < water + BANK) & bool(len(waters))
         heights = np.where(known, water + BANK, heights)
-        body, distances = np.full(heights.shape, -1), np.full(heights.shape, np.inf)
+        body = np.full(heights.shape, -1)
+        distances = np.full(heights.shape, np.inf)
         near = shapely.clip_by_rect(shapely.boundary(waters), *[axis[0] - 4 * cell] * 2, *[axis[-1] + 4 * cell] * 2)
         shore, owner = shapely.get_coordinates(shapely.segmentize(near, cell / 4), return_index=True)
         if len(shore):

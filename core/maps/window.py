@@ -47,7 +47,8 @@ def window_of(maps: Sequence[MapData], settings: MapSettings, size: float) -> tu
     areas = tuple(box for data in maps if data.features for box in data.bounds or [_extent(data)])
     corners = np.reshape(areas, (-1, 2))
     offsets = (corners - corners[0] + 180) % 360 - 180
-    middle, note = corners[0] + (offsets.min(axis=0) + offsets.max(axis=0)) / 2, ""
+    middle = corners[0] + (offsets.min(axis=0) + offsets.max(axis=0)) / 2
+    note = ""
     spans = _in_metres(corners, middle)
     if settings.fit:
         check_extent(np.ptp(spans, axis=0).tolist(), " and ".join(settings.paths))
@@ -93,7 +94,8 @@ def _extent(data: MapData) -> Box:
         (points, max(VILLAGE_GAP, *np.ptp(kept, axis=0) / 2)),
         (_in_metres(streets, home), VILLAGE_GAP / 2),
     ):
-        low, high = kept.min(axis=0), kept.max(axis=0)
+        low = kept.min(axis=0)
+        high = kept.max(axis=0)
         room = (WIDEST - 2 * RIM - (high - low)).clip(0, 2 * leeway) / 2
         kept = np.r_[kept, others[((others >= low - room) & (others <= high + room)).all(axis=1)]]
     corners = home + np.stack([kept.min(axis=0) - RIM, kept.max(axis=0) + RIM]) / metres_per_degree(home[1])

@@ -16,7 +16,8 @@ from .spots import Spots
 
 PARKING_SPACE = 5.9
 LAMP_TO_TREE = 3.0
-NARROWEST_PLANTED, NARROWEST_FURNISHED = 1.8, 2.5
+NARROWEST_PLANTED = 1.8
+NARROWEST_FURNISHED = 2.5
 STOP_LINE = 4.0
 
 
@@ -26,7 +27,8 @@ def street_props(key: np.uint64, roads: Roads, kit: Kit, settings: PropSettings)
 
     trees, streets = _kerbside(key, roads, settings.tree_spacing, 0.95, margin=5.0, rise=KERB_HEIGHT)
     # A street is planted or not as a whole, with one species. Lanes have little room, so fewer are.
-    street_keys, on_lane = keyed.place_keys(key, graph.middles())[streets], graph.classes[streets] == StreetClass.LANE
+    street_keys = keyed.place_keys(key, graph.middles())[streets]
+    on_lane = graph.classes[streets] == StreetClass.LANE
     planted = keyed.uniform(street_keys, "planted") < np.where(on_lane, 0.45, 0.9)
     planted &= trees.clear_of(lamps.positions, LAMP_TO_TREE) & (keyed.uniform(trees.keys, "thrives") < 0.92)
     planted &= graph.pavements[streets] > NARROWEST_PLANTED
@@ -74,7 +76,8 @@ def _kerbside(
 def _traffic_lights(key: np.uint64, roads: Roads) -> Spots:
     """At the stop lines of junctions that have no circle, and three arms or more that are larger than lanes."""
     graph = roads.graph
-    classes, junctions = graph.classes.repeat(2), graph.arm_junctions
+    classes = graph.classes.repeat(2)
+    junctions = graph.arm_junctions
     is_busy = np.bincount(junctions, classes > StreetClass.LANE) > 2
     arms = np.flatnonzero(is_busy[junctions] & (graph.arm_circles == 0) & (roads.roadways.lengths.repeat(2) > 14))
     return _beside(key, roads, arms, np.full(len(arms), STOP_LINE), 0.5, KERB_HEIGHT, Structure.GROUND)[0]
@@ -84,10 +87,14 @@ def _beside(
     key: np.uint64, roads: Roads, arm: Ints, gone: Floats, behind_kerb: float, rise: float, up_to: Structure
 ) -> tuple[Spots, Ints]:
     """So far from the junction along the left kerb of each arm, where traffic comes towards it."""
-    lines, street, sign = roads.roadways, arm // 2, 1 - 2 * (arm % 2)
+    lines = roads.roadways
+    street = arm // 2
+    sign = 1 - 2 * (arm % 2)
     station = np.where(sign > 0, gone, lines.lengths[street] - gone)
     fit = roads.structures[lines.point_before(street, station)] <= up_to
-    street, station, sign = street[fit], station[fit], sign[fit]
+    street = street[fit]
+    station = station[fit]
+    sign = sign[fit]
     along = lines.direction_at(street, station) * sign[:, None]
     aside = left_of(along) * (roads.graph.widths[street] / 2 + behind_kerb)[:, None]
     positions = lines.at(street, station) + with_height(aside, rise)

@@ -59,12 +59,11 @@ def farm_props(key: np.uint64, terrain: Terrain, ground: Ground, cover: Cover, k
     strips = np.arange(-np.ceil(reach / STRIP), np.ceil(reach / STRIP))
     halves = np.ceil(reach / field_lengths(strips)).astype(int)
     strip, number = expand(2 * halves)
-    strips, fields = strips[strip], number - halves[strip]
-    lengths, crops, keys = (
-        field_lengths(strips),
-        crop_of(strips, fields),
-        keyed.numbered(keyed.numbered(key, strips), fields),
-    )
+    strips = strips[strip]
+    fields = number - halves[strip]
+    lengths = field_lengths(strips)
+    crops = crop_of(strips, fields)
+    keys = keyed.numbered(keyed.numbered(key, strips), fields)
 
     def spots(chosen: Floats, across: Floats, spacing: float, start: float = 0.5, most: float = np.inf) -> Spots:
         """In the chosen fields: at these shares of the strip's width, every `spacing` along. Angles run along."""

@@ -21,9 +21,12 @@ _INHERITED = INHERIT, TINTED | WHITE
 def read_obj(path: Path) -> Module:
     points: list[list[float]] = []
     uvs: list[list[float]] = [[0.0, 0.0]]  # the first serves corners that have none
-    corners, corner_uvs, counts = [], [], []
+    corners = []
+    corner_uvs = []
+    counts = []
     finishes: dict[str, tuple[str, int]] = {}
-    finish, face_finishes = _INHERITED, []
+    finish = _INHERITED
+    face_finishes = []
     for number, kind, words in _lines(path):
         try:
             if kind == "v":
@@ -46,7 +49,8 @@ def read_obj(path: Path) -> Module:
     if not counts or any(len(uv) != 2 for uv in uvs) or not (np.abs(points) < 1e9).all():
         raise CityloomError(f"{path}: this OBJ file has no faces, or numbers that cannot be used.")
     used, renumbered = np.unique(corners, return_inverse=True)
-    places, (names, colors) = np.array(points)[used], zip(*face_finishes, strict=True)
+    places = np.array(points)[used]
+    names, colors = zip(*face_finishes, strict=True)
     materials, index = np.unique(names, return_inverse=True)
     uv_maps = {"UVMap": np.array(uvs)[corner_uvs]}
     mesh = Mesh(

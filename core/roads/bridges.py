@@ -13,8 +13,11 @@ from .spans import Structure
 
 SPAN = 27.0
 DECK, HAUNCH = 0.9, 1.9  # the girder's depth at midspan, and how much more at a pier
-PARAPET, RAILING, POST_SPACING = 0.35, 1.15, 1.6
-STONE, IRON = 0xB0A898, 0x33393A
+PARAPET = 0.35
+RAILING = 1.15
+POST_SPACING = 1.6
+STONE = 0xB0A898
+IRON = 0x33393A
 
 
 def bridge_meshes(roads: Roads, land: Grid, beneath: shapely.Geometry | None = None) -> list[Mesh]:
@@ -34,7 +37,8 @@ def bridge_meshes(roads: Roads, land: Grid, beneath: shapely.Geometry | None = N
 
     bridge, number = expand(spans + 1)
     stations = (number / spans[bridge]) * courses.lengths[bridge]
-    tops, along = courses.at(bridge, stations) - [0, 0, 0.3], courses.direction_at(bridge, stations)
+    tops = courses.at(bridge, stations) - [0, 0, 0.3]
+    along = courses.direction_at(bridge, stations)
     widths = 2 * roads.graph.reaches[streets][bridge] + 0.4
     across = left_of(along)[:, None] * (widths[:, None] * [-0.5, 0, 0.5])[..., None]
     feet = np.minimum(land.at(tops[:, None, :2] + across).min(axis=1) - 2, tops[:, 2] - DECK - HAUNCH - 1)

@@ -18,9 +18,12 @@ RING_WIDTH = 7.5  # of the roadway round a roundabout's island
 
 def with_circles(key: np.uint64, graph: StreetGraph, land: LandUse) -> StreetGraph:
     """Each is left out where it would crowd a street, another junction or an obstacle."""
-    sizes, junctions = graph.sizes, graph.arm_junctions
+    sizes = graph.sizes
+    junctions = graph.arm_junctions
     widest = best_in_group(junctions, graph.reaches.repeat(2))
-    places, degrees, half = graph.arm_places[widest], graph.arm_degrees[widest], graph.widths[widest // 2] / 2
+    places = graph.arm_places[widest]
+    degrees = graph.arm_degrees[widest]
+    half = graph.widths[widest // 2] / 2
     major_arms = np.bincount(junctions, graph.classes.repeat(2) > StreetClass.LANE)[junctions[widest]]
     is_round = (major_arms >= 3) & (keyed.uniform(keyed.place_keys(key, places), "roundabout") < sizes.roundabouts)
     # Wide enough for every two neighbouring arms to leave it with a kerb between them.

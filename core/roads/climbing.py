@@ -23,7 +23,8 @@ def climbable(graph: StreetGraph, terrain: Terrain, site: Site, bridges: BridgeS
 
     Fewer streets straight up the hill leave those along it free to make up the difference.
     """
-    ground, max_grade = site.land.ground, site.settings.max_grade
+    ground = site.land.ground
+    max_grade = site.settings.max_grade
     if ground.slopes().max() < max_grade / 2:
         return graph
     for number in range(ROUNDS):
@@ -70,7 +71,8 @@ def _is_vital(graph: StreetGraph, site: Site) -> Bools:
 def _backbone(graph: StreetGraph, costs: Floats) -> Bools:
     """The cheapest streets that hold the network together."""
     ranks = np.argsort(costs, kind="stable")
-    ends, size = np.sort(graph.ends[ranks], axis=1), graph.ends.max() + 1
+    ends = np.sort(graph.ends[ranks], axis=1)
+    size = graph.ends.max() + 1
     single = best_in_group(ends @ [size, 1], -np.arange(len(graph)))
     tree = minimum_spanning_tree(coo_matrix((single + 1.0, ends[single].T), (size, size)))
     return np.isin(np.arange(len(graph)), ranks[tree.data.astype(int) - 1])

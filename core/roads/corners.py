@@ -17,9 +17,14 @@ def corner_curves(graph: StreetGraph, mouths: Floats, directions: Floats) -> tup
     `mouths` is where each arm's roadway begins and `directions` the way it leaves. The curves leave out the points
     that belong to the two roadways.
     """
-    following, gaps, circles = graph.next_arm, graph.arm_gaps, graph.arm_circles
-    half_widths, reaches, radius = (graph.widths / 2).repeat(2), graph.reaches.repeat(2), graph.sizes.kerb_radius
-    lefts, is_round = left_of(directions), circles > 0
+    following = graph.next_arm
+    gaps = graph.arm_gaps
+    circles = graph.arm_circles
+    half_widths = (graph.widths / 2).repeat(2)
+    reaches = graph.reaches.repeat(2)
+    radius = graph.sizes.kerb_radius
+    lefts = left_of(directions)
+    is_round = circles > 0
     sweeps = (bearing(directions[following]) - bearing(directions)) % (2 * np.pi)
     sweeps = np.where(graph.arm_degrees == 1, 2 * np.pi, sweeps)
     is_swept = is_round | (gaps > OUTER_BEND)
@@ -45,13 +50,16 @@ def corner_curves(graph: StreetGraph, mouths: Floats, directions: Floats) -> tup
         )
 
     start, end = sides(half_widths)
-    corner, back_corner = meeting(half_widths), meeting(reaches)
-    to_start, to_end = start - corner, end - corner
+    corner = meeting(half_widths)
+    back_corner = meeting(reaches)
+    to_start = start - corner
+    to_end = end - corner
     # However round the kerb is asked to be, it must stay in front of the pavement's own corner.
     narrowest = np.minimum(graph.pavements.repeat(2), graph.pavements[following // 2])
     roundest = 1.6 * narrowest / (np.sin(gaps.clip(0.1, NEARLY_STRAIGHT)) / 2)
     room = np.minimum(np.minimum(norm(to_start), norm(to_end)) * 0.9, np.minimum(radius, roundest))
-    first, last = corner + unit(to_start) * room[:, None], corner + unit(to_end) * room[:, None]
+    first = corner + unit(to_start) * room[:, None]
+    last = corner + unit(to_end) * room[:, None]
     kerb = first[arm] * (1 - along) ** 2 + corner[arm] * 2 * along * (1 - along) + last[arm] * along**2
     kerb[counts[arm] == 1] = corner[counts == 1]
     back = back_corner[arm]
@@ -68,7 +76,9 @@ def corner_curves(graph: StreetGraph, mouths: Floats, directions: Floats) -> tup
         back[cut] += shoulder * weight
 
     on_arc = np.flatnonzero(is_swept[arm])
-    own, next_, share = arm[on_arc], following[arm[on_arc]], along[on_arc, 0]
+    own = arm[on_arc]
+    next_ = following[arm[on_arc]]
+    share = along[on_arc, 0]
     for curve, offsets in ((kerb, half_widths), (back, reaches)):
         radii = np.where(is_round, circles + offsets - half_widths, offsets)
         leaves = np.arcsin((offsets / radii).clip(0, 1))  # the angle from the arm at which its side meets the circle
@@ -81,9 +91,11 @@ def corner_curves(graph: StreetGraph, mouths: Floats, directions: Floats) -> tup
 
 def _intrudes(graph: StreetGraph, corners: Floats, directions: Floats) -> Bools:
     """Which corners lie in the way of a wider arm than their own two."""
-    found, reaches = np.zeros(len(corners), bool), graph.reaches.repeat(2)
+    found = np.zeros(len(corners), bool)
+    reaches = graph.reaches.repeat(2)
     for arms, other in graph.further_arms(graph.narrower_arms):
-        nose, wide = corners[arms] - graph.arm_places[arms], reaches[other] - 0.3 * graph.pavements[other // 2]
+        nose = corners[arms] - graph.arm_places[arms]
+        wide = reaches[other] - 0.3 * graph.pavements[other // 2]
         is_inside = (dot(nose, directions[other]) > -1) & (np.abs(cross2(directions[other], nose)) < wide)
         found[arms] |= is_inside & (reaches[other] > np.maximum(reaches[arms], reaches[graph.next_arm[arms]]))
     return np.asarray(found & (graph.arm_gaps < np.radians(120)))

@@ -14,14 +14,16 @@ from .profile import FREEBOARD, highest_below
 
 LAYER, HEADROOM, DEPTH = 5.6, 3.2, 7.0  # over another way, over water, and of a tunnel
 RAMP = 0.1
-SMOOTHING, ACROSS = 12.0, 4.0
+SMOOTHING = 12.0
+ACROSS = 4.0
 
 
 def town_ground(terrain: Terrain) -> Grid:
     """Smooth, and carried on from the banks over all water."""
     if terrain.draping:
         return Grid(terrain.draping.ceiling.axis, terrain.draping.ceiling.values + 0.1)
-    land, is_low = terrain.heights[0], terrain.above_water[0].values < 0.99
+    land = terrain.heights[0]
+    is_low = terrain.above_water[0].values < 0.99
     heights = land.values
     if is_low.any() and not is_low.all():
         is_low |= ndimage.binary_dilation(terrain.above_water[0].values < 0, iterations=2) & ~is_low.all()
@@ -31,10 +33,13 @@ def town_ground(terrain: Terrain) -> Grid:
 
 def graded_streets(graph: MappedGraph, terrain: Terrain, railways: Geometries) -> tuple[Lines, Grid]:
     """Each street with heights, and one surface for all that lies on the ground, which is level across each street."""
-    ground, lines = town_ground(terrain), graph.lines.resampled(4.0)
+    ground = town_ground(terrain)
+    lines = graph.lines.resampled(4.0)
     if not len(graph):
         return Lines(np.empty((0, 3)), lines.counts), ground
-    layers, inner, tips = graph.column("layer")[lines.run], lines.segments, lines.tips
+    layers = graph.column("layer")[lines.run]
+    inner = lines.segments
+    tips = lines.tips
     heights = ground.at(lines.points)
     links = np.r_[inner, tips], np.r_[inner + 1, tips[graph.next_arm]]
     rises = np.r_[np.diff(lines.stations)[inner] * RAMP, np.full(len(tips), 1e-9)]
@@ -61,8 +66,10 @@ def _along(lines: Lines, at_tips: Floats) -> Floats:
 
 def _clearances(graph: MappedGraph, samples: Lines, railways: Geometries) -> Floats:
     """How high each point of a bridge must be, to pass over the lower ways that it crosses."""
-    ways, layers = np.r_[graph.lines.to_shapely(), railways], np.r_[graph.column("layer"), np.zeros(len(railways), int)]
-    bridges, needed = np.flatnonzero(layers > 0), np.zeros(len(samples.points))
+    ways = np.r_[graph.lines.to_shapely(), railways]
+    layers = np.r_[graph.column("layer"), np.zeros(len(railways), int)]
+    bridges = np.flatnonzero(layers > 0)
+    needed = np.zeros(len(samples.points))
     bridge, other = shapely.STRtree(ways).query(ways[bridges], "crosses")
     for upper, lower in zip(bridges[bridge].tolist(), other.tolist(), strict=True):
         if layers[upper] > layers[lower] >= 0:
@@ -75,7 +82,8 @@ def _clearances(graph: MappedGraph, samples: Lines, railways: Geometries) -> Flo
 def _through(points: Floats, ground: Grid) -> Grid:
     """The ground, drawn to the heights of the points where it is near them."""
     side = len(ground.axis)
-    (column, u), (row, v) = ground.locate(points[:, 0]), ground.locate(points[:, 1])
+    column, u = ground.locate(points[:, 0])
+    row, v = ground.locate(points[:, 1])
     nodes = ((row * side + column)[:, None] + [0, 1, side, side + 1]).ravel()
     shares = np.stack([(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v], axis=1)
     sums, weights = (

@@ -11,12 +11,14 @@ from .network import KERB_HEIGHT, Roads
 
 MEDIAN_GAP = 5.0  # left at each end for the crossing
 KERB_WIDTH = 0.25
-KERB, GRASS = 0xA8A49C, 0x5F7838
+KERB = 0xA8A49C
+GRASS = 0x5F7838
 
 
 def medians(roads: Roads) -> tuple[Lines, Floats]:
     """Their middles at road height, and their half widths."""
-    halves, lengths = roads.lanes().inner, roads.roadways.lengths
+    halves = roads.lanes().inner
+    lengths = roads.roadways.lengths
     streets = np.flatnonzero((halves > KERB_WIDTH) & (lengths > 2 * MEDIAN_GAP + 6))
     return roads.roadways.between(streets, np.full(len(streets), MEDIAN_GAP), lengths[streets] - MEDIAN_GAP), halves[
         streets

@@ -8,7 +8,9 @@ from ..base.arrays import Floats
 from ..streets.graph import StreetClass, StreetGraph
 from ..streets.mapped import MappedGraph
 
-LANE, PARKING, SHOULDER = 3.25, 2.1, 0.4
+LANE = 3.25
+PARKING = 2.1
+SHOULDER = 0.4
 MEDIAN_FROM = 19.0
 
 
@@ -33,7 +35,8 @@ def lanes_by_width(graph: StreetGraph) -> Lanes:
 
 
 def lanes_as_mapped(graph: MappedGraph) -> Lanes:
-    is_one_way, given = graph.column("is_one_way") > 0, graph.column("lanes")
+    is_one_way = graph.column("is_one_way") > 0
+    given = graph.column("lanes")
     side = np.where(is_one_way, graph.widths, graph.widths / 2)
     wanted = np.where(is_one_way, given, given // 2)
     has_bays = (side >= np.maximum(wanted, 1) * LANE * 0.95 + PARKING) & (graph.classes != StreetClass.HIGHWAY)

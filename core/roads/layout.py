@@ -29,7 +29,8 @@ def lay_roads(
 
 
 def laid_out(graph: StreetGraph, roadways: Lines, structures: Ints) -> PlannedRoads:
-    tips, lefts = roadways.tips, left_of(graph.roadway_tangents(roadways))
+    tips = roadways.tips
+    lefts = left_of(graph.roadway_tangents(roadways))
     outward = unit(roadways.points[tips, :2] - graph.arm_places)
 
     # Every arm's left side, out to its far junction and then round the corner there.
@@ -40,10 +41,12 @@ def laid_out(graph: StreetGraph, roadways: Lines, structures: Ints) -> PlannedRo
     onward = graph.previous_arm[np.arange(len(tips)) ^ 1]
     counts = corners[0].counts[onward]
     sides = Lines(np.empty((len(arm) + counts.sum(), 3)), roadways.counts.repeat(2) + counts)
-    straight, (turning, back) = sides.starts[arm] + place, expand(counts)
+    straight = sides.starts[arm] + place
+    turning, back = expand(counts)
     order, ring_of_arm = _cycles(onward)
     around = ranges(sides.starts[order], sides.counts[order])
-    labels, edge_structures = sides.run // 2, np.zeros(len(sides.points), int)
+    labels = sides.run // 2
+    edge_structures = np.zeros(len(sides.points), int)
     # Past the middle of a corner, the edge belongs to the next street.
     later = back <= counts[turning] // 2
     labels[(sides.lasts[turning] - back)[later]] = onward[turning[later]] // 2
@@ -71,7 +74,9 @@ def laid_out(graph: StreetGraph, roadways: Lines, structures: Ints) -> PlannedRo
 def _cycles(following: Ints) -> tuple[Ints, Ints]:
     """The items of a permutation listed cycle by cycle, and the cycle of each item."""
     successors = following.tolist()
-    cycle_of, order, cycles = [-1] * len(successors), [], 0
+    cycle_of = [-1] * len(successors)
+    order = []
+    cycles = 0
     for first in range(len(successors)):
         item = first
         cycles += cycle_of[first] < 0

@@ -67,7 +67,8 @@ class MergedRoads(Roads):
         return with_height(points, np.where(self.structures == Structure.GROUND, self.level.at(points), points[:, 2]))
 
     def centre_lines(self) -> tuple[Lines, Ints, Ints]:
-        lines, streets = self.graph.lines, np.arange(len(self.graph))
+        lines = self.graph.lines
+        streets = np.arange(len(self.graph))
         if len(streets):
             lines = Lines.from_shapely(shapely.segmentize(lines.to_shapely(), 12.0))
         shares = lines.stations / lines.lengths[lines.run]
@@ -75,7 +76,9 @@ class MergedRoads(Roads):
         return Lines(with_height(lines.points, heights), lines.counts), streets, self.graph.column("structure")
 
     def sections(self, offsets: Floats) -> Floats:
-        near, right, left = self.roadways.segments, self.beside(-offsets), self.beside(offsets)
+        near = self.roadways.segments
+        right = self.beside(-offsets)
+        left = self.beside(offsets)
         return np.stack([right[near], right[near + 1], left[near + 1], left[near]], axis=1)
 
     @cached_property

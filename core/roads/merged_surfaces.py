@@ -14,8 +14,11 @@ from .network import KERB_HEIGHT, Roads
 from .spans import Structure
 from .tunnels import CROWN, LINING, STONE
 
-KERB_WIDTH, SKIRT = 0.22, 2.5
-HOOD, HOOD_HEIGHT, DARK = 5.0, 4.3, 0x0B0B0C
+KERB_WIDTH = 0.22
+SKIRT = 2.5
+HOOD = 5.0
+HOOD_HEIGHT = 4.3
+DARK = 0x0B0B0C
 
 
 def slab_pavement_meshes(roads: Roads, pavements: Rings, land: Grid) -> list[Mesh]:
@@ -24,7 +27,8 @@ def slab_pavement_meshes(roads: Roads, pavements: Rings, land: Grid) -> list[Mes
         rings.moved_to(rings.points + [0, 0, KERB_HEIGHT]) for rings in (roads.kerbs, roads.backs.flipped())
     )
     near = kerbs.points + [0, 0, 0.015]
-    inward, far = with_height(left_of(unit(kerbs.edges[:, :2])) * KERB_WIDTH, 0), near[kerbs.next_vertex]
+    inward = with_height(left_of(unit(kerbs.edges[:, :2])) * KERB_WIDTH, 0)
+    far = near[kerbs.next_vertex]
     stones = Rings.regular(np.stack([near, far, far + inward, near + inward], axis=1))
     feet = np.minimum(backs.points[:, 2], land.at(backs.points)) - SKIRT
     walls = upright(kerbs.moved_to(near), near[:, 2] - 3 * KERB_HEIGHT), upright(backs, feet)
@@ -41,7 +45,8 @@ def footway_meshes(roads: Roads) -> list[Mesh]:
     if not len(courses):
         return []
     half, reach = (own[streets][courses.run] for own in (roads.graph.widths / 2, roads.graph.reaches))
-    across, up = np.c_[reach, half, half], np.array([KERB_HEIGHT, KERB_HEIGHT, 0])
+    across = np.c_[reach, half, half]
+    up = np.array([KERB_HEIGHT, KERB_HEIGHT, 0])
     return [
         Mesh.of_faces(
             Rings.join([swept(courses, across, up), swept(courses, -across[:, ::-1], up[::-1])]), "concrete", KERB
@@ -56,7 +61,8 @@ def hooded_tunnel_meshes(graph: MappedGraph, lines: Lines, level: Grid, land: Gr
         return []
     is_buried = is_tunnel[lines.run] & (land.at(lines.points) - lines.points[:, 2] > CROWN)
     vaults = Lines(np.c_[lines.points, graph.reaches[lines.run]], lines.counts).runs_of(is_buried)
-    across, up = np.array([-1, -1, -0.6, 0.6, 1, 1]), np.array([-0.1, 0.75, 1, 1, 0.75, -0.1])
+    across = np.array([-1, -1, -0.6, 0.6, 1, 1])
+    up = np.array([-0.1, 0.75, 1, 1, 0.75, -0.1])
     lining = swept(Lines(vaults.points[:, :3], vaults.counts), vaults.points[:, 3:] * across, up * (CROWN - 0.3))
 
     lands = np.bincount(graph.arm_junctions, (graph.column("layer") == 0).repeat(2))[graph.arm_junctions] > 0
@@ -67,9 +73,11 @@ def hooded_tunnel_meshes(graph: MappedGraph, lines: Lines, level: Grid, land: Gr
     crowded = np.bincount(
         shapely.STRtree(others).query(shapely.linestrings(ends), "dwithin", reach + 3)[0], minlength=len(arms)
     )
-    ends, reach = ends[crowded < 2], reach[crowded < 2].repeat(2)[:, None]
+    ends = ends[crowded < 2]
+    reach = reach[crowded < 2].repeat(2)[:, None]
     hoods = Lines(with_height(ends, level.at(ends[:, :1])).reshape(-1, 3), np.full(len(ends), 2))
-    inner, outer = (reach * across, up * HOOD_HEIGHT), ((reach + 0.6) * across, up * (HOOD_HEIGHT + 0.7))
+    inner = (reach * across, up * HOOD_HEIGHT)
+    outer = ((reach + 0.6) * across, up * (HOOD_HEIGHT + 0.7))
     lefts = left_of(hoods.tangents())[:, None]
     inside, outside = (
         hoods.points[:, None] + with_height(lefts * aside[..., None], rise) for aside, rise in (inner, outer)

@@ -20,7 +20,9 @@ SMALLEST_ISLAND = 40.0  # that is not paved over
 
 def merged_roads(graph: MappedGraph, terrain: Terrain, railways: Geometries, circles: Geometries) -> MergedRoads:
     middles, level = graded_streets(graph, terrain, railways)
-    roadways, lines, on_ground = middles, graph.lines.to_shapely(), graph.column("layer") == 0
+    roadways = middles
+    lines = graph.lines.to_shapely()
+    on_ground = graph.column("layer") == 0
     if len(graph):
         start, end = graph.trims.reshape(-1, 2).T
         steps = np.where(graph.lines.counts > 3, 4.0, 8.0)
@@ -28,7 +30,8 @@ def merged_roads(graph: MappedGraph, terrain: Terrain, railways: Geometries, cir
         heights = middles.at(plan.run, start[plan.run] + plan.stations)[:, 2]
         roadways = Lines(with_height(plan.points, heights), plan.counts)
     discs = circles[np.unique(shapely.STRtree(lines[on_ground]).query(circles, "dwithin", 1.0)[0])]
-    shapes, radius = np.r_[lines[on_ground], discs], graph.sizes.kerb_radius * ROUNDING
+    shapes = np.r_[lines[on_ground], discs]
+    radius = graph.sizes.kerb_radius * ROUNDING
     halves, reaches = (
         np.r_[own[on_ground], np.full(len(discs), TURNING_RADIUS + more)]
         for own, more in ((graph.widths / 2, 0), (graph.reaches, 2))
@@ -40,7 +43,8 @@ def merged_roads(graph: MappedGraph, terrain: Terrain, railways: Geometries, cir
         for offsets in (halves, reaches)
     )
     paved = _without_islets(paved)
-    kerbs, backs = outlines_of(carriageway, level).flipped(), outlines_of(paved, level).flipped()
+    kerbs = outlines_of(carriageway, level).flipped()
+    backs = outlines_of(paved, level).flipped()
     if len(backs):
         nearest = shapely.STRtree(lines[on_ground]).nearest(shapely.points((backs.points + backs.edges / 2)[:, :2]))
         backs = replace(backs, labels=np.flatnonzero(on_ground)[nearest])
@@ -61,7 +65,8 @@ def merged_roads(graph: MappedGraph, terrain: Terrain, railways: Geometries, cir
         is_marked=np.empty(0, bool),
     )
     # Markings stay only on the sections that no other street reaches into.
-    quads, street = shapely.polygons(roads.sections(graph.widths / 2)[..., :2]), roadways.run[roadways.segments]
+    quads = shapely.polygons(roads.sections(graph.widths / 2)[..., :2])
+    street = roadways.run[roadways.segments]
     claims = shapely.buffer(lines, graph.widths / 2 - 0.3, cap_style="flat", quad_segs=2)
     other, quad = shapely.STRtree(quads).query(claims, "intersects")
     is_marked = shapely.is_valid(quads)

@@ -70,8 +70,10 @@ class Roads(ABC):
         """
         roadways = self.roadways
         whole = Lines(np.empty((len(roadways.points) + 2 * len(roadways), 3)), roadways.counts + 2)
-        inner, structures = ranges(whole.starts + 1, roadways.counts), np.zeros(len(whole.points), int)
-        whole.points[inner], structures[inner] = roadways.points, self.structures
+        inner = ranges(whole.starts + 1, roadways.counts)
+        structures = np.zeros(len(whole.points), int)
+        whole.points[inner] = roadways.points
+        structures[inner] = self.structures
         whole.points[whole.tips] = with_height(self.graph.arm_places, roadways.points[roadways.tips, 2])
         # Ground too short to be a street of its own goes with the structure beside it.
         on_ground = structures == Structure.GROUND

@@ -19,7 +19,9 @@ FREEBOARD = 0.2  # roads stand this far above the land, so they drain and are ne
 
 def road_profiles(graph: StreetGraph, terrain: Terrain, ground: Grid, max_grade: float) -> Lines:
     """The graph's roadways with heights. The ends that meet at a junction are equally high."""
-    lines, tips, inner = graph.roadways, graph.roadways.tips, graph.roadways.segments
+    lines = graph.roadways
+    tips = graph.roadways.tips
+    inner = graph.roadways.segments
     wanted = ground.at(lines.points)
     # Each street takes up, along its length, the difference between its ends and their level junctions.
     first, last = (ground.at(graph.arm_places) - wanted[tips]).reshape(-1, 2).T
@@ -34,7 +36,8 @@ def road_profiles(graph: StreetGraph, terrain: Terrain, ground: Grid, max_grade:
             profile = _eased(profile, lines, links, rises, max_grade)
         return np.asarray((highest_below(profile, links, rises) - highest_below(-profile, links, rises)) / 2)
 
-    heights, wet = within_grade(wanted), wet_sections(lines, terrain)
+    heights = within_grade(wanted)
+    wet = wet_sections(lines, terrain)
     wet |= np.roll(wet, 1)
     # Where the land is out of reach anyway, the road goes straight over or through.
     misses = np.abs(heights - terrain.heights[0].at(lines.points))
@@ -75,7 +78,8 @@ def _over(ground: Grid, graph: StreetGraph) -> Floats:
     aside = left_of(lines.direction_at(lines.run, lines.stations)) * graph.reaches[lines.run, None]
     sections = lines.points[:, None] + aside[:, None] * np.linspace(-1, 1, 7)[:, None]
     heights = ground.at(sections).max(axis=1)
-    inner, tips = lines.segments, lines.tips
+    inner = lines.segments
+    tips = lines.tips
     sag = ground.at((sections[inner] + sections[inner + 1]) / 2).max(axis=1) - (heights[inner] + heights[inner + 1]) / 2
     lift = np.zeros(len(heights))
     for end in (inner, inner + 1):
@@ -91,7 +95,8 @@ def _over(ground: Grid, graph: StreetGraph) -> Floats:
 
 def highest_below(ceiling: Floats, links: tuple[Ints, Ints], rises: Floats) -> Floats:
     """The highest values under `ceiling` that differ by at most `rises` along `links`: a shortest-path problem."""
-    count, floor = len(ceiling), ceiling.min() - 1
+    count = len(ceiling)
+    floor = ceiling.min() - 1
     tails = np.r_[links[0], links[1], np.full(count, count)]
     heads = np.r_[links[1], links[0], np.arange(count)]
     costs = coo_matrix((np.r_[rises, rises, ceiling - floor], (tails, heads)), (count + 1, count + 1))

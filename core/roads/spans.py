@@ -10,7 +10,8 @@ from ..settings import BridgeSettings
 from ..terrain.landscape import Terrain
 
 ABUTMENT, PORTAL = 2.2, 6.0  # the fill at which a bridge ends, and the cut at which a tunnel does
-SHORTEST_BRIDGE, SHORTEST_TUNNEL = 15.0, 45.0
+SHORTEST_BRIDGE = 15.0
+SHORTEST_TUNNEL = 45.0
 
 
 class Structure(IntEnum):
@@ -20,7 +21,8 @@ class Structure(IntEnum):
 
 
 def wet_sections(lines: Lines, terrain: Terrain) -> Bools:
-    wet, near = np.zeros(len(lines.points), bool), lines.segments
+    wet = np.zeros(len(lines.points), bool)
+    near = lines.segments
     samples = (
         lines.points[near, None]
         + (lines.points[near + 1] - lines.points[near])[:, None] * np.linspace(0, 1, 4)[:, None]
@@ -40,7 +42,8 @@ def stretches(lines: Lines, cores: Bools, margins: Bools, shortest: float = 0.0)
 
 def structures_of(roadways: Lines, terrain: Terrain, settings: BridgeSettings) -> Ints:
     fill: Floats = roadways.points[:, 2] - terrain.heights[0].at(roadways.points)
-    low, high = np.minimum(fill, np.roll(fill, -1)), np.maximum(fill, np.roll(fill, -1))
+    low = np.minimum(fill, np.roll(fill, -1))
+    high = np.maximum(fill, np.roll(fill, -1))
     bridged = stretches(roadways, wet_sections(roadways, terrain), low > ABUTMENT)
     bridged |= stretches(roadways, high > settings.highest_fill, low > ABUTMENT, SHORTEST_BRIDGE)
     bored = stretches(roadways, (-low > settings.deepest_cut) & (-high > PORTAL), -high > PORTAL, SHORTEST_TUNNEL)

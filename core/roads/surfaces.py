@@ -29,7 +29,8 @@ def _across(roads: Roads, right: Floats, left: Floats) -> Floats:
 def roadway_mesh(roads: Roads, sections: Bools | slice = slice(None)) -> Mesh:
     """UVMap holds the distance left of the middle and from the start; Street the half width and the distance to go;
     Lanes the distances from the middle between which the lanes lie; Marks their number, and the sides that park."""
-    lines, graph = roads.roadways, roads.graph
+    lines = roads.roadways
+    graph = roads.graph
     half = (graph.widths / 2)[lines.run]
     is_crossed = (graph.arm_degrees > 2) & (lines.lengths > SHORTEST_CROSSED).repeat(2)
     start, end = np.where(is_crossed, 0, NO_CROSSING).reshape(-1, 2).T
@@ -65,9 +66,11 @@ def pavement_meshes(roads: Roads, land: Grid) -> list[Mesh]:
     def raised(rings: Rings, rise: float) -> Rings:
         return rings.moved_to(rings.points + [0, 0, rise])
 
-    kerbs, backs = raised(roads.kerbs, KERB_HEIGHT), raised(roads.backs, KERB_HEIGHT)
+    kerbs = raised(roads.kerbs, KERB_HEIGHT)
+    backs = raised(roads.backs, KERB_HEIGHT)
     tops, lengths = _between(kerbs, backs)
-    offsets, direction = tops - kerbs.points[:, None], unit(kerbs.edges)[:, None]
+    offsets = tops - kerbs.points[:, None]
+    direction = unit(kerbs.edges)[:, None]
     along = dot(offsets, direction)
     gone = np.cumsum(lengths) - lengths
     gone -= gone[kerbs.starts][kerbs.run]

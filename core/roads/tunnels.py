@@ -17,7 +17,10 @@ from .spans import Structure
 
 WALL, CROWN, ROOF = 3.4, 5.8, 7.0  # heights above the road
 CUTTING = 1.6  # rise over run
-STONE, LINING, TURF, LIGHT = 0xA39C8E, 0x8C8880, 0x5A7040, 0xFFD9A0
+STONE = 0xA39C8E
+LINING = 0x8C8880
+TURF = 0x5A7040
+LIGHT = 0xFFD9A0
 _ARCH = np.linspace(np.pi, 0, 11)
 
 
@@ -30,15 +33,18 @@ def tunnel_meshes(roads: Roads, cell: float) -> list[Mesh]:
     courses, streets = roads.courses(Structure.TUNNEL)
     if not len(courses):
         return []
-    (_, length, wing), reaches = _sizes(cell), roads.graph.reaches[streets]
-    across, up = np.r_[-1, np.cos(_ARCH), 1], np.r_[-0.5, WALL + (CROWN - WALL) * np.sin(_ARCH), -0.5]
+    _, length, wing = _sizes(cell)
+    reaches = roads.graph.reaches[streets]
+    across = np.r_[-1, np.cos(_ARCH), 1]
+    up = np.r_[-0.5, WALL + (CROWN - WALL) * np.sin(_ARCH), -0.5]
     vault = swept(courses, reaches[courses.run, None] * across, up)
     lamps = swept(courses, np.array([-0.12, 0.12]), np.full(2, CROWN - 0.15))
 
     tunnel, from_end = np.divmod(np.arange(2 * len(courses)), 2)
     length = np.minimum(length, courses.lengths[tunnel] / 2)
     start = from_end * (courses.lengths[tunnel] - length)
-    portals, halves = courses.between(tunnel, start, start + length), reaches[tunnel] + wing
+    portals = courses.between(tunnel, start, start + length)
+    halves = reaches[tunnel] + wing
     wide = halves[portals.run, None]
     turf = swept(portals, wide * [1, -1], np.full(2, ROOF))
     walls = [swept(portals, wide * [side, side], np.array([-6, ROOF])[::side]) for side in (1, -1)]
@@ -46,7 +52,8 @@ def tunnel_meshes(roads: Roads, cell: float) -> list[Mesh]:
     # Each end of a block is a wall with the vault's arch in it, and the outer one a parapet too.
     tips = portals.tips
     facing = portals.tangents()[tips] * np.tile([1, -1], len(portals))[:, None]
-    reach, half = reaches[tunnel].repeat(2)[:, None], halves.repeat(2)[:, None]
+    reach = reaches[tunnel].repeat(2)[:, None]
+    half = halves.repeat(2)[:, None]
     lefts = np.c_[reach * -1, reach * across, reach, half, half, -half, -half]
     top = np.where(from_end.repeat(2) == np.tile([0, 1], len(portals)), ROOF + 0.9, ROOF)[:, None]
     heights = np.c_[np.r_[-6, up, -6, -6] * np.ones_like(top), top, top, top * 0 - 6]
@@ -65,16 +72,20 @@ def bored(roads: Roads, land: Grid) -> tuple[Grid, Bools]:
     courses, streets = roads.courses(Structure.TUNNEL)
     if not len(courses):
         return land, holes
-    (dug, length, wing), fine, nodes = _sizes(land.cell), courses.resampled(1.0), land.nodes()
+    dug, length, wing = _sizes(land.cell)
+    fine = courses.resampled(1.0)
+    nodes = land.nodes()
     widest = roads.graph.reaches[streets].max() + wing + 2 * land.cell
     gaps, nearest = cKDTree(fine.points[:, :2]).query(nodes, distance_upper_bound=widest)
     near = np.nonzero(np.isfinite(gaps))
     point = nearest[near]
-    offsets, along = nodes[near] - fine.points[point, :2], fine.tangents()[point]
+    offsets = nodes[near] - fine.points[point, :2]
+    along = fine.tangents()[point]
     stations = fine.stations[point] + dot(offsets, along)
     inward = np.minimum(stations, fine.lengths[fine.run[point]] - stations)
     outside = np.abs(dot(offsets, left_of(along))) - roads.graph.reaches[streets][fine.run[point]]
-    road, heights = fine.points[point, 2], land.values.copy()
+    road = fine.points[point, 2]
+    heights = land.values.copy()
 
     over = (inward > dug) & (outside < wing)
     wanted = np.where(over, np.maximum(heights[near], road + CROWN + 0.5), heights[near])
@@ -85,7 +96,9 @@ def bored(roads: Roads, land: Grid) -> tuple[Grid, Bools]:
     heights[near] = np.where(is_mouth, np.minimum(wanted, road - 0.3), wanted)
     # The cells in the way are those that climb from the dug mouth to the land over the vault.
     marks = np.zeros((3, *heights.shape), bool)
-    marks[0][near], marks[1][near], marks[2][near] = is_mouth, over, outside < 0.5 * wing
+    marks[0][near] = is_mouth
+    marks[1][near] = over
+    marks[2][near] = outside < 0.5 * wing
     return Grid(land.axis, heights), np.asarray(
         (marks[:, :-1, :-1] | marks[:, 1:, :-1] | marks[:, :-1, 1:] | marks[:, 1:, 1:]).all(axis=0)
     )

@@ -78,7 +78,8 @@ class Cleaner:
 
     def _clear_overlaps(self, graph: StreetGraph) -> StreetGraph:
         """Give up streets that fold on themselves, or that touch another anywhere but in a shared junction."""
-        roadways, lines = graph.roadways, graph.lines
+        roadways = graph.roadways
+        lines = graph.lines
         marks = np.c_[roadways.points[roadways.starts], roadways.points[roadways.lasts], lines.lengths, graph.classes]
         keys = keyed.numbered(np.uint64(0), np.rint(marks @ [1e3, 7e6, 3e9, 11e4, 13e7, 1]))
         fresh = np.flatnonzero(~np.isin(keys, self._cleared))
@@ -90,7 +91,8 @@ class Cleaner:
 
         # A junction is a disc, which only its own streets may enter. Discs are few, so all are checked each time.
         arms = best_in_group(graph.arm_junctions, graph.reaches.repeat(2))
-        discs, radii = shapely.points(graph.arm_places[arms]), graph.reaches[arms // 2]
+        discs = shapely.points(graph.arm_places[arms])
+        radii = graph.reaches[arms // 2]
         disc, street = tree.query(discs, "dwithin", distance=radii)
         foreign = (graph.ends[street] != graph.arm_junctions[arms[disc], None]).all(axis=1)
         pairs.append((arms[disc[foreign]] // 2, street[foreign]))
@@ -136,9 +138,11 @@ def _fuse_bends(graph: StreetGraph) -> StreetGraph:
 
 def _unhook(graph: StreetGraph) -> StreetGraph:
     """Leave out the kinks that lie inside a junction, where they could cross another arm unseen."""
-    lines, (start, end) = graph.lines, graph.trims.reshape(-1, 2).T
+    lines = graph.lines
+    start, end = graph.trims.reshape(-1, 2).T
     kinks = np.flatnonzero(turns_of(lines) > TIGHTEST_KINK)
-    street, gone = lines.run[kinks], lines.stations[kinks]
+    street = lines.run[kinks]
+    gone = lines.stations[kinks]
     hooks = kinks[(gone < start[street]) | (gone > (lines.lengths - end)[street])]
     if not len(hooks):
         return graph
@@ -164,13 +168,16 @@ def _widen_junctions(graph: StreetGraph) -> StreetGraph:
 
 def _dead_ends_in_junctions(graph: StreetGraph) -> tuple[Ints, Ints]:
     """The dead ends whose caps reach an arm of another street, between its junction and its roadway; and those."""
-    tips, mouths = np.flatnonzero(graph.arm_degrees == 1), graph.roadways.points[graph.roadways.tips]
+    tips = np.flatnonzero(graph.arm_degrees == 1)
+    mouths = graph.roadways.points[graph.roadways.tips]
     reaches = graph.reaches.repeat(2)
     near = cKDTree(mouths, balanced_tree=False).sparse_distance_matrix(
         cKDTree(graph.arm_places[tips]), graph.trims.max() + 2 * reaches.max(), output_type="ndarray"
     )
-    arm, tip = near["i"], tips[near["j"]]
-    stubs, offsets = mouths[arm] - graph.arm_places[arm], graph.arm_places[tip] - graph.arm_places[arm]
+    arm = near["i"]
+    tip = tips[near["j"]]
+    stubs = mouths[arm] - graph.arm_places[arm]
+    offsets = graph.arm_places[tip] - graph.arm_places[arm]
     gaps = norm(offsets - stubs * share_along(offsets, stubs)[:, None])
     touches = gaps < reaches[arm] + reaches[tip]
     return tip[touches] // 2, arm[touches] // 2
@@ -187,8 +194,10 @@ def _strips(lines: Lines, asides: Floats) -> Rings:
 
 def _folded(roadways: Lines, asides: Floats) -> Ints:
     """The streets that bend so tightly that their inner pavement would run backwards."""
-    near, is_folded = roadways.segments, turns_of(roadways) > TIGHTEST_KINK
-    steps, swings = roadways.points[near + 1] - roadways.points[near], asides[near + 1] - asides[near]
+    near = roadways.segments
+    is_folded = turns_of(roadways) > TIGHTEST_KINK
+    steps = roadways.points[near + 1] - roadways.points[near]
+    swings = asides[near + 1] - asides[near]
     for aside in (asides[near], asides[near + 1]):
         is_folded[near] |= cross2(steps, aside) <= np.abs(cross2(swings, aside))
     return np.unique(roadways.run[is_folded])

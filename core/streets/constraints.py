@@ -15,7 +15,9 @@ SWERVES = [cmath.rect(1, math.radians(angle)) for angle in (0, 14, -14, 28, -28)
 
 class LandConstraints:
     def __init__(self, room: Grid, heights: Probe, max_grade: float) -> None:
-        self.is_open, self.heights, self.max_grade = Probe(room, False), heights, max_grade
+        self.is_open = Probe(room, False)
+        self.heights = heights
+        self.max_grade = max_grade
 
     def passable(self, start: complex, step: complex) -> complex | None:
         """The step as it is, pruned, or turned until it keeps off water and steep land; None if nothing does."""
@@ -42,7 +44,8 @@ class RoadIndex:
     """The segments and junctions so far, hashed by square cells."""
 
     def __init__(self, cell: float) -> None:
-        self.scale, self.longest = 1 / cell, 0.0
+        self.scale = 1 / cell
+        self.longest = 0.0
         self.segments: defaultdict[tuple[int, int], list[tuple[complex, complex, int]]] = defaultdict(list)
         self.junctions: defaultdict[tuple[int, int], list[complex]] = defaultdict(list)
 
@@ -51,9 +54,12 @@ class RoadIndex:
 
     def _around(self, place: complex) -> tuple[tuple[int, int], ...]:
         """The four cells that hold everything within half a cell, from the nearest."""
-        x, y = place.real * self.scale, place.imag * self.scale
-        column, row = math.floor(x), math.floor(y)
-        next_column, next_row = column + (1 if x - column >= 0.5 else -1), row + (1 if y - row >= 0.5 else -1)
+        x = place.real * self.scale
+        y = place.imag * self.scale
+        column = math.floor(x)
+        row = math.floor(y)
+        next_column = column + (1 if x - column >= 0.5 else -1)
+        next_row = row + (1 if y - row >= 0.5 else -1)
         return (column, row), (next_column, row), (column, next_row), (next_column, next_row)
 
     def add_segment(self, start: complex, end: complex, road: int) -> None:
@@ -81,7 +87,10 @@ class RoadIndex:
 
     def meeting(self, start: complex, heading: complex, reach: float, aside: float, ignored: int) -> Meeting | None:
         """The first road that a ray crosses within `reach`, or else the nearest that comes within `aside` of it."""
-        unturn, crossing, nearest, gap = heading.conjugate(), reach, 0j, math.inf
+        unturn = heading.conjugate()
+        crossing = reach
+        nearest = 0j
+        gap = math.inf
         widest = max(aside, self.longest)
         for cell in self._around(start + heading * reach / 2):
             for first, last, road in self.segments.get(cell, ()):
@@ -94,7 +103,8 @@ class RoadIndex:
                     if 1 < ahead < crossing:
                         crossing = ahead
                 if road != ignored and 4 < there.real < reach * 0.7 and -aside < left < aside and abs(there) < gap:
-                    nearest, gap = there, abs(there)
+                    nearest = there
+                    gap = abs(there)
         if crossing < reach:
             return Meeting(start + heading * crossing, True)
         return Meeting(start + heading * nearest, abs(nearest.imag) < nearest.real * 0.55) if gap < math.inf else None

@@ -15,13 +15,16 @@ SAMPLES = np.linspace(0, 1, 40)
 
 def crossings(graph: StreetGraph, site: Site, settings: BridgeSettings) -> list[Stroke]:
     """The links that join the graph's pieces, and further bridges at the wanted spacing."""
-    land, pieces = site.land, graph.pieces
+    land = site.land
+    pieces = graph.pieces
     worthy = np.bincount(pieces, graph.lines.lengths)[pieces] > SMALLEST_PIECE
     if not settings.longest or (land.shore_distance.values.min() > 0 and len(np.unique(pieces[worthy])) < 2):
         return []
     starts, ways, sources, handicaps = _departures(graph, site)
     ray, targets, lengths = _first_hits(graph, starts, ways, settings.longest)
-    starts, ways, sources = starts[ray], ways[ray], sources[ray]
+    starts = starts[ray]
+    ways = ways[ray]
+    sources = sources[ray]
     ends = starts + ways * lengths[:, None]
     points = starts[:, None] + (ends - starts)[:, None] * SAMPLES[:, None]
     wet = (land.shore_distance.at(points) < 1).mean(axis=1)
@@ -36,7 +39,8 @@ def crossings(graph: StreetGraph, site: Site, settings: BridgeSettings) -> list[
     fit[shapely.STRtree(land.obstructions).query(links, "dwithin", distance=10)[0]] = False
 
     costs = lengths * (1 - 0.2 * graph.classes[sources].clip(0, 2)) + handicaps[ray]
-    joined, chosen = np.arange(pieces.max() + 1), list[int]()
+    joined = np.arange(pieces.max() + 1)
+    chosen = list[int]()
     for link in np.flatnonzero(fit)[np.argsort(costs[fit], kind="stable")].tolist():
         one, other = joined[pieces[[sources[link], targets[link]]]]
         gap = shapely.distance(links[chosen], links[link]).min(initial=np.inf)
@@ -56,7 +60,8 @@ def crossings(graph: StreetGraph, site: Site, settings: BridgeSettings) -> list[
 def _spans(site: Site, points: Floats) -> bool:
     """Whether the water goes on far to both sides of a link, as a river does."""
     water = site.land.shore_distance
-    middle, aside = points[water.at(points) < 1].mean(axis=0), left_of(points[-1] - points[0])
+    middle = points[water.at(points) < 1].mean(axis=0)
+    aside = left_of(points[-1] - points[0])
     reach = aside / norm(aside) * 220
     return bool((water.at(middle + np.array([reach, -reach])) < 90).all())
 
@@ -68,7 +73,8 @@ def _departures(graph: StreetGraph, site: Site) -> tuple[Floats, Floats, Ints, F
     """
     opposite = (np.abs(graph.arm_gaps - np.pi) > np.pi / 4) & (graph.arm_degrees > 2)
     onward = graph.arm_angles + np.pi
-    clear, other = np.ones(len(onward), bool), np.arange(len(onward))
+    clear = np.ones(len(onward), bool)
+    other = np.arange(len(onward))
     for _ in range(graph.arm_degrees.max() - 1):
         other = graph.next_arm[other]
         clear &= np.cos(graph.arm_angles[other] - onward) < 0.6
@@ -78,7 +84,8 @@ def _departures(graph: StreetGraph, site: Site) -> tuple[Floats, Floats, Ints, F
     street = roadways.run[passing]
     aside = left_of(roadways.direction_at(street, roadways.stations[passing]))
     starts = np.r_[graph.arm_places[arms], roadways.points[passing], roadways.points[passing]]
-    ways, sources = np.r_[heading(onward[arms]), aside, -aside], np.r_[arms // 2, street, street]
+    ways = np.r_[heading(onward[arms]), aside, -aside]
+    sources = np.r_[arms // 2, street, street]
     obstacles = site.land.obstacle_distance
     near = (obstacles.at(starts) < NEAR_OBSTACLE) & (obstacles.at(starts + ways * 15) < obstacles.at(starts) - 5)
     return starts[near], ways[near], sources[near], (70.0 * (np.arange(len(starts)) >= len(arms)))[near]
@@ -88,10 +95,8 @@ def _first_hits(graph: StreetGraph, starts: Floats, ways: Floats, reach: float) 
     """The rays that meet a street, the first street that each meets, and how far off."""
     if not len(starts):
         return np.empty(0, int), np.empty(0, int), np.empty(0)
-    rays, streets = (
-        shapely.linestrings(np.stack([starts + ways, starts + ways * (reach + 1)], axis=1)),
-        graph.lines.to_shapely(),
-    )
+    rays = shapely.linestrings(np.stack([starts + ways, starts + ways * (reach + 1)], axis=1))
+    streets = graph.lines.to_shapely()
     ray, street = shapely.STRtree(streets).query(rays, "intersects")
     gaps = shapely.distance(shapely.points(starts[ray]), shapely.intersection(rays[ray], streets[street]))
     first = best_in_group(ray, -gaps)

@@ -26,14 +26,16 @@ def _replaced(graph: StreetGraph, old: Ints, lines: Lines, ends: Ints, like: Int
     """Each new street is of the kind of the old one that `like` numbers."""
     kept = without(graph, old)
     joined = Lines(np.r_[kept.lines.points, lines.points], np.r_[kept.lines.counts, lines.counts])
-    classes, widths = np.r_[kept.classes, graph.classes[like]], np.r_[kept.drawn_widths, graph.drawn_widths[like]]
+    classes = np.r_[kept.classes, graph.classes[like]]
+    widths = np.r_[kept.drawn_widths, graph.drawn_widths[like]]
     return StreetGraph(joined, np.r_[kept.ends, ends], classes, graph.sizes, None, widths)
 
 
 def fused(graph: StreetGraph, needless: Bools) -> StreetGraph:
     """With one street for each chain that `needless` arms link, unless that would be a loop."""
     onward = dict(zip(np.flatnonzero(needless).tolist(), graph.next_arm[needless].tolist(), strict=True))
-    junctions, seen = graph.arm_junctions.tolist(), set()
+    junctions = graph.arm_junctions.tolist()
+    seen = set()
     chains: list[list[int]] = []
     # Open chains first, from their ends; what is left are rings.
     for arm in (*(arm ^ 1 for arm in onward if arm ^ 1 not in onward), *onward):
@@ -48,11 +50,13 @@ def fused(graph: StreetGraph, needless: Bools) -> StreetGraph:
     if not chains:
         return graph
     links = Lines(np.concatenate(chains), np.array(list(map(len, chains))))
-    arms, lines = links.points, graph.lines
+    arms = links.points
+    lines = graph.lines
     is_later = np.ones(len(arms), int)
     is_later[links.starts] = 0
     link, place = expand(lines.counts[arms // 2] - is_later)
-    street, place = arms[link] // 2, place + is_later[link]
+    street = arms[link] // 2
+    place = place + is_later[link]
     points = lines.points[np.where(arms[link] % 2, lines.lasts[street] - place, lines.starts[street] + place)]
     ends = graph.arm_junctions[np.c_[arms[links.starts], arms[links.lasts] ^ 1]]
     return _replaced(graph, arms // 2, Lines(points, np.bincount(links.run[link])), ends, arms[links.starts] // 2)
@@ -66,12 +70,14 @@ def contracted(graph: StreetGraph, streets: Ints) -> StreetGraph:
     ]
     share = 0.5 + np.sign(ranks[:, 1] - ranks[:, 0])[:, None] / 2
     old = graph.arm_places.reshape(-1, 2, 2)[streets]
-    places, numbers = np.full((count, 2), np.nan), np.arange(count)
+    places = np.full((count, 2), np.nan)
+    numbers = np.arange(count)
     places[graph.ends[streets]] = (old[:, 0] * (1 - share) + old[:, 1] * share)[:, None]
     numbers[graph.ends[streets, 1]] = graph.ends[streets, 0]
 
     targets = np.where(np.isnan(places[graph.arm_junctions]), graph.arm_places, places[graph.arm_junctions])
-    ends, moves = numbers[graph.ends], (norm(targets - graph.arm_places) > 0).reshape(-1, 2).any(axis=1)
+    ends = numbers[graph.ends]
+    moves = (norm(targets - graph.arm_places) > 0).reshape(-1, 2).any(axis=1)
     bent = np.flatnonzero(moves & (ends[:, 0] != ends[:, 1]))
     lines = _bent(graph.lines.take(bent), targets.reshape(-1, 2, 2)[bent])
     renumbered = replace(graph, ends=ends, circles=None)
@@ -84,7 +90,8 @@ def _bent(lines: Lines, ends: Floats) -> Lines:
     # A straight street that is short simply swings round; any other eases back into its old course.
     swings = (lines.counts == 2) & (lines.lengths < BEND_LENGTH)
     lines = lines.resampled(np.where(swings, BEND_LENGTH, 6.0))
-    points, lengths = lines.points.copy(), lines.lengths[lines.run]
+    points = lines.points.copy()
+    lengths = lines.lengths[lines.run]
     for side, (tips, gone) in enumerate(((lines.starts, lines.stations), (lines.lasts, lengths - lines.stations))):
         fade = np.where(lengths < BEND_LENGTH, gone / lengths, smoothstep(-BEND_LENGTH, BEND_LENGTH, gone) * 2 - 1)
         points += (ends[:, side] - lines.points[tips])[lines.run] * (1 - fade[:, None])

@@ -15,7 +15,8 @@ from ..settings import LSystemSettings
 from .site import Site
 
 RAYS = (0.0, -0.5, 0.5, -1.0, 1.0)  # as shares of the scan angle
-RAY_SAMPLES, RAY_LENGTH = 6, 420.0
+RAY_SAMPLES = 6
+RAY_LENGTH = 420.0
 
 
 class Road(Protocol):
@@ -27,7 +28,8 @@ class Road(Protocol):
 
 class Goal:
     def __init__(self, site: Site, settings: LSystemSettings) -> None:
-        self.site, self.settings = site, settings
+        self.site = site
+        self.settings = settings
 
     def strength(self) -> Floats | float:
         """Where on the land's grid the goal applies, from 0 to 1."""

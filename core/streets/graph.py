@@ -194,7 +194,9 @@ class StreetGraph:
 
         From there it turns to its own course, gently enough for its inner pavement not to fold.
         """
-        angles, tips, street = bearing(roadways.tangents()), roadways.tips, roadways.run
+        angles = bearing(roadways.tangents())
+        tips = roadways.tips
+        street = roadways.run
         wanted = bearing((roadways.points[tips, :2] - self.arm_places) * np.tile([1, -1], len(self))[:, None])
         twists = wrapped(wanted - angles[tips]).reshape(-1, 2)
         eased_over = np.minimum(EASING * self.reaches[:, None] * np.abs(twists) + 0.01, roadways.lengths[:, None])
@@ -206,20 +208,23 @@ class StreetGraph:
         other = self.next_arm[arms]
         for steps in range(2, self.arm_degrees.max()):
             more = self.arm_degrees[arms] > steps
-            arms, other = arms[more], self.next_arm[other[more]]
+            arms = arms[more]
+            other = self.next_arm[other[more]]
             yield arms, other
 
     @cached_property
     def narrower_arms(self) -> Ints:
         """Those that meet a wider one."""
-        widest, reaches = np.zeros(self.ends.max() + 1), self.reaches.repeat(2)
+        widest = np.zeros(self.ends.max() + 1)
+        reaches = self.reaches.repeat(2)
         np.maximum.at(widest, self.arm_junctions, reaches)
         return np.flatnonzero(reaches < widest[self.arm_junctions])
 
 
 def turns_of(lines: Lines) -> Floats:
     """The angle by which the lines turn at each point."""
-    steps, turns = np.diff(lines.points[:, :2], axis=0), np.zeros(len(lines.points))
+    steps = np.diff(lines.points[:, :2], axis=0)
+    turns = np.zeros(len(lines.points))
     turns[1:-1] = np.abs(np.arctan2(cross2(steps[:-1], steps[1:]), dot(steps[:-1], steps[1:])))
     turns[lines.starts] = turns[lines.lasts] = 0
     return turns

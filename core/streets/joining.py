@@ -28,19 +28,25 @@ def joined(strokes: list[Stroke], distance: float, room: Grid) -> list[Stroke]:
     streets = np.r_[lines.to_shapely(), shapely.linestrings(np.stack([tips, tips + ahead * short], axis=1))]
     end, street = shapely.STRtree(streets).query(probes, "intersects")
     other = (np.r_[np.arange(len(lines)), owner][street] != owner[end]) & ~is_ring[end]
-    end, street = end[other], street[other]
+    end = end[other]
+    street = street[other]
     gaps = shapely.distance(shapely.points(tips[end]), shapely.intersection(probes[end], streets[street]))
-    is_corner, facing = street >= len(lines), (street - len(lines)).clip(0)
+    is_corner = street >= len(lines)
+    facing = (street - len(lines)).clip(0)
     fits = ~is_corner | ((gaps < short) & (dot(ahead[end], ahead[facing]) < 0.5) & ~is_ring[facing])
-    end, gaps, is_corner = end[fits], gaps[fits], is_corner[fits]
+    end = end[fits]
+    gaps = gaps[fits]
+    is_corner = is_corner[fits]
     nearest = best_in_group(end, -gaps - is_corner * distance)
-    end, gaps = end[nearest], gaps[nearest]
+    end = end[nearest]
+    gaps = gaps[nearest]
     way = tips[end, None] + ahead[end, None] * (gaps[:, None] * np.linspace(0, 1, 12))[..., None]
     clear = (room.at(way) > 0.2).all(axis=1)
 
     strokes = list(strokes)
     for index, gap in zip(end[clear], gaps[clear], strict=True):
-        stroke, target = strokes[owner[index]], [tips[index] + ahead[index] * (gap + OVERSHOOT)]
+        stroke = strokes[owner[index]]
+        target = [tips[index] + ahead[index] * (gap + OVERSHOOT)]
         if stroke.drawn_width == GENERATED:
             points = np.r_[target, stroke.points] if index < len(lines) else np.r_[stroke.points, target]
             strokes[owner[index]] = stroke._replace(points=points)

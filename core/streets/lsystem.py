@@ -27,8 +27,11 @@ from .site import Site, lines_of, marked
 LONGEST_STEP = 30.0
 SHARPEST_TURN = math.radians(20)
 # As shares of the spacing: how far a road looks ahead and aside, and the room that a branch needs before it.
-AHEAD, ASIDE, BRANCH_ROOM = 0.85, 0.42, 0.55
-_MULTIPLIER, _MASK = 6364136223846793005, 2**64 - 1
+AHEAD = 0.85
+ASIDE = 0.42
+BRANCH_ROOM = 0.55
+_MULTIPLIER = 6364136223846793005
+_MASK = 2**64 - 1
 
 
 @dataclass(slots=True)
@@ -69,7 +72,9 @@ class RoadSymbol(Symbol):
 
 class LSystem:
     def __init__(self, site: Site, settings: LSystemSettings) -> None:
-        self.site, self.settings, axis = site, settings, site.land.ground.axis
+        self.site = site
+        self.settings = settings
+        axis = site.land.ground.axis
         self.heights = Probe(site.land.ground)
         self.goals: list[tuple[Goal, Probe]] = []
         weights = {}
@@ -97,14 +102,19 @@ class _Growth:
         self, system: LSystem, street_class: StreetClass, drawn: Sequence[Stroke], region: Bools | bool
     ) -> None:
         site = self.site = system.site
-        self.system, self.settings, self.street_class = system, system.settings, street_class
-        self.spacing, self.room = site.spacing(street_class), site.room(street_class, region)
+        self.system = system
+        self.settings = system.settings
+        self.street_class = street_class
+        self.spacing = site.spacing(street_class)
+        self.room = site.room(street_class, region)
         self.step = min(self.spacing / 3, LONGEST_STEP)
         self.snap = max(2.4 * StreetClass.STREET.reach(site.sizes) + 2 * site.sizes.kerb_radius, 0.12 * self.spacing)
         self.land = LandConstraints(self.room, system.heights, 1.25 * site.settings.max_grade + 0.03)
         self.index = RoadIndex(1.1 * self.spacing + self.step)
         self.queue: list[tuple[float, int, Symbol]] = []
-        self.numbers, self.roads, self.drawn = count(), list[RoadSymbol](), drawn
+        self.numbers = count()
+        self.roads = list[RoadSymbol]()
+        self.drawn = drawn
         self.key = keyed.key_of(site.key, "lsystem", street_class)
 
     def grown(self) -> list[Stroke]:
@@ -141,13 +151,15 @@ class _Growth:
                 self.index.add_junction(end)
             for start, end in pairwise(places):
                 self.index.add_segment(start, end, host.number)
-                host.place, host.heading = end, (end - start) / (abs(end - start) or 1)
+                host.place = end
+                host.heading = (end - start) / (abs(end - start) or 1)
                 if not host.is_main:
                     self._sprout(host, abs(end - complex(*self.site.land.centre)) / 4, abs(end - start))
 
     def _axioms(self) -> Iterator[Symbol]:
         """The centre, and then any land that growth has not reached, such as another bank."""
-        land, angle = self.site.land, math.radians(self.site.settings.angle)
+        land = self.site.land
+        angle = math.radians(self.site.settings.angle)
         stride = max(1, round(self.spacing / 3 / self.room.cell))
         inland = ndimage.binary_erosion(self.room.values, iterations=3) & (land.outskirts.values < 0.97)
         places = as_complex(self.room.nodes()[::stride, ::stride][inland[::stride, ::stride]])
@@ -187,10 +199,8 @@ class _Growth:
             for side in (1j, -1j):
                 self._push(time + 1e6, BranchSymbol(road.place, road.heading * side, road.offspring(), road.number))
             return
-        is_facing, askew = (
-            road.chance() < self.settings.crossroads or road.is_main,
-            (road.chance() - 0.5) * self.settings.wander,
-        )
+        is_facing = road.chance() < self.settings.crossroads or road.is_main
+        askew = (road.chance() - 0.5) * self.settings.wander
         for side in (1, -1) if is_facing else (road.side,):
             heading = road.heading * side * cmath.rect(1, math.radians(90 + 3 * askew))
             branch = BranchSymbol(road.place, heading, road.offspring(), road.number, is_facing)
@@ -234,7 +244,8 @@ class _Growth:
         steps = math.ceil(abs(way) / self.step)
         if abs(way) < 1 or abs(cmath.phase(way / road.heading)) > 0.75:
             return False
-        start, lean = road.place, road.heading * abs(way) - way
+        start = road.place
+        lean = road.heading * abs(way) - way
         # A parabola that leaves along the road's own heading, so that it bends and does not kink.
         points = [
             start + way * t + lean * t * (1 - t) * 0.6 for t in (n / (2 * steps) for n in range(1, 2 * steps + 1))
@@ -250,6 +261,7 @@ class _Growth:
 
     def _advance(self, road: RoadSymbol, place: complex) -> None:
         self.index.add_segment(road.place, place, road.number)
-        road.heading, road.place = (place - road.place) / abs(place - road.place), place
+        road.heading = (place - road.place) / abs(place - road.place)
+        road.place = place
         road.points.append(place)
         self.system.segments += 1

@@ -35,17 +35,16 @@ def noded_from(strokes: list[Stroke], sizes: RoadSettings, layers: Ints) -> tupl
     cuts = [*_meetings(lines, layers[is_real]), *((line, lines.lengths[line] * share) for line, share in own)]
     line, station = (np.concatenate(column) for column in zip(*cuts, strict=True))
     order = np.lexsort((station, line))
-    line, station = line[order], station[order]
+    line = line[order]
+    station = station[order]
 
     places = lines.at(line, station)
     pairs = cKDTree(places).query_pairs(2 * TOUCH, output_type="ndarray")
     _, junction = connected_components(coo_matrix((np.ones(len(pairs)), pairs.T), (len(places),) * 2), directed=False)
     places = places[np.unique(junction, return_index=True)[1]]
     first = np.flatnonzero((line[:-1] == line[1:]) & (junction[:-1] != junction[1:]))
-    streets, ends = (
-        lines.between(line[first], station[first], station[first + 1], 1.0),
-        np.c_[junction[first], junction[first + 1]],
-    )
+    streets = lines.between(line[first], station[first], station[first + 1], 1.0)
+    ends = np.c_[junction[first], junction[first + 1]]
     streets.points[streets.starts], streets.points[streets.lasts] = places[ends[:, 0]], places[ends[:, 1]]
     widths = np.array([stroke.drawn_width for stroke in strokes])[is_real]
     graph = StreetGraph(streets, ends.astype(int), classes[line[first]], sizes, None, widths[line[first]])
@@ -54,16 +53,19 @@ def noded_from(strokes: list[Stroke], sizes: RoadSettings, layers: Ints) -> tupl
 
 def _meetings(lines: Lines, layers: Ints) -> list[tuple[Ints, Floats]]:
     """The line and the station on either side of every crossing."""
-    start, end = lines.points[lines.segments], lines.points[lines.segments + 1]
+    start = lines.points[lines.segments]
+    end = lines.points[lines.segments + 1]
     boxes = shapely.box(*(np.minimum(start, end) - TOUCH).T, *(np.maximum(start, end) + TOUCH).T)
     pairs = lines.segments[shapely.STRtree(boxes).query(boxes)]
     pairs = pairs[:, pairs[1] > pairs[0] + 1]
     points = lines.points.take(pairs, axis=0)
-    steps, lengths = lines.points.take(pairs + 1, axis=0) - points, lines.stations[pairs + 1] - lines.stations[pairs]
+    steps = lines.points.take(pairs + 1, axis=0) - points
+    lengths = lines.stations[pairs + 1] - lines.stations[pairs]
     sine = cross2(steps[0], steps[1]) / (lengths[0] * lengths[1])
     sine[np.abs(sine) < 1e-3] = np.nan
     gone = cross2(points[1] - points[0], steps[::-1]) / (lengths[::-1] * sine)
     meets = ((gone > -TOUCH) & (gone < lengths + TOUCH)).all(axis=0)
-    stations, line = (lines.stations[pairs] + gone.clip(0, lengths))[:, meets], lines.run[pairs[:, meets]]
+    stations = (lines.stations[pairs] + gone.clip(0, lengths))[:, meets]
+    line = lines.run[pairs[:, meets]]
     joins = (layers[line[0]] == layers[line[1]]) | (np.minimum(stations, lines.lengths[line] - stations) < TOUCH).any(0)
     return list(zip(line[:, joins], stations[:, joins], strict=True))

@@ -37,10 +37,12 @@ def parsed_waypoints(text: str, size: float) -> list[complex]:
 
 class OldRoads:
     def __init__(self, site: Site, settings: PathSettings) -> None:
-        self.site, self.settings = site, settings
+        self.site = site
+        self.settings = settings
 
     def main_roads(self, drawn: Sequence[Stroke]) -> list[Stroke]:
-        land, net = self.site.land, _Network(self.site, self.settings, StreetClass.ARTERIAL, drawn)
+        land = self.site.land
+        net = _Network(self.site, self.settings, StreetClass.ARTERIAL, drawn)
         centre = complex(*land.centre)
         places = [
             *(complex(*place) for place in land.settlements),
@@ -65,8 +67,10 @@ class OldRoads:
         return net.strokes
 
     def fill(self, drawn: Sequence[Stroke], region: Bools) -> list[Stroke]:
-        site, net = self.site, _Network(self.site, self.settings, StreetClass.LANE, drawn)
-        spacing, room = site.spacing(StreetClass.LANE), site.room(StreetClass.LANE, region)
+        site = self.site
+        net = _Network(self.site, self.settings, StreetClass.LANE, drawn)
+        spacing = site.spacing(StreetClass.LANE)
+        room = site.room(StreetClass.LANE, region)
         points = base_points(keyed.key_of(site.key, "lanes"), site.land.size / 2, spacing * 1.3, "grid")
         points = points[room.at(points) > 0.9]
         gaps = cKDTree(as_points(net.points)).query(points)[0] if len(net.points) else points[:, 0]
@@ -85,8 +89,10 @@ class OldRoads:
         climbs = land.ground.at(rays) - land.ground.at(as_points(np.array(centre)))
         is_free &= climbs < HIGHEST_PASS * land.size
         picks = np.arange(len(rays)), is_free.argmax(axis=1)
-        places, climbs = as_complex(rays[picks]), climbs[picks]
-        crowding, gates = 1e5 * ~is_free[picks] - np.abs(places - centre), []
+        places = as_complex(rays[picks])
+        climbs = climbs[picks]
+        crowding = 1e5 * ~is_free[picks] - np.abs(places - centre)
+        gates = []
         for hardship in (np.abs(climbs), np.abs(climbs), -climbs):
             gates.append(places[(crowding + 10 * hardship).argmin()])
             crowding = crowding + 3 * (land.size * 0.8 - np.abs(places - gates[-1])).clip(0)
@@ -97,21 +103,28 @@ class _Network:
     """The roads so far, as points every few metres, and the new ones as strokes."""
 
     def __init__(self, site: Site, settings: PathSettings, street_class: StreetClass, drawn: Sequence[Stroke]) -> None:
-        self.site, self.street_class, reach = site, street_class, street_class.reach(site.sizes)
+        self.site = site
+        self.street_class = street_class
+        reach = street_class.reach(site.sizes)
         self.router = Router(site, settings.base, max(settings.turning_radius, reach * 1.35 + 2), reach)
         self.strokes: list[Stroke] = []
-        self.points, self.directions, self.owners = np.empty(0, complex), np.empty(0, complex), np.empty(0, int)
-        self.is_port, self.junctions = np.empty(0, bool), np.empty(0, complex)
+        self.points = np.empty(0, complex)
+        self.directions = np.empty(0, complex)
+        self.owners = np.empty(0, int)
+        self.is_port = np.empty(0, bool)
+        self.junctions = np.empty(0, complex)
         self.loose: dict[complex, complex] = {}
         self._add(drawn, -1)
 
     def _add(self, strokes: Sequence[Stroke], owner: int) -> None:
         if strokes:
-            land, lines = self.site.land, lines_of(strokes).resampled(STEP)
+            land = self.site.land
+            lines = lines_of(strokes).resampled(STEP)
             # A junction needs a straight, dry stretch, on a hillside not too steep to leave squarely.
             bends = np.convolve(turns_of(lines), np.ones(7), "full")[3:-3]
             fit = (bends < 0.6) & (land.shore_distance.at(lines.points) > 24)
-            self.points, self.is_port = np.r_[self.points, as_complex(lines.points)], np.r_[self.is_port, fit]
+            self.points = np.r_[self.points, as_complex(lines.points)]
+            self.is_port = np.r_[self.is_port, fit]
             self.directions = np.r_[self.directions, as_complex(lines.direction_at(lines.run, lines.stations))]
             self.owners = np.r_[self.owners, np.full(len(fit), owner)]
             self.junctions = np.r_[self.junctions, as_complex(lines.points[np.r_[lines.starts, lines.lasts]])]
@@ -151,7 +164,8 @@ class _Network:
     def connect_straight(self, place: complex) -> None:
         """For a network whose streets are all too short for a junction well clear of the others."""
         if 4 * self.router.reach < self.distance_from(place) < np.inf:
-            goal, land = self.points[np.abs(self.points - place).argmin()], self.site.land
+            goal = self.points[np.abs(self.points - place).argmin()]
+            land = self.site.land
             way = np.linspace(place, goal + (goal - place) / abs(goal - place), 40)
             if np.minimum(land.shore_distance.at(as_points(way)), land.free_distance.at(as_points(way))).min() > 15:
                 self._keep(way)

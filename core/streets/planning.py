@@ -83,7 +83,8 @@ def _new_generator(name: str, site: Site, settings: Any) -> Generator:
 
 def drawn_strokes(size: float, streets: tuple[DrawnStreet, ...]) -> list[Stroke]:
     """Each once, and as far as it lies in the square."""
-    strokes, half = [], size / 2 - 5
+    strokes = []
+    half = size / 2 - 5
     for street in dict.fromkeys(streets):
         points = np.array(street.points)
         parts = [points]
@@ -97,7 +98,8 @@ def drawn_strokes(size: float, streets: tuple[DrawnStreet, ...]) -> list[Stroke]
 
 def _regions(site: Site, main_roads: list[Stroke], paint: Painting | None) -> Iterator[tuple[str, Bools]]:
     """Each generator that fills, and the cells that it gets."""
-    settings, outskirts = site.settings, site.land.outskirts
+    settings = site.settings
+    outskirts = site.land.outskirts
     names = [name if name != "same" else settings.fill for name in (settings.core, settings.fill, settings.edge)]
     rings = np.ones(outskirts.values.shape, int)
     if len(set(names)) > 1:
@@ -112,7 +114,8 @@ def _regions(site: Site, main_roads: list[Stroke], paint: Painting | None) -> It
         rings = rings[tuple(ndimage.distance_transform_edt(cells == 0, return_distances=False, return_indices=True))]
     if paint:
         painted = paint.kinds(outskirts.nodes(), "pattern")
-        rings, names = np.where(painted == UNPAINTED, rings, len(names) + painted), [*names, *BRUSHES["pattern"]]
+        rings = np.where(painted == UNPAINTED, rings, len(names) + painted)
+        names = [*names, *BRUSHES["pattern"]]
     for name in dict.fromkeys(names):
         if name != "none" and (region := np.array([other == name for other in names])[rings]).any():
             yield name, region
@@ -123,7 +126,8 @@ def _with_highways(graph: StreetGraph, count: int) -> StreetGraph:
     arms = np.flatnonzero(((graph.classes == StreetClass.ARTERIAL) & ~graph.is_drawn).repeat(2))
     if not count or not len(arms):
         return graph
-    onward, other = np.full(2 * len(graph), -1), arms
+    onward = np.full(2 * len(graph), -1)
+    other = arms
     straightest = np.full(len(arms), -np.cos(np.radians(115)))
     for _ in range(graph.arm_degrees.max() - 1):
         other = graph.next_arm[other]

@@ -16,7 +16,8 @@ FITTINGS = 4
 
 def room_on_curved_arms(graph: "StreetGraph") -> Floats:
     """A corner is built on the lines from the junction to the roadways, and these turn as a curved arm gives room."""
-    trims, lengths = room_on_straight_arms(graph, graph.arm_angles), graph.lines.lengths.repeat(2)
+    trims = room_on_straight_arms(graph, graph.arm_angles)
+    lengths = graph.lines.lengths.repeat(2)
     for _ in range(FITTINGS):
         chords = graph.along_arms(trims) - graph.arm_places
         lacking = room_on_straight_arms(graph, bearing(chords)) - norm(chords)
@@ -34,7 +35,8 @@ def room_on_straight_arms(graph: "StreetGraph", angles: Floats) -> Floats:
     room = np.maximum(np.maximum(left, before_next[graph.previous_arm]), _room_past_wider(graph, angles))
     if graph.circles is not None:
         # A round junction reaches to where the arm's pavement leaves its own.
-        outer, reaches = graph.arm_circles + graph.pavements.repeat(2), graph.reaches.repeat(2)
+        outer = graph.arm_circles + graph.pavements.repeat(2)
+        reaches = graph.reaches.repeat(2)
         room = np.maximum(room, np.sqrt((outer**2 - reaches**2).clip(0)) + 2 * (graph.arm_circles > 0))
     return np.asarray(np.maximum(room, 4.6 * (graph.arm_degrees < 3)) + SPARE)
 
@@ -43,7 +45,9 @@ def _room_past_wider(graph: "StreetGraph", angles: Floats) -> Floats:
     """What it takes of each arm to get clear of the wider arms that are not next to it."""
     room = np.zeros(2 * len(graph))
     for arms, other in graph.further_arms(graph.narrower_arms):
-        turn, own, theirs = angles[other] - angles[arms], graph.reaches[arms // 2], graph.reaches[other // 2]
+        turn = angles[other] - angles[arms]
+        own = graph.reaches[arms // 2]
+        theirs = graph.reaches[other // 2]
         needed = (theirs + own * np.cos(turn)) / np.abs(np.sin(turn)).clip(0.2)
         room[arms] = np.maximum(room[arms], needed * (np.cos(turn) > -0.5) * (theirs > own))
     return room
@@ -52,7 +56,8 @@ def _room_past_wider(graph: "StreetGraph", angles: Floats) -> Floats:
 def _corner_room(graph: "StreetGraph", gaps: Floats) -> Floats:
     """What the corner after each arm takes of that arm, and of the next."""
     streets = np.stack([np.arange(2 * len(graph)), graph.next_arm]) // 2
-    angles, reaches = np.clip(gaps, 0.1, NEARLY_STRAIGHT), graph.reaches[streets]
+    angles = np.clip(gaps, 0.1, NEARLY_STRAIGHT)
+    reaches = graph.reaches[streets]
     offsets = np.stack([graph.widths[streets] / 2, reaches])
     kerbs, backs = (offsets[:, ::-1] + offsets * np.cos(angles)) / np.sin(angles)
     corner = np.maximum(kerbs + graph.sizes.kerb_radius, backs).clip(2)

@@ -18,7 +18,10 @@ from .site import Site
 
 EASY_GRADE = 0.62  # of the limit: the grade that climbs most cheaply, which leaves some for the hairpins
 LINK_SPAN = (1.25, 2.6)  # in spacings of the points
-WATER_COST, TURN_COST, EXCESS_COST, STRAYING_COST = 7.0, 30.0, 22.0, 8.0
+WATER_COST = 7.0
+TURN_COST = 30.0
+EXCESS_COST = 22.0
+STRAYING_COST = 8.0
 CORRIDORS = (90.0, 180.0, 1e6)  # metres to either side
 TOLERATED_SHORTFALL = 12.0  # which earthworks halve
 
@@ -46,16 +49,22 @@ class Router:
     """Places are complex numbers."""
 
     def __init__(self, site: Site, base: str, radius: float, reach: float) -> None:
-        land, self.radius, self.reach = site.land, radius, reach
+        land = site.land
+        self.radius = radius
+        self.reach = reach
         self.spacing = radius * 0.95
         points = base_points(keyed.key_of(site.key, "base"), land.size / 2 - reach - 4, self.spacing, base)
         if len(land.obstructions):
             points = points[land.free_distance.at(points) > reach + self.spacing]
-        self.places, self.tree = as_complex(points), cKDTree(points)
-        self.site, self.slopes = site, Grid(land.ground.axis, land.ground.slopes())
+        self.places = as_complex(points)
+        self.tree = cKDTree(points)
+        self.site = site
+        self.slopes = Grid(land.ground.axis, land.ground.slopes())
 
     def link_costs(self, tails: Floats, heads: Floats) -> Floats:
-        land, middles, lengths = self.site.land, as_points((tails + heads) / 2), np.abs(heads - tails)
+        land = self.site.land
+        middles = as_points((tails + heads) / 2)
+        lengths = np.abs(heads - tails)
         grades = np.abs(land.ground.at(as_points(heads)) - land.ground.at(as_points(tails))) / lengths
         steepness = grades / self.site.settings.max_grade
         hardship = (
@@ -94,17 +103,22 @@ class Router:
         near = near[
             np.abs(np.sin(np.angle((nodes[near["j"]] - ports.places[near["i"]]) / ports.directions[near["i"]]))) > 0.72
         ]
-        count, nodes = len(nodes), np.r_[nodes, start, ports.places]
+        count = len(nodes)
+        nodes = np.r_[nodes, start, ports.places]
         extra = np.r_[np.full(len(firsts), count), near["j"]], np.r_[firsts, count + 1 + near["i"]]
-        tails, heads = np.r_[tails, extra[0]], np.r_[heads, extra[1]]
+        tails = np.r_[tails, extra[0]]
+        heads = np.r_[heads, extra[1]]
         costs = np.r_[costs, self.link_costs(nodes[extra[0]], nodes[extra[1]])]
         order = np.argsort(tails, kind="stable")
-        tails, heads, costs = tails[order], heads[order], costs[order]
+        tails = tails[order]
+        heads = heads[order]
+        costs = costs[order]
 
         # On a steep slope a road keeps near its bearing, so it climbs in a stack of bends and not round the mountain.
         # It gets more room only if it cannot hold its grade otherwise.
         aside = np.abs(((nodes - start) * np.exp(-1j * np.angle(window[0] - start))).imag)
-        steepness, way = smoothstep(0.2, 0.35, self.slopes.at(as_points(nodes))), None
+        steepness = smoothstep(0.2, 0.35, self.slopes.at(as_points(nodes)))
+        way = None
         for corridor in CORRIDORS:
             straying = 1 + STRAYING_COST * smoothstep(corridor, corridor + 100, aside) * steepness
             links = self._cheapest(nodes, tails, heads, costs * straying[heads], tails == count, heads > count)
@@ -126,19 +140,20 @@ class Router:
     ) -> Ints | None:
         steps = (nodes[heads] - nodes[tails]).astype(np.complex64)
         lengths = np.abs(steps)
-        ways, degrees = steps / lengths, np.bincount(tails, minlength=len(nodes))
-        before, after = (
-            np.repeat(np.arange(len(tails)), degrees[heads]),
-            ranges((np.cumsum(degrees) - degrees)[heads], degrees[heads]),
-        )
+        ways = steps / lengths
+        degrees = np.bincount(tails, minlength=len(nodes))
+        before = np.repeat(np.arange(len(tails)), degrees[heads])
+        after = ranges((np.cumsum(degrees) - degrees)[heads], degrees[heads])
         cosines = (ways[after] * ways[before].conj()).real
         # A bend of the least radius must fit into half of the shorter link.
         tangent = (lengths / (2 * self.radius)) ** 2
         fits = (1 - tangent) / (1 + tangent)
         allowed = np.flatnonzero(cosines > np.maximum(fits[before], fits[after]))
-        before, after = before[allowed], after[allowed]
+        before = before[allowed]
+        after = after[allowed]
         # One more state, the last, leads to the links that leave the start.
-        firsts, count = np.flatnonzero(begins), len(tails)
+        firsts = np.flatnonzero(begins)
+        count = len(tails)
         pointers = np.cumsum(np.r_[0, np.bincount(before, minlength=count), len(firsts)])
         weights = np.r_[costs[after] + TURN_COST * (1 - cosines[allowed]), costs[firsts]]
         moves = csr_matrix((weights, np.r_[after, firsts], pointers), (count + 1, count + 1))
@@ -155,7 +170,8 @@ class Router:
 def rounded(corners: Floats, samples: int = 7) -> Floats:
     """The line with each corner made the widest arc that takes no more than half of either side."""
     steps = np.diff(corners)
-    ways, turns = steps / np.abs(steps), np.angle(steps[1:] / steps[:-1])
+    ways = steps / np.abs(steps)
+    turns = np.angle(steps[1:] / steps[:-1])
     room = np.minimum(np.abs(steps[:-1]), np.abs(steps[1:])) * 0.499
     turns = np.where(np.abs(turns) < 1e-4, 1e-4, turns)
     radii = room / np.tan(turns / 2)

@@ -33,7 +33,8 @@ class Site:
 
     def room(self, street_class: StreetClass, region: Bools | bool = True) -> Grid:
         """True where the middle of such a street may run. Only main roads leave the town."""
-        land, axis = self.land, self.land.ground.axis
+        land = self.land
+        axis = self.land.ground.axis
         clearance = street_class.reach(self.sizes) + land.ground.cell
         room = (
             (land.obstacle_distance.values > clearance) & (land.shore_distance.values > max(clearance + 5, 24)) & region
@@ -66,7 +67,8 @@ def within(room: Grid, lines: Lines, street_class: StreetClass, step: float = 8.
 
 def marked(lines: Lines, axis: Floats) -> Bools:
     """The nodes of an even grid that the lines pass."""
-    marks, cell = np.zeros((len(axis), len(axis)), bool), axis[1] - axis[0]
+    marks = np.zeros((len(axis), len(axis)), bool)
+    cell = axis[1] - axis[0]
     if len(lines):
         column, row = np.rint((lines.resampled(cell / 2).points - axis[0]) / cell).astype(int).clip(0, len(axis) - 1).T
         marks[row, column] = True

@@ -15,7 +15,8 @@ from ..geometry.grid import Grid
 
 TIGHTEST_BEND = 35.0  # metres of radius; a tighter one means a singularity of the field is near
 # Shares of the spacing that a line keeps from its family where it starts, and after.
-SEED_CLEARANCE, RUN_CLEARANCE = 0.68, 0.55
+SEED_CLEARANCE = 0.68
+RUN_CLEARANCE = 0.55
 WIDEST_RUN_CLEARANCE = 100.0  # so that main roads, once begun, carry on through the town
 NEAR_CELLS = 4
 SHORTEST_LINE = 60.0
@@ -26,7 +27,9 @@ class Tracer:
 
     def __init__(self, field: Grid, step: float) -> None:
         self.step = step
-        self._size, self._cell, self._corner = len(field.axis), field.cell, complex(field.axis[0], field.axis[0])
+        self._size = len(field.axis)
+        self._cell = field.cell
+        self._corner = complex(field.axis[0], field.axis[0])
         # Tracing is sequential, and plain lists are several times faster than arrays for single items.
         self._tensors: list[complex] = field.values.ravel().tolist()
         self._lines: list[tuple[int, Floats]] = []
@@ -48,7 +51,9 @@ class Tracer:
 
     def fill(self, room: Grid, spacing: tuple[float, float], start: complex) -> list[Floats]:
         """Fill the ground that `room` marks with lines `spacing` apart, beginning near `start`."""
-        self._room, self._spacing, earlier = room.values, spacing, len(self._lines)
+        self._room = room.values
+        self._spacing = spacing
+        earlier = len(self._lines)
         self._kernels = [self._distance_kernel(apart) for apart in spacing]
         for family, line in self._drawn:
             self._mark(self._drawn_distance, family, line)
@@ -97,18 +102,21 @@ class Tracer:
         picks = np.arange(len(line) // 2 % stride, len(line), stride)
         picks = picks[np.argsort(np.abs(picks - len(line) // 2), kind="stable")]
         across = np.gradient(line)[picks] * 1j
-        places, sides = line[picks].repeat(2), (across[:, None] / np.abs(across[:, None]) * [1, -1]).ravel()
+        places = line[picks].repeat(2)
+        sides = (across[:, None] / np.abs(across[:, None]) * [1, -1]).ravel()
         while len(places):
             cells = self._cells(places + sides * spacing * 0.85)
             is_free = self._room[cells] & (self._nearest(family, cells) > SEED_CLEARANCE * spacing)
-            places, sides = places[is_free], sides[is_free]
+            places = places[is_free]
+            sides = sides[is_free]
             if len(places):
                 met = np.flatnonzero(
                     self._nearest(family, self._cells(places[0] + sides[0] * reach)) <= max(self._cell, self.step / 2)
                 )
                 gap = reach[met[0]] + self._cell if len(met) else spacing
                 yield complex(places[0] + sides[0] * gap / max(1, round(gap / spacing)))
-                places, sides = places[1:], sides[1:]
+                places = places[1:]
+                sides = sides[1:]
 
     def _nearest(self, family: int, cells: tuple[Floats, Floats]) -> Floats:
         return np.asarray(np.minimum(self._distance[family][cells], self._drawn_distance[family][cells]))
@@ -128,7 +136,8 @@ class Tracer:
     def _follow(self, place: complex, family: int, direction: complex, turned: float) -> tuple[list[complex], float]:
         """Step by the midpoint method until the way is barred or the line has turned a full circle."""
         places: list[complex] = []
-        step, most_steps = self.step, 4 * self._size * self._cell / self.step
+        step = self.step
+        most_steps = 4 * self._size * self._cell / self.step
         clearance = min(RUN_CLEARANCE * self._spacing[family], WIDEST_RUN_CLEARANCE)
         while abs(turned) < 2 * math.pi and len(places) < most_steps:
             onward = self._direction(place + direction * step / 2, family, direction)
@@ -137,15 +146,22 @@ class Tracer:
             if abs(turn) > step / TIGHTEST_BEND or not self._is_clear(self._distance, place, family, clearance):
                 break
             places.append(place)
-            direction, turned = onward, turned + turn
+            direction = onward
+            turned = turned + turn
         return places, turned
 
     def _direction(self, place: complex, family: int, roughly: complex) -> complex:
-        position, size, tensors = (place - self._corner) / self._cell, self._size, self._tensors
-        x, y = position.real, position.imag
+        position = (place - self._corner) / self._cell
+        size = self._size
+        tensors = self._tensors
+        x = position.real
+        y = position.imag
         if not (0 <= x < size - 1 and 0 <= y < size - 1):
-            x, y = min(max(x, 0.0), size - 1.001), min(max(y, 0.0), size - 1.001)
-        index, u, v = int(y) * size + int(x), x % 1, y % 1
+            x = min(max(x, 0.0), size - 1.001)
+            y = min(max(y, 0.0), size - 1.001)
+        index = int(y) * size + int(x)
+        u = x % 1
+        v = y % 1
         south = tensors[index] + (tensors[index + 1] - tensors[index]) * u
         north = tensors[index + size] + (tensors[index + size + 1] - tensors[index + size]) * u
         direction = cmath.rect(1, (cmath.phase(south + (north - south) * v) + family * math.pi) / 2)
@@ -159,7 +175,8 @@ class Tracer:
 
     def _is_clear(self, distances: Floats, place: complex, family: int, clearance: float) -> bool:
         position = (place - self._corner) / self._cell
-        row, column = round(position.imag), round(position.real)
+        row = round(position.imag)
+        column = round(position.real)
         return bool(
             0 <= row < self._size
             and 0 <= column < self._size
@@ -174,7 +191,8 @@ class Tracer:
 
     def _mark(self, distances: Floats, family: int, line: Floats) -> None:
         """Lower the family's distance map around a line, as far out as the present spacing matters."""
-        kernel, distance = self._kernels[family], distances[family]
+        kernel = self._kernels[family]
+        distance = distances[family]
         radius = len(kernel) // 2
         rows, columns = self._cells(line[:: max(1, int(self._cell / self.step))])
         # Close by, every point counts. Of several writes to one cell the last stays, so the nearest come last.
@@ -186,7 +204,8 @@ class Tracer:
         if radius > NEAR_CELLS:
             picks = np.r_[0 : len(rows) : max(2, radius // 6), len(rows) - 1][: len(rows)]
             for row, column in zip(rows[picks].tolist(), columns[picks].tolist(), strict=True):
-                top, left = max(row - radius, 0), max(column - radius, 0)
+                top = max(row - radius, 0)
+                left = max(column - radius, 0)
                 window = distance[top : row + radius + 1, left : column + radius + 1]
                 offset = kernel[top - row + radius :, left - column + radius :]
                 np.minimum(window, offset[: window.shape[0], : window.shape[1]], out=window)

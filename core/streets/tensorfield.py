@@ -58,7 +58,8 @@ class TensorStreets:
         angle = site.settings.angle
         bases = scatter_bases(site.key, site.land, angle, settings)
         self.field = tensor_field(site.key, site.land, bases, angle, settings, site.constraints)
-        self.site, self.tracer = site, Tracer(self.field, settings.step)
+        self.site = site
+        self.tracer = Tracer(self.field, settings.step)
         hubs = (basis.centre for basis in bases if isinstance(basis, RadialBasis))
         self.hubs = [hub for hub in hubs if all(abs(hub - complex(*c.place)) > c.outer for c in site.constraints)]
         self.hubs += [complex(*c.place) for c in site.constraints if c.is_radial and c.outer > 2 * PLAZA_RADIUS]
@@ -80,7 +81,8 @@ class TensorStreets:
         return plazas + self._traced(drawn, StreetClass.STREET, region) + self._traced(drawn, StreetClass.LANE, region)
 
     def _traced(self, drawn: Sequence[Stroke], street_class: StreetClass, region: Bools | bool) -> list[Stroke]:
-        site, tracer = self.site, self.tracer
+        site = self.site
+        tracer = self.tracer
         for stroke in drawn:
             if id(stroke) not in self._known:
                 self._known.add(id(stroke))
@@ -88,7 +90,8 @@ class TensorStreets:
         room = site.room(street_class, region)
         for hub in self.hubs:
             room.values[np.abs(as_complex(room.nodes()) - hub) < PLAZA_RADIUS + 12] = False
-        spacing, lanes = site.spacing(street_class), site.spacing(StreetClass.LANE)
+        spacing = site.spacing(street_class)
+        lanes = site.spacing(StreetClass.LANE)
         start = complex(*site.land.centre) + complex(*(keyed.draws(site.key, "start", 2) - 0.5)) * lanes * 2
         ratio = site.settings.block_ratio if street_class == StreetClass.LANE else 1
         strokes = [

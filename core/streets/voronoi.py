@@ -17,7 +17,8 @@ OVERSHOOT = 0.2  # past the parent's edge, so that the lines surely meet
 
 class VoronoiStreets:
     def __init__(self, site: Site, settings: VoronoiSettings) -> None:
-        self.site, self.settings = site, settings
+        self.site = site
+        self.settings = settings
 
     def main_roads(self, drawn: Sequence[Stroke]) -> list[Stroke]:
         return self._nested([], StreetClass.ARTERIAL, True)
@@ -28,7 +29,8 @@ class VoronoiStreets:
 
     def _nested(self, drawn: Sequence[Stroke], street_class: StreetClass, region: Bools | bool) -> list[Stroke]:
         """Cells in each area that the drawn strokes enclose."""
-        room, half = self.site.room(street_class, region), self.site.land.size / 2
+        room = self.site.room(street_class, region)
+        half = self.site.land.size / 2
         edges = np.r_[lines_of(drawn).to_shapely(), [shapely.box(-half, -half, half, half).exterior]]
         parents = shapely.get_parts(
             shapely.polygonize([shapely.union_all(shapely.simplify(edges, 0.1), grid_size=0.01)])
@@ -45,14 +47,16 @@ class VoronoiStreets:
 
     def _sites(self, parent: Geometries, street_class: StreetClass) -> Floats:
         """A shaken lattice that fits the parent's box; main roads keep to the main grid's direction."""
-        site, cells = self.site, self.settings.cells
+        site = self.site
+        cells = self.settings.cells
         outline = as_complex(shapely.get_coordinates(parent))
         turn = np.exp(1j * np.radians(site.settings.angle))
         if street_class != StreetClass.ARTERIAL and cells == "free":
             sides = np.diff(outline)
             turn = np.exp(1j * np.angle(sides[np.abs(sides).argmax()]))
         box = as_points(outline / turn)
-        low, extent = box.min(axis=0), np.ptp(box, axis=0)
+        low = box.min(axis=0)
+        extent = np.ptp(box, axis=0)
         ratio = site.settings.block_ratio if cells == "rectangle" and street_class == StreetClass.LANE else 1.0
         ratio = 1.5 if cells == "rectangle" and ratio == 1 else ratio
         spacing = site.spacing(street_class) * np.array([1.25, 1.1] if cells == "free" else [ratio, 1.0])

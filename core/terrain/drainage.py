@@ -35,7 +35,8 @@ class Drainage:
 
     def solved(self, own: Floats, shares: Floats, passes: int) -> Floats:
         """x = own + shares · (x of the receiver), heeding 2**passes nodes downstream."""
-        own, shares = np.append(own, np.float32(0)), np.append(shares, np.float32(0))
+        own = np.append(own, np.float32(0))
+        shares = np.append(shares, np.float32(0))
         for jump in self.jumps[:passes]:
             own += shares * own[jump]
             shares *= shares[jump]
@@ -61,8 +62,10 @@ def drain(heights: Floats, outlets: Bools, waywardness: Floats) -> Drainage:
 
 def _steepest(heights: Floats, outlets: Bools, waywardness: Floats) -> Ints:
     rows, columns = heights.shape
-    inner, lean = heights[1:-1, 1:-1], waywardness[1:-1, 1:-1] - np.float32(0.5)
-    steepest, steps = np.zeros_like(inner), np.zeros(heights.shape, np.intp)
+    inner = heights[1:-1, 1:-1]
+    lean = waywardness[1:-1, 1:-1] - np.float32(0.5)
+    steepest = np.zeros_like(inner)
+    steps = np.zeros(heights.shape, np.intp)
     # Random weights for straight and for diagonal steps, after Fairfield and Leymarie's Rho8.
     weights = 1 - lean * np.float32(0.8), np.float32(0.7071) * (1 + lean * np.float32(0.8))
     for number, (down, along) in enumerate(_NEIGHBOURS):
@@ -86,9 +89,13 @@ def _passes(heights: Floats, basins: Ints, count: int) -> tuple[Ints, Floats]:
 
     Basin 0 drains already. The passes are those of a minimum spanning tree, after Cordonnier, Bovy and Braun.
     """
-    nodes, flat, basin = np.arange(heights.size).reshape(heights.shape), heights.ravel(), basins.ravel()
-    west, south = nodes[:, :-1][basins[:, :-1] != basins[:, 1:]], nodes[:-1][basins[:-1] != basins[1:]]
-    one, other = np.r_[west, south], np.r_[west + 1, south + heights.shape[1]]
+    nodes = np.arange(heights.size).reshape(heights.shape)
+    flat = heights.ravel()
+    basin = basins.ravel()
+    west = nodes[:, :-1][basins[:, :-1] != basins[:, 1:]]
+    south = nodes[:-1][basins[:-1] != basins[1:]]
+    one = np.r_[west, south]
+    other = np.r_[west + 1, south + heights.shape[1]]
     if not len(one):
         return np.zeros(count, np.intp), np.full(count, -np.inf)
     lips = np.maximum(flat[one], flat[other]).astype(float)

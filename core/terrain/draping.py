@@ -26,7 +26,8 @@ class GroundMesh:
     @property
     def location(self) -> Floats:
         """Of the middle of the city's square, at the lowest height."""
-        low, high = self.points.min(axis=0), self.points.max(axis=0)
+        low = self.points.min(axis=0)
+        high = self.points.max(axis=0)
         return np.asarray(np.r_[(low + high)[:2] / 2, low[2]])
 
     def __eq__(self, other: object) -> bool:
@@ -38,7 +39,8 @@ class GroundMesh:
 
 def top_of(points: Floats, triangles: Ints, axis: Floats) -> Floats:
     """The highest surface over each node of an even grid, or NaN where there is none."""
-    side, cell = len(axis), axis[1] - axis[0]
+    side = len(axis)
+    cell = axis[1] - axis[0]
     corners = ((points - [axis[0], axis[0], 0]) / [cell, cell, 1])[triangles]
     low = np.ceil(corners[..., :2].min(axis=1) - 1e-6).clip(0, side).astype(int)
     spans = (np.floor(corners[..., :2].max(axis=1) + 1e-6).clip(-1, side - 1).astype(int) + 1 - low).clip(0)

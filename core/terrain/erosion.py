@@ -33,7 +33,8 @@ class Masks(NamedTuple):
 
 def erode(key: np.uint64, land: Grid, wet: Bools, settings: ErosionSettings, storms: int) -> tuple[Floats, Masks]:
     """The heights after so many storms. The edge and the `wet` nodes take up the water, and are never cut."""
-    cell, heights = land.cell, land.values.astype(np.float32)
+    cell = land.cell
+    heights = land.values.astype(np.float32)
     outlets = wet.copy()
     outlets[[0, -1]] = outlets[:, [0, -1]] = True
     catchment, sediment, debris = (np.zeros_like(heights) for _ in range(3))
@@ -63,7 +64,8 @@ def erode(key: np.uint64, land: Grid, wet: Bools, settings: ErosionSettings, sto
 
 def _rain(heights: Floats, outlets: Bools, waywardness: Floats, strength: float, cell: float) -> tuple[Floats, ...]:
     """The new heights, how many nodes drain through each, and the sediment that each gained."""
-    drainage, old = drain(heights, outlets, waywardness), heights.ravel()
+    drainage = drain(heights, outlets, waywardness)
+    old = heights.ravel()
     catchment = drainage.accumulated(np.ones(old.size)).astype(np.float32)
     # In cells and not metres, so that each level of detail gets gullies of its own size.
     power = np.minimum(np.float32(CUTTING * strength) * np.sqrt(catchment), np.float32(HARDEST_CUT))

@@ -53,8 +53,10 @@ def grade(terrain: Terrain, surfaces: Rings, decks: Rings) -> GradedLand:
 
 def _ceilings(land: Grid, surfaces: Rings) -> tuple[Floats, Bools]:
     """How high each node may be under or beside the surfaces, and which nodes they cover."""
-    face, ceiling = rasterize(surfaces, land.axis), _edge_ceilings(land, surfaces)
-    covered, lowest = face >= 0, surfaces.reduce(np.minimum, surfaces.points[:, 2])
+    face = rasterize(surfaces, land.axis)
+    ceiling = _edge_ceilings(land, surfaces)
+    covered = face >= 0
+    lowest = surfaces.reduce(np.minimum, surfaces.points[:, 2])
     ceiling[covered] = np.minimum(ceiling[covered], lowest[face[covered]])
     return ceiling, covered
 

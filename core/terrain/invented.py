@@ -16,7 +16,8 @@ from .tiles import TiledLand
 
 OCTAVES = 5
 FAR_HILLS = 70.0  # metres that noise rolls by towards the horizon, so that the skyline is no ruled line
-BEACH_TOP, SEA_FLOOR = 1.8, 14.0
+BEACH_TOP = 1.8
+SEA_FLOOR = 14.0
 ISLAND_CORNERS = 0.34  # the share of the square that is sea round even the largest island
 
 
@@ -64,7 +65,8 @@ def _noise(key: np.uint64, size: float, settings: TerrainSettings, axis: Floats)
 
 def _landward(key: np.uint64, size: float, inland: complex | None, axis: Floats) -> Floats:
     """Metres towards the land from some line along a coast, or without `inland` round an island."""
-    x, y = axis[None, :], axis[:, None]
+    x = axis[None, :]
+    y = axis[:, None]
     bays = fractal_noise(keyed.key_of(key, "bays"), axis, size / 4.5, 4, 0.42)
     if inland is None:
         return np.asarray(size * 0.06 * bays - np.hypot(x, y))

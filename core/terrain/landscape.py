@@ -109,13 +109,15 @@ def terrain_of(source: LandSource, size: float, key: np.uint64, erosion: Erosion
 
 def draped_terrain(size: float, mesh: GroundMesh, origin: tuple[float, float] = (0, 0)) -> Terrain:
     """The city's square is centred on the mesh."""
-    low, high = mesh.points.min(axis=0), mesh.points.max(axis=0)
+    low = mesh.points.min(axis=0)
+    high = mesh.points.max(axis=0)
     if (high - low)[:2].min() < SMALLEST_GROUND:
         raise CityloomError(
             f"The ground '{mesh.name}' is {high[0] - low[0]:.4g} by {high[1] - low[1]:.4g} m. "
             f"Scale it up to at least {SMALLEST_GROUND:g} m each way."
         )
-    location, axis = mesh.location, level_axes(size)[0]
+    location = mesh.location
+    axis = level_axes(size)[0]
     points = mesh.points - location
     top = top_of(points, mesh.triangles, axis)
     if np.isnan(top).all():
@@ -131,7 +133,8 @@ def draped_terrain(size: float, mesh: GroundMesh, origin: tuple[float, float] = 
     )
     draping = Draping(Grid(axis, ~np.isnan(top) * 1.0), Grid(axis, land.values + ndimage.maximum_filter(excess, 3)))
     x, y, z = location.tolist()
-    dry, unworn = Grid(axis, np.full(top.shape, DRY)), Masks(*np.zeros((4, *top.shape)))
+    dry = Grid(axis, np.full(top.shape, DRY))
+    unworn = Masks(*np.zeros((4, *top.shape)))
     return Terrain(size, Nest([land]), Nest([dry]), (unworn,), origin=origin, location=(x, y, z), draping=draping)
 
 

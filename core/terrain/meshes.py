@@ -38,7 +38,9 @@ def _any_corner(nodes: Bools) -> Bools:
 
 def _mesh(material: str, surface: Nest, wanted: Iterable[Bools], values: Mapping[str, Sequence[Floats]]) -> Mesh:
     points: list[Floats] = []
-    corners, picks, finer = [], [], 0
+    corners = []
+    picks = []
+    finer = 0
     for grid, cells in zip(surface, wanted, strict=True):
         side = len(grid.axis)
         hole = covered(finer, side)

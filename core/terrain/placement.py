@@ -84,7 +84,8 @@ def _shares(raster: Raster, shares: Floats) -> Floats:
 def placed(raster: Raster, centre: Floats, size: float, width: float) -> Placement:
     """At true scale, unless the raster is given a `width`. One that has neither is fitted to the city."""
     rows, columns = raster.shape
-    place, origin = raster.georeference, np.zeros(2)
+    place = raster.georeference
+    origin = np.zeros(2)
     if place is None:
         steps = np.diag([1.0, -1.0]) * size / (min(rows, columns) - 1)
     elif not place.system:

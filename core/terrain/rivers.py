@@ -17,8 +17,10 @@ from .source import Patch
 
 WIDEST_SWING = np.radians(82)  # below a right angle, so the river never turns back up its valley
 MEANDER_WIDTHS = 15.0  # the length of a meander along the stream, in widths of the river
-LEAST_FALL, GREATEST_FALL = 0.0004, 0.012
-BANK, DEPTH = 1.6, 6.0
+LEAST_FALL = 0.0004
+GREATEST_FALL = 0.012
+BANK = 1.6
+DEPTH = 6.0
 VALLEY_SIDE = 0.55
 
 
@@ -27,7 +29,8 @@ class River:
         self, key: np.uint64, size: float, downstream: complex, land: Grid, sea: float, settings: WaterSettings
     ) -> None:
         """`downstream` is a unit vector as a complex number, and `sea` the level of the water that there is."""
-        self.width, self.downstream = settings.river, downstream
+        self.width = settings.river
+        self.downstream = downstream
         step = max(settings.river / 5, 6.0)
         stations = np.arange(-3 * HORIZON, 3 * HORIZON, step)
         length = max(MEANDER_WIDTHS * settings.river, 450.0)
@@ -42,7 +45,8 @@ class River:
         # Whatever drift the uneven swings leave is taken out, so that the valley keeps to its line.
         course -= 1j * ndimage.uniform_filter1d(course.imag, round(5 * length / step)) + course[len(course) // 2].real
         course += 1j * (size * 0.3 * (keyed.draws(key, "river", 1)[0] - 0.5) - course[len(course) // 2].imag)
-        self.down_valley, places = course.real, course * downstream
+        self.down_valley = course.real
+        places = course * downstream
         self.points = np.stack([places.real, places.imag], axis=1)
         self.levels = self._levels(land.at(self.points), sea, step)
         self.tree = cKDTree(self.points)

@@ -63,7 +63,8 @@ def surveyed_land(
 
 
 def _in_metres(raster: Raster, settings: HeightmapSettings, relief: float) -> Raster:
-    low, high = settings.height_min, settings.height_max
+    low = settings.height_min
+    high = settings.height_max
 
     def measured(*window: slice) -> Floats:
         values = raster.read(*window)
@@ -75,7 +76,8 @@ def _in_metres(raster: Raster, settings: HeightmapSettings, relief: float) -> Ra
             return replace(raster, read=measured)
         high = relief
     whole = replace(raster, read=measured).overview(8193)
-    darkest, spread = np.nanmin(whole), np.nanmax(whole) - np.nanmin(whole)
+    darkest = np.nanmin(whole)
+    spread = np.nanmax(whole) - np.nanmin(whole)
     scale = (high - low) / spread if spread else 0.0
     if not scale and low == settings.sea_level:
         low += 2  # a map with no relief is a plain, and not the sea
@@ -86,12 +88,15 @@ class _Window:
     """The part of a raster that the city and its surroundings need, thinned to the terrain's own cells."""
 
     def __init__(self, raster: Raster, placement: Placement, size: float) -> None:
-        self.placement, self.size = placement, size
-        centre, last = placement.centre, np.array(raster.shape[::-1]) - 1
+        self.placement = placement
+        self.size = size
+        centre = placement.centre
+        last = np.array(raster.shape[::-1]) - 1
         self.stride = max(1, int(CELL / norm(placement.steps.T).max()))
         near = placement.reach(size / 2 + 3 * MARGIN) + 2
         reach = np.maximum(near, np.minimum(placement.reach(HORIZON) + 2, MOST_SAMPLES * self.stride))
-        first, end = np.floor(centre - reach).clip(0, last - 1).astype(int), np.ceil(centre + reach).clip(1, last) + 1
+        first = np.floor(centre - reach).clip(0, last - 1).astype(int)
+        end = np.ceil(centre + reach).clip(1, last) + 1
         values = raster.read(*(slice(first[n], int(end[n]), self.stride) for n in (1, 0)))
         self.first = first
         square = self._samples(np.linspace(-size / 2, size / 2, 41)).round().astype(int)

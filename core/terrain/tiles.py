@@ -40,7 +40,8 @@ def _ridges(key: np.uint64, wavelength: float) -> Floats:
     weight: Floats = np.ones(_EAST.shape)
     for octave in range(3):
         crest = (1 - np.hypot(_noise(key, f"ridge {octave}", wavelength / 2.1**octave), 0.06) / 2.4).clip(0) ** 2
-        total, weight = total + crest * weight * 0.42**octave, crest
+        total = total + crest * weight * 0.42**octave
+        weight = crest
     return np.asarray(total / 1.5)
 
 
@@ -90,7 +91,9 @@ class TiledLand:
     """Called with an axis, it gives the heights on that square grid."""
 
     def __init__(self, key: np.uint64, size: float, settings: TerrainSettings) -> None:
-        self.key, self.size, self.settings = key, size, settings
+        self.key = key
+        self.size = size
+        self.settings = settings
         pictures = [
             shape(keyed.key_of(key, name, variety), variety)
             if settings.biome in (name, "mixed") or name == "plains"
@@ -103,7 +106,8 @@ class TiledLand:
         ).ravel()
 
     def __call__(self, axis: Floats) -> Floats:
-        settings, cell = self.settings, axis[1] - axis[0]
+        settings = self.settings
+        cell = axis[1] - axis[0]
         heights = self._blended(axis / settings.tile_size)
         if (sample := settings.tile_size * (_SPAN[1] - _SPAN[0])) > 1.5 * cell:
             heights = ndimage.gaussian_filter(heights, 0.5 * sample / cell, mode="nearest")  # irons out the samples

@@ -15,10 +15,13 @@ from ..geometry.mesh import Mesh, Module
 
 DITHER = 0.15  # each panel changes level so much nearer or further, by chance
 LARGE, LARGE_REACH = 3.0, 1.6  # a module as large as a tree keeps its detail so much further
-THINNING_REACH, MOST_GROWTH = 2.5, 1.8
+THINNING_REACH = 2.5
+MOST_GROWTH = 1.8
 COVERS = 0.85  # of its tile, for a piece that is wall
-MOST_FLAT_FACES, MOST_SHELL_FACES = 12, 400
-CELLS, STEPS = 128, 48
+MOST_FLAT_FACES = 12
+MOST_SHELL_FACES = 400
+CELLS = 128
+STEPS = 48
 
 
 class Beyond(IntEnum):
@@ -72,7 +75,9 @@ def _levels(module: Module) -> Levels:
 
 def _collapsed(module: Module) -> Mesh | None:
     """The few large faces that look to the front, nearly in one plane, with the largest drawn out behind the others."""
-    mesh, (width, _, height), (x, _, z) = module.mesh, module.size, module.low
+    mesh = module.mesh
+    width, _, height = module.size
+    x, _, z = module.low
     areas = mesh.faces().vector_areas()
     fronts = -areas[:, 1] * (-areas[:, 1] > 0.7 * norm(areas))
     if len(fronts) <= MOST_FLAT_FACES or fronts.sum() < COVERS * width * height:
@@ -113,14 +118,16 @@ def scales_within(
         return 1.0, 1.0
     # What lies further out counts as if it lay at the edge, which can only overstate.
     reach = np.quantile(np.concatenate([np.abs(crowd.anchors[::50, :2]).ravel() for crowd in crowds]), 0.95) * 1.1 + 1
-    cell, counts = 2.001 * reach / CELLS, dict[tuple[float, Beyond], Floats]()
+    cell = 2.001 * reach / CELLS
+    counts = dict[tuple[float, Beyond], Floats]()
 
     def cells(places: Floats) -> Floats:
         return np.asarray(((places[..., :2] + reach) / cell).astype(int).clip(0, CELLS - 1) @ [1, 2 * CELLS])
 
     for anchors, leads, levels in crowds:
         own = cells(anchors)
-        near, far = distances[0] * levels.near_reach, distances[1] * levels.far_reach
+        near = distances[0] * levels.near_reach
+        far = distances[1] * levels.far_reach
         for key, chosen in (((near, Beyond.DROPPED), own[~leads]), ((max(near, far), levels.beyond), own[leads])):
             counts[key] = counts.get(key, 0) + np.bincount(chosen, minlength=4 * CELLS**2)
     spectra = {key: np.fft.rfft2(grid.reshape(2 * CELLS, -1)) for key, grid in counts.items()}
@@ -129,7 +136,8 @@ def scales_within(
 
     @cache
     def drawn(step: int) -> Floats:
-        scale, total = 2 ** (-step / 3), np.zeros((2 * CELLS, CELLS + 1), complex)
+        scale = 2 ** (-step / 3)
+        total = np.zeros((2 * CELLS, CELLS + 1), complex)
         for (distance, beyond), spectrum in spectra.items():
             share = (
                 np.minimum(1, (distance * scale / gaps.clip(1e-9)) ** 2)

@@ -35,7 +35,8 @@ class Staging:
 
 
 def stage_city(design: Design) -> Staging:
-    land, size = design.land, design.settings.size
+    land = design.land
+    size = design.settings.size
     centre = np.array(land.centre)
     level = float(design.ground.heights.at(centre))
     tallest = float(design.buildings.heights.max(initial=20))
@@ -54,10 +55,8 @@ def stage_city(design: Design) -> Staging:
     # The frame reaches from before the town to above the highest land behind it.
     behind = aerial[:2] + heading(azimuth + np.linspace(-0.4, 0.4, 9))[:, None] * np.arange(reach, 9000, 60)[:, None]
     crest = np.arctan2(design.ground.heights.at(behind) - aerial[2], norm(behind - aerial[:2])).max(initial=0)
-    top, bottom = (
-        min(max(crest, 0) + np.radians(3), np.radians(30)),
-        np.arctan2(level - aerial[2], reach) - np.radians(14),
-    )
+    top = min(max(crest, 0) + np.radians(3), np.radians(30))
+    bottom = np.arctan2(level - aerial[2], reach) - np.radians(14)
     distance = max(size * 0.62, tallest * 3.6)
     skyline = above_ground(centre - ahead * distance, level + 25, 45)
     summit = float(design.ground.heights.on(land.ground.axis).values.max()) + tallest
@@ -65,7 +64,9 @@ def stage_city(design: Design) -> Staging:
         walk, sun, exposure = best_walk(design, azimuth + np.outer([1, -1], SUN_FROM_VIEW + SUN_LEEWAY).ravel())
     else:
         way = centre - ahead * np.array([[90], [30]])
-        walk, sun, exposure = with_height(way, design.ground.heights.at(way) + 1.7), azimuth + SUN_FROM_VIEW, 0.0
+        walk = with_height(way, design.ground.heights.at(way) + 1.7)
+        sun = azimuth + SUN_FROM_VIEW
+        exposure = 0.0
     street = Shot(
         walk[0], float(bearing(walk[min(4, len(walk) - 1)] - walk[0])) + 0.06, lens=24, shift=0.15, exposure=exposure
     )
@@ -83,7 +84,8 @@ def stage_city(design: Design) -> Staging:
 
 def stage_specimens(low: Floats, high: Floats) -> Staging:
     """One shot, from the front right, of everything between two corners."""
-    azimuth, pitch = np.radians(120), np.radians(-24)
+    azimuth = np.radians(120)
+    pitch = np.radians(-24)
     sight = with_height(heading(np.array(azimuth)) * np.cos(pitch), np.sin(pitch))
     distance = max(float(norm(high - low)), 4.0) * 2.2
     shot = Shot((low + high) / 2 - sight * distance, azimuth, pitch, lens=50, near=distance / 50)
@@ -95,5 +97,6 @@ def _best_approach(design: Design) -> float:
     azimuths = np.linspace(0, 2 * np.pi, 72, endpoint=False)
     distances = np.linspace(0.2, 0.7, 12) * design.settings.size
     places = design.land.centre - heading(azimuths)[:, None] * distances[:, None]
-    heights, wet = design.terrain.heights.at(places), (design.terrain.above_water.at(places) < 0).mean(axis=1)
+    heights = design.terrain.heights.at(places)
+    wet = (design.terrain.above_water.at(places) < 0).mean(axis=1)
     return float(azimuths[(wet - heights.clip(0).mean(axis=1) / design.settings.size * 4).argmax()])

@@ -21,10 +21,14 @@ def best_walk(design: Design, sun_azimuths: Floats) -> tuple[Floats, float, floa
 
     Also the one of the sun's azimuths that lights it best, and the exposure in stops that makes up for its shade.
     """
-    centre, graph, roofs = np.array(design.land.centre), design.roads.graph, _skyline(design)
+    centre = np.array(design.land.centre)
+    graph = design.roads.graph
+    roofs = _skyline(design)
     street, points, reach, in_tunnel = _stretches(design)
-    plan, levels = points[..., :2], points[..., 2]
-    ahead, aside = unit(plan[:, 4] - plan[:, 0]), left_of(unit(np.gradient(plan, axis=1)))
+    plan = points[..., :2]
+    levels = points[..., 2]
+    ahead = unit(plan[:, 4] - plan[:, 0])
+    aside = left_of(unit(np.gradient(plan, axis=1)))
 
     def beside(grid: Grid, behind_pavement: float) -> Floats:
         """Above the road, on its two sides."""
@@ -49,13 +53,15 @@ def best_walk(design: Design, sun_azimuths: Floats) -> tuple[Floats, float, floa
         - 20 * in_tunnel
     )
     best = np.argsort(-scores, kind="stable")[:SHORTLIST]
-    sunward, rays = heading(sun_azimuths)[:, None, None], np.array([7, 14, 24, 40, 70, 120, 200, 300])
+    sunward = heading(sun_azimuths)[:, None, None]
+    rays = np.array([7, 14, 24, 40, 70, 120, 200, 300])
     shade = np.any([roofs.at(plan[best] + sunward * far) - levels[best] > 2 + far * SUN_SLOPE for far in rays], 0).mean(
         2
     )
     scores = scores[best] - 3.5 * shade - 2.2 * np.abs(dot(ahead[best], sunward[:, 0]) + 0.85)
     sun, rank = np.unravel_index(scores.argmax(), scores.shape)
-    chosen, width = best[rank], graph.widths[street[best[rank]]]
+    chosen = best[rank]
+    width = graph.widths[street[best[rank]]]
     # In a right-hand lane, clear of a median's trees and of parked cars.
     walk = points[chosen] + with_height(aside[chosen] * -width * (0.24 if width > 18 else 0.1), EYE_HEIGHT)
     depth = walls[:, chosen].mean() / (2 * graph.reaches[street[chosen]])
@@ -66,7 +72,8 @@ def _stretches(design: Design) -> tuple[Ints, Floats, Floats, Bools]:
     """Of every street, both ways, from every so often along it: the street, points, length, and if it is a tunnel."""
     lines = design.roads.roadways
     way, number = expand(np.maximum(1, (lines.lengths - STEP * STEPS / 2) // 40).astype(int).repeat(2))
-    street, begin = way // 2, number * 40.0 + 1
+    street = way // 2
+    begin = number * 40.0 + 1
     reach = np.minimum(lines.lengths[street] - begin, STEP * STEPS).clip(1)
     gone = begin[:, None] + reach[:, None] * np.linspace(0, 1, STEPS)
     stations = np.where(way[:, None] % 2, lines.lengths[street, None] - gone, gone).ravel().clip(0)
@@ -77,7 +84,9 @@ def _stretches(design: Design) -> tuple[Ints, Floats, Floats, Bools]:
 
 def _typical_lots(design: Design) -> Ints:
     """On each street, of the use that covers most ground: a suburb is best shown by its houses, not its few shops."""
-    model, uses, outlines = design.buildings, design.zoning.uses, design.lots.outlines
+    model = design.buildings
+    uses = design.zoning.uses
+    outlines = design.lots.outlines
     names, use = np.unique(np.r_[uses, [""]], return_inverse=True)
     commonest = names[np.bincount(use[model.footprint_lots], shapely.area(model.footprints), len(names)).argmax()]
     fronts = outlines.labels[outlines.starts]
@@ -86,7 +95,8 @@ def _typical_lots(design: Design) -> Ints:
 
 def _skyline(design: Design) -> Grid:
     """The height of the roofs, and 0 where there are none."""
-    model, ground = design.buildings, design.ground.heights[0]
+    model = design.buildings
+    ground = design.ground.heights[0]
     outlines, building = Rings.from_shapely(model.footprints)
     tops = np.r_[(model.heights + design.lots.levels[model.footprint_lots])[building], 0]
     return Grid(ground.axis, tops[rasterize(outlines, ground.axis)])

@@ -14,7 +14,8 @@ from .shells import Blockout
 from .start import flat_lots, footprints, start_volume
 from .walls import ALLEY, Neighbour
 
-VOLUME_RULE, LOT_RULE = "Volume", "Lot"
+VOLUME_RULE = "Volume"
+LOT_RULE = "Lot"
 STOREY = 2.0  # a volume stands on another only if that begins so much lower
 CARRIED = 0.25  # and lies under this share of it
 
@@ -61,13 +62,15 @@ class Street:
     """The forms that are dressed as volumes, in order of seniority."""
 
     def __init__(self, forms: Sequence[Form]) -> None:
-        self.forms, self._bounds = list(forms), np.array([form.bounds for form in forms]).reshape(-1, 2, 3)
+        self.forms = list(forms)
+        self._bounds = np.array([form.bounds for form in forms]).reshape(-1, 2, 3)
 
     def near(self, form: Form) -> list[tuple[Form, bool]]:
         """With whether each is senior. A form that is not of the street has none."""
         if form not in self.forms:
             return []
-        own, (low, high) = self.forms.index(form), form.bounds
+        own = self.forms.index(form)
+        low, high = form.bounds
         close = ((self._bounds[:, 0] < high + ALLEY) & (self._bounds[:, 1] > low - ALLEY)).all(axis=1)
         return [(self.forms[number], number < own) for number in np.flatnonzero(close).tolist() if number != own]
 

@@ -41,7 +41,9 @@ def rectangles_in(wall: shapely.Geometry) -> Floats:
     """As (left, bottom, right, top). They are strips of the full height, so each reaches its own roof."""
     points, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(wall)), return_index=True)
     edges = np.stack([points[:-1], points[1:]], axis=1)[ring[:-1] == ring[1:]]
-    low, high, strips = edges[..., 0].min(axis=1), edges[..., 0].max(axis=1), list[_Strip]()
+    low = edges[..., 0].min(axis=1)
+    high = edges[..., 0].max(axis=1)
+    strips = list[_Strip]()
     for left, right in pairwise(np.unique(points[:, 0]).tolist()):
         start, end = edges[(low <= left) & (high >= right)].transpose(1, 0, 2)
         levels = start[:, 1:] + ([left, right] - start[:, :1]) * (end - start)[:, 1:] / (end - start)[:, :1]
@@ -59,8 +61,14 @@ def rectangles_in(wall: shapely.Geometry) -> Floats:
 def _widen(strip: _Strip | None, after: _Strip) -> bool:
     if strip is None:
         return False
-    bottom, top, tallest = max(strip.bottom, after.bottom), min(strip.top, after.top), max(strip.tallest, after.tallest)
+    bottom = max(strip.bottom, after.bottom)
+    top = min(strip.top, after.top)
+    tallest = max(strip.tallest, after.tallest)
     if top - bottom < KEPT_HEIGHT * tallest:
         return False
-    strip.right, strip.bottom, strip.top, strip.tallest, strip.ends = after.right, bottom, top, tallest, after.ends
+    strip.right = after.right
+    strip.bottom = bottom
+    strip.top = top
+    strip.tallest = tallest
+    strip.ends = after.ends
     return True

@@ -11,7 +11,8 @@ from ..base.errors import CityloomError
 from ..geometry.groups import groups_of
 from ..geometry.ragged import Rings
 
-MOST_FACES, LARGEST = 5000, 3000.0
+MOST_FACES = 5000
+LARGEST = 3000.0
 WELD = 1e-3
 WARP = 0.02  # metres that a corner may stray from its face's plane
 LEVEL = 0.9  # the least upward part of the normal of a face that is a lot
@@ -73,7 +74,8 @@ class Blockout:
     def named(self, faces: Ints | Bools) -> str:
         """As "face 3" or "faces 3, 4 and 9 more"."""
         numbers = np.unique(self.numbers[faces])
-        listed, more = ", ".join(map(str, numbers[:NAMED_FACES])), len(numbers) - NAMED_FACES
+        listed = ", ".join(map(str, numbers[:NAMED_FACES]))
+        more = len(numbers) - NAMED_FACES
         return f"face{'s' * (len(numbers) > 1)} {listed}" + f" and {more} more" * (more > 0)
 
     def fault(self, problem: str, faces: Ints | Bools, cure: str) -> "FaultyFaces":
@@ -94,7 +96,8 @@ def take_apart(blockout: Blockout) -> tuple[list[Blockout], Blockout]:
     if (crowded := mesh.sharing > 2).any():
         raise mesh.fault("More than two faces share an edge", mesh.loops.run[crowded], "Delete the inner faces.")
     mesh, pieces = _oriented(mesh)
-    shells, is_lot = [], np.zeros(len(pieces), bool)
+    shells = []
+    is_lot = np.zeros(len(pieces), bool)
     for number in np.unique(pieces):
         piece = mesh.take(pieces == number)
         if (piece.sharing == 1).any() and ((np.abs(piece.normals[:, 2]) > LEVEL) | ~piece.normals.any(axis=1)).all():
@@ -124,7 +127,8 @@ def _welded(mesh: Blockout) -> Blockout:
 
 def _oriented(mesh: Blockout) -> tuple[Blockout, Ints]:
     """With neighbours wound alike, and each face's piece. Every face is a node twice: as it is, and flipped."""
-    count, (one, other) = len(mesh.numbers), mesh.loops.run[mesh.twins.T]
+    count = len(mesh.numbers)
+    one, other = mesh.loops.run[mesh.twins.T]
     other = other + count * (mesh.ends[mesh.twins[:, 0], 0] == mesh.ends[mesh.twins[:, 1], 0])
     pairs = np.stack([one, other], axis=1)
     kept, flipped = groups_of(2 * count, np.r_[pairs, (pairs + count) % (2 * count)]).reshape(2, count)
@@ -136,7 +140,9 @@ def _oriented(mesh: Blockout) -> tuple[Blockout, Ints]:
 def _closed(piece: Blockout) -> Blockout:
     """An opening with a flat rim, such as a deleted underside, gets a lid."""
     is_rim = piece.sharing == 1
-    rim, onward, lids = piece.loops.run[is_rim], {end: start for start, end in piece.ends[is_rim].tolist()}, []
+    rim = piece.loops.run[is_rim]
+    onward = {end: start for start, end in piece.ends[is_rim].tolist()}
+    lids = []
     hole = piece.fault("The surface is open", rim, "Close it, or lay it flat to be a lot.")
     if len(onward) < len(rim):
         raise hole
@@ -168,11 +174,14 @@ def _closed(piece: Blockout) -> Blockout:
 
 def section(shell: Blockout, origin: Floats, axes: Floats, offset: float) -> shapely.Geometry:
     """Where a closed shell meets a plane, along the plane's first two axes. It lies `offset` along the third."""
-    local, ends = (shell.points - origin) @ axes.T - [0, 0, offset], np.sort(shell.ends, axis=1)
+    local = (shell.points - origin) @ axes.T - [0, 0, offset]
+    ends = np.sort(shell.ends, axis=1)
     cut = np.flatnonzero((local[ends[:, 0], 2] > 0) != (local[ends[:, 1], 2] > 0))
     if not len(cut):
         return shapely.Polygon()
-    one, other, face = local[ends[cut, 0]], local[ends[cut, 1]], shell.loops.run[cut]
+    one = local[ends[cut, 0]]
+    other = local[ends[cut, 1]]
+    face = shell.loops.run[cut]
     points = (one + (other - one) * one[:, 2:] / (one[:, 2:] - other[:, 2:]))[:, :2]
     along = (shell.normals[face] @ axes.T)[:, [1, 0]] * [1, -1]
     sides = points[np.lexsort((dot(points, along), face))].reshape(-1, 2, 2)

@@ -37,7 +37,8 @@ def start_volume(
             for own, shell in enumerate(shells)
         ]
     )
-    known, faces = {variation_code(name): name for name in variations}, pieces.faces
+    known = {variation_code(name): name for name in variations}
+    faces = pieces.faces
     names = tuple(known.get(code, DEFAULT_VARIATION) for code in pieces.variations.tolist())
     faces = Rings(faces.points, faces.counts, np.where(faces.labels == SEAM, SEAM, FIRST_FACET + faces.run))
     points = np.concatenate([shell.faces.points for shell in shells])
@@ -63,10 +64,8 @@ def footprints(shells: Sequence[Blockout], front: Floats, seed: int) -> StartSha
 def flat_lots(flat: Blockout, front: Floats, seed: int) -> StartShapes:
     """A lot for each face, at its lowest corner. Triangles that adjoin are one."""
     pairs = flat.loops.run[flat.twins]
-    groups, polygons = (
-        groups_of(len(flat.numbers), pairs[(flat.loops.counts[pairs] == 3).all(axis=1)]),
-        as_polygons(flat.faces),
-    )
+    groups = groups_of(len(flat.numbers), pairs[(flat.loops.counts[pairs] == 3).all(axis=1)])
+    polygons = as_polygons(flat.faces)
     lowest = np.full(groups.max() + 1, np.inf)
     np.minimum.at(lowest, groups[flat.faces.run], flat.faces.points[:, 2])
     areas = np.array([shapely.union_all(polygons[groups == group]) for group in range(len(lowest))])
@@ -77,7 +76,8 @@ def flat_lots(flat: Blockout, front: Floats, seed: int) -> StartShapes:
 def _lots(polygons: Geometries, levels: Floats, front: Floats, seed: int) -> StartShapes:
     """Each one's street is the free edge that looks most nearly to the front."""
     outlines, parents = from_polygons(shapely.simplify(polygons, 1e-3))
-    outward, lengths = -left_of(unit(outlines.edges)), norm(outlines.edges)
+    outward = -left_of(unit(outlines.edges))
+    lengths = norm(outlines.edges)
     beyond = shapely.points(outlines.points + outlines.edges / 2 + outward * 0.1)
     is_party = np.isin(np.arange(len(lengths)), shapely.STRtree(polygons).query(beyond, "within")[0])
     is_short = lengths < SHORTEST_FRONT * outlines.reduce(np.maximum, lengths)[outlines.run]

@@ -46,7 +46,8 @@ def pieces_of(shell: Blockout, neighbours: Sequence[Neighbour]) -> WallPieces:
     bounds = [(other.shell.faces.points.min(axis=0), other.shell.faces.points.max(axis=0)) for other in neighbours]
     parts = []
     for faces, variation, is_warped in _planes(shell):
-        low, high = faces.points.min(axis=0) - ALLEY, faces.points.max(axis=0) + ALLEY
+        low = faces.points.min(axis=0) - ALLEY
+        high = faces.points.max(axis=0) + ALLEY
         near = [one for one, box in zip(neighbours, bounds, strict=True) if ((box[0] < high) & (box[1] > low)).all()]
         for kind, rings in _divided(faces, near, is_warped):
             parts.append(WallPieces(rings, np.full(len(rings), kind), np.full(len(rings), variation)))
@@ -56,13 +57,15 @@ def pieces_of(shell: Blockout, neighbours: Sequence[Neighbour]) -> WallPieces:
 def _planes(shell: Blockout) -> Iterator[tuple[Rings, int, bool]]:
     """Faces that adjoin in one plane and share a variation; and each triangle of a face that is not flat."""
     real = norm(shell.faces.vector_areas()) > 1e-7
-    pairs, normals = shell.loops.run[shell.twins], shell.normals
+    pairs = shell.loops.run[shell.twins]
+    normals = shell.normals
     alike = dot(*normals[pairs.T]) > COPLANAR
     alike &= (np.diff(shell.variations[pairs]).ravel() == 0) & ~shell.is_warped[pairs].any(axis=1)
     groups = groups_of(len(real), pairs[alike])
     for group in np.unique(groups[real]):
         members = np.flatnonzero((groups == group) & real)
-        faces, variation = shell.faces.take(members), int(shell.variations[members[0]])
+        faces = shell.faces.take(members)
+        variation = int(shell.variations[members[0]])
         if shell.is_warped[members[0]]:
             yield from ((Rings.regular(triangle[None]), variation, True) for triangle in _triangles(faces))
         else:
@@ -80,8 +83,10 @@ def _triangles(face: Rings) -> Floats:
 
 
 def _divided(faces: Rings, neighbours: list[Neighbour], is_warped: bool) -> Iterator[tuple[Facet, Rings]]:
-    normal, origin = unit(faces.vector_areas().sum(axis=0)[None])[0], faces.points.mean(axis=0)
-    is_level, is_wall = abs(normal[2]) > COPLANAR, abs(normal[2]) < STEEPEST_ROOF
+    normal = unit(faces.vector_areas().sum(axis=0)[None])[0]
+    origin = faces.points.mean(axis=0)
+    is_level = abs(normal[2]) > COPLANAR
+    is_wall = abs(normal[2]) < STEEPEST_ROOF
     if is_level or abs(normal[2]) < 1e-4:
         normal = unit((normal * ([0, 0, 1] if is_level else [1, 1, 0]))[None])[0]
     across = np.array([1.0, 0, 0]) if is_level else unit(np.cross([0, 0, 1], normal)[None])[0]
@@ -118,8 +123,10 @@ def _divided(faces: Rings, neighbours: list[Neighbour], is_warped: bool) -> Iter
 
 def corners_of(pieces: WallPieces) -> tuple[Floats, Floats]:
     """The map of shared edges, as a wall's state holds it: its turns and its neighbours' widths, and its mitres."""
-    faces, scopes = pieces.faces, np.flatnonzero(pieces.kinds == Facet.SCOPE)
-    corners, mitres = np.zeros((len(faces), 4)), np.zeros((len(faces), 2, 4))
+    faces = pieces.faces
+    scopes = np.flatnonzero(pieces.kinds == Facet.SCOPE)
+    corners = np.zeros((len(faces), 4))
+    mitres = np.zeros((len(faces), 2, 4))
     along = unit(np.cross([0, 0, 1], faces.vector_areas()))
     stations = dot(faces.points, along[faces.run])
     widths = faces.reduce(np.maximum, stations) - faces.reduce(np.minimum, stations)
@@ -127,7 +134,8 @@ def corners_of(pieces: WallPieces) -> tuple[Floats, Floats]:
     # A wall runs anticlockwise, so its left edge falls and the right edge of the wall that it meets rises.
     for side, (sign, first) in enumerate(((-1, 3), (1, 1))):
         edges = np.flatnonzero(is_side & (faces.edges[:, 2] * sign < -SNAP))
-        starts, ways = faces.points[edges], faces.edges[edges]
+        starts = faces.points[edges]
+        ways = faces.edges[edges]
         for scope in scopes if len(edges) else ():
             own = faces.starts[scope] + first
             middle = faces.points[own] + faces.edges[own] / 2

@@ -13,7 +13,8 @@ SIGNALS = (0xFF2A18, 0xFFA018, 0x20F090)
 
 
 def _lamp() -> Module:
-    sketch, far = Sketch(), Sketch()
+    sketch = Sketch()
+    far = Sketch()
     sketch.tube((0, 0, -0.2), (0, 0, 1.1), (0.13, 0.1), PAINT, 8)
     path = [(0, 0, 1.1), (0, 0, 6.6), (0, -0.3, 7.2), (0, -0.9, 7.5), (0, -1.5, 7.55)]
     radii = (0.08, 0.055, 0.045, 0.04, 0.04)
@@ -37,7 +38,8 @@ def _bench() -> Module:
 
 
 def _lantern() -> Module:
-    sketch, far = Sketch(), Sketch()
+    sketch = Sketch()
+    far = Sketch()
     sketch.lathe([(0.17, -0.2), (0.15, 0.5), (0.08, 0.9), (0.1, 1.0), (0.055, 1.1), (0.04, 3.3), (0.13, 3.5)], PAINT, 8)
     far.lathe([(0.1, 0), (0.05, 3.5)], PAINT, 3)
     for either in (sketch, far):
@@ -47,16 +49,16 @@ def _lantern() -> Module:
 
 
 def _traffic_light(lit: int) -> Module:
-    sketch, far, head = Sketch(), Sketch(), Sketch()
+    sketch = Sketch()
+    far = Sketch()
+    head = Sketch()
     for either in (sketch, far):
         either.lathe([(0.11, -0.2), (0.07, 5.7), (0, 5.75)], PAINT, 6)
         either.bars([(0, 0, 5.3), (0, -1.5, 5.7), (0, -4.2, 5.75)], 0.05, PAINT)
     head.box((-0.1, 0.14), (-0.19, 0.19), (0, 1.05), DARK_FRAME)
     for number, color in enumerate(SIGNALS):
-        z, lens = (
-            0.85 - 0.32 * number,
-            Finish("signal", color) if number == lit else Finish("gloss", color >> 2 & 0x3F3F3F),
-        )
+        z = 0.85 - 0.32 * number
+        lens = Finish("signal", color) if number == lit else Finish("gloss", color >> 2 & 0x3F3F3F)
         head.tube((0.14, 0, z), (0.16, 0, z), (0.11, 0.11), lens, 10, capped=True)
         head.box((0.14, 0.3), (-0.13, 0.13), (z + 0.12, z + 0.135), DARK_FRAME)
     sketch.add(head, 0, (0.05, -3.9, 5.0))
@@ -100,7 +102,8 @@ def _stall() -> Module:
 
 def _parasol() -> Module:
     """A cafe table with its chairs."""
-    sketch, chair = Sketch(), Sketch()
+    sketch = Sketch()
+    chair = Sketch()
     sketch.lathe(
         [(0.25, 0), (0.03, 0.06), (0.03, 0.7), (0.45, 0.72), (0.45, 0.75), (0.025, 0.75), (0.025, 2.5)], IRON, 8
     )
@@ -115,7 +118,8 @@ def _parasol() -> Module:
 
 def _fence(height: float, board: float, pitch: float) -> Module:
     """Two metres of upright boards on rails. From afar it is one slab."""
-    sketch, far = Sketch(), Sketch()
+    sketch = Sketch()
+    far = Sketch()
     sketch.box((0, 0.1), (-0.05, 0.05), (-0.1, height + 0.08), PAINT, "bottom")
     for z in (0.25, height - 0.3):
         sketch.box((0.1, 2), (0.02, 0.05), (z, z + 0.07), PAINT, "left right")
@@ -134,7 +138,8 @@ def _fence(height: float, board: float, pitch: float) -> Module:
 
 def _railings() -> Module:
     """Iron on a low wall."""
-    sketch, far = Sketch(), Sketch()
+    sketch = Sketch()
+    far = Sketch()
     for either in (sketch, far):
         either.box((0, 2), (-0.15, 0.15), (-0.1, 0.5), WALL, "bottom left right")
     sketch.box((-0.2, 0.2), (-0.2, 0.2), (0, 1.6), WALL, "bottom")

@@ -44,7 +44,9 @@ def _dome() -> Module:
 
 def _lancet() -> Module:
     """A pointed window between two halves of buttresses."""
-    width, height, depth = 4.0, 8.0, 0.35
+    width = 4.0
+    height = 8.0
+    depth = 0.35
     right = [(2.8, 1.0), (2.8, 5.6), (2.62, 6.3), (2.35, 6.75), (2.0, 7.05)]
     left = [(width - x, z) for x, z in right[::-1]]
     sketch = Sketch()

@@ -29,7 +29,8 @@ class Opening:
     def wall(self, pane: Finish = GLASS) -> Sketch:
         """The wall round the hole, the reveals, and the pane at the back."""
         sketch = Sketch()
-        (left, right), (bottom, top) = self.x, self.z
+        left, right = self.x
+        bottom, top = self.z
         for x in ((0, left), (right, self.width)):
             sketch.panel(x, 0, (0, self.height), WALL)
         for z in ((0, bottom), (top, self.height)):
@@ -41,7 +42,9 @@ class Opening:
 
     def frame(self, sketch: Sketch, finish: Finish, lights: int, transom: float = 0, bar: float = 0.06) -> None:
         """A frame with so many lights side by side, and a bar across at the share `transom` of its height."""
-        (left, right), (bottom, top), front = self.x, self.z, self.depth - 0.05
+        left, right = self.x
+        bottom, top = self.z
+        front = self.depth - 0.05
         for start in np.linspace(left, right - bar, lights + 1):
             sketch.box((start, start + bar), (front, self.depth), self.z, finish, "back top bottom")
         for start in (bottom, top - bar, *([bottom + (top - bottom) * transom] if transom else [])):
@@ -52,8 +55,10 @@ class Opening:
 
     def arch(self, inset: float = 0.0, steps: int = 10) -> list[Span]:
         """The hole with a half-round head, anticlockwise from its lower right corner."""
-        (left, right), (bottom, top) = self.x, self.z
-        radius, angles = (right - left) / 2, np.linspace(0, np.pi, steps + 1)
+        left, right = self.x
+        bottom, top = self.z
+        radius = (right - left) / 2
+        angles = np.linspace(0, np.pi, steps + 1)
         head = [
             (left + radius + (radius - inset) * np.cos(a), top - radius + (radius - inset) * np.sin(a)) for a in angles
         ]
@@ -61,7 +66,8 @@ class Opening:
 
     def arched_face(self, sketch: Sketch, y: float, finish: Finish = WALL, inward: bool = False) -> None:
         """The tile round an arched hole, as a left and a right half."""
-        arch, middle = self.arch(), sum(self.x) / 2
+        arch = self.arch()
+        middle = sum(self.x) / 2
         half = [
             (middle, 0),
             (self.width, 0),
@@ -96,7 +102,8 @@ class Opening:
     def railing(
         self, sketch: Sketch, reach: float, z: Span, finish: Finish, overhang: float, gap: float = 0.15
     ) -> None:
-        left, right = self.x[0] - overhang, self.x[1] + overhang
+        left = self.x[0] - overhang
+        right = self.x[1] + overhang
         path = [(left, 0), (left, -reach), (right, -reach), (right, 0)]
         sketch.bars([(*corner, z[1]) for corner in path], 0.028, finish)
         for start, end in pairwise(path):
@@ -113,7 +120,8 @@ class Opening:
 
     def module(self, sketch: Sketch, far: Sketch | None = None, repeats: str = "xz") -> Module:
         """The stand-in's further UV maps tell its material where in the tile the opening is."""
-        mesh, tile = (far or self.far_sketch()).mesh(), (self.width, self.height)
+        mesh = (far or self.far_sketch()).mesh()
+        tile = (self.width, self.height)
         corner, opposite = np.array([self.x, self.z]).T / tile
         constants = {"Corner": corner, "Extent": opposite - corner}
         red, green, blue, _ = linear_rgba(self.shutters)

@@ -23,7 +23,8 @@ def _dice(name: str) -> Draw:
 
 
 def _directions(draw: Draw, purpose: str, count: int) -> Floats:
-    rise, around = draw(f"{purpose} rise", count) * 2 - 1, draw(f"{purpose} around", count) * 2 * np.pi
+    rise = draw(f"{purpose} rise", count) * 2 - 1
+    around = draw(f"{purpose} around", count) * 2 * np.pi
     level = np.sqrt(1 - rise**2)
     return np.stack([level * np.cos(around), level * np.sin(around), rise], axis=1)
 
@@ -50,14 +51,18 @@ def _with_crowns(
 
 
 def _broadleaf(name: str, trunk: float, radius: float, height: float, boughs: int, bark: Finish = BARK) -> Module:
-    draw, near, far = _dice(name), Sketch(), Sketch()
-    girth, half = 0.018 * height, np.array([radius, radius, (height - trunk) / 2])
+    draw = _dice(name)
+    near = Sketch()
+    far = Sketch()
+    girth = 0.018 * height
+    half = np.array([radius, radius, (height - trunk) / 2])
     middle = np.array([0, 0, trunk + half[2]])
     near.tube((0, 0, -0.3), (0, 0, trunk), (girth * 1.15, girth * 0.85), bark, 7)
     near.tube((0, 0, trunk), (0.1, 0, height * 0.8), (girth * 0.85, 0.03), bark, 5)
     far.tube((0, 0, -0.3), middle, (girth * 1.2, girth), bark, 3)
     # Boughs on a spiral cover the crown evenly; their differing lengths make its outline ragged.
-    rise, around = np.linspace(-0.7, 0.95, boughs), np.arange(boughs) * 2.4
+    rise = np.linspace(-0.7, 0.95, boughs)
+    around = np.arange(boughs) * 2.4
     ways = np.stack([np.sqrt(1 - rise**2) * np.cos(around), np.sqrt(1 - rise**2) * np.sin(around), rise], axis=1)
     tips = middle + ways * half * (0.5 + 0.27 * draw("reach", boughs))[:, None]
     for tip in tips:
@@ -72,12 +77,15 @@ def _broadleaf(name: str, trunk: float, radius: float, height: float, boughs: in
 
 def _pine() -> Module:
     """A leaning trunk that holds flat plates of needles."""
-    draw, near, far = _dice("pine"), Sketch(), Sketch()
+    draw = _dice("pine")
+    near = Sketch()
+    far = Sketch()
     trunk = np.array([(0, 0, -0.3), (0.3, 0.1, 2.5), (-0.2, 0.3, 5), (0.3, 0, 7.2), (0.1, -0.1, 9)])
     for index in range(4):
         near.tube(trunk[index], trunk[index + 1], (0.24 - 0.05 * index, 0.19 - 0.05 * index), BARK, 6)
     far.tube(trunk[0], trunk[-1], (0.24, 0.08), BARK, 3)
-    up, around = np.linspace(0, 1, 9), np.arange(9) * 2.4
+    up = np.linspace(0, 1, 9)
+    around = np.arange(9) * 2.4
     tips = np.c_[np.c_[np.cos(around), np.sin(around)] * (2.7 * (1 - up**2))[:, None], 4.4 + 4.8 * up]
     for tip in tips:
         near.tube((0, 0.1, tip[2] - 0.9), tip, (0.08, 0.03), BARK, 3)
@@ -87,11 +95,14 @@ def _pine() -> Module:
 
 
 def _conifer() -> Module:
-    draw, near, far = _dice("conifer"), Sketch(), Sketch()
+    draw = _dice("conifer")
+    near = Sketch()
+    far = Sketch()
     near.tube((0, 0, -0.3), (0, 0, 14), (0.22, 0.03), BARK, 5)
     far.tube((0, 0, -0.3), (0, 0, 10), (0.22, 0.1), BARK, 3)
     count = 330
-    up, around = 1 - np.sqrt(np.linspace(1, 0.002, count)), np.arange(count) * 2.4
+    up = 1 - np.sqrt(np.linspace(1, 0.002, count))
+    around = np.arange(count) * 2.4
     spread = 2.7 * (1 - up) * (0.55 + 0.45 * draw("reach", count))
     outward = np.stack([np.cos(around), np.sin(around), np.full(count, 0.5)], axis=1)
     places = np.c_[outward[:, :2] * spread[:, None], 2 + 12.4 * up]
@@ -107,7 +118,9 @@ def _shrub() -> Module:
 
 
 def _hedgerow() -> Module:
-    draw, near, far = _dice("hedgerow"), Sketch(), Sketch()
+    draw = _dice("hedgerow")
+    near = Sketch()
+    far = Sketch()
     outward = _directions(draw, "leaf", 130)
     outward[:, 2] = np.abs(outward[:, 2])
     along = np.linspace(-7.2, 7.2, len(outward))

@@ -20,7 +20,8 @@ def _casement(sketch: Sketch, width: float, height: float, y: float) -> None:
 
 def _dormer(head: list[tuple[float, float]], face: Finish) -> Module:
     """`head` is its roof's (x, z) outline, from left to right."""
-    sketch, far = Sketch(), Sketch()
+    sketch = Sketch()
+    far = Sketch()
     for either in (sketch, far):
         either.face([(x, 0, z) for x, z in [(0, -0.2), (1.4, -0.2), (1.4, 1.45), *head[-2:0:-1], (0, 1.45)]], face)
         either.box((0, 1.4), (0, DEPTH), (-0.2, 1.45), WALL, "front back top bottom")
@@ -41,7 +42,8 @@ def _attic_window() -> Module:
 
 def _stack() -> Module:
     """Placed at the height of the ridge, from which it reaches far enough down for any slope."""
-    sketch, far = Sketch(), Sketch()
+    sketch = Sketch()
+    far = Sketch()
     sketch.box((-0.3, 0.3), (-0.65, 0.65), (-5, 0.75), CHIMNEY, "bottom top")
     far.box((-0.3, 0.3), (-0.65, 0.65), (-5, 0.9), CHIMNEY, "bottom")
     sketch.box((-0.37, 0.37), (-0.72, 0.72), (0.75, 0.87), CONCRETE)

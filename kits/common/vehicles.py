@@ -25,7 +25,8 @@ def _car(rear: tuple[float, float], roof: float, panelled: bool = False) -> Modu
         ]
         return [(x, -y, height) for x, y, height in side] + side[::-1]
 
-    sketch, far = Sketch(), Sketch()
+    sketch = Sketch()
+    far = Sketch()
     body = [
         outline(-2.12, 2.12, 0.84, 0.2),
         outline(-2.2, 2.2, 0.89, 0.5),

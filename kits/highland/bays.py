@@ -8,7 +8,9 @@ from ...core.geometry.sketch import Finish, Sketch
 from ..common.finishes import OAK, WALL
 from ..common.openings import Opening
 
-WIDTH, HEIGHT, THICKNESS = 2.6, 3.9, 0.3
+WIDTH = 2.6
+HEIGHT = 3.9
+THICKNESS = 0.3
 LACQUER = Finish("paint", 0x7A2E20)
 PAPER = Finish("paper", 0xD8CCAA)
 VOUSSOIRS = Finish("stone", 0xB8AE98)
@@ -28,7 +30,8 @@ def _bay(opening: Opening, pane: Finish | None) -> Sketch:
 def _door() -> Module:
     """Its leaves stand open."""
     opening = Opening.centred(WIDTH, HEIGHT, 1.6, (0, 3.1), THICKNESS)
-    sketch, leaf = _bay(opening, None), Sketch()
+    sketch = _bay(opening, None)
+    leaf = Sketch()
     leaf.box((0, 0.78), (-0.03, 0.03), (0.02, 3.1), LACQUER)
     sketch.add(leaf, 62, (opening.x[0], THICKNESS + 0.05, 0))
     sketch.add(leaf, 170, (opening.x[1], THICKNESS + 0.05, 0))
@@ -49,7 +52,8 @@ def _window() -> Module:
 def _blind_arch() -> Module:
     """A large arch that holds two small ones."""
     opening = Opening.centred(WIDTH, HEIGHT, 1.7, (0.7, 3.3), 0.14)
-    sketch, far = _bay(opening, WALL), Sketch()
+    sketch = _bay(opening, WALL)
+    far = Sketch()
     for left in (0.55, 1.3):
         small = Opening(WIDTH, HEIGHT, (left, left + 0.75), (0.7, 2.5), 0)
         sketch.bars([(x, 0.12, z) for x, z in small.arch(0.05, 6)], 0.06, VOUSSOIRS)
@@ -59,11 +63,13 @@ def _blind_arch() -> Module:
 
 def _brackets() -> Module:
     """A beam, with the stepped arms that carry the eaves."""
-    sketch, far = Sketch(), Sketch()
+    sketch = Sketch()
+    far = Sketch()
     for either in (sketch, far):
         either.box((0, 1.3), (0, 0.25), (0, 0.6), LACQUER, "left right top")
     for step, finish in enumerate((Finish("paint", 0x3C5A54), LACQUER, Finish("paint", 0x3C5A54))):
-        z, arm = (0.08 + 0.13 * step, 0.2 + 0.13 * step), 0.16 + 0.15 * step
+        z = (0.08 + 0.13 * step, 0.2 + 0.13 * step)
+        arm = 0.16 + 0.15 * step
         sketch.box((0.65 - arm, 0.65 + arm), (-0.07 - 0.12 * step, 0), z, finish, "back top")
     return Module(sketch.mesh(), (1.3, 0, 0.6), far=far.mesh(), repeats="x")
 

@@ -17,7 +17,8 @@ from ..common.finishes import OAK, WALL
 from .bays import LACQUER, PAPER
 
 GOLDEN = (1 + 5**0.5) / 2
-HALF_WIDTH, EAVES = 7.0, 1.3
+HALF_WIDTH = 7.0
+EAVES = 1.3
 HALF_DEPTH = HALF_WIDTH / GOLDEN
 RIB_PITCH = 0.42
 RIDGE = Finish(INHERIT, TINTED | 0xC4C4C4)
@@ -53,7 +54,9 @@ class Slope:
         return np.unique(np.r_[np.linspace(0, self.run, count), min(self.hip_run, self.run)].round(6))
 
     def sketches(self, ribbed: bool) -> tuple[Sketch, Sketch]:
-        near, far, thickness = Sketch(), Sketch(), 0.14 if ribbed else 0.34
+        near = Sketch()
+        far = Sketch()
+        thickness = 0.14 if ribbed else 0.34
         for sketch, across, up in ((near, (-1, -0.88, -0.7, -0.4, 0.4, 0.7, 0.88, 1), 8), (far, (-1, -0.6, 0.6, 1), 4)):
             rows = [self.at(np.array(across) * self.half_at(run), run, thickness) for run in self.runs(up)]
             sketch.loft([list(row.round(6)) for row in rows], WALL, closed=False)
@@ -79,7 +82,9 @@ class Slope:
 
 class _Roof:
     def __init__(self, ribbed: bool = True) -> None:
-        self.near, self.far, self.ribbed = Sketch(), Sketch(), ribbed
+        self.near = Sketch()
+        self.far = Sketch()
+        self.ribbed = ribbed
 
     def slopes(
         self, slope: Slope, turns: Floats | tuple[float, ...], edges: tuple[int, ...] = (), z: float = 0
@@ -109,8 +114,11 @@ class _Roof:
 
     def rectangular(self, hip_run: float, verge: float, rolled: bool, scale: float = 1, z: float = 0) -> float:
         """With `hip_run` 0 it is gabled, and with all the run hipped. Returns its height."""
-        width, reach = HALF_WIDTH * scale + verge, HALF_DEPTH * scale + EAVES
-        rise, lift, hip_run = reach * 0.68, 0.65 if hip_run else 0.22 * self.ribbed, min(hip_run, reach)
+        width = HALF_WIDTH * scale + verge
+        reach = HALF_DEPTH * scale + EAVES
+        rise = reach * 0.68
+        lift = 0.65 if hip_run else 0.22 * self.ribbed
+        hip_run = min(hip_run, reach)
         main = Slope(reach, width, reach, rise, hip_run, lift=lift, rolled=rolled)
         self.slopes(main, (0, 180), (-1, 1), z)
         if hip_run:
@@ -133,10 +141,14 @@ def _single(hip_run: float, verge: float, rolled: bool = False, ribbed: bool = T
 
 def _double_eaved() -> Module:
     """A skirt round a low upper storey, which has a hip-and-gable roof."""
-    roof, width, reach, run = _Roof(), HALF_WIDTH + EAVES, HALF_DEPTH + EAVES, 3.0
+    roof = _Roof()
+    width = HALF_WIDTH + EAVES
+    reach = HALF_DEPTH + EAVES
+    run = 3.0
     roof.slopes(Slope(reach, width, run, 3.6, run), (0, 180), (-1, 1))
     roof.slopes(Slope(width, reach, run, 3.6, run, span=reach), (90, 270))
-    x, y = width - run + 0.1, reach - run + 0.1
+    x = width - run + 0.1
+    y = reach - run + 0.1
     for sketch in (roof.near, roof.far):
         sketch.box((-x, x), (-y, y), (0, 3.1), LACQUER, "top bottom")
     for half, out, turns in ((x, y, (0, 180)), (y, x, (90, 270))):
@@ -150,7 +162,9 @@ def _double_eaved() -> Module:
 
 def _tented(sides: int, is_skirt: bool = False) -> Module:
     """Over a regular plan with an inner radius of 3 m: up to a finial, or as a skirt round the next storey."""
-    roof, reach, spread = _Roof(ribbed=sides < 12), 3 + EAVES, np.tan(np.pi / sides)
+    roof = _Roof(ribbed=sides < 12)
+    reach = 3 + EAVES
+    spread = np.tan(np.pi / sides)
     run, rise = (1.75, 3.9) if is_skirt else (reach, 3.6)
     slope = Slope(reach, reach * spread, run, rise, run, spread, lift=0.5 * roof.ribbed)
     roof.slopes(slope, np.arange(sides) * 360 / sides, (1,) * roof.ribbed)

@@ -16,7 +16,8 @@ STEPS = 8
 
 def _column(is_corinthian: bool) -> Module:
     """Doric is stout and fluted, with no base. Corinthian is slender, under two rings of leaves and four scrolls."""
-    sketch, far = Sketch(), Sketch()
+    sketch = Sketch()
+    far = Sketch()
     neck, foot, radii = (3.2, 0.3, (0.2, 0.195, 0.165)) if is_corinthian else (3.55, 0, (0.29, 0.28, 0.22))
     angles = np.arange(24) * np.pi / 12
     flutes = np.c_[np.cos(angles), np.sin(angles)] * (1 - 0.07 * (np.arange(24) % 2))[:, None]
@@ -47,7 +48,8 @@ def _column(is_corinthian: bool) -> Module:
 def _arcade(on_piers: bool) -> Module:
     """A half-round arch, plain to the ground or springing from compound piers."""
     opening = Opening.centred(WIDTH, HEIGHT, 1.9 if on_piers else 2.1, (0, 3.55), 0.36)
-    sketch, far = opening.arched_wall(None, VOUSSOIRS, 0.18), Sketch()
+    sketch = opening.arched_wall(None, VOUSSOIRS, 0.18)
+    far = Sketch()
     opening.arched_face(sketch, 0.36, inward=True)
     opening.arched_face(far, 0)
     for x, shaft in (((0, 0.43), 0.16), ((WIDTH - 0.43, WIDTH), WIDTH - 0.16)) if on_piers else ():
@@ -65,7 +67,9 @@ def _buttress() -> Module:
 
 def _flight() -> Module:
     """Steep steps between two ramps."""
-    sketch, run, rise = Sketch(), 2.0, 1.6
+    sketch = Sketch()
+    run = 2.0
+    rise = 1.6
     treads = [(run * (step + back) / STEPS, rise * (step + 1) / STEPS) for step in range(STEPS) for back in (0, 1)]
     sketch.extruded([(run, 0), *treads[::-1], (0, 0)], (0.6, 4.4), WALL)
     for x in ((0, 0.6), (4.4, 5)):

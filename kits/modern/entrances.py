@@ -37,7 +37,8 @@ def _shopfront(with_door: bool) -> Module:
 
 def _sign(name: str, letters: int) -> Module:
     """A fascia board. The lettering is strokes that read as a name from across the street."""
-    sketch, far = Sketch(), Sketch()
+    sketch = Sketch()
+    far = Sketch()
     for either in (sketch, far):
         either.box((0.2, 3.6), (-0.12, 0), (0.05, 0.7), PAINT, "back")
     shapes = keyed.draws(keyed.key_of(name), "letters", letters * 3).reshape(-1, 3)
@@ -65,7 +66,8 @@ def _awning() -> Module:
 def _leaves(sketch: Sketch, opening: Opening, count: int, top: float) -> None:
     """Panelled door leaves across an opening."""
     left, right = opening.x
-    width, front = (right - left) / count, opening.depth - 0.07
+    width = (right - left) / count
+    front = opening.depth - 0.07
     for start in (left + width * index for index in range(count)):
         sketch.box(
             (start + 0.01, start + width - 0.01), (front, opening.depth), (opening.z[0], top), DOOR, "back bottom"

@@ -55,9 +55,12 @@ def _wide() -> Module:
 
 def _balcony() -> Module:
     opening = Opening.centred(2.6, 3.1, 1.6, (0.14, 2.55))
-    sketch, far = opening.wall(), opening.far_sketch()
+    sketch = opening.wall()
+    far = opening.far_sketch()
     opening.frame(sketch, WHITE_FRAME, 2)
-    left, right, front = 0.2, 2.4, -0.95
+    left = 0.2
+    right = 2.4
+    front = -0.95
     for either in (sketch, far):
         either.box((left, right), (front, 0.02), (0, 0.15), TRIM, "back")
     opening.railing(sketch, 0.92, (0.15, 1.15), IRON, 0.27, 0.17)
@@ -66,7 +69,9 @@ def _balcony() -> Module:
 
 def _fire_escape() -> Module:
     """Hung before a bay of windows: a landing, and the flight up to the next."""
-    sketch, far, bay = Sketch(), Sketch(), Opening.centred(2.4, 3.1, 1.2, (0.8, 2.6))
+    sketch = Sketch()
+    far = Sketch()
+    bay = Opening.centred(2.4, 3.1, 1.2, (0.8, 2.6))
     for either in (sketch, far):
         either.box((-0.3, 2.7), (-1.05, 0), (0.5, 0.56), IRON, "back")
         for y in (-1.0, -0.5):
@@ -74,7 +79,8 @@ def _fire_escape() -> Module:
     bay.railing(sketch, 1.03, (0.56, 1.5), IRON, 0.88, 0.22)
     sketch.tube((0.1, -1.0, 1.4), (2.3, -1.0, 4.44), (0.02, 0.02), IRON, 3)
     for share in np.linspace(0.08, 0.92, 11):
-        x, z = 0.1 + 2.2 * share, 0.56 + 3.04 * share
+        x = 0.1 + 2.2 * share
+        z = 0.56 + 3.04 * share
         sketch.box((x - 0.09, x + 0.09), (-1.0, -0.5), (z, z + 0.03), IRON, "front back")
     return sketch.facing(2.4, 3.1, far)
 
@@ -82,7 +88,8 @@ def _fire_escape() -> Module:
 def _fins() -> Module:
     """Glass between deep upright blades of the wall's own material."""
     opening = Opening.centred(2.0, 3.6, 1.7, (0.35, 3.5), 0.1)
-    sketch, far = opening.wall(), opening.far_sketch()
+    sketch = opening.wall()
+    far = opening.far_sketch()
     opening.frame(sketch, DARK_FRAME, 1, 0.2, bar=0.04)
     for either in (sketch, far):
         either.box((-0.09, 0.09), (-0.45, 0), (0, 3.6), WALL, "back bottom top")
@@ -125,7 +132,8 @@ def _ribbon() -> Module:
 def _piers() -> Module:
     """Windows between piers that run unbroken up the tower, with dark panels between the floors."""
     opening = Opening.centred(2.3, 3.6, 1.3, (1.05, 3.25), 0.12)
-    sketch, far = opening.wall(), opening.far_sketch()
+    sketch = opening.wall()
+    far = opening.far_sketch()
     opening.frame(sketch, DARK_FRAME, 1, 0.5)
     for either in (sketch, far):
         either.box((-0.3, 0.3), (-0.35, 0), (0, 3.6), WALL, "back bottom" if either is sketch else "back top bottom")
@@ -135,7 +143,9 @@ def _piers() -> Module:
 
 def _curtain() -> Module:
     """Glass from floor to floor. The shape's colour tints it."""
-    width, height, spandrel = 2.2, 3.7, 0.95
+    width = 2.2
+    height = 3.7
+    spandrel = 0.95
     sketch = Sketch()
     sketch.panel((0, width), 0, (0, spandrel), SPANDREL)
     sketch.panel((0, width), 0, (spandrel, height), TINTED_GLASS, UNIT_UVS)

@@ -48,7 +48,8 @@ def _arcade() -> Module:
 
 def _quoins() -> Module:
     """A long and a short corner stone, to be stacked."""
-    sketch, far = Sketch(), Sketch()
+    sketch = Sketch()
+    far = Sketch()
     for either in (sketch, far):
         either.panel((0, 0.5), 0, (0, 3), WALL)
     for number, z in enumerate(np.arange(0, 3, 0.375)):
@@ -65,7 +66,8 @@ def _eaves() -> Module:
 
 
 def _hanging_sign() -> Module:
-    sketch, far = Sketch(), Sketch()
+    sketch = Sketch()
+    far = Sketch()
     sketch.bars([(0.5, 0, 0.55), (0.5, -0.6, 0.95), (0.5, -1.1, 0.95), (0.5, 0, 0.95)], 0.018, IRON)
     for either in (sketch, far):
         either.tube((0.48, -0.78, 0.6), (0.52, -0.78, 0.6), (0.3, 0.3), PAINT, 10, capped=True)

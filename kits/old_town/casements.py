@@ -17,7 +17,8 @@ SHUTTERS = {"green": 0x4A6650, "blue": 0x74889A, "brown": 0x6A4630}
 def _casement(opening: Opening, band: float = 0.12) -> Sketch:
     sketch = opening.wall()
     opening.frame(sketch, WHITE_FRAME, 2, 0.68)
-    (left, right), (bottom, top) = opening.x, opening.z
+    left, right = opening.x
+    bottom, top = opening.z
     sketch.panel(opening.x, opening.depth - 0.03, (bottom + 0.55, bottom + 0.58), WHITE_FRAME)
     for x in ((left - band, left + 0.004), (right - 0.004, right + band)):
         sketch.box(x, (-0.025, 0.02), (bottom, top - 0.004), TRIM, "back top bottom")
@@ -28,7 +29,9 @@ def _casement(opening: Opening, band: float = 0.12) -> Sketch:
 
 def _shuttered(color: int, has_flowers: bool) -> Module:
     opening = replace(Opening.centred(2.4, 3.0, 1.0, (0.8, 2.45), 0.17), shutters=color)
-    sketch, paint, (left, right) = _casement(opening, 0.09), Finish("paint", color), opening.x
+    sketch = _casement(opening, 0.09)
+    paint = Finish("paint", color)
+    left, right = opening.x
     for start in (left - 0.52, right + 0.04):
         sketch.box((start, start + 0.48), (-0.06, 0), (0.84, 2.45), paint, "back")
         for z in np.linspace(0.95, 2.28, 11):
@@ -36,7 +39,9 @@ def _shuttered(color: int, has_flowers: bool) -> Module:
     if has_flowers:
         sketch.box((left, right), (-0.3, -0.11), (0.72, 0.9), OAK)
         for number, x in enumerate(np.linspace(left, right, 12)):
-            y, z, lean = -0.14 - 0.07 * (number % 4), 0.72 + 0.05 * (number % 3), 0.12 * (number % 2)
+            y = -0.14 - 0.07 * (number % 4)
+            z = 0.72 + 0.05 * (number % 3)
+            lean = 0.12 * (number % 2)
             card = [
                 (x - 0.2, y - lean, z),
                 (x + 0.2, y, z),
@@ -49,7 +54,8 @@ def _shuttered(color: int, has_flowers: bool) -> Module:
 
 def _pedimented() -> Module:
     opening = Opening.centred(2.5, 3.3, 1.1, (0.7, 2.55), 0.2)
-    sketch, (left, right) = _casement(opening, 0.15), opening.x
+    sketch = _casement(opening, 0.15)
+    left, right = opening.x
     gables = [[(left - 0.28, y, 2.8), (1.25, y, 3.15), (right + 0.28, y, 2.8)] for y in (-0.16, 0)]
     sketch.loft(gables, TRIM)
     sketch.face(gables[0][::-1], TRIM)
@@ -69,9 +75,11 @@ def _french() -> Module:
 def _timbered() -> Module:
     """Posts, rails and braces on the plaster."""
     opening = Opening.centred(2.2, 2.9, 0.95, (1.0, 2.25), 0.1)
-    sketch, far = opening.wall(), opening.far_sketch()
+    sketch = opening.wall()
+    far = opening.far_sketch()
     opening.frame(sketch, WHITE_FRAME, 2, 0.6)
-    (left, right), beam = opening.x, 0.16
+    left, right = opening.x
+    beam = 0.16
     for x in ((0, beam / 2), (left - beam, left + 0.004), (right - 0.004, right + beam), (2.2 - beam / 2, 2.2)):
         sketch.box(x, (-0.03, 0), (0.2, 2.72), OAK, "back top bottom")
     for z in ((0, 0.2), (2.72, 2.9)):

@@ -21,7 +21,8 @@ def _post(sketch: Sketch, x: float, y: float) -> None:
 
 def _porch() -> Module:
     """A little gable on two posts."""
-    sketch, far = Sketch(), Sketch()
+    sketch = Sketch()
+    far = Sketch()
     sketch.box((-0.2, 2.2), (-1.5, 0), (0, 0.12), DECK, "back bottom")
     sketch.box((-0.15, 2.15), (-1.45, 0), (2.4, 2.6), WHITE_FRAME, "back top")
     for either in (sketch, far):
@@ -35,7 +36,8 @@ def _porch() -> Module:
 
 def _veranda(has_rail: bool) -> Module:
     """One bay of a porch as wide as the house."""
-    sketch, far = Sketch(), Sketch()
+    sketch = Sketch()
+    far = Sketch()
     sketch.box((0, 2.6), (-2.0, 0), (0, 0.14), DECK, "back bottom")
     sketch.extruded([(0, 3.0), (-2.15, 2.56), (-2.15, 2.4), (0, 2.4)], (0, 2.6), WHITE_FRAME)
     for either in (sketch, far):

@@ -11,7 +11,9 @@ from ..datablocks import world_of
 from .objects import new_control, with_role
 from .wires import as_mesh, column, placed
 
-CELL, MOST_CELLS, LIFT = 8.0, 256, 1.5
+CELL = 8.0
+MOST_CELLS = 256
+LIFT = 1.5
 
 
 def find_canvas(scene: bpy.types.Scene) -> bpy.types.Object | None:

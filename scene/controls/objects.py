@@ -6,7 +6,8 @@ from mathutils import Matrix
 from ..datablocks import is_linked, reparent, world_of
 from ..ownership import TAG
 
-CONTROLS, ORIGIN = "controls", "origin"
+CONTROLS = "controls"
+ORIGIN = "origin"
 
 
 def with_role(scene: bpy.types.Scene, *roles: str) -> list[bpy.types.Object]:
@@ -35,7 +36,8 @@ def _collection(scene: bpy.types.Scene) -> bpy.types.Collection:
 def ensure_origin(scene: bpy.types.Scene) -> bpy.types.Object:
     if (origin := find_origin(scene)) is None:
         origin = bpy.data.objects.new("City Origin", None)
-        origin[TAG], origin.empty_display_size = ORIGIN, 20
+        origin[TAG] = ORIGIN
+        origin.empty_display_size = 20
         _collection(scene).objects.link(origin)
     return origin
 
@@ -52,7 +54,8 @@ def drop_unused_origin(scene: bpy.types.Scene) -> None:
 
 def new_control(scene: bpy.types.Scene, name: str, role: str, data: bpy.types.ID | None = None) -> bpy.types.Object:
     control = bpy.data.objects.new(name, data)
-    control.cityloom.role, control.parent = role, ensure_origin(scene)
+    control.cityloom.role = role
+    control.parent = ensure_origin(scene)
     control.hide_render = control.show_in_front = True
     _collection(scene).objects.link(control)
     return control

@@ -16,7 +16,8 @@ from ..meshes import write_faces
 from ..ownership import TAG, DatablockFactory
 from .objects import new_control, remove_control
 
-GUIDES, PLAN = "guides", "plan"
+GUIDES = "guides"
+PLAN = "plan"
 COLORS = {GUIDES: (0.1, 1.0, 1.0, 1.0), PLAN: (1.0, 0.75, 0.1, 1.0)}
 
 
@@ -38,7 +39,8 @@ def _paint(color: tuple[float, ...], material: bpy.types.Material) -> None:
 def _show(scene: bpy.types.Scene, kind: str, name: str, faces: Rings, offset: Vector) -> None:
     if (overlay := find_overlay(scene, kind)) is None:
         overlay = new_control(scene, name, "none", bpy.data.meshes.new(name))
-        overlay[TAG], overlay.hide_select = kind, True
+        overlay[TAG] = kind
+        overlay.hide_select = True
         overlay.data.materials.append(
             DatablockFactory().shared(bpy.data.materials, f"{kind} material", partial(_paint, COLORS[kind]))
         )

@@ -27,7 +27,9 @@ class ShownCity:
         if city is None or RECORD not in city:
             raise CityloomError("The scene has no streets yet. Generate a city first.")
         scene.view_layers[0].update()
-        self.scene, self.record, self.offset = scene, CityRecord.from_bytes(city[RECORD]), Vector(city[OFFSET])
+        self.scene = scene
+        self.record = CityRecord.from_bytes(city[RECORD])
+        self.offset = Vector(city[OFFSET])
         self.to_city = Matrix.Translation(-self.offset) @ origin_matrix(scene).inverted_safe()
 
     def lot_of(self, marker: bpy.types.Object) -> int:
@@ -51,7 +53,8 @@ class ShownCity:
 
     def _new_marker(self, lot: int) -> bpy.types.Object:
         marker = new_control(self.scene, "Building", "building")
-        marker.empty_display_type, marker.location = "SINGLE_ARROW", Vector(self.record.middle_of(lot)) + self.offset
+        marker.empty_display_type = "SINGLE_ARROW"
+        marker.location = Vector(self.record.middle_of(lot)) + self.offset
         marker.empty_display_size = float(self.record.start.attributes["zoneHeight"][lot]) + 12
         return marker
 
@@ -77,7 +80,8 @@ class ShownCity:
 
     def lock_area(self, area: bpy.types.Object) -> tuple[int, int]:
         """Lock the buildings in it and the streets that touch it, as its children. Returns how many of each."""
-        record, shape = self.record, shapely.union_all(polygons_of(outlines_of(area, self.to_city)))
+        record = self.record
+        shape = shapely.union_all(polygons_of(outlines_of(area, self.to_city)))
         lots = np.flatnonzero(shapely.contains(shape, shapely.point_on_surface(record.polygons))).tolist()
         streets = np.flatnonzero(shapely.intersects(record.lines, shape))
         if not lots and not len(streets):

@@ -57,7 +57,8 @@ def _constraint(control: bpy.types.Object, to_city: Matrix) -> Constraint:
 
 
 def building_edit(control: bpy.types.Object, to_city: Matrix) -> BuildingEdit:
-    own, place = control.cityloom, place_of(control, to_city)
+    own = control.cityloom
+    place = place_of(control, to_city)
     try:
         lock = parse_lock(own.lock, place) if own.lock else None
     except (ValueError, TypeError):
@@ -88,7 +89,8 @@ def read_edits(scene: bpy.types.Scene, props: PropSettings, to_city: Matrix) -> 
     def outlines(parts: list[bpy.types.Object]) -> tuple[Outline, ...]:
         return tuple(outline for part in parts for outline in outlines_of(part, to_city))
 
-    canvas, blank = find_canvas(scene), Edits()
+    canvas = find_canvas(scene)
+    blank = Edits()
     paint = {
         layer: painting(canvas, layer, to_city) for layer in (canvas.data.color_attributes.keys() if canvas else ())
     }

@@ -16,7 +16,8 @@ def draw_constraint(control: bpy.types.Object) -> None:
     """An outer circle where it ends, an inner one where it begins to fade, and an arrow or spokes."""
     if control.type != "MESH" or is_linked(control.data) or control.mode != "OBJECT":
         return
-    inner, turns = 1 - control.cityloom.decay, [2 * math.pi * side / SIDES for side in range(SIDES)]
+    inner = 1 - control.cityloom.decay
+    turns = [2 * math.pi * side / SIDES for side in range(SIDES)]
     points = [(radius * math.cos(turn), radius * math.sin(turn)) for radius in (1, inner) for turn in turns]
     edges = [(ring + side, ring + (side + 1) % SIDES) for ring in (0, SIDES) for side in range(SIDES)]
     if control.cityloom.role == "radial":
@@ -35,7 +36,9 @@ def _curve(name: str, points: list[tuple[float, float]], closed: bool) -> bpy.ty
     spline.bezier_points.add(len(points) - 1)
     spline.use_cyclic_u = closed
     for knot, (x, y) in zip(spline.bezier_points, points, strict=True):
-        knot.co, knot.handle_left_type, knot.handle_right_type = (x, y, 0), "AUTO", "AUTO"
+        knot.co = (x, y, 0)
+        knot.handle_left_type = "AUTO"
+        knot.handle_right_type = "AUTO"
     return curve
 
 
@@ -54,5 +57,6 @@ def add_control(scene: bpy.types.Scene, role: str, size: float) -> bpy.types.Obj
         control = new_control(scene, "Street", role, _curve("Street", path, closed=False))
     else:
         control = new_control(scene, {"centre": "City Centre", "waypoint": "Waypoint"}[role], role)
-        control.empty_display_type, control.empty_display_size = "SPHERE" if role == "centre" else "CUBE", size / 60
+        control.empty_display_type = "SPHERE" if role == "centre" else "CUBE"
+        control.empty_display_size = size / 60
     return control

@@ -15,7 +15,9 @@ from ...core.streets.graph import StreetClass
 from ..datablocks import world_of
 
 # A class counts from 1, so that an edge without one takes its object's, as does one without a width.
-CLASS, WIDTH, JUNCTION = "street_class", "street_width", "street_junction"
+CLASS = "street_class"
+WIDTH = "street_width"
+JUNCTION = "street_junction"
 CLASSES = [street_class.name.lower() for street_class in StreetClass]
 MOST_EDGES = 300_000
 
@@ -47,7 +49,11 @@ def as_mesh(control: bpy.types.Object) -> Iterator[bpy.types.Mesh]:
         if control.mode == "EDIT":
             control.update_from_editmode()
         curve = control.data.copy()
-        curve.dimensions, curve.bevel_mode, curve.bevel_depth, curve.extrude, curve.offset = "3D", "ROUND", 0, 0, 0
+        curve.dimensions = "3D"
+        curve.bevel_mode = "ROUND"
+        curve.bevel_depth = 0
+        curve.extrude = 0
+        curve.offset = 0
         holder = bpy.data.objects.new("Scratch", curve)
         scratch = [bpy.data.meshes.new_from_object(holder), holder, curve]
     try:
@@ -64,7 +70,8 @@ def read_wires(control: bpy.types.Object, to_city: Matrix) -> Wires:
             raise CityloomError(f"'{control.name}' has {len(mesh.edges):,} edges, and may have {MOST_EDGES:,}.")
         points = placed(column(mesh, "position", "POINT", np.float32, "vector", 3), to_city @ world_of(control))
         edges = column(mesh, ".edge_verts", "EDGE", np.int32, width=2)
-        classes, widths = column(mesh, CLASS, "EDGE", np.int32), column(mesh, WIDTH, "EDGE", np.float32)
+        classes = column(mesh, CLASS, "EDGE", np.int32)
+        widths = column(mesh, WIDTH, "EDGE", np.float32)
         is_junction = column(mesh, JUNCTION, "POINT", bool)
     if not (np.abs(points) < 1e7).all():
         raise CityloomError(f"'{control.name}' has points whose position is not a usable number.")
@@ -91,9 +98,11 @@ def set_selected(mesh: bpy.types.Mesh, street_class: str, width: float) -> int:
     for layers, name in ((edited.edges.layers.int, CLASS), (edited.edges.layers.float, WIDTH)):
         if name not in layers:
             layers.new(name)
-    classes, widths = edited.edges.layers.int[CLASS], edited.edges.layers.float[WIDTH]
+    classes = edited.edges.layers.int[CLASS]
+    widths = edited.edges.layers.float[WIDTH]
     selected = [edge for edge in edited.edges if edge.select]
     for edge in selected:
-        edge[classes], edge[widths] = CLASSES.index(street_class) + 1, width
+        edge[classes] = CLASSES.index(street_class) + 1
+        edge[widths] = width
     bmesh.update_edit_mesh(mesh)
     return len(selected)

@@ -6,9 +6,12 @@ from ...core.base.palette import LIT_SHARE
 from ..nodes import Socket, rgb
 from .shader import Shader, Surface
 
-WARM, COOL = (1.0, 0.52, 0.2), (0.85, 0.92, 1.0)
+WARM = (1.0, 0.52, 0.2)
+COOL = (0.85, 0.92, 1.0)
 PANE = (0.012, 0.016, 0.02)
-BLIND, CURTAIN, FRAME = rgb(0xB4AE9E), rgb(0x9A6E52), rgb(0x8A8880)
+BLIND = rgb(0xB4AE9E)
+CURTAIN = rgb(0x9A6E52)
+FRAME = rgb(0x8A8880)
 
 
 class _Dice(NamedTuple):
@@ -29,7 +32,8 @@ def _room(shader: Shader, width: float, height: float, depth: float) -> tuple[So
 
     The box spans 0 to 1 on each axis, and reaches a little past the opening on every side.
     """
-    incoming, geometry = shader.position["Incoming"], shader.position
+    incoming = shader.position["Incoming"]
+    geometry = shader.position
     ways = [
         shader.math("DOT_PRODUCT", incoming, axis) for axis in (shader.along_wall, (0, 0, 1), geometry["True Normal"])
     ]
@@ -81,9 +85,11 @@ def far_window(shader: Shader) -> Surface:
     place, random = shader.tile()
     u, v, _ = abs(place - (0.5, 0.5, 0)).xyz()
     from_middle = u.max(v)
-    is_glass, is_opening = from_middle < 0.46, from_middle < 0.5
+    is_glass = from_middle < 0.46
+    is_opening = from_middle < 0.5
     glass = _glazed(shader, 0.6, place, _dice(shader, random))
-    (red, green, _), (blue, leaf, _) = shader.uv("Shutter").xyz(), shader.uv("Leaf").xyz()
+    red, green, _ = shader.uv("Shutter").xyz()
+    blue, leaf, _ = shader.uv("Leaf").xyz()
     wall = shader.mix(
         (u < 0.5 + leaf) * (v < 0.5), shader.color * (0.9 + random * 0.08), shader.vector(red, green, blue)
     )
@@ -99,7 +105,8 @@ def far_window(shader: Shader) -> Surface:
 
 def shop_window(shader: Shader) -> Surface:
     brightness, hit = _room(shader, 5.0, 4.2, 4.0)
-    dice, shelves = _dice(shader, shader.random), (hit * (26, 17, 19)).floor()
+    dice = _dice(shader, shader.random)
+    shelves = (hit * (26, 17, 19)).floor()
     goods = shader.scatter(shelves + shader.vector(shader.random, 0.0))
     stocked = hit.xyz()[1].between(0.02, 0.66) * (goods > 0.3) * ((hit.xyz()[1] * 17 / 3).fraction() < 0.67)
     wares = shader.mix(stocked, (1, 1, 1), shader.mix(0.16, goods * (0.6, 0.5, 0.4), goods["Color"] * 0.6))
@@ -120,7 +127,8 @@ def far_curtain_wall(shader: Shader) -> Surface:
 def _mirroring(shader: Shader, place: Socket, random: Socket) -> Surface:
     """Coated glass that mirrors the sky, each pane set a little askew. Below and left of the opening is metal."""
     u, v, _ = place.xyz()
-    dice, is_glass = _dice(shader, random), (u > 0) * (v > 0)
+    dice = _dice(shader, random)
+    is_glass = (u > 0) * (v > 0)
     askew = (shader.vector(*dice[1:]) - (0.5, 0.5, 0.5)) * 0.022
     # Offices are lit by the floor as much as by the room.
     storey = shader.scatter(shader.vector((shader.position.xyz()[2] / 3.6).floor(), shader.color.xyz()[0]))

@@ -25,7 +25,8 @@ def _value(shader: Shader, name: str) -> Socket:
 def _fields(shader: Shader) -> Socket:
     """Crops with verges between them, as core/countryside.py lays them out."""
     east, north, _ = shader.position.xyz()
-    x, y = east * TURN[0] + north * TURN[1], north * TURN[0] - east * TURN[1]
+    x = east * TURN[0] + north * TURN[1]
+    y = north * TURN[0] - east * TURN[1]
     across = y + shader.math("SINE", x / BEND_LENGTHS[0]) * BEND
     along = x + shader.math("SINE", across / BEND_LENGTHS[1]) * BEND
     strip = (across / STRIP).floor()
@@ -48,7 +49,8 @@ def _fields(shader: Shader) -> Socket:
 
 def _layers(shader: Shader, ragged: Socket) -> tuple[_Layers, Socket]:
     """By slope, height and erosion, and then by the artist's paint; and how much is painted."""
-    steepness, alpine = 1 - shader.position["Normal"].xyz()[2], _value(shader, "alpine")
+    steepness = 1 - shader.position["Normal"].xyz()[2]
+    alpine = _value(shader, "alpine")
     loose = _value(shader, "debris") * 0.55 + _value(shader, "sediment") * _value(shader, "flow") * 0.5
     automatic = _Layers(
         dirt=(loose + steepness * 1.1 + alpine * 0.7 + ragged).remap(0.5, 0.85),
@@ -56,7 +58,8 @@ def _layers(shader: Shader, ragged: Socket) -> tuple[_Layers, Socket]:
         sand=(_value(shader, "sand") + ragged * 0.6).remap(0.35, 0.6),
     )
     red, green, blue = shader.attribute(PAINT).xyz()
-    sand, painted = red.min(green), red.max(green).max(blue)
+    sand = red.min(green)
+    painted = red.max(green).max(blue)
     wanted = ((amount + ragged * painted * 0.5).remap(0.3, 0.6) for amount in (red - sand, blue, sand))
     share = painted.remap(0.1, 0.6)
     return _Layers(*(shader.mix(share, *pair) for pair in zip(automatic, wanted, strict=True))), share
@@ -75,7 +78,8 @@ def _grass(shader: Shader, broad: Socket, painted: Socket) -> Socket:
 
 
 def land(shader: Shader) -> Surface:
-    broad, fine = shader.noise(shader.position, 320.0, detail=2), shader.noise(shader.position, 19.0, detail=4)
+    broad = shader.noise(shader.position, 320.0, detail=2)
+    fine = shader.noise(shader.position, 19.0, detail=4)
     layers, painted = _layers(shader, (fine - 0.5) * 0.9 + (broad - 0.5) * 0.3)
     # In three dimensions and flattened, so that a cliff shows strata and not streaks.
     crags = shader.noise(shader.position * (1, 1, 2.4), 38.0, detail=6, dimensions="3D", gain=0.72)

@@ -8,7 +8,9 @@ from ..meshes import COLOR, RANDOM, TILES
 from ..nodes import Input, NodeGraph, Socket
 
 # Custom properties of the scene. The materials read them, so one material serves every time of day.
-NIGHT, HAZE_DENSITY, HAZE_COLOR = "cityloom_night", "cityloom_haze_density", "cityloom_haze_color"
+NIGHT = "cityloom_night"
+HAZE_DENSITY = "cityloom_haze_density"
+HAZE_COLOR = "cityloom_haze_color"
 
 
 @dataclass(frozen=True)

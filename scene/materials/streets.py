@@ -15,10 +15,16 @@ def _lamplit(shader: Shader, color: Socket) -> Socket:
 
 
 def asphalt(shader: Shader) -> Surface:
-    (left, gone, _), (half, to_go, _) = shader.uv().xyz(), shader.uv("Street").xyz()
-    aside, from_end = abs(left), gone.min(to_go)
-    (inner, outer, _), (count, parking, _) = shader.uv("Lanes").xyz(), shader.uv("Marks").xyz()
-    is_marked, is_wide, in_run, has_median = count > 0.5, count > 1.5, from_end > STOP_LINE[0], inner > 0.1
+    left, gone, _ = shader.uv().xyz()
+    half, to_go, _ = shader.uv("Street").xyz()
+    aside = abs(left)
+    from_end = gone.min(to_go)
+    inner, outer, _ = shader.uv("Lanes").xyz()
+    count, parking, _ = shader.uv("Marks").xyz()
+    is_marked = count > 0.5
+    is_wide = count > 1.5
+    in_run = from_end > STOP_LINE[0]
+    has_median = inner > 0.1
     lane_width = (outer - inner).max(1) / count.max(1)
     lane = (aside - inner) / lane_width
     dashes = (gone / DASH).fraction() < 0.4
@@ -37,7 +43,8 @@ def asphalt(shader: Shader) -> Surface:
     stops = shader.mix(left < 0, gone, to_go).between(*STOP_LINE) * aside.between(inner, outer) * is_marked
     double_line = aside.between(0.06, 0.18) * is_wide * in_run * (1 - has_median)
 
-    patches, grain = shader.noise(shader.position, 9.0, detail=3), shader.noise(shader.position, 0.12, detail=1)
+    patches = shader.noise(shader.position, 9.0, detail=3)
+    grain = shader.noise(shader.position, 0.12, detail=1)
     tracks = shader.math("COSINE", lane * 12.566) * from_end.remap(0, 12, 0, 0.06)
     gutter = (half - aside).remap(0, 0.7, 0.72, 1).max(half < 1)
     color = (patches.remap(0.3, 0.7, 0.78, 1.2) + tracks) * gutter * grain.remap(0, 1, 0.8, 1.2) * rgb(palette.ASPHALT)
@@ -81,7 +88,8 @@ def setts(shader: Shader) -> Surface:
 def track(shader: Shader) -> Surface:
     """Beaten earth and gravel, with ruts."""
     ruts = shader.math("COSINE", shader.uv().xyz()[0] * 4.2 + shader.noise(shader.position, 6.0) * 3) * 0.07
-    patches, grit = shader.noise(shader.position, 3.0, detail=4), shader.noise(shader.position, 0.05, detail=1)
+    patches = shader.noise(shader.position, 3.0, detail=4)
+    grit = shader.noise(shader.position, 0.05, detail=1)
     return Surface(
         (patches.remap(0.3, 0.7, 0.8, 1.15) + ruts) * grit.remap(0.2, 0.8, 0.75, 1.2) * rgb(palette.EARTH), specular=0.1
     )

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from ...core.cga import Model
     from ...core.settings import ViewSettings
 
-FACADE, MODULE = "facade", "facade module"
+FACADE = "facade"
+MODULE = "facade module"
 MADE_FROM = "cityloom_made_from"  # on each part: a digest of all that the facade depends on, and its number of parts
 
 
@@ -50,7 +51,8 @@ def show_facade(
     from ..builder import Builder
 
     modules = [part for part in bpy.data.objects if part.get(TAG) == MODULE and not is_linked(part)]
-    builder, home = Builder([*earlier, *modules], model.modules, view, np.zeros(3)), volume.users_collection[0]
+    builder = Builder([*earlier, *modules], model.modules, view, np.zeros(3))
+    home = volume.users_collection[0]
     try:
         builder.mesh(f"{volume.name} walls", digest, lambda: model.mesh, home)
         builder.instances(model.instances, home, {})
@@ -63,7 +65,10 @@ def show_facade(
     # The model is already turned and scaled, so the children take only their parent's place.
     unturned = world_of(volume).to_3x3().inverted().to_4x4() @ Matrix.Translation((0, 0, ground))
     for part in builder.placed:
-        part.parent, part.matrix_parent_inverse, part.matrix_basis, part.hide_select = volume, unturned, Matrix(), True
+        part.parent = volume
+        part.matrix_parent_inverse = unturned
+        part.matrix_basis = Matrix()
+        part.hide_select = True
         part[MADE_FROM], part[WARNINGS] = f"{digest} {len(builder.placed)}", json.dumps(model.warnings)
     remove_facades(set(earlier) - set(builder.placed))
     builder.factory.take_plain_names()

@@ -34,7 +34,8 @@ def _of_mesh(volume: bpy.types.Object) -> Blockout:
         if not 0 < len(mesh.polygons) <= MOST_FACES:
             raise CityloomError(f"It has {len(mesh.polygons):,} faces. A volume may have from 1 to {MOST_FACES:,}.")
         points, corners, counts = read_faces(mesh)
-        variations, given = np.zeros(len(counts), np.int32), mesh.attributes.get(VARIATION)
+        variations = np.zeros(len(counts), np.int32)
+        given = mesh.attributes.get(VARIATION)
         if given and (given.domain, given.data_type) == ("FACE", "INT"):
             given.data.foreach_get("value", variations)
     return Blockout.of(placed(points, world_of(volume).to_3x3().to_4x4()), corners, counts, variations)
@@ -60,7 +61,8 @@ def set_variation(mesh: bpy.types.Mesh, name: str) -> int:
 
 
 def select_faces(mesh: bpy.types.Mesh, numbers: list[int]) -> None:
-    edited, wanted = bmesh.from_edit_mesh(mesh) if mesh.is_editmode else bmesh.new(), set(numbers)
+    edited = bmesh.from_edit_mesh(mesh) if mesh.is_editmode else bmesh.new()
+    wanted = set(numbers)
     if not mesh.is_editmode:
         edited.from_mesh(mesh)
     for number, face in sorted(enumerate(edited.faces), key=lambda pair: pair[0] in wanted):

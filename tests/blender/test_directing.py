@@ -16,14 +16,17 @@ from cityloom.scene.controls.overlays import GUIDES, find_overlay
 def directions(design, place, radius):
     """The angles of the streets near a place, and the angles at which they lie from it."""
     lines = design.roads.graph.lines.resampled(10.0)
-    offsets, along = lines.points - place, lines.tangents()
+    offsets = lines.points - place
+    along = lines.tangents()
     near = np.linalg.norm(offsets, axis=1) < radius
     return np.arctan2(*along[near].T[::-1]), np.arctan2(*offsets[near].T[::-1])
 
 
 def test_streets_turn_with_a_direction_constraint_and_only_near_it(town):
     arrow = added("direction", (-130, 0))
-    arrow.rotation_euler.z, arrow.scale, arrow.cityloom.decay = np.radians(55), (170,) * 3, 0.3
+    arrow.rotation_euler.z = np.radians(55)
+    arrow.scale = (170,) * 3
+    arrow.cityloom.decay = 0.3
     design = generated()
     assert np.median(np.cos(4 * (directions(design, (-130, 0), 110)[0] - np.radians(55)))) > 0.99
     assert np.median(np.cos(4 * (directions(design, (220, 0), 110)[0] - np.radians(20)))) > 0.99
@@ -38,7 +41,9 @@ def test_streets_ring_a_radial_constraint(town):
 def test_guides_follow_the_constraints_which_can_be_hidden(town):
     scene = bpy.context.scene
     arrow = added("direction")
-    arrow.rotation_euler.z, arrow.scale, scene.cityloom.show_guides = np.radians(-10), (2000,) * 3, True
+    arrow.rotation_euler.z = np.radians(-10)
+    arrow.scale = (2000,) * 3
+    scene.cityloom.show_guides = True
     first, second = (vertex.co for vertex in find_overlay(scene, GUIDES).data.vertices[:2])
     assert np.degrees(np.arctan2(*(second - first).yx)) == pytest.approx(-10, abs=0.1)
     scene.cityloom.show_guides = scene.cityloom.show_constraints = False
@@ -182,7 +187,8 @@ def instanced(name):
 
 @pytest.mark.parametrize("turn", [0, 0.6])
 def test_models_stand_where_painted_and_collide_with_nothing(town, group, turn):
-    group.random_rotation, group.random_scale = turn, turn / 3
+    group.random_rotation = turn
+    group.random_scale = turn / 3
     design = generated()
     large = instanced("Large")
     assert len(large) > 30 < len(instanced("Small")) and max(matrix.translation.x for matrix in large) < -45
@@ -213,7 +219,9 @@ def test_a_groups_density_size_and_gap_set_how_many_there_are(group):
 def test_a_group_can_be_another_kit(town):
     bpy.ops.cityloom.add_group()
     own = bpy.context.view_layer.objects.active.cityloom
-    own.kit, own.setback, own.gap = "old-town", 0, 0
+    own.kit = "old-town"
+    own.setback = 0
+    own.gap = 0
     paint("group", "place", lambda x, y: y > 0)
     doors = np.concatenate([t.positions for t in generated().buildings.instances if t.module == "door.arched"])
     assert len(doors) > 50 and doors[:, 1].min() > -40

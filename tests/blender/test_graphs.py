@@ -18,7 +18,8 @@ pytestmark = pytest.mark.usefixtures("addon")
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_a_graph_and_its_saved_text_give_the_same_geometry(name, tmp_path):
-    volumes, tree = slanted_ell_and_neighbour(), example(name)
+    volumes = slanted_ell_and_neighbour()
+    tree = example(name)
     api.dress(volumes, tree)
     from_graph = list(map(geometry, volumes))
     bpy.ops.cityloom.save_graph_text(graph=tree.name, filepath=str(tmp_path / "saved.cga"))
@@ -38,8 +39,11 @@ def test_each_kind_of_node_starts_with_its_declared_values():
 
 def test_reroutes_change_nothing_and_a_muted_node_is_passed_by():
     tree = example("simple")
-    before, (link,) = graph_text(tree), tree.nodes["Colour"].outputs[0].links
-    source, target, reroute = link.from_socket, link.to_socket, tree.nodes.new("NodeReroute")
+    before = graph_text(tree)
+    (link,) = tree.nodes["Colour"].outputs[0].links
+    source = link.from_socket
+    target = link.to_socket
+    reroute = tree.nodes.new("NodeReroute")
     tree.links.remove(link)
     tree.links.new(source, reroute.inputs[0])
     tree.links.new(reroute.outputs[0], target)
@@ -49,7 +53,8 @@ def test_reroutes_change_nothing_and_a_muted_node_is_passed_by():
 
 
 def test_an_error_marks_its_node_until_it_is_mended():
-    tree, volume = example("simple"), block()
+    tree = example("simple")
+    volume = block()
     formula = tree.nodes.new(NODE_PREFIX + "expression")
     formula.formula = "a + widht"
     tree.links.new(formula.outputs[0], tree.nodes["Repeat"].inputs["Size"])
@@ -75,7 +80,8 @@ def test_a_graph_serves_one_district(town):
     tree.nodes["Mesh.001"].module = "window.lattice"
     bpy.ops.cityloom.add_group()
     own = bpy.context.view_layer.objects.active.cityloom
-    own.graph, own.district = tree, districts[counts.argmax()]
+    own.graph = tree
+    own.district = districts[counts.argmax()]
     design = generated()
     lots = np.concatenate(
         [t.lots for t in design.buildings.instances if (t.module, t.material) == ("window.lattice", "brick")]

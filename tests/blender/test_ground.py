@@ -19,7 +19,8 @@ TINY = {"size": 400, **BOXES}
 def tops(name, places):
     """Where rays from the sky meet an evaluated object; minus infinity where they miss it."""
     part = bpy.data.objects[name]
-    tree, shift = BVHTree.FromObject(part, bpy.context.evaluated_depsgraph_get()), np.array(part.location)
+    tree = BVHTree.FromObject(part, bpy.context.evaluated_depsgraph_get())
+    shift = np.array(part.location)
     hits = (tree.ray_cast((x - shift[0], y - shift[1], 5000), (0, 0, -1))[0] for x, y in places[:, :2].tolist())
     return np.array([hit.z + shift[2] if hit else -np.inf for hit in hits])
 
@@ -38,9 +39,11 @@ def add_hills(steepness=1.0):
 def steep_city(request, scene):
     """The design, the name of the object that is its ground, and where its origin is in the world."""
     if request.param == "own mesh":
-        settings, ground = {"size": 700, "terrain.object": add_hills(1.3).name}, "Hills"
+        settings = {"size": 700, "terrain.object": add_hills(1.3).name}
+        ground = "Hills"
     else:
-        settings, ground = STEEP | {"seed": request.param[-1]}, "Land"
+        settings = STEEP | {"seed": request.param[-1]}
+        ground = "Land"
     design = api.generate("metropolis", settings)._design
     assert np.percentile(design.land.ground.slopes(), 90) > 0.09 and len(design.buildings.footprints) > 80
     return design, ground, np.array(design.terrain.location)
@@ -135,7 +138,8 @@ def test_paint_stays_where_it_was_through_a_new_seed(scene, addon):
 def test_an_exr_gives_its_heights_north_up(scene, tmp_path):
     image = bpy.data.images.new("ramp", 32, 32, float_buffer=True, is_data=True)
     image.pixels = np.repeat(np.linspace(100, 120, 32), 32 * 4).tolist()  # Blender's first row is the bottom one
-    image.file_format, image.filepath_raw = "OPEN_EXR", str(tmp_path / "Höhe.exr")
+    image.file_format = "OPEN_EXR"
+    image.filepath_raw = str(tmp_path / "Höhe.exr")
     image.save()
     bpy.data.images.remove(image)
     terrain = api.generate("metropolis", TINY | {"heightmap.file": tmp_path / "Höhe.exr"})._design.terrain
@@ -161,7 +165,8 @@ def test_an_exported_heightmap_at_its_stated_scale_is_the_scenes_land(scene, tmp
     assert (levels.shape, levels.min(), levels.max()) == ((side, side), 0, 65535)
 
     pixels = np.random.default_rng(0).integers(0, side, (300, 2))
-    (across, _, up), (_, _, middle) = scale["unreal"]["scale"], scale["unreal"]["location"]
+    across, _, up = scale["unreal"]["scale"]
+    _, _, middle = scale["unreal"]["location"]
     # Unreal's height in centimetres is (level - 32768) / 128 times the Z scale.
     heights = ((levels[tuple(pixels.T)].astype(float) - 32768) / 128 * up + middle) / 100
     in_scene = tops("Land", (pixels[:, ::-1] - side // 2) * [1, -1] * across / 100)

@@ -160,7 +160,8 @@ def test_edits_survive_saving_and_go_with_a_moved_origin(town, place, tmp_path):
     bpy.ops.cityloom.lock_building()
     before = building_at(generated(), place)
     origin = bpy.data.objects["City Origin"]
-    origin.location, origin.rotation_euler.z = (3000, 200, 40), 1
+    origin.location = (3000, 200, 40)
+    origin.rotation_euler.z = 1
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "a.blend"))
     assert building_at(generated(buildings__seed=8), place) == before
@@ -170,7 +171,8 @@ def test_edits_survive_saving_and_go_with_a_moved_origin(town, place, tmp_path):
 def test_renamed_moved_and_deleted_parts_are_put_right(town):
     scene = bpy.context.scene
     count = len(scene.objects)
-    bpy.data.objects["Roads"].name, bpy.data.objects["Land"].location.z = "Mine?", 99
+    bpy.data.objects["Roads"].name = "Mine?"
+    bpy.data.objects["Land"].location.z = 99
     bpy.data.batch_remove([bpy.data.objects[name] for name in ("Lots", "lamp (module)", "City Origin", "Sun")])
     member(scene, "aerial").location.z = 1234
     generated()
@@ -204,7 +206,8 @@ def test_a_linked_city_is_left_alone(town, tmp_path):
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
     bpy.ops.wm.read_homefile(use_empty=True)
     with bpy.data.libraries.load(str(tmp_path / "a.blend"), link=True) as (_, wanted):
-        wanted.collections, wanted.scenes = ["City"], ["Scene"]
+        wanted.collections = ["City"]
+        wanted.scenes = ["Scene"]
     bpy.context.scene.collection.children.link(wanted.collections[0])
     count = len(wanted.collections[0].all_objects)
     generated(size=400)

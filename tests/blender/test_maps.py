@@ -18,7 +18,8 @@ def test_a_second_import_lands_beside_the_first_and_a_bad_one_changes_nothing(sc
         scene.cityloom.map.origin == "48.100000, 11.500000"
         and "OpenStreetMap" in bpy.data.collections["City"]["cityloom_credit"]
     )
-    before, other = set(bpy.data.objects), Osm(0)
+    before = set(bpy.data.objects)
+    other = Osm(0)
     (tmp_path / "bad.osm").write_text("<html></html>")
     with pytest.raises(RuntimeError, match="web page"):
         bpy.ops.cityloom.import_map(filepath=str(tmp_path / "bad.osm"))

@@ -27,7 +27,11 @@ def attrs(scene, addon, tmp_path):
 
 def test_controls_read_and_write_the_setting(scene, attrs):
     assert (attrs.attr_0, attrs.attr_1, attrs.attr_2[:], attrs.attr_3) == (9, "0", (1, 0, 0), pytest.approx(np.pi / 6))
-    attrs.attr_0, attrs.attr_1, attrs.attr_2, attrs.attr_3, attrs.attr_4 = 99, "1", (0, 0, 1), np.pi / 4, True
+    attrs.attr_0 = 99
+    attrs.attr_1 = "1"
+    attrs.attr_2 = (0, 0, 1)
+    attrs.attr_3 = np.pi / 4
+    attrs.attr_4 = True
     assert scene.cityloom.buildings.attributes == 'height=40; roof="hip"; tint="#0000ff"; pitch=45; sheds=true'
     bpy.ops.cityloom.reset_attr(name="height")
     assert (attrs.attr_0, attrs.attr_1) == (9, "1")

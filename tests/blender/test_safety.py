@@ -102,7 +102,8 @@ def test_a_full_copy_of_a_scene_has_its_own_city(town):
 def test_what_is_excluded_keeps_its_place(town, tmp_path):
     added("direction", (80, 60))
     statue = box("Statue", 1, 1, 1, bpy.data.collections["City Controls"])
-    statue.parent, statue.location = bpy.data.objects["Walls and Roofs"], (40, 30, 5)
+    statue.parent = bpy.data.objects["Walls and Roofs"]
+    statue.location = (40, 30, 5)
     before = request_of(bpy.context.scene).inputs.edits.streets.constraints
     bpy.context.view_layer.layer_collection.children["City Controls"].exclude = True
     assert request_of(reopened(tmp_path / "a.blend")).inputs.edits.streets.constraints == before
@@ -157,7 +158,8 @@ def test_linked_data_is_told_from_local_data_and_relative_paths_stay_relative(sc
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "b.blend"))
     with bpy.data.libraries.load(str(tmp_path / "library/a.blend"), link=True) as (_, wanted):
         wanted.collections = ["Trees"]
-    scene.cityloom.props.trees, scene.cityloom.map.more_files = wanted.collections[0], "//b.osm | //c.osm"
+    scene.cityloom.props.trees = wanted.collections[0]
+    scene.cityloom.map.more_files = "//b.osm | //c.osm"
     scene.cityloom.map.file = "//a.osm"
     scene_settings.store(scene, generating.chosen_settings(scene))
     assert scene.cityloom.props.trees.library and scene.cityloom.map.more_files == "//b.osm | //c.osm"
@@ -167,7 +169,8 @@ def test_linked_data_is_told_from_local_data_and_relative_paths_stay_relative(sc
 
 
 def test_live_update_gives_up_its_work_when_the_scene_changes(town):
-    first, other = bpy.context.scene, bpy.data.scenes.new("Other")
+    first = bpy.context.scene
+    other = bpy.data.scenes.new("Other")
     first.cityloom.live_update = other.cityloom.live_update = True
     first.cityloom.buildings.rules = BOXES["buildings.rules"]
     live.wake()

@@ -21,7 +21,8 @@ KINDS = (
     "worlds",
     "images",
 )
-TINY, FULL_DETAIL = {"size": 400, **BOXES}, {"view.detail_distance": 20000, "buildings.rules": ""}
+TINY = {"size": 400, **BOXES}
+FULL_DETAIL = {"view.detail_distance": 20000, "buildings.rules": ""}
 
 
 def contents():
@@ -113,7 +114,8 @@ def test_parts_that_a_new_city_takes_over_are_where_they_were(scene, change):
         return {part.name: [home.name for home in part.users_collection] for part in scene.objects}
 
     api.generate("metropolis", TINY)
-    first, loose = homes(), scene.collection.objects.keys()
+    first = homes()
+    loose = scene.collection.objects.keys()
     api.generate(None, change)
     assert all(first.get(name, found) == found for name, found in homes().items())
     assert scene.collection.objects.keys() == loose
@@ -134,7 +136,8 @@ def test_the_artists_own_work_survives(scene):
     scene.collection.objects.link(own_camera)
     api.generate("metropolis", TINY)
     statue = bpy.data.objects.new("Statue", None)
-    statue.parent, statue.location = bpy.data.objects["Roads"], (1, 2, 3)
+    statue.parent = bpy.data.objects["Roads"]
+    statue.location = (1, 2, 3)
     copy = bpy.data.objects["lamp"].copy()
     for block in (statue, copy):
         bpy.data.collections["Props"].objects.link(block)
@@ -191,7 +194,8 @@ def test_a_failure_while_building_the_scene_keeps_the_earlier_city(scene, monkey
 
 def test_a_saved_city_opens_without_the_add_on_and_regenerates_with_it(scene, tmp_path):
     count = api.generate("manhattan", TINY | FULL_DETAIL | {"streets.angle": 33.3}).stats["counts"]["instances"]
-    before, path = contents(), tmp_path / "città.blend"
+    before = contents()
+    path = tmp_path / "città.blend"
     bpy.ops.wm.save_as_mainfile(filepath=str(path))
     script = """
 import bpy, sys

@@ -15,7 +15,10 @@ pytestmark = pytest.mark.usefixtures("town")
 
 class Artist:
     def __init__(self, seed, folder):
-        self.random, self.file, self.own, self.volumes = random.Random(seed), str(folder / "town.blend"), {}, []
+        self.random = random.Random(seed)
+        self.file = str(folder / "town.blend")
+        self.own = {}
+        self.volumes = []
 
     def _part(self):
         city = find_city(bpy.context.scene)
@@ -72,7 +75,8 @@ class Artist:
 
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 12))])
 def test_any_sequence_leaves_a_tidy_scene(seed, tmp_path):
-    artist, done = Artist(seed, tmp_path), []
+    artist = Artist(seed, tmp_path)
+    done = []
     for _ in range(14):
         done.append(artist.does_something())
         scene = bpy.context.scene

@@ -16,12 +16,14 @@ def sunward(scene):
 
 def test_the_slider_moves_the_sun_without_generating(scene, addon):
     api.generate()
-    view, lamp = scene.cityloom.view, member(scene, "lamp")
+    view = scene.cityloom.view
+    lamp = member(scene, "lamp")
     heights = []
     for view.hour in (6, 9, 12, 15, 18):
         heights.append(sunward(scene).z)
     assert heights[0] < heights[1] < heights[2] and heights == pytest.approx(heights[::-1], abs=1e-5)
-    view.hour, view.light_color = 12, (1, 0, 0)
+    view.hour = 12
+    view.light_color = (1, 0, 0)
     assert member(scene, "sun").data.color[:] == (1, 0, 0) and lamp.hide_render
     bpy.ops.cityloom.set_time(time="night")
     assert scene["cityloom_night"] == 1 and not lamp.hide_render and lamp.data.energy > 0
@@ -29,7 +31,9 @@ def test_the_slider_moves_the_sun_without_generating(scene, addon):
 
 def test_light_and_tours_leave_the_artists_settings_alone(scene, addon):
     world = scene.world = bpy.data.worlds.new("Mine")
-    scene.frame_end, scene.render.engine, world.color = 77, "BLENDER_WORKBENCH", (1, 0, 1)
+    scene.frame_end = 77
+    scene.render.engine = "BLENDER_WORKBENCH"
+    world.color = (1, 0, 1)
     world.use_nodes = True
     world.node_tree.nodes.new("ShaderNodeTexSky")
     api.generate()
@@ -84,15 +88,15 @@ def test_walls_and_roofs_have_no_holes(scene, preset):
     """Rays at every building, from beside it and from above, meet it near its outline."""
     bare = {f"props.{name}": 0 for name in ("tree_spacing", "woods", "fields")}
     design = api.generate(preset, {"size": 350, "view.detail_distance": 20000} | bare)._design
-    model, graph, random = design.buildings, bpy.context.evaluated_depsgraph_get(), np.random.default_rng(1)
+    model = design.buildings
+    graph = bpy.context.evaluated_depsgraph_get()
+    random = np.random.default_rng(1)
     decks = [table.positions[:, :2] for table in model.instances if table.module == "parking.bay"]
     open_sided = shapely.multipoints(np.concatenate([np.empty((0, 2)), *decks]))
     misses = 0
     for number in random.choice(np.flatnonzero(~shapely.dwithin(model.footprints, open_sided, 0.1)), 250):
-        outline, level = (
-            shapely.orient_polygons(model.footprints[number]).exterior,
-            design.lots.levels[model.footprint_lots[number]],
-        )
+        outline = shapely.orient_polygons(model.footprints[number]).exterior
+        level = design.lots.levels[model.footprint_lots[number]]
         along = random.uniform(0, outline.length)
         place, ahead = (np.array(outline.interpolate(along + step).coords[0][:2]) for step in (0, 0.01))
         inward = Vector((place[1] - ahead[1], ahead[0] - place[0], 0)).normalized()

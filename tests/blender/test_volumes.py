@@ -56,7 +56,8 @@ def test_a_slanted_ell_and_its_neighbour_have_matching_floors_and_no_hidden_wind
 def test_a_dressed_volume_is_closed_from_every_side():
     ell, _ = slanted_ell_and_neighbour()
     api.dress([ell], example("office"))
-    ell.hide_viewport, graph = True, bpy.context.evaluated_depsgraph_get()
+    ell.hide_viewport = True
+    graph = bpy.context.evaluated_depsgraph_get()
     inside = shapely.Polygon(ELL).buffer(-1, join_style="mitre")
     for corner, target in zip(
         inside.exterior.coords, inside.buffer(1, join_style="mitre").exterior.coords, strict=True
@@ -70,7 +71,9 @@ def test_a_dressed_volume_is_closed_from_every_side():
 @pytest.mark.parametrize("scale", [(2, 1, 2), (-2, 1, 2), (-2, -1, 2)])
 def test_unapplied_and_negative_scale_keep_the_bays_at_true_size(scale):
     volume = block(6, 9, 6)
-    volume.scale, volume.location, volume.rotation_euler.z = scale, (40, -7, 3), 0.5
+    volume.scale = scale
+    volume.location = (40, -7, 3)
+    volume.rotation_euler.z = 0.5
     api.dress([volume], ruled())
     tiles = tiles_of(volume)
     assert len(tiles) == 2 * (4 + 3) * 4
@@ -81,7 +84,9 @@ def test_unapplied_and_negative_scale_keep_the_bays_at_true_size(scale):
 
 
 def test_the_facade_follows_its_volume_its_neighbour_and_its_rules():
-    volume, other, rules = block(12, 9, 6), block(12, 9, 6, "Other"), ruled()
+    volume = block(12, 9, 6)
+    other = block(12, 9, 6, "Other")
+    rules = ruled()
     other.location.x = 50
     api.dress([volume, other], rules)
     volume.scale.z = 2
@@ -121,8 +126,10 @@ def test_faces_take_a_variation_in_edit_mode():
 
 
 def test_attributes_and_colours_are_set_per_building():
-    one, other = block(12, 12, 3), block(12, 12, 3, "Other")
-    other.location.x, other.cityloom.attributes = 50, "bay=2; paint=#ff0000"
+    one = block(12, 12, 3)
+    other = block(12, 12, 3, "Other")
+    other.location.x = 50
+    other.cityloom.attributes = "bay=2; paint=#ff0000"
     api.dress([one, other], ruled())
     assert (len(tiles_of(one)), len(tiles_of(other))) == (16, 24)
     assert {part.data.attributes["tint"].data[0].color[:3] for part in other.children} == {(1, 0, 0)}
@@ -146,7 +153,8 @@ def test_a_kit_builds_on_a_volumes_footprint(kit):
 
 
 def test_one_unfit_mesh_leaves_all_as_they_were_and_has_its_faces_selected():
-    good, bad = block(), mesh_object("Wall", [(0, 0, 0), (5, 0, 0), (5, 0, 5), (0, 0, 5)], [range(4)])
+    good = block()
+    bad = mesh_object("Wall", [(0, 0, 0), (5, 0, 0), (5, 0, 5), (0, 0, 5)], [range(4)])
     bad.data.polygons[0].select = False
     select(good, bad)
     with pytest.raises(RuntimeError, match="'Wall': The surface is open, at face 0"):
@@ -175,7 +183,8 @@ def test_a_module_of_the_artists_is_fitted_and_followed():
     panel.cityloom.extent = 3, 6
     panel.update_tag()
     assert scales() == [[1, 1, 0.5]]
-    panel.cityloom.extent, panel.cityloom.stretch = (0, 0), False
+    panel.cityloom.extent = (0, 0)
+    panel.cityloom.stretch = False
     panel.update_tag()
     assert scales() == [[1, 1, 1]]
     walls = next(part for part in volume.children if not part.modifiers)
@@ -192,7 +201,8 @@ def test_an_error_in_a_text_moves_its_cursor():
 
 def test_a_saved_file_opens_dressed_and_goes_on_following(tmp_path):
     api.dress([volume := block()], example("house"))
-    before, names = geometry(volume), sorted(part.name for part in bpy.data.objects)
+    before = geometry(volume)
+    names = sorted(part.name for part in bpy.data.objects)
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "a.blend"))
     followed()

@@ -12,7 +12,10 @@ from cityloom.core.geometry.mesh import Mesh
 from cityloom.kits import library, load_kit
 
 ASK = 'Ask --> print("" + inside() + overlaps() + touches()) NIL'
-INSIDE, PARTLY, TOUCHING, CLEAR = "truetruetrue", "falsetruetrue", "falsefalsetrue", "falsefalsefalse"
+INSIDE = "truetruetrue"
+PARTLY = "falsetruetrue"
+TOUCHING = "falsefalsetrue"
+CLEAR = "falsefalsefalse"
 
 
 @pytest.mark.parametrize(
@@ -130,7 +133,8 @@ MIXED = """attr h = rand(6, 14)
 
 @pytest.mark.parametrize("rules", [parse_rules(MIXED), load_kit().rules], ids=["mixed", "kit"])
 def test_a_batch_equals_its_lots_run_one_by_one(rules):
-    outlines, modules = random_rings(8, 10), library()
+    outlines = random_rings(8, 10)
+    modules = library()
     lots = StartShapes(outlines, np.zeros(10), keyed.numbered(keyed.key_of(2), np.arange(10)))
 
     def contents(models):

@@ -50,7 +50,8 @@ def steps(dice, depth):
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.slow
 def test_random_rules_run_or_are_refused(seed):
-    dice, built = random.Random(seed), 0
+    dice = random.Random(seed)
+    built = 0
     for _ in range(200):
         with contextlib.suppress(CityloomError):
             assert np.isfinite(on_outlines(f"Lot --> {steps(dice, 2)}", random_rings(seed, 2)).mesh.points).all()

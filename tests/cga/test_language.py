@@ -143,7 +143,8 @@ SPACED_RULES = """attr h = rand ( 4 , 9 ) f ( x ) = case x > 2 : x else : 1
 @pytest.mark.parametrize("seed", range(4))
 def test_damaged_rules_run_or_are_refused_but_never_crash(seed):
     words = SPACED_RULES.split()
-    random, outcomes = np.random.default_rng(seed), set()
+    random = np.random.default_rng(seed)
+    outcomes = set()
     for _ in range(250):
         changed = list(words)
         changed[random.integers(len(words))] = random.choice([*words, "", "0", "-5", "1e8"])

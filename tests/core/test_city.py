@@ -44,7 +44,8 @@ def test_roadways_and_junctions_neither_overlap_nor_leave_gaps(city):
 
 
 def test_lots_and_buildings_keep_apart_and_off_roads_and_water(city):
-    lots, buildings = city.lots.outlines.to_shapely(), city.buildings.footprints
+    lots = city.lots.outlines.to_shapely()
+    buildings = city.buildings.footprints
     assert len(buildings) > 100
     assert meetings(lots) == meetings(buildings) == []
     assert meetings(lots, roadways(city)) == meetings(lots, city.terrain.water) == []
@@ -59,7 +60,8 @@ def test_every_built_lot_is_on_a_street(city):
 
 
 def test_land_never_shows_through_a_road_or_a_lot(city):
-    roads, lots = city.roads.footprints(), city.lots.outlines
+    roads = city.roads.footprints()
+    lots = city.lots.outlines
     on_roads = np.r_[roads.points, roads.points + roads.edges / 2]
     assert (city.ground.heights.at(on_roads) < on_roads[:, 2]).all()
     assert (city.ground.heights.at(lots.points) < city.lots.levels[lots.run]).all()
@@ -68,7 +70,8 @@ def test_land_never_shows_through_a_road_or_a_lot(city):
 def test_trees_and_lamps_stand_off_the_roadway_and_cars_on_it(city):
     is_open = city.roads.structures[city.roads.roadways.segments] != Structure.TUNNEL
     paved = shapely.STRtree(np.delete(roadways(city), np.flatnonzero(~is_open)))
-    (lines, halves), (middles, radii) = medians(city.roads), roundabouts(city.roads)
+    lines, halves = medians(city.roads)
+    middles, radii = roundabouts(city.roads)
     islands = shapely.union_all(
         shapely.buffer(np.r_[lines.to_shapely(), shapely.points(middles)], np.r_[halves, radii])
     )
@@ -111,7 +114,8 @@ def test_a_new_building_seed_reuses_the_streets_and_lots():
 
 
 def test_a_changed_file_is_read_again(tmp_path):
-    pipeline, rules = Pipeline(), tmp_path / "box.cga"
+    pipeline = Pipeline()
+    rules = tmp_path / "box.cga"
     for height in (7, 12):
         rules.write_text(f"Lot --> extrude({height})")
         heights = fresh_design(pipeline=pipeline, buildings__rules=rules).buildings.heights

@@ -20,7 +20,8 @@ def test_a_digest_is_of_content_alone():
 
 
 def test_a_digest_tells_apart_what_shares_its_bytes_or_its_printed_form():
-    zeros, one_changed = np.zeros(5000), np.zeros(5000)
+    zeros = np.zeros(5000)
+    one_changed = np.zeros(5000)
     one_changed[2500] = 1
     values = [zeros, zeros.astype(np.int64), zeros.reshape(2, -1), Holder({"a": zeros}), Holder({"a": one_changed})]
     values += [((1, 2), 3), (1, (2, 3)), (12, 3), (1, 23), "1", 1, None]

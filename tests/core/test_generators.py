@@ -73,7 +73,8 @@ def test_a_ray_weighs_the_people_along_it_less_the_further_they_are():
 
 
 def test_a_step_is_pruned_or_turned_at_water_and_steep_land():
-    level, east = Probe(Grid(AXIS, np.zeros((81, 81)))), np.tile(AXIS, (81, 1))
+    level = Probe(Grid(AXIS, np.zeros((81, 81))))
+    east = np.tile(AXIS, (81, 1))
     shore = LandConstraints(Grid(AXIS, east < 22), level, 0.1)
     assert shore.passable(0j, 15) == 15
     assert shore.passable(0j, 30) == 18
@@ -226,7 +227,8 @@ def test_figures_and_graph_agree_with_an_outside_checker(tmp_path):
     city = design("old-town", seed=1, size=800)
     write_plan(city, tmp_path / "plan.geojson")
     theirs = json.loads(python(shared_file("tools/check_plan.py"), tmp_path / "plan.geojson").stdout)["statistics"]
-    ours, graph = street_figures(street_pieces(city)[0]), as_networkx(*street_pieces(city))
+    ours = street_figures(street_pieces(city)[0])
+    graph = as_networkx(*street_pieces(city))
     assert ours == pytest.approx({name: theirs[name] for name in ours}, abs=0.011)
     assert (graph.number_of_edges(), graph.size("length") / 1000) == pytest.approx(
         (theirs["streets"], ours["street_km"]), abs=0.01

@@ -92,7 +92,8 @@ def test_the_area_below_a_level_of_a_cone_is_a_disc():
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_rasterizing_agrees_with_shapely(seed):
-    rings, axis = random_rings(seed, 6), np.linspace(-530, 530, 300)
+    rings = random_rings(seed, 6)
+    axis = np.linspace(-530, 530, 300)
     x, y = np.meshgrid(axis, axis)
     expected = np.full(x.shape, -1)
     for number, polygon in enumerate(rings.to_shapely()):

@@ -50,7 +50,8 @@ def test_eight_bit_steps_do_not_show_as_terraces(tmp_path):
     path = save_png(tmp_path / "a.png", hillside * 40 / 255)  # forty steps, each about 25 m wide
     terrain = terrain_of(heightmap__file=path, heightmap__height_min=10, heightmap__height_max=90)
     x = np.arange(-400, 400, 5.0)
-    heights, true = altitudes(terrain, *np.c_[x, x * 0]), 10 + 80 * (x / 1000 + 0.5) ** 0.8
+    heights = altitudes(terrain, *np.c_[x, x * 0])
+    true = 10 + 80 * (x / 1000 + 0.5) ** 0.8
     assert np.diff(heights) == pytest.approx(np.diff(true), rel=0.15)
 
 

@@ -19,18 +19,16 @@ U_BLOCK = [(-100, -80), (100, -80), (100, 80), (30, 80), (30, -10), (-30, -10), 
 
 
 def cut(edges, method, **settings):
-    land, count = (
-        boxes(
-            size=1200,
-            land__spread_x=0.02,
-            land__spread_y=0.02,
-            land__find_centre=False,
-            land__centre_x=590,
-            land__centre_y=590,
-            **FLAT,
-        ).land,
-        len(edges),
-    )
+    land = boxes(
+        size=1200,
+        land__spread_x=0.02,
+        land__spread_y=0.02,
+        land__find_centre=False,
+        land__centre_x=590,
+        land__centre_y=590,
+        **FLAT,
+    ).land
+    count = len(edges)
     edges = Rings(with_height(edges.points, 0), edges.counts, edges.run)
     flags = np.full(count, ORDINARY), np.zeros(count, bool), np.ones(count, bool)
     return subdivide(keyed.key_of(1), edges, *flags, land, LotSettings(method=method, **settings)).lots
@@ -103,8 +101,10 @@ def test_lots_line_an_open_road():
 
 def test_a_lot_knows_which_edges_touch_a_neighbour():
     lots = design("old-town", seed=1, size=800).lots
-    outlines, neighbours = lots.outlines, lots.neighbours(lots.outlines)
-    middles, touching = shapely.points((outlines.points + outlines.edges / 2)[:, :2]), neighbours >= 0
+    outlines = lots.outlines
+    neighbours = lots.neighbours(lots.outlines)
+    middles = shapely.points((outlines.points + outlines.edges / 2)[:, :2])
+    touching = neighbours >= 0
     assert shapely.distance(middles[touching], outlines.to_shapely()[neighbours[touching]]).max() <= 1
     assert not (touching & (outlines.labels >= 0)).any()
     assert np.median(np.bincount(outlines.run, touching)) >= 2

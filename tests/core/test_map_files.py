@@ -49,7 +49,8 @@ def test_a_file_reads_the_same_however_it_was_saved(how, tmp_path):
 
 
 def test_pbf_and_overpass_json_hold_the_same_as_xml(tmp_path):
-    clean, osm = read(tmp_path, TEXT), village()
+    clean = read(tmp_path, TEXT)
+    osm = village()
     with osmium.SimpleWriter(tmp_path / "map.osm.pbf") as writer:
         for item in osmium.FileProcessor(tmp_path / "map.osm"):
             writer.add(item)

@@ -25,7 +25,8 @@ def windows(design, lot):
 @pytest.mark.parametrize("kit", ["modern", "old-town", "suburb", "highland"])
 def test_any_kit_builds_the_footprints_with_doors_on_the_street_and_blank_party_walls(kit, tmp_path):
     design = built(village().saved(tmp_path), buildings__kit=kit)
-    low, high = lot_at(design, 30, 15), lot_at(design, 50, 15)
+    low = lot_at(design, 30, 15)
+    high = lot_at(design, 50, 15)
     assert shapely.bounds(design.buildings.footprints) == pytest.approx(
         np.array([(20, 10, 40, 22), (40, 10, 60, 22)]), abs=0.1
     )
@@ -45,7 +46,8 @@ def test_parts_are_built_at_their_heights_with_the_rest_of_their_outline(tmp_pat
     osm.way(box(0, 0, 10, 20), building__part="yes", height=30, roof__shape="pyramidal", roof__height=8)
     osm.way(box(20, 5, 30, 15), building__part="yes", height=20, min_height=12, roof__shape="dome", roof__height=5)
     design = built(osm.saved(tmp_path))
-    model, told = design.buildings, design.orders.start.attributes
+    model = design.buildings
+    told = design.orders.start.attributes
     assert sorted(zip(shapely.area(model.footprints).round(), design.zoning.heights, strict=True)) == [
         (100, 20),
         (200, 30),
@@ -174,14 +176,16 @@ def test_streets_keep_their_make_and_pass_over_and_under_each_other(tmp_path):
     )
     assert "OpenStreetMap" in plan["attribution"]
     lines, _, structures = design.roads.centre_lines()
-    middles, ground = lines.at(np.arange(len(lines)), lines.lengths / 2)[:, 2], design.roads.level.at(np.zeros(2))
+    middles = lines.at(np.arange(len(lines)), lines.lengths / 2)[:, 2]
+    ground = design.roads.level.at(np.zeros(2))
     assert middles[structures == 1] > ground + 5 and middles[structures == 2] < ground - 6
     assert len(np.unique(lines.points[lines.tips].round(2), axis=0)) == 10
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_any_tangle_of_streets_is_paved_once_and_whole(seed, tmp_path):
-    random, osm = np.random.default_rng(seed), Osm()
+    random = np.random.default_rng(seed)
+    osm = Osm()
     for kind in ("primary", "residential", "service") * 3:
         osm.way(
             np.cumsum(random.uniform(-35, 35, (4, 2)), axis=0).round(1).tolist(),
@@ -198,7 +202,8 @@ def test_any_tangle_of_streets_is_paved_once_and_whole(seed, tmp_path):
 
 
 def test_a_roundabout_keeps_its_island(tmp_path):
-    osm, ring = Osm(), [(round(18 * np.cos(a), 1), round(18 * np.sin(a), 1)) for a in np.radians(range(0, 360, 30))]
+    osm = Osm()
+    ring = [(round(18 * np.cos(a), 1), round(18 * np.sin(a), 1)) for a in np.radians(range(0, 360, 30))]
     osm.way([*ring, ring[0]], highway="primary", junction="roundabout")
     for x, y in ring[::3]:
         osm.way([(x, y), (x * 7, y * 7)], highway="residential")
@@ -252,7 +257,9 @@ def test_buildings_can_be_generated_filled_in_or_grown_outward(tmp_path):
         osm.way([(line, y) for y in (-300, -120, 0, 120, 300)], highway="residential")
         osm.way([(x, line) for x in (-300, -120, 0, 120, 300)], highway="residential")
     osm.way(box(20, 20, 60, 60), building="yes")
-    path, taken, empty = osm.saved(tmp_path), shapely.box(0, 0, 120, 120), shapely.box(-120, 0, 0, 120)
+    path = osm.saved(tmp_path)
+    taken = shapely.box(0, 0, 120, 120)
+    empty = shapely.box(-120, 0, 0, 120)
 
     def counts(design):
         own = design.buildings.footprints
@@ -272,7 +279,8 @@ REAL = ["berlin_mitte.osm", "sergiev_posad_josm.osm", "west_oakland.osm.bz2", "j
 @pytest.mark.parametrize("name", REAL)
 def test_a_real_file_is_built_where_it_says_or_reported(name):
     design = built(path := shared_file(f"data/osm/{name}"))
-    origin, skipped = design.terrain.origin, {one for ids in design.skipped().values() for one in ids}
+    origin = design.terrain.origin
+    skipped = {one for ids in design.skipped().values() for one in ids}
     standing = shapely.union_all(design.buildings.footprints).buffer(0.1)
     outlines = {own.id: own.shape for own in read_map(path).features if "building" in own.tags and own.shape.area}
     shapes = shapely.transform(list(outlines.values()), lambda points: (points - origin) * metres_per_degree(origin[1]))

@@ -76,7 +76,8 @@ def test_a_tiff_of_any_type_and_layout_gives_its_numbers(tmp_path, dtype, layout
 
 @pytest.mark.parametrize("bits", [1, 2, 4, 10, 12, 14, 24])
 def test_a_tiff_whose_samples_fill_no_word(tmp_path, bits):
-    stored, size = (PATTERN[:, :64] * 2**bits).astype(np.uint32), 64 * bits // 8
+    stored = (PATTERN[:, :64] * 2**bits).astype(np.uint32)
+    size = 64 * bits // 8
     rows = [int("".join(f"{number:0{bits}b}" for number in row), 2).to_bytes(size) for row in stored]
     tifffile.imwrite(tmp_path / "a.tif", np.frombuffer(b"".join(rows), "u1").reshape(-1, size), byteorder=">")
     with tifffile.TiffFile(tmp_path / "a.tif", mode="r+") as tiff:
@@ -92,7 +93,8 @@ def test_a_tiff_picture_gives_its_brightness(tmp_path, mode):
 
 
 def test_what_is_transparent_or_masked_is_no_data(tmp_path):
-    stored, is_clear = np.array([[7, 0], [9, 8]], "u2"), [[False, True], [False, False]]
+    stored = np.array([[7, 0], [9, 8]], "u2")
+    is_clear = [[False, True], [False, False]]
     Image.fromarray(stored).save(tmp_path / "a.png", transparency=0)
     tifffile.imwrite(
         tmp_path / "alpha.tif", np.stack([stored, stored * 99], -1), photometric="minisblack", extrasamples=[2]
@@ -202,7 +204,9 @@ def test_a_file_cut_off_anywhere_is_refused(sample):
 
 
 def test_a_damaged_header_is_read_or_refused_but_never_crashes(sample):
-    whole, random, refused = sample.read_bytes(), np.random.default_rng(1), 0
+    whole = sample.read_bytes()
+    random = np.random.default_rng(1)
+    refused = 0
     for _ in range(400):
         damaged = bytearray(whole)
         damaged[random.integers(4, 420)] = random.choice([0, 1, 2, 3, 12, 127, 255])

@@ -44,7 +44,8 @@ def tiles_of(roads):
 
 def tangle(seed):
     """What the clean-up leaves of arcs of all classes, down to 40 m in radius, that cross and end anywhere."""
-    random, strokes = np.random.default_rng(seed), []
+    random = np.random.default_rng(seed)
+    strokes = []
     for _ in range(30):
         turns = random.uniform(0, 2 * np.pi) + np.arange(random.integers(20, 60)) * random.uniform(-0.1, 0.1)
         points = random.uniform(-200, 200, 2) + np.cumsum(heading(turns) * 4, axis=0)

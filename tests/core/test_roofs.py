@@ -60,7 +60,8 @@ def assert_plane_and_simple(faces):
 def assert_sound(polygons, gabled, slope=0.7):
     """Closed roofs of plane faces, whose slopes cover the footprint and rise from eaves on its outline."""
     faces, owners = roofed(polygons, gabled, slope)
-    areas, count = faces.vector_areas(), len(polygons)
+    areas = faces.vector_areas()
+    count = len(polygons)
     assert (np.diff(owners) >= 0).all()
     assert [np.bincount(owners, areas[:, axis]) for axis in range(3)] == close_to(np.zeros((3, count)), 1e-2)
     assert np.bincount(owners, areas[:, 2].clip(0)) == close_to(shapely.area(polygons), 1e-2)
@@ -81,7 +82,8 @@ def assert_sound(polygons, gabled, slope=0.7):
 
 def rectilinear(seed, count=15):
     """Heaps of boxes on a grid of whole metres, with points along their sides; some have holes."""
-    random, polygons = np.random.default_rng(seed), []
+    random = np.random.default_rng(seed)
+    polygons = []
     while len(polygons) < count:
         low = random.integers(0, 9, (10, 2))
         heap = union(*np.c_[low, low + random.integers(1, 5, (10, 2))] * 2)
@@ -135,7 +137,8 @@ def test_eaves_overhang_along_the_slope(footprint):
 
 def test_verges_overhang_gable_walls_that_stay_on_the_outline():
     faces, _ = roofed(L_SHAPE, True, 3 / 4, eaves=1, verges=0.3)
-    slopes, walls = faces.take(upward(faces) > 0.1), walls_of(faces)
+    slopes = faces.take(upward(faces) > 0.1)
+    walls = walls_of(faces)
     covered = shapely.union_all(slopes.to_shapely(), grid_size=1e-6)
     assert (covered ^ union((-0.8, -0.8, 20.3, 6.8), (-0.8, -0.8, 6.8, 16.3))).area < 1e-4
     assert sorted(walls.points[walls.lasts].tolist()) == close_to([(3, 16, 2.25), (20, 3, 2.25)])

@@ -44,7 +44,8 @@ def street_directions(city):
 
 
 def test_a_basis_rules_near_its_centre_and_fades_into_the_main_grid():
-    land, settings = boxes(**FLAT).land, FieldSettings(noise=0, smoothing=0)
+    land = boxes(**FLAT).land
+    settings = FieldSettings(noise=0, smoothing=0)
     field = tensor_field(keyed.key_of(1), land, [GridBasis(-150 + 0j, 90, np.radians(40))], 10, settings)
     assert [major_degrees(field, x, 0) for x in (-150, 200)] == close_to([40, 10], 0.1)
 

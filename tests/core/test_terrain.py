@@ -73,11 +73,13 @@ def test_an_island_has_sea_all_round_and_a_gentle_beach(seed):
 @pytest.mark.slow
 def test_a_river_crosses_the_square_in_one_piece_and_runs_downhill(biome, sea):
     terrain = terrain_of(seed=2, terrain__biome=biome, water__level=sea, water__river=30)
-    wet, surface = terrain.above_water[0].values < 0, terrain.water_levels[0]
+    wet = terrain.above_water[0].values < 0
+    surface = terrain.water_levels[0]
     assert ndimage.label(wet)[1] == 1
     # Steps through the water from its highest end must never lead up again.
     highest = np.unravel_index(np.where(wet, surface.values, -np.inf).argmax(), wet.shape)
-    reached, lowest = np.zeros_like(wet), []
+    reached = np.zeros_like(wet)
+    lowest = []
     reached[highest] = True
     while (front := ndimage.binary_dilation(reached, iterations=8, mask=wet) & ~reached).any():
         reached |= front
@@ -127,7 +129,9 @@ def test_crumbling_keeps_the_material_and_ends_at_the_talus_angle():
 def test_a_cone_gets_gullies_and_each_mask_lies_where_it_should():
     cone = (300 - RADII).clip(0) * 1.0
     worn, masks = erode(KEY, Grid(AXIS, cone), DRY, ErosionSettings(), storms=4)
-    summit, flank, foot = RADII < 40, (RADII > 120) & (RADII < 220), (RADII > 290) & (RADII < 350)
+    summit = RADII < 40
+    flank = (RADII > 120) & (RADII < 220)
+    foot = (RADII > 290) & (RADII < 350)
     assert (worn - cone)[flank].std() > 2
     assert (worn - cone)[flank].mean() < 0 < (worn - cone)[foot].mean()
     assert masks.flow[foot].mean() > 5 * masks.flow[summit].mean()

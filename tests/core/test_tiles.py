@@ -84,7 +84,8 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same(unbuilt, alone, tmp_p
 @pytest.mark.parametrize("seed", range(5))
 def test_no_camera_sees_more_than_its_budget(seed):
     random = np.random.default_rng(seed)
-    anchors, leads = random.normal(0, random.uniform(200, 3000), (200_000, 3)) * (1, 1, 0), random.random(200_000) < 0.2
+    anchors = random.normal(0, random.uniform(200, 3000), (200_000, 3)) * (1, 1, 0)
+    leads = random.random(200_000) < 0.2
     scales = scales_within(
         [Crowd(anchors, leads, Levels(None, True, Beyond.MERGED))], (400, 9000), (10_000, 25_000), None
     )
@@ -95,10 +96,8 @@ def test_no_camera_sees_more_than_its_budget(seed):
 
 def test_markings_lie_on_the_roadway_and_face_up(unbuilt):
     roads = unbuilt.roads.mesh(unbuilt.ground.heights[0])
-    marks, asphalt = (
-        markings_on(roads).faces(),
-        roads.take(roads.material_index == roads.materials.index("asphalt")).faces(),
-    )
+    marks = markings_on(roads).faces()
+    asphalt = roads.take(roads.material_index == roads.materials.index("asphalt")).faces()
     paved = shapely.union_all(shapely.buffer(asphalt.to_shapely(), 0.01))
     assert (marks.areas > 0).all() and shapely.covers(paved, marks.to_shapely()).all()
     assert 0.01 < marks.areas.sum() / paved.area < 0.15

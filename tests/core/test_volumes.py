@@ -87,7 +87,8 @@ def test_overlapping_prisms_show_the_surface_of_their_union_once(seed):
     outlines = [shapely.MultiPoint(random.uniform(0, 30, (7, 2)) + n * 6).convex_hull for n in range(2)]
     one, other = (shell(*prism(shapely.orient_polygons(own).exterior.coords[:-1], 10)) for own in outlines)
     pieces = WallPieces.join([pieces_of(one, [Neighbour(other, False)]), pieces_of(other, [Neighbour(one, True)])])
-    shown, union = pieces.faces.vector_areas()[pieces.kinds != Facet.HIDDEN], shapely.union_all(outlines)
+    shown = pieces.faces.vector_areas()[pieces.kinds != Facet.HIDDEN]
+    union = shapely.union_all(outlines)
     assert np.linalg.norm(shown, axis=1).sum() == pytest.approx(union.length * 10 + union.area * 2, rel=2e-3)
 
 

@@ -3,9 +3,17 @@
 from driver import opened
 
 NOTE = 73  # pixels that the note on resting constraints takes
-GENERATE, NEW_SEED, LIVE, GUIDES = (1163, 297), (1273, 151), (1262, 328), (1105, 465)
-ADD, RADIAL, PAINT, OBSTRUCTIONS = (1090, 393), (1110, 440), (1210, 393), (1220, 418)
-EDIT_STREETS, PICK, LOCK = (1105, 415), (1105, 438 + NOTE), (1163, 528 + NOTE)
+GENERATE = (1163, 297)
+NEW_SEED = (1273, 151)
+LIVE = (1262, 328)
+GUIDES = (1105, 465)
+ADD = (1090, 393)
+RADIAL = (1110, 440)
+PAINT = (1210, 393)
+OBSTRUCTIONS = (1220, 418)
+EDIT_STREETS = (1105, 415)
+PICK = (1105, 438 + NOTE)
+LOCK = (1163, 528 + NOTE)
 HELPERS = """
 import numpy as np, shapely
 from mathutils import Quaternion
@@ -96,7 +104,8 @@ with opened(__doc__) as window:
     assert window.ask("bool(objects['Building'].cityloom.lock)")
     window.do(f"look({tower[:2] + [tower[2] + 40]}, 380, 0.9)")
     window.picture("tutorial-lock")
-    held, seed = edits(window, junction), window.ask("scene.cityloom.buildings.seed")
+    held = edits(window, junction)
+    seed = window.ask("scene.cityloom.buildings.seed")
     assert held[1:] == (True, 0, (-120, 90))
 
     walls = window.ask("len(objects['Walls and Roofs'].data.vertices)")

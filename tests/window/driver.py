@@ -17,11 +17,14 @@ VIEWPORT = 520, 500
 
 class Window:
     def __init__(self, folder, process, pictures):
-        self.folder, self.process, self.pictures = folder, process, pictures
+        self.folder = folder
+        self.process = process
+        self.pictures = pictures
 
     def do(self, code):
         """Run Python in Blender."""
-        answer, start = self.folder / "answer", time.monotonic()
+        answer = self.folder / "answer"
+        start = time.monotonic()
         answer.unlink(missing_ok=True)
         (self.folder / "asking").write_text(code)
         (self.folder / "asking").rename(self.folder / "question")

@@ -41,9 +41,11 @@ def to_axes(frame: Frame, call: Call) -> list[Shapes]:
 
 
 def to_geometry(frame: Frame, call: Call) -> list[Shapes]:
-    shapes, up = frame.shapes, one_of(call.arguments[0], ("yUp", "zUp"))
+    shapes = frame.shapes
+    up = one_of(call.arguments[0], ("yUp", "zUp"))
     faces, owners = real_faces(shapes)
-    areas, rows = faces.vector_areas(), owners[faces.run]
+    areas = faces.vector_areas()
+    rows = owners[faces.run]
     depths = -(faces.points + faces.edges / 2)[:, 2].round(6)
     face_scores = {
         "any": depths[faces.starts] * 0,
@@ -53,14 +55,17 @@ def to_geometry(frame: Frame, call: Call) -> list[Shapes]:
     edge_scores = {"longest": norm(faces.edges).round(6), "world.lowest": depths}
     if len(call.arguments) == 2:  # the old `auto`: the largest face, by its lowest edge or else its longest
         one_of(call.arguments[1], ("auto",))
-        of_face, of_edge = face_scores["largest"], depths * 1e4 + edge_scores["longest"]
+        of_face = face_scores["largest"]
+        of_edge = depths * 1e4 + edge_scores["longest"]
     else:
         of_face = _scores(frame, call.arguments[1], face_scores, owners, owners)
         of_edge = _scores(frame, call.arguments[2], edge_scores, faces.run, rows)
     best = np.zeros(len(shapes))
     best[owners[best_in_group(owners, of_face)]] = of_face[best_in_group(owners, of_face)]
     edge = best_in_group(rows, np.where((of_face == best[owners])[faces.run], of_edge, -np.inf))
-    axes, along, normals = shapes.axes.copy(), unit(faces.edges[edge]), unit(areas[faces.run[edge]])
+    axes = shapes.axes.copy()
+    along = unit(faces.edges[edge])
+    normals = unit(areas[faces.run[edge]])
     others = (normals, np.cross(along, normals)) if up == "yUp" else (np.cross(normals, along), normals)
     axes[rows[edge]] = np.stack([along, *others], axis=1)
     return list(map(pivot_at_scope, rescoped(shapes, axes)))
@@ -83,12 +88,15 @@ def rotate_scope(frame: Frame, call: Call) -> list[Shapes]:
 
 def set_pivot(frame: Frame, call: Call) -> list[Shapes]:
     """Corners 0 to 3 go round the scope's bottom from its origin, first along x; 4 to 7 lie above them."""
-    shapes, shift = frame.shapes, ("xyz", "yzx", "zxy").index(one_of(call.arguments[0], ("xyz", "yzx", "zxy")))
+    shapes = frame.shapes
+    shift = ("xyz", "yzx", "zxy").index(one_of(call.arguments[0], ("xyz", "yzx", "zxy")))
     corner = frame.measure(call.arguments[1]).astype(int) % 8
     x, y, z = (shapes.axes[:, axis] for axis in (X, Y, Z))
     ways = np.stack([x, z, -x, -z], axis=1)
-    rows, is_top = np.arange(len(shapes)), corner[:, None] > 3
-    first, second = ways[rows, corner % 4], ways[rows, (corner + 1) % 4]
+    rows = np.arange(len(shapes))
+    is_top = corner[:, None] > 3
+    first = ways[rows, corner % 4]
+    second = ways[rows, (corner + 1) % 4]
     axes = np.stack([np.where(is_top, second, first), np.where(is_top, -y, y), np.where(is_top, first, second)], axis=1)
     return list(map(pivot_at_scope, rescoped(shapes, np.roll(axes, shift, axis=1))))
 

@@ -44,7 +44,9 @@ def texture(frame: Frame, call: Call) -> list[Shapes]:
 
 
 def set_attribute(frame: Frame, call: Call) -> list[Shapes]:
-    (target, expression), shapes, context = call.arguments, frame.shapes, frame.context
+    target, expression = call.arguments
+    shapes = frame.shapes
+    context = frame.context
     name = word_of(target) or ""
     definition = context.program.values.get((call.space + name, 0))
     if definition and definition.kind == "attr":
@@ -81,7 +83,9 @@ def set_attribute(frame: Frame, call: Call) -> list[Shapes]:
 
 
 def _with_scope_part(frame: Frame, name: str, expression: Expression) -> Shapes:
-    shapes, part, axis = keeping_pivot(frame), name[-2], "xyz".index(name[-1])
+    shapes = keeping_pivot(frame)
+    part = name[-2]
+    axis = "xyz".index(name[-1])
     home, pivot = system_of(frame.context, shapes, "pivot")
     offsets = np.einsum("nij,nj->ni", pivot, shapes.origin - home)
     numbers = {"s": shapes.size, "t": offsets, "r": angles_of(shapes.axes @ pivot.transpose(0, 2, 1))}[part].copy()

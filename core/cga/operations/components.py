@@ -40,10 +40,13 @@ def _is_aligned(call: Call) -> bool:
 
 
 def component_split(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
-    call, (faces, owners) = select.call, _shown_faces(frame)
+    call = select.call
+    faces, owners = _shown_faces(frame)
     selectors = [selection.selector for selection in select.selections]
-    components, aligned = _components(frame, call, selectors, faces, owners), _is_aligned(call)
-    geometry, are_faces = frame.shapes.geometry, word_of(call.arguments[0]) == "f"
+    components = _components(frame, call, selectors, faces, owners)
+    aligned = _is_aligned(call)
+    geometry = frame.shapes.geometry
+    are_faces = word_of(call.arguments[0]) == "f"
     has_walls = are_faces and (not isinstance(geometry, Profile) or geometry.solid)
     corners = of_walls(faces, owners) if has_walls and select in frame.context.program.cornered_steps else {}
     told = _of_facets(components, faces, corners, FILL in map(word_of, selectors)) if are_faces else {}
@@ -72,10 +75,12 @@ def _shown_faces(frame: Frame) -> tuple[Rings, Ints]:
 
 def _of_facets(components: Components, faces: Rings, corners: dict[str, Column], takes_fill: bool) -> dict[str, Column]:
     """The state that a start volume's faces bring. Their corners are put right in place."""
-    frame, facet = components.frame, facets_of(faces)
+    frame = components.frame
+    facet = facets_of(faces)
     if not isinstance(lots := frame.context.lots, StartVolumes) or not (is_known := facet >= 0).any():
         return {}
-    known, code = lots.facets, frame.context.strings.code
+    known = lots.facets
+    code = frame.context.strings.code
     if corners:
         corners[CORNERS][is_known] = known.corners[facet[is_known]]
         corners[MITRES][is_known] = known.mitres[facet[is_known]]
@@ -91,16 +96,19 @@ def _merged(
     components: Components, call: Call, selection: Selection, faces: Rings, chosen: Ints, corners: dict[str, Column]
 ) -> list[Shapes]:
     """One shape for all the chosen faces of a row, or for each patch of them, with the axes of its first face."""
-    rows, picked = components.owners[chosen], relabelled(faces.take(chosen))
+    rows = components.owners[chosen]
+    picked = relabelled(faces.take(chosen))
     leaders = patches(picked, rows) if selection.by_patch else np.searchsorted(rows, rows)
     firsts, groups = np.unique(leaders, return_inverse=True)
-    parents, aligned = components.parents(chosen[firsts], call, selection.selector), _is_aligned(call)
+    parents = components.parents(chosen[firsts], call, selection.selector)
+    aligned = _is_aligned(call)
     # A wall on its own still knows its corners, but is not trimmed to them.
     alone = np.bincount(groups) == 1
     known = {name: column[chosen[firsts]] * alone[:, None] for name, column in corners.items() if name != MITRES}
     parents = parents.without_state(MITRES).with_state(known)
     if aligned:
-        across, normals = unit(picked.edges[picked.starts[firsts]]), components.normals[chosen[firsts]]
+        across = unit(picked.edges[picked.starts[firsts]])
+        normals = components.normals[chosen[firsts]]
         parents = replace(parents, axes=np.stack([across, np.cross(normals, across), normals], axis=1))
     order = np.argsort(groups, kind="stable")
     batches = flattened(polyhedra(parents, picked.take(order), groups[order]))
@@ -109,10 +117,12 @@ def _merged(
 
 def gathered(frame: Frame, gather: Gather) -> Column:
     """The comp function: for each row an array, with a value for each component. One that is not chosen has none."""
-    context, call = frame.context, gather.call
+    context = frame.context
+    call = gather.call
     frame = replace(frame, shapes=without_instances(frame.own_shapes(), context.modules), rows=None, selector=None)
     components = _components(frame, call, gather.selectors, *real_faces(frame.shapes))
-    values, dealt = None, components.dealt(gather.selectors, call)
+    values = None
+    dealt = components.dealt(gather.selectors, call)
     for selector, expression, merges, chosen in zip(gather.selectors, gather.values, gather.merges, dealt, strict=True):
         if merges and context.program.reads_shape(expression):
             raise expression.place.error("After =, the comp function cannot ask about the shape. Write : instead.")

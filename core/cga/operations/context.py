@@ -17,7 +17,8 @@ def _names(frame: Frame, call: Call) -> Floats:
 
 
 def label(frame: Frame, call: Call) -> list[Shapes]:
-    shapes, names = marked(frame.shapes, keyed.key_of(call.salt)), _names(frame, call)
+    shapes = marked(frame.shapes, keyed.key_of(call.salt))
+    names = _names(frame, call)
     if frame.context.surroundings.is_filling:
         frame.context.surroundings.note_volumes(shapes, names)
         if frame.context.program.names_used & {"contextCount", "minimumDistance"}:
@@ -26,7 +27,8 @@ def label(frame: Frame, call: Call) -> list[Shapes]:
 
 
 def snap_lines(frame: Frame, call: Call) -> list[Shapes]:
-    axis, names = "xyz".index(one_of(call.arguments[0], ("x", "y", "z"))), _names(frame, call)
+    axis = "xyz".index(one_of(call.arguments[0], ("x", "y", "z")))
+    names = _names(frame, call)
     if frame.context.surroundings.is_filling:
         frame.context.surroundings.note_lines(frame.shapes, axis, names)
     return [frame.shapes]

@@ -23,13 +23,17 @@ MOST_SEGMENTS = 64
 
 def of_walls(faces: Rings, owners: Ints) -> dict[str, Floats]:
     """The state of each face: the turns to the walls that its first edge meets at each end, and their widths."""
-    count, first = len(faces), faces.starts
-    ends, normals = np.stack([faces.points[first], faces.points[faces.next_vertex[first]]]), unit(faces.vector_areas())
-    along, widths = unit(faces.edges[first]), norm(faces.edges[first])
+    count = len(faces)
+    first = faces.starts
+    ends = np.stack([faces.points[first], faces.points[faces.next_vertex[first]]])
+    normals = unit(faces.vector_areas())
+    along = unit(faces.edges[first])
+    widths = norm(faces.edges[first])
     is_wall = (np.abs(normals[:, 2]) < 0.2) & (np.cross(normals, along)[:, 2] > 0.5) & (widths > TINY)
     marks = np.c_[np.tile(owners, 2), np.floor(ends.reshape(-1, 3) * 1e4 + 0.3183)]
     starts, finishes = np.unique(marks, axis=0, return_inverse=True)[1].reshape(2, count)
-    corners, mitres = np.zeros((count, 4)), np.zeros((count, 2, 4))
+    corners = np.zeros((count, 4))
+    mitres = np.zeros((count, 2, 4))
     for side, (mine, theirs, sign) in enumerate(((starts, finishes, -1), (finishes, starts, 1))):
         wall_at = np.full(2 * count, -1)
         wall_at[theirs[is_wall]] = np.flatnonzero(is_wall)
@@ -74,7 +78,9 @@ def round_corners(frame: Frame, call: Call) -> list[Shapes]:
     """Each convex corner becomes an arc, smaller than asked where it would take more than half of an edge."""
     plane = Plane.real(frame.shapes)
     rings = plane.rings.without_repeats()
-    rows, lengths, along = plane.owners[rings.run], norm(rings.edges), unit(rings.edges)
+    rows = plane.owners[rings.run]
+    lengths = norm(rings.edges)
+    along = unit(rings.edges)
     before = along[rings.previous_vertex]
     turns = np.arctan2(cross2(before, along), dot(before, along)).clip(0, 3.1)
     radii = frame.measure(call.arguments[0]).clip(0)[rows]
@@ -85,7 +91,8 @@ def round_corners(frame: Frame, call: Call) -> list[Shapes]:
     radii = radii * (segments > 0)
     corner, step = expand(segments + 1)
     angles = (turns / segments.clip(1))[corner] * step
-    ahead, aside = np.sin(angles) - np.tan(turns / 2)[corner], 1 - np.cos(angles)
+    ahead = np.sin(angles) - np.tan(turns / 2)[corner]
+    aside = 1 - np.cos(angles)
     offsets = before[corner] * ahead[:, None] + left_of(before)[corner] * aside[:, None]
     labels = np.where(step == segments[corner], rings.labels[corner], NO_LABEL)
     rounded = Rings(rings.points[corner] + offsets * radii[corner, None], rings.reduce(np.add, segments + 1), labels)

@@ -28,11 +28,13 @@ _SIDES = {
 def envelope(frame: Frame, call: Call) -> list[Shapes]:
     """A concave face is taken as convex pieces, each of which slopes from its own edges only."""
     one_of(call.arguments[0], ("normal", "world.up"))
-    shapes, (top, *numbers) = laid_flat(frame), (frame.measure(item) for item in call.arguments[1:])
+    shapes = laid_flat(frame)
+    top, *numbers = (frame.measure(item) for item in call.arguments[1:])
     plane = Plane.real(shapes)
     rings = plane.rings
     pieces, parents = convex_pieces(Rings(rings.points, rings.counts, np.where(rings.labels == SEAM, -1, 0)))
-    rows, outward = plane.owners[parents][pieces.run], -left_of(unit(pieces.edges))
+    rows = plane.owners[parents][pieces.run]
+    outward = -left_of(unit(pieces.edges))
     sides = frame.context.lots.sides_facing(shapes.lot[rows], plane.vectors(outward, rows))
     planes = np.zeros((len(rows), 4))
     for chosen, base, angle in zip(_SIDES[len(numbers) // 2], numbers[::2], numbers[1::2], strict=True):
@@ -45,7 +47,8 @@ def envelope(frame: Frame, call: Call) -> list[Shapes]:
     faces = Rings.join([lids.moved_to(with_height(pieces.points, 0)).flipped(), lids, upright(lids, rows * 0)])
     piece = np.r_[np.arange(len(pieces)), np.arange(len(pieces)), pieces.run]
     order = np.argsort(piece, kind="stable")
-    faces, piece = faces.take(order), piece[order]
+    faces = faces.take(order)
+    piece = piece[order]
     for number in range(pieces.counts.max(initial=0)):
         faces, piece = sliced(faces, piece, planes[pieces.starts + np.minimum(number, pieces.counts - 1)])
     owners = plane.owners[parents][piece]

@@ -27,7 +27,8 @@ _OPTIONS = (
 
 def insert(frame: Frame, call: Call) -> list[Shapes]:
     """The kit's modules are made to meet at corners, and are not trimmed."""
-    context, batches = frame.context, []
+    context = frame.context
+    batches = []
     options = {one_of(item, allowed) for item, allowed in zip(call.arguments[1:], _OPTIONS, strict=False)}
     codes = np.broadcast_to(frame.typed(call.arguments[0], STRING), len(frame))
     for code in np.flatnonzero(np.bincount(codes)):
@@ -50,9 +51,11 @@ def insert(frame: Frame, call: Call) -> list[Shapes]:
 
 def _at_own_size(shapes: Shapes, module: Module) -> list[Shapes]:
     """The tiles that a module fits, cut down to it at the middle of their foot; and then the wall that is left."""
-    (width, _, height), (across, up) = module.size, shapes.size[:, :2].T
+    width, _, height = module.size
+    across, up = shapes.size[:, :2].T
     is_tile = (across > 0) & (up > 0)
-    fits, margin = ~is_tile | ((across > width - 1e-4) & (up > height - 1e-4)), (across - width) / 2 * is_tile
+    fits = ~is_tile | ((across > width - 1e-4) & (up > height - 1e-4))
+    margin = (across - width) / 2 * is_tile
 
     def part(x: Floats, y: float, wide: Floats | float, high: Floats | float, chosen: Bools) -> Shapes:
         corner, size = (np.stack(np.broadcast_arrays(a, b, across * 0), axis=1) for a, b in ((x, y), (wide, high)))
@@ -66,17 +69,21 @@ def _at_own_size(shapes: Shapes, module: Module) -> list[Shapes]:
 
 def _inserted(context: Context, call: Call, name: str, shapes: Shapes, z_is_up: bool) -> Shapes:
     try:
-        known, fault = context.modules.named(name, call.place), ""
+        known = context.modules.named(name, call.place)
+        fault = ""
     except CityloomError as error:
-        known, fault = None, f" {error}"
+        known = None
+        fault = f" {error}"
     if known:
-        (width, depth, height), (x, y, z) = context.modules[known].size, context.modules[known].low
+        width, depth, height = context.modules[known].size
+        x, y, z = context.modules[known].low
         if z_is_up:
             # A quarter turn about x. An instance cannot lie across its scope, so it becomes faces.
             faces = without_instances(replace(shapes, geometry=Asset(known)), context.modules).geometry.faces
             assert faces
             turned = faces.rings.moved_to(faces.rings.points[:, [0, 2, 1]] * [1, 1, -1] + [0, 0, 1])
-            natural, low = np.array([width, depth, height]), np.array([x, -y - depth, -z - height])
+            natural = np.array([width, depth, height])
+            low = np.array([x, -y - depth, -z - height])
             return filled_with(shapes, Polyhedron(Faces(turned, faces.counts)), natural, low)
         return filled_with(shapes, Asset(known), np.array([width, height, depth]), np.array([x, z, -y - depth]))
     if name not in CUBES:

@@ -26,7 +26,8 @@ def offset(frame: Frame, call: Call) -> list[Shapes]:
     distance, *kept = call.arguments
     keep = one_of(kept[0], ("all", "inside", "border")) if kept else "all"
     plane = Plane.real(frame.shapes)
-    rings, inward = plane.rings, -frame.measure(distance)[plane.owners]
+    rings = plane.rings
+    inward = -frame.measure(distance)[plane.owners]
     result = inset(rings, inward[rings.run], strips=keep != "inside")
     inner = relabelled(result.remainder, INSIDE)
     # Grown outward the strips run clockwise; they are turned over so that every face looks the same way.
@@ -58,11 +59,13 @@ def setback(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
     rings = plane.rings
     if not len(rings):
         return
-    rows, real = plane.owners[rings.run], np.flatnonzero(rings.labels != SEAM)
+    rows = plane.owners[rings.run]
+    real = np.flatnonzero(rings.labels != SEAM)
     edges = of_each_face(frame, plane.placed(rings, plane.owners), plane.owners)
     selections = [item for item in select.selections if word_of(item.selector) != "remainder"]
     dealt = edges.dealt((item.selector for item in selections), select.call, wraps=True)
-    taker, distances = np.full(len(rows), -1), np.zeros(len(rows))
+    taker = np.full(len(rows), -1)
+    distances = np.zeros(len(rows))
     for number, chosen in enumerate(dealt):
         taker[real[chosen]] = number
     distances[real] = _distances(frame, select.call, edges) * (taker[real] >= 0)
@@ -77,7 +80,8 @@ def setback(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
 
 def wings(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
     """shapeL, shapeU and shapeO: bands along the front, the sides and the back of the scope, and what they leave."""
-    plane, widths = Plane.real(frame.shapes), [frame.measure(item).clip(0) for item in select.call.arguments]
+    plane = Plane.real(frame.shapes)
+    widths = [frame.measure(item).clip(0) for item in select.call.arguments]
     sides = {2: ("front", "left"), 3: ("front", "right", "left"), 4: ("front", "right", "back", "left")}[len(widths)]
     rings = plane.rings
     inward = left_of(unit(rings.edges))
@@ -94,7 +98,8 @@ def wings(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
         if one_of(selection.selector, ("shape", "remainder")) == "remainder":
             yield from _dealt_out(plane, select, selection, rest, plane.owners[parents])
             continue
-        bands, courts = as_polygons(rings), as_polygons(rest)
+        bands = as_polygons(rings)
+        courts = as_polygons(rest)
         for court, parent in zip(courts, parents, strict=True):
             bands[parent] = shapely.difference(bands[parent], court, grid_size=1e-7)
         outlines, parent = from_polygons(shapely.simplify(bands, 1e-4))
@@ -117,7 +122,8 @@ def delete_holes(frame: Frame, _: Call) -> list[Shapes]:
 
 def cleanup(frame: Frame, call: Call) -> list[Shapes]:
     """Drops the corners of a flat shape or a prism that lie nearly in line: within ten degrees at a tolerance of 1."""
-    shapes, tolerance = frame.shapes, float(frame.measure(call.arguments[1]).max())
+    shapes = frame.shapes
+    tolerance = float(frame.measure(call.arguments[1]).max())
     if one_of(call.arguments[0], ("all", "vertices", "edges", "faces")) == "faces" or not isinstance(
         shapes.geometry, Profile
     ):
@@ -154,7 +160,9 @@ def inner_rectangle(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shape
 
 def _around(rings: Rings, low: Floats, high: Floats) -> tuple[Rings, Ints]:
     """The parts of each ring outside its rectangle."""
-    parents, outside, outside_parents = np.arange(len(rings)), [], []
+    parents = np.arange(len(rings))
+    outside = []
+    outside_parents = []
     for axis, sign, corner in ((1, -1, low), (1, 1, high), (0, -1, low), (0, 1, high)):
         beyond = (rings.points[:, axis] - corner[parents[rings.run], axis]) * sign
         part, origins = clip(rings, -beyond)

@@ -20,7 +20,8 @@ INSIDE = 1  # labels the edges of the inner faces that offset leaves, for comp's
 
 
 def of_faces(frame: Frame, faces: Rings, owners: Ints) -> Components:
-    geometry, normals = frame.shapes.geometry, unit(faces.vector_areas())
+    geometry = frame.shapes.geometry
+    normals = unit(faces.vector_areas())
 
     @cache
     def inside() -> Bools:
@@ -75,18 +76,25 @@ def shared(frame: Frame, faces: Rings, owners: Ints, are_edges: bool, rising: bo
     """
     marks = np.c_[owners[faces.run], np.rint((faces.points + faces.edges / 2 * are_edges) * 1e4) + 0.0]
     _, firsts, index, counts = np.unique(marks, axis=0, return_index=True, return_inverse=True, return_counts=True)
-    order, own = np.argsort(firsts), unit(faces.vector_areas())[faces.run]
-    firsts, normals = firsts[order], np.stack([np.bincount(index.ravel(), part) for part in own.T], axis=1)[order]
-    normals, along = unit(np.where(norm(normals)[:, None] > TINY, normals, own[firsts])), unit(faces.edges[firsts])
-    along, is_shared = unit(along - normals * dot(along, normals)[:, None]), counts[order] > 1
+    order = np.argsort(firsts)
+    own = unit(faces.vector_areas())[faces.run]
+    firsts = firsts[order]
+    normals = np.stack([np.bincount(index.ravel(), part) for part in own.T], axis=1)[order]
+    normals = unit(np.where(norm(normals)[:, None] > TINY, normals, own[firsts]))
+    along = unit(faces.edges[firsts])
+    along = unit(along - normals * dot(along, normals)[:, None])
+    is_shared = counts[order] > 1
     # The rim of a surface is selected by the way that it looks out, and any other edge by its normal.
     outward = np.where(is_shared[:, None], normals, np.cross(along, normals))
-    rows, starts, edges = owners[faces.run][firsts], faces.points[firsts], faces.edges[firsts]
+    rows = owners[faces.run][firsts]
+    starts = faces.points[firsts]
+    edges = faces.edges[firsts]
     # Seen from one of its faces, the mean normal at a valley leans over that face.
     is_valley = is_shared & (dot(np.cross(own[firsts], edges), normals) > TINY)
     kinds = _roof_edges(frame.shapes, faces, owners, firsts, is_shared, is_valley)
     falls = (kinds > 0) & (edges[:, 2] < -TINY) & are_edges & rising
-    starts, along = starts + edges * falls[:, None], along * np.where(falls, -1, 1)[:, None]
+    starts = starts + edges * falls[:, None]
+    along = along * np.where(falls, -1, 1)[:, None]
     real = faces.labels[firsts] != SEAM if are_edges else np.ones(len(firsts), bool)
 
     def inside() -> Bools:
@@ -101,7 +109,8 @@ def shared(frame: Frame, faces: Rings, owners: Ints, are_edges: bool, rising: bo
 
 def _roof_edges(shapes: Shapes, faces: Rings, owners: Ints, edges: Ints, shared: Bools, is_valley: Bools) -> Ints:
     """For some edges, an index into ROOF_EDGES, or -1 for the free edge of a verge."""
-    heights, lowest = faces.points[:, 2], np.full(len(shapes), np.inf)
+    heights = faces.points[:, 2]
+    lowest = np.full(len(shapes), np.inf)
     np.minimum.at(lowest, owners[faces.run], heights)
     low_ends = sum(heights[end] < lowest[owners[faces.run[edges]]] + 1e-4 for end in (edges, faces.next_vertex[edges]))
     is_level = np.abs(faces.edges[edges, 2]) < 1e-4

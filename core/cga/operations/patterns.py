@@ -13,7 +13,8 @@ from ..limits import MAX_SHAPES, TooMuch
 from ..syntax import Part, Pattern, Split
 
 # Modes beyond CityEngine's: repeats never stretch past their size; fixed parts are dropped and never cut short.
-AT_MOST, WHOLE = "atMost", "whole"
+AT_MOST = "atMost"
+WHOLE = "whole"
 
 
 class Pieces(NamedTuple):
@@ -68,7 +69,8 @@ def _runs(frame: Frame, step: Split, pattern: Pattern, whole: Floats, in_repeat:
                 yield from _runs(frame, step, item, whole, in_repeat)
         return
     inner = list(_runs(frame, step, replace(pattern, repeats=False), whole, in_repeat=True))
-    parts, sizes = [part for run in inner for part in run.parts], [size for run in inner for size in run.sizes]
+    parts = [part for run in inner for part in run.parts]
+    sizes = [size for run in inner for size in run.sizes]
     if in_repeat:
         # A repeat in a repeat is one floating part, as large as one period, which is then split again.
         again = Part(pattern.place, (replace(step, pattern=pattern),), parts[0].size, floating=True)
@@ -92,7 +94,9 @@ def _layout(runs: list[_Run], length: Floats, step: Split, modes: set[str]) -> L
     )
     stretch = (length - fixed).clip(0) / np.maximum(floating, 1e-12)
 
-    layout, cursor, first_slots = [], nothing, starts_of(np.r_[slots, 0].astype(int))
+    layout = []
+    cursor = nothing
+    first_slots = starts_of(np.r_[slots, 0].astype(int))
     next_slot = first_slots[:-1]
     for run, count in zip(runs, counts, strict=True):
         sizes = [size * stretch if part.floating else size for part, size in zip(run.parts, run.sizes, strict=True)]
@@ -101,20 +105,24 @@ def _layout(runs: list[_Run], length: Floats, step: Split, modes: set[str]) -> L
         overruns = run.repeats & (floating == 0)
         end = np.minimum(cursor + np.where(overruns, np.minimum(period * count, room), period * count), length)
         rows, turn = expand(count.astype(int))
-        start, slot = cursor[rows] + period[rows] * turn, next_slot[rows] + turn * len(sizes)
+        start = cursor[rows] + period[rows] * turn
+        slot = next_slot[rows] + turn * len(sizes)
         for part, size in zip(run.parts, sizes, strict=True):
             fitting = np.minimum(size[rows], end[rows] - start)
             real = fitting > TINY
             columns = (rows, start, fitting, slot)
             layout.append(Pieces(part, *(columns if real.all() else (column[real] for column in columns))))
-            start, slot = start + size[rows], slot + 1
-        cursor, next_slot = end, next_slot + count.astype(int) * len(sizes)
+            start = start + size[rows]
+            slot = slot + 1
+        cursor = end
+        next_slot = next_slot + count.astype(int) * len(sizes)
     return Layout(layout, first_slots)
 
 
 def _repetitions(run: _Run, room: Floats, floating_outside: Floats, modes: set[str]) -> Floats:
     """How often a repeat is laid in `room`: as near its nominal size as floating parts allow, or else until full."""
-    fixed, floating = run.total(False), run.total(True)
+    fixed = run.total(False)
+    floating = run.total(True)
     period = np.where(fixed + floating > TINY, fixed + floating, np.inf)
     # The small allowance keeps a length of exactly two and a half periods from depending on rounding noise.
     nearest = np.floor((room - floating_outside).clip(0) / period + 0.5 + TINY)

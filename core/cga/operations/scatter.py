@@ -28,11 +28,10 @@ _MEANS = {
 
 
 def scatter(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
-    shapes, call = frame.shapes, select.call
-    domain, kind = (
-        one_of(call.arguments[0], ("surface", "scope", "volume")),
-        one_of(call.arguments[2], ("uniform", "gaussian")),
-    )
+    shapes = frame.shapes
+    call = select.call
+    domain = one_of(call.arguments[0], ("surface", "scope", "volume"))
+    kind = one_of(call.arguments[2], ("uniform", "gaussian"))
     if len(select.selections) > 1:
         raise select.place.error("scatter takes one successor.")
     if domain == "volume" and isinstance(shapes.geometry, Profile) and not shapes.geometry.solid:
@@ -44,7 +43,8 @@ def scatter(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
     rows, number = expand(counts)
     keys = keyed.numbered(shapes.key[rows] ^ call.salt, number)
     tries = keyed.numbered(keys[:, None], np.arange(TRIES if kind == "gaussian" else 1))
-    mean, spread = np.full(3, 0.5), np.abs(shapes.size) * 0.16
+    mean = np.full(3, 0.5)
+    spread = np.abs(shapes.size) * 0.16
     if len(call.arguments) == 5:
         axis, share = _MEANS[one_of(call.arguments[3], _MEANS)]
         mean[axis], spread = (
@@ -57,7 +57,9 @@ def scatter(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
         offsets = (
             shares * points.size if kind == "uniform" else mean * points.size + ndtri(shares.clip(1e-9)) * spread[rows]
         )
-        places, axes, is_real = points.origin + points.in_world(offsets), points.axes, np.ones(len(rows), bool)
+        places = points.origin + points.in_world(offsets)
+        axes = points.axes
+        is_real = np.ones(len(rows), bool)
     else:
         candidates, normals, is_real = _on_surface(shapes, rows, tries)
         # Of evenly spread tries one is kept, with a chance that follows the bell.
@@ -69,7 +71,8 @@ def scatter(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
             - ((strays / spread[rows, None].clip(1e-3)) ** 2).sum(axis=2) / 2
         )
         kept = np.arange(len(rows)), luck.argmax(axis=1)
-        places, axes = candidates[kept], axes_about(Y, normals[kept], points.axes)
+        places = candidates[kept]
+        axes = axes_about(Y, normals[kept], points.axes)
     yield (
         select.selections[0].steps,
         replace(points, origin=places, axes=axes, size=np.zeros((len(rows), 3)), key=keys).where(is_real),
@@ -88,9 +91,12 @@ def pick(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
 def _on_surface(shapes: Shapes, rows: Ints, keys: Keys) -> tuple[Floats, Floats, Floats]:
     """Evenly spread points on the given rows' faces, the normals there, and which rows have any surface."""
     faces, owners = convex_faces(*world_faces(shapes))
-    first, one, other = faces.points[faces.starts][faces.run], faces.points, faces.points[faces.next_vertex]
+    first = faces.points[faces.starts][faces.run]
+    one = faces.points
+    other = faces.points[faces.next_vertex]
     crosses = np.cross(one - first, other - first)
-    areas, owner = norm(crosses), owners[faces.run]
+    areas = norm(crosses)
+    owner = owners[faces.run]
     totals = np.bincount(owner, areas, len(shapes))
     if not totals.any():
         return np.zeros((*keys.shape, 3)), np.ones((*keys.shape, 3)), np.zeros(len(rows), bool)
@@ -99,7 +105,8 @@ def _on_surface(shapes: Shapes, rows: Ints, keys: Keys) -> tuple[Floats, Floats,
     picks = np.searchsorted(
         ladder, (np.cumsum(totals > 0) - 1)[rows, None] + keyed.uniform(keys, "face").clip(1e-7, 1 - 1e-7)
     ).clip(0, len(areas) - 1)
-    far, aside = np.sqrt(keyed.uniform(keys, "far"))[..., None], keyed.uniform(keys, "aside")[..., None]
+    far = np.sqrt(keyed.uniform(keys, "far"))[..., None]
+    aside = keyed.uniform(keys, "aside")[..., None]
     return (
         first[picks] * (1 - far) + (one[picks] * (1 - aside) + other[picks] * aside) * far,
         unit(crosses[picks]),

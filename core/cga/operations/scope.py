@@ -66,7 +66,8 @@ def translate_in(frame: Frame, call: Call) -> list[Shapes]:
 
 
 def rotate_in(frame: Frame, call: Call) -> list[Shapes]:
-    shapes, (is_absolute, angles, _, axes) = keeping_pivot(frame), _in_system(frame, call)
+    shapes = keeping_pivot(frame)
+    is_absolute, angles, _, axes = _in_system(frame, call)
     turned = turned_by(angles) @ axes
     return [replace(shapes, axes=turned if is_absolute else shapes.axes @ axes.transpose(0, 2, 1) @ turned)]
 

@@ -13,7 +13,8 @@ from .patterns import Layout, lay_out, period_of
 
 
 def snapped_layout(frame: Frame, step: Split, axis: int) -> Layout:
-    shapes, length = frame.shapes, np.abs(frame.shapes.size[:, axis])
+    shapes = frame.shapes
+    length = np.abs(frame.shapes.size[:, axis])
     names = frame.context.strings.tags(frame.typed(step.call.arguments[1], STRING))
     rows, places = frame.context.surroundings.lines_across(shapes, axis, np.broadcast_to(names, len(shapes)))
     if step.pattern.repeats:
@@ -23,7 +24,9 @@ def snapped_layout(frame: Frame, step: Split, axis: int) -> Layout:
 
 def _spaced(rows: Ints, places: Floats, length: Floats, least: Floats) -> tuple[Ints, Floats]:
     """Without the lines that would leave less than `least` before or after them."""
-    rank, keep, last = np.arange(len(rows)) - np.searchsorted(rows, rows), np.zeros(len(rows), bool), length * 0
+    rank = np.arange(len(rows)) - np.searchsorted(rows, rows)
+    keep = np.zeros(len(rows), bool)
+    last = length * 0
     for number in range(rank.max(initial=-1) + 1):
         now = (rank == number) & (np.minimum(places - last[rows], length[rows] - places) >= least[rows].clip(TINY))
         keep[now], last[rows[now]] = True, places[now]
@@ -32,9 +35,11 @@ def _spaced(rows: Ints, places: Floats, length: Floats, least: Floats) -> tuple[
 
 def _between_lines(frame: Frame, step: Split, length: Floats, rows: Ints, places: Floats) -> Layout:
     """A repeat is laid anew in each stretch."""
-    rows, starts = np.r_[np.arange(len(length)), rows], np.r_[length * 0, places]
+    rows = np.r_[np.arange(len(length)), rows]
+    starts = np.r_[length * 0, places]
     order = np.lexsort((starts, rows))
-    rows, starts = rows[order], starts[order]
+    rows = rows[order]
+    starts = starts[order]
     ends = np.where(np.diff(rows, append=-1) == 0, np.roll(starts, -1), length[rows])
     stretches, slots = lay_out(replace(frame, rows=rows), step, ends - starts, set(), length[rows])
     pieces = [part._replace(rows=rows[part.rows], start=part.start + starts[part.rows]) for part in stretches]
@@ -47,12 +52,16 @@ def _moved_to_lines(layout: Layout, length: Floats, rows: Ints, places: Floats) 
     if not len(rows) or not len(slots):
         return layout
     order = np.argsort(slots)
-    shape, starts, sizes = shape[order], starts[order], sizes[order]
-    ends, zero = starts + sizes, starts_of(length + 1)
+    shape = shape[order]
+    starts = starts[order]
+    sizes = sizes[order]
+    ends = starts + sizes
+    zero = starts_of(length + 1)
     # The cut after the last piece whose middle lies before the line.
     cut = np.searchsorted(zero[shape] + starts + sizes / 2, zero[rows] + places) - 1
     usable = (cut >= 0) & (shape[cut] == rows) & (np.r_[shape, -1][cut + 1] == rows)
-    cut, places = cut[usable], places[usable]
+    cut = cut[usable]
+    places = places[usable]
     nearest = best_in_group(cut, -np.abs(places - ends[cut]))
     ends[cut[nearest]] = starts[cut[nearest] + 1] = places[nearest]
     own = [np.searchsorted(slots[order], part.slot) for part in layout.pieces]

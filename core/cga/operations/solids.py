@@ -29,7 +29,8 @@ def _solid(shapes: Shapes, plane: Plane, parts: list[tuple[Rings, Ints]], hangs:
     faces = Rings.join([bottoms, *(part for part, _ in parts)])
     owners = plane.owners[np.concatenate([np.arange(len(bottoms)), *(rings for _, rings in parts)])]
     order = np.argsort(owners, kind="stable")
-    faces, owners = plane.placed(faces.take(order), owners[order]), owners[order]
+    faces = plane.placed(faces.take(order), owners[order])
+    owners = owners[order]
     if hangs is None:
         return [polyhedra(shapes, faces, owners)]
     return [hanging(polyhedra(shapes, faces.flipped(hangs[owners]), owners), hangs[np.unique(owners)])]
@@ -49,13 +50,15 @@ def pyramid(frame: Frame, call: Call) -> list[Shapes]:
         by_height, value, _ = roof_value(frame, call)
         run = np.abs(dot(middles - rings.points[rings.starts], left_of(unit(rings.edges[rings.starts]))))
         heights = value[plane.owners] * (1 if by_height else run)
-    feet, tips = with_height(rings.points, 0), with_height(middles, heights)[rings.run]
+    feet = with_height(rings.points, 0)
+    tips = with_height(middles, heights)[rings.run]
     sides = Rings.regular(np.stack([feet, feet[rings.next_vertex], tips], axis=1))
     return _solid(shapes, plane, [(sides, rings.run)], np.bincount(plane.owners, heights, len(shapes)) < 0)
 
 
 def roof_shed(frame: Frame, call: Call) -> list[Shapes]:
-    shapes, (by_height, value, rest) = laid_flat(frame), roof_value(frame, call)
+    shapes = laid_flat(frame)
+    by_height, value, rest = roof_value(frame, call)
     plane = Plane.real(shapes)
     rings = plane.rings
     eave = rings.starts + (frame.measure(rest[0]).astype(int)[plane.owners] if rest else 0) % rings.counts
@@ -88,15 +91,18 @@ def _lathed(profile: list[tuple[float, float]], sides: int) -> Rings:
 
 def trimmed_primitive(frame: Frame, call: Call) -> list[Shapes]:
     """The arguments are the numbers of sides, if it has any, and then its sizes, without which it fills the scope."""
-    kind, shapes = call.name.removeprefix("primitive"), frame.shapes.without_state(UVS)
+    kind = call.name.removeprefix("primitive")
+    shapes = frame.shapes.without_state(UVS)
     counted = {"Cube": 0, "Quad": 0, "Sphere": 2}.get(kind, 1)
     counts = [np.unique(frame.measure(item).astype(int)) for item in call.arguments[:counted]]
     if any(len(count) > 1 or not 2 <= count[0] <= MAX_SIDES for count in counts):
         raise call.place.error(f"A primitive needs one number of sides, from 2 to {MAX_SIDES}, for all shapes.")
     sides, bands = (*(int(count[0]) for count in counts), *(16, 16)[len(counts) :])
-    geometry, size = _primitive(kind, max(sides, 3), bands, len(shapes)), None
+    geometry = _primitive(kind, max(sides, 3), bands, len(shapes))
+    size = None
     if given := [frame.measure(item) for item in call.arguments[counted:]]:
-        across, height = 2 * given[0], given[-1]
+        across = 2 * given[0]
+        height = given[-1]
         sizes = {
             "Cube": given,
             "Quad": [given[0], 0 * height, height],
@@ -135,9 +141,11 @@ def _centred(shapes: Shapes, size: Floats, up: int) -> Shapes:
 def _in_their_plane(shapes: Shapes, size: Floats | None) -> list[Shapes]:
     """Quads or disks, in the plane of a flat scope and else on its floor. The scope keeps its axes."""
     empty = np.abs(shapes.size) < TINY
-    normals, batches = np.where(empty.sum(axis=1) == 1, empty.argmax(axis=1), Y), []
+    normals = np.where(empty.sum(axis=1) == 1, empty.argmax(axis=1), Y)
+    batches = []
     for normal in np.unique(normals).tolist():
-        part, natural = shapes.where(normals == normal), (np.arange(3) != normal) * 1.0
+        part = shapes.where(normals == normal)
+        natural = (np.arange(3) != normal) * 1.0
         geometry: Profile | Polyhedron = Profile(normal, faces=part.geometry.faces)
         if normal == X:
             square = Faces(rectangles(np.zeros((len(part), 2)), np.ones((len(part), 2))), np.ones(len(part), int))

@@ -46,25 +46,32 @@ def _by_area(frame: Frame, step: Split, axis: int, modes: set[str]) -> Layout:
     shapes = frame.shapes
     if not isinstance(shapes.geometry, Profile) or shapes.geometry.solid or axis == shapes.geometry.normal:
         raise step.place.error("splitArea needs a flat shape, and an axis that lies in it.")
-    plane, length = Plane.of(shapes, shapes.geometry), np.abs(shapes.size[:, axis])
-    rings, rows = plane.rings, plane.owners[plane.rings.run]
+    plane = Plane.of(shapes, shapes.geometry)
+    length = np.abs(shapes.size[:, axis])
+    rings = plane.rings
+    rows = plane.owners[plane.rings.run]
     points = plane.placed(rings, plane.owners).points - shapes.origin[rows]
     along = np.abs((points * shapes.axes[rows, axis]).sum(axis=1))
-    ends, rises = np.stack([along, along[rings.next_vertex]]), rings.edges[:, int(axis == X)]
+    ends = np.stack([along, along[rings.next_vertex]])
+    rises = rings.edges[:, int(axis == X)]
     counts = np.bincount(rows, minlength=len(shapes))
 
     def reach(row: Ints, areas: Floats) -> Floats:
         """How far along so much of each row's area is used up."""
-        edge, asker = ranges(starts_of(counts)[row], counts[row]), expand(counts[row])[0]
-        near, far = ends[:, edge].min(axis=0), ends[:, edge].max(axis=0)
-        low, high = np.zeros(len(row)), length[row]
+        edge = ranges(starts_of(counts)[row], counts[row])
+        asker = expand(counts[row])[0]
+        near = ends[:, edge].min(axis=0)
+        far = ends[:, edge].max(axis=0)
+        low = np.zeros(len(row))
+        high = length[row]
         for _ in range(BISECTIONS):
             middle = (low + high) / 2
             # By Green's theorem, from the mean of min(along, middle) over each edge.
             share = ((middle[asker] - near) / np.maximum(far - near, 1e-12)).clip(0, 1)
             means = share * (near + share * (far - near) / 2) + (1 - share) * middle[asker]
             short = np.abs(np.bincount(asker, means * rises[edge], len(row))) < areas
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
+            low = np.where(short, middle, low)
+            high = np.where(short, high, middle)
         return high
 
     layout = lay_out(frame, step, np.bincount(plane.owners, rings.areas, len(shapes)), modes)
@@ -76,29 +83,36 @@ def _by_area(frame: Frame, step: Split, axis: int, modes: set[str]) -> Layout:
 
 def _in_texture_space(frame: Frame, step: Split) -> Iterator[tuple[Steps, Shapes]]:
     """Along the scope axis that the texture's direction follows most nearly."""
-    shapes, (direction, *options) = frame.shapes, step.call.arguments
+    shapes = frame.shapes
+    direction, *options = step.call.arguments
     if len(options) != 2:
         raise step.place.error("Write a split in texture space as split(u, unitSpace, 0).")
-    row, in_metres = "uv".index(str(word_of(direction))), one_of(options[0], ("uvSpace", "unitSpace")) == "unitSpace"
+    row = "uv".index(str(word_of(direction)))
+    in_metres = one_of(options[0], ("uvSpace", "unitSpace")) == "unitSpace"
     slopes = np.einsum("nij,nj->ni", shapes.axes, uvs_of(shapes)[:, row, :3]) * shapes.size
     nearest = np.abs(slopes).argmax(axis=1)
     if (norm(slopes) > np.abs(slopes).max(axis=1) * 1.001).any():
         frame.context.warn(step.place, "The texture lies askew, so this split follows the nearest axis of the scope.")
     for axis in np.unique(nearest):
-        part, backwards = shapes.where(nearest == axis), slopes[nearest == axis, axis] < 0
-        length, (low, high) = np.abs(part.size[:, axis]), uv_bounds(part)
+        part = shapes.where(nearest == axis)
+        backwards = slopes[nearest == axis, axis] < 0
+        length = np.abs(part.size[:, axis])
+        low, high = uv_bounds(part)
         extent = length if in_metres else (high - low)[:, row]
         layout = lay_out(Frame(frame.context, part), step, extent, set())
         for number, pieces in enumerate(layout.pieces):
-            rows, scale = pieces.rows, (length / extent.clip(TINY))[pieces.rows]
-            start, size = pieces.start * scale, pieces.size * scale
+            rows = pieces.rows
+            scale = (length / extent.clip(TINY))[pieces.rows]
+            start = pieces.start * scale
+            size = pieces.size * scale
             start = np.where(backwards[rows], length[rows] - start - size, start)
             layout.pieces[number] = pieces._replace(start=start, size=size)
         yield from _dealt(part, step, axis, layout, adjust=True)
 
 
 def _dealt(shapes: Shapes, step: Split, axis: int, layout: Layout, adjust: bool) -> Iterator[tuple[Steps, Shapes]]:
-    first_slots, copied = layout.first_slots, 0
+    first_slots = layout.first_slots
+    copied = 0
     counted = "split.index" in shapes.state or "split.total" in shapes.state
     if counted:
         filled = np.zeros(first_slots[-1] + 1)
@@ -112,7 +126,8 @@ def _dealt(shapes: Shapes, step: Split, axis: int, layout: Layout, adjust: bool)
         if isinstance(shapes.geometry, Polyhedron):
             copied += shapes.geometry.faces.corners(pieces.rows)
             room_for_corners(copied, MAX_COPIED)
-        children, first = shapes.take(pieces.rows), first_slots[pieces.rows]
+        children = shapes.take(pieces.rows)
+        first = first_slots[pieces.rows]
         if counted:
             total = before[first_slots[pieces.rows + 1]] - before[first]
             counters = {"split.index": before[pieces.slot] - before[first], "split.total": total}
@@ -140,8 +155,10 @@ def _cut(children: Shapes, axis: int, pieces: Pieces, adjust: bool) -> list[Shap
     backwards = np.array([is_profile and scope_axis == Z for scope_axis in axes])
     column = axes.index(axis)
     start = np.abs(whole) - pieces.start - pieces.size if backwards[column] else pieces.start
-    rings, owners = geometry.faces.rings, geometry.faces.owners
-    points, row = rings.points.copy(), owners[rings.run]
+    rings = geometry.faces.rings
+    owners = geometry.faces.owners
+    points = rings.points.copy()
+    row = owners[rings.run]
     points[:, column] = (points[:, column] * np.abs(whole)[row] - start[row]) / pieces.size[row]
     rings = rings.moved_to(points)
     for sign, limit in ((-1, 0), (1, 1)):

@@ -33,11 +33,13 @@ def _tile(frame: Frame, size: Expression, whole: Floats) -> Floats:
 
 
 def setup_projection(frame: Frame, call: Call) -> list[Shapes]:
-    shapes, (_, plane, *sizes) = frame.shapes, call.arguments
+    shapes = frame.shapes
+    _, plane, *sizes = call.arguments
     if not _is_drawn(frame, call):
         return [shapes]
     system, letters = one_of(plane, _PLANES).split(".")
-    picks, (origin, axes) = ["xyz".index(letter) for letter in letters], system_of(frame.context, shapes, system)
+    picks = ["xyz".index(letter) for letter in letters]
+    origin, axes = system_of(frame.context, shapes, system)
     tiles = np.stack(
         [_tile(frame, size, shapes.size[:, axis]) for size, axis in zip(sizes, picks, strict=False)], axis=1
     )
@@ -57,22 +59,22 @@ def project(frame: Frame, call: Call) -> list[Shapes]:
 
 def adjust(frame: Frame, call: Call) -> list[Shapes]:
     """translateUV, scaleUV, rotateUV, tileUV, normalizeUV and deleteUV."""
-    shapes, given = frame.shapes, call.arguments[1:]
+    shapes = frame.shapes
+    given = call.arguments[1:]
     if not _is_drawn(frame, call):
         return [shapes]
     if call.name == "deleteUV":
         return [replace(shapes, state={name: item for name, item in shapes.state.items() if name != UVS})]
-    maps, (low, high) = uvs_of(shapes).copy(), uv_bounds(shapes)
+    maps = uvs_of(shapes).copy()
+    low, high = uv_bounds(shapes)
     spans = np.maximum(high - low, 1e-9)
     if call.name == "rotateUV":
         angles = np.radians(frame.measure(given[0]))
         maps = np.array([[np.cos(angles), -np.sin(angles)], [np.sin(angles), np.cos(angles)]]).transpose(2, 0, 1) @ maps
     elif call.name == "normalizeUV":
         mode = one_of(given[0], ("uv", "uvUniform", "u", "v"))
-        chosen, spans = (
-            [letter in mode for letter in "uv"],
-            spans.max(axis=1, keepdims=True) if mode == "uvUniform" else spans,
-        )
+        chosen = [letter in mode for letter in "uv"]
+        spans = spans.max(axis=1, keepdims=True) if mode == "uvUniform" else spans
         maps[..., 3] -= low * chosen
         maps /= np.where(chosen, spans, 1)[..., None]
     elif call.name == "tileUV":

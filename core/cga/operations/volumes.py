@@ -19,7 +19,8 @@ from .alignment import axes_about
 from .scope import keeping_pivot
 
 STEEPEST_ROOF = 89.0
-ALONG_NORMAL, UPWARD = ("face.normal", "vertex.normal", "y"), ("world.up", "world.up.flatTop", "world.y")
+ALONG_NORMAL = ("face.normal", "vertex.normal", "y")
+UPWARD = ("world.up", "world.up.flatTop", "world.y")
 
 
 def laid_flat(frame: Frame) -> Shapes:
@@ -29,14 +30,16 @@ def laid_flat(frame: Frame) -> Shapes:
     assert isinstance(profile, Profile)
     if profile.normal == Y:
         return shapes
-    axes, size = shapes.axes[:, [X, Z, Y]] * np.array([[1], [1], [-1]]), shapes.size[:, [X, Z, Y]]
+    axes = shapes.axes[:, [X, Z, Y]] * np.array([[1], [1], [-1]])
+    size = shapes.size[:, [X, Z, Y]]
     origin = shapes.origin + shapes.axes[:, Y] * shapes.size[:, Y, None]
     return replace(keeping_pivot(frame), origin=origin, axes=axes, size=size, geometry=replace(profile, normal=Y))
 
 
 def extrude(frame: Frame, call: Call) -> list[Shapes]:
     *mode, distance = call.arguments
-    shapes, heights = laid_flat(frame), frame.measure(distance)
+    shapes = laid_flat(frame)
+    heights = frame.measure(distance)
     way = one_of(mode[0], (*ALONG_NORMAL, *UPWARD)) if mode else ALONG_NORMAL[0]
     size = shapes.size.copy()
     size[:, Y] = heights
@@ -54,7 +57,9 @@ def extrude(frame: Frame, call: Call) -> list[Shapes]:
 def _swept(edges: Shapes, heights: Floats, upward: bool) -> list[Shapes]:
     """Each edge as one face."""
     ways = np.broadcast_to(WORLD_AXES[Y], (len(edges), 3)) if upward else edges.axes[:, Y]
-    start, along, rise = edges.origin, edges.axes[:, X] * edges.size[:, :1], ways * heights[:, None]
+    start = edges.origin
+    along = edges.axes[:, X] * edges.size[:, :1]
+    rise = ways * heights[:, None]
     faces = Rings.regular(np.stack([start, start + along, start + along + rise, start + rise], axis=1))
     turned = replace(edges, axes=axes_about(Y, ways, edges.axes))
     return flattened(polyhedra(turned, faces.flipped(heights < 0), np.arange(len(edges))))
@@ -65,10 +70,13 @@ def _raised(shapes: Shapes, heights: Floats, flat_top: bool) -> Shapes:
     base, owners = world_faces(shapes)
     signs = np.where(heights < 0, -1, 1)
     base = base.flipped(base.areas * signs[owners] < 0)
-    row, tops = owners[base.run], base.points.copy()
+    row = owners[base.run]
+    tops = base.points.copy()
     tops[:, 2] += heights[row]
     if flat_top:
-        levels, low, high = base.points[:, 2] * signs[row], np.full(len(shapes), np.inf), np.full(len(shapes), -np.inf)
+        levels = base.points[:, 2] * signs[row]
+        low = np.full(len(shapes), np.inf)
+        high = np.full(len(shapes), -np.inf)
         np.minimum.at(low, row, levels)
         np.maximum.at(high, row, levels)
         tops[:, 2] = (np.maximum(low + np.abs(heights), high) * signs)[row]
@@ -133,7 +141,8 @@ def _roof(frame: Frame, call: Call, gabled: bool) -> list[Shapes]:
 
 def _evened(faces: Rings, footprints: Ints, chosen: Bools) -> tuple[Rings, Ints]:
     """With the ridges over the chosen footprints at their mean height. Faces that this bends become triangles."""
-    owner, points = footprints[faces.run], faces.points.copy()
+    owner = footprints[faces.run]
+    points = faces.points.copy()
     ridge = chosen[owner] & (points[:, 2] > TINY)
     sums, counts = (np.bincount(owner, weights, len(chosen)) for weights in (points[:, 2] * ridge, ridge))
     points[ridge, 2] = sums[owner[ridge]] / counts[owner[ridge]]

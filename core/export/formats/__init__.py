@@ -10,7 +10,8 @@ from .table import write_table
 from .usd import as_crate, write_usd
 from .wavefront import write_obj
 
-MOST_NODES, MOST_TRIANGLES = 150_000, 4_000_000
+MOST_NODES = 150_000
+MOST_TRIANGLES = 4_000_000
 
 
 def _too_many_nodes(package: Package) -> str:

@@ -22,12 +22,10 @@ def _properties(*listed: tuple[Any, ...]) -> FbxRecord:
 
 class _Scene:
     def __init__(self, folder: str) -> None:
-        self.folder, self.objects, self.links, self.known = (
-            folder,
-            list[FbxRecord](),
-            list[FbxRecord](),
-            dict[object, Id](),
-        )
+        self.folder = folder
+        self.objects = list[FbxRecord]()
+        self.links = list[FbxRecord]()
+        self.known = dict[object, Id]()
 
     def add(self, kind: str, name: str, subkind: str, *children: FbxRecord) -> Id:
         number = Id(1_000_000 + len(self.objects))
@@ -117,7 +115,8 @@ class _Scene:
         for child in node.children:
             self.node(child, own)
         if node.geometry:
-            models, parts = [own], [self.geometry(node.geometry), *self._materials(node.looks)]
+            models = [own]
+            parts = [self.geometry(node.geometry), *self._materials(node.looks)]
             if node.placements:
                 with warnings.catch_warnings(action="ignore"):  # of gimbal lock, which is harmless
                     angles = Rotation.from_quat(node.placements.rotations).as_euler("xyz", degrees=True)

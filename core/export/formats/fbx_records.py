@@ -9,8 +9,10 @@ import numpy as np
 
 VERSION = 7400
 # Autodesk's reader checks that a file's id, its time and its footer belong together.
-FILE_ID, TIME = bytes.fromhex("28b32aebb624ccc2bfc8b02aa92bfcf1"), "1970-01-01 10:00:00:000"
-_FOOTER_ID, _END = bytes.fromhex("fabcab09d0c8d466b176fb831cf7267e"), bytes.fromhex("f85a8c6adef5d97eece90ce3758f290b")
+FILE_ID = bytes.fromhex("28b32aebb624ccc2bfc8b02aa92bfcf1")
+TIME = "1970-01-01 10:00:00:000"
+_FOOTER_ID = bytes.fromhex("fabcab09d0c8d466b176fb831cf7267e")
+_END = bytes.fromhex("f85a8c6adef5d97eece90ce3758f290b")
 _NULL = bytes(13)
 
 
@@ -43,7 +45,8 @@ def _value(value: Any) -> bytes:
 
 
 def _append(data: bytearray, own: FbxRecord) -> None:
-    start, values = len(data), b"".join(map(_value, own.values))
+    start = len(data)
+    values = b"".join(map(_value, own.values))
     data += struct.pack("<IIIB", 0, len(own.values), len(values), len(own.name)) + own.name.encode() + values
     for child in own.children:
         _append(data, child)

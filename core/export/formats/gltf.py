@@ -12,13 +12,18 @@ from ...base.errors import CityloomError
 from ..package import Geometry, Material, Package, SceneNode, Texture
 
 INSTANCING = "EXT_mesh_gpu_instancing"
-FLOAT, UNSIGNED_INT, VERTICES, INDICES = 5126, 5125, 34962, 34963
+FLOAT = 5126
+UNSIGNED_INT = 5125
+VERTICES = 34962
+INDICES = 34963
 
 
 class _Document:
     def __init__(self, as_nodes: bool) -> None:
         self.lists: defaultdict[str, list[Any]] = defaultdict(list)
-        self.data, self.as_nodes, self.known = bytearray(), as_nodes, dict[object, Any]()
+        self.data = bytearray()
+        self.as_nodes = as_nodes
+        self.known = dict[object, Any]()
 
     def add(self, kind: str, item: dict[str, Any]) -> int:
         self.lists[kind].append(item)
@@ -53,10 +58,8 @@ class _Document:
             shine: dict[str, Any] = {"roughnessFactor": look.roughness, "metallicFactor": look.metallic}
             item: dict[str, Any] = {"name": look.name, "emissiveFactor": look.glow, "doubleSided": True}
             if look.packed:
-                shine, item["occlusionTexture"] = (
-                    {"metallicRoughnessTexture": self.texture(look.packed)},
-                    self.texture(look.packed),
-                )
+                shine = {"metallicRoughnessTexture": self.texture(look.packed)}
+                item["occlusionTexture"] = self.texture(look.packed)
             item |= {"emissiveTexture": self.texture(look.lights)} if look.lights else {}
             item |= {"alphaMode": "MASK"} if look.is_cut else {}
             self.known[key] = self.add("materials", item | {"pbrMetallicRoughness": base | shine})
@@ -86,10 +89,8 @@ class _Document:
                 primitive["material"] = self.material(look)
             item["mesh"] = self.add("meshes", {"name": node.name, "primitives": primitives})
         if node.placements and self.as_nodes:
-            mesh, rows = (
-                item.pop("mesh"),
-                zip(*(own.astype(float).round(6).tolist() for own in node.placements), strict=True),
-            )
+            mesh = item.pop("mesh")
+            rows = zip(*(own.astype(float).round(6).tolist() for own in node.placements), strict=True)
             children = [
                 self.add("nodes", {"mesh": mesh, "translation": t, "rotation": r, "scale": s}) for t, r, s in rows
             ]

@@ -29,7 +29,9 @@ def _pixels(texture: Texture) -> Ints:
 
 def write_obj(package: Package, name: str, folder: str) -> dict[str, bytes]:
     # Neither file can quote a name that has spaces.
-    library, folder, textures = f"{name[:-4].replace(' ', '_')}.mtl", folder.replace(" ", "_"), package.textures()
+    library = f"{name[:-4].replace(' ', '_')}.mtl"
+    folder = folder.replace(" ", "_")
+    textures = package.textures()
     lines = ["newmtl collision", "Kd 0.5 0.5 0.5"] * any(not node.looks for node, _ in package.meshes())
     for look in package.looks():
         lines += [
@@ -49,11 +51,15 @@ def write_obj(package: Package, name: str, folder: str) -> dict[str, bytes]:
 
 def _objects(package: Package) -> Iterator[str]:
     """Copies share their UVs."""
-    points, uvs = 1, 1
+    points = 1
+    uvs = 1
     for node, geometry in package.meshes():
-        places, normals, is_mirrored = geometry.positions, geometry.normals, np.zeros(1, bool)
+        places = geometry.positions
+        normals = geometry.normals
+        is_mirrored = np.zeros(1, bool)
         if own := node.placements:
-            places, normals = own.applied(places), unit(own.applied(normals, is_direction=True))
+            places = own.applied(places)
+            normals = unit(own.applied(normals, is_direction=True))
             is_mirrored = own.scales.prod(axis=1) < 0
         yield f"o {node.name}\n" + rows("v %.4f %.4f %.4f\n", places)
         yield rows("vt %.5f %.5f\n", geometry.uvs) + rows("vn %.3f %.3f %.3f\n", normals)
@@ -64,4 +70,5 @@ def _objects(package: Package) -> Iterator[str]:
             corners = wound + points + np.arange(len(wound))[:, None, None] * len(geometry.positions)
             triples = np.stack([corners, wound + uvs, corners], axis=-1).reshape(-1, 9)
             yield f"usemtl {material}\n" + rows("f %d/%d/%d %d/%d/%d %d/%d/%d\n", triples)
-        points, uvs = points + len(places), uvs + len(geometry.uvs)
+        points = points + len(places)
+        uvs = uvs + len(geometry.uvs)

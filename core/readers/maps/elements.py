@@ -13,7 +13,8 @@ from ...base.arrays import Geometries
 from .features import CREDIT, KEYS, Box, Feature, MapData, Skipped, Tags
 
 Point: TypeAlias = tuple[float, float]
-MISSING_NODES, INCOMPLETE = "as nodes are missing", "as the relation is incomplete"
+MISSING_NODES = "as nodes are missing"
+INCOMPLETE = "as the relation is incomplete"
 IN_PART = "in part, as nodes or members are missing"
 _RAILWAY_AREAS = ("platform", "station", "yard", "factory", "turntable")
 _LINES = {"natural": ("coastline", "tree_row", "cliff"), "waterway": ("river", "stream", "canal", "ditch", "drain")}
@@ -56,7 +57,8 @@ def assembled(elements: Elements, bounds: list[Box]) -> MapData:
     for number, way in elements.ways.items():
         if number in taken or KEYS.isdisjoint(way.tags):
             continue
-        name, points = f"way/{number}", elements.points_of(way)
+        name = f"way/{number}"
+        points = elements.points_of(way)
         ends = way.nodes or points
         is_polygon = len(points) > 3 and ends[0] == ends[-1] and is_area(way.tags)
         runs = [
@@ -77,7 +79,8 @@ def assembled(elements: Elements, bounds: list[Box]) -> MapData:
 
 
 def _shapes(runs: Sequence[Sequence[Point]], are_polygons: bool) -> Geometries:
-    points, owners = [point for run in runs for point in run], np.arange(len(runs)).repeat(list(map(len, runs)))
+    points = [point for run in runs for point in run]
+    owners = np.arange(len(runs)).repeat(list(map(len, runs)))
     if are_polygons:
         return np.asarray(shapely.polygons(shapely.linearrings(points, indices=owners)))
     return np.asarray(shapely.linestrings(points, indices=owners))
@@ -85,11 +88,13 @@ def _shapes(runs: Sequence[Sequence[Point]], are_polygons: bool) -> Geometries:
 
 def _multipolygons(elements: Elements) -> tuple[list[Feature], set[int]]:
     """Also the ways that only repeat their relation."""
-    features, taken = [], set()
+    features = []
+    taken = set()
     for number, (members, tags) in elements.relations.items():
         if tags.get("type") != "multipolygon":
             continue
-        name, ways = f"relation/{number}", {way: role for way, role in members if way in elements.ways}
+        name = f"relation/{number}"
+        ways = {way: role for way, role in members if way in elements.ways}
         outer = [way for way, role in ways.items() if role != "inner"]
         # Before 2017 the tags were often on the outer way.
         if KEYS.isdisjoint(tags) and outer and is_area(elements.ways[outer[0]].tags):

@@ -61,7 +61,8 @@ def checked_bounds(boxes: Sequence[Sequence[float]], path: Path, is_limited: boo
     bounds = [(w, s, e, n) for w, s, e, n in boxes if -90 <= s < n <= 90 and -180 <= w <= 180 and -180 <= e <= 180]
     bounds = [(w, s, e + 360 * (e < w), n) for w, s, e, n in bounds if w != e]
     if bounds and is_limited:
-        (west, south), (east, north) = np.min(bounds, axis=0)[:2], np.max(bounds, axis=0)[2:]
+        west, south = np.min(bounds, axis=0)[:2]
+        east, north = np.max(bounds, axis=0)[2:]
         check_extent(np.multiply((east - west, north - south), metres_per_degree((south + north) / 2)).tolist(), path)
     return bounds
 

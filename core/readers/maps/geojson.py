@@ -25,7 +25,8 @@ def read_geojson(document: dict[str, Any], path: Path) -> MapData:
     )
     if not isinstance(items, list):
         raise CityloomError(f"{path}: this JSON is neither GeoJSON nor an answer from Overpass.")
-    features, skipped = [], Skipped()
+    features = []
+    skipped = Skipped()
     for number, item in enumerate(items):
         name = f"feature/{number}"
         try:

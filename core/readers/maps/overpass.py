@@ -15,7 +15,8 @@ def read_overpass(document: dict[str, Any], path: Path, is_limited: bool) -> Map
         stated = [[float(document["bounds"][name]) for name in ("minlon", "minlat", "maxlon", "maxlat")]]
     except (KeyError, TypeError, ValueError):
         stated = []
-    bounds, elements = checked_bounds(stated, path, is_limited), Elements()
+    bounds = checked_bounds(stated, path, is_limited)
+    elements = Elements()
     for number, element in enumerate(document["elements"]):
         try:
             _add(elements, element)
@@ -36,12 +37,15 @@ def _text(value: object) -> str:
 def _point(given: Any) -> Point | None:
     if not given or "lon" not in given:
         return None
-    longitude, latitude = float(given["lon"]), float(given["lat"])
+    longitude = float(given["lon"])
+    latitude = float(given["lat"])
     return (longitude, latitude) if abs(longitude) <= 180 and abs(latitude) <= 90 else None
 
 
 def _add(elements: Elements, element: Any) -> None:
-    kind, number, tags = element["type"], int(element["id"]), plain_tags(element.get("tags"))
+    kind = element["type"]
+    number = int(element["id"])
+    tags = plain_tags(element.get("tags"))
     # A query's second part repeats elements bare, as in `out body; >; out skel`.
     if kind == "node" and (point := _point(element)):
         elements.places[number] = point

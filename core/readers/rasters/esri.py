@@ -35,7 +35,8 @@ def open_asc(path: Path) -> Raster:
         )
     west = header.get("xllcenter", header.get("xllcorner", 0) + step[0] / 2)
     north = header.get("yllcenter", header.get("yllcorner", 0) + step[1] / 2) + (rows - 1) * step[1]
-    (system, plan_unit, unit), notes = prj_beside(path), []
+    system, plan_unit, unit = prj_beside(path)
+    notes = []
     place = replace(Georeference.north_up(west, north, step, system), unit=plan_unit)
     if not system and place.looks_like_degrees:
         place = replace(place, system=DEGREES)

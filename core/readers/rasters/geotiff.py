@@ -11,9 +11,16 @@ from .prj import prj_beside
 from .raster import DEGREES, UNKNOWN_PROJECTION, Georeference, metres_in
 from .tiff_tags import Tag, Tags
 
-MODEL_TYPE, RASTER_TYPE, PROJECTION, LINEAR_UNITS, VERTICAL_UNITS = 1024, 1025, 3072, 3076, 4099
-GEOGRAPHIC, PIXEL_IS_POINT, USER_DEFINED = 2, 2, 32767
-GEOGRAPHIC_SYSTEM, VERTICAL_SYSTEM = 2048, 4096
+MODEL_TYPE = 1024
+RASTER_TYPE = 1025
+PROJECTION = 3072
+LINEAR_UNITS = 3076
+VERTICAL_UNITS = 4099
+GEOGRAPHIC = 2
+PIXEL_IS_POINT = 2
+USER_DEFINED = 32767
+GEOGRAPHIC_SYSTEM = 2048
+VERTICAL_SYSTEM = 4096
 # WGS 84, and the national systems that lie within two metres of it.
 _LIKE_WGS84 = (0, USER_DEFINED, 4326, 4979, 4167, 4258, 4269, 4283, 4490, 4617, 4674, 6318, 6668)
 # The EPSG codes of the usual vertical systems in feet, and of their units.
@@ -59,7 +66,8 @@ def world_file(path: Path) -> Georeference | None:
     text = sidecar(path, ".tfw").replace(",", ".")
     if not text:
         return None
-    place, prj = Georeference(np.array(text.split(), float).reshape(3, 2).T), prj_beside(path)
+    place = Georeference(np.array(text.split(), float).reshape(3, 2).T)
+    prj = prj_beside(path)
     return replace(place, system=prj.system or DEGREES * place.looks_like_degrees, unit=prj.unit)
 
 
@@ -71,11 +79,13 @@ def heights_of(tags: Tags, path: Path) -> tuple[float, float]:
     unit = _METRES.get(code) or (
         metres_in(items["unittype"]) if "unittype" in items else prj_beside(path).vertical_unit
     )
-    scale, offset = 1.0, 0.0
+    scale = 1.0
+    offset = 0.0
     # Without a vertical system the third scale is only a placeholder.
     if VERTICAL_SYSTEM in keys and (third := tags.get(Tag.PIXEL_SCALE, np.zeros(3))[2:3]).any():
         stored, height = tags.get(Tag.TIEPOINTS, np.zeros(6))[[2, 5]].tolist()
-        scale, offset = float(third[0]), height - stored * float(third[0])
+        scale = float(third[0])
+        offset = height - stored * float(third[0])
     return float(items.get("scale", scale)) * unit, float(items.get("offset", offset)) * unit
 
 

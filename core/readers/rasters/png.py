@@ -36,7 +36,8 @@ def _brightness(image: Image.Image, data: bytes) -> Floats:
         values = np.asarray(image)
         clear = image.info.get("transparency")  # how GDAL marks no data
         return values if clear is None else np.where(values == clear, np.float32("nan"), values.astype(np.float32))
-    bit_depth, colour_type = data[24], data[25]
+    bit_depth = data[24]
+    colour_type = data[25]
     rgba = np.asarray(image.convert("RGBA"))
     grey = rgba[..., :3].mean(axis=-1, dtype=np.float32)
     if bit_depth == 16:

@@ -14,7 +14,8 @@ from ...base.errors import CityloomError
 from ...base.files import read_bytes
 from .raster import DEGREES, MAX_BYTES, Georeference, Raster
 
-SRTM_SIDES, SRTM_VOID = (1201, 3601), -32768
+SRTM_SIDES = (1201, 3601)
+SRTM_VOID = -32768
 _LARGEST_TILE = 2 * max(SRTM_SIDES) ** 2
 
 

@@ -24,17 +24,24 @@ from .tiff_tags import Tag, Tags, read_tags
 
 MAX_PIXELS = 200_000 * 200_000
 MAX_PIECE_BYTES = 600_000_000
-PLAIN, LZW, PACKBITS, LZMA, ZSTD = 1, 5, 32773, 34925, 50000
+PLAIN = 1
+LZW = 5
+PACKBITS = 32773
+LZMA = 34925
+ZSTD = 50000
 DEFLATE = (8, 32946)
 MASK, ALPHA = 4, (1, 2)  # the subfile type of GDAL's masks, and the extra samples that are transparency
-WHITE_IS_ZERO, RGB, PALETTE = 0, 2, 3
+WHITE_IS_ZERO = 0
+RGB = 2
+PALETTE = 3
 
 
 def open_tiff(path: Path) -> Raster:
     check_input(path, math.inf)
     with _opened(path) as file:
         tiff = _Tiff(path, read_tags(file, path))
-        place, (scale, offset) = georeference_of(tiff.tags) or world_file(path), heights_of(tiff.tags, path)
+        place = georeference_of(tiff.tags) or world_file(path)
+        scale, offset = heights_of(tiff.tags, path)
         if tiff.pieces_end() > path.stat().st_size:
             raise EOFError("its pixels end past the end of the file")
         second = read_tags(file, path, second=True)
@@ -65,7 +72,9 @@ class _Tiff:
     """The first picture of a file. Strips are taken as tiles that span it."""
 
     def __init__(self, path: Path, tags: Tags) -> None:
-        self.path, self.tags, self.nodata = path, tags, nodata_of(tags)
+        self.path = path
+        self.tags = tags
+        self.nodata = nodata_of(tags)
         self.shape = rows, columns = tags.one(Tag.HEIGHT), tags.one(Tag.WIDTH)
         check_shape(path, rows, columns, MAX_PIXELS)
         self.is_tiled = Tag.TILE_WIDTH in tags
@@ -74,7 +83,8 @@ class _Tiff:
             self.piece = tags.one(Tag.TILE_HEIGHT), tags.one(Tag.TILE_WIDTH)
         self.offsets = tags[Tag.TILE_OFFSETS if self.is_tiled else Tag.STRIP_OFFSETS]
         self.lengths = tags[Tag.TILE_LENGTHS if self.is_tiled else Tag.STRIP_LENGTHS]
-        self.bits, self.compression = tags.one(Tag.BITS, 1), tags.one(Tag.COMPRESSION, PLAIN)
+        self.bits = tags.one(Tag.BITS, 1)
+        self.compression = tags.one(Tag.COMPRESSION, PLAIN)
         self.kind = {2: "i", 3: "f"}.get(tags.one(Tag.SAMPLE_FORMAT, 1), "u")
         self.photometric = tags.one(Tag.PHOTOMETRIC, 1)
         self.white = 65535.0 if self.photometric == PALETTE else 2.0 ** min(self.bits, 64) - 1
@@ -97,7 +107,8 @@ class _Tiff:
 
     def read(self, *window: slice) -> Floats:
         rows, columns = (np.arange(*part.indices(side)) for part, side in zip(window, self.shape, strict=True))
-        (piece_rows, piece_columns), values = self.piece, np.full((len(rows), len(columns)), np.nan)
+        piece_rows, piece_columns = self.piece
+        values = np.full((len(rows), len(columns)), np.nan)
         across = math.ceil(self.shape[1] / piece_columns)
         with _opened(self.path) as file:
             for down, in_rows in _groups(rows // piece_rows):
@@ -111,7 +122,8 @@ class _Tiff:
 
     def _bytes(self, file: BinaryIO, piece: int, height: int) -> Ints:
         file.seek(int(self.offsets[piece]))
-        data, size = file.read(int(self.lengths[piece])), height * self.row_bytes
+        data = file.read(int(self.lengths[piece]))
+        size = height * self.row_bytes
         if self.compression in DEFLATE:
             stream = zlib.decompressobj()
             data = stream.decompress(data, self.piece[0] * self.row_bytes + 1)
@@ -123,7 +135,9 @@ class _Tiff:
 
     def _samples(self, rows: Ints) -> Floats:
         """Bytes as an array of rows, columns and samples, with the predictor undone."""
-        shape, size, predictor = (len(rows), -1, self.samples), self.bits // 8, self.tags.one(Tag.PREDICTOR, 1)
+        shape = (len(rows), -1, self.samples)
+        size = self.bits // 8
+        predictor = self.tags.one(Tag.PREDICTOR, 1)
         if self.bits not in (8, 16, 32, 64):
             return _unpacked(rows, self.bits, self.piece[1] * self.samples, self.kind, self.tags.order).reshape(shape)
         if predictor == 3:  # differences of bytes, all the most significant ones first

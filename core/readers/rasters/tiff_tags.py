@@ -59,7 +59,9 @@ class Tags(dict[int, Floats]):
 def read_tags(file: BinaryIO, path: Path, second: bool = False) -> Tags:
     """Of the first picture, or of the second, which are empty if there is none."""
     file.seek(0)
-    head, tags, wanted = file.read(16), Tags(), set(Tag)
+    head = file.read(16)
+    tags = Tags()
+    wanted = set(Tag)
     if head[:4] not in _MARKS:
         raise CityloomError(f"{path}: this is not a TIFF file.")
     tags.order, is_big = _MARKS[head[:4]]
