@@ -31,11 +31,11 @@ def picked(frame: "Frame", call: Call, listed: Column) -> Column:
 
 def _searched(frame: "Frame", call: Call) -> Column:
     def search(query: str) -> str:
-        key = call.place.source, query
+        key = call.location.source, query
         if key not in frame.context.searches:
-            frame.context.searches[key] = as_list(search_files(query, call.place))
+            frame.context.searches[key] = as_list(search_files(query, call.location))
             if not frame.context.searches[key] and call.name != "fileSearch":
-                frame.context.warn(call.place, f"No file matches '{query}'.")
+                frame.context.warn(call.location, f"No file matches '{query}'.")
         return frame.context.searches[key]
 
     return frame.mapped(call, search, frame.typed(call.arguments[0], STRING))
@@ -43,22 +43,22 @@ def _searched(frame: "Frame", call: Call) -> Column:
 
 def _exists(frame: "Frame", call: Call) -> Column:
     names = frame.typed(call.arguments[0], STRING)
-    return frame.mapped(call, lambda name: bool(find_file(name, call.place, READABLE)), names)
+    return frame.mapped(call, lambda name: bool(find_file(name, call.location, READABLE)), names)
 
 
 def _bounds(frame: "Frame", call: Call, name: str) -> Floats:
     """The sizes and the low corner of a mesh, or an image's width and height. A unit cube stands in for the rest."""
     try:
-        if call.name.startswith("image") and (path := find_file(name, call.place, IMAGES)):
+        if call.name.startswith("image") and (path := find_file(name, call.location, IMAGES)):
             with Image.open(path) as image:
                 return np.array([*image.size, 1, 0, 0, 0], float)
-        if known := frame.context.modules.named(name, call.place):
+        if known := frame.context.modules.named(name, call.location):
             width, depth, height = frame.context.modules[known].size
             x, y, z = frame.context.modules[known].low
             return np.array([width, height, depth, x, z, -y - depth])
     except (CityloomError, OSError, ValueError, Image.DecompressionBombError):
         pass
-    frame.context.warn(call.place, f"'{name}' cannot be measured, so a size of 1 stands in.")
+    frame.context.warn(call.location, f"'{name}' cannot be measured, so a size of 1 stands in.")
     return np.array([1.0, 1, 1, 0, 0, 0])
 
 

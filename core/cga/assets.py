@@ -18,24 +18,24 @@ LIBRARY = Path(__file__).with_name("facades.cga")
 MAX_SEARCHED = 20_000
 
 
-def _home(place: Location) -> Path:
-    return Path(place.source.home or place.source.name)
+def _home(location: Location) -> Path:
+    return Path(location.source.home or location.source.name)
 
 
-def _folders(place: Location) -> list[Path]:
+def _folders(location: Location) -> list[Path]:
     """As in a CityEngine project: its assets, the project itself, and also the rule file's own folder."""
-    own = _home(place).resolve().parent
+    own = _home(location).resolve().parent
     project = next((folder.parent for folder in (own, *own.parents) if folder.name.lower() == "rules"), own)
     return list(dict.fromkeys((project / "assets", project, own)))
 
 
-def find_file(name: str, place: Location, suffixes: tuple[str, ...]) -> Path | None:
+def find_file(name: str, location: Location, suffixes: tuple[str, ...]) -> Path | None:
     """A name that starts with / is looked for in the workspace round the project, and then by its last part alone."""
     if name == f"builtin:{LIBRARY.name}" and LIBRARY.suffix in suffixes:
         return LIBRARY
     given = PurePosixPath(name.replace("\\", "/"))
-    folders = _folders(place)
-    if given.suffix.lower() not in suffixes or "\0" in name or not _home(place).is_file():
+    folders = _folders(location)
+    if given.suffix.lower() not in suffixes or "\0" in name or not _home(location).is_file():
         return None
     candidates = [folder / given for folder in folders]
     if given.is_absolute():
@@ -47,10 +47,10 @@ def find_file(name: str, place: Location, suffixes: tuple[str, ...]) -> Path | N
         return None
 
 
-def search_files(query: str, place: Location) -> list[str]:
+def search_files(query: str, location: Location) -> list[str]:
     """The names, as rules would write them, that match a pattern with * and ?."""
     found: dict[Path, str] = {}
-    for folder in _folders(place) if _home(place).is_file() else ():
+    for folder in _folders(location) if _home(location).is_file() else ():
         for path in islice(_files_under(folder), MAX_SEARCHED):
             name = path.relative_to(folder).as_posix()
             if fnmatchcase(name, query) and path.suffix.lower() in READABLE:
@@ -77,11 +77,11 @@ class Assets(ChainMap[str, Module]):
     def files(self) -> tuple[Path, ...]:
         return tuple(self._names)
 
-    def named(self, name: str, place: Location) -> str | None:
+    def named(self, name: str, location: Location) -> str | None:
         """What a module or mesh file is called here, if it exists."""
         if name in self.kit:
             return name
-        path = find_file(name, place, MESHES)
+        path = find_file(name, location, MESHES)
         if path is None:
             return None
         if path not in self._names:

@@ -117,6 +117,6 @@ def _on_first_lot(program: Program, lots: StartShapes, definition: Definition) -
         with np.errstate(all="ignore"):
             return context.strings.decoded(context.attribute(definition).ravel()[0])
     except TooMuch as excess:
-        raise excess.of_one_lot(definition.place) from None
+        raise excess.of_one_lot(definition.location) from None
     except RecursionError:
-        raise definition.place.error("Functions and attributes depend on each other too deeply.") from None
+        raise definition.location.error("Functions and attributes depend on each other too deeply.") from None

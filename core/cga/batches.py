@@ -45,7 +45,7 @@ def derive(
                     program, lots.take(numbers), shared, Surroundings(found, numbers, is_surveying), rule
                 ).run()
         except RecursionError:
-            raise rule.place.error("Functions and attributes depend on each other too deeply.") from None
+            raise rule.location.error("Functions and attributes depend on each other too deeply.") from None
         if is_surveying:
             survey.volumes += found.volumes
             survey.lines += found.lines
@@ -88,7 +88,7 @@ def _in_chunks(
                 most = max(1, len(numbers) // 4)
                 size = max(1, most // 4) if crowd.what == TOO_MANY_SHAPES else 1
                 continue
-            error = crowd.of_one_lot(program.start_rule().place)
+            error = crowd.of_one_lot(program.start_rule().location)
             failed = np.arange(1)
             patience = MAX_EXPLOSIONS if outputs else 1
         except CityloomError as fault:

@@ -91,7 +91,7 @@ class Derivation:
             rule = min(self.waiting, key=self.program.ranks.__getitem__)
             self.depth = self.depths.pop(rule)
             if self.depth > MAX_RULE_DEPTH:
-                raise rule.place.error(
+                raise rule.location.error(
                     f"Rules call each other more than {MAX_RULE_DEPTH} deep. Does '{rule.name}' ever end?"
                 )
             for batches in self.waiting.pop(rule).values():
@@ -143,14 +143,14 @@ class Derivation:
                     for batch in batches:
                         self._finish(batch)
                 if self.waiting_count + self.output.count > MAX_SHAPES:
-                    raise TooMuch(step.place)
+                    raise TooMuch(step.location)
             except TooMuch as excess:
-                excess.place = excess.place or step.place
+                excess.location = excess.location or step.location
                 raise
 
     def _step(self, step: Step, batches: list[Shapes]) -> list[Shapes]:
         if step in self.program.asking_steps:
-            batches = [marked(batch, keyed.key_of(step.place.offset)) for batch in batches]
+            batches = [marked(batch, keyed.key_of(step.location.offset)) for batch in batches]
         if isinstance(step, Split) or (self._is_operation(step) and step.name == "i"):
             batches = list(filter(len, map(self._without_fill, batches)))
         if self._is_operation(step):
@@ -221,5 +221,5 @@ class Derivation:
         if self.program.ranks[rule] <= self.rank:
             self.recursed += max(len(shapes), shapes.corners // 4)
             if self.recursed > MAX_RECURSED:
-                raise TooMuch(call.place, f"hands more than {MAX_RECURSED:,} shapes or faces back to '{rule.name}'")
+                raise TooMuch(call.location, f"hands more than {MAX_RECURSED:,} shapes or faces back to '{rule.name}'")
         self.depths[rule] = max(self.depths[rule], self.depth + 1)

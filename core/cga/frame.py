@@ -51,9 +51,9 @@ class Context:
     calls: float = 0  # since a rule last called a function
     _attributes: dict[str, Column | None] = field(default_factory=dict)
 
-    def warn(self, place: Location, message: str) -> None:
+    def warn(self, location: Location, message: str) -> None:
         if message not in self.warnings and len(self.warnings) < MAX_WARNINGS:
-            self.warnings[message] = str(place)
+            self.warnings[message] = str(location)
 
     @property
     def room_to_print(self) -> int:
@@ -61,7 +61,7 @@ class Context:
 
     def make_room(self, node: Node, count: float) -> None:
         if count > MAX_SHAPES:
-            raise TooMuch(node.place)
+            raise TooMuch(node.location)
 
     def attribute(self, definition: Definition) -> Column:
         """An `attr` or `const`, evaluated once a lot."""
@@ -77,7 +77,7 @@ class Context:
                 self._attributes[name] = Frame(self, self.start, arguments={}).body(definition)
         value = self._attributes[name]
         if value is None:
-            raise definition.place.error(f"'{name}' depends on itself.")
+            raise definition.location.error(f"'{name}' depends on itself.")
         return value
 
 
@@ -131,14 +131,14 @@ class Frame:
         try:
             return self.context.strings.mapped(function, *columns)
         except (ValueError, TypeError, OverflowError) as error:
-            raise node.place.error(f"This cannot be worked out: {error}.") from None
+            raise node.location.error(f"This cannot be worked out: {error}.") from None
 
     def typed(self, expression: Expression, wanted: str) -> Column:
         if isinstance(expression, Call) and self.context.program.is_missing(expression):
             return self.mapped(expression, {NUMBER: float, TRUTH: bool, STRING: str, ARRAY: tuple}[wanted])
         value = self.value(expression)
         if type_of(value) != wanted:
-            raise expression.place.error(f"Expected {wanted} here, but this is {type_of(value)}.")
+            raise expression.location.error(f"Expected {wanted} here, but this is {type_of(value)}.")
         return value
 
     def measure(self, expression: Expression, whole: Floats | None = None) -> Floats:
@@ -152,7 +152,7 @@ class Frame:
 
     def failure(self, node: Node, message: str, rows: Bools) -> LotsFail:
         """An error that only the lots of some rows meet."""
-        return LotsFail(str(node.place.error(message)), self.of(self.shapes.lot)[np.broadcast_to(rows, len(self))])
+        return LotsFail(str(node.location.error(message)), self.of(self.shapes.lot)[np.broadcast_to(rows, len(self))])
 
     def value(self, expression: Expression) -> Column:
         if isinstance(expression, Literal):
@@ -213,16 +213,16 @@ class Frame:
             if self.context.program.is_missing(call):
                 return np.asarray(0.0)
             if name not in FUNCTIONS:
-                raise call.place.error(f"The selector '{name}' has no meaning here.")
+                raise call.location.error(f"The selector '{name}' has no meaning here.")
             return np.asarray(FUNCTIONS[name].evaluate(self, call))
         if definition.kind != "function":
             return rows_of(self.context.attribute(definition), self.of(self.shapes.lot))
         if self.depth >= MAX_CALL_DEPTH:
-            raise call.place.error(f"Functions call each other more than {MAX_CALL_DEPTH} deep here.")
+            raise call.location.error(f"Functions call each other more than {MAX_CALL_DEPTH} deep here.")
         # A call for a large batch counts as several, since it takes as long.
         self.context.calls = self.context.calls * bool(self.depth) + 1 + len(self) / ROWS_A_CALL
         if self.context.calls > MAX_CALLS:
-            raise TooMuch(call.place, f"calls '{name}' and other functions too often for one value")
+            raise TooMuch(call.location, f"calls '{name}' and other functions too often for one value")
         arguments = dict(zip(definition.parameters, map(self.value, call.arguments), strict=True))
         inner = replace(self, arguments=arguments, path=keyed.key_of(self.path, call.salt), depth=self.depth + 1)
         return inner.body(definition)
@@ -231,7 +231,7 @@ class Frame:
         sign = node.sign
         first, *rest = node.operands
         if sign in ("'", "~"):
-            raise node.place.error(f"A size with {sign} has no meaning here.")
+            raise node.location.error(f"A size with {sign} has no meaning here.")
         if sign in ON_ARRAYS:
             return self.mapped(node, ON_ARRAYS[sign], *map(self.value, node.operands))
         if not rest:
@@ -256,5 +256,5 @@ class Frame:
             return self.mapped(node, COMPARISONS[sign], left, right)
         if types != {NUMBER}:
             hint = f" To work item by item, write '.{sign}'." * (ARRAY in types)
-            raise node.place.error(f"'{sign}' needs two numbers, not {type_of(left)} and {type_of(right)}.{hint}")
+            raise node.location.error(f"'{sign}' needs two numbers, not {type_of(left)} and {type_of(right)}.{hint}")
         return np.asarray((ARITHMETIC.get(sign) or COMPARISONS[sign])(left, right))

@@ -35,7 +35,7 @@ def hex_colors(frame: "Frame", expression: Expression) -> Ints:
     def parsed(code: int) -> int:
         text = frame.context.strings.texts[code]
         if (color := colors.parse_hex(text)) is None:
-            raise expression.place.error(f'"{text[:60]}" is not a colour; write one as "#rrggbb".')
+            raise expression.location.error(f'"{text[:60]}" is not a colour; write one as "#rrggbb".')
         return color
 
     return per_distinct(frame.typed(expression, STRING), parsed, np.uint32)
@@ -72,7 +72,7 @@ def _by_signature(frame: "Frame", call: Call, arguments: list[Column]) -> Column
     for signature, function in LIBRARY.get(call.name, {}).items():
         if len(signature) == len(types) and all(s in ("*", _LETTERS[t]) for s, t in zip(signature, types, strict=True)):
             return frame.mapped(call, function, *arguments)
-    raise call.place.error(f"{call.name} cannot take {' and '.join(types)}.")
+    raise call.location.error(f"{call.name} cannot take {' and '.join(types)}.")
 
 
 def printed(frame: "Frame", call: Call) -> Column:

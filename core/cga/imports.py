@@ -55,21 +55,21 @@ def _add(
     attributes = {item.name.removeprefix(space): item for item in definitions if item.kind == "attr"}
     for wanted in file.imports:
         prefix = f"{space}{wanted.name}."
-        path = find_file(wanted.path, wanted.place, (".cga",))
+        path = find_file(wanted.path, wanted.location, (".cga",))
         if path is None:
             linked.missing.append(prefix)
             linked.warnings.append(
-                f"{wanted.place}: '{wanted.path}' was not found, so its rules leave their shapes as they are."
+                f"{wanted.location}: '{wanted.path}' was not found, so its rules leave their shapes as they are."
             )
             continue
         if path in chain:
-            raise wanted.place.error(
+            raise wanted.location.error(
                 f"The files import each other: {' → '.join(step.name for step in (*chain, path))}."
             )
         linked.files.append(path)
         if len(linked.files) > MAX_IMPORTS:
-            raise wanted.place.error(f"More than {MAX_IMPORTS} files are imported, counting each time that one is.")
-        home = (wanted.place.source.home or wanted.place.source.name) * (path == LIBRARY)
+            raise wanted.location.error(f"More than {MAX_IMPORTS} files are imported, counting each time that one is.")
+        home = (wanted.location.source.home or wanted.location.source.name) * (path == LIBRARY)
         imported = parse(Source(str(path), read_text(path, MAX_FILE_BYTES), home), prefix)
         allowed = [name for name in wanted.styles or imported.styles if name in imported.styles]
         own_style = style if style in allowed else allowed[0] if wanted.styles and allowed else DEFAULT_STYLE
@@ -90,10 +90,10 @@ def _overrides(
             and wanted.protected != ()
             and name not in (wanted.protected or ())
         ):
-            given[item.name] = replace(item, body=Call(wanted.place, name, (), item.salt, space), locals=())
+            given[item.name] = replace(item, body=Call(wanted.location, name, (), item.salt, space), locals=())
     for override in wanted.overrides:
         if override.name not in theirs or (theirs[override.name].kind == "rule") != (override.kind == "rule"):
-            raise override.place.error(
+            raise override.location.error(
                 f"{wanted.path} has no such {override.kind} as '{override.name}'.{did_you_mean(override.name, theirs)}"
             )
         given[prefix + override.name] = replace(theirs[override.name], body=override.body, locals=())

@@ -27,12 +27,12 @@ class TooMuch(Exception):
     Code that knows no place leaves it to the step that is running.
     """
 
-    def __init__(self, place: Location | None, what: str = TOO_MANY_SHAPES) -> None:
-        self.place = place
+    def __init__(self, location: Location | None, what: str = TOO_MANY_SHAPES) -> None:
+        self.location = location
         self.what = what
 
     def of_one_lot(self, otherwise: Location) -> CityloomError:
-        return (self.place or otherwise).error(f"One lot {self.what} here.")
+        return (self.location or otherwise).error(f"One lot {self.what} here.")
 
 
 def room_for_corners(count: float, most: int = MAX_CORNERS) -> None:

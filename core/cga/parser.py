@@ -77,7 +77,7 @@ class _Parser:
 
     def unexpected(self, wanted: str) -> Exception:
         found = "the end of the file" if self.token.kind == "end" else f"'{self.token.text}'"
-        return self.token.place.error(f"Expected {wanted}, but found {found}.")
+        return self.token.location.error(f"Expected {wanted}, but found {found}.")
 
     def listed(self, item: Callable[[], Item], separator: str, closer: str) -> tuple[Item, ...]:
         items = [item()]
@@ -93,7 +93,7 @@ class _Parser:
     def nested(self, levels: int = 1) -> Iterator[None]:
         self.nesting += levels
         if self.nesting > MAX_NESTING:
-            raise self.token.place.error(f"This is nested more than {MAX_NESTING} levels deep.")
+            raise self.token.location.error(f"This is nested more than {MAX_NESTING} levels deep.")
         yield
         self.nesting -= levels
 
@@ -143,7 +143,7 @@ class _Parser:
                 name = self.expect("name", "the style's name")
                 base = self.expect("name", "the base style's name").text if self.accept("extends") else DEFAULT_STYLE
                 if base not in file.styles or name.text in file.styles:
-                    raise name.place.error("A style needs a new name, and can only extend one that comes before it.")
+                    raise name.location.error("A style needs a new name, and can only extend one that comes before it.")
                 style = name.text
                 file.styles[name.text] = base
             else:
@@ -163,7 +163,7 @@ class _Parser:
         items = self.bracketed(lambda: self.definition(()) if self.at_definition() else self.expect("name").text)
         protected = tuple(item if isinstance(item, str) else item.name for item in items)
         overrides = tuple(item for item in items if not isinstance(item, str))
-        return syntax.Import(name.place, name.text, path, styles, protected if has_list else None, overrides)
+        return syntax.Import(name.location, name.text, path, styles, protected if has_list else None, overrides)
 
     def annotations(self) -> tuple[syntax.Annotation, ...]:
         """Only plain values are kept of their arguments, so one of a form that is unknown here does no harm."""
@@ -184,7 +184,7 @@ class _Parser:
         name = self.expect("name", "a rule, attribute or function")
         parameters = self.bracketed(lambda: self.expect("name", "a parameter's name").text)
         if keyword and parameters:
-            raise name.place.error(f"'{keyword.kind}' takes no parameters; leave it out to make a function.")
+            raise name.location.error(f"'{keyword.kind}' takes no parameters; leave it out to make a function.")
         self.owner = f"{self.space}{name.text}/{len(parameters)}"
         self.uses = 0
         salt = keyed.key_of(self.owner)
@@ -198,17 +198,17 @@ class _Parser:
                 self.accept(",")
         if not keyword and self.accept("-->"):
             return Definition(
-                name.place, "rule", name.text, parameters, self.steps(), annotations, salt, tuple(variables)
+                name.location, "rule", name.text, parameters, self.steps(), annotations, salt, tuple(variables)
             )
         self.expect("=", "'='" if keyword else "'-->' or '='")
         kind = keyword.kind if keyword else "function"
         return Definition(
-            name.place, kind, name.text, parameters, self.expression(), annotations, salt, tuple(variables)
+            name.location, kind, name.text, parameters, self.expression(), annotations, salt, tuple(variables)
         )
 
     def choice(self, branch: Callable[[], Item]) -> Choice[Item] | None:
         """`case …: … else: …` or `…%: … else: …`, if one starts here."""
-        place = self.token.place
+        place = self.token.location
         by_chance = self.token.kind != "case"
         tests = []
         branches = []
@@ -239,7 +239,7 @@ class _Parser:
             return tuple(steps)
 
     def step(self) -> Step:
-        place = self.token.place
+        place = self.token.location
         if self.accept("["):
             group = syntax.Group(place, self.steps())
             self.expect("]")
@@ -263,7 +263,7 @@ class _Parser:
 
     def pattern(self) -> Pattern:
         with self.nested():
-            place = self.expect("{").place
+            place = self.expect("{").location
             items = self.listed(self.pattern_item, "|", "}")
             return Pattern(place, items, bool(self.accept("*")))
 
@@ -272,15 +272,15 @@ class _Parser:
             return self.pattern()
         if self.token.text in syntax.SPLITS and self.kind_at(self.after_head()) == "{":
             # Older files leave the size out before a split across.
-            return syntax.Part(self.token.place, (self.step(),), Literal(self.token.place, 1.0), True)
-        place = self.token.place
+            return syntax.Part(self.token.location, (self.step(),), Literal(self.token.location, 1.0), True)
+        place = self.token.location
         floating = bool(self.accept("~"))
         size = self.argument()
         self.expect(":")
         return syntax.Part(place, self.steps(), size, floating)
 
     def selection(self) -> syntax.Selection:
-        place = self.token.place
+        place = self.token.location
         selector = self.expression()
         sign = self.selection_sign()
         return syntax.Selection(place, self.steps(), selector, sign != ":", sign == "=:")
@@ -293,26 +293,26 @@ class _Parser:
     def call(self) -> Call:
         name = self.accept(syntax.START) or self.expect("name")
         bare = self.token.kind != "("
-        return Call(name.place, name.text, self.bracketed(self.argument), self.salt(), self.space, bare)
+        return Call(name.location, name.text, self.bracketed(self.argument), self.salt(), self.space, bare)
 
     def gather(self, call: Call) -> syntax.Gather:
         items = self.listed(lambda: (self.expression(), self.selection_sign() != ":", self.expression()), "|", "}")
-        return syntax.Gather(call.place, call, *zip(*items, strict=True))
+        return syntax.Gather(call.location, call, *zip(*items, strict=True))
 
     def argument(self) -> Expression:
         sign = self.accept("'", "~")
         if not sign:
             return self.expression()
         with self.nested():
-            return Operator(sign.place, sign.kind, (self.argument(),))
+            return Operator(sign.location, sign.kind, (self.argument(),))
 
     def element(self) -> Expression:
-        place = self.token.place
+        place = self.token.location
         parts = [self.expression()]
         while len(parts) < 3 and self.accept(":"):
             parts.append(self.expression())
         if self.token.kind == ";":
-            raise self.token.place.error("Arrays of two dimensions are not supported.")
+            raise self.token.location.error("Arrays of two dimensions are not supported.")
         return Operator(place, ":", tuple(parts)) if len(parts) > 1 else parts[0]
 
     def expression(self) -> Expression:
@@ -326,7 +326,7 @@ class _Parser:
             sign = self.expect(self.token.kind)
             chained += 1
             with self.nested(chained // 4):  # a long chain makes a deep tree too
-                left = Operator(sign.place, sign.kind, (left, self.binary(PRECEDENCE[sign.kind] + 1)))
+                left = Operator(sign.location, sign.kind, (left, self.binary(PRECEDENCE[sign.kind] + 1)))
         return left
 
     def primary(self) -> Expression:
@@ -335,20 +335,20 @@ class _Parser:
             value: Expression = self.gather(call) if call.name == "comp" and self.accept("{") else call
         elif sign := self.accept("-", "+", "!", ".-", ".+", ".!"):
             with self.nested():
-                value = Operator(sign.place, sign.kind, (self.primary(),))
+                value = Operator(sign.location, sign.kind, (self.primary(),))
         elif self.accept("("):
             value = self.expression()
             self.expect(")")
         elif token := self.accept("number", "string", "true", "false"):
-            value = Literal(token.place, _literal(token))
+            value = Literal(token.location, _literal(token))
         elif bracket := self.accept("["):
-            value = Operator(bracket.place, "[]", self.listed(self.element, ",", "]"))
+            value = Operator(bracket.location, "[]", self.listed(self.element, ",", "]"))
         else:
             raise self.unexpected("a value")
         if bracket := self.accept("["):
-            value = Operator(bracket.place, "[", (value, self.element()))
+            value = Operator(bracket.location, "[", (value, self.element()))
             if self.token.kind == ",":
-                raise self.token.place.error("Arrays of two dimensions are not supported.")
+                raise self.token.location.error("Arrays of two dimensions are not supported.")
             self.expect("]")
         return value
 

@@ -202,9 +202,9 @@ class Program:
         table = self.rules if definition.kind == "rule" else self.values
         key = definition.name, len(definition.parameters)
         if key in table:
-            raise definition.place.error(f"'{definition.name}' is already defined at {table[key].place}.")
+            raise definition.location.error(f"'{definition.name}' is already defined at {table[key].location}.")
         if table is self.rules and definition.name in (*SELECTING, *SPLITS, "NIL"):
-            raise definition.place.error(f"'{definition.name}' is an operation, so it cannot be a rule's name.")
+            raise definition.location.error(f"'{definition.name}' is an operation, so it cannot be a rule's name.")
         table[key] = definition
         if definition.annotation(START):
             table["".join(definition.name.rpartition(".")[:2]) + START, key[1]] = definition
@@ -246,7 +246,7 @@ class Program:
             self._check_operation(call, OPERATIONS[name].arities, rule)
             return
         if name in SELECTING:
-            raise call.place.error(f"{name} needs its selections, as in {name}(…) {{ all : Next }}.")
+            raise call.location.error(f"{name} needs its selections, as in {name}(…) {{ all : Next }}.")
         if callee:
             self._callees[rule].append(callee)
         elif self.is_missing(call):
@@ -268,7 +268,7 @@ class Program:
             hint = f" The rule of that name takes {' or '.join(arities)}."
         if hint or call.arguments:
             what = f"'{call.name}' with {len(call.arguments)} arguments" if arities else f"'{call.name}'"
-            self.warnings.append(f"{call.place}: there is no rule {what}, so the shape is kept as it is.{hint}")
+            self.warnings.append(f"{call.location}: there is no rule {what}, so the shape is kept as it is.{hint}")
 
     def _check_operation(self, call: Call, arities: tuple[int, ...], rule: Definition) -> None:
         _check_arity(call, arities)
@@ -299,7 +299,7 @@ class Program:
                 parts = tuple(part for part in parts if not _is_word(part))
             if not arities:
                 hint = did_you_mean(name, [*local_names, *FUNCTIONS, *(known for known, _ in self.values)])
-                raise expression.place.error(
+                raise expression.location.error(
                     f"'{name}' is not defined in this file, and not a supported built-in.{hint}"
                 )
             _check_arity(expression, arities)
@@ -331,14 +331,14 @@ def _is_word(argument: Expression) -> bool:
 def _check_arity(call: Call, arities: Collection[int]) -> None:
     if len(call.arguments) not in arities:
         allowed = " or ".join(map(str, sorted(set(arities))))
-        raise call.place.error(
+        raise call.location.error(
             f"{call.name} takes {allowed} argument{'s' * (allowed != '1')}, not {len(call.arguments)}."
         )
 
 
 def _unknown_operation(call: Call, known: Collection[str]) -> CityloomError:
     if call.name in UNSUPPORTED:
-        return call.place.error(f"The operation '{call.name}' is not supported.")
-    return call.place.error(
+        return call.location.error(f"The operation '{call.name}' is not supported.")
+    return call.location.error(
         f"There is no operation or rule '{call.name}' of this form.{did_you_mean(call.name, known)}"
     )

@@ -46,7 +46,7 @@ def _area(frame: "Frame", call: Call) -> Floats:
         "all" if word == "surface" else word or ""
     )
     if chosen is None:
-        raise call.place.error(f"{call.name} takes a selector such as top or street.front.")
+        raise call.location.error(f"{call.name} takes a selector such as top or street.front.")
     return _total(frame, owners, norm(areas) * chosen)
 
 

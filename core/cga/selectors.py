@@ -82,7 +82,7 @@ class Components:
                 value = rows_of(replace(self.frame, selector=None).value(selector), self.owners) if asks else value
                 value = self.numbers == (value % np.bincount(self.owners)[self.owners] if wraps else value)
             if type_of(value) != TRUTH:
-                raise selector.place.error("A selector must be a direction, an index or a condition.")
+                raise selector.location.error("A selector must be a direction, an index or a condition.")
             chosen = free & value & (word_of(selector) == FILL or ~np.asarray(self.is_fill))
             free &= ~chosen
             yield np.flatnonzero(chosen)
@@ -110,7 +110,7 @@ class Components:
             places.append(batch.state[_PART])
             found.append(np.broadcast_to(frame.value(expression), len(batch)))
         if len(set(map(type_of, found))) > 1:
-            raise expression.place.error("This has values of different types.")
+            raise expression.location.error("This has values of different types.")
         return np.concatenate(found)[np.argsort(np.concatenate(places))]
 
     def _outer(self, rows: Ints) -> "Frame":

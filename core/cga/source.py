@@ -35,7 +35,7 @@ class Location(NamedTuple):
 class Token(NamedTuple):
     kind: str  # "name", "number", "string", "end", or the keyword or sign itself
     text: str
-    place: Location
+    location: Location
 
 
 KEYWORDS = frozenset(

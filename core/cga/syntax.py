@@ -15,7 +15,7 @@ SPLITS = {"split": (1, 2, 3), "splitArea": (1, 2, 3), "splitSnapped": (2,)}  # a
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    place: Location
+    location: Location
 
 
 @dataclass(frozen=True, eq=False)

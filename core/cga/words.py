@@ -32,5 +32,5 @@ def one_of(expression: Expression, allowed: Collection[str]) -> str:
     word = word_of(expression)
     if word is None or word not in allowed:
         hint = did_you_mean(word or "", allowed)
-        raise expression.place.error(f"Only {' or '.join(allowed)} is supported here.{hint}")
+        raise expression.location.error(f"Only {' or '.join(allowed)} is supported here.{hint}")
     return word

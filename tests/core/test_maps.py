@@ -47,7 +47,7 @@ def test_parts_are_built_at_their_heights_with_the_rest_of_their_outline(tmp_pat
     osm.way(box(20, 5, 30, 15), building__part="yes", height=20, min_height=12, roof__shape="dome", roof__height=5)
     design = built(osm.saved(tmp_path))
     model = design.buildings
-    told = design.orders.start.attributes
+    told = design.assignments.start.attributes
     assert sorted(zip(shapely.area(model.footprints).round(), design.zoning.heights, strict=True)) == [
         (100, 20),
         (200, 30),
@@ -150,7 +150,7 @@ def test_a_missing_height_comes_from_the_use_or_the_neighbours(tmp_path):
     osm.way(box(0, 0, 25, 20), building="yes")
     osm.way(box(0, 30, 25, 50), building="garages")
     design = built(osm.saved(tmp_path))
-    levels = design.orders.start.attributes["mapLevels"]
+    levels = design.assignments.start.attributes["mapLevels"]
     assert 6 <= levels[lot_at(design, 10, 10)] <= 10 and levels[lot_at(design, 10, 40)] == 1
 
 

@@ -24,7 +24,7 @@ SCOPE_PARTS = [f"scope.{part}{axis}" for part in "str" for axis in "xyz"]
 
 def color(frame: Frame, call: Call) -> list[Shapes]:
     if len(call.arguments) in (2, 4):
-        frame.context.warn(call.place, "Opacity is not drawn.")
+        frame.context.warn(call.location, "Opacity is not drawn.")
     if len(call.arguments) < 3:
         packed = hex_colors(frame, call.arguments[0])
     else:
@@ -34,9 +34,9 @@ def color(frame: Frame, call: Call) -> list[Shapes]:
 
 def texture(frame: Frame, call: Call) -> list[Shapes]:
     def found(name: str) -> str:
-        path = find_file(name, call.place, IMAGES)
+        path = find_file(name, call.location, IMAGES)
         if name and not path:
-            frame.context.warn(call.place, f"The texture '{name}' was not found, so the plain colour stands in.")
+            frame.context.warn(call.location, f"The texture '{name}' was not found, so the plain colour stands in.")
         return str(path or "")
 
     names = frame.typed(call.arguments[-1], STRING)
@@ -68,13 +68,13 @@ def set_attribute(frame: Frame, call: Call) -> list[Shapes]:
         return [shapes.with_state({TRIMS: frame.typed(expression, TRUTH)})]
     if name == "trim.horizontal":
         if frame.typed(expression, TRUTH).any():
-            context.warn(call.place, "Only the upright corners of walls trim.")
+            context.warn(call.location, "Only the upright corners of walls trim.")
         return [shapes]
     if name not in MATERIAL_DEFAULTS:
         hint = did_you_mean(name, [*MATERIAL_DEFAULTS, *SCOPE_PARTS, *context.program.attributes])
-        raise target.place.error(f"'{name}' is not an attr of this file, or an attribute that can be set.{hint}")
+        raise target.location.error(f"'{name}' is not an attr of this file, or an attribute that can be set.{hint}")
     if name not in (MATERIAL, VARIATION):
-        context.warn(call.place, f"{name} is remembered, but not drawn.")
+        context.warn(call.location, f"{name} is remembered, but not drawn.")
     return [
         shapes.with_state(
             {name: frame.typed(expression, STRING if isinstance(MATERIAL_DEFAULTS[name], str) else NUMBER)}
@@ -114,5 +114,5 @@ def print_value(frame: Frame, call: Call) -> list[Shapes]:
 
 
 def without_effect(reason: str, frame: Frame, call: Call) -> list[Shapes]:
-    frame.context.warn(call.place, f"{call.name} changes nothing: {reason}.")
+    frame.context.warn(call.location, f"{call.name} changes nothing: {reason}.")
     return [frame.shapes]

@@ -29,7 +29,7 @@ def _components(frame: Frame, call: Call, selectors: Iterable[Expression], faces
     if kind == "f":
         return parts.of_faces(frame, faces, owners)
     if not _is_aligned(call):
-        raise call.place.error("noAlign is supported for faces only.")
+        raise call.location.error("noAlign is supported for faces only.")
     if kind in ("fe", "fv"):
         return parts.of_each_face(frame, faces, owners, kind == "fe")
     return parts.shared(frame, faces, owners, kind == "e", any(word_of(item) in ROOF_EDGES for item in selectors))
@@ -125,7 +125,7 @@ def gathered(frame: Frame, gather: Gather) -> Column:
     dealt = components.dealt(gather.selectors, call)
     for selector, expression, merges, chosen in zip(gather.selectors, gather.values, gather.merges, dealt, strict=True):
         if merges and context.program.reads_shape(expression):
-            raise expression.place.error("After =, the comp function cannot ask about the shape. Write : instead.")
+            raise expression.location.error("After =, the comp function cannot ask about the shape. Write : instead.")
         if not len(chosen):
             continue
         found = components.values(expression, chosen, call, selector, _is_aligned(call))
@@ -133,7 +133,7 @@ def gathered(frame: Frame, gather: Gather) -> Column:
             blank = context.strings.code("") if type_of(found) == STRING else 0
             values = np.full(len(components.owners), blank, found.dtype)
         if type_of(found) == ARRAY or type_of(found) != type_of(values):
-            raise expression.place.error("The values of a comp function must be of one type, and not arrays.")
+            raise expression.location.error("The values of a comp function must be of one type, and not arrays.")
         values[chosen] = found
     items = np.zeros(len(components.owners)) if values is None else values
     items = np.array(context.strings.texts, object)[items] if type_of(items) == STRING else items

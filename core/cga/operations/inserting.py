@@ -69,7 +69,7 @@ def _at_own_size(shapes: Shapes, module: Module) -> list[Shapes]:
 
 def _inserted(context: Context, call: Call, name: str, shapes: Shapes, z_is_up: bool) -> Shapes:
     try:
-        known = context.modules.named(name, call.place)
+        known = context.modules.named(name, call.location)
         fault = ""
     except CityloomError as error:
         known = None
@@ -89,7 +89,7 @@ def _inserted(context: Context, call: Call, name: str, shapes: Shapes, z_is_up: 
     if name not in CUBES:
         hint = fault or did_you_mean(name, [*context.modules, *CUBES])
         context.warn(
-            call.place, f"'{name[:200]}' is no module, and no OBJ file that can be read, so a box stands in.{hint}"
+            call.location, f"'{name[:200]}' is no module, and no OBJ file that can be read, so a box stands in.{hint}"
         )
         # A missing window is likelier thin than as deep as it is wide.
         is_flat = (shapes.size != 0).sum(axis=1, keepdims=True) == 2

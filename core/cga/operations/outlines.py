@@ -47,7 +47,7 @@ def _distances(frame: Frame, call: Call, edges: Components) -> Floats:
     elif type_of(values := rows_of(frame.value(given), edges.owners)) == ARRAY:
         values = frame.mapped(call, item_at, values, edges.numbers * 1.0)
     if type_of(values) != NUMBER:
-        raise given.place.error(f"Expected a number here, but this is {type_of(values)}.")
+        raise given.location.error(f"Expected a number here, but this is {type_of(values)}.")
     usable = np.broadcast_to(np.abs(values) < 1e9, len(edges.owners))
     if not usable.all():
         raise frame.failure(given, UNUSABLE, np.isin(np.arange(len(frame)), edges.owners[~usable]))

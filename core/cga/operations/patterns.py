@@ -73,7 +73,7 @@ def _runs(frame: Frame, step: Split, pattern: Pattern, whole: Floats, in_repeat:
     sizes = [size for run in inner for size in run.sizes]
     if in_repeat:
         # A repeat in a repeat is one floating part, as large as one period, which is then split again.
-        again = Part(pattern.place, (replace(step, pattern=pattern),), parts[0].size, floating=True)
+        again = Part(pattern.location, (replace(step, pattern=pattern),), parts[0].size, floating=True)
         yield _Run([again], [sum(sizes, whole * 0)], False)
     else:
         yield _Run(parts, sizes, True)
@@ -87,7 +87,7 @@ def _layout(runs: list[_Run], length: Floats, step: Split, modes: set[str]) -> L
     counts = [_repetitions(run, room, floating / repeating, modes) if run.repeats else nothing + 1 for run in runs]
     slots = sum((count * len(run.parts) for run, count in zip(runs, counts, strict=True)), nothing)
     if slots.sum() > MAX_SHAPES:
-        raise TooMuch(step.place)
+        raise TooMuch(step.location)
     fixed, floating = (
         sum((run.total(kind) * count for run, count in zip(runs, counts, strict=True)), nothing)
         for kind in (False, True)

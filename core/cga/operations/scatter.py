@@ -33,11 +33,11 @@ def scatter(frame: Frame, select: Select) -> Iterator[tuple[Steps, Shapes]]:
     domain = one_of(call.arguments[0], ("surface", "scope", "volume"))
     kind = one_of(call.arguments[2], ("uniform", "gaussian"))
     if len(select.selections) > 1:
-        raise select.place.error("scatter takes one successor.")
+        raise select.location.error("scatter takes one successor.")
     if domain == "volume" and isinstance(shapes.geometry, Profile) and not shapes.geometry.solid:
         domain = "surface"
     if domain == "volume" and (shapes.geometry.faces or not isinstance(shapes.geometry, Profile)):
-        raise call.place.error("Scattering in a volume is only supported for boxes; use scope or surface.")
+        raise call.location.error("Scattering in a volume is only supported for boxes; use scope or surface.")
     counts = frame.measure(call.arguments[1]).clip(0).astype(int)
     frame.context.make_room(call, counts.sum() * (TRIES if kind == "gaussian" else 1))
     rows, number = expand(counts)

@@ -96,7 +96,7 @@ def trimmed_primitive(frame: Frame, call: Call) -> list[Shapes]:
     counted = {"Cube": 0, "Quad": 0, "Sphere": 2}.get(kind, 1)
     counts = [np.unique(frame.measure(item).astype(int)) for item in call.arguments[:counted]]
     if any(len(count) > 1 or not 2 <= count[0] <= MAX_SIDES for count in counts):
-        raise call.place.error(f"A primitive needs one number of sides, from 2 to {MAX_SIDES}, for all shapes.")
+        raise call.location.error(f"A primitive needs one number of sides, from 2 to {MAX_SIDES}, for all shapes.")
     sides, bands = (*(int(count[0]) for count in counts), *(16, 16)[len(counts) :])
     geometry = _primitive(kind, max(sides, 3), bands, len(shapes))
     size = None

@@ -45,7 +45,7 @@ def split(frame: Frame, step: Split) -> Iterator[tuple[Steps, Shapes]]:
 def _by_area(frame: Frame, step: Split, axis: int, modes: set[str]) -> Layout:
     shapes = frame.shapes
     if not isinstance(shapes.geometry, Profile) or shapes.geometry.solid or axis == shapes.geometry.normal:
-        raise step.place.error("splitArea needs a flat shape, and an axis that lies in it.")
+        raise step.location.error("splitArea needs a flat shape, and an axis that lies in it.")
     plane = Plane.of(shapes, shapes.geometry)
     length = np.abs(shapes.size[:, axis])
     rings = plane.rings
@@ -86,13 +86,15 @@ def _in_texture_space(frame: Frame, step: Split) -> Iterator[tuple[Steps, Shapes
     shapes = frame.shapes
     direction, *options = step.call.arguments
     if len(options) != 2:
-        raise step.place.error("Write a split in texture space as split(u, unitSpace, 0).")
+        raise step.location.error("Write a split in texture space as split(u, unitSpace, 0).")
     row = "uv".index(str(word_of(direction)))
     in_metres = one_of(options[0], ("uvSpace", "unitSpace")) == "unitSpace"
     slopes = np.einsum("nij,nj->ni", shapes.axes, uvs_of(shapes)[:, row, :3]) * shapes.size
     nearest = np.abs(slopes).argmax(axis=1)
     if (norm(slopes) > np.abs(slopes).max(axis=1) * 1.001).any():
-        frame.context.warn(step.place, "The texture lies askew, so this split follows the nearest axis of the scope.")
+        frame.context.warn(
+            step.location, "The texture lies askew, so this split follows the nearest axis of the scope."
+        )
     for axis in np.unique(nearest):
         part = shapes.where(nearest == axis)
         backwards = slopes[nearest == axis, axis] < 0

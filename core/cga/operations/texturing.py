@@ -18,7 +18,7 @@ _PLANES = [f"{system}.{u}{v}" for system in ("scope", "world") for u in "xyz" fo
 def _is_drawn(frame: Frame, call: Call) -> bool:
     is_colormap = bool((frame.measure(call.arguments[0]) == 0).all())
     if not is_colormap:
-        frame.context.warn(call.place, "Only the texture coordinates of set 0 are drawn.")
+        frame.context.warn(call.location, "Only the texture coordinates of set 0 are drawn.")
     return is_colormap
 
 

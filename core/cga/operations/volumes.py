@@ -113,7 +113,7 @@ def _roof(frame: Frame, call: Call, gabled: bool) -> list[Shapes]:
     """The arguments are [byAngle | byHeight], value, one overhang or for a gable two, even, and a gable's edge."""
     by_height, steepness, rest = roof_value(frame, call)
     if len(rest) > (4 if gabled else 2):
-        raise call.place.error(f"{call.name} does not take these arguments.")
+        raise call.location.error(f"{call.name} does not take these arguments.")
     given: list[Expression | None] = [*rest[: not gabled], *rest, None, None, None, None]
     eaves, verges, even, edge = given[:4]
     shapes = laid_flat(frame)
@@ -134,7 +134,7 @@ def _roof(frame: Frame, call: Call, gabled: bool) -> list[Shapes]:
             (plane.rings.reduce(np.add, (plane.rings.turns() > 1e-3) * 1) <= 4) | (not gabled)
         )
         if (wanted & ~simple).any():
-            frame.context.warn(even.place, "The ridges of a roof of this outline are not made even.")
+            frame.context.warn(even.location, "The ridges of a roof of this outline are not made even.")
         faces, footprints = _evened(faces, footprints, wanted & simple)
     return [polyhedra(shapes, plane.placed(faces, owners[footprints]), owners[footprints])]
 
