@@ -6,8 +6,20 @@ import networkx as nx
 import numpy as np
 import pytest
 import shapely
+from plans import faults_of
 from scipy import stats
-from support import close_to, design, fresh_design, meetings, python, save_png, shared_file
+from support import (
+    FLAT,
+    boxes,
+    close_to,
+    design,
+    fresh_design,
+    meetings,
+    python,
+    ridge_and_gorge,
+    save_png,
+    shared_file,
+)
 
 from cityloom.core.base.errors import CityloomError
 from cityloom.core.export.plan import write_plan
@@ -133,6 +145,18 @@ def test_the_plan_is_geojson_in_degrees_with_anticlockwise_outlines(tmp_path):
     # At the equator a degree is 111,319 m east and 110,574 m north on WGS 84.
     areas = shapely.area(buildings) * 111_319 * 110_574
     assert areas == pytest.approx(shapely.area(city.buildings.footprints), rel=1e-3)
+
+
+def test_the_plan_is_sound(city, tmp_path):
+    write_plan(city, tmp_path / "plan.geojson")
+    assert faults_of(tmp_path / "plan.geojson") == {}
+
+
+def test_a_plan_with_bridges_and_tunnels_is_sound(tmp_path):
+    city = boxes(size=900, heightmap__file=ridge_and_gorge(tmp_path / "land.tif"), **FLAT)
+    assert set(city.roads.structures.tolist()) == set(Structure)
+    write_plan(city, tmp_path / "plan.geojson")
+    assert faults_of(tmp_path / "plan.geojson") == {}
 
 
 def test_an_outside_checker_finds_no_fault(city, tmp_path):
