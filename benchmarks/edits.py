@@ -25,6 +25,7 @@ def _timed(work: Callable[[], None]) -> float:
 
 
 def _buildings() -> tuple[set[tuple[float, ...]], np.typing.NDArray[np.float64]]:
+    """The x, y and height of each building in metres: as a set, and as a (buildings, 3) array."""
     model = api.generate()._design.buildings
     rows = np.c_[shapely.get_coordinates(shapely.centroid(model.footprints)), model.heights]
     return set(map(tuple, rows.tolist())), rows

@@ -10,7 +10,8 @@ from cityloom.scene.output import start_empty
 
 LEAST: dict[str, float] = {}
 MOST = {"Berlin-Mitte, s": 4.0, "cost of ten times the buildings": 12.0}
-BLOCK, IN_A_BLOCK = 1e-3, 20  # degrees
+BLOCK = 1e-3  # degrees
+IN_A_BLOCK = 20  # houses
 
 
 def grid_town(count: int) -> str:
@@ -55,6 +56,7 @@ def measure(seed: int) -> dict[str, float]:
     figures = {"Berlin-Mitte, s": _seconds(berlin, seed)} if berlin else {}
     with tempfile.TemporaryDirectory() as folder:
         for count in (5000, 50_000):
-            (path := Path(folder) / f"{count}.osm").write_text(grid_town(count), encoding="utf-8")
+            path = Path(folder) / f"{count}.osm"
+            path.write_text(grid_town(count), encoding="utf-8")
             figures[f"{count:,} buildings, s"] = _seconds(path, seed)
     return figures | {"cost of ten times the buildings": figures["50,000 buildings, s"] / figures["5,000 buildings, s"]}

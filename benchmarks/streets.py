@@ -58,8 +58,8 @@ def measure(seed: int) -> dict[str, float]:
     sites = [prepared(seed, {"size": size, "water.level": 0}) for size in (SMALL, SMALL * 10**0.5)]
     for name in GENERATORS:
         chosen = {"streets.main": name, "streets.fill": name}
-        small, large = (seconds(streets, schema.updated(plain, chosen), land) for plain, _, land in sites)
-        figures[f"tenfold area, {name}"] = large / small
+        times = [seconds(streets, schema.updated(plain, chosen), land) for plain, _, land in sites]
+        figures[f"tenfold area, {name}"] = times[1] / times[0]
     return figures
 
 

@@ -21,9 +21,9 @@ from cityloom.kits import load_kit
 
 BASE = {"size": 450, "streets.arterial_spacing": 250, "streets.street_spacing": 110, **BOXES}
 ENDS = {
-    key: own.choices or own.limits or (False, True)
-    for key, own, _ in schema.walk(Settings())
-    if (own.choices or own.limits or isinstance(own.default, bool))
+    key: declared.choices or declared.limits or (False, True)
+    for key, declared, _ in schema.walk(Settings())
+    if (declared.choices or declared.limits or isinstance(declared.default, bool))
     and not key.startswith(("size", "view.", "map.", "heightmap."))
 }
 PIPELINE = Pipeline()

@@ -45,7 +45,9 @@ class Osm:
 
     def text(self):
         (west, south), (east, north) = degrees([[-self.reach] * 2, [self.reach] * 2])
-        lines = [f'<bounds minlon="{west}" minlat="{south}" maxlon="{east}" maxlat="{north}"/>'] * bool(self.reach)
+        lines = []
+        if self.reach:
+            lines.append(f'<bounds minlon="{west}" minlat="{south}" maxlon="{east}" maxlat="{north}"/>')
         for number, nodes, tags, attributes in self.ways:
             lines.append(
                 f'<way id="{number}" {attributes}>' + "".join(f'<nd ref="{n}"/>' for n in nodes) + _xml(tags) + "</way>"

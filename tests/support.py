@@ -110,7 +110,9 @@ def geotiff(path, values, corner=(0, 0), scale=1, keys=None, nodata=None, **layo
     tags = {33550: ("d", (scale, scale, 0)), 33922: ("d", (0, 0, 0, *corner, 0))} if scale else {}
     tags[34735] = "H", (1, 1, 0, len(entries) // 4, *entries)
     extra = [(code, kind, len(value), value) for code, (kind, value) in tags.items()]
-    tifffile.imwrite(path, values, extratags=extra + [(42113, "s", 0, nodata)] * bool(nodata), **layout)
+    if nodata:
+        extra.append((42113, "s", 0, nodata))
+    tifffile.imwrite(path, values, extratags=extra, **layout)
     return path
 
 
