@@ -14,51 +14,68 @@ from .source import Location
 MESHES = (".obj",)
 # Rules can learn of no other files, by name or by content.
 READABLE = (".cga", *MESHES, *IMAGES)
-LIBRARY = Path(__file__).with_name("facades.cga")
-MAX_SEARCHED = 20_000
+LIBRARY = Path(__file__).with_name("facades.cga")  # the built-in rules, which are imported as "builtin:facades.cga"
+MAX_SEARCHED = 20_000  # files and folders under each folder that is searched
 
 
 def _home(location: Location) -> Path:
+    """The file beside which the files lie that the rules at this location name."""
     return Path(location.source.home or location.source.name)
 
 
-def _folders(location: Location) -> list[Path]:
-    """As in a CityEngine project: its assets, the project itself, and also the rule file's own folder."""
-    own = _home(location).resolve().parent
-    project = next((folder.parent for folder in (own, *own.parents) if folder.name.lower() == "rules"), own)
-    return list(dict.fromkeys((project / "assets", project, own)))
+def _search_folders(location: Location) -> list[Path]:
+    """As in a CityEngine project: its assets, the project itself, and last the rule file's folder if that is another.
+
+    The project is the folder that holds the nearest one called "rules", or else the rule file's folder.
+    """
+    rule_folder = _home(location).resolve().parent
+    project = rule_folder
+    for folder in (rule_folder, *rule_folder.parents):
+        if folder.name.lower() == "rules":
+            project = folder.parent
+            break
+    return list(dict.fromkeys((project / "assets", project, rule_folder)))
 
 
 def find_file(name: str, location: Location, suffixes: tuple[str, ...]) -> Path | None:
-    """A name that starts with / is looked for in the workspace round the project, and then by its last part alone."""
+    """The file that the rules at `location` mean by a name, if it exists and has one of the suffixes.
+
+    A name that starts with / is also looked for in the workspace round the project, and then by its last part alone.
+    """
     if name == f"builtin:{LIBRARY.name}" and LIBRARY.suffix in suffixes:
         return LIBRARY
     given = PurePosixPath(name.replace("\\", "/"))
-    folders = _folders(location)
+    folders = _search_folders(location)
     if given.suffix.lower() not in suffixes or "\0" in name or not _home(location).is_file():
         return None
     candidates = [folder / given for folder in folders]
     if given.is_absolute():
-        candidates += [folder.parent / given.relative_to(given.anchor) for folder in folders[1:]]
-        candidates.append(folders[-1] / given.name)
+        without_slash = given.relative_to(given.anchor)
+        candidates += [folder.parent / without_slash for folder in folders[1:]]
+        rule_folder = folders[-1]
+        candidates.append(rule_folder / given.name)
     try:
         return next((path.resolve() for path in candidates if path.is_file()), None)
     except OSError:
         return None
 
 
-def search_files(query: str, location: Location) -> list[str]:
+def search_files(pattern: str, location: Location) -> list[str]:
     """The names, as rules would write them, that match a pattern with * and ?."""
-    found: dict[Path, str] = {}
-    for folder in _folders(location) if _home(location).is_file() else ():
+    if not _home(location).is_file():
+        return []
+    # The folders lie within each other, so a file can match under two names. The first is kept.
+    names: dict[Path, str] = {}
+    for folder in _search_folders(location):
         for path in islice(_files_under(folder), MAX_SEARCHED):
             name = path.relative_to(folder).as_posix()
-            if fnmatchcase(name, query) and path.suffix.lower() in READABLE:
-                found.setdefault(path, name)
-    return sorted(found.values())
+            if fnmatchcase(name, pattern) and path.suffix.lower() in READABLE:
+                names.setdefault(path, name)
+    return sorted(names.values())
 
 
 def _files_under(folder: Path) -> Iterator[Path]:
+    """All that a folder holds at any depth, as far as it can be read."""
     try:
         yield from folder.rglob("*")
     except OSError:
@@ -71,25 +88,35 @@ class Assets(ChainMap[str, Module]):
     def __init__(self, kit: Mapping[str, Module]) -> None:
         super().__init__({}, kit)  # type: ignore[arg-type]
         self.kit = kit
-        self._names: dict[Path, str | CityloomError] = {}
+        # For each mesh file that was read: its name here, or why it could not be read.
+        self._outcomes: dict[Path, str | CityloomError] = {}
 
     @property
     def files(self) -> tuple[Path, ...]:
-        return tuple(self._names)
+        """The mesh files that were read, even in vain."""
+        return tuple(self._outcomes)
 
     def named(self, name: str, location: Location) -> str | None:
-        """What a module or mesh file is called here, if it exists."""
+        """What a module or mesh file is called here, if it exists. A file is read when it is first asked for."""
         if name in self.kit:
             return name
         path = find_file(name, location, MESHES)
         if path is None:
             return None
-        if path not in self._names:
+        if path not in self._outcomes:
             try:
-                label = path.name if path.name not in self else f"{len(self)} {path.name}"
-                self[label], self._names[path] = read_obj(path), label
+                self._outcomes[path] = self._add_mesh(path)
             except CityloomError as error:
-                self._names[path] = error
-        if isinstance(known := self._names[path], CityloomError):
-            raise known
-        return known
+                self._outcomes[path] = error
+        outcome = self._outcomes[path]
+        if isinstance(outcome, CityloomError):
+            raise outcome
+        return outcome
+
+    def _add_mesh(self, path: Path) -> str:
+        """Read a mesh, and give its name here: that of its file, after a number if that is taken."""
+        name = path.name
+        if name in self:
+            name = f"{len(self)} {name}"
+        self[name] = read_obj(path)
+        return name

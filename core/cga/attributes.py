@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,14 +12,15 @@ from ..base.errors import CityloomError, did_you_mean
 from ..base.schema import COLOR, DEGREES, FILE, METRES, SHARE, Setting, Value
 from .assets import Assets
 from .evaluator import Derivation, Shared
-from .limits import TooMuch
+from .limits import QUOTED_LENGTH, TooMuch
 from .lots import StartShapes
 from .program import Program
 from .surroundings import Surroundings, Survey
 from .syntax import Annotation, Definition
 from .values import written
 
-_UNITS = {"Distance": METRES, "Angle": DEGREES, "Percent": SHARE, "Color": COLOR, "File": FILE}
+_UNIT_OF_ANNOTATION = {"Distance": METRES, "Angle": DEGREES, "Percent": SHARE, "Color": COLOR, "File": FILE}
+# A name, an equals sign, a value in quotes or one without semicolons, and then semicolons or the end.
 _ASSIGNMENT = re.compile(r'\s*([^=;\s]+)\s*=\s*("[^"]*"|[^;]*?)\s*(?:;[;\s]*|$)')
 
 
@@ -34,15 +35,31 @@ class Control:
     restricted: bool
 
 
+class _RankedControl(NamedTuple):
+    """A control, and what decides where it is shown."""
+
+    control: Control
+    group_rank: float  # the number in its @Group, or infinity
+    rank: float  # the number in its @Order, or infinity
+    position: int  # among the attrs of the rule file
+
+
+# Values as text
+
+
 def parse_assignments(text: str) -> dict[str, str]:
-    """From `height=20; kind="a;b"`. Quotes stay, for `typed_attributes` to take off."""
-    found = {}
+    """From `height=20; kind="a;b"` to each name's value. Quotes stay, for `typed_attributes` to take off."""
+    assignments = {}
     offset = 0
     while text[offset:].strip():
-        if not (match := _ASSIGNMENT.match(text, offset)):
-            raise CityloomError(f"Write attrs as name=value; name=value, not '{text[offset:].strip()[:60]}'.")
-        found[match[1]], offset = match[2], match.end()
-    return found
+        match = _ASSIGNMENT.match(text, offset)
+        if not match:
+            rest = text[offset:].strip()
+            raise CityloomError(f"Write attrs as name=value; name=value, not '{rest[:QUOTED_LENGTH]}'.")
+        name, value = match.groups()
+        assignments[name] = value
+        offset = match.end()
+    return assignments
 
 
 def typed_attributes(program: Program, lots: StartShapes, texts: Mapping[str, str]) -> StartShapes:
@@ -51,72 +68,137 @@ def typed_attributes(program: Program, lots: StartShapes, texts: Mapping[str, st
     for name, text in texts.items():
         if name not in program.attributes:
             raise CityloomError(f"{program.name}: there is no attr '{name}'.{did_you_mean(name, program.attributes)}")
-        example = _on_first_lot(program, lots, program.values[name, 0])
-        if isinstance(example, tuple):
+        default = _value_on_first_lot(program, lots, program.values[name, 0])
+        if isinstance(default, tuple):
             raise CityloomError(f"{program.name}: attr {name} is an array, which cannot be set from outside.")
-        values[name] = Setting(example, "").checked(f"{program.name}: attr {name}", unquoted(text))
+        setting = Setting(default, description="")
+        values[name] = setting.checked(f"{program.name}: attr {name}", unquoted(text))
     return replace(lots, attributes=values)
 
 
 def unquoted(text: str) -> str:
-    return text[1:-1] if len(text) > 1 and text[0] == text[-1] == '"' else text
+    is_quoted = len(text) > 1 and text.startswith('"') and text.endswith('"')
+    return text[1:-1] if is_quoted else text
 
 
-def controls(program: Program, lots: StartShapes) -> list[Control]:
-    """Of the file's own attrs that are not hidden, by group and order. Their defaults are those of the first lot."""
-    found: list[tuple[Control, float, float, int]] = []
-    for place, name in enumerate(program.attributes):
-        definition = program.values[name, 0]
-        if "." in name or definition.annotation("Hidden"):
-            continue
-        try:
-            default = _on_first_lot(program, lots, definition)
-        except CityloomError:
-            continue  # generating reports it, if any rule reads this attr
-        if not isinstance(default, tuple):
-            group, order = (_plain(definition.annotation(kind)) for kind in ("Group", "Order"))
-            ranks = [next((item for item in items if isinstance(item, float)), np.inf) for items in (group, order)]
-            control = _control(program, lots, definition, default, " / ".join(i for i in group if isinstance(i, str)))
-            found.append((control, ranks[0], ranks[1], place))
-    first_rank = {control.group: (rank, place) for control, rank, _, place in reversed(found)}
-    return [row[0] for row in sorted(found, key=lambda row: (bool(row[0].group), first_rank[row[0].group], *row[2:]))]
-
-
-def _control(program: Program, lots: StartShapes, definition: Definition, default: Value, group: str) -> Control:
-    listing = definition.annotation("Enum") or definition.annotation("Range")
-    items = _plain(listing)
-    named = dict(listing.arguments if listing else ())
-    if source := program.values.get((str(named.get("valuesAttr")), 0)):
-        items = list(values) if isinstance(values := _on_first_lot(program, lots, source), tuple) else [values]
-    ends = [named.get("min"), named.get("max")] if "min" in named else items
-    is_range = bool(listing and listing.name == "Range") and [type(end) for end in ends] == [float, float]
-    limits = (min(ends), max(ends)) if is_range and isinstance(default, float) else None
-    choices = () if is_range or not items else tuple(dict.fromkeys(map(written, [*items, default])))
-    unit = next((unit for kind, unit in _UNITS.items() if definition.annotation(kind)), "")
-    if isinstance(default, str) and not choices and default.startswith("#") and parse_hex(default) is not None:
-        unit = COLOR
-    label, description = (
-        " ".join(map(written, _plain(definition.annotation(n)))) for n in ("DisplayName", "Description")
-    )
-    setting = Setting(default, description, limits, unit, choices)
-    return Control(
-        definition.name, label or definition.name, group, setting, named.get("restricted", "min" in named) is True
-    )
-
-
-def _plain(annotation: Annotation | None) -> list[Any]:
-    return [value for key, value in (annotation.arguments if annotation else ()) if not key]
-
-
-def _on_first_lot(program: Program, lots: StartShapes, definition: Definition) -> Any:
-    first = np.arange(1)
-    context = Derivation(
-        program, lots.take(first), Shared(Assets({})), Surroundings(Survey(1), first, True), definition
-    ).context
+def _value_on_first_lot(program: Program, lots: StartShapes, definition: Definition) -> Any:
+    """The Python value of an attr, const or function on the first lot, taken alone and without a kit's modules."""
+    first = np.array([0])
+    no_surroundings = Surroundings(Survey(1), first, is_filling=True)
+    context = Derivation(program, lots.take(first), Shared(Assets({})), no_surroundings, definition).context
     try:
         with np.errstate(all="ignore"):
-            return context.strings.decoded(context.attribute(definition).ravel()[0])
+            column = context.attribute(definition)
+            return context.strings.decoded(column.ravel()[0])
     except TooMuch as excess:
         raise excess.of_one_lot(definition.location) from None
     except RecursionError:
         raise definition.location.error("Functions and attributes depend on each other too deeply.") from None
+
+
+# Controls
+
+
+def controls(program: Program, lots: StartShapes) -> list[Control]:
+    """A control for each attr of the main file that is neither hidden nor an array, by group and order.
+
+    Their defaults are the values on the first lot.
+    """
+    ranked = []
+    for position, name in enumerate(program.attributes):
+        definition = program.values[name, 0]
+        is_imported = "." in name
+        if is_imported or definition.annotation("Hidden"):
+            continue
+        try:
+            default = _value_on_first_lot(program, lots, definition)
+        except CityloomError:
+            continue  # generating reports it, if any rule reads this attr
+        if isinstance(default, tuple):
+            continue
+        control = _control(program, lots, definition, default)
+        group_rank = _rank_in(definition.annotation("Group"))
+        rank = _rank_in(definition.annotation("Order"))
+        ranked.append(_RankedControl(control, group_rank, rank, position))
+    return _in_display_order(ranked)
+
+
+def _in_display_order(ranked: list[_RankedControl]) -> list[Control]:
+    """The controls without a group come first. A group stands where the first of its controls puts it."""
+    group_order: dict[str, tuple[float, int]] = {}
+    for entry in ranked:
+        group_order.setdefault(entry.control.group, (entry.group_rank, entry.position))
+
+    def sort_key(entry: _RankedControl) -> tuple[object, ...]:
+        group = entry.control.group
+        return bool(group), group_order[group], entry.rank, entry.position
+
+    return [entry.control for entry in sorted(ranked, key=sort_key)]
+
+
+def _control(program: Program, lots: StartShapes, definition: Definition, default: Value) -> Control:
+    """The control of one attr.
+
+    `@Range(3, 6)` and `@Range(min=3, max=6)` give it limits. An @Enum, or a @Range of anything else, gives it choices.
+    """
+    listing = definition.annotation("Enum") or definition.annotation("Range")
+    keywords = dict(listing.arguments) if listing else {}
+    listed = _listed_values(program, lots, listing)
+    ends = [keywords.get("min"), keywords.get("max")] if "min" in keywords else listed
+    are_two_numbers = [type(end) for end in ends] == [float, float]
+
+    limits = None
+    choices: tuple[str, ...] = ()
+    if listing and listing.name == "Range" and are_two_numbers:
+        if isinstance(default, float):
+            limits = (min(ends), max(ends))
+    elif listed:
+        choices = tuple(dict.fromkeys(written(choice) for choice in [*listed, default]))
+
+    description = _text_of(definition.annotation("Description"))
+    group_names = [name for name in _positional(definition.annotation("Group")) if isinstance(name, str)]
+    return Control(
+        name=definition.name,
+        label=_text_of(definition.annotation("DisplayName")) or definition.name,
+        group=" / ".join(group_names),
+        setting=Setting(default, description, limits, _unit_of(definition, default, choices), choices),
+        # Limits that are given by keyword bind, unless the annotation says restricted=false.
+        restricted=keywords.get("restricted", "min" in keywords) is True,
+    )
+
+
+def _listed_values(program: Program, lots: StartShapes, listing: Annotation | None) -> list[Any]:
+    """The values that an @Enum or a @Range lists, or those of the attr that it names as `valuesAttr`."""
+    keywords = dict(listing.arguments) if listing else {}
+    values_attribute = program.values.get((str(keywords.get("valuesAttr")), 0))
+    if values_attribute is None:
+        return _positional(listing)
+    values = _value_on_first_lot(program, lots, values_attribute)
+    return list(values) if isinstance(values, tuple) else [values]
+
+
+def _unit_of(definition: Definition, default: Value, choices: tuple[str, ...]) -> str:
+    """The unit that an annotation gives, or "". Free text that reads as "#rrggbb" is a colour in any case."""
+    if isinstance(default, str) and not choices and default.startswith("#") and parse_hex(default) is not None:
+        return COLOR
+    for annotation_name, unit in _UNIT_OF_ANNOTATION.items():
+        if definition.annotation(annotation_name):
+            return unit
+    return ""
+
+
+def _positional(annotation: Annotation | None) -> list[Any]:
+    """An annotation's arguments that have no keyword."""
+    if annotation is None:
+        return []
+    return [value for keyword, value in annotation.arguments if not keyword]
+
+
+def _text_of(annotation: Annotation | None) -> str:
+    return " ".join(map(written, _positional(annotation)))
+
+
+def _rank_in(annotation: Annotation | None) -> float:
+    """The first number among an annotation's arguments. Without one it is infinity, which sorts last."""
+    numbers = [value for value in _positional(annotation) if isinstance(value, float)]
+    return numbers[0] if numbers else np.inf

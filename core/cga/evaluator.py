@@ -11,7 +11,7 @@ from ..base import colors, keyed
 from .assets import Assets
 from .faces import as_flat, plainest, without_instances
 from .frame import PARAMETER, Context, Frame
-from .functions import COUNTERS
+from .functions import COUNTERS, FUNCTIONS
 from .limits import MAX_RECURSED, MAX_RULE_DEPTH, MAX_SHAPES, TooMuch, room_for_corners
 from .lots import StartShapes
 from .materials import COLOR, MATERIAL
@@ -33,13 +33,15 @@ from .volumes import IS_FILL
 
 DEFAULT_MATERIAL = "plaster"
 DEFAULT_COLOR = colors.WHITE
+CORNERS_PER_SHAPE = 4  # so many stored corners weigh as much as a shape, against the limit on recursion
+# The salts of the marks that a shape's lineage gets at the start, and when the shape is finished.
 _START = keyed.key_of("start")
 _FINISH = keyed.key_of("finish")
 
 
 @dataclass
 class Shared:
-    """What lasts from one chunk to the next."""
+    """What lasts from one chunk to the next. The fields are those of the same names in `Context`."""
 
     modules: Assets
     warnings: dict[str, str] = field(default_factory=dict)
@@ -47,98 +49,88 @@ class Shared:
 
 
 class Derivation:
+    """One run of the rules on one chunk of lots.
+
+    If the surroundings are being filled, the run is the survey: it notes volumes there, and puts no shapes out.
+    """
+
     def __init__(
         self, program: Program, lots: StartShapes, shared: Shared, surroundings: Surroundings, rule: Definition
     ) -> None:
         strings = Strings()
-        state = {COLOR: np.asarray(DEFAULT_COLOR, np.uint32), MATERIAL: strings.column(DEFAULT_MATERIAL)}
-        state |= {
-            counter: np.asarray(-1.0 if counter == "comp.index" else 0.0)
-            for counter in COUNTERS
-            if counter in program.names_used
-        }
-        state |= {SELECTED_BY: strings.column("")} if SELECTED_BY in program.names_used else {}
-        start = lots.shapes(state)
-        start = start.with_state({PIVOT_ORIGIN: start.origin}) if program.reads_pivot_origin else start
         self.program = program
         self.start_rule = rule
         self.is_surveying = surroundings.is_filling
-        start = marked(start, _START) if program.asking_steps else start
         self.context = Context(
-            program,
-            shared.modules,
-            lots,
-            start,
-            strings,
-            shared.warnings,
-            shared.searches,
-            surroundings,
-            rule.name,
-            gathered,
+            program=program,
+            modules=shared.modules,
+            lots=lots,
+            start=_start_shapes(program, lots, strings),
+            strings=strings,
+            warnings=shared.warnings,
+            searches=shared.searches,
+            surroundings=surroundings,
+            start_rule=rule.name,
+            functions=FUNCTIONS,
+            comp_function=gathered,
         )
         self.output = Output(shared.modules, strings, lots.levels)
-        self.output.reports, self.output.printed = self.context.reports, self.context.printed
+        self.output.reports = self.context.reports
+        self.output.printed = self.context.printed
+
+        # The batches that wait for each rule, by their kind, since only those of one kind can be joined.
         self.waiting: defaultdict[Definition, dict[Hashable, list[Shapes]]] = defaultdict(dict)
-        self.waiting_count = self.waiting_corners = self.recursed = 0
-        self.depths: defaultdict[Definition, int] = defaultdict(int)
-        self.depth = self.rank = 0
+        # For each of those rules, the longest chain of rule calls that has led to it.
+        self.waiting_depths: defaultdict[Definition, int] = defaultdict(int)
+        self.waiting_count = 0
+        self.waiting_corners = 0
+        self.recursed_count = 0
+        # Of the rule that is running.
+        self.depth = 0
+        self.rank = 0
 
     def run(self) -> Output:
+        """Run the start rule, and then the rules that shapes wait for until none do."""
         for batch in plainest(self.context.start):
-            self._rule(self.start_rule, batch)
+            self._run_rule(self.start_rule, batch)
         while self.waiting:
             # Callers before the rules that they call, so that each rule meets all its shapes together.
             rule = min(self.waiting, key=self.program.ranks.__getitem__)
-            self.depth = self.depths.pop(rule)
+            self.depth = self.waiting_depths.pop(rule)
             if self.depth > MAX_RULE_DEPTH:
                 raise rule.location.error(
                     f"Rules call each other more than {MAX_RULE_DEPTH} deep. Does '{rule.name}' ever end?"
                 )
             for batches in self.waiting.pop(rule).values():
                 shapes = Shapes.join(batches)
-                batches.clear()
+                batches.clear()  # frees their memory before the rule runs
                 self.waiting_count -= len(shapes)
                 self.waiting_corners -= shapes.corners
-                self._rule(rule, shapes)
+                self._run_rule(rule, shapes)
         return self.output
 
-    def _rule(self, rule: Definition, shapes: Shapes) -> None:
+    def _run_rule(self, rule: Definition, shapes: Shapes) -> None:
         self.rank = self.program.ranks[rule]
         if rule in self.program.asking_steps:
             shapes = marked(shapes, rule.salt)
-        for name, expression in rule.locals if len(shapes) else ():
+        if not len(shapes):
+            return
+        # Local variables are kept in the shapes' state, as parameters are.
+        for name, expression in rule.locals:
             shapes = shapes.with_state({PARAMETER + name: Frame(self.context, shapes).value(expression)})
-        self._steps(rule.steps, shapes)
+        self._run_steps(rule.steps, shapes)
 
-    def _suited(self, shapes: Shapes, needs: Needs) -> list[Shapes]:
-        if needs in (Needs.ANY, Needs.MOVES):
-            return [shapes]
-        shapes = without_instances(shapes, self.context.modules)
-        return list(filter(len, as_flat(shapes))) if needs == Needs.FLAT else [shapes]
-
-    def _operate(self, call: Call, shapes: Shapes) -> Iterator[Shapes]:
-        operation = OPERATIONS[call.name]
-        for batch in self._suited(shapes, operation.needs):
-            for new in filter(len, operation.apply(Frame(self.context, batch), call)):
-                yield carried(batch, new) if operation.needs == Needs.MOVES else new
-
-    def _is_operation(self, step: Step) -> TypeGuard[Call]:
-        """A rule of the file's own may have an operation's name."""
-        return (
-            isinstance(step, Call)
-            and step.name in OPERATIONS
-            and (step.space + step.name, len(step.arguments)) not in self.program.rules
-        )
-
-    def _steps(self, steps: Steps, shapes: Shapes) -> None:
+    def _run_steps(self, steps: Steps, shapes: Shapes) -> None:
+        """Run the steps in turn, each on what the one before left. What a final operation leaves is finished."""
         if not len(shapes):
             return
         if any(isinstance(step, Call) and step.name == "center" for step in steps):
+            # `center` goes by the scope as it was before these steps.
             shapes = shapes.with_state({MIDDLE: shapes.centres()})
         batches = [shapes]
         for step in steps:
             try:
-                batches = self._step(step, batches)
+                batches = self._run_step(step, batches)
                 if step is steps[-1] and self._is_operation(step):
                     for batch in batches:
                         self._finish(batch)
@@ -148,22 +140,122 @@ class Derivation:
                 excess.location = excess.location or step.location
                 raise
 
-    def _step(self, step: Step, batches: list[Shapes]) -> list[Shapes]:
+    def _run_step(self, step: Step, batches: list[Shapes]) -> list[Shapes]:
+        """Run one step, and give the batches that the next carries on with."""
         if step in self.program.asking_steps:
             batches = [marked(batch, keyed.key_of(step.location.offset)) for batch in batches]
-        if isinstance(step, Split) or (self._is_operation(step) and step.name == "i"):
-            batches = list(filter(len, map(self._without_fill, batches)))
+        is_insertion = self._is_operation(step) and step.name == "i"
+        if isinstance(step, Split) or is_insertion:
+            batches = _not_empty(map(self._finish_fill, batches))
         if self._is_operation(step):
-            return [new for batch in batches for new in self._operate(step, batch)]
+            return [result for batch in batches for result in self._operate(step, batch)]
         for batch in batches:
             self._hand_on(step, batch)
         return batches
 
-    def _without_fill(self, shapes: Shapes) -> Shapes:
-        if IS_FILL not in shapes.state or not (is_fill := shapes.state[IS_FILL]).any():
-            return shapes
-        self._finish(shapes.where(is_fill))
-        return shapes.where(~is_fill)
+    # Operations, which change shapes
+
+    def _is_operation(self, step: Step) -> TypeGuard[Call]:
+        """Whether a step calls one of `OPERATIONS`. A rule with the same name and number of arguments goes first."""
+        return isinstance(step, Call) and step.name in OPERATIONS and step.signature not in self.program.rules
+
+    def _operate(self, call: Call, shapes: Shapes) -> Iterator[Shapes]:
+        """The batches that an operation turns the shapes into, without empty ones."""
+        operation = OPERATIONS[call.name]
+        for batch in self._converted(shapes, operation.needs):
+            for result in _not_empty(operation.apply(Frame(self.context, batch), call)):
+                if operation.needs == Needs.MOVES:
+                    yield carried(batch, result)  # the texture moves with the geometry
+                else:
+                    yield result
+
+    def _converted(self, shapes: Shapes, needs: Needs) -> list[Shapes]:
+        """The shapes with the kind of geometry that an operation needs. Only FLAT can make it more than one batch."""
+        if needs in (Needs.ANY, Needs.MOVES):
+            return [shapes]
+        shapes = without_instances(shapes, self.context.modules)
+        if needs == Needs.FLAT:
+            return _not_empty(as_flat(shapes))
+        return [shapes]
+
+    # Steps that make successors
+
+    def _hand_on(self, step: Step, shapes: Shapes) -> None:
+        """Run a step that makes successors and leaves `shapes` as they are."""
+        if isinstance(step, Leaf):
+            self._finish(shapes)
+        elif isinstance(step, Call):
+            if step.name != "NIL":
+                self._call_rule(step, shapes)
+        else:
+            for steps, pieces in self._successors(step, shapes):
+                self._run_steps(steps, pieces)
+
+    def _successors(
+        self, step: Group | Choice[Steps] | Split | Select, shapes: Shapes
+    ) -> Iterator[tuple[Steps, Shapes]]:
+        """Each run of steps within a step, with the shapes that it gets. They are made only as they are asked for."""
+        if isinstance(step, Group):
+            yield step.steps, shapes
+        elif isinstance(step, Choice):
+            for steps, rows in Frame(self.context, shapes).branches(step):
+                is_taken_by_all = len(rows) == len(shapes)
+                yield steps, (shapes if is_taken_by_all else shapes.take(rows))
+        elif isinstance(step, Split):
+            (with_faces,) = self._converted(shapes, Needs.FACES)
+            yield from split(Frame(self.context, with_faces), step)
+        else:
+            shapes = self._note_volumes(step, shapes)
+            operation = SELECTING[step.call.name]
+            for batch in self._converted(shapes, operation.needs):
+                yield from operation.deal(Frame(self.context, batch), step)
+
+    def _note_volumes(self, select: Select, shapes: Shapes) -> Shapes:
+        """Note volumes before they are taken apart: for the building's footprint, and as what can block other shapes.
+
+        Gives the shapes with a mark by which their components will know the volume that they came from.
+        """
+        self.output.note_masses(shapes)
+        if self.program.asking_steps and select.call.name == "comp":
+            has_volume = shapes.size.all(axis=1)
+            if has_volume.any():
+                shapes = marked(shapes, select.call.salt)
+                if self.is_surveying:
+                    self.context.surroundings.note_volumes(shapes, "")
+        return shapes
+
+    def _call_rule(self, call: Call, shapes: Shapes) -> None:
+        """Let the shapes wait for a rule, with its arguments in their state. If there is no such rule, finish them."""
+        rule = self.program.rules.get(call.signature)
+        if rule is None:
+            self._finish(shapes)
+            return
+        is_flat = isinstance(shapes.geometry, Profile) and not shapes.geometry.solid
+        if self.is_surveying and is_flat and rule not in self.program.surveying_rules:
+            return
+        frame = Frame(self.context, shapes)
+        arguments = {
+            PARAMETER + name: frame.value(argument)
+            for name, argument in zip(rule.parameters, call.arguments, strict=True)
+        }
+        shapes = shapes.without_state(PARAMETER, MIDDLE).with_state(arguments)
+        shapes = replace(shapes, key=keyed.derive(shapes.key, call.salt))
+        self._enqueue(rule, shapes, call)
+
+    def _enqueue(self, rule: Definition, shapes: Shapes, call: Call) -> None:
+        """Add shapes to those that wait for a rule, within the limits on memory and recursion."""
+        self.waiting[rule].setdefault(shapes.kind(), []).append(shapes)
+        self.waiting_count += len(shapes)
+        self.waiting_corners += shapes.corners
+        room_for_corners(self.waiting_corners)
+        is_recursion = self.program.ranks[rule] <= self.rank
+        if is_recursion:
+            self.recursed_count += max(len(shapes), shapes.corners // CORNERS_PER_SHAPE)
+            if self.recursed_count > MAX_RECURSED:
+                raise TooMuch(call.location, f"hands more than {MAX_RECURSED:,} shapes or faces back to '{rule.name}'")
+        self.waiting_depths[rule] = max(self.waiting_depths[rule], self.depth + 1)
+
+    # Finished shapes
 
     def _finish(self, shapes: Shapes) -> None:
         if not self.is_surveying:
@@ -171,55 +263,30 @@ class Derivation:
         elif not isinstance(shapes.geometry, Asset):
             self.context.surroundings.note_volumes(marked(shapes, _FINISH), LEAF)
 
-    def _hand_on(self, step: Step, shapes: Shapes) -> None:
-        """Run a step that makes successors and leaves `shapes` as they are."""
-        frame = Frame(self.context, shapes)
-        pieces: Iterable[tuple[Steps, Shapes]] = ()
-        if isinstance(step, Leaf):
-            self._finish(shapes)
-        elif isinstance(step, Group):
-            pieces = [(step.steps, shapes)]
-        elif isinstance(step, Choice):
-            pieces = (
-                (steps, shapes if len(rows) == len(shapes) else shapes.take(rows))
-                for steps, rows in frame.branches(step)
-            )
-        elif isinstance(step, Split):
-            pieces = split(Frame(self.context, self._suited(shapes, Needs.FACES)[0]), step)
-        elif isinstance(step, Select):
-            self.output.note_masses(shapes)
-            if self.program.asking_steps and step.call.name == "comp" and shapes.size.all(axis=1).any():
-                shapes = marked(shapes, step.call.salt)
-                if self.is_surveying:
-                    self.context.surroundings.note_volumes(shapes, "")
-            _, deal, needs = SELECTING[step.call.name]
-            pieces = (
-                piece for batch in self._suited(shapes, needs) for piece in deal(Frame(self.context, batch), step)
-            )
-        elif step.name != "NIL":
-            self._call(step, frame)
-        for steps, batch in pieces:
-            self._steps(steps, batch)
+    def _finish_fill(self, shapes: Shapes) -> Shapes:
+        """Finish the fill faces of a start volume, which stay plain wall, and give the other shapes."""
+        is_fill = shapes.state.get(IS_FILL)
+        if is_fill is None or not is_fill.any():
+            return shapes
+        self._finish(shapes.where(is_fill))
+        return shapes.where(~is_fill)
 
-    def _call(self, call: Call, frame: Frame) -> None:
-        rule = self.program.rules.get((call.space + call.name, len(call.arguments)))
-        if rule is None:
-            self._finish(frame.shapes)
-            return
-        is_flat = isinstance(frame.shapes.geometry, Profile) and not frame.shapes.geometry.solid
-        if self.is_surveying and is_flat and rule not in self.program.surveying_rules:
-            return
-        arguments = {
-            PARAMETER + name: frame.value(item) for name, item in zip(rule.parameters, call.arguments, strict=True)
-        }
-        shapes = frame.shapes.without_state(PARAMETER, MIDDLE).with_state(arguments)
-        shapes = replace(shapes, key=keyed.derive(shapes.key, call.salt))
-        self.waiting[rule].setdefault(shapes.kind(), []).append(shapes)
-        self.waiting_count += len(shapes)
-        self.waiting_corners += shapes.corners
-        room_for_corners(self.waiting_corners)
-        if self.program.ranks[rule] <= self.rank:
-            self.recursed += max(len(shapes), shapes.corners // 4)
-            if self.recursed > MAX_RECURSED:
-                raise TooMuch(call.location, f"hands more than {MAX_RECURSED:,} shapes or faces back to '{rule.name}'")
-        self.depths[rule] = max(self.depths[rule], self.depth + 1)
+
+def _start_shapes(program: Program, lots: StartShapes, strings: Strings) -> Shapes:
+    """A shape for each lot. Beside its colour and material, its state has only what these rules read."""
+    state = {COLOR: np.asarray(DEFAULT_COLOR, np.uint32), MATERIAL: strings.column(DEFAULT_MATERIAL)}
+    for counter in COUNTERS:
+        if counter in program.names_used:
+            state[counter] = np.asarray(-1.0 if counter == "comp.index" else 0.0)
+    if SELECTED_BY in program.names_used:
+        state[SELECTED_BY] = strings.column("")
+    shapes = lots.shapes(state)
+    if program.reads_pivot_origin:
+        shapes = shapes.with_state({PIVOT_ORIGIN: shapes.origin})
+    if program.asking_steps:
+        shapes = marked(shapes, _START)
+    return shapes
+
+
+def _not_empty(batches: Iterable[Shapes]) -> list[Shapes]:
+    return [batch for batch in batches if len(batch)]

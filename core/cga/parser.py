@@ -4,22 +4,19 @@ Nothing ends a rule but the start of the next definition, which only the token a
 reveals. So the parser looks ahead without bound, which rules out an LALR table.
 """
 
-import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
 from ..base import keyed
 from . import syntax
-from .source import Source, Token, tokenize
-from .syntax import Call, Choice, Definition, Expression, Literal, Operator, Pattern, RuleFile, Step, Steps
+from .source import Location, Source, Token, literal_value, tokenize
+from .syntax import Annotation, Call, Choice, Definition, Expression, Literal, Operator, Pattern, RuleFile, Step, Steps
+from .token_stream import Parsed, TokenStream
 
-Item = TypeVar("Item")
-
-MAX_NESTING = 64
+DEFAULT_STYLE = "Default"
+# How tightly each binary operator binds.
 PRECEDENCE = {
     "||": 1,
     "&&": 2,
@@ -36,8 +33,7 @@ PRECEDENCE = {
     "%": 6,
 }
 PRECEDENCE |= {f".{sign}": rank for sign, rank in PRECEDENCE.items()}  # item by item
-DEFAULT_STYLE = "Default"
-_ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
+OPERATORS_PER_LEVEL = 4  # a chain such as a + b + c + ... makes a deep tree too, so it counts as nesting
 
 
 def parse(source: Source, space: str) -> RuleFile:
@@ -45,93 +41,66 @@ def parse(source: Source, space: str) -> RuleFile:
     return _Parser(tokenize(source), space).file()
 
 
-class _Parser:
+class _Parser(TokenStream):
+    """A method that is named after a piece of syntax reads that piece. One named `at_...` only looks ahead."""
+
     def __init__(self, tokens: list[Token], space: str) -> None:
-        self.tokens = tokens
-        self.position = 0
+        super().__init__(tokens)
         self.space = space
-        self.nesting = 0
-        self.owner = ""
-        self.uses = 0
-        self.closers = _matching_brackets(tokens)
+        # The definition that is being read, as name/parameters, and how many of its calls and choices have a salt.
+        self.definition_label = ""
+        self.salts_given = 0
 
-    # Tokens
+    def next_salt(self) -> np.uint64:
+        """The key for the randomness of one more call or choice in the current definition."""
+        self.salts_given += 1
+        return keyed.key_of(self.definition_label, self.salts_given)
 
-    @property
-    def token(self) -> Token:
-        return self.tokens[self.position]
-
-    def kind_at(self, position: int) -> str:
-        return self.tokens[min(position, len(self.tokens) - 1)].kind
-
-    def accept(self, *kinds: str) -> Token | None:
-        if self.token.kind not in kinds:
-            return None
-        self.position += 1
-        return self.tokens[self.position - 1]
-
-    def expect(self, kind: str, wanted: str = "") -> Token:
-        if token := self.accept(kind):
-            return token
-        raise self.unexpected(wanted or f"'{kind}'")
-
-    def unexpected(self, wanted: str) -> Exception:
-        found = "the end of the file" if self.token.kind == "end" else f"'{self.token.text}'"
-        return self.token.location.error(f"Expected {wanted}, but found {found}.")
-
-    def listed(self, item: Callable[[], Item], separator: str, closer: str) -> tuple[Item, ...]:
-        items = [item()]
-        while self.accept(separator):
-            items.append(item())
-        self.expect(closer, f"'{separator}' or '{closer}'")
-        return tuple(items)
-
-    def bracketed(self, item: Callable[[], Item]) -> tuple[Item, ...]:
-        return () if not self.accept("(") or self.accept(")") else self.listed(item, ",", ")")
-
-    @contextmanager
-    def nested(self, levels: int = 1) -> Iterator[None]:
-        self.nesting += levels
-        if self.nesting > MAX_NESTING:
-            raise self.token.location.error(f"This is nested more than {MAX_NESTING} levels deep.")
-        yield
-        self.nesting -= levels
-
-    def salt(self) -> np.uint64:
-        self.uses += 1
-        return keyed.key_of(self.owner, self.uses)
-
-    def after_head(self) -> int:
-        """The position after the name and bracket, or the lone bracket, that starts here."""
-        position = self.position + (self.token.kind != "(")
-        return self.closers.get(position, position - 1) + 1
+    # Looking ahead
 
     def at_definition(self) -> bool:
         return self.token.kind == "name" and self.kind_at(self.after_head()) in ("-->", "=", "with")
 
     def at_percentage(self) -> bool:
-        after = self.position + 1 if self.token.kind == "number" else self.after_head()
-        return self.token.kind in ("number", "name", "(") and (self.kind_at(after), self.kind_at(after + 1)) == (
-            "%",
-            ":",
-        )
+        """Whether `30% :`, `name% :`, `name(...)% :` or `(...)% :` comes next."""
+        if self.token.kind == "number":
+            after = self.position + 1
+        elif self.token.kind in ("name", "("):
+            after = self.after_head()
+        else:
+            return False
+        return self.kind_at(after) == "%" and self.kind_at(after + 1) == ":"
 
     def at_step(self) -> bool:
-        if self.token.kind == syntax.START:  # a call of the start rule, unless it marks the next definition
-            after = self.position + 1 + (self.kind_at(self.position + 1) == "extension")
-            end = self.closers.get(after + 1, after) + 1
-            return self.kind_at(after) != "name" or self.kind_at(end) not in ("-->", "with")
+        if self.token.kind == syntax.START:
+            return not self.at_start_mark()
         return self.token.kind in ("name", "[") and not self.at_definition() and not self.at_percentage()
+
+    def at_start_mark(self) -> bool:
+        """Whether the `start` that comes next marks a rule's definition. Otherwise it calls the start rule."""
+        name_position = self.position + 1
+        if self.kind_at(name_position) == "extension":
+            name_position += 1
+        after_parameters = self.after_brackets(name_position + 1)
+        return self.kind_at(name_position) == "name" and self.kind_at(after_parameters) in ("-->", "with")
+
+    def at_dynamic_import(self) -> bool:
+        """Whether `name().Rule` or `name(attr = value).Rule` comes next. `Leaf(3). Next` looks much the same."""
+        dot = self.after_head()
+        if self.kind_at(self.position + 1) != "(" or self.kind_at(dot) != "." or self.kind_at(dot + 1) != "name":
+            return False
+        inside = self.tokens[self.position + 2 : dot - 1]
+        return not inside or (len(inside) > 1 and inside[1].kind in ("=", "-->"))
 
     # Definitions
 
     def file(self) -> RuleFile:
-        file = RuleFile([], [], {DEFAULT_STYLE: ""})
+        file = RuleFile(definitions=[], imports=[], styles={DEFAULT_STYLE: ""})
+        # A style and a @Group each hold for all the definitions after them.
         style = DEFAULT_STYLE
-        group = syntax.Annotation("Group")
+        group = Annotation("Group")
         while True:
             annotations = self.annotations()
-            # A group holds for all that follow it.
             group = next((annotation for annotation in annotations if annotation.name == "Group"), group)
             if self.accept("version"):
                 self.expect("string", "the version in quotes")
@@ -140,94 +109,124 @@ class _Parser:
             elif self.accept("import"):
                 file.imports.append(self.import_())
             elif self.accept("style"):
-                name = self.expect("name", "the style's name")
-                base = self.expect("name", "the base style's name").text if self.accept("extends") else DEFAULT_STYLE
-                if base not in file.styles or name.text in file.styles:
-                    raise name.location.error("A style needs a new name, and can only extend one that comes before it.")
-                style = name.text
-                file.styles[name.text] = base
+                style, base = self.style_heading(file.styles)
+                file.styles[style] = base
             else:
-                is_start = bool(self.accept("start"))
-                self.accept("extension")
-                marks = (syntax.Annotation("StartRule"), syntax.Annotation(syntax.START)) * is_start
-                definition = self.definition(annotations + marks)
-                definition = replace(definition, annotations=(*definition.annotations, group))
+                definition = self.definition((*annotations, *self.start_marks(), group))
                 file.definitions.append(replace(definition, name=self.space + definition.name, style=style))
 
+    def style_heading(self, earlier_styles: dict[str, str]) -> tuple[str, str]:
+        """`Name` or `Name extends Base`, after the keyword. Gives the names of the style and of its base."""
+        name = self.expect("name", "the style's name")
+        base = DEFAULT_STYLE
+        if self.accept("extends"):
+            base = self.expect("name", "the base style's name").text
+        if base not in earlier_styles or name.text in earlier_styles:
+            raise name.location.error("A style needs a new name, and can only extend one that comes before it.")
+        return name.text, base
+
+    def start_marks(self) -> tuple[Annotation, ...]:
+        """The `start` before a definition, as the annotations that it amounts to. An `extension` is skipped."""
+        is_start = self.accept("start")
+        self.accept("extension")
+        return (Annotation("StartRule"), Annotation(syntax.START)) if is_start else ()
+
     def import_(self) -> syntax.Import:
+        """`name(styles) : "path" (protected attrs, overrides)`, after the keyword."""
         name = self.expect("name", "a name for the import")
         styles = self.bracketed(lambda: self.expect("name", "a style's name").text)
         self.expect(":")
-        path = str(_literal(self.expect("string", "the file's name in quotes")))
-        has_list = self.token.kind == "("
-        items = self.bracketed(lambda: self.definition(()) if self.at_definition() else self.expect("name").text)
-        protected = tuple(item if isinstance(item, str) else item.name for item in items)
-        overrides = tuple(item for item in items if not isinstance(item, str))
-        return syntax.Import(name.location, name.text, path, styles, protected if has_list else None, overrides)
+        path = str(literal_value(self.expect("string", "the file's name in quotes")))
+        protected = None
+        overrides: tuple[Definition, ...] = ()
+        if self.token.kind == "(":
+            entries = self.bracketed(self.import_entry)
+            protected = tuple(entry.name if isinstance(entry, Definition) else entry for entry in entries)
+            overrides = tuple(entry for entry in entries if isinstance(entry, Definition))
+        return syntax.Import(name.location, name.text, path, styles, protected, overrides)
 
-    def annotations(self) -> tuple[syntax.Annotation, ...]:
+    def import_entry(self) -> Definition | str:
+        """A definition that overrides an imported one, or just the name of an attr to protect."""
+        if self.at_definition():
+            return self.definition(annotations=())
+        return self.expect("name").text
+
+    def annotations(self) -> tuple[Annotation, ...]:
         """Only plain values are kept of their arguments, so one of a form that is unknown here does no harm."""
-        found = []
+        annotations = []
         while self.accept("@"):
             name = self.expect("name", "an annotation's name").text
-            end = self.closers.get(self.position)
-            arguments: list[list[Token]] = [[]]
-            for token in self.tokens[self.position + 1 : end] if end else ():
-                arguments += [[]] if token.kind == "," else []
-                arguments[-1] += [] if token.kind == "," else [token]
-            self.position = self.position if end is None else end + 1
-            found.append(syntax.Annotation(name, tuple(filter(None, map(_annotation_argument, arguments)))))
-        return tuple(found)
+            arguments = [_annotation_argument(tokens) for tokens in self.bracketed_tokens()]
+            annotations.append(Annotation(name, tuple(argument for argument in arguments if argument is not None)))
+        return tuple(annotations)
 
-    def definition(self, annotations: tuple[syntax.Annotation, ...]) -> Definition:
+    def definition(self, annotations: tuple[Annotation, ...]) -> Definition:
+        """`Rule(a, b) --> steps`, `function(a, b) = value`, `attr name = value` or `const name = value`."""
         keyword = self.accept("attr", "const")
         name = self.expect("name", "a rule, attribute or function")
         parameters = self.bracketed(lambda: self.expect("name", "a parameter's name").text)
         if keyword and parameters:
             raise name.location.error(f"'{keyword.kind}' takes no parameters; leave it out to make a function.")
-        self.owner = f"{self.space}{name.text}/{len(parameters)}"
-        self.uses = 0
-        salt = keyed.key_of(self.owner)
-        variables = []
-        if self.accept("with"):
-            self.expect("(")
-            while not self.accept(")"):
-                variable = self.expect("name", "a variable's name or ')'").text
-                self.expect(":=")
-                variables.append((variable, self.expression()))
-                self.accept(",")
-        if not keyword and self.accept("-->"):
-            return Definition(
-                name.location, "rule", name.text, parameters, self.steps(), annotations, salt, tuple(variables)
-            )
-        self.expect("=", "'='" if keyword else "'-->' or '='")
-        kind = keyword.kind if keyword else "function"
-        return Definition(
-            name.location, kind, name.text, parameters, self.expression(), annotations, salt, tuple(variables)
-        )
+        self.definition_label = f"{self.space}{name.text}/{len(parameters)}"
+        self.salts_given = 0
+        salt = keyed.key_of(self.definition_label)
+        variables = self.local_variables()
 
-    def choice(self, branch: Callable[[], Item]) -> Choice[Item] | None:
+        body: Steps | Expression
+        if keyword:
+            self.expect("=")
+            kind = keyword.kind
+            body = self.expression()
+        elif self.accept("-->"):
+            kind = "rule"
+            body = self.steps()
+        else:
+            self.expect("=", "'-->' or '='")
+            kind = "function"
+            body = self.expression()
+        return Definition(name.location, kind, name.text, parameters, body, annotations, salt, variables)
+
+    def local_variables(self) -> tuple[tuple[str, Expression], ...]:
+        """`with (a := 1, b := 2)`, if it comes next. The commas may be left out."""
+        if not self.accept("with"):
+            return ()
+        self.expect("(")
+        variables = []
+        while not self.accept(")"):
+            name = self.expect("name", "a variable's name or ')'").text
+            self.expect(":=")
+            variables.append((name, self.expression()))
+            self.accept(",")
+        return tuple(variables)
+
+    def choice(self, read_branch: Callable[[], Parsed]) -> Choice[Parsed] | None:
         """`case …: … else: …` or `…%: … else: …`, if one starts here."""
-        place = self.token.location
+        location = self.token.location
         by_chance = self.token.kind != "case"
         tests = []
         branches = []
-        while self.at_percentage() if by_chance else self.accept("case"):
-            tests.append(self.primary() if by_chance else self.expression())
-            if by_chance:
+        while True:
+            if by_chance and self.at_percentage():
+                tests.append(self.primary())
                 self.expect("%")
+            elif not by_chance and self.accept("case"):
+                tests.append(self.expression())
+            else:
+                break
             self.expect(":")
-            branches.append(branch())
+            branches.append(read_branch())
         if not tests:
             return None
-        self.expect("else", f"another {'percentage' if by_chance else 'case'} or the closing 'else'")
+        test_name = "percentage" if by_chance else "case"
+        self.expect("else", f"another {test_name} or the closing 'else'")
         self.expect(":")
-        branches.append(branch())
-        return Choice(place, by_chance, tuple(tests), tuple(branches), self.salt())
+        branches.append(read_branch())
+        return Choice(location, by_chance, tuple(tests), tuple(branches), self.next_salt())
 
     # Successors
 
     def steps(self) -> Steps:
+        """A single choice, or one step or more."""
         with self.nested():
             if choice := self.choice(self.steps):
                 return (choice,)
@@ -239,67 +238,82 @@ class _Parser:
             return tuple(steps)
 
     def step(self) -> Step:
-        place = self.token.location
+        """`[ steps ]`, `Leaf.`, or the call of a rule or an operation, with its braces if it has any."""
+        location = self.token.location
         if self.accept("["):
-            group = syntax.Group(place, self.steps())
+            group = syntax.Group(location, self.steps())
             self.expect("]")
             return group
-        dot = self.after_head()
-        if self.kind_at(self.position + 1) == "(" and (self.kind_at(dot), self.kind_at(dot + 1)) == (".", "name"):
-            inside = self.tokens[self.position + 2 : dot - 1]
-            if not inside or (len(inside) > 1 and inside[1].kind in ("=", "-->")):
-                raise place.error("Dynamic imports are not supported. Give the values in the import statement.")
+        if self.at_dynamic_import():
+            raise location.error("Dynamic imports are not supported. Give the values in the import statement.")
         call = self.call()
         if self.accept("."):
-            return syntax.Leaf(place)
+            return syntax.Leaf(location)
         if call.name in syntax.SPLITS:
-            return syntax.Split(place, call, self.pattern())
+            return syntax.Split(location, call, self.pattern())
         if not self.accept("{"):
             return call
         if call.name in ("scatter", "pick"):
-            options = self.listed(lambda: syntax.Selection(place, self.steps(), Literal(place, True), False), "|", "}")
-            return syntax.Select(place, call, options)
-        return syntax.Select(place, call, self.listed(self.selection, "|", "}"))
+            return syntax.Select(location, call, self.listed(lambda: self.option(location), "|", "}"))
+        return syntax.Select(location, call, self.listed(self.selection, "|", "}"))
 
     def pattern(self) -> Pattern:
+        """`{ size : steps | ... }`, and a `*` if it repeats."""
         with self.nested():
-            place = self.expect("{").location
-            items = self.listed(self.pattern_item, "|", "}")
-            return Pattern(place, items, bool(self.accept("*")))
+            location = self.expect("{").location
+            entries = self.listed(self.pattern_entry, "|", "}")
+            return Pattern(location, entries, repeats=bool(self.accept("*")))
 
-    def pattern_item(self) -> syntax.Part | Pattern:
+    def pattern_entry(self) -> syntax.Part | Pattern:
         if self.token.kind == "{":
             return self.pattern()
+        location = self.token.location
         if self.token.text in syntax.SPLITS and self.kind_at(self.after_head()) == "{":
             # Older files leave the size out before a split across.
-            return syntax.Part(self.token.location, (self.step(),), Literal(self.token.location, 1.0), True)
-        place = self.token.location
+            split = self.step()
+            return syntax.Part(location, (split,), size=Literal(self.token.location, 1.0), floating=True)
         floating = bool(self.accept("~"))
         size = self.argument()
         self.expect(":")
-        return syntax.Part(place, self.steps(), size, floating)
+        return syntax.Part(location, self.steps(), size, floating)
+
+    def option(self, location: Location) -> syntax.Selection:
+        """Steps in the braces of `scatter` or `pick`, which have no selector."""
+        return syntax.Selection(location, self.steps(), selector=Literal(location, True), merges=False)
 
     def selection(self) -> syntax.Selection:
-        place = self.token.location
+        """`selector : steps`, or the same with another `selection_sign`."""
+        location = self.token.location
         selector = self.expression()
         sign = self.selection_sign()
-        return syntax.Selection(place, self.steps(), selector, sign != ":", sign == "=:")
+        return syntax.Selection(location, self.steps(), selector, merges=sign != ":", by_patch=sign == "=:")
 
     def selection_sign(self) -> str:
-        return (self.accept("=", ":=", "=:") or self.expect(":", "':' or '='")).kind
+        sign = self.accept("=", ":=", "=:") or self.expect(":", "':' or '='")
+        return sign.kind
 
     # Expressions
 
     def call(self) -> Call:
+        """`name` or `name(arguments)`."""
         name = self.accept(syntax.START) or self.expect("name")
         bare = self.token.kind != "("
-        return Call(name.location, name.text, self.bracketed(self.argument), self.salt(), self.space, bare)
+        arguments = self.bracketed(self.argument)
+        return Call(name.location, name.text, arguments, self.next_salt(), self.space, bare)
 
     def gather(self, call: Call) -> syntax.Gather:
-        items = self.listed(lambda: (self.expression(), self.selection_sign() != ":", self.expression()), "|", "}")
-        return syntax.Gather(call.location, call, *zip(*items, strict=True))
+        """`selector : value | ... }`, after the opening brace of the comp function."""
+        entries = self.listed(self.gather_entry, "|", "}")
+        selectors, merges, values = zip(*entries, strict=True)
+        return syntax.Gather(call.location, call, selectors, merges, values)
+
+    def gather_entry(self) -> tuple[Expression, bool, Expression]:
+        selector = self.expression()
+        merges = self.selection_sign() != ":"
+        return selector, merges, self.expression()
 
     def argument(self) -> Expression:
+        """An expression, which may be marked as a relative size by ' or as a floating one by ~."""
         sign = self.accept("'", "~")
         if not sign:
             return self.expression()
@@ -307,78 +321,77 @@ class _Parser:
             return Operator(sign.location, sign.kind, (self.argument(),))
 
     def element(self) -> Expression:
-        place = self.token.location
-        parts = [self.expression()]
-        while len(parts) < 3 and self.accept(":"):
-            parts.append(self.expression())
+        """Within square brackets: a value, or a sequence as `first:last` or `first:step:last`."""
+        location = self.token.location
+        operands = [self.expression()]
+        while len(operands) < 3 and self.accept(":"):
+            operands.append(self.expression())
         if self.token.kind == ";":
             raise self.token.location.error("Arrays of two dimensions are not supported.")
-        return Operator(place, ":", tuple(parts)) if len(parts) > 1 else parts[0]
+        if len(operands) == 1:
+            return operands[0]
+        return Operator(location, ":", tuple(operands))
 
     def expression(self) -> Expression:
         with self.nested():
-            return self.choice(self.expression) or self.binary(1)
+            return self.choice(self.expression) or self.binary(min_precedence=1)
 
-    def binary(self, weakest: int) -> Expression:
+    def binary(self, min_precedence: int) -> Expression:
+        """Operands joined by operators that bind at least so tightly, by precedence climbing."""
         left = self.primary()
         chained = 0
-        while PRECEDENCE.get(self.token.kind, 0) >= weakest:
+        while PRECEDENCE.get(self.token.kind, 0) >= min_precedence:
             sign = self.expect(self.token.kind)
             chained += 1
-            with self.nested(chained // 4):  # a long chain makes a deep tree too
-                left = Operator(sign.location, sign.kind, (left, self.binary(PRECEDENCE[sign.kind] + 1)))
+            with self.nested(chained // OPERATORS_PER_LEVEL):
+                right = self.binary(PRECEDENCE[sign.kind] + 1)
+                left = Operator(sign.location, sign.kind, (left, right))
         return left
 
     def primary(self) -> Expression:
+        """A call, a unary operator, an expression in brackets, a literal or an array, with any index after it."""
+        operand: Expression
         if self.token.kind == "name":
-            call = self.call()
-            value: Expression = self.gather(call) if call.name == "comp" and self.accept("{") else call
+            operand = self.call()
+            if operand.name == "comp" and self.accept("{"):
+                operand = self.gather(operand)
         elif sign := self.accept("-", "+", "!", ".-", ".+", ".!"):
             with self.nested():
-                value = Operator(sign.location, sign.kind, (self.primary(),))
+                operand = Operator(sign.location, sign.kind, (self.primary(),))
         elif self.accept("("):
-            value = self.expression()
+            operand = self.expression()
             self.expect(")")
         elif token := self.accept("number", "string", "true", "false"):
-            value = Literal(token.location, _literal(token))
+            operand = Literal(token.location, literal_value(token))
         elif bracket := self.accept("["):
-            value = Operator(bracket.location, "[]", self.listed(self.element, ",", "]"))
+            operand = Operator(bracket.location, "[]", self.listed(self.element, ",", "]"))
         else:
             raise self.unexpected("a value")
-        if bracket := self.accept("["):
-            value = Operator(bracket.location, "[", (value, self.element()))
-            if self.token.kind == ",":
-                raise self.token.location.error("Arrays of two dimensions are not supported.")
-            self.expect("]")
-        return value
+        return self.indexed(operand)
 
-
-def _unescaped(match: re.Match[str]) -> str:
-    return chr(int(match[1][1:], 16)) if len(match[1]) > 1 else _ESCAPES.get(match[1], match[1])
-
-
-def _literal(token: Token) -> float | bool | str:
-    if token.kind == "string":
-        return re.sub(r"\\(u(?![dD][89a-fA-F])[0-9a-fA-F]{4}|.)", _unescaped, token.text[1:-1])
-    return float(token.text) if token.kind == "number" else token.kind == "true"
+    def indexed(self, operand: Expression) -> Expression:
+        """The operand with the `[index]` after it, if one comes next."""
+        bracket = self.accept("[")
+        if not bracket:
+            return operand
+        index = self.element()
+        if self.token.kind == ",":
+            raise self.token.location.error("Arrays of two dimensions are not supported.")
+        self.expect("]")
+        return Operator(bracket.location, "[", (operand, index))
 
 
 def _annotation_argument(tokens: list[Token]) -> tuple[str, float | bool | str] | None:
+    """The keyword, or "", and the value of `min=-1`, `"Size"` or the like. None for anything less plain."""
+    keyword = ""
     kinds = [token.kind for token in tokens]
-    key, kinds = (tokens[0].text, kinds[2:]) if kinds[:2] == ["name", "="] else ("", kinds)
+    if kinds[:2] == ["name", "="]:
+        keyword = tokens[0].text
+        kinds = kinds[2:]
     if kinds == ["-", "number"]:
-        return key, -float(tokens[-1].text)
+        return keyword, -float(tokens[-1].text)
     if kinds == ["name"]:
-        return key, tokens[-1].text
-    return (key, _literal(tokens[-1])) if kinds in (["number"], ["string"], ["true"], ["false"]) else None
-
-
-def _matching_brackets(tokens: list[Token]) -> dict[int, int]:
-    closers = {}
-    open_ones = []
-    for position, token in enumerate(tokens):
-        if token.kind == "(":
-            open_ones.append(position)
-        elif token.kind == ")" and open_ones:
-            closers[open_ones.pop()] = position
-    return closers
+        return keyword, tokens[-1].text
+    if kinds in (["number"], ["string"], ["true"], ["false"]):
+        return keyword, literal_value(tokens[-1])
+    return None

@@ -1,4 +1,8 @@
-"""The tree that a rule file is parsed into."""
+"""The tree that a rule file is parsed into.
+
+A file is a list of definitions. The body of a rule is steps, which make shapes; any other body is an expression, which
+gives a value. Nodes compare and hash by identity, so a set of them tells apart two uses of the same text.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,6 +13,7 @@ import numpy as np
 from .source import Location
 
 Branch = TypeVar("Branch")
+Signature: TypeAlias = tuple[str, int]  # a name with its import's prefix, and a number of parameters
 START = "start"  # marks a rule, and is then a second name for it
 SPLITS = {"split": (1, 2, 3), "splitArea": (1, 2, 3), "splitSnapped": (2,)}  # and how many arguments each takes
 
@@ -20,6 +25,8 @@ class Node:
 
 @dataclass(frozen=True, eq=False)
 class Literal(Node):
+    """A number, a string, `true` or `false`."""
+
     value: float | bool | str
 
 
@@ -37,11 +44,27 @@ class Call(Node):
     space: str = ""  # the prefix of the file that it stands in, if that is imported
     bare: bool = False  # written without brackets
 
+    @property
+    def full_name(self) -> str:
+        return self.space + self.name
+
+    @property
+    def signature(self) -> Signature:
+        """That of the definition which it calls, if there is one."""
+        return self.space + self.name, len(self.arguments)
+
 
 @dataclass(frozen=True, eq=False)
 class Operator(Node):
-    """A sign and its operands. ' marks a size relative to the scope and ~ a floating one; [] makes an array,
-    : a sequence in one, and [ takes an item of one."""
+    """A sign and its operands. Beside those of arithmetic, comparison and logic, the signs are:
+
+    '    a size relative to the scope, as in '0.5
+    ~    a floating size, as in ~3
+    []   an array of the operands, as in [1, 2, 3]
+    :    a sequence within an array, as in [1:5] or [0:2:10]
+    [    an item of an array, as in heights[2]
+    .+   and any other sign after a dot: the same operator, item by item
+    """
 
     sign: str
     operands: tuple["Expression", ...]
@@ -51,9 +74,9 @@ class Operator(Node):
 class Choice(Node, Generic[Branch]):
     """`case` conditions, or percentages; then one branch for each, and a last for `else`."""
 
-    by_chance: bool
+    by_chance: bool  # the tests are percentages
     tests: tuple["Expression", ...]
-    branches: tuple[Branch, ...]
+    branches: tuple[Branch, ...]  # steps in a rule, and expressions in an expression
     salt: np.uint64
 
 
@@ -86,7 +109,7 @@ class Part(Successor):
     """One `size : steps` of a split."""
 
     size: "Expression"
-    floating: bool
+    floating: bool  # written with ~, so it stretches to fill the room that the others leave
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,11 +117,13 @@ class Pattern(Node):
     """The braces of a split."""
 
     items: tuple["Part | Pattern", ...]
-    repeats: bool
+    repeats: bool  # written with a * after the braces
 
 
 @dataclass(frozen=True, eq=False)
 class Split(Node):
+    """One of `SPLITS` with its pattern, as in `split(y) { 4 : Shop | ~3 : Floor }`."""
+
     call: Call
     pattern: Pattern
 
@@ -122,7 +147,10 @@ class Select(Node):
 
 @dataclass(frozen=True, eq=False)
 class Gather(Node):
-    """The comp function, with a value where the operation has steps."""
+    """The comp function, as in `comp(f) { side : geometry.area }`. It has a value where the operation has steps.
+
+    The three tuples have one entry for each selection in the braces.
+    """
 
     call: Call
     selectors: tuple["Expression", ...]
@@ -132,6 +160,8 @@ class Gather(Node):
 
 @dataclass(frozen=True)
 class Annotation:
+    """A note before a definition, such as `@Range(min=1, max=9)`."""
+
     name: str
     arguments: tuple[tuple[str, float | bool | str], ...] = ()  # each with its keyword, or ""
 
@@ -140,44 +170,61 @@ class Annotation:
 class Definition(Node):
     """A rule, whose body is steps, or an `attr`, `const` or function, whose body is an expression."""
 
-    kind: str
-    name: str
+    kind: str  # "rule", "attr", "const" or "function"
+    name: str  # with the prefix of its file, if that is imported
     parameters: tuple[str, ...]
     body: "Steps | Expression"
     annotations: tuple[Annotation, ...]
     salt: np.uint64
     locals: tuple[tuple[str, "Expression"], ...] = ()  # given by `with`
-    style: str = ""
+    style: str = ""  # the style in whose section of the file it stands
 
     @property
-    def signature(self) -> tuple[bool, str, int]:
-        return self.kind == "rule", self.name, len(self.parameters)
+    def is_rule(self) -> bool:
+        return self.kind == "rule"
+
+    @property
+    def signature(self) -> Signature:
+        return self.name, len(self.parameters)
 
     def annotation(self, name: str) -> Annotation | None:
+        """The first of that name."""
         return next((annotation for annotation in self.annotations if annotation.name == name), None)
 
     @property
     def steps(self) -> "Steps":
+        """The body of a rule."""
         assert isinstance(self.body, tuple)
         return self.body
 
     @property
     def expression(self) -> "Expression":
+        """The body of anything but a rule."""
         assert not isinstance(self.body, tuple)
         return self.body
 
 
 @dataclass(frozen=True, eq=False)
 class Import(Node):
+    """`import name(styles) : "path" (protected attrs, overrides)`. Both brackets may be left out."""
+
     name: str
     path: str
     styles: tuple[str, ...]
-    protected: tuple[str, ...] | None  # an empty tuple protects all attrs
+    protected: tuple[str, ...] | None  # the names in the last bracket, or None without one
     overrides: tuple[Definition, ...]
+
+    def protects(self, attribute: str) -> bool:
+        """Whether an imported attr is kept from taking the importer's value. An empty bracket protects them all."""
+        if self.protected is None:
+            return False
+        return not self.protected or attribute in self.protected
 
 
 @dataclass
 class RuleFile:
+    """One file as it is written: with all of its styles, and before its imports are read."""
+
     definitions: list[Definition]
     imports: list[Import]
     styles: dict[str, str]  # the base of each
@@ -188,13 +235,46 @@ Step: TypeAlias = Call | Leaf | Group | Split | Select | Choice["Steps"]
 Steps: TypeAlias = tuple[Step, ...]
 
 
-def descendants(item: object) -> Iterator[Node]:
-    """Every node in a node or a tuple of them, parents first."""
-    if isinstance(item, Node):
-        yield item
-        for member in vars(item).values():
+def descendants(tree: object) -> Iterator[Node]:
+    """Every node in a node or in nested tuples of them, parents first."""
+    if isinstance(tree, Node):
+        yield tree
+        for member in vars(tree).values():
+            # The exact type, because a Location is a tuple too, and holds no nodes.
             if isinstance(member, Node) or type(member) is tuple:
                 yield from descendants(member)
-    elif isinstance(item, tuple):
-        for child in item:
+    elif isinstance(tree, tuple):
+        for child in tree:
             yield from descendants(child)
+
+
+def calls_in(tree: object) -> Iterator[Call]:
+    """Every call in a node or in nested tuples of them, whether it is a step or part of an expression."""
+    return (node for node in descendants(tree) if isinstance(node, Call))
+
+
+def parts_of(pattern: Pattern) -> Iterator[Part]:
+    """The parts of a split in their order, through any inner braces."""
+    for entry in pattern.items:
+        if isinstance(entry, Pattern):
+            yield from parts_of(entry)
+        else:
+            yield entry
+
+
+def step_calls(steps: Steps) -> Iterator[Call]:
+    """The calls that are whole steps, and so name rules or operations, at any depth and in their order."""
+    for step in steps:
+        if isinstance(step, Call):
+            yield step
+        elif isinstance(step, Group):
+            yield from step_calls(step.steps)
+        elif isinstance(step, Choice):
+            for branch in step.branches:
+                yield from step_calls(branch)
+        elif isinstance(step, Split):
+            for part in parts_of(step.pattern):
+                yield from step_calls(part.steps)
+        elif isinstance(step, Select):
+            for selection in step.selections:
+                yield from step_calls(selection.steps)

@@ -1,7 +1,6 @@
 """The bare words that operations and functions take, such as `x`, `byHeight` or `world.up`."""
 
 from collections.abc import Collection
-from itertools import permutations
 
 from ..base.errors import did_you_mean
 from .syntax import Call, Expression, Literal
@@ -14,21 +13,22 @@ _PLAIN = """
     sx sy sz tx ty tz intra inter alignSizeAndPosition keepSizeAndPosition keepSizeAlignPosition numericalCleanup
     noCleanup
 """
-WORDS = frozenset(_PLAIN.split()) | {
-    f"{system}.{axes}"
-    for system in ("scope", "world", "object")
-    for axes in ("x", "y", "z", "xyz", *map("".join, permutations("xyz", 2)))
-}
+_AXES = ("x", "y", "z", "xy", "xz", "yx", "yz", "zx", "zy", "xyz")
+_AXES_OF_SYSTEMS = {f"{system}.{axes}" for system in ("scope", "world", "object") for axes in _AXES}
+WORDS = frozenset(_PLAIN.split()) | _AXES_OF_SYSTEMS
 
 
 def word_of(expression: Expression) -> str | None:
     """The word that an argument is, if it is one. Older files write them in quotes."""
-    if isinstance(expression, Literal):
-        return expression.value if isinstance(expression.value, str) else None
-    return expression.name if isinstance(expression, Call) and not expression.arguments else None
+    if isinstance(expression, Literal) and isinstance(expression.value, str):
+        return expression.value
+    if isinstance(expression, Call) and not expression.arguments:
+        return expression.name
+    return None
 
 
 def one_of(expression: Expression, allowed: Collection[str]) -> str:
+    """The word that an argument is. Anything but an allowed word is an error."""
     word = word_of(expression)
     if word is None or word not in allowed:
         hint = did_you_mean(word or "", allowed)

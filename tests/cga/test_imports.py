@@ -56,7 +56,9 @@ def test_imports_that_double_at_each_level_meet_a_limit(tmp_path):
 @pytest.mark.parametrize("missing", ["lib.Facade(lib.width)", 'i("gone.obj")', 'texture("gone.png")'])
 def test_what_is_missing_gives_one_warning_and_the_rest_builds(tmp_path, missing):
     rules = f"Lot --> extrude(9) comp(f) {{ side: {missing} | top: Roof. }}"
-    model = run_files(tmp_path, {"a.cga": 'import lib: "gone.cga" ' * ("lib" in missing) + rules}, count=5)
+    if "lib" in missing:
+        rules = f'import lib: "gone.cga" {rules}'
+    model = run_files(tmp_path, {"a.cga": rules}, count=5)
     assert (len(model.warnings), len(model.footprints)) == (1, 5)
     assert "gone." in model.warnings[0]
 

@@ -1,0 +1,136 @@
+"""The definitions of a linked rule file by name, and what can be told from their text without running them.
+
+This is the part of a `Program` that functions and operations see, so it imports none of them.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import cached_property
+
+from .imports import Linked
+from .syntax import START, Call, Definition, Expression, Literal, Node, Select, Signature, calls_in, descendants
+
+# How the names of built-ins begin, whose values depend on a shape's geometry or on where its pivot stands,
+_READS_GEOMETRY = ("geometry.", "scope.", "pivot.", "comp.", "convert", "aboveGround")
+_READS_PIVOT_ORIGIN = ("scope.t", "pivot.", "convert")
+# and of those that need to know the corners of a wall.
+_NEEDS_CORNERS = ("corner.", "trim", "primitive")
+_RANDOM_FUNCTIONS = ("rand", "p")
+_MESH_ENDINGS = (".obj", ":cube", ":notex")  # of the names that insert a mesh, and not a kit's module
+
+
+class RuleTables:
+    """The rules, and apart from them the attrs, consts and functions, each by its signature."""
+
+    def __init__(self, linked: Linked, reserved_names: Collection[str], is_question: Callable[[Call], bool]) -> None:
+        """The last two are all that it knows of the tables of built-ins.
+
+        No rule may have one of the `reserved_names`. `is_question` tells the calls that ask about the surroundings.
+        """
+        self.rules: dict[Signature, Definition] = {}
+        self.values: dict[Signature, Definition] = {}
+        for definition in linked.definitions:
+            self._add(definition, reserved_names)
+        self._missing_prefixes = tuple(linked.missing)
+        self._is_question = is_question
+        self._nodes_of = {definition: list(descendants(definition)) for definition in linked.definitions}
+
+        self.names_used = frozenset(node.name for node in self._all_nodes() if isinstance(node, Call))
+        # A pivot is carried along only by rules that can tell it from the scope.
+        self.reads_pivot_origin = any(
+            name.startswith(_READS_PIVOT_ORIGIN) or name == "pivot" for name in self.names_used
+        )
+        self.reads_pivot = self.reads_pivot_origin or any(
+            name in ("r", "rotateScope") or name.startswith("scope.r") for name in self.names_used
+        )
+
+    def _add(self, definition: Definition, reserved_names: Collection[str]) -> None:
+        table = self.rules if definition.is_rule else self.values
+        if earlier := table.get(definition.signature):
+            raise definition.location.error(f"'{definition.name}' is already defined at {earlier.location}.")
+        if definition.is_rule and definition.name in reserved_names:
+            raise definition.location.error(f"'{definition.name}' is an operation, so it cannot be a rule's name.")
+        table[definition.signature] = definition
+        if definition.annotation(START):
+            space, dot, _ = definition.name.rpartition(".")
+            table[space + dot + START, len(definition.parameters)] = definition
+
+    def _all_nodes(self) -> Iterator[Node]:
+        return (node for nodes in self._nodes_of.values() for node in nodes)
+
+    def _nodes_of_rules(self) -> Iterator[Node]:
+        return (node for rule in self.rules.values() for node in self._nodes_of[rule])
+
+    @property
+    def attributes(self) -> list[str]:
+        """The full names of the attrs, in the order of their definitions."""
+        return [definition.name for definition in self.values.values() if definition.kind == "attr"]
+
+    def is_missing(self, call: Call) -> bool:
+        """Whether it names something in an import that was not found."""
+        return call.full_name.startswith(self._missing_prefixes)
+
+    def reads_shape(self, expression: Expression) -> bool:
+        """Whether its value can differ between the components of one shape, selectors apart."""
+        waiting: list[Node] = [expression]
+        seen_functions = set()
+        while waiting:
+            for call in calls_in(waiting.pop()):
+                definition = self.values.get(call.signature)
+                if definition is None:
+                    if self._built_in_reads_shape(call):
+                        return True
+                elif definition.kind == "function" and definition not in seen_functions:
+                    seen_functions.add(definition)
+                    waiting.append(definition)
+        return False
+
+    def _built_in_reads_shape(self, call: Call) -> bool:
+        return call.name.startswith(_READS_GEOMETRY) or call.name in _RANDOM_FUNCTIONS or self._is_question(call)
+
+    @cached_property
+    def cornered_steps(self) -> frozenset[Node]:
+        """The selecting steps whose successors may ask for their corners, or be trimmed at them."""
+        literals = (node for node in self._all_nodes() if isinstance(node, Literal))
+        names_meshes = any(str(literal.value).lower().endswith(_MESH_ENDINGS) for literal in literals)
+
+        def needs_corners(call: Call) -> bool:
+            return call.name.startswith(_NEEDS_CORNERS) or (call.name == "i" and names_meshes)
+
+        search = self._search_for(needs_corners, through=[*self.rules.values(), *self.values.values()])
+        selects = (node for node in self._nodes_of_rules() if isinstance(node, Select))
+        return frozenset(select for select in selects if search.is_reached_from(select))
+
+    def _search_for(self, is_wanted: Callable[[Call], bool], through: Iterable[Definition]) -> "CallSearch":
+        """A search for the wanted calls, which follows calls into the definitions in `through` and no others."""
+        calls_of = {
+            definition: [node for node in nodes if isinstance(node, Call)]
+            for definition, nodes in self._nodes_of.items()
+        }
+        return CallSearch(is_wanted, calls_of, through)
+
+
+class CallSearch:
+    """Tells which syntax leads to a kind of call: by holding one, or by calling a definition that leads to one."""
+
+    def __init__(
+        self, is_wanted: Callable[[Call], bool], calls_of: dict[Definition, list[Call]], through: Iterable[Definition]
+    ) -> None:
+        holders = {definition for definition, calls in calls_of.items() if any(map(is_wanted, calls))}
+        self.occurs = bool(holders)  # anywhere in the rule file
+        self._is_wanted = is_wanted
+
+        # Begin with the definitions that hold a wanted call, and add their callers until there are no more.
+        names_called = {definition: {call.full_name for call in calls_of[definition]} for definition in through}
+        names = {definition.name for definition in names_called if definition in holders}
+        while True:
+            callers = {definition.name for definition, called in names_called.items() if called & names}
+            if callers <= names:
+                break
+            names |= callers
+        self._leading_names = names
+
+    def is_reached_from(self, tree: object) -> bool:
+        """`tree` is a node, or nested tuples of them."""
+        if not self.occurs:
+            return False
+        return any(self._is_wanted(call) or call.full_name in self._leading_names for call in calls_in(tree))
