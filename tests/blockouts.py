@@ -25,9 +25,9 @@ def rectangle(left, front, right, back):
 def mesh_object(name, points, faces):
     mesh = bpy.data.meshes.new(name)
     mesh.from_pydata(points, [], faces)
-    own = bpy.data.objects.new(name, mesh)
-    bpy.context.scene.collection.objects.link(own)
-    return own
+    linked = bpy.data.objects.new(name, mesh)
+    bpy.context.scene.collection.objects.link(linked)
+    return linked
 
 
 def block(width=12, depth=9, height=11, name="Block"):

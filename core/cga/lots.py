@@ -1,4 +1,8 @@
-"""The lots that a derivation starts from, and which way their streets lie."""
+"""The lots that a derivation starts from, and which way their streets lie.
+
+The label of a lot's edge holds two things in one integer: its `Side`, and its *party height*, which is how high a
+neighbour stands against it. A negative label, such as that of a seam, holds neither.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -14,6 +18,10 @@ from .faces import fitted
 from .shapes import Faces, Profile, Shapes, Y
 from .values import Column
 
+_PARTY_STEPS = 10  # to a metre: labels hold party heights in decimetres
+_SEAM_PENALTY = 1e6  # metres added to the distance to a seam, so that it is never the nearest edge
+_OPPOSITE = -0.5  # the cosine of 120 degrees: a back edge is turned further than that from the front
+
 
 class Side(IntEnum):
     """What an edge of a lot borders. FRONT is any edge on a street."""
@@ -25,76 +33,93 @@ class Side(IntEnum):
 
 
 def with_party_heights(sides: Ints, heights: Floats) -> Ints:
-    """Labels that also hold how high a neighbour stands against each edge, to the decimetre."""
-    return np.asarray(sides + len(Side) * np.rint(heights.clip(0) * 10).astype(int))
+    """The labels, (edges,), that hold these sides and party heights in metres, both (edges,)."""
+    return np.asarray(sides + len(Side) * np.rint(heights.clip(0) * _PARTY_STEPS).astype(int))
 
 
 def sides_in(labels: Ints) -> Ints:
+    """The `Side` in each label, (edges,). A negative label stays as it is."""
     return np.where(labels < 0, labels, labels % len(Side))
 
 
 def party_heights(labels: Ints) -> Floats:
-    return np.asarray(labels.clip(0) // len(Side) / 10)
+    """The party height in each label, in metres, (edges,). It is 0 where no neighbour stands."""
+    return np.asarray(labels.clip(0) // len(Side) / _PARTY_STEPS)
 
 
 @dataclass(frozen=True, eq=False)
 class StartShapes:
-    """Level lots. Each outline begins with its main street edge. Its labels are `Side`s with party heights, or seams.
+    """Level lots, for the start rule to build on."""
 
-    `attributes` replace those of the same name that the rules declare, with one value for all lots or one each.
-    """
-
-    outlines: Rings
-    levels: Floats
-    keys: Keys
+    outlines: Rings  # in plan, a ring for each lot, which begins with its main street edge
+    levels: Floats  # (lots,): the height of each in the world, in metres
+    keys: Keys  # (lots,)
+    # These replace the attributes of the same name that the rules declare: one value for all lots, or (lots,).
     attributes: Mapping[str, Any] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.outlines)
 
     def take(self, rows: Ints) -> "StartShapes":
-        attributes = {name: value[rows] if np.ndim(value) else value for name, value in self.attributes.items()}
+        """The lots with the indices `rows`, (chosen,)."""
+        attributes = {name: values[rows] if np.ndim(values) else values for name, values in self.attributes.items()}
         return StartShapes(self.outlines.take(rows), self.levels[rows], self.keys[rows], attributes)
 
     def shapes(self, state: Mapping[str, Column]) -> Shapes:
-        """As CityEngine starts a lot: x along the first edge, y up, and z towards the street."""
+        """A flat shape for each lot. As in CityEngine, x runs along the first edge, y up, and z towards the street."""
         outlines = self.outlines
-        count = len(self)
         across = unit(outlines.edges[outlines.starts, :2])
-        first = outlines.points[outlines.starts, :2]
-        local = outlines.points[:, :2] - first[outlines.run]
-        flat = np.stack([dot(local, across[outlines.run]), dot(local, left_of(across)[outlines.run])], axis=1)
-        faces, low, extent = fitted(Faces(relabelled(outlines.moved_to(flat)), np.ones(count, int)))
-        origin = first + across * low[:, :1] + left_of(across) * (low + extent)[:, 1:]
-        axes = np.stack([with_height(across, 0), with_height(across * 0, 1), with_height(-left_of(across), 0)], axis=1)
-        size = np.insert(extent, Y, 0, axis=1)
-        geometry = Profile(Y, faces=faces)
-        return Shapes(with_height(origin, self.levels), axes, size, np.arange(count), self.keys, geometry, state)
+        inward = left_of(across)
+        first_corners = outlines.points[outlines.starts, :2]
+        offsets = outlines.points[:, :2] - first_corners[outlines.run]
+        drawn = np.stack([dot(offsets, across[outlines.run]), dot(offsets, inward[outlines.run])], axis=1)
+        faces, low, extent = fitted(Faces(relabelled(outlines.moved_to(drawn)), np.ones(len(self), int)))
 
-    def sides_facing(self, lot: Ints, directions: Floats) -> Ints:
-        """For each direction, the side of that edge of its lot which faces most nearly the same way."""
-        outlines = self.outlines
-        outward = -left_of(unit(outlines.edges[:, :2])) * (outlines.labels != SEAM)[:, None]
-        row, edge = self._edges(lot)
-        return sides_in(
-            outlines.labels[edge[_first_best(dot(outward[edge], directions[row, :2]), outlines.counts[lot])]]
+        # Since z points to the street, the scope begins at the back of the lot.
+        back_left = first_corners + across * low[:, :1] + inward * (low + extent)[:, 1:]
+        return Shapes(
+            origin=with_height(back_left, self.levels),
+            axes=np.stack([with_height(across, 0), with_height(across * 0, 1), with_height(-inward, 0)], axis=1),
+            size=np.insert(extent, Y, 0, axis=1),
+            lot=np.arange(len(self)),
+            key=self.keys,
+            geometry=Profile(Y, faces=faces),
+            state=state,
         )
 
-    def edges_nearest(self, lot: Ints, places: Floats) -> Ints:
-        outlines = self.outlines
-        row, edge = self._edges(lot)
-        offsets = places[row, :2] - outlines.points[edge, :2]
-        along = outlines.edges[edge, :2]
-        gaps = norm(offsets - along * share_along(offsets, along)[:, None])
-        return np.asarray(edge[_first_best(-gaps - 1e6 * (outlines.labels[edge] == SEAM), outlines.counts[lot])])
+    def sides_facing(self, lot: Ints, directions: Floats) -> Ints:
+        """For each direction, the `Side` of that edge of its lot which faces most nearly the same way, (queries,).
 
-    def _edges(self, lot: Ints) -> tuple[Ints, Ints]:
-        """Every edge of each of these lots, with its place among them."""
-        row, number = expand(self.outlines.counts[lot])
-        return row, self.outlines.starts[lot][row] + number
+        `lot` is (queries,), and `directions` is (queries, 3), of which only the part in plan counts.
+        """
+        outlines = self.outlines
+        outward = -left_of(unit(outlines.edges[:, :2]))
+        outward[outlines.labels == SEAM] *= 0  # a seam faces no way
+        query, edges = self.edges_of(lot)
+        best = _first_best(dot(outward[edges], directions[query, :2]), outlines.counts[lot])
+        return sides_in(outlines.labels[edges[best]])
+
+    def edges_nearest(self, lot: Ints, places: Floats) -> Ints:
+        """For each place, the edge of its lot that is nearest in plan, as an index into the outlines, (queries,).
+
+        `lot` is (queries,), and `places` is (queries, 3).
+        """
+        outlines = self.outlines
+        query, edges = self.edges_of(lot)
+        offsets = places[query, :2] - outlines.points[edges, :2]
+        along = outlines.edges[edges, :2]
+        distances = norm(offsets - along * share_along(offsets, along)[:, None])
+        penalties = np.where(outlines.labels[edges] == SEAM, _SEAM_PENALTY, 0.0)
+        return np.asarray(edges[_first_best(-distances - penalties, outlines.counts[lot])])
+
+    def edges_of(self, lot: Ints) -> tuple[Ints, Ints]:
+        """Each of `lot`, (queries,), paired with every edge of that lot: the query and the edge, both (pairs,)."""
+        query, number = expand(self.outlines.counts[lot])
+        return query, self.outlines.starts[lot][query] + number
 
 
 def _first_best(scores: Floats, counts: Ints) -> Ints:
+    """The index of the first highest of `scores`, (pairs,), in each run of the lengths `counts`, (runs,)."""
     if not len(counts):
         return counts
     starts = starts_of(counts)
@@ -104,20 +129,27 @@ def _first_best(scores: Floats, counts: Ints) -> Ints:
 
 
 def sides_of(outlines: Rings) -> Ints:
-    """An edge that touches no street and looks away from the front is the back; the others are party walls."""
+    """The `Side` of every edge, (edges,), of lots that begin with their front and label street edges with 0 or more.
+
+    An edge that touches no street and faces away from the front is the back; the others are left or right.
+    """
     along = unit(outlines.edges[:, :2])
-    front = along[outlines.starts][outlines.run]
+    along_front = along[outlines.starts][outlines.run]
     on_street = outlines.labels >= 0
     clear_of_streets = ~on_street[outlines.previous_vertex] & ~on_street[outlines.next_vertex]
-    is_back = clear_of_streets & (dot(along, front) < -0.5)
-    return np.select(
-        [on_street, is_back, dot(along, left_of(front)) > 0], [Side.FRONT, Side.BACK, Side.RIGHT], Side.LEFT
-    )
+    is_back = clear_of_streets & (dot(along, along_front) < _OPPOSITE)
+    leads_inward = dot(along, left_of(along_front)) > 0
+    return np.select([on_street, is_back, leads_inward], [Side.FRONT, Side.BACK, Side.RIGHT], Side.LEFT)
 
 
 def lot_depths(lots: Rings) -> Floats:
-    """How near the line of a back edge comes to the front edge; 0 for a lot without a back."""
+    """How near the line of a back edge comes to the front edge, in metres, (lots,); 0 for a lot without a back.
+
+    `lots` are in plan, begin with their front edge, and are labelled with plain `Side`s.
+    """
     inward = left_of(unit(lots.edges))
-    first = lots.starts[lots.run]
-    gaps = np.minimum(*(dot(lots.points[first + end] - lots.points, inward) for end in (0, 1)))
-    return np.nan_to_num(lots.reduce(np.minimum, np.where(lots.labels == Side.BACK, gaps, np.inf)), posinf=0).clip(0)
+    front = lots.starts[lots.run]
+    to_front_start = dot(lots.points[front] - lots.points, inward)
+    to_front_end = dot(lots.points[front + 1] - lots.points, inward)
+    edge_depths = np.where(lots.labels == Side.BACK, np.minimum(to_front_start, to_front_end), np.inf)
+    return np.nan_to_num(lots.reduce(np.minimum, edge_depths), posinf=0).clip(0)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..base import keyed
 from ..base.arrays import Bools, Floats, Ints
+from .faces import numbers_within
 from .lots import Side
 from .shapes import Profile, Shapes, Y, Z
 from .syntax import Call, Expression
@@ -19,9 +20,9 @@ from .words import word_of
 if TYPE_CHECKING:
     from .frame import Frame
 
-SELECTED_BY = "comp.sel"
-FILL = "volume.fill"
-# The six ways that a normal can mainly point: +x, -x, +y, -y, +z, -z.
+SELECTED_BY = "comp.sel"  # state of a shape: the word of the selector that picked it
+FILL = "volume.fill"  # the selector for the fill of a start volume
+# The six ways that a normal can mainly point, +x, -x, +y, -y, +z, -z: in a scope, and in the world.
 _QUADRANTS = ("right", "left", "top", "bottom", "front", "back")
 _COMPASS = ("east", "west", "up", "down", "south", "north")
 _STREET_SIDES = {
@@ -32,8 +33,6 @@ _STREET_SIDES = {
     "side": [Side.LEFT, Side.RIGHT],
 }
 _TILTS = ("horizontal", "vertical", "aslant", "nutant", "side")
-LEVEL = np.sin(np.radians(78.75))
-UPRIGHT = np.sin(np.radians(11.25))
 ROOF_EDGES = ("eave", "hip", "valley", "ridge")
 SELECTORS = frozenset(
     [*_QUADRANTS, *_TILTS, "all", "border", "inside", "remainder", "shape", "object.side", "world.side"]
@@ -43,102 +42,120 @@ SELECTORS = frozenset(
     + [f"street.{name}" for name in _STREET_SIDES]
 )
 
+# Limits on the upward part of a unit normal, or on the downward part.
+LEVEL = np.sin(np.radians(78.75))  # with more, a face is horizontal
+UPRIGHT = np.sin(np.radians(11.25))  # with no more, it is vertical
+MOST_WALL_RISE = np.sqrt(0.5)  # with less, it is a wall, and can face a street
+
+# A face at exactly 45 degrees must fall the same way wherever it stands. So normals are rounded, and y wins a tie.
+_NORMAL_DECIMALS = 6
+_TIE_BREAKERS = (0, 1e-7, 0)
 
 _PART = "part"  # state of a component's shape: its place among those that were asked for
-# From a copy of its parent for each chosen component, and whether to align their scopes, to their shapes.
+# Makes shapes of components. It takes a copy of the parent of each chosen component, the indices of those components,
+# (chosen,), and whether to align each new scope to its component.
 Builder: TypeAlias = Callable[[Shapes, Ints, bool], list[Shapes]]
 
 
 @dataclass(eq=False)
 class Components:
-    """Faces or edges, with their outward normals in the world, and the row of `frame` that each belongs to."""
+    """The faces, edges or corners of a batch, for selectors to pick from."""
 
-    frame: "Frame"
-    owners: Ints
-    normals: Floats
-    inside: Callable[[], Bools] | None = None
-    roof_edges: Ints | None = None  # indices into ROOF_EDGES
+    frame: "Frame"  # over the whole batch
+    owners: Ints  # (components,): the row of each one's shape, its parent, in rising order
+    normals: Floats  # (components, 3): unit vectors in the world, pointing outward
+    inside: Callable[[], Bools] | None = None  # works out which are `inside` and not `border`, (components,)
+    roof_edges: Ints | None = None  # (components,): indices into ROOF_EDGES, or -1
     build: Builder = field(default=lambda parents, _chosen, _aligned: [parents])
-    is_fill: Bools | bool = False  # such faces go to no selector but their own
+    is_fill: Bools | bool = False  # (components,), or one for all: such faces go to no selector but FILL
 
     @cached_property
     def numbers(self) -> Ints:
-        """Each component's index within its shape."""
-        return np.arange(len(self.owners)) - np.searchsorted(self.owners, self.owners)
+        """Each component's index within its shape, (components,)."""
+        return numbers_within(self.owners)
 
     def dealt(self, selectors: Iterable[Expression], call: Call, wraps: bool = False) -> Iterator[Ints]:
-        """The components that each selector gets. One that is taken is not offered again."""
-        everything = np.arange(len(self.owners))
-        free = np.ones(len(self.owners), bool)
-        frame = replace(self._outer(self.owners), rows=self.owners, selector=self.selected)
+        """For each selector in turn, the components that it gets, (chosen,). One that is taken is not offered again.
+
+        With `wraps`, an index past a shape's last component counts on from its first.
+        """
+        is_free = np.ones(len(self.owners), bool)
+        parent_frame = replace(self._frame_with_arguments_of(self.owners), rows=self.owners, selector=self.selected)
         for selector in selectors:
-            if not len(free):
-                yield everything
+            if not len(self.owners):
+                yield np.arange(0)
                 continue
-            # A condition asks about each component, in its parent's axes. An index asks about the parent.
-            asks = frame.context.program.reads_shape(selector)
-            value = self.values(selector, everything, call, selector, aligned=False) if asks else frame.value(selector)
-            if type_of(value) == NUMBER:
-                value = rows_of(replace(self.frame, selector=None).value(selector), self.owners) if asks else value
-                value = self.numbers == (value % np.bincount(self.owners)[self.owners] if wraps else value)
-            if type_of(value) != TRUTH:
-                raise selector.location.error("A selector must be a direction, an index or a condition.")
-            chosen = free & value & (word_of(selector) == FILL or ~np.asarray(self.is_fill))
-            free &= ~chosen
+            chosen = is_free & self._matches(selector, call, parent_frame, wraps)
+            if word_of(selector) != FILL:
+                chosen &= ~np.asarray(self.is_fill)
+            is_free &= ~chosen
             yield np.flatnonzero(chosen)
 
+    def _matches(self, selector: Expression, call: Call, parent_frame: "Frame", wraps: bool) -> Column:
+        """Whether each component meets a selector. `parent_frame` has a row for each, which is its parent."""
+        # A condition asks about each component, in its parent's axes. An index asks about the parent.
+        reads_shape = parent_frame.context.program.reads_shape(selector)
+        if reads_shape:
+            answer = self.values(selector, np.arange(len(self.owners)), call, selector, aligned=False)
+        else:
+            answer = parent_frame.value(selector)
+        if type_of(answer) == TRUTH:
+            return answer
+        if type_of(answer) != NUMBER:
+            raise selector.location.error("A selector must be a direction, an index or a condition.")
+
+        index = answer
+        if reads_shape:
+            index = rows_of(replace(self.frame, selector=None).value(selector), self.owners)
+        if wraps:
+            index = index % np.bincount(self.owners)[self.owners]
+        return np.asarray(self.numbers == index)
+
     def parents(self, chosen: Ints, call: Call, selector: Expression) -> Shapes:
-        """A copy of its parent for each chosen component, with its own counters and key."""
+        """A copy of its parent for each of the `chosen` components, (chosen,), with new counters and a new key."""
         rows = self.owners[chosen]
         parents = self.frame.shapes.take(rows, Profile(Z))
         counters = {
-            "comp.index": np.arange(len(rows)) - np.searchsorted(rows, rows) * 1.0,
-            "comp.total": np.bincount(rows)[rows] * 1.0,
+            "comp.index": numbers_within(rows).astype(float),
+            "comp.total": np.bincount(rows)[rows].astype(float),
             SELECTED_BY: self.frame.context.strings.column(word_of(selector) or ""),
         }
-        parents = parents.with_state({name: item for name, item in counters.items() if name in parents.state})
+        # Shapes carry only the counters that the rules read.
+        parents = parents.with_state({name: column for name, column in counters.items() if name in parents.state})
         return replace(parents, key=keyed.numbered(parents.key ^ call.salt, self.numbers[chosen]))
 
     def values(self, expression: Expression, chosen: Ints, call: Call, selector: Expression, aligned: bool) -> Column:
-        """An expression's value on the shape of each chosen component, of which there is one at least."""
+        """An expression's value on the shape of each of the `chosen` components, (chosen,): one at least."""
         parents = self.parents(chosen, call, selector).with_state({_PART: np.arange(len(chosen))})
+        # Building sorts the shapes into batches by their geometry, and _PART puts the answers back in order.
         places = []
-        found = []
-        for batch in filter(len, self.build(parents, chosen, aligned)):
+        answers = []
+        for batch in self.build(parents, chosen, aligned):
+            if not len(batch):
+                continue
             members = chosen[batch.state[_PART]]
-            frame = replace(self._outer(self.owners[members]), shapes=batch, selector=partial(self._among, members))
+            frame = self._frame_with_arguments_of(self.owners[members])
+            frame = replace(frame, shapes=batch, selector=partial(self._selected_among, members))
             places.append(batch.state[_PART])
-            found.append(np.broadcast_to(frame.value(expression), len(batch)))
-        if len(set(map(type_of, found))) > 1:
+            answers.append(np.broadcast_to(frame.value(expression), len(batch)))
+        if len({type_of(answer) for answer in answers}) > 1:
             raise expression.location.error("This has values of different types.")
-        return np.concatenate(found)[np.argsort(np.concatenate(places))]
+        return np.concatenate(answers)[np.argsort(np.concatenate(places))]
 
-    def _outer(self, rows: Ints) -> "Frame":
-        """The frame, with the arguments of the function that it may be in repeated for these rows."""
-        given = self.frame.arguments
-        return replace(self.frame, arguments=given and {name: rows_of(value, rows) for name, value in given.items()})
+    def _frame_with_arguments_of(self, rows: Ints) -> "Frame":
+        """The frame, with the arguments of the function that it may be in repeated for `rows`, (components,)."""
+        arguments = self.frame.arguments
+        if not arguments:
+            return self.frame
+        return replace(self.frame, arguments={name: rows_of(column, rows) for name, column in arguments.items()})
 
-    def _among(self, members: Ints, name: str) -> Bools | None:
+    def _selected_among(self, members: Ints, name: str) -> Bools | None:
+        """`selected` for only some components, (members,)."""
         selected = self.selected(name)
         return None if selected is None else selected[members]
 
-    def _local(self, axes: Floats) -> Floats:
-        return np.asarray(np.einsum("...ij,...j->...i", axes, self.normals))
-
-    @cached_property
-    def _in_scope(self) -> Floats:
-        return self._local(self.frame.shapes.axes[self.owners])
-
-    @cached_property
-    def _lots(self) -> Ints:
-        return self.frame.shapes.lot[self.owners]
-
-    @cached_property
-    def _street_sides(self) -> Ints:
-        sides = self.frame.context.lots.sides_facing(self._lots, self.normals)
-        return np.where(np.abs(self.normals[:, 2]) < np.sqrt(0.5), sides, -1)
-
     def selected(self, name: str) -> Bools | None:
+        """Which components a selector's word picks, (components,); None if the word has no meaning for them."""
         if name not in SELECTORS or name in ("remainder", "shape"):
             return None
         if name == FILL:
@@ -146,31 +163,71 @@ class Components:
         system, _, word = name.rpartition(".")
         if system == "street":
             return np.isin(self._street_sides, _STREET_SIDES[word])
-        if word in ("streetSide", "noStreetSide"):
-            return np.asarray((self._street_sides == Side.FRONT) == (word == "streetSide"))
+        if word == "streetSide":
+            return np.asarray(self._street_sides == Side.FRONT)
+        if word == "noStreetSide":
+            return np.asarray(self._street_sides != Side.FRONT)
         if word in ROOF_EDGES:
             return None if self.roof_edges is None else self.roof_edges == ROOF_EDGES.index(word)
         if word == "all":
             return np.ones(len(self.owners), bool)
-        if word in ("inside", "border"):
-            return None if self.inside is None else self.inside() == (word == "inside")
-        local: dict[str, Callable[[], Floats]] = {
-            "": lambda: self._in_scope,
-            "object": lambda: self._local(self.frame.context.start.axes[self._lots]),
-            "world": lambda: self._local(WORLD_AXES),
-        }
-        normals = local[system]()
+        if word == "inside":
+            return None if self.inside is None else self.inside()
+        if word == "border":
+            return None if self.inside is None else ~self.inside()
+
+        normals = self._normals_in(system)
         if word in _TILTS:
-            return _tilted(word, normals[:, Y])
-        # Rounded, so that a face at exactly 45 degrees falls the same way wherever it stands: up before sideways.
-        axis = (np.abs(normals).round(6) + [0, 1e-7, 0]).argmax(axis=1)
-        quadrant = 2 * axis + (normals[np.arange(len(axis)), axis] < 0)
-        return np.asarray(quadrant == (_COMPASS if system == "world" else _QUADRANTS).index(word))
+            return _has_tilt(word, rise=normals[:, Y])
+        directions = _COMPASS if system == "world" else _QUADRANTS
+        return np.asarray(_main_directions(normals) == directions.index(word))
+
+    def _normals_in(self, system: str) -> Floats:
+        """The normals, (components, 3), along the axes of "object" or "world", or else of the parent's scope."""
+        if system == "object":
+            return self._normals_along(self.frame.context.start.axes[self._lots])
+        if system == "world":
+            return self._normals_along(WORLD_AXES)
+        return self._normals_in_scope
+
+    @cached_property
+    def _normals_in_scope(self) -> Floats:
+        """The normals along the axes of each one's parent, (components, 3)."""
+        return self._normals_along(self.frame.shapes.axes[self.owners])
+
+    def _normals_along(self, axes: Floats) -> Floats:
+        """The normals, (components, 3), along `axes`, which are (components, 3, 3), or (3, 3) for all."""
+        return np.asarray(np.einsum("...ij,...j->...i", axes, self.normals))
+
+    @cached_property
+    def _lots(self) -> Ints:
+        """The lot of each component, (components,)."""
+        return self.frame.shapes.lot[self.owners]
+
+    @cached_property
+    def _street_sides(self) -> Ints:
+        """The `Side` of its lot that each component faces, (components,); -1 if it mainly faces up or down."""
+        sides = self.frame.context.lots.sides_facing(self._lots, self.normals)
+        return np.where(np.abs(self.normals[:, 2]) < MOST_WALL_RISE, sides, -1)
 
 
-def _tilted(word: str, rise: Floats) -> Bools:
-    level = np.abs(rise) > LEVEL
-    upright = np.abs(rise) <= UPRIGHT
-    leaning = ~level & ~upright
-    tests = {"horizontal": level, "side": ~level, "vertical": upright, "aslant": leaning & (rise > 0)}
-    return np.asarray(tests.get(word, leaning & (rise < 0)))
+def _main_directions(normals: Floats) -> Ints:
+    """Which way each normal, (components, 3), mainly points, as an index into _QUADRANTS, (components,)."""
+    axis = (np.abs(normals).round(_NORMAL_DECIMALS) + _TIE_BREAKERS).argmax(axis=1)
+    is_negative = normals[np.arange(len(axis)), axis] < 0
+    return np.asarray(2 * axis + is_negative)
+
+
+def _has_tilt(word: str, rise: Floats) -> Bools:
+    """Which components one of _TILTS picks, (components,), given the upward part of each one's normal."""
+    is_level = np.abs(rise) > LEVEL
+    is_upright = np.abs(rise) <= UPRIGHT
+    leans = ~is_level & ~is_upright
+    picked_by = {
+        "horizontal": is_level,
+        "vertical": is_upright,
+        "aslant": leans & (rise > 0),
+        "nutant": leans & (rise < 0),
+        "side": ~is_level,
+    }
+    return np.asarray(picked_by[word])

@@ -1,7 +1,22 @@
-"""A batch of shapes as columns, and the kinds of geometry that a batch can hold.
+"""Shapes: what the rules work on.
 
-Geometry is stored in units of its scope, so moving, turning and scaling a shape touches no vertex.
-All vectors are in the world's z-up metres; only the scope's own axes follow CGA, where y is up.
+A rule runs once for a whole *batch* of shapes. `Shapes` is that batch, as a table: a row is one shape, and each field
+is an array with an entry for every row. All shapes of a batch have the same kind of geometry.
+
+Each shape has a *scope*, a box in the world: `origin` is one corner, `axes` are three unit vectors from there, and
+`size` is the box's length along each. A length is 0 for a flat shape, and negative where the shape is mirrored.
+Vectors are in the world's metres, with z up. The scope's axes follow CGA: on a wall, x runs to the right, y up, and z
+out of the wall.
+
+Geometry is stored *in units of the scope*, from 0 to 1 along each axis, so moving, turning and scaling a shape touches
+no vertex. A gable that is 12 m wide and 3 m high, and faces south, is:
+
+    origin   (5, 2, 0)
+    axes     x = (1, 0, 0), y = (0, 0, 1), z = (0, -1, 0)
+    size     (12, 3, 0)
+    face     (0, 0), (1, 0), (0.5, 1)
+
+Its peak is at origin + 0.5 * 12 * x + 1 * 3 * y = (11, 2, 3). To make it twice as high, a rule changes only `size`.
 """
 
 from collections.abc import Hashable, Mapping, Sequence
@@ -15,31 +30,38 @@ from ..geometry.ragged import Rings
 from .limits import room_for_corners
 from .values import Column, rows_of
 
+# The scope's axes, as indices into `axes` and `size`.
 X = 0
 Y = 1
 Z = 2
 
+# (8, 3): the corners of a scope, in its units.
+_BOX_CORNERS = np.array([[x, y, z] for x in (0, 1) for y in (0, 1) for z in (0, 1)])
+
 
 @dataclass(frozen=True, eq=False)
 class Faces:
-    """The faces of several shapes, `counts` for each in turn."""
+    """The faces of a batch: those of its first shape, then those of its second, and so on."""
 
-    rings: Rings
-    counts: Ints
+    rings: Rings  # a ring for each face
+    counts: Ints  # (shapes,): how many faces each shape has
 
     @property
     def owners(self) -> Ints:
+        """The row of the shape that each face belongs to, (faces,)."""
         return np.repeat(np.arange(len(self.counts)), self.counts)
 
     def corners(self, rows: Ints) -> int:
-        """How many the faces of these rows have."""
-        before = np.r_[0, np.cumsum(self.rings.counts)]
-        first = starts_of(self.counts)[rows]
-        return int((before[first + self.counts[rows]] - before[first]).sum())
+        """How many corners the faces of some rows, (chosen,), have in all."""
+        corners_before = np.r_[0, np.cumsum(self.rings.counts)]
+        first_faces = starts_of(self.counts)[rows]
+        return int((corners_before[first_faces + self.counts[rows]] - corners_before[first_faces]).sum())
 
     def take(self, rows: Ints) -> "Faces":
+        """The faces of some rows, (chosen,), which may repeat."""
         room_for_corners(self.corners(rows))
-        return Faces(self.rings.take(ranges(starts_of(self.counts)[rows], self.counts[rows])), self.counts[rows])
+        counts = self.counts[rows]
+        return Faces(self.rings.take(ranges(starts_of(self.counts)[rows], counts)), counts)
 
     @staticmethod
     def join(parts: Sequence["Faces"]) -> "Faces":
@@ -48,27 +70,27 @@ class Faces:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """Plane faces that look along the scope's y or z axis, or with `solid` the prisms over them along y.
+    """Plane faces whose normal is the scope's y or z axis, or with `solid` the prisms over them along y.
 
     Without `faces` the profile fills the scope: a rectangle or a box, which needs no vertices.
-    Points are (x, y) for faces that look along z, and (x, 1 - z) for those that look along y.
+    Points are (x, y) if the normal is z, and (x, 1 - z) if it is y, so that rings run anticlockwise about the normal.
     """
 
-    normal: int
+    normal: int  # Y or Z
     solid: bool = False
     faces: Faces | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Polyhedron:
-    """Any faces in space, such as a roof."""
+    """Any faces in space, such as a roof. Points are (x, y, z) in units of the scope."""
 
     faces: Faces
 
 
 @dataclass(frozen=True, eq=False)
 class Asset:
-    """A kit's module, which stays an instance."""
+    """A kit's module, fitted to the scope. It stays an instance, and so has no faces here."""
 
     module: str
     faces: None = None
@@ -79,11 +101,13 @@ Geometry: TypeAlias = Profile | Polyhedron | Asset
 
 @dataclass(frozen=True, eq=False)
 class Shapes:
-    origin: Floats
-    axes: Floats  # axes[row, X] is the unit vector of that scope's x axis
-    size: Floats
-    lot: Ints
-    key: Keys
+    """A batch of shapes, with a row for each."""
+
+    origin: Floats  # (shapes, 3): a corner of the scope, in the world
+    axes: Floats  # (shapes, 3, 3): axes[row, X] is the unit vector of that scope's x axis, in the world
+    size: Floats  # (shapes, 3): metres along the scope's x, y and z
+    lot: Ints  # (shapes,): the lot that the shape descends from, as an index into the chunk's start shapes
+    key: Keys  # (shapes,): what the shape's random numbers are drawn from
     geometry: Geometry
     state: Mapping[str, Column]  # colour, material, parameters, and whatever else a rule can read or set
 
@@ -91,62 +115,84 @@ class Shapes:
         return len(self.lot)
 
     def take(self, rows: Ints, geometry: Geometry | None = None) -> "Shapes":
-        """Some rows, repeated or not, with their own geometry or a new one."""
+        """A copy of some rows, (chosen,), which may repeat. They keep their geometry unless a new one is given."""
         if geometry is None:
             faces = self.geometry.faces
             geometry = with_faces(self.geometry, faces.take(rows)) if faces else self.geometry
-        columns = (column.take(rows, axis=0) for column in (self.origin, self.axes, self.size, self.lot, self.key))
-        origin, axes, size, lot, key = columns
-        state = {name: rows_of(column, rows) for name, column in self.state.items()}
-        return Shapes(origin, axes, size, lot, key, geometry, state)
+        return Shapes(
+            origin=self.origin.take(rows, axis=0),
+            axes=self.axes.take(rows, axis=0),
+            size=self.size.take(rows, axis=0),
+            lot=self.lot.take(rows, axis=0),
+            key=self.key.take(rows, axis=0),
+            geometry=geometry,
+            state={name: rows_of(column, rows) for name, column in self.state.items()},
+        )
 
     @property
     def corners(self) -> int:
-        """How many are stored: none for rectangles, boxes and instances."""
+        """How many corners of faces the batch stores: none for rectangles, boxes and instances."""
         return len(self.geometry.faces.rings.points) if self.geometry.faces else 0
 
     def where(self, chosen: Bools) -> "Shapes":
+        """The rows for which `chosen`, (shapes,), is true. If that is all of them, it is this batch and no copy."""
         return self if chosen.all() else self.take(np.flatnonzero(chosen))
 
     def with_state(self, changes: Mapping[str, Column]) -> "Shapes":
+        """The batch with these columns added to its state, in place of any of the same name."""
         return replace(self, state={**self.state, **changes})
 
     def without_state(self, *prefixes: str) -> "Shapes":
-        return replace(self, state={name: item for name, item in self.state.items() if not name.startswith(prefixes)})
+        """The batch without the columns of state whose names begin with any of the prefixes."""
+        kept = {name: column for name, column in self.state.items() if not name.startswith(prefixes)}
+        return replace(self, state=kept)
 
     def in_world(self, offsets: Floats) -> Floats:
-        """The world vectors of offsets along each scope's axes."""
+        """Offsets in metres along each scope's axes, (shapes, 3), as vectors in the world, (shapes, 3)."""
         return np.asarray(np.einsum("ni,nij->nj", offsets, self.axes))
 
     def centres(self) -> Floats:
+        """The middle of each scope in the world, (shapes, 3)."""
         return np.asarray(self.origin + self.in_world(self.size / 2))
 
+    def scope_corners(self) -> Floats:
+        """The corners of each scope in the world, (shapes, 8, 3)."""
+        return np.asarray(self.origin[:, None] + (_BOX_CORNERS * self.size[:, None]) @ self.axes)
+
     def kind(self) -> Hashable:
-        """Batches of equal kind can be joined."""
+        """Batches of equal kind can be joined: their geometry is alike, and their state has the same columns."""
         geometry = {**vars(self.geometry), "faces": self.geometry.faces is None}
         state = sorted((name, column.dtype.char) for name, column in self.state.items())
         return type(self.geometry), tuple(geometry.values()), tuple(state)
 
     @staticmethod
     def join(batches: Sequence["Shapes"]) -> "Shapes":
+        """One batch from several of equal `kind`."""
         first = batches[0]
         if len(batches) == 1:
             return first
         faces = [batch.geometry.faces for batch in batches if batch.geometry.faces]
-        state = {}
-        for name, column in first.state.items():
-            columns = [batch.state[name] for batch in batches]
-            if any(other.ndim or other != column for other in columns):
-                shaped = zip(columns, batches, strict=True)
-                column = np.concatenate([item if item.ndim else np.full(len(batch), item) for item, batch in shaped])
-            state[name] = column
-        origin, axes, size, lot, key = (
-            np.concatenate([getattr(batch, name) for batch in batches])
-            for name in ("origin", "axes", "size", "lot", "key")
+        return Shapes(
+            origin=np.concatenate([batch.origin for batch in batches]),
+            axes=np.concatenate([batch.axes for batch in batches]),
+            size=np.concatenate([batch.size for batch in batches]),
+            lot=np.concatenate([batch.lot for batch in batches]),
+            key=np.concatenate([batch.key for batch in batches]),
+            geometry=with_faces(first.geometry, Faces.join(faces)) if faces else first.geometry,
+            state={name: _joined_state(batches, name) for name in first.state},
         )
-        geometry = with_faces(first.geometry, Faces.join(faces)) if faces else first.geometry
-        return Shapes(origin, axes, size, lot, key, geometry, state)
+
+
+def _joined_state(batches: Sequence[Shapes], name: str) -> Column:
+    """One column of state for all the batches. It stays a single value if they all have the same one."""
+    columns = [batch.state[name] for batch in batches]
+    if not any(column.ndim or column != columns[0] for column in columns):
+        return columns[0]
+    return np.concatenate(
+        [column if column.ndim else np.full(len(batch), column) for column, batch in zip(columns, batches, strict=True)]
+    )
 
 
 def with_faces(geometry: Geometry, faces: Faces) -> Geometry:
+    """The same kind of geometry with other faces. An asset becomes a polyhedron."""
     return Profile(geometry.normal, geometry.solid, faces) if isinstance(geometry, Profile) else Polyhedron(faces)

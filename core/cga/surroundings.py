@@ -1,7 +1,12 @@
 """What a shape can know of others: the volumes that block it, its building's height, and snap lines.
 
 Rules that ask run twice, as in CityEngine. The first run, in which nothing is blocked, fills a `Survey`; the second
-is answered from it. Volumes are held as convex cells: the column under each face, counting against if it looks down.
+is answered from it.
+
+A shape is not blocked by its ancestors or its descendants. To tell those, a shape is given a *mark*, a new key, at
+each step that makes a volume or asks about one. Its *lineage* is its latest marks, those that it inherited included.
+
+Labels and the names of snap lines are arrays of text here, since the codes of strings differ from chunk to chunk.
 """
 
 from dataclasses import dataclass, field
@@ -12,248 +17,244 @@ import numpy as np
 import shapely
 
 from ..base import keyed
-from ..base.arrays import Bools, Floats, Geometries, Ints, Keys, dot, expand, norm, ranges, starts_of, unit
-from ..geometry.clipping import clip
-from ..geometry.ragged import Rings
-from .faces import TINY, convex_faces, world_faces
+from ..base.arrays import Floats, Geometries, Ints, Keys, dot, ranges, starts_of
+from .cells import Cells, cells_of, closed_rows, equal_pairs
+from .faces import TINY, world_faces
 from .shapes import Asset, Profile, Shapes, Y
 
-CONTACT = 1e-3  # nearer than this is touching
-# State of a shape: marks of the latest volumes and questions that it descends from, which never block each other.
-LINEAGE = "lineage"
+CONTACT = 1e-3  # metres: nearer than this is touching
+LINEAGE = "lineage"  # state of a shape, (shapes, GENERATIONS): its marks, the latest first
 GENERATIONS = 8
-PAIRS_AT_ONCE = 200_000
-RUN = 32
+LEAF = "\nleaf"  # labels a finished volume, which blocks others but is no mass
+LONGEST_RUN = 32  # rows that are looked up in the spatial index together
+_SNAP_DECIMALS = 6  # snap lines that agree to so many decimals of a metre are one
 
 
 def marked(shapes: Shapes, salt: np.uint64) -> Shapes:
-    """With a new mark at the head of each lineage."""
-    earlier = shapes.state.get(LINEAGE, np.zeros((len(shapes), GENERATIONS), np.uint64))
-    return shapes.with_state({LINEAGE: np.c_[keyed.derive(shapes.key, salt), earlier[:, :-1]]})
+    """The shapes with a new mark at the head of each lineage. The oldest mark drops out."""
+    lineages = shapes.state.get(LINEAGE, np.zeros((len(shapes), GENERATIONS), np.uint64))
+    return shapes.with_state({LINEAGE: np.c_[keyed.derive(shapes.key, salt), lineages[:, :-1]]})
 
 
-class Cells(NamedTuple):
-    planes: Floats  # (outward normal, offset), `counts` a cell
-    counts: Ints
-    signs: Floats
-    low: Floats
-    high: Floats
-    middles: Floats
-    volumes: Ints
-
-
-def closed_rows(faces: Rings, owners: Ints, count: int) -> Bools:
-    areas = faces.vector_areas()
-    leak = norm(np.stack([np.bincount(owners, part, count) for part in areas.T], 1))
-    surface = norm(areas)
-    origins = faces.points[faces.starts][np.searchsorted(owners, owners)]
-    volume = np.bincount(owners, dot(faces.points[faces.starts] - origins, areas), count)
-    return np.asarray((leak <= 1e-5 * np.bincount(owners, surface, count)) & (volume > TINY))
-
-
-def cells_of(faces: Rings, owners: Ints, ups: Floats) -> Cells:
-    """Of closed meshes, with columns along each one's own `ups`."""
-    floors = np.full(len(ups), np.inf)
-    np.minimum.at(floors, owners[faces.run], dot(faces.points, ups[owners[faces.run]]))
-    heights = dot(faces.points, ups[owners[faces.run]]) - floors[owners[faces.run]]
-    covers = (np.abs(dot(unit(faces.vector_areas()), ups[owners])) > 1e-6) & (faces.reduce(np.maximum, heights) > TINY)
-    lids, owners = convex_faces(faces.take(covers), owners[covers])
-    up = ups[owners]
-    normals = unit(lids.vector_areas())
-    signs = np.sign(dot(normals, up))
-    normals = normals * signs[:, None]
-    sides = unit(np.cross(lids.edges, up[lids.run])) * signs[lids.run, None]
-    planes = np.r_[
-        np.c_[sides, dot(sides, lids.points)],
-        np.c_[normals, dot(normals, lids.points[lids.starts])],
-        -np.c_[up, floors[owners]],
-    ]
-    planes = planes[np.argsort(np.r_[lids.run, np.arange(len(lids)), np.arange(len(lids))], kind="stable")]
-    feet = lids.points - up[lids.run] * (dot(lids.points, up[lids.run]) - floors[owners][lids.run])[:, None]
-    low, high = (lids.reduce(pick, pick(lids.points, feet)) for pick in (np.minimum, np.maximum))
-    middles = lids.reduce(np.add, lids.points + feet) / (2 * lids.counts[:, None])
-    return Cells(planes, lids.counts + 2, signs, low, high, middles, owners)
-
-
-class _Volumes(NamedTuple):
-    cells: Cells
-    lots: Ints
-    labels: Floats  # text
-    lineages: Keys
-
-
-class Labelled(NamedTuple):
-    """The scopes of labelled shapes."""
-
-    lots: Ints
-    names: Floats  # text
-    marks: Keys
-    outlines: Geometries
-    spans: Floats
+def as_boxes(shapes: Shapes) -> Shapes:
+    """Each shape as the solid box of its scope, which is how an inserted module blocks and is blocked."""
+    return shapes.take(np.arange(len(shapes)), Profile(Y, solid=True))
 
 
 def outlines_of(shapes: Shapes) -> tuple[Geometries, Floats]:
-    """Of each scope: its outline in plan, and its lowest and highest level."""
-    shares = np.indices((2, 2, 2)).reshape(3, 8).T
-    corners = shapes.origin[:, None] + (shares * shapes.size[:, None]) @ shapes.axes
+    """Each scope's outline in plan, (shapes,), and its lowest and highest level, (shapes, 2)."""
+    corners = shapes.scope_corners()
+    outlines = shapely.convex_hull(shapely.linestrings(corners[..., :2]))
     levels = corners[..., 2]
-    return shapely.convex_hull(shapely.linestrings(corners[..., :2])), np.c_[levels.min(axis=1), levels.max(axis=1)]
+    return outlines, np.c_[levels.min(axis=1), levels.max(axis=1)]
+
+
+class _Volumes(NamedTuple):
+    """Shapes that block others. One that is not closed has no cells."""
+
+    cells: Cells
+    lots: Ints  # (volumes,)
+    labels: Floats  # (volumes,): text
+    lineages: Keys  # (volumes, GENERATIONS)
+
+
+class _SnapLines(NamedTuple):
+    """Snap lines, each of which is a plane through its whole building."""
+
+    lots: Ints  # (lines,)
+    planes: Floats  # (lines, 4): a unit normal, and the plane's offset along it
+    names: Floats  # (lines,): text
+
+
+class LabelledScopes(NamedTuple):
+    """The scopes of the shapes that a rule has labelled."""
+
+    lots: Ints  # (scopes,)
+    labels: Floats  # (scopes,): text
+    marks: Keys  # (scopes,): the mark that each got with its label
+    outlines: Geometries  # (scopes,): in plan
+    spans: Floats  # (scopes, 2): the lowest and the highest level
+
+    def take(self, rows: Ints) -> "LabelledScopes":
+        """The scopes with the indices `rows`, (chosen,)."""
+        return LabelledScopes._make(column[rows] for column in self)
 
 
 @dataclass
 class Survey:
-    """The volumes, the labelled scopes, the heights and the snap lines of all lots."""
+    """The volumes, the snap lines and the labelled scopes of all lots, which are numbered among all.
 
-    count: int
+    The first run appends to the lists, a batch at a time. The properties are for the second, once those are complete.
+    """
+
+    count: int  # of lots
     volumes: list[_Volumes] = field(default_factory=list)
-    lines: list[tuple[Ints, Floats, Floats]] = field(default_factory=list)  # lots, planes and names
-    labelled: list[Labelled] = field(default_factory=list)
+    lines: list[_SnapLines] = field(default_factory=list)
+    labelled: list[LabelledScopes] = field(default_factory=list)
 
     @cached_property
-    def by_label(self) -> dict[str, Labelled]:
-        """In the order of their lots."""
+    def scopes_by_label(self) -> dict[str, LabelledScopes]:
+        """The scopes that have each label, in the order of their lots."""
         if not self.labelled:
             return {}
-        scopes = Labelled(*map(np.concatenate, zip(*self.labelled, strict=True)))
-        order = np.lexsort((scopes.lots, scopes.names))
-        names, firsts = np.unique(scopes.names[order], return_index=True)
-        groups = zip(names, np.split(order, firsts[1:]), strict=True)
-        return {name: Labelled(*(column[rows] for column in scopes)) for name, rows in groups}
+        scopes = LabelledScopes._make(np.concatenate(columns) for columns in zip(*self.labelled, strict=True))
+        order = np.lexsort((scopes.lots, scopes.labels))
+        labels, firsts = np.unique(scopes.labels[order], return_index=True)
+        groups = np.split(order, firsts[1:])
+        return {label: scopes.take(rows) for label, rows in zip(labels, groups, strict=True)}
 
     @cached_property
-    def joined(self) -> _Volumes:
-        firsts = starts_of(np.array([len(part.lots) for part in self.volumes]))
-        cells = [p.cells._replace(volumes=p.cells.volumes + n) for p, n in zip(self.volumes, firsts, strict=True)]
-        _, *others = zip(*self.volumes, strict=True)
-        return _Volumes(Cells(*map(np.concatenate, zip(*cells, strict=True))), *map(np.concatenate, others))
+    def all_volumes(self) -> _Volumes:
+        """The volumes of all batches, numbered through."""
+        first_volumes = starts_of(np.array([len(batch.lots) for batch in self.volumes]))
+        renumbered_cells = [
+            batch.cells._replace(volumes=batch.cells.volumes + first)
+            for batch, first in zip(self.volumes, first_volumes, strict=True)
+        ]
+        return _Volumes(
+            cells=Cells.join(renumbered_cells),
+            lots=np.concatenate([batch.lots for batch in self.volumes]),
+            labels=np.concatenate([batch.labels for batch in self.volumes]),
+            lineages=np.concatenate([batch.lineages for batch in self.volumes]),
+        )
 
     @cached_property
-    def index(self) -> shapely.STRtree:
-        return shapely.STRtree(shapely.box(*self.joined.cells.low[:, :2].T, *self.joined.cells.high[:, :2].T))
+    def cell_index(self) -> shapely.STRtree:
+        """The spatial index of the cells of `all_volumes`, in plan."""
+        cells = self.all_volumes.cells
+        return shapely.STRtree(_boxes_in_plan(cells.low, cells.high))
 
     @cached_property
     def spans(self) -> Floats:
-        """The lowest and the highest level of each lot's masses."""
+        """The lowest and the highest level of each lot's masses, (lots, 2); inf and -inf for a lot that has none."""
         spans = np.tile([np.inf, -np.inf], (self.count, 1))
         if self.volumes:
-            cells = self.joined.cells
-            lots = self.joined.lots
-            is_mass = self.joined.labels[cells.volumes] != LEAF
-            np.minimum.at(spans[:, 0], lots[cells.volumes[is_mass]], cells.low[is_mass, 2])
-            np.maximum.at(spans[:, 1], lots[cells.volumes[is_mass]], cells.high[is_mass, 2])
+            cells = self.all_volumes.cells
+            is_mass = self.all_volumes.labels[cells.volumes] != LEAF
+            lots = self.all_volumes.lots[cells.volumes[is_mass]]
+            np.minimum.at(spans[:, 0], lots, cells.low[is_mass, 2])
+            np.maximum.at(spans[:, 1], lots, cells.high[is_mass, 2])
         return spans
 
     @cached_property
-    def lines_by_lot(self) -> tuple[Ints, Floats, Floats]:
-        lots, planes, names = map(np.concatenate, zip(*self.lines, strict=True))
-        order = np.argsort(lots, kind="stable")
-        return lots[order], planes[order], names[order]
-
-
-LEAF = "\nleaf"  # labels a finished volume, which blocks others but is no mass
+    def all_lines(self) -> _SnapLines:
+        """The snap lines of all batches, in the order of their lots."""
+        lines = _SnapLines._make(np.concatenate(columns) for columns in zip(*self.lines, strict=True))
+        order = np.argsort(lines.lots, kind="stable")
+        return _SnapLines(lines.lots[order], lines.planes[order], lines.names[order])
 
 
 @dataclass
 class Surroundings:
-    """One chunk's view of a survey, which it either fills or reads. `numbers` are its lots among all."""
+    """One chunk's view of a survey, which it either fills or reads."""
 
     survey: Survey
-    numbers: Ints
+    numbers: Ints  # (lots,): the number that each of the chunk's lots has among all
     is_filling: bool
 
     @property
     def is_empty(self) -> bool:
+        """Whether there is nothing that could block a shape."""
         return self.is_filling or not self.survey.volumes
 
     def note_volumes(self, shapes: Shapes, labels: Floats | str) -> None:
-        """A module counts as its scope's box."""
+        """Add the closed ones among the shapes to the survey. `labels` is text: (shapes,), or one for all."""
         geometry = shapes.geometry
         if isinstance(geometry, Profile) and not geometry.solid:
             return
         if isinstance(geometry, Asset):
-            shapes = shapes.take(np.arange(len(shapes)), Profile(Y, solid=True))
+            shapes = as_boxes(shapes)
         faces, owners = world_faces(shapes)
-        closed = closed_rows(faces, owners, len(shapes))[owners]
-        if closed.any():
-            cells = cells_of(faces.take(closed), owners[closed], shapes.axes[:, Y])
-            names = np.broadcast_to(labels, len(shapes))
-            self.survey.volumes.append(_Volumes(cells, self.numbers[shapes.lot], names, shapes.state[LINEAGE]))
+        of_closed_shape = closed_rows(faces, owners, len(shapes))[owners]
+        if of_closed_shape.any():
+            volumes = _Volumes(
+                cells=cells_of(faces.take(of_closed_shape), owners[of_closed_shape], ups=shapes.axes[:, Y]),
+                lots=self.numbers[shapes.lot],
+                labels=np.broadcast_to(labels, len(shapes)),
+                lineages=shapes.state[LINEAGE],
+            )
+            self.survey.volumes.append(volumes)
 
     def note_scopes(self, shapes: Shapes, names: Floats) -> None:
+        """Add the shapes' scopes to the survey, labelled with the text `names`, (shapes,)."""
         marks = shapes.state[LINEAGE][:, 0]
-        self.survey.labelled.append(Labelled(self.numbers[shapes.lot], names, marks, *outlines_of(shapes)))
+        outlines, spans = outlines_of(shapes)
+        self.survey.labelled.append(LabelledScopes(self.numbers[shapes.lot], names, marks, outlines, spans))
 
     def note_lines(self, shapes: Shapes, axis: int, names: Floats) -> None:
+        """Add a snap line at both ends of each scope along an axis, named by the text `names`, (shapes,)."""
         normals = shapes.axes[:, axis]
         for share in (0, 1):
-            planes = np.c_[normals, dot(normals, shapes.origin) + shapes.size[:, axis] * share]
-            self.survey.lines.append((self.numbers[shapes.lot], planes, names))
+            offsets = dot(normals, shapes.origin) + shapes.size[:, axis] * share
+            self.survey.lines.append(_SnapLines(self.numbers[shapes.lot], np.c_[normals, offsets], names))
 
     def lines_across(self, shapes: Shapes, axis: int, names: Floats) -> tuple[Ints, Floats]:
-        """The rows that lines of their name cross squarely, and how far along; in order, each place once."""
+        """Where the snap lines of each shape's lot and name cross an axis of its scope squarely. `names` is (shapes,).
+
+        Returns each crossing's row, and its metres from the scope's origin; both (crossings,), sorted, without repeats.
+        """
         if self.is_filling or not self.survey.lines:
             return np.empty(0, int), np.empty(0)
-        lots, planes, labels = self.survey.lines_by_lot
-        first, after = (np.searchsorted(lots, self.numbers[shapes.lot], side) for side in ("left", "right"))
-        rows = expand(after - first)[0]
-        line = ranges(first, after - first)
-        slope = dot(planes[line, :3], shapes.axes[rows, axis]) * np.sign(shapes.size[rows, axis])
-        places = ((planes[line, 3] - dot(planes[line, :3], shapes.origin[rows])) * np.sign(slope)).round(6)
-        within = (places > CONTACT) & (places < np.abs(shapes.size[rows, axis]) - CONTACT)
-        found = np.unique(
-            np.c_[rows, places][within & (np.abs(slope) > 1 - 1e-6) & (labels[line] == names[rows])], axis=0
-        )
-        return found[:, 0].astype(int), found[:, 1]
+        lines = self.survey.all_lines
+        rows, line = equal_pairs(lines.lots, self.numbers[shapes.lot])
+        normals = lines.planes[line, :3]
+        sizes = shapes.size[rows, axis]
+        cosines = dot(normals, shapes.axes[rows, axis]) * np.sign(sizes)
+        along_normals = lines.planes[line, 3] - dot(normals, shapes.origin[rows])
+        distances = (along_normals * np.sign(cosines)).round(_SNAP_DECIMALS)
+
+        is_within = (distances > CONTACT) & (distances < np.abs(sizes) - CONTACT)
+        is_square = np.abs(cosines) > 1 - TINY
+        has_name = lines.names[line] == names[rows]
+        crossings = np.unique(np.c_[rows, distances][is_within & is_square & has_name], axis=0)
+        return crossings[:, 0].astype(int), crossings[:, 1]
 
     def candidates(self, shapes: Shapes, low: Floats, high: Floats, target: str, labels: Floats) -> tuple[Ints, Ints]:
-        """The pairs of a row, given with its bounds, and a cell that might block it."""
-        cells, lots, names, lineages = self.survey.joined
-        low = low - CONTACT
-        high = high + CONTACT
-        # The index is asked once for a run of rows from one lot, such as a facade's tiles.
-        firsts = np.flatnonzero(np.diff(shapes.lot, prepend=-1) | (np.arange(len(low)) % RUN == 0))
-        corners = np.minimum.reduceat(low, firsts)[:, :2], np.maximum.reduceat(high, firsts)[:, :2]
-        run, cell = self.survey.index.query(shapely.box(*corners[0].T, *corners[1].T))
-        counts = np.diff(firsts, append=len(low))[run]
-        rows = ranges(firsts[run], counts)
-        cell = cell.repeat(counts)
-        near = ((low[rows] <= cells.high[cell]) & (high[rows] >= cells.low[cell])).all(axis=1)
-        rows = rows[near]
-        cell = cell[near]
-        volume = cells.volumes[cell]
-        own = shapes.state[LINEAGE][rows]
-        at_home = lots[volume] == self.numbers[shapes.lot[rows]]
-        is_kin = at_home & ((own == lineages[volume, :1]).any(axis=1) | (lineages[volume] == own[:, :1]).any(axis=1))
-        wanted = (at_home == (target == "intra")) | (target == "all")
-        keep = wanted & ~is_kin & ((labels[rows] == "") | (labels[rows] == names[volume]))
+        """The pairs of a shape and a cell that might block it: the row and the cell, both (pairs,).
+
+        `low` and `high` are (shapes, 3): the corners of each shape's bounding box.
+        `target` is "intra" for the volumes of the shape's lot, "inter" for those of other lots, or "all".
+        `labels` is (shapes,): the label that a volume must have, or "" for any.
+        """
+        volumes = self.survey.all_volumes
+        rows, cell = self._cells_near(shapes.lot, low - CONTACT, high + CONTACT)
+        volume = volumes.cells.volumes[cell]
+        on_same_lot = volumes.lots[volume] == self.numbers[shapes.lot[rows]]
+
+        lineages = shapes.state[LINEAGE][rows]
+        is_ancestor = (lineages == volumes.lineages[volume, :1]).any(axis=1)
+        is_descendant = (volumes.lineages[volume] == lineages[:, :1]).any(axis=1)
+        is_kin = on_same_lot & (is_ancestor | is_descendant)
+
+        has_label = (labels[rows] == "") | (labels[rows] == volumes.labels[volume])
+        keep = has_label & ~is_kin
+        if target == "intra":
+            keep &= on_same_lot
+        elif target == "inter":
+            keep &= ~on_same_lot
         return rows[keep], cell[keep]
 
+    def _cells_near(self, lots: Ints, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+        """The pairs of a box and a cell whose bounds it meets: the row and the cell, both (pairs,).
 
-def areas_within(faces: Rings, owners: Ints, rows: Ints, cells: Cells, cell: Ints, margin: float) -> Floats:
-    """For pairs of a row and a cell: how much of the row's faces lies in the cell grown by `margin`, with its sign."""
-    areas = np.zeros(len(rows))
-    first_plane = starts_of(cells.counts)
-    for begin in range(0, len(rows), PAIRS_AT_ONCE):
-        first, after = (np.searchsorted(owners, rows[begin : begin + PAIRS_AT_ONCE], way) for way in ("left", "right"))
-        parts = faces.take(ranges(first, after - first))
-        pair = begin + expand(after - first)[0]
-        number = 0
-        while len(pair):
-            own = cell[pair[parts.run]]
-            planes = cells.planes[first_plane[own] + number]
-            parts, parents = clip(parts, dot(parts.points, planes[:, :3]) - planes[:, 3] - margin * cells.signs[own])
-            pair = pair[parents]
-            number = number + 1
-            done = cells.counts[cell[pair]] == number
-            areas += np.bincount(pair[done], norm(parts.take(done).vector_areas()), len(rows))
-            parts = parts.take(~done)
-            pair = pair[~done]
-    return np.asarray(areas * cells.signs[cell])
+        `lots` is (boxes,), and the corners `low` and `high` are (boxes, 3).
+        """
+        # The index is asked once for a run of rows from one lot, such as a facade's tiles.
+        begins_lot = np.diff(lots, prepend=-1) != 0
+        run_starts = np.flatnonzero(begins_lot | (np.arange(len(lots)) % LONGEST_RUN == 0))
+        run_boxes = _boxes_in_plan(np.minimum.reduceat(low, run_starts), np.maximum.reduceat(high, run_starts))
+        run, cell = self.survey.cell_index.query(run_boxes)
+
+        # Then each row of the run is tried against each cell that was found for it.
+        run_lengths = np.diff(run_starts, append=len(lots))[run]
+        rows = ranges(run_starts[run], run_lengths)
+        cell = cell.repeat(run_lengths)
+        cells = self.survey.all_volumes.cells
+        meets = ((low[rows] <= cells.high[cell]) & (high[rows] >= cells.low[cell])).all(axis=1)
+        return rows[meets], cell[meets]
 
 
-def depths_within(points: Floats, cells: Cells, cell: Ints) -> Floats:
-    """How deep each point lies in its cell; negative outside."""
-    counts = cells.counts[cell]
-    planes = cells.planes[ranges(starts_of(cells.counts)[cell], counts)]
-    depths = planes[:, 3] - dot(points.repeat(counts, axis=0), planes[:, :3])
-    return np.asarray(np.minimum.reduceat(depths, starts_of(counts)) if len(cell) else depths)
+def _boxes_in_plan(low: Floats, high: Floats) -> Geometries:
+    """The rectangles in plan, (boxes,), of the boxes between the corners `low` and `high`, both (boxes, 3)."""
+    rectangles: Geometries = shapely.box(low[:, 0], low[:, 1], high[:, 0], high[:, 1])
+    return rectangles

@@ -5,6 +5,7 @@ on the part that can be seen, whatever the rules are.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,25 +17,38 @@ from ..geometry.groups import groups_of
 from ..geometry.ragged import Rings
 from ..geometry.seams import SEAM, as_polygons, from_polygons
 from .rectangles import SNAP, rectangles_in, squared_up
-from .shells import Blockout, section
+from .shells import ASKEW, Blockout, section
 
-COPLANAR = np.cos(np.radians(0.3))
+COPLANAR = np.cos(np.radians(0.3))  # the least dot product of the normals of faces in one plane
 STEEPEST_ROOF = np.sqrt(0.5) - 1e-6  # the upward part of its normal, as for CGA's selector `top`
-TOUCH = 0.005
-ALLEY = 0.6  # a wall that has another volume nearer than this is left plain
-SLIVER = 1e-4  # square metres
-SAME_EDGE = 0.03
+PLUMB = 1e-4  # a wall whose normal has a smaller upward part is meant to be upright
+TOUCH = 0.005  # metres: a face that has another volume nearer than this is hidden
+ALLEY = 0.6  # metres: a wall that has another volume nearer than this is left plain
+SLIVER = 1e-4  # square metres: a smaller piece is dropped
+SAME_EDGE = 0.03  # metres between the edges of two walls that make a corner
+_LEAST_FACE = 1e-7  # square metres
+_TURN_DECIMALS = 3  # of a degree
+_UP = (0, 0, 1)
+# A rectangle's corners, anticlockwise from the bottom left, as indices into (left, bottom, right, top).
+_RECTANGLE_CORNERS = [[0, 1], [2, 1], [2, 3], [0, 3]]
+# So these are the numbers of a scope's upright edges. The right one rises, and the left one falls.
+_RIGHT_EDGE = 1
+_LEFT_EDGE = 3
 
 
 class Neighbour(NamedTuple):
+    """Another shell, which may hide parts of the one that is being cut up."""
+
     shell: Blockout
-    is_senior: bool  # where both have a face in one plane, this one's is shown
+    is_senior: bool  # where both have a face in one plane, the neighbour's is shown
 
 
 class WallPieces(NamedTuple):
-    faces: Rings
-    kinds: Ints
-    variations: Ints
+    """The pieces of a surface, roofs included."""
+
+    faces: Rings  # in space, a ring for each piece
+    kinds: Ints  # (pieces,): a `Facet`
+    variations: Ints  # (pieces,): the code of the variation of the faces that each comes from
 
     @classmethod
     def join(cls, parts: Sequence["WallPieces"]) -> "WallPieces":
@@ -42,109 +56,180 @@ class WallPieces(NamedTuple):
         return cls(Rings.join(faces), np.concatenate(kinds), np.concatenate(variations))
 
 
+class _FlatRegion(NamedTuple):
+    """Faces that adjoin in one plane and share a variation; or one triangle of a face that is not flat."""
+
+    faces: Rings  # in space
+    variation: int
+    is_warped: bool
+
+
+@dataclass(frozen=True, eq=False)
+class _RegionPlane:
+    """The plane of a flat region, to draw it in. Unless it is level, the drawing's x is level and its y leads up."""
+
+    origin: Floats  # (3,)
+    axes: Floats  # (3, 3): the unit vectors of the drawing's x and y, and the outward normal
+    is_level: bool
+    is_wall: bool
+
+    @classmethod
+    def of(cls, faces: Rings) -> "_RegionPlane":
+        """The plane of faces in space. If it is nearly level or nearly upright, it is made exactly so."""
+        normal = _unit_vector(faces.vector_areas().sum(axis=0))
+        rise = abs(normal[2])
+        is_level = rise > COPLANAR
+        if is_level:
+            normal = _unit_vector(normal * [0, 0, 1])
+        elif rise < PLUMB:
+            normal = _unit_vector(normal * [1, 1, 0])
+        across = np.array([1.0, 0, 0]) if is_level else _unit_vector(np.cross(_UP, normal))
+        axes = np.stack([across, np.cross(normal, across), normal])
+        return cls(origin=faces.points.mean(axis=0), axes=axes, is_level=is_level, is_wall=rise < STEEPEST_ROOF)
+
+    def drawn(self, faces: Rings) -> shapely.Geometry:
+        """The area that faces in space cover in the drawing."""
+        return shapely.union_all(as_polygons(faces.moved_to((faces.points - self.origin) @ self.axes[:2].T)))
+
+    def sections(self, neighbours: Sequence[Neighbour], offset: float) -> list[shapely.Geometry]:
+        """The area that each neighbour fills, `offset` metres in front of the plane."""
+        return [section(neighbour.shell, self.origin, self.axes, offset) for neighbour in neighbours]
+
+    def in_space(self, points: Floats) -> Floats:
+        """Points of the drawing, (..., 2), in space, (..., 3)."""
+        return np.asarray(self.origin + points @ self.axes[:2])
+
+    def placed(self, area: shapely.Geometry) -> Rings:
+        """An area of the drawing as faces in space, without slivers. Each begins with the edge for its scope's x."""
+        rings, _ = from_polygons(np.array([area]))
+        perimeters = rings.reduce(np.add, norm(rings.edges))
+        rings = rings.take((rings.areas > SLIVER) & (rings.areas > SNAP * perimeters))
+        if self.is_level:
+            is_real_edge = rings.labels != SEAM
+            rings = rings.longest_edge_first(is_real_edge.astype(int))
+        else:
+            rings = rings.bottom_edge_first()
+        return rings.moved_to(self.in_space(rings.points))
+
+
+def _unit_vector(vector: Floats) -> Floats:
+    """`unit` for a single vector, (3,)."""
+    return np.asarray(unit(vector[None])[0])
+
+
 def pieces_of(shell: Blockout, neighbours: Sequence[Neighbour]) -> WallPieces:
-    bounds = [(other.shell.faces.points.min(axis=0), other.shell.faces.points.max(axis=0)) for other in neighbours]
+    """The whole surface of a shell, cut into pieces of each kind."""
+    neighbour_lows = [neighbour.shell.faces.points.min(axis=0) for neighbour in neighbours]
+    neighbour_highs = [neighbour.shell.faces.points.max(axis=0) for neighbour in neighbours]
     parts = []
-    for faces, variation, is_warped in _planes(shell):
-        low = faces.points.min(axis=0) - ALLEY
-        high = faces.points.max(axis=0) + ALLEY
-        near = [one for one, box in zip(neighbours, bounds, strict=True) if ((box[0] < high) & (box[1] > low)).all()]
-        for kind, rings in _divided(faces, near, is_warped):
-            parts.append(WallPieces(rings, np.full(len(rings), kind), np.full(len(rings), variation)))
+    for region in _flat_regions(shell):
+        low = region.faces.points.min(axis=0) - ALLEY
+        high = region.faces.points.max(axis=0) + ALLEY
+        near = [
+            neighbour
+            for neighbour, neighbour_low, neighbour_high in zip(
+                neighbours, neighbour_lows, neighbour_highs, strict=True
+            )
+            if ((neighbour_low < high) & (neighbour_high > low)).all()
+        ]
+        for kind, faces in _divided(region, near):
+            parts.append(WallPieces(faces, np.full(len(faces), kind), np.full(len(faces), region.variation)))
     return WallPieces.join(parts)
 
 
-def _planes(shell: Blockout) -> Iterator[tuple[Rings, int, bool]]:
-    """Faces that adjoin in one plane and share a variation; and each triangle of a face that is not flat."""
-    real = norm(shell.faces.vector_areas()) > 1e-7
-    pairs = shell.loops.run[shell.twins]
-    normals = shell.normals
-    alike = dot(*normals[pairs.T]) > COPLANAR
-    alike &= (np.diff(shell.variations[pairs]).ravel() == 0) & ~shell.is_warped[pairs].any(axis=1)
-    groups = groups_of(len(real), pairs[alike])
-    for group in np.unique(groups[real]):
-        members = np.flatnonzero((groups == group) & real)
+def _flat_regions(shell: Blockout) -> Iterator[_FlatRegion]:
+    """The surface in flat regions, so that a wall is one wall however many faces it is modelled with."""
+    firsts, seconds = shell.adjoining_faces.T
+    are_coplanar = dot(shell.normals[firsts], shell.normals[seconds]) > COPLANAR
+    share_variation = shell.variations[firsts] == shell.variations[seconds]
+    are_flat = ~shell.is_warped[firsts] & ~shell.is_warped[seconds]
+    groups = groups_of(len(shell.numbers), shell.adjoining_faces[are_coplanar & share_variation & are_flat])
+
+    has_area = norm(shell.faces.vector_areas()) > _LEAST_FACE
+    for group in np.unique(groups[has_area]):
+        members = np.flatnonzero((groups == group) & has_area)
         faces = shell.faces.take(members)
         variation = int(shell.variations[members[0]])
-        if shell.is_warped[members[0]]:
-            yield from ((Rings.regular(triangle[None]), variation, True) for triangle in _triangles(faces))
+        if shell.is_warped[members[0]]:  # it is alone in its group
+            for triangle in _triangles(faces):
+                yield _FlatRegion(Rings.regular(triangle[None]), variation, is_warped=True)
         else:
-            yield faces, variation, False
+            yield _FlatRegion(faces, variation, is_warped=False)
 
 
 def _triangles(face: Rings) -> Floats:
-    """Of its own corners, though it is cut as if it were flat."""
+    """One warped face as triangles, (triangles, 3, 3). It is cut as if it were flat, but they have its true corners."""
     normal = unit(face.vector_areas())[0]
-    across = unit(np.cross(normal, [0.31, 0.53, 0.79])[None])[0]
+    across = _unit_vector(np.cross(normal, ASKEW))
     drawn = face.points @ np.stack([across, np.cross(normal, across)]).T
-    cut = shapely.orient_polygons(shapely.get_parts(shapely.constrained_delaunay_triangles(shapely.Polygon(drawn))))
-    corners = shapely.get_coordinates(cut).reshape(-1, 4, 2)[:, :3]
-    return np.asarray(face.points[norm(corners[:, :, None] - drawn).argmin(axis=2)])
+    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(shapely.Polygon(drawn)))
+    closed_outlines = shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)
+    # Shapely gives coordinates and no indices, so each corner is found again as the nearest.
+    corners = norm(closed_outlines[:, :3, None] - drawn).argmin(axis=2)
+    return np.asarray(face.points[corners])
 
 
-def _divided(faces: Rings, neighbours: list[Neighbour], is_warped: bool) -> Iterator[tuple[Facet, Rings]]:
-    normal = unit(faces.vector_areas().sum(axis=0)[None])[0]
-    origin = faces.points.mean(axis=0)
-    is_level = abs(normal[2]) > COPLANAR
-    is_wall = abs(normal[2]) < STEEPEST_ROOF
-    if is_level or abs(normal[2]) < 1e-4:
-        normal = unit((normal * ([0, 0, 1] if is_level else [1, 1, 0]))[None])[0]
-    across = np.array([1.0, 0, 0]) if is_level else unit(np.cross([0, 0, 1], normal)[None])[0]
-    axes = np.stack([across, np.cross(normal, across), normal])
-    whole = shapely.union_all(as_polygons(faces.moved_to((faces.points - origin) @ axes[:2].T)))
-
-    def behind(offset: float, others: list[Neighbour]) -> list[shapely.Geometry]:
-        return [section(other.shell, origin, axes, offset) for other in others]
-
-    def placed(area: shapely.Geometry) -> Rings:
-        rings = from_polygons(np.array([area]))[0]
-        rings = rings.take((rings.areas > SLIVER) & (rings.areas > SNAP * rings.reduce(np.add, norm(rings.edges))))
-        rings = rings.longest_edge_first((rings.labels != SEAM) * 1) if is_level else rings.bottom_edge_first()
-        return rings.moved_to(origin + rings.points @ axes[:2])
-
-    shown = clear = whole
+def _divided(region: _FlatRegion, neighbours: list[Neighbour]) -> Iterator[tuple[Facet, Rings]]:
+    """Each kind of piece that a region may have, with its faces in space."""
+    plane = _RegionPlane.of(region.faces)
+    shown = plane.drawn(region.faces)
     if neighbours:
-        hidden = shapely.union_all(behind(TOUCH, neighbours) + behind(-TOUCH, [n for n in neighbours if n.is_senior]))
-        shown = clear = shapely.difference(whole, hidden)
-        yield Facet.HIDDEN, placed(shapely.intersection(whole, hidden))
-        if is_wall:
-            clear = shapely.difference(shown, shapely.union_all(behind(ALLEY, neighbours)))
-    if not is_wall:
-        yield Facet.ROOF, placed(shapely.simplify(shown, SNAP / 2))
+        # A neighbour hides what it stands in front of. A senior one also hides what lies flush with its surface.
+        seniors = [neighbour for neighbour in neighbours if neighbour.is_senior]
+        hidden = shapely.union_all(plane.sections(neighbours, TOUCH) + plane.sections(seniors, -TOUCH))
+        yield Facet.HIDDEN, plane.placed(shapely.intersection(shown, hidden))
+        shown = shapely.difference(shown, hidden)
+    if not plane.is_wall:
+        yield Facet.ROOF, plane.placed(shapely.simplify(shown, SNAP / 2))
         return
-    boxes = np.empty((0, 4)) if is_warped or clear.is_empty else rectangles_in(squared_up(clear))
-    yield Facet.SCOPE, Rings.regular(origin + boxes[:, [[0, 1], [2, 1], [2, 3], [0, 3]]] @ axes[:2])
-    if shown.area - (boxes[:, 2:] - boxes[:, :2]).prod(axis=1).sum() > SLIVER:
-        rest = shapely.difference(shown, shapely.union_all(shapely.box(*boxes.T)))
+
+    clear = shown
+    if neighbours:
+        clear = shapely.difference(shown, shapely.union_all(plane.sections(neighbours, ALLEY)))
+    rectangles = np.empty((0, 4)) if region.is_warped or clear.is_empty else rectangles_in(squared_up(clear))
+    yield Facet.SCOPE, Rings.regular(plane.in_space(rectangles[:, _RECTANGLE_CORNERS]))
+
+    left, bottom, right, top = rectangles.T
+    if shown.area - ((right - left) * (top - bottom)).sum() > SLIVER:
+        fill = shapely.difference(shown, shapely.union_all(shapely.box(left, bottom, right, top)))
         # Shrunk and grown, to be rid of the threads that rounding leaves along the rectangles.
-        rest = rest.buffer(-SNAP, join_style="mitre").buffer(SNAP, join_style="mitre", mitre_limit=100)
-        yield Facet.FILL, placed(shapely.simplify(rest, SNAP / 2))
+        fill = fill.buffer(-SNAP, join_style="mitre").buffer(SNAP, join_style="mitre", mitre_limit=100)
+        yield Facet.FILL, plane.placed(shapely.simplify(fill, SNAP / 2))
 
 
 def corners_of(pieces: WallPieces) -> tuple[Floats, Floats]:
-    """The map of shared edges, as a wall's state holds it: its turns and its neighbours' widths, and its mitres."""
+    """How each scope meets the walls at its left and its right. All is 0 where it meets none, and for other pieces.
+
+    The corners are (pieces, 4): the left and the right turn in degrees, then the widths of those two walls.
+    The mitres are (pieces, 2, 4): the planes that halve the left and the right corner, as normal and offset.
+    """
     faces = pieces.faces
-    scopes = np.flatnonzero(pieces.kinds == Facet.SCOPE)
-    corners = np.zeros((len(faces), 4))
-    mitres = np.zeros((len(faces), 2, 4))
-    along = unit(np.cross([0, 0, 1], faces.vector_areas()))
+    along = unit(np.cross(_UP, faces.vector_areas()))  # level, and to the right as seen from outside
     stations = dot(faces.points, along[faces.run])
     widths = faces.reduce(np.maximum, stations) - faces.reduce(np.minimum, stations)
-    is_side = np.isin(pieces.kinds, (Facet.SCOPE, Facet.FILL))[faces.run] & (faces.labels != SEAM)
-    # A wall runs anticlockwise, so its left edge falls and the right edge of the wall that it meets rises.
-    for side, (sign, first) in enumerate(((-1, 3), (1, 1))):
-        edges = np.flatnonzero(is_side & (faces.edges[:, 2] * sign < -SNAP))
-        starts = faces.points[edges]
-        ways = faces.edges[edges]
-        for scope in scopes if len(edges) else ():
-            own = faces.starts[scope] + first
-            middle = faces.points[own] + faces.edges[own] / 2
-            shares = share_along(middle - starts, ways)
-            gaps = norm(starts + ways * shares[:, None] - middle)
+    scopes = np.flatnonzero(pieces.kinds == Facet.SCOPE)
+    is_wall_edge = np.isin(pieces.kinds, (Facet.SCOPE, Facet.FILL))[faces.run] & (faces.labels != SEAM)
+
+    corners = np.zeros((len(faces), 4))
+    mitres = np.zeros((len(faces), 2, 4))
+    for side, edge_number, sign in ((0, _LEFT_EDGE, -1), (1, _RIGHT_EDGE, 1)):
+        # A scope's falling left edge can only meet a rising edge, and its rising right edge a falling one.
+        candidates = np.flatnonzero(is_wall_edge & (faces.edges[:, 2] * sign < -SNAP))
+        if not len(candidates):
+            continue
+        starts = faces.points[candidates]
+        vectors = faces.edges[candidates]
+        for scope in scopes:
+            edge = faces.starts[scope] + edge_number
+            middle = faces.points[edge] + faces.edges[edge] / 2
+            nearest_points = starts + vectors * share_along(middle - starts, vectors)[:, None]
+            gaps = norm(nearest_points - middle)
             if gaps.min() < SAME_EDGE:
-                other = faces.run[edges[gaps.argmin()]]
-                turn = np.arctan2(cross2(along[scope], along[other]) * sign, along[scope] @ along[other])
-                corners[scope, [side, side + 2]] = np.degrees(turn).round(3), widths[other]
-                halving = unit((along[scope] + along[other])[None])[0] * sign
-                mitres[scope, side] = *halving, halving @ middle
+                next_wall = faces.run[candidates[gaps.argmin()]]
+                turn = np.arctan2(cross2(along[scope], along[next_wall]) * sign, along[scope] @ along[next_wall])
+                corners[scope, side] = np.degrees(turn).round(_TURN_DECIMALS)
+                corners[scope, side + 2] = widths[next_wall]
+                mitre_normal = _unit_vector(along[scope] + along[next_wall]) * sign
+                mitres[scope, side, :3] = mitre_normal
+                mitres[scope, side, 3] = mitre_normal @ middle
     return corners, mitres

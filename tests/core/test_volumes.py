@@ -85,7 +85,7 @@ def test_a_wall_on_a_narrow_gap_is_left_plain():
 def test_overlapping_prisms_show_the_surface_of_their_union_once(seed):
     random = np.random.default_rng(seed)
     outlines = [shapely.MultiPoint(random.uniform(0, 30, (7, 2)) + n * 6).convex_hull for n in range(2)]
-    one, other = (shell(*prism(shapely.orient_polygons(own).exterior.coords[:-1], 10)) for own in outlines)
+    one, other = (shell(*prism(shapely.orient_polygons(hull).exterior.coords[:-1], 10)) for hull in outlines)
     pieces = WallPieces.join([pieces_of(one, [Neighbour(other, False)]), pieces_of(other, [Neighbour(one, True)])])
     shown = pieces.faces.vector_areas()[pieces.kinds != Facet.HIDDEN]
     union = shapely.union_all(outlines)
