@@ -1,4 +1,20 @@
-"""Array types, and the index arithmetic that stands in for Python loops."""
+"""Array types, and the index arithmetic and vector algebra that stand in for Python loops.
+
+Throughout the project, docstrings and comments give an array's shape in parentheses, and name what its axes count:
+
+    (lots,)            one value for each lot
+    (points, 3)        a row of x, y and z for each point
+    (2 * streets,)     two values for each street
+    (rows, columns)    a value at each node of a grid
+    (..., 2)           any leading axes, then x and y
+    (...)              any shape; in one docstring, the dots always stand for the same axes
+
+Unless something else is said, lengths are in metres, and angles in radians, anticlockwise from x. On the land x runs
+east, y north and z up. "In plan" means x and y alone, and "in space" all three.
+
+Some code holds a point or a direction in plan as the complex number x + iy, because multiplying then turns it.
+`as_complex` and `as_points` convert.
+"""
 
 from typing import Any, TypeAlias
 
@@ -6,82 +22,115 @@ import numpy as np
 from numpy.typing import NDArray
 
 # The names tell the reader what an array holds; numpy's stubs differ too much between versions to check it.
-Floats: TypeAlias = NDArray[Any]
+Floats: TypeAlias = NDArray[Any]  # real numbers, or complex ones where that is said
 Ints: TypeAlias = NDArray[Any]
 Bools: TypeAlias = NDArray[Any]
-Keys: TypeAlias = NDArray[Any]
-Geometries: TypeAlias = NDArray[Any]
+Keys: TypeAlias = NDArray[Any]  # uint64: the keys of keyed randomness
+Geometries: TypeAlias = NDArray[Any]  # shapely's objects
+
+_LEAST_DIVISOR = 1e-12  # stands in for a length, or a squared length, of zero
 
 
 def starts_of(counts: Ints) -> Ints:
-    """Where each of a row of runs begins."""
+    """Where each run begins, when runs of these lengths are laid end to end. Both are (runs,).
+
+    >>> starts_of(np.array([2, 0, 3]))
+    array([0, 2, 2])
+    """
     return np.cumsum(counts) - counts
 
 
 def expand(counts: Ints) -> tuple[Ints, Ints]:
-    """For runs of these lengths: the run of each item, and its place in that run."""
+    """For runs of these lengths, (runs,): the run of each item, and its place in that run, both (items,).
+
+    It stands in for `for run, count in enumerate(counts): for place in range(count): ...`.
+
+    >>> expand(np.array([2, 0, 3]))
+    (array([0, 0, 2, 2, 2]), array([0, 1, 0, 1, 2]))
+    """
     run = np.repeat(np.arange(len(counts)), counts)
     return run, np.arange(len(run)) - starts_of(counts)[run]
 
 
 def ranges(starts: Ints, counts: Ints) -> Ints:
-    """The concatenation of `range(start, start + count)` for each pair."""
+    """`range(start, start + count)` for each pair, end to end. Both arguments are (runs,), and the result is (items,).
+
+    >>> ranges(np.array([10, 20]), np.array([2, 3]))
+    array([10, 11, 20, 21, 22])
+    """
     return np.repeat(starts - starts_of(counts), counts) + np.arange(counts.sum())
 
 
 def best_in_group(groups: Ints, scores: Floats) -> Ints:
-    """The index of the highest score in each group, in group order. The first wins a tie."""
+    """The index of the item with the highest score in each group, (groups,), in group order. The first wins a tie.
+
+    Both arguments are (items,). Groups are numbered from 0, and a number that no item has is left out of the result.
+
+    >>> best_in_group(np.array([0, 0, 1, 1]), np.array([0.2, 0.9, 0.5, 0.5]))
+    array([1, 2])
+    """
     order = np.lexsort((-scores, groups))
-    return order[np.diff(groups[order], prepend=-1) != 0]
+    is_first_of_group = np.diff(groups[order], prepend=-1) != 0
+    return order[is_first_of_group]
 
 
 def dot(a: Floats, b: Floats) -> Floats:
+    """The dot products, (...), of vectors, (..., dimensions)."""
     product: Floats = np.einsum("...i,...i->...", a, b)
     return product
 
 
 def cross2(a: Floats, b: Floats) -> Floats:
+    """The cross products in plan, (...), of vectors, (..., 2 or more): positive where `b` points to the left of `a`."""
     product: Floats = a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
     return product
 
 
 def norm(vectors: Floats) -> Floats:
+    """The lengths, (...), of vectors, (..., dimensions)."""
     lengths: Floats = np.sqrt(dot(vectors, vectors))
     return lengths
 
 
 def unit(vectors: Floats) -> Floats:
-    """Vectors of length one; a zero vector stays zero."""
-    scaled: Floats = vectors / np.maximum(norm(vectors), 1e-12)[..., None]
+    """Vectors, (..., dimensions), scaled to a length of one. A zero vector stays zero."""
+    scaled: Floats = vectors / np.maximum(norm(vectors), _LEAST_DIVISOR)[..., None]
     return scaled
 
 
 def share_along(offsets: Floats, steps: Floats) -> Floats:
-    """How far along each segment, from 0 to 1, it comes nearest to a point that is offset from its start."""
-    return np.asarray((dot(offsets, steps) / dot(steps, steps).clip(1e-12)).clip(0, 1))
+    """How far along each segment, from 0 to 1, it comes nearest to a point: (...).
+
+    `offsets` is (..., dimensions): the vector from the segment's start to the point.
+    `steps` is (..., dimensions): the vector from the segment's start to its end.
+    """
+    shares = dot(offsets, steps) / dot(steps, steps).clip(_LEAST_DIVISOR)
+    return np.asarray(shares.clip(0, 1))
 
 
 def left_of(vectors: Floats) -> Floats:
-    """Plane vectors turned a quarter anticlockwise."""
+    """Vectors, (..., 2 or more), turned a quarter anticlockwise in plan: (..., 2)."""
     return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
 
 
 def heading(angles: Floats) -> Floats:
+    """The unit vectors, (..., 2), that point at these angles, (...)."""
     return np.stack([np.cos(angles), np.sin(angles)], axis=-1)
 
 
 def bearing(vectors: Floats) -> Floats:
+    """The angles, (...), of vectors, (..., 2 or more): from -π to π, anticlockwise from x and not from north."""
     angles: Floats = np.arctan2(vectors[..., 1], vectors[..., 0])
     return angles
 
 
 def wrapped(angles: Floats) -> Floats:
-    """The same directions, between -π and π."""
+    """The same directions as `angles`, (...), between -π and π."""
     return np.asarray((angles + np.pi) % (2 * np.pi) - np.pi)
 
 
 def with_height(points: Floats, heights: Floats | float) -> Floats:
-    """Points in space, from the plan position of `points` and new heights."""
+    """Points in space, (..., 3), with the x and y of `points`, (..., 2 or more), and a z for each, (...), or all."""
     lifted = np.empty((*points.shape[:-1], 3))
     lifted[..., :2] = points[..., :2]
     lifted[..., 2] = heights
@@ -89,13 +138,16 @@ def with_height(points: Floats, heights: Floats | float) -> Floats:
 
 
 def smoothstep(low: float, high: float, values: Floats) -> Floats:
+    """For each of `values`, (...): 0 up to `low`, 1 from `high` on, and an S-curve between."""
     share: Floats = np.clip((values - low) / (high - low), 0, 1)
     return share * share * (3 - 2 * share)
 
 
 def as_complex(points: Floats) -> Floats:
+    """Points, (..., 2 or more), as the complex numbers x + iy, (...)."""
     return np.asarray(points[..., 0] + 1j * points[..., 1])
 
 
 def as_points(places: Floats) -> Floats:
+    """The complex numbers x + iy, (...), as points in plan, (..., 2)."""
     return np.stack([places.real, places.imag], axis=-1)

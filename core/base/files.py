@@ -12,8 +12,10 @@ from typing import Any
 
 from .errors import CityloomError
 
+MAX_SIDECAR_BYTES = 1_000_000
+_DOS_END_OF_FILE = "\x1a"
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -23,6 +25,7 @@ _MARKS = (
 
 
 def check_input(path: Path, max_bytes: float) -> None:
+    """Refuse a path that is not a plain file of at most this size."""
     with _reading(path):
         if path.is_dir():
             raise CityloomError(f"{path}: this is a folder, not a file.")
@@ -40,6 +43,7 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 
 @contextmanager
 def _reading(path: Path) -> Iterator[None]:
+    """Turn the system's errors inside the block into messages for the user."""
     try:
         yield
     except FileNotFoundError:
@@ -54,24 +58,37 @@ def read_text(path: Path, max_bytes: int) -> str:
 
 
 def decoded(data: bytes, path: Path, stated: str = "") -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), stated) or _unmarked_encoding(data)
+    """A file's bytes as text with plain line ends. `stated` is the encoding that the file declares, if it does."""
+    encoding = _marked_encoding(data) or stated or _guessed_encoding(data)
     try:
         text = data.decode(encoding)
     except (UnicodeDecodeError, LookupError):
-        text = "\0"
-    if "\0" in text:
+        text = None
+    if text is None or "\0" in text:
         raise CityloomError(f"{path}: this is not a text file.")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip(_DOS_END_OF_FILE)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def sidecar(path: Path, suffix: str) -> str:
-    """The text of the small file that accompanies another, if there is one."""
-    beside = (path.with_suffix(spelling) for spelling in (suffix, suffix.upper()))
-    return next((read_text(other, 1_000_000).strip() for other in beside if other.is_file()), "")
+    """The text of the small file that has the same name but this suffix, such as ".prj". Empty if there is none."""
+    for spelling in (suffix, suffix.upper()):
+        companion = path.with_suffix(spelling)
+        if companion.is_file():
+            return read_text(companion, MAX_SIDECAR_BYTES).strip()
+    return ""
 
 
-def _unmarked_encoding(data: bytes) -> str:
-    if b"\0" in data[:2]:
+def _marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte order mark at the start stands for."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    return None
+
+
+def _guessed_encoding(data: bytes) -> str:
+    if b"\0" in data[:2]:  # in UTF-16, one of the two bytes of an ASCII character is zero
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
         data.decode("utf-8")
@@ -81,12 +98,14 @@ def _unmarked_encoding(data: bytes) -> str:
 
 
 def file_stamp(name: str) -> tuple[int, int] | None:
-    """Something that changes when the named file does."""
+    """The named file's time and size, which change when it does. None if there is no such file."""
+    if not name:
+        return None
     try:
-        status = Path(name).stat() if name else None
+        status = Path(name).stat()
     except OSError:
         return None
-    return status and (status.st_mtime_ns, status.st_size)
+    return status.st_mtime_ns, status.st_size
 
 
 def check_output(path: Path, suffixes: tuple[str, ...]) -> None:
@@ -124,6 +143,7 @@ def write_text(path: Path, text: str) -> None:
 
 
 def parse_json(text: str, path: Path) -> Any:
+    """The value that `text` holds. `path` only names the file in messages."""
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:

@@ -6,13 +6,17 @@ from scipy.sparse import csr_array
 from . import keyed
 from .arrays import Floats, Ints
 
-# Not a whole number, so that the octaves' lattices do not line up.
+# How many times finer each octave is than the last. Not a whole number, so that their lattices do not line up.
 LACUNARITY = 2.07
+SPLINE_DEVIATION = 0.138  # the standard deviation of uniform values after the spline has blended them
+TAPS = 4  # how many lattice lines a cubic spline reads for each position
 
 
 def fractal_noise(key: np.uint64, axis: Floats, wavelength: float, octaves: int = 1, gain: float = 0.5) -> Floats:
-    """Noise at every (y, x) of `axis` by `axis`, with mean 0 and a standard deviation of about 1.
+    """Noise on a square grid, (rows, columns), with mean 0 and a standard deviation of about 1.
 
+    `axis` is (rows,): the y of each row, and also the x of each column. `wavelength`, in the same unit, is the spacing
+    of the coarsest octave's lattice. Each further octave is `gain` times as strong as the last.
     The value at a place does not depend on the grid that it is asked for.
     """
     total = np.zeros((len(axis), len(axis)))
@@ -21,27 +25,36 @@ def fractal_noise(key: np.uint64, axis: Floats, wavelength: float, octaves: int 
         shift_x, shift_y = keyed.draws(octave_key, "shift", 2)
         position = axis * LACUNARITY**octave / wavelength
         total += gain**octave * _spline_noise(octave_key, position + shift_x, position + shift_y)
-    scaled: Floats = total / np.sqrt(sum(gain ** (2 * octave) for octave in range(octaves)))
+    variance = sum(gain ** (2 * octave) for octave in range(octaves))
+    scaled: Floats = total / np.sqrt(variance)
     return scaled
 
 
 def _spline_noise(key: np.uint64, x: Floats, y: Floats) -> Floats:
-    """Random lattice values under a cubic B-spline, which can be applied one axis at a time."""
-    columns, column_taps, column_weights = _taps(x)
-    rows, row_taps, row_weights = _taps(y)
-    lattice = keyed.uniform(keyed.numbered(keyed.numbered(key, rows)[:, None], columns[None, :]), "value") - 0.5
-    lattice /= 0.138  # the standard deviation of uniform values after the spline
-    return np.asarray(_blend(row_taps, row_weights) @ (_blend(column_taps, column_weights) @ lattice.T).T)
+    """One octave, (rows, columns): random values on the lattice of whole numbers, blended by a cubic B-spline.
+
+    `x` is (columns,) and `y` is (rows,), both in lattice cells.
+    """
+    lattice_x, blend_x = _spline_matrix(x)
+    lattice_y, blend_y = _spline_matrix(y)
+    row_keys = keyed.numbered(key, lattice_y)
+    lattice = keyed.uniform(keyed.numbered(row_keys[:, None], lattice_x[None, :]), "value") - 0.5
+    lattice /= SPLINE_DEVIATION
+    # The spline can be applied one axis at a time.
+    blended_along_x = (blend_x @ lattice.T).T
+    return np.asarray(blend_y @ blended_along_x)
 
 
-def _blend(taps: Ints, weights: Floats) -> csr_array:
-    return csr_array((weights.T.ravel(), taps.T.ravel(), np.arange(0, taps.size + 1, 4)))
+def _spline_matrix(positions: Floats) -> tuple[Ints, csr_array]:
+    """How the spline blends along one axis, at `positions`, (positions,), in lattice cells.
 
-
-def _taps(position: Floats) -> tuple[Ints, Ints, Floats]:
-    """The lattice lines in use, and for each position the four it reads and their weights."""
-    cell = np.floor(position)
-    t = position - cell
-    lines, taps = np.unique(cell + np.arange(-1, 3)[:, None], return_inverse=True)
+    Returns the lattice lines that it reads, (lines,), and their weights as a sparse matrix, (positions, lines).
+    """
+    cells = np.floor(positions)
+    t = positions - cells
+    # Each position reads the two lines before it and the two after: `taps` and `weights` are (TAPS, positions).
+    lines, taps = np.unique(cells + np.arange(-1, TAPS - 1)[:, None], return_inverse=True)
+    taps = taps.reshape(TAPS, -1)
     weights = np.array([(1 - t) ** 3, 3 * t**3 - 6 * t**2 + 4, -3 * t**3 + 3 * t**2 + 3 * t + 1, t**3]) / 6
-    return lines, taps.reshape(4, -1), weights
+    row_starts = np.arange(0, taps.size + 1, TAPS)
+    return lines, csr_array((weights.T.ravel(), taps.T.ravel(), row_starts))

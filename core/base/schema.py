@@ -9,9 +9,10 @@ from typing import Any, TypeAlias, TypeVar
 from .errors import CityloomError, did_you_mean
 
 Value: TypeAlias = bool | int | float | str
-Group = TypeVar("Group")
+Group = TypeVar("Group")  # a dataclass whose fields are settings, or further groups
 Default = TypeVar("Default", bool, int, float, str)
 
+# A setting's unit: what its number measures, or what its text names.
 METRES = "m"
 DEGREES = "°"
 SHARE = "share"
@@ -22,6 +23,7 @@ KIT = "kit"
 COLLECTION = "collection"
 FILES = "files"  # with | between them
 DATA_BLOCKS = (OBJECT, COLLECTION)  # these settings name something in one .blend file
+
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
@@ -31,20 +33,23 @@ class Setting:
 
     default: Value
     description: str
-    limits: tuple[float, float] | None = None
+    limits: tuple[float, float] | None = None  # the least and the greatest number allowed
     unit: str = ""
-    choices: tuple[str, ...] = ()
+    choices: tuple[str, ...] = ()  # if there are any, the only texts allowed
 
     def checked(self, key: str, given: object) -> Value:
-        """`given`, typed or as text, as a value of this setting."""
+        """`given`, typed or as text, as a value of this setting. `key` names the setting in messages."""
         if isinstance(self.default, bool):
-            truth = _TRUTHS.get(str(given).strip().lower())
-            if truth is None:
-                raise CityloomError(f"{key} must be true or false, not {given!r}.")
-            return truth
+            return self._checked_truth(key, given)
         if isinstance(self.default, str):
             return self._checked_text(key, given)
         return self._checked_number(key, given)
+
+    def _checked_truth(self, key: str, given: object) -> bool:
+        truth = _TRUTHS.get(str(given).strip().lower())
+        if truth is None:
+            raise CityloomError(f"{key} must be true or false, not {given!r}.")
+        return truth
 
     def _checked_text(self, key: str, given: object) -> str:
         if not isinstance(given, str) and not hasattr(given, "__fspath__"):
@@ -62,9 +67,12 @@ class Setting:
         except (TypeError, ValueError, OverflowError):
             number = math.nan
         if not math.isfinite(number) or (whole and not number.is_integer()):
-            raise CityloomError(f"{key} must be a {'whole ' * whole}number, not {given!r}.")
-        if self.limits and not self.limits[0] <= number <= self.limits[1]:
-            raise CityloomError(f"{key} must be from {self.limits[0]} to {self.limits[1]}, not {given}.")
+            wanted = "a whole number" if whole else "a number"
+            raise CityloomError(f"{key} must be {wanted}, not {given!r}.")
+        if self.limits:
+            least, greatest = self.limits
+            if not least <= number <= greatest:
+                raise CityloomError(f"{key} must be from {least} to {greatest}, not {given}.")
         return int(number) if whole else number
 
 
@@ -90,6 +98,7 @@ def walk(group: Any, prefix: str = "") -> Iterator[tuple[str, Setting, Value]]:
 
 
 def as_values(group: object) -> dict[str, Value]:
+    """The value of every setting in `group`, by its dotted key."""
     return {key: value for key, _, value in walk(group)}
 
 
@@ -98,20 +107,32 @@ def updated(group: Group, changes: Mapping[str, object]) -> Group:
     declared = {key: declaration for key, declaration, _ in walk(group)}
     for key, given in changes.items():
         if key not in declared:
-            same_name = [known for known in declared if known.endswith(f".{key}")]
-            hint = f" Did you mean '{same_name[0]}'?" if same_name else did_you_mean(str(key), declared)
-            raise CityloomError(f"There is no setting '{key}'.{hint}")
-        group = _replaced(group, key.split("."), declared[key].checked(key, given))
+            raise CityloomError(f"There is no setting '{key}'.{_hint(key, declared)}")
+        value = declared[key].checked(key, given)
+        group = _replaced(group, key.split("."), value)
     return group
 
 
+def _hint(unknown_key: str, declared: Mapping[str, Setting]) -> str:
+    """A sentence that suggests a key: one of that name inside a group, or else one that is spelt much like it."""
+    for key in declared:
+        if key.endswith(f".{unknown_key}"):
+            return f" Did you mean '{key}'?"
+    return did_you_mean(str(unknown_key), declared)
+
+
 def _replaced(group: Any, path: list[str], value: Value) -> Any:
-    name, *rest = path
-    return replace(group, **{name: _replaced(getattr(group, name), rest, value) if rest else value})
+    """A copy of `group` with one setting changed. `path` is the parts of its dotted key."""
+    name, *inner_path = path
+    if inner_path:
+        value = _replaced(getattr(group, name), inner_path, value)
+    return replace(group, **{name: value})
 
 
 def split_paths(text: str) -> list[str]:
-    return [path for part in text.split("|") if (path := part.strip())]
+    """The paths in the text of a FILES setting."""
+    parts = [part.strip() for part in text.split("|")]
+    return [part for part in parts if part]
 
 
 def paths_in(declared: Setting, value: Value) -> list[str]:
@@ -122,10 +143,15 @@ def paths_in(declared: Setting, value: Value) -> list[str]:
 
 
 def named_files(group: Any) -> list[str]:
+    """All the files that the settings in `group` name."""
     return [path for _, declared, value in walk(group) for path in paths_in(declared, value)]
 
 
 def with_paths(group: Group, change: Callable[[str], object]) -> Group:
-    """With every path that it names passed through `change`."""
-    named = ((key, paths_in(declared, value)) for key, declared, value in walk(group))
-    return updated(group, {key: " | ".join(str(change(path)) for path in paths) for key, paths in named if paths})
+    """A copy of `group` with every path that it names passed through `change`."""
+    changes = {}
+    for key, declared, value in walk(group):
+        paths = paths_in(declared, value)
+        if paths:
+            changes[key] = " | ".join(str(change(path)) for path in paths)
+    return updated(group, changes)

@@ -1,4 +1,9 @@
-"""Values over the land, on a square grid."""
+"""Values over the land, on a square grid.
+
+Rows run from south to north, and columns from west to east: `values[row, column]` lies at the node with
+x = `axis[column]` and y = `axis[row]`. So `values[0, 0]` is the south-west corner, and a picture, whose first row is
+its top, needs `values[::-1]`. A cell is the square between four nodes, and has the number of its south-west one.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,26 +15,39 @@ from scipy import ndimage
 from ..base.arrays import Floats, Geometries, Ints, expand
 from .ragged import Rings
 
+RIM_WIDTH = 1e-2  # metres outside the grid within which an area that reaches its edge is closed
+OFF_NODES = 1e-3  # the share of a cell's side by which contours keep off the nodes, where they would touch each other
+BLUR_PASSES = 3  # so many box blurs come close to a Gaussian one
+
+# The south, east, north and west side of a cell: the steps from the cell's own node to the side's two ends.
+# Each side begins at its south or west end, so that the two cells that share it work out identical points.
+_SIDE_ROWS = np.array([[0, 0], [0, 1], [1, 1], [0, 1]])
+_SIDE_COLUMNS = np.array([[0, 1], [1, 1], [0, 1], [0, 0]])
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`values[row, column]` lies at x = `axis[column]`, y = `axis[row]`. The axis rises evenly."""
+    """A value, such as a height or a density, at each node of a square grid."""
 
-    axis: Floats
-    values: Floats
+    axis: Floats  # (rows,): the y of each row and also the x of each column, in metres; it rises evenly
+    values: Floats  # (rows, columns); complex in a grid of directions
 
     @property
     def cell(self) -> float:
+        """The metres from one node to the next."""
         return float(self.axis[-1] - self.axis[0]) / (len(self.axis) - 1)
 
     def locate(self, coordinates: Floats) -> tuple[Ints, Floats]:
-        """The cell of each coordinate, and how far across that cell it lies."""
+        """The column of cells that each x lies in, or the row for a y, and how far across it, from 0 to 1.
+
+        All three are (...). Coordinates past the grid's edge are held to it.
+        """
         position = np.clip((coordinates - self.axis[0]) / self.cell, 0, len(self.axis) - 1)
         cell = np.minimum(position.astype(int), len(self.axis) - 2)
         return cell, position - cell
 
     def at(self, points: Floats) -> Floats:
-        """Bilinear values at points; past the edge, the edge's."""
+        """The values, (...), at points, (..., 2 or more), by bilinear interpolation. Past the edge, the edge's hold."""
         column, u = self.locate(points[..., 0])
         row, v = self.locate(points[..., 1])
         south = self.values[row, column] * (1 - u) + self.values[row, column + 1] * u
@@ -38,134 +56,158 @@ class Grid:
         return values
 
     def on(self, axis: Floats) -> "Grid":
-        """The same values on another grid."""
+        """The same values on the grid of another axis, (new rows,), by bilinear interpolation."""
         cell, share = self.locate(axis)
-        wide = self.values[:, cell] * (1 - share) + self.values[:, cell + 1] * share
-        return Grid(axis, wide[cell] * (1 - share[:, None]) + wide[cell + 1] * share[:, None])
+        along_x = self.values[:, cell] * (1 - share) + self.values[:, cell + 1] * share
+        return Grid(axis, along_x[cell] * (1 - share[:, None]) + along_x[cell + 1] * share[:, None])
 
     def smoothly_on(self, axis: Floats) -> "Grid":
-        """The same values on a finer grid, by Catmull-Rom splines, which leave no creases."""
+        """The same values on the grid of a finer axis, (new rows,), by Catmull-Rom splines, which leave no creases."""
         cell, t = self.locate(axis)
+        # (4, new rows): for the two old rows before each new one, and the two after.
         weights = np.array([-t * (1 - t) ** 2, 2 + t * t * (3 * t - 5), t * (1 + t * (4 - 3 * t)), t * t * (t - 1)]) / 2
         values = self.values
-        for _ in "xy":
-            padded = np.pad(values, ((1, 1), (0, 0)), "reflect", reflect_type="odd")
-            values = np.ascontiguousarray(np.transpose(sum(padded[cell + n] * weights[n, :, None] for n in range(4))))
+        # Each pass makes new rows and then transposes, so the second does the columns and turns the grid back.
+        for _ in range(2):
+            padded = np.pad(values, ((1, 1), (0, 0)), "reflect", reflect_type="odd")  # the slope at each end goes on
+            values = np.transpose(sum(padded[cell + tap] * weights[tap, :, None] for tap in range(4)))
+            values = np.ascontiguousarray(values)
         return Grid(axis, values)
 
     def nodes(self) -> Floats:
-        """The (x, y) of every value."""
+        """The x and y of every node, (rows, columns, 2)."""
         return np.stack(np.meshgrid(self.axis, self.axis), axis=-1)
 
     def gradient(self) -> Floats:
-        """The rise per metre eastward plus i times the rise northward."""
+        """The uphill vector at each node, (rows, columns), as a complex number: east + i * north, in rise per metre."""
         north, east = np.gradient(self.values, self.cell)
         rise: Floats = east + 1j * north
         return rise
 
     def slopes(self) -> Floats:
-        """Rise over run."""
+        """The steepest rise per metre at each node, (rows, columns)."""
         north, east = np.gradient(self.values, self.cell)
         return np.asarray(np.sqrt(north * north + east * east))
 
     def contours(self, level: float) -> Geometries:
-        """The lines along which the values equal `level`."""
+        """The line strings, (lines,), along which the values equal `level`."""
         segments = _marching_squares(self.axis, self.values - level)
         lines: Geometries = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(segments)))
         return lines
 
     def areas_below(self, level: float) -> Geometries:
-        """The polygons in which the values lie below `level`."""
-        axis = np.r_[self.axis[0] - 1e-2, self.axis, self.axis[-1] + 1e-2]
+        """The polygons, (polygons,), in which the values lie below `level`."""
         rise = self.values - level
+        # A rim of high values round the grid closes the contours that would run off its edge.
+        axis = np.r_[self.axis[0] - RIM_WIDTH, self.axis, self.axis[-1] + RIM_WIDTH]
         segments = _marching_squares(axis, np.pad(rise, 1, constant_values=np.abs(rise).max() + 1))
         polygons: Geometries = shapely.get_parts(shapely.build_area(shapely.multilinestrings(segments)))
         return polygons
 
 
 class Probe:
-    """The nearest value of an even grid at single places, given as complex numbers. Past the edge it is `outside`.
+    """Reads a grid at one place at a time, for sequential work such as growing streets.
 
-    For sequential work, where a memoryview is several times faster than an array.
+    Called with a place as the complex number x + iy, it gives the nearest node's value, or `outside` past the edge.
     """
 
     def __init__(self, grid: Grid, outside: Any = 0) -> None:
         values = grid.values.ravel()
         self._side = len(grid.axis)
         self._outside = outside
+        # A memoryview is several times quicker to index than an array, but cannot give complex numbers.
         self._values: Any = values.tolist() if np.iscomplexobj(values) else values.data
         self._scale = 1 / grid.cell
+        # Half a cell south-west of the first node, so that rounding down from here finds the nearest one.
         self._corner = complex(1, 1) * float(grid.axis[0] - grid.cell / 2)
 
     def __call__(self, place: complex) -> Any:
         position = (place - self._corner) * self._scale
         side = self._side
-        x = position.real
-        y = position.imag
-        return self._values[int(y) * side + int(x)] if 0 <= x < side and 0 <= y < side else self._outside
+        column = position.real
+        row = position.imag
+        if 0 <= column < side and 0 <= row < side:
+            return self._values[int(row) * side + int(column)]
+        return self._outside
 
 
 class Nest(tuple[Grid, ...]):
-    """Even grids about one middle, each wider and coarser than the one before. The finest that holds a place counts."""
+    """Grids centred on the origin, each wider and coarser than the one before. The finest that holds a place counts."""
 
     def at(self, points: Floats) -> Floats:
+        """The values, (...), at points, (..., 2 or more)."""
         reach = np.abs(points[..., :2]).max(axis=-1)
-        level = np.searchsorted([grid.axis[-1] for grid in self[:-1]], reach)
+        half_widths = [grid.axis[-1] for grid in self[:-1]]  # the widest grid takes all that lies past these
+        finest = np.searchsorted(half_widths, reach)
         values = np.empty(reach.shape)
-        for number, grid in enumerate(self):
-            values[level == number] = grid.at(points[level == number])
+        for level, grid in enumerate(self):
+            values[finest == level] = grid.at(points[finest == level])
         return values
 
     def on(self, axis: Floats) -> Grid:
+        """The values on a single grid with this axis, (rows,)."""
         values = self[-1].on(axis).values
-        for grid in self[-2::-1]:
+        for grid in reversed(self[:-1]):
             inside = np.flatnonzero(np.abs(axis) <= grid.axis[-1])
             values[np.ix_(inside, inside)] = grid.on(axis[inside]).values
         return Grid(axis, values)
 
 
 def blurred(values: Floats, cells: float) -> Floats:
-    """Nearly a Gaussian blur, at a cost that does not grow with its radius."""
-    for _ in range(3):
-        values = ndimage.uniform_filter(values, 2 * round(cells) + 1, mode="nearest")
+    """Values, (rows, columns), under nearly a Gaussian blur of so many cells. A wider one costs no more."""
+    for _ in range(BLUR_PASSES):
+        values = ndimage.uniform_filter(values, size=2 * round(cells) + 1, mode="nearest")
     return values
 
 
 def _marching_squares(axis: Floats, values: Floats) -> Geometries:
-    """The zero contour, one segment or two a cell."""
+    """The zero contour of `values`, (rows, columns), as loose line strings, (segments,): one or two for a cell."""
     below = values < 0
     corners_below = below[:-1, :-1].astype(np.int8) + below[:-1, 1:] + below[1:, 1:] + below[1:, :-1]
-    row, column = np.nonzero(corners_below % 4)
-    # The sides in order round the cell, each from its south-west end, so neighbours get identical points.
-    rows = row[:, None, None] + np.array([[0, 0], [0, 1], [1, 1], [0, 1]])
-    columns = column[:, None, None] + np.array([[0, 1], [1, 1], [0, 1], [0, 0]])
-    crossed = below[rows, columns][..., 0] != below[rows, columns][..., 1]
-    rows = rows[crossed]
-    columns = columns[crossed]
-    start, end = values[rows, columns].T
-    share = np.clip(start / (start - end), 1e-3, 1 - 1e-3)[:, None]  # off the nodes, where contours would touch
+    cell_rows, cell_columns = np.nonzero(corners_below % 4)  # some of their corners are below, but not all four
+
+    # The nodes at the ends of those cells' sides, (cells, 4, 2), and then of the crossed sides alone, (crossings, 2).
+    rows = cell_rows[:, None, None] + _SIDE_ROWS
+    columns = cell_columns[:, None, None] + _SIDE_COLUMNS
+    end_is_below = below[rows, columns]
+    is_crossed = end_is_below[..., 0] != end_is_below[..., 1]
+    rows = rows[is_crossed]
+    columns = columns[is_crossed]
+
+    start_value, end_value = values[rows, columns].T
+    share = np.clip(start_value / (start_value - end_value), OFF_NODES, 1 - OFF_NODES)[:, None]
     ends = np.stack([axis[columns], axis[rows]], axis=-1)
-    points = ends[:, 0] + (ends[:, 1] - ends[:, 0]) * share
-    segments: Geometries = shapely.linestrings(points.reshape(-1, 2, 2))
+    crossings = ends[:, 0] + (ends[:, 1] - ends[:, 0]) * share
+    # A cell is crossed on two sides or on four, so the crossings pair off in order.
+    segments: Geometries = shapely.linestrings(crossings.reshape(-1, 2, 2))
     return segments
 
 
 def rasterize(rings: Rings, axis: Floats) -> Ints:
-    """For each node of a grid, the ring that holds it, or -1. Nodes in several rings get -1 too."""
+    """The ring that holds each node, (rows, columns), of the grid with this axis, (rows,); -1 for none, or several.
+
+    It scans each row from west to east: an anticlockwise ring is entered at a falling edge, and left at a rising one.
+    """
+    size = len(axis)
     start = rings.points[:, :2]
     end = rings.points[rings.next_vertex, :2]
     first_row = np.searchsorted(axis, np.minimum(start[:, 1], end[:, 1]))
-    edge, step = expand(np.searchsorted(axis, np.maximum(start[:, 1], end[:, 1])) - first_row)
+    past_row = np.searchsorted(axis, np.maximum(start[:, 1], end[:, 1]))
+
+    # For each crossing of an edge and a row: the edge, the row, and the first column to the east of it.
+    edge, step = expand(past_row - first_row)
     row = first_row[edge] + step
-    run = rings.edges[edge, 0]
-    rise = rings.edges[edge, 1]
-    column = np.searchsorted(axis, start[edge, 0] + (axis[row] - start[edge, 1]) * run / rise)
+    eastward = rings.edges[edge, 0]
+    northward = rings.edges[edge, 1]
+    column = np.searchsorted(axis, start[edge, 0] + (axis[row] - start[edge, 1]) * eastward / northward)
 
-    def swept(amounts: Floats) -> Ints:
-        """Walking east, an anticlockwise ring is entered at a falling edge and left at a rising one."""
-        size = len(axis)
-        changes = np.bincount(row * (size + 1) + column, -np.sign(rise) * amounts, size * (size + 1))
-        return np.cumsum(changes.reshape(size, size + 1), axis=1)[:, :size].astype(int)
+    def scanned(amounts: Floats) -> Ints:
+        """The sum at each node, (rows, columns), of `amounts`, (crossings,): added on entry, and taken off on exit."""
+        width = size + 1  # a spare column takes the crossings to the east of the grid
+        changes = np.bincount(row * width + column, weights=-np.sign(northward) * amounts, minlength=size * width)
+        return np.cumsum(changes.reshape(size, width), axis=1)[:, :size].astype(int)
 
-    ring = swept(rings.run[edge])
-    return np.where((swept(np.ones(len(edge))) == 1) & (ring >= 0) & (ring < len(rings)), ring, -1)
+    # Where just one ring holds a node, the sum of the numbers of the rings that hold it is that ring's number.
+    ring = scanned(rings.run[edge])
+    is_in_one = scanned(np.ones(len(edge))) == 1
+    return np.where(is_in_one & (ring >= 0) & (ring < len(rings)), ring, -1)

@@ -1,4 +1,4 @@
-"""Things that are joined, directly or through others."""
+"""Connected components: the groups of things that are joined, directly or through others."""
 
 import numpy as np
 from scipy.sparse import coo_matrix
@@ -8,6 +8,7 @@ from ..base.arrays import Ints
 
 
 def groups_of(count: int, pairs: Ints) -> Ints:
-    """A number for each of so many things, the same for those that pairs join."""
-    links = coo_matrix((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), (count, count))
-    return np.asarray(connected_components(links, directed=False)[1])
+    """The group of each of so many things, (count,), numbered from 0. `pairs` is (pairs, 2): things that are joined."""
+    links = coo_matrix((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
+    _, groups = connected_components(links, directed=False)
+    return np.asarray(groups)

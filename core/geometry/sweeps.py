@@ -7,26 +7,37 @@ from .ragged import Lines, Rings
 
 
 def swept(paths: Lines, aside: Floats, up: Floats) -> Rings:
-    """A profile drawn along level-topped paths. `aside` (to the left) and `up` give its points, for each path point or
-    for all. Seen along the path, the faces look to the left of the profile's own direction: over the top from left
-    to right, they look outward."""
+    """Quads in space, from a profile drawn along paths in space: for each segment in turn, one for each profile edge.
+
+    `aside` and `up` are how far each point of the profile lies to the left of the path and straight above it.
+    Each is (profile points,), or (path points, profile points) if it changes along the way.
+    Seen along the path, a profile that runs clockwise, over the top from left to right, gives quads that face outward.
+    """
     aside, up = np.broadcast_arrays(np.atleast_2d(aside), np.atleast_2d(up))
     offsets = with_height(left_of(paths.tangents())[:, None] * aside[..., None], up)
-    points = paths.points[:, None] + offsets
+    sections = paths.points[:, None] + offsets  # (path points, profile points, 3)
     near = paths.segments
-    quads = [points[near, 1:], points[near + 1, 1:], points[near + 1, :-1], points[near, :-1]]
-    return Rings.regular(np.stack(quads, axis=2).reshape(-1, 4, 3))
+    far = near + 1
+    corners = [sections[near, 1:], sections[far, 1:], sections[far, :-1], sections[near, :-1]]
+    return Rings.regular(np.stack(corners, axis=2).reshape(-1, 4, 3))
 
 
 def upright(outlines: Rings, feet: Floats) -> Rings:
-    """The walls under the edges of outlines in space, down to a height for each point."""
+    """A wall under each edge of outlines in space, as a quad that faces outward and begins with its bottom edge.
+
+    `feet` is (points,): the z down to which the walls reach under each point.
+    """
     low = with_height(outlines.points, feet)
     after = outlines.next_vertex
     return Rings.regular(np.stack([low, low[after], outlines.points[after], outlines.points], axis=1))
 
 
 def boxes(tops: Floats, along: Floats, length: Floats | float, width: Floats | float, feet: Floats) -> Rings:
-    """Upright boxes without bottoms, from the middles of their tops and the level unit vectors along them."""
+    """The faces in space of upright boxes without bottoms: all the lids, and then four walls for each box.
+
+    `tops` is (boxes, 3): the middle of each lid. `along` is (boxes, 2): the unit vector along its length.
+    `length` and `width` are (boxes,), or one number for all. `feet` is (boxes,): the z at which the walls end.
+    """
     ahead = along * np.reshape(length, (-1, 1)) / 2
     aside = left_of(along) * np.reshape(width, (-1, 1)) / 2
     corners = np.stack([-ahead - aside, ahead - aside, ahead + aside, -ahead + aside], axis=1)

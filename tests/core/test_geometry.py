@@ -1,10 +1,14 @@
 """The batched geometry, against shapely and against arithmetic."""
 
+import doctest
+
 import numpy as np
 import pytest
 import shapely
 from support import close_to, random_rings, rings_of
 
+from cityloom.core.base import arrays
+from cityloom.core.geometry import ragged
 from cityloom.core.geometry.clipping import clip, convex_pieces, simplified
 from cityloom.core.geometry.grid import Grid, rasterize
 from cityloom.core.geometry.insets import inner_rectangles, inset
@@ -13,6 +17,20 @@ from cityloom.core.geometry.ragged import Lines
 
 SEEDS = range(4)
 U_SHAPE = [(0, 0), (9, 0), (9, 6), (6, 6), (6, 2), (3, 2), (3, 6), (0, 6)]
+
+
+@pytest.mark.parametrize("module", [arrays, ragged])
+def test_the_examples_in_docstrings_are_true(module):
+    failed, attempted = doctest.testmod(module)
+    assert attempted > 0
+    assert failed == 0
+
+
+def test_moved_rings_keep_the_indices_that_were_worked_out():
+    rings = rings_of(U_SHAPE)
+    indices = {name: getattr(rings, name) for name in ("starts", "lasts", "run", "next_vertex", "previous_vertex")}
+    moved = rings.moved_to(rings.points + 1)
+    assert all(getattr(moved, name) is index for name, index in indices.items())
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -9,7 +9,8 @@ KEY = keyed.key_of(1, "test")
 
 
 def test_draws_are_uniform_and_purposes_are_independent():
-    first, second = (keyed.draws(KEY, purpose, 20_000) for purpose in ("one", "other"))
+    first = keyed.draws(KEY, "one", 20_000)
+    second = keyed.draws(KEY, "other", 20_000)
     assert stats.kstest(first, "uniform").pvalue > 0.001
     assert abs(np.corrcoef(first, second)[0, 1]) < 0.03
 

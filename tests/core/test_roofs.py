@@ -111,9 +111,11 @@ def test_a_hip_roof_on_a_square_is_a_pyramid():
 )
 def test_volumes_and_ridges_of_wings(footprint, length, joins, ends, gabled):
     faces, _ = roofed(footprint, gabled)
-    assert volume(faces) == pytest.approx(9 * (length + joins - ends * (not gabled)))
+    gables = ends if gabled else 0
+    hips = ends - gables
+    assert volume(faces) == pytest.approx(9 * (length + joins - hips))
     assert faces.points[:, 2].max() == pytest.approx(3)
-    assert norm(walls_of(faces).vector_areas()).tolist() == pytest.approx([9] * ends * gabled)
+    assert norm(walls_of(faces).vector_areas()).tolist() == pytest.approx([9] * gables)
 
 
 @BOTH_KINDS
