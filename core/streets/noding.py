@@ -1,4 +1,4 @@
-"""Cutting strokes wherever they meet."""
+"""Noding: cutting strokes wherever they meet, into the streets and junctions of a graph."""
 
 import numpy as np
 import shapely
@@ -12,60 +12,114 @@ from ..settings import RoadSettings
 from .graph import StreetGraph, Stroke
 
 TOUCH = 0.3  # metres within which lines count as meeting
+SIMPLIFYING_TOLERANCE = 0.03  # metres
+JUNCTION_MARGIN = 1.0  # metres from a junction within which a street keeps none of its stroke's points
+PARALLEL_SINE = 1e-3  # segments at a smaller angle do not cross
 
 
 def noded(strokes: list[Stroke], sizes: RoadSettings) -> StreetGraph:
-    return noded_from(strokes, sizes, np.zeros(len(strokes), int))[0]
+    """The graph of strokes that all lie on one level, with a junction wherever two meet. It is not yet cleaned up."""
+    graph, _ = noded_from(strokes, sizes, layers=np.zeros(len(strokes), int))
+    return graph
 
 
 def noded_from(strokes: list[Stroke], sizes: RoadSettings, layers: Ints) -> tuple[StreetGraph, Ints]:
-    """Also the stroke of each street. Strokes of different layers meet only where one of them ends."""
-    drawn = shapely.simplify(
-        Lines.of([stroke.points for stroke in strokes]).to_shapely(), 0.03, preserve_topology=False
-    )
-    is_real = shapely.length(drawn) > 2 * TOUCH
-    lines = Lines.from_shapely(drawn[is_real])
-    classes = np.array([stroke.street_class for stroke in strokes], int)[is_real]
+    """The graph of the strokes, and the number of the stroke that each street was cut from, (streets,).
+
+    `layers` is (strokes,). Strokes of different layers meet only where one of them ends.
+    """
+    geometries = Lines.of([stroke.points for stroke in strokes]).to_shapely()
+    geometries = shapely.simplify(geometries, SIMPLIFYING_TOLERANCE, preserve_topology=False)
+    line_strokes = np.flatnonzero(shapely.length(geometries) > 2 * TOUCH)  # any shorter is within one junction
+    lines = Lines.from_shapely(geometries[line_strokes])
     if not len(lines):
-        return StreetGraph(lines, np.empty((0, 2), int), classes, sizes), classes
+        return StreetGraph(lines, np.empty((0, 2), int), np.empty(0, int), sizes), np.empty(0, int)
+
+    line, station = _cuts(lines, layers[line_strokes])
+    junction, junction_places = _junctions(lines.at(line, station))
+    # A street runs from each cut to the next on its line, unless both are at one junction.
+    first_cut = np.flatnonzero((line[:-1] == line[1:]) & (junction[:-1] != junction[1:]))
+    last_cut = first_cut + 1
+    streets = lines.between(line[first_cut], station[first_cut], station[last_cut], JUNCTION_MARGIN)
+    streets.points[streets.starts] = junction_places[junction[first_cut]]
+    streets.points[streets.lasts] = junction_places[junction[last_cut]]
+
+    street_strokes = line_strokes[line[first_cut]]
+    graph = StreetGraph(
+        lines=streets,
+        ends=np.c_[junction[first_cut], junction[last_cut]].astype(int),
+        classes=np.array([stroke.street_class for stroke in strokes], int)[street_strokes],
+        sizes=sizes,
+        _drawn_widths=np.array([stroke.drawn_width for stroke in strokes])[street_strokes],
+    )
+    return graph, street_strokes
+
+
+def _cuts(lines: Lines, layers: Ints) -> tuple[Ints, Floats]:
+    """The line of each cut and the metres along it, both (cuts,), line by line and in order along each.
+
+    `lines` are in plan, and `layers` is (lines,). A line is cut at its ends, and wherever it meets another or itself.
+    """
+    met_lines, met_stations = _meetings(lines, layers)
+    cut_lines = [met_lines.ravel()]
+    cut_stations = [met_stations.ravel()]
+    all_lines = np.arange(len(lines))
     # A ring is also cut at its thirds, since no street may end where it began.
-    every = np.arange(len(lines))
-    rings = every[norm(lines.points[lines.starts] - lines.points[lines.lasts]) < TOUCH]
-    own = [(every, 0.0), (every, 1.0), (rings, 1 / 3), (rings, 2 / 3)]
-    cuts = [*_meetings(lines, layers[is_real]), *((line, lines.lengths[line] * share) for line, share in own)]
-    line, station = (np.concatenate(column) for column in zip(*cuts, strict=True))
+    rings = all_lines[norm(lines.points[lines.starts] - lines.points[lines.lasts]) < TOUCH]
+    for chosen, share in ((all_lines, 0.0), (all_lines, 1.0), (rings, 1 / 3), (rings, 2 / 3)):
+        cut_lines.append(chosen)
+        cut_stations.append(lines.lengths[chosen] * share)
+
+    line = np.concatenate(cut_lines)
+    station = np.concatenate(cut_stations)
     order = np.lexsort((station, line))
-    line = line[order]
-    station = station[order]
-
-    places = lines.at(line, station)
-    pairs = cKDTree(places).query_pairs(2 * TOUCH, output_type="ndarray")
-    _, junction = connected_components(coo_matrix((np.ones(len(pairs)), pairs.T), (len(places),) * 2), directed=False)
-    places = places[np.unique(junction, return_index=True)[1]]
-    first = np.flatnonzero((line[:-1] == line[1:]) & (junction[:-1] != junction[1:]))
-    streets = lines.between(line[first], station[first], station[first + 1], 1.0)
-    ends = np.c_[junction[first], junction[first + 1]]
-    streets.points[streets.starts], streets.points[streets.lasts] = places[ends[:, 0]], places[ends[:, 1]]
-    widths = np.array([stroke.drawn_width for stroke in strokes])[is_real]
-    graph = StreetGraph(streets, ends.astype(int), classes[line[first]], sizes, None, widths[line[first]])
-    return graph, np.flatnonzero(is_real)[line[first]]
+    return line[order], station[order]
 
 
-def _meetings(lines: Lines, layers: Ints) -> list[tuple[Ints, Floats]]:
-    """The line and the station on either side of every crossing."""
-    start = lines.points[lines.segments]
-    end = lines.points[lines.segments + 1]
-    boxes = shapely.box(*(np.minimum(start, end) - TOUCH).T, *(np.maximum(start, end) + TOUCH).T)
-    pairs = lines.segments[shapely.STRtree(boxes).query(boxes)]
-    pairs = pairs[:, pairs[1] > pairs[0] + 1]
-    points = lines.points.take(pairs, axis=0)
-    steps = lines.points.take(pairs + 1, axis=0) - points
+def _junctions(cut_places: Floats) -> tuple[Ints, Floats]:
+    """The junction of each cut, (cuts,), and the place of each junction, (junctions, 2).
+
+    `cut_places` is (cuts, 2). Cuts that nearly touch make one junction, which lies at the first of them.
+    """
+    cut_count = len(cut_places)
+    pairs = cKDTree(cut_places).query_pairs(2 * TOUCH, output_type="ndarray")
+    touching = coo_matrix((np.ones(len(pairs)), pairs.T), (cut_count, cut_count))
+    _, junction = connected_components(touching, directed=False)
+    _, first_cuts = np.unique(junction, return_index=True)
+    return junction, cut_places[first_cuts]
+
+
+def _meetings(lines: Lines, layers: Ints) -> tuple[Ints, Floats]:
+    """The two lines of each meeting, and the metres along each of them to there; both (2, meetings).
+
+    `lines` are in plan, and `layers` is (lines,).
+    """
+    # The first axis of these arrays is the two segments of a pair, so `[::-1]` gives each the other's value.
+    pairs = _nearby_segments(lines)
+    starts = lines.points.take(pairs, axis=0)
+    steps = lines.points.take(pairs + 1, axis=0) - starts
     lengths = lines.stations[pairs + 1] - lines.stations[pairs]
-    sine = cross2(steps[0], steps[1]) / (lengths[0] * lengths[1])
-    sine[np.abs(sine) < 1e-3] = np.nan
-    gone = cross2(points[1] - points[0], steps[::-1]) / (lengths[::-1] * sine)
-    meets = ((gone > -TOUCH) & (gone < lengths + TOUCH)).all(axis=0)
-    stations = (lines.stations[pairs] + gone.clip(0, lengths))[:, meets]
-    line = lines.run[pairs[:, meets]]
-    joins = (layers[line[0]] == layers[line[1]]) | (np.minimum(stations, lines.lengths[line] - stations) < TOUCH).any(0)
-    return list(zip(line[:, joins], stations[:, joins], strict=True))
+    sines = cross2(steps[0], steps[1]) / (lengths[0] * lengths[1])
+    sines[np.abs(sines) < PARALLEL_SINE] = np.nan  # which fails every comparison below
+    to_crossing = cross2(starts[1] - starts[0], steps[::-1]) / (lengths[::-1] * sines)
+    do_cross = ((to_crossing > -TOUCH) & (to_crossing < lengths + TOUCH)).all(axis=0)
+
+    stations = (lines.stations[pairs] + to_crossing.clip(0, lengths))[:, do_cross]
+    line = lines.run[pairs[:, do_cross]]
+    is_at_an_end = (np.minimum(stations, lines.lengths[line] - stations) < TOUCH).any(axis=0)
+    do_meet = (layers[line[0]] == layers[line[1]]) | is_at_an_end
+    return line[:, do_meet], stations[:, do_meet]
+
+
+def _nearby_segments(lines: Lines) -> Ints:
+    """Pairs of segments whose boxes nearly touch, (2, pairs), each given by the index of its first point.
+
+    A pair comes once, and segments that follow each other on a line are no pair.
+    """
+    starts = lines.points[lines.segments]
+    ends = lines.points[lines.segments + 1]
+    west, south = (np.minimum(starts, ends) - TOUCH).T
+    east, north = (np.maximum(starts, ends) + TOUCH).T
+    boxes = shapely.box(west, south, east, north)
+    pairs = lines.segments[shapely.STRtree(boxes).query(boxes)]
+    return np.asarray(pairs[:, pairs[1] > pairs[0] + 1])

@@ -1,7 +1,6 @@
 """The street stage: main roads from one generator, the cells between them filled by others, and one graph of it all."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -11,21 +10,17 @@ import shapely
 from scipy import ndimage
 
 from ..base import keyed
-from ..base.arrays import Bools
+from ..base.arrays import Bools, Ints
 from ..geometry.ragged import Lines
 from ..inputs.brushes import BRUSHES
 from ..inputs.edits import UNEDITED_STREETS, DrawnStreet, StreetEdits
 from ..inputs.paint import UNPAINTED, Painting
 from ..landuse.planning import LandUse
-from ..settings import (
-    GENERATORS,
-    BridgeSettings,
-    RoadSettings,
-    StreetSettings,
-)
+from ..settings import GENERATORS, BridgeSettings, RoadSettings, StreetSettings
 from .cleanup import cleaner_for
 from .crossings import crossings
 from .graph import StreetClass, StreetGraph, Stroke
+from .highways import with_highways
 from .joining import joined
 from .noding import noded
 from .paths import OldRoads
@@ -33,7 +28,13 @@ from .site import Generator, Site, lines_of, marked
 from .waterfronts import waterfronts
 
 SNAP = 12.0  # metres by which a drawn street may stop short of the one that it is meant to meet
+EDGE_MARGIN = 5  # metres inside the square's edge at which drawn streets are cut off
 LARGEST_CELL = 0.3  # of the town; a larger one is not enclosed, and is divided by population alone
+
+# The zones of a town, each of which may be filled by another generator.
+CORE = 0
+MIDDLE = 1
+EDGE = 2
 
 
 def plan_streets(
@@ -45,100 +46,123 @@ def plan_streets(
     bridges: BridgeSettings,
     edits: StreetEdits = UNEDITED_STREETS,
 ) -> StreetGraph:
-    """Drawn and locked streets come first, and outrank whatever the generators add.
+    """The city's streets. Drawn and locked ones come first, and outrank whatever the generators add.
 
     `groups` has the settings of each generator by its name.
     """
     site = Site(keyed.key_of(seed, settings.seed, "streets"), land, settings, sizes, edits.constraints)
+    cleaner = cleaner_for(site)
     strokes = drawn_strokes(land.size, (*edits.drawn, *edits.locked))
     if edits.stand_alone(settings):
-        return cleaner_for(site).connected(noded(joined(strokes, SNAP, site.room(StreetClass.ARTERIAL)), sizes))
-    generator = cache(lambda name: _new_generator(name, site, groups[name]))
-    if not (edits.drawn and settings.drawn == "skeleton"):
-        strokes += waterfronts(site) if settings.waterfront else []
-        strokes += generator(settings.main).main_roads(strokes)
-    # Before the fill if there is a main road to join, and again for those that only a lesser street could serve.
-    strokes += OldRoads(site, groups["paths"]).reaching(strokes, edits.waypoints) if edits.waypoints else []
-    for name, region in _regions(site, strokes, edits.pattern):
-        strokes += generator(name).fill(strokes, region)
-    strokes += OldRoads(site, groups["paths"]).reaching(strokes, edits.waypoints) if edits.waypoints else []
-    strokes = joined(strokes, settings.join_distance, site.room(StreetClass.LANE))
+        strokes = joined(strokes, SNAP, site.room(StreetClass.ARTERIAL))
+        return cleaner.connected(noded(strokes, sizes))
 
-    cleaner = cleaner_for(site)
-    graph = cleaner.mended(_with_highways(noded(strokes, sizes), settings.highways))
+    strokes = _with_generated(strokes, site, groups, edits)
+    strokes = joined(strokes, settings.join_distance, site.room(StreetClass.LANE))
+    graph = cleaner.mended(with_highways(noded(strokes, sizes), settings.highways))
+
     # Twice, since the clean-up may give up a link that two pieces needed.
-    for is_retry in (False, True):
-        if (is_retry and graph.pieces.min() == graph.pieces.max()) or not (links := crossings(graph, site, bridges)):
+    for _ in range(2):
+        links = crossings(graph, site, bridges)
+        if not links:
             break
         graph = cleaner.mended(noded(graph.strokes() + links, sizes))
+        is_one_piece = graph.pieces.min() == graph.pieces.max()
+        if is_one_piece:
+            break
     return cleaner.connected(graph)
 
 
+def drawn_strokes(size: float, streets: tuple[DrawnStreet, ...]) -> list[Stroke]:
+    """The artist's streets as strokes: each once, and as far as it lies in the square of `size` metres."""
+    strokes = []
+    half = size / 2 - EDGE_MARGIN
+    for street in dict.fromkeys(streets):
+        points = np.array(street.points)
+        parts = [points]
+        if np.abs(points).max() > half:
+            clipped = shapely.clip_by_rect(shapely.LineString(points), -half, -half, half, half)
+            parts = Lines.from_shapely(np.array([clipped])).split()
+        strokes += [Stroke(part, StreetClass(street.street_class), street.width) for part in parts]
+    return strokes
+
+
+def _with_generated(drawn: list[Stroke], site: Site, groups: Mapping[str, Any], edits: StreetEdits) -> list[Stroke]:
+    """The drawn strokes, and after them those of the generators, each of which sees all that came before."""
+    settings = site.settings
+
+    @cache  # so that the generator that laid the main roads remembers them when it fills
+    def generator(name: str) -> Generator:
+        return _new_generator(name, site, groups[name])
+
+    def roads_to_waypoints(strokes: list[Stroke]) -> list[Stroke]:
+        if not edits.waypoints:
+            return []
+        return OldRoads(site, groups["paths"]).reaching(strokes, edits.waypoints)
+
+    strokes = list(drawn)
+    are_main_roads_drawn = edits.drawn and settings.drawn == "skeleton"
+    if not are_main_roads_drawn:
+        if settings.waterfront:
+            strokes += waterfronts(site)
+        strokes += generator(settings.main).main_roads(strokes)
+    # Before the fill if there is a main road to join, and again for those that only a lesser street could serve.
+    strokes += roads_to_waypoints(strokes)
+    for name, region in _regions(site, strokes, edits.pattern):
+        strokes += generator(name).fill(strokes, region)
+    strokes += roads_to_waypoints(strokes)
+    return strokes
+
+
 def _new_generator(name: str, site: Site, settings: Any) -> Generator:
+    """The generator that has this name in `STREET_PATTERNS`, made from the site and its group of settings."""
     entry = GENERATORS[name]
     generator_class = getattr(import_module(f".{entry.module}", __package__), entry.class_name)
     generator: Generator = generator_class(site, settings)
     return generator
 
 
-def drawn_strokes(size: float, streets: tuple[DrawnStreet, ...]) -> list[Stroke]:
-    """Each once, and as far as it lies in the square."""
-    strokes = []
-    half = size / 2 - 5
-    for street in dict.fromkeys(streets):
-        points = np.array(street.points)
-        parts = [points]
-        if np.abs(points).max() > half:
-            parts = Lines.from_shapely(
-                np.array([shapely.clip_by_rect(shapely.LineString(points), -half, -half, half, half)])
-            ).split()
-        strokes += [Stroke(part, StreetClass(street.street_class), street.width) for part in parts]
-    return strokes
-
-
 def _regions(site: Site, main_roads: list[Stroke], paint: Painting | None) -> Iterator[tuple[str, Bools]]:
-    """Each generator that fills, and the cells that it gets."""
+    """The name of each generator that fills, and its region: a mask of the land's grid, (rows, columns)."""
     settings = site.settings
     outskirts = site.land.outskirts
-    names = [name if name != "same" else settings.fill for name in (settings.core, settings.fill, settings.edge)]
-    rings = np.ones(outskirts.values.shape, int)
-    if len(set(names)) > 1:
-        in_town = (outskirts.values <= 1) & (site.land.shore_distance.values > 0)
-        cells, count = ndimage.label(in_town & ~marked(lines_of(main_roads), outskirts.axis))
-        sizes = np.bincount(cells.ravel(), minlength=count + 1)
-        means = np.bincount(cells.ravel(), outskirts.values.ravel(), count + 1) / sizes.clip(1)
-        remoteness = np.where(
-            (sizes[cells] > LARGEST_CELL * in_town.sum()) | (cells == 0), outskirts.values, means[cells]
-        )
-        rings = np.select([remoteness < settings.core_share, remoteness > 1 - settings.edge_share], [0, 2], 1)
-        rings = rings[tuple(ndimage.distance_transform_edt(cells == 0, return_distances=False, return_indices=True))]
+    # Each node of the grid is in a zone, which is an index into `patterns`.
+    patterns = [settings.fill if name == "same" else name for name in (settings.core, settings.fill, settings.edge)]
+    is_mixed = len(set(patterns)) > 1
+    zones = _town_zones(site, main_roads) if is_mixed else np.full(outskirts.values.shape, MIDDLE)
     if paint:
-        painted = paint.kinds(outskirts.nodes(), "pattern")
-        rings = np.where(painted == UNPAINTED, rings, len(names) + painted)
-        names = [*names, *BRUSHES["pattern"]]
-    for name in dict.fromkeys(names):
-        if name != "none" and (region := np.array([other == name for other in names])[rings]).any():
+        # Each brush makes one more zone.
+        brushes = paint.kinds(outskirts.nodes(), "pattern")
+        zones = np.where(brushes == UNPAINTED, zones, len(patterns) + brushes)
+        patterns = [*patterns, *BRUSHES["pattern"]]
+
+    for name in dict.fromkeys(patterns):
+        zone_has_pattern = np.array([pattern == name for pattern in patterns])
+        region = zone_has_pattern[zones]
+        if name != "none" and region.any():
             yield name, region
 
 
-def _with_highways(graph: StreetGraph, count: int) -> StreetGraph:
-    """The longest routes that run straight on through the arterials become highways."""
-    arms = np.flatnonzero(((graph.classes == StreetClass.ARTERIAL) & ~graph.is_drawn).repeat(2))
-    if not count or not len(arms):
-        return graph
-    onward = np.full(2 * len(graph), -1)
-    other = arms
-    straightest = np.full(len(arms), -np.cos(np.radians(115)))
-    for _ in range(graph.arm_degrees.max() - 1):
-        other = graph.next_arm[other]
-        straightness = -np.cos(graph.arm_angles[other] - graph.arm_angles[arms])
-        better = (straightness > straightest) & np.isin(other, arms)
-        onward[arms[better]], straightest[better] = other[better], straightness[better]
-    routes = np.arange(len(graph))
-    links = arms[(onward[arms] >= 0) & (onward[onward[arms]] == arms)]
-    while (routes[links // 2] != (lower := np.minimum(routes[links // 2], routes[onward[links] // 2]))).any():
-        np.minimum.at(routes, links // 2, lower)
-        routes = routes[routes]
-    lengths = np.bincount(routes[arms // 2], graph.lines.lengths[arms // 2], len(graph))
-    longest = np.argsort(-lengths, kind="stable")[: min(count, np.count_nonzero(lengths))]
-    return replace(graph, classes=np.where(np.isin(routes, longest), StreetClass.HIGHWAY, graph.classes))
+def _town_zones(site: Site, main_roads: list[Stroke]) -> Ints:
+    """CORE, MIDDLE or EDGE for each node of the land's grid, (rows, columns).
+
+    A cell that main roads enclose goes to one zone as a whole, so that patterns change along those roads.
+    """
+    settings = site.settings
+    outskirts = site.land.outskirts
+    in_town = (outskirts.values <= 1) & (site.land.shore_distance.values > 0)
+    cells, cell_count = ndimage.label(in_town & ~marked(lines_of(main_roads), outskirts.axis))
+    is_outside_cells = cells == 0  # on a main road, in water or out of town
+
+    cell_sizes = np.bincount(cells.ravel(), minlength=cell_count + 1)
+    cell_sums = np.bincount(cells.ravel(), weights=outskirts.values.ravel(), minlength=cell_count + 1)
+    cell_means = cell_sums / cell_sizes.clip(1)
+    is_unenclosed = cell_sizes[cells] > LARGEST_CELL * in_town.sum()
+    remoteness = np.where(is_unenclosed | is_outside_cells, outskirts.values, cell_means[cells])
+
+    is_core = remoteness < settings.core_share
+    is_edge = remoteness > 1 - settings.edge_share
+    zones = np.select([is_core, is_edge], [CORE, EDGE], default=MIDDLE)
+    # A node outside the cells takes the zone of the nearest node in one.
+    rows, columns = ndimage.distance_transform_edt(is_outside_cells, return_distances=False, return_indices=True)
+    return np.asarray(zones[rows, columns])

@@ -1,65 +1,126 @@
 """The room that junctions take: how far out along each arm the roadway can begin."""
 
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Floats, bearing, norm, wrapped
-
-if TYPE_CHECKING:
-    from .graph import StreetGraph
+from ..base.arrays import Floats, Ints, bearing, norm, wrapped
+from ..geometry.ragged import Lines
+from .arms import per_arm, points_along_arms
 
 NEARLY_STRAIGHT = np.radians(150)  # arms further apart than this run into each other without a corner
+FITTINGS = 4  # the most rounds in which curved arms give more room
+
 SPARE = 1.0  # metres between a corner and the roadway
-FITTINGS = 4
+LEAST_CORNER_ROOM = 2.0  # metres
+LEAST_END_ROOM = 4.6  # metres, at a dead end or where only two streets meet
+CIRCLE_MARGIN = 2.0  # metres past the pavement of a round junction
+
+# Limits that keep the room finite where arms are nearly parallel, or nearly opposite.
+SHARPEST_CORNER = 0.1  # radians
+SHARPEST_BEND = 1  # radians off straight
+LEAST_SINE = 0.2
+OPPOSITE_COSINE = -0.5  # arms that are 120° or more apart do not get in each other's way
 
 
-def room_on_curved_arms(graph: "StreetGraph") -> Floats:
-    """A corner is built on the lines from the junction to the roadways, and these turn as a curved arm gives room."""
-    trims = room_on_straight_arms(graph, graph.arm_angles)
-    lengths = graph.lines.lengths.repeat(2)
+class JunctionLayout(NamedTuple):
+    """How the arms of a street graph lie round their junctions, in metres and radians."""
+
+    angles: Floats  # (arms,): the direction in which each leaves its junction
+    gaps: Floats  # (arms,): the angle from each to the next
+    degrees: Ints  # (arms,): how many arms its junction has
+    next_arm: Ints  # (arms,): anticlockwise
+    previous_arm: Ints  # (arms,)
+    half_widths: Floats  # (arms,): from the middle to the kerb
+    reaches: Floats  # (arms,): from the middle to the back of the pavement
+    circles: Floats | None  # (arms,): the radius of its junction's kerb if that is round, and else 0
+    # Each (pairs,): arms that meet a wider one, and an arm two or more places on from each at its junction.
+    further_pairs: list[tuple[Ints, Ints]]
+    kerb_radius: float
+
+
+def room_on_curved_arms(layout: JunctionLayout, lines: Lines) -> Floats:
+    """The metres that junctions take along each arm, (arms,), where `lines` has the middle of each street in plan.
+
+    A corner is built on the chords from the junction to the roadways. As a curved arm gives more room its chord turns,
+    which changes the room that is needed, so this takes a few rounds.
+    """
+    trims = room_on_straight_arms(layout, layout.angles)
+    arms = np.arange(len(trims))
+    junction_places = lines.points[lines.tips]
+    lengths = per_arm(lines.lengths)
     for _ in range(FITTINGS):
-        chords = graph.along_arms(trims) - graph.arm_places
-        lacking = room_on_straight_arms(graph, bearing(chords)) - norm(chords)
+        chords = points_along_arms(lines, arms, trims) - junction_places
+        lacking = room_on_straight_arms(layout, bearing(chords)) - norm(chords)
         is_short = (lacking > SPARE / 2) & (trims < lengths)
         if not is_short.any():
             break
-        trims = trims + is_short * (lacking + SPARE)
+        trims = trims + np.where(is_short, lacking + SPARE, 0.0)
     return trims
 
 
-def room_on_straight_arms(graph: "StreetGraph", angles: Floats) -> Floats:
-    """Past both rounded kerbs and both pavement corners, if the arms left at these angles."""
-    turns = wrapped(angles - graph.arm_angles)
-    left, before_next = _corner_room(graph, graph.arm_gaps + turns[graph.next_arm] - turns)
-    room = np.maximum(np.maximum(left, before_next[graph.previous_arm]), _room_past_wider(graph, angles))
-    if graph.circles is not None:
-        # A round junction reaches to where the arm's pavement leaves its own.
-        outer = graph.arm_circles + graph.pavements.repeat(2)
-        reaches = graph.reaches.repeat(2)
-        room = np.maximum(room, np.sqrt((outer**2 - reaches**2).clip(0)) + 2 * (graph.arm_circles > 0))
-    return np.asarray(np.maximum(room, 4.6 * (graph.arm_degrees < 3)) + SPARE)
+def room_on_straight_arms(layout: JunctionLayout, angles: Floats) -> Floats:
+    """The metres that junctions would take along each arm, (arms,), if the arms ran straight out at `angles`, (arms,).
+
+    That is past the rounded kerb and the corner of the pavement on both sides.
+    """
+    turns = wrapped(angles - layout.angles)
+    gaps = layout.gaps + turns[layout.next_arm] - turns
+    on_arm, on_next_arm = _corner_room(layout, gaps)
+    room = np.maximum(on_arm, on_next_arm[layout.previous_arm])
+    room = np.maximum(room, _room_past_wider(layout, angles))
+    if layout.circles is not None:
+        room = np.maximum(room, _circle_room(layout, layout.circles))
+    least = np.where(layout.degrees < 3, LEAST_END_ROOM, 0.0)
+    return np.asarray(np.maximum(room, least) + SPARE)
 
 
-def _room_past_wider(graph: "StreetGraph", angles: Floats) -> Floats:
-    """What it takes of each arm to get clear of the wider arms that are not next to it."""
-    room = np.zeros(2 * len(graph))
-    for arms, other in graph.further_arms(graph.narrower_arms):
-        turn = angles[other] - angles[arms]
-        own = graph.reaches[arms // 2]
-        theirs = graph.reaches[other // 2]
-        needed = (theirs + own * np.cos(turn)) / np.abs(np.sin(turn)).clip(0.2)
-        room[arms] = np.maximum(room[arms], needed * (np.cos(turn) > -0.5) * (theirs > own))
+def _corner_room(layout: JunctionLayout, gaps: Floats) -> Floats:
+    """The metres that the corner after each arm takes, (2, arms): first along that arm, then along the next.
+
+    `gaps` is (arms,): the angle of each corner.
+    """
+    corner_arms = np.stack([np.arange(len(gaps)), layout.next_arm])
+    half_widths = layout.half_widths[corner_arms]
+    reaches = layout.reaches[corner_arms]
+
+    # How far out along both arms their kerbs cross, and the backs of their pavements. `[::-1]` is the other arm's.
+    angles = np.clip(gaps, SHARPEST_CORNER, NEARLY_STRAIGHT)
+    cosines = np.cos(angles)
+    sines = np.sin(angles)
+    kerbs_cross = (half_widths[::-1] + half_widths * cosines) / sines
+    backs_cross = (reaches[::-1] + reaches * cosines) / sines
+    for_corner = np.maximum(kerbs_cross + layout.kerb_radius, backs_cross).clip(LEAST_CORNER_ROOM)
+
+    # Without a corner, room is needed to taper from one width to the other, and to mitre what bend there is.
+    taper = np.abs(reaches[0] - reaches[1])
+    mitre = np.maximum(reaches[0], reaches[1]) * np.tan(np.clip(np.pi - gaps, 0, SHARPEST_BEND) / 2)
+    return np.where(layout.gaps < NEARLY_STRAIGHT, for_corner, LEAST_CORNER_ROOM + taper + mitre)
+
+
+def _room_past_wider(layout: JunctionLayout, angles: Floats) -> Floats:
+    """The metres that each arm needs, (arms,), to get clear of wider arms beyond the next one at its junction.
+
+    `angles` is (arms,): the directions of the arms.
+    """
+    room = np.zeros(len(angles))
+    for arms, further_arms in layout.further_pairs:
+        between = angles[further_arms] - angles[arms]
+        cosines = np.cos(between)
+        reaches = layout.reaches[arms]
+        further_reaches = layout.reaches[further_arms]
+        backs_cross = (further_reaches + reaches * cosines) / np.abs(np.sin(between)).clip(LEAST_SINE)
+        is_in_the_way = (cosines > OPPOSITE_COSINE) & (further_reaches > reaches)
+        room[arms] = np.maximum(room[arms], np.where(is_in_the_way, backs_cross, 0.0))
     return room
 
 
-def _corner_room(graph: "StreetGraph", gaps: Floats) -> Floats:
-    """What the corner after each arm takes of that arm, and of the next."""
-    streets = np.stack([np.arange(2 * len(graph)), graph.next_arm]) // 2
-    angles = np.clip(gaps, 0.1, NEARLY_STRAIGHT)
-    reaches = graph.reaches[streets]
-    offsets = np.stack([graph.widths[streets] / 2, reaches])
-    kerbs, backs = (offsets[:, ::-1] + offsets * np.cos(angles)) / np.sin(angles)
-    corner = np.maximum(kerbs + graph.sizes.kerb_radius, backs).clip(2)
-    bend = np.maximum(*reaches) * np.tan(np.clip(np.pi - gaps, 0, 1) / 2)
-    return np.where(graph.arm_gaps < NEARLY_STRAIGHT, corner, 2 + np.abs(reaches[0] - reaches[1]) + bend)
+def _circle_room(layout: JunctionLayout, circles: Floats) -> Floats:
+    """The metres along each arm, (arms,), to just past where its pavement leaves that of its round junction.
+
+    `circles` is (arms,): the radius of the junction's kerb. Where that is 0, so is the result.
+    """
+    pavements = layout.reaches - layout.half_widths
+    outer_radii = circles + pavements
+    backs_cross = np.sqrt((outer_radii**2 - layout.reaches**2).clip(0))
+    return np.asarray(backs_cross + np.where(circles > 0, CIRCLE_MARGIN, 0.0))

@@ -69,7 +69,7 @@ def test_a_ray_weighs_the_people_along_it_less_the_further_they_are():
     goal = object.__new__(goals.Basic)
     goal.population = lambda place: 1.0 if place.real < 200 else 0.0
     # Samples every 70 m, weighted 1 - i / 6: three lie short of 200 m eastward, and all six northward.
-    assert [goal.weight(0j, way) for way in (1, 1j)] == close_to([1 + 5 / 6 + 4 / 6, 3.5])
+    assert [goal.people_along(0j, way) for way in (1, 1j)] == close_to([1 + 5 / 6 + 4 / 6, 3.5])
 
 
 def test_a_step_is_pruned_or_turned_at_water_and_steep_land():
@@ -154,9 +154,9 @@ def test_old_roads_reach_every_settlement_reuse_each_other_and_meet_at_most_four
     assert design("highland", seed=1, size=1300).roads.graph.arm_degrees.max() <= 4
     # Roads that did not share their way would lie side by side.
     assert network.buffer(8).area > 0.93 * 16 * network.length
-    shorter = streets_of("highland", size=1500, streets__fill="none", paths__reach=0.4, **FLAT, terrain__biome="noise")[
-        1
-    ]
+    _, shorter = streets_of(
+        "highland", size=1500, streets__fill="none", paths__reach=0.4, **FLAT, terrain__biome="noise"
+    )
     assert shorter.lines.lengths.sum() < 0.8 * network.length
 
 
