@@ -1,4 +1,4 @@
-"""The operators: each reads the context, has the work done, and reports.
+"""The operators: each reads the context, has the work done, and reports. Only `scene` writes Blender data.
 
 The generator and its libraries are imported only when an operator runs, so enabling the add-on is quick.
 """
@@ -7,31 +7,36 @@ import bpy
 
 from . import city, controls, export, facade_updater, land, live, picking, presets, rules, streets, undo, view, volumes
 
-_register_classes, _unregister_classes = bpy.utils.register_classes_factory(
-    [
-        operator
-        for module in (city, controls, export, land, picking, presets, rules, streets, view, volumes)
-        for name, operator in vars(module).items()
-        if name.startswith("CITYLOOM_OT_")
-    ]
-)
+
+def _operator_classes() -> list[type]:
+    """Every operator is found by the start of its name, so that a new one needs no entry in a list."""
+    classes = []
+    for module in (city, controls, export, land, picking, presets, rules, streets, view, volumes):
+        classes += [operator for name, operator in vars(module).items() if name.startswith("CITYLOOM_OT_")]
+    return classes
+
+
+_register_classes, _unregister_classes = bpy.utils.register_classes_factory(_operator_classes())
+# Each function, with the name of its list in `bpy.app.handlers`.
 _HANDLERS = [
-    *(pair for module in (undo, live, facade_updater) for pair in module.HANDLERS.items()),
-    ("load_post", presets.apply_default),
+    *undo.HANDLERS.items(),
+    *live.HANDLERS.items(),
+    *facade_updater.HANDLERS.items(),
+    *presets.HANDLERS.items(),
 ]
 
 
 def register() -> None:
     _register_classes()
-    for name, handler in _HANDLERS:
-        getattr(bpy.app.handlers, name).append(handler)
+    for event, handler in _HANDLERS:
+        getattr(bpy.app.handlers, event).append(handler)
     live.register()
     facade_updater.register()
 
 
 def unregister() -> None:
-    for name, handler in _HANDLERS:
-        getattr(bpy.app.handlers, name).remove(handler)
+    for event, handler in _HANDLERS:
+        getattr(bpy.app.handlers, event).remove(handler)
     facade_updater.unregister()
     live.unregister()
     _unregister_classes()

@@ -1,7 +1,7 @@
 """Making and removing the scene's city."""
 
 import secrets
-from typing import Any
+from typing import TYPE_CHECKING
 
 import bpy
 
@@ -11,8 +11,17 @@ from ..core.settings import STAGES
 from ..scene.ownership import find_city
 from ..scene.rulesets import blamed
 from . import live
-from .base import CityOperator, has_city, needs, to_object_mode
-from .jobs import Job
+from .base import CityOperator, has_city, has_local_scene, to_object_mode
+from .jobs import Job, stop_running_job
+from .window import is_blender_busy, is_in_viewport, redraw_sidebars
+
+if TYPE_CHECKING:
+    from ..core.base.stages import Clock
+    from ..core.design import Draft
+    from ..workflows.generating import Request
+
+PROGRESS_INTERVAL = 0.1  # seconds
+SEED_COUNT = 100_000  # a new seed is below this
 
 
 class _Generating(bpy.types.Operator):
@@ -21,31 +30,35 @@ class _Generating(bpy.types.Operator):
     # No REGISTER: a panel for redoing would generate again at every touch.
     bl_options = {"UNDO"}
 
-    def changes(self, context: bpy.types.Context) -> dict[str, object]:
+    def setting_changes(self, context: bpy.types.Context) -> dict[str, object]:
+        """Settings to use in place of the sidebar's, by dotted key. They are stored only once the city is shown."""
         return {}
+
+    def last_stage(self) -> str:
+        return STAGES[-1]
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        return needs(cls, not context.scene.library, "The scene is linked from another file")
+        return has_local_scene(cls, context)
 
-    def _begin(self, context: bpy.types.Context) -> Any:
+    def _read_request(self, context: bpy.types.Context) -> "Request":
         from ..workflows import generating
 
         to_object_mode(context)
-        self._changes = self.changes(context)
-        return generating.prepare(context.scene, generating.chosen_settings(context.scene, None, self._changes))
+        self._changes = self.setting_changes(context)
+        settings = generating.chosen_settings(context.scene, changes=self._changes)
+        return generating.prepare(context.scene, settings)
 
     def execute(self, context: bpy.types.Context) -> set[str]:
         from ..core.base.stages import Clock
         from ..workflows import generating
 
         try:
-            request = self._begin(context)
+            request = self._read_request(context)
             clock = Clock()
-            live.stop_job()
-            return self._finish(
-                context, request, generating.compute(request, clock, getattr(self, "until", STAGES[-1])), clock
-            )
+            stop_running_job()
+            draft = generating.compute(request, clock, self.last_stage())
+            return self._finish(context, request, draft, clock)
         except CityloomError as error:
             return self._fail(error)
 
@@ -53,61 +66,63 @@ class _Generating(bpy.types.Operator):
         if bpy.app.background:
             return self.execute(context)
         try:
-            self._job = Job(self._begin(context), getattr(self, "until", STAGES[-1]))
+            self._job = Job(self._read_request(context), self.last_stage())
         except CityloomError as error:
             return self._fail(error)
-        self._scene = context.scene.session_uid
-        self._timer = context.window_manager.event_timer_add(0.1, window=context.window)
+        self._scene_uid = context.scene.session_uid
+        self._timer = context.window_manager.event_timer_add(PROGRESS_INTERVAL, window=context.window)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         job = self._job
         is_escape = event.type == "ESC" and event.value == "PRESS"
-        if is_escape or job.is_stopped or context.scene.session_uid != self._scene:
+        if is_escape or job.is_stopped or context.scene.session_uid != self._scene_uid:
             self.cancel(context)
             self.report({"INFO"}, "Stopped. The city is as it was")
             return {"CANCELLED"}
         if event.type != "TIMER":
             return {"PASS_THROUGH"}
         context.workspace.status_text_set(f"Generating the city: {job.stage}, {job.done:.0%}. Esc stops.")
-        live.redraw()
-        if not job.is_finished() or live.is_in_hand():
+        redraw_sidebars()
+        if not job.is_finished() or is_blender_busy():
             return {"PASS_THROUGH"}
         self.cancel(context)
-        job.clock.progress = None
+        job.clock.progress = None  # showing reports progress too, which a stopped job would answer by raising
         try:
             return self._finish(context, job.request, job.outcome.result(), job.clock)
         except CityloomError as error:
             return self._fail(error)
 
     def cancel(self, context: bpy.types.Context) -> None:
+        """End the modal run, whether its job has finished or not. Blender calls this too, as when a window closes."""
         self._job.stop()
         context.window_manager.event_timer_remove(self._timer)
         if context.workspace:
             context.workspace.status_text_set(None)
-        live.redraw()
+        redraw_sidebars()
 
     def _fail(self, error: CityloomError) -> set[str]:
         self.report({"ERROR"}, blamed(str(error)))
         return {"CANCELLED"}
 
-    def _finish(self, context: bpy.types.Context, request: Any, draft: Any, clock: Any) -> set[str]:
+    def _finish(self, context: bpy.types.Context, request: "Request", draft: "Draft", clock: "Clock") -> set[str]:
+        """Show the city that has been worked out, and report on it."""
         from ..scene.cameras import camera_for, frame_viewport
         from ..workflows import generating
 
         scene = context.scene
-        is_first = find_city(context.scene) is None
-        # As the sidebar is now, since the artist may have gone on changing it.
-        stats = generating.show(scene, request, draft, clock, generating.chosen_settings(scene, None, self._changes))
+        is_first_city = find_city(scene) is None
+        # The sidebar is read again, since the artist may have gone on changing it.
+        settings_to_store = generating.chosen_settings(scene, changes=self._changes)
+        stats = generating.show(scene, request, draft, clock, settings_to_store)
         live.note_shown(scene, request)
-        if is_first and preferences.frames_city(context) and context.area and context.area.type == "VIEW_3D":
+        if is_first_city and preferences.frames_city(context) and is_in_viewport(context):
             frame_viewport(context.space_data, camera_for(scene, "aerial"))
+
         counts = stats["counts"]
-        self.report(
-            {"INFO"},
-            f"{counts['buildings']:,} buildings on {counts['streets']:,} streets in {stats['seconds']['total']:.1f} s",
-        )
+        seconds = stats["seconds"]["total"]
+        self.report({"INFO"}, f"{counts['buildings']:,} buildings on {counts['streets']:,} streets in {seconds:.1f} s")
         for warning in stats["warnings"]:
             self.report({"WARNING"}, blamed(warning))
         return {"FINISHED"}
@@ -128,8 +143,18 @@ class CITYLOOM_OT_generate(_Generating):
     )
 
     @classmethod
-    def description(cls, context: bpy.types.Context, own: Any) -> str:
-        return str(cls.__doc__) if own.until == STAGES[-1] else f"Make the city only as far as its {own.until}"
+    def description(cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties) -> str:
+        if properties.until == STAGES[-1]:
+            return str(cls.__doc__)
+        return f"Make the city only as far as its {properties.until}"
+
+    def last_stage(self) -> str:
+        return self.until
+
+
+def _another_seed(seed: int) -> int:
+    """A random seed that is not this one."""
+    return (seed + 1 + secrets.randbelow(SEED_COUNT - 1)) % SEED_COUNT
 
 
 class CITYLOOM_OT_new_seed(_Generating):
@@ -138,15 +163,15 @@ class CITYLOOM_OT_new_seed(_Generating):
     bl_idname = "cityloom.new_seed"
     bl_label = "Generate City with New Seed"
 
-    def changes(self, context: bpy.types.Context) -> dict[str, object]:
-        own = context.scene.cityloom
-        is_edited = any(part.cityloom.role not in ("none", "volume") for part in context.scene.objects)
-        seeds = (
-            {"streets.seed": own.streets.seed, "buildings.seed": own.buildings.seed}
-            if is_edited
-            else {"seed": own.seed}
-        )
-        return {key: (seed + 1 + secrets.randbelow(99_999)) % 100_000 for key, seed in seeds.items()}
+    def setting_changes(self, context: bpy.types.Context) -> dict[str, object]:
+        settings = context.scene.cityloom
+        is_edited = any(obj.cityloom.role not in ("none", "volume") for obj in context.scene.objects)
+        if not is_edited:
+            return {"seed": _another_seed(settings.seed)}
+        return {
+            "streets.seed": _another_seed(settings.streets.seed),
+            "buildings.seed": _another_seed(settings.buildings.seed),
+        }
 
 
 class CITYLOOM_OT_import_map(_Generating):
@@ -164,12 +189,12 @@ class CITYLOOM_OT_import_map(_Generating):
     )
     from_browser: bpy.props.BoolProperty(options={"HIDDEN", "SKIP_SAVE"})  # type: ignore[valid-type]
 
-    def changes(self, context: bpy.types.Context) -> dict[str, object]:
-        own = context.scene.cityloom.map
+    def setting_changes(self, context: bpy.types.Context) -> dict[str, object]:
+        map_settings = context.scene.cityloom.map
         if not self.filepath:
             raise CityloomError("Choose a map file.")
-        if self.add and own.file:
-            return {"map.more_files": f"{own.more_files} | {self.filepath}"}
+        if self.add and map_settings.file:
+            return {"map.more_files": f"{map_settings.more_files} | {self.filepath}"}
         return {"map.file": self.filepath, "map.more_files": ""}
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
@@ -183,7 +208,8 @@ class CITYLOOM_OT_import_map(_Generating):
         if not self.from_browser or not self.filepath:
             return super().execute(context)
         # The browser's own run cannot go on in the background, so another is started.
-        bpy.ops.cityloom.import_map("INVOKE_DEFAULT", True, filepath=self.filepath, add=self.add)
+        pushes_undo = True
+        bpy.ops.cityloom.import_map("INVOKE_DEFAULT", pushes_undo, filepath=self.filepath, add=self.add)
         return {"CANCELLED"}
 
 
@@ -201,5 +227,5 @@ class CITYLOOM_OT_remove(CityOperator):
         from .. import api
 
         to_object_mode(context)
-        live.stop_job()
+        stop_running_job()
         api.remove(scene=context.scene)

@@ -1,22 +1,22 @@
 """Adding controls, showing them, and painting."""
 
-import secrets
-
 import bpy
 
 from ..core.base.errors import CityloomError, did_you_mean
 from ..core.inputs.brushes import BRUSHES, WHITE
 from ..properties.control_settings import ROLES
 from ..scene.brushes import start_painting
-from ..scene.controls.objects import new_control, origin_matrix, show_only, with_role
+from ..scene.controls.groups import add_group, ensure_paint_layer
+from ..scene.controls.objects import move_to_cursor, select_only, with_role
 from ..scene.controls.shapes import add_control
 from ..scene.ownership import TAG
-from .base import CityOperator, needs, to_object_mode
+from .base import CityOperator, has_local_scene, to_object_mode
+from .jobs import stop_running_job
 
-ADDED = [
-    role for role in ROLES if role[0] in ("direction", "radial", "centre", "waypoint", "outline", "streets", "area")
-]
-ERASE = "erase"
+_ADDED_ROLES = ("direction", "radial", "centre", "waypoint", "outline", "streets", "area")
+# The Add menu's items, each of which is (role, label, description, icon, number).
+ADDED = [menu_item for menu_item in ROLES if menu_item[0] in _ADDED_ROLES]
+ERASE = "erase"  # the brush that every layer has
 
 
 class CITYLOOM_OT_add_control(CityOperator):
@@ -28,16 +28,18 @@ class CITYLOOM_OT_add_control(CityOperator):
     role: bpy.props.EnumProperty(name="Kind", items=ADDED)  # type: ignore[valid-type]
 
     @classmethod
-    def description(cls, context: bpy.types.Context, own: bpy.types.OperatorProperties) -> str:
-        return next(f"{text}. It is added at the 3D cursor" for name, _, text, *_ in ADDED if name == own.role)
+    def description(cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties) -> str:
+        descriptions = {role: description for role, _, description, _, _ in ADDED}
+        return f"{descriptions[properties.role]}. It is added at the 3D cursor"
 
     def run(self, context: bpy.types.Context) -> None:
         scene = context.scene
         to_object_mode(context)
+        # A city has one centre, so adding another moves the one that is there.
         centres = with_role(scene, "centre") if self.role == "centre" else []
         control = centres[0] if centres else add_control(scene, self.role, scene.cityloom.size)
-        control.location = origin_matrix(scene).inverted_safe() @ scene.cursor.location
-        show_only(context.view_layer, control)
+        move_to_cursor(scene, control)
+        select_only(context.view_layer, control)
 
 
 class CITYLOOM_OT_add_group(CityOperator):
@@ -48,13 +50,9 @@ class CITYLOOM_OT_add_group(CityOperator):
 
     def run(self, context: bpy.types.Context) -> None:
         to_object_mode(context)
-        models = [part for part in context.selected_objects if part.cityloom.role == "none" and TAG not in part]
-        group = new_control(context.scene, "Building Group", "group")
-        if models:
-            group.cityloom.models = collection = bpy.data.collections.new("Group Models")
-            for model in models:
-                collection.objects.link(model)
-        show_only(context.view_layer, group)
+        models = [obj for obj in context.selected_objects if obj.cityloom.role == "none" and TAG not in obj]
+        group = add_group(context.scene, models)
+        select_only(context.view_layer, group)
 
 
 class CITYLOOM_OT_select(CityOperator):
@@ -69,7 +67,7 @@ class CITYLOOM_OT_select(CityOperator):
     def run(self, context: bpy.types.Context) -> None:
         to_object_mode(context)
         if control := context.scene.objects.get(self.name):
-            show_only(context.view_layer, control)
+            select_only(context.view_layer, control)
 
 
 class CITYLOOM_OT_paint(CityOperator):
@@ -83,42 +81,45 @@ class CITYLOOM_OT_paint(CityOperator):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        return needs(cls, not context.scene.library, "The scene is linked from another file")
+        return has_local_scene(cls, context)
+
+    def _brush_color(self) -> tuple[float, ...]:
+        """The colour of the chosen brush, or of the layer's first if none is chosen."""
+        colors = {**BRUSHES[self.layer], ERASE: WHITE}
+        brush = self.brush or next(iter(colors))
+        if brush not in colors:
+            raise CityloomError(f"The layer {self.layer} has no brush '{brush}'.{did_you_mean(brush, colors)}")
+        return colors[brush]
 
     def run(self, context: bpy.types.Context) -> None:
         from ..core.base.stages import Clock
-        from ..scene.controls.canvas import ready_canvas
+        from ..scene.controls.canvas import prepare_canvas
         from ..workflows import generating
-        from .live import stop_job
 
         scene = context.scene
-        brushes = {**BRUSHES[self.layer], ERASE: WHITE}
-        layer = self.layer
-        if self.brush and self.brush not in brushes:
-            raise CityloomError(f"The layer {layer} has no brush '{self.brush}'.{did_you_mean(self.brush, brushes)}")
-        group = _group_in_hand(context) if layer == "group" else None
+        color = self._brush_color()
+        group = _group_to_paint(context) if self.layer == "group" else None
         to_object_mode(context)
-        stop_job()
+        stop_running_job()
+
         request = generating.prepare(scene, generating.chosen_settings(scene))
         with generating.pipeline_held():
             terrain = generating.pipeline.stages(request.settings, Clock(), request.inputs).terrain()
-        if group:
-            # A copy of a group shares its layer's name, and gets one of its own here.
-            twins = [other for other in with_role(scene, "group") if other.cityloom.layer == group.cityloom.layer]
-            if not group.cityloom.layer or twins[0] != group:
-                group.cityloom.layer = f"group {secrets.token_hex(3)}"
-            layer = group.cityloom.layer
-        canvas = ready_canvas(scene, layer, request.settings.size, terrain.heights, request.offset)
-        show_only(context.view_layer, canvas)
-        start_painting(context, canvas, brushes[self.brush or next(iter(brushes))])
+
+        layer = ensure_paint_layer(scene, group) if group else self.layer
+        canvas = prepare_canvas(scene, layer, request.settings.size, terrain.heights, request.offset)
+        select_only(context.view_layer, canvas)
+        start_painting(context, canvas, color)
 
 
-def _group_in_hand(context: bpy.types.Context) -> bpy.types.Object:
+def _group_to_paint(context: bpy.types.Context) -> bpy.types.Object:
     """The active group, or the one whose layer is being painted."""
     active = context.view_layer.objects.active
-    layer = active.data.color_attributes.active_color_name if active and active.cityloom.role == "canvas" else None
+    painted_layer = None
+    if active and active.cityloom.role == "canvas":
+        painted_layer = active.data.color_attributes.active_color_name
     for group in with_role(context.scene, "group"):
-        if group == active or group.cityloom.layer == layer:
+        if group == active or group.cityloom.layer == painted_layer:
             return group
     raise CityloomError("Select a building group first.")
 

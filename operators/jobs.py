@@ -2,6 +2,7 @@
 
 import queue
 import threading
+import time
 from concurrent.futures import Future
 from dataclasses import replace
 from pathlib import Path
@@ -13,83 +14,99 @@ if TYPE_CHECKING:
     from ..core.design import Draft
     from ..workflows.generating import Request
 
-THREAD = "Cityloom"
+THREAD_NAME = "Cityloom"
+EXR_POLL_INTERVAL = 0.02  # seconds
 
 
 class _Stopped(BaseException):
-    """Not an Exception, so that nothing on the way takes it for a fault."""
+    """Ends a job's thread. It is no Exception, so that nothing on the way takes it for a fault."""
 
 
 class Job:
-    """The thread never touches Blender. What only Blender can do, it asks for and waits."""
+    """One city that is worked out in a thread. Making a job starts it, and stops the one that was running.
 
-    running: "Job | None" = None
+    The thread never touches Blender. Only Blender can read an EXR file, so the thread queues the path and waits, and
+    Blender's thread reads it when it next calls `is_finished`.
+    """
+
+    running: "Job | None" = None  # the latest job, until it is stopped
 
     def __init__(self, request: "Request", until: str = STAGES[-1]) -> None:
         from ..core.base.stages import Clock
         from ..workflows import generating
 
-        if Job.running:
-            Job.running.stop()
-        Job.running, self.request, self.clock = self, request, Clock(self._note)
+        stop_running_job()
+        Job.running = self
+        self.request = request
+        self.clock = Clock(self._note_progress)
         self.stage = ""
-        self.done = 0.0
+        self.done = 0.0  # the share of the whole run, from 0 to 1
         self.is_stopped = False
         self.outcome: Future[Draft] = Future()
-        self._errands: queue.SimpleQueue[tuple[Path, Future[Any]]] = queue.SimpleQueue()
+        self._exr_queue: queue.SimpleQueue[tuple[Path, Future[Any]]] = queue.SimpleQueue()
         generating.stoppers[:] = [self.stop]
-        threading.Thread(target=self._work, args=(until,), name=THREAD, daemon=True).start()
-
-    @staticmethod
-    def join_all() -> None:
-        """Of those that have been stopped."""
-        for thread in threading.enumerate():
-            if thread.name == THREAD:
-                thread.join()
+        threading.Thread(target=self._work, args=(until,), name=THREAD_NAME, daemon=True).start()
 
     def _work(self, until: str) -> None:
+        """All that the thread does."""
         from ..workflows.generating import compute
 
         try:
-            self.outcome.set_result(
-                compute(
-                    replace(self.request, inputs=replace(self.request.inputs, read_exr=_read_exr)), self.clock, until
-                )
-            )
+            inputs = replace(self.request.inputs, read_exr=_read_exr_from_thread)
+            draft = compute(replace(self.request, inputs=inputs), self.clock, until)
+            self.outcome.set_result(draft)
         except BaseException as error:
             self.outcome.set_exception(error)
 
-    def _note(self, stage: str, done: float) -> None:
+    def _note_progress(self, stage: str, done: float) -> None:
         if self.is_stopped:
             raise _Stopped
         self.stage = stage
         self.done = done
 
     def is_finished(self) -> bool:
-        """To be asked from Blender's own thread, often."""
-        while not self._errands.empty():
-            path, answer = self._errands.get()
-            try:
-                answer.set_result(self.request.inputs.read_exr and self.request.inputs.read_exr(path))
-            except Exception as error:
-                answer.set_exception(error)
+        """Blender's own thread must ask this often, since it also reads the files that the job is waiting for."""
+        self._read_queued_exrs()
         return self.outcome.done()
+
+    def _read_queued_exrs(self) -> None:
+        read_exr = self.request.inputs.read_exr
+        while not self._exr_queue.empty():
+            path, pixels = self._exr_queue.get()
+            try:
+                pixels.set_result(read_exr(path) if read_exr else None)
+            except Exception as error:
+                pixels.set_exception(error)
 
     def stop(self) -> None:
         """The thread ends at its next report of progress."""
         self.is_stopped = True
-        Job.running = None if Job.running is self else Job.running
+        if Job.running is self:
+            Job.running = None
 
-    def ask_for_exr(self, path: Path) -> Any:
-        answer: Future[Any] = Future()
-        self._errands.put((path, answer))
-        while not answer.done():
-            self._note(self.stage, self.done)
-            threading.Event().wait(0.02)
-        return answer.result()
+    def wait_for_exr(self, path: Path) -> Any:
+        """For the job's thread: have Blender's thread read an EXR file. Returns its first channel, (rows, columns)."""
+        pixels: Future[Any] = Future()
+        self._exr_queue.put((path, pixels))
+        while not pixels.done():
+            self._note_progress(self.stage, self.done)  # which raises if the job has been stopped
+            time.sleep(EXR_POLL_INTERVAL)
+        return pixels.result()
 
 
-def _read_exr(path: Path) -> Any:
+def _read_exr_from_thread(path: Path) -> Any:
     if Job.running is None:
         raise _Stopped
-    return Job.running.ask_for_exr(path)
+    return Job.running.wait_for_exr(path)
+
+
+def stop_running_job() -> None:
+    if Job.running:
+        Job.running.stop()
+
+
+def join_job_threads() -> None:
+    """Wait until every job's thread has ended. Stop the jobs first."""
+    for thread in threading.enumerate():
+        if thread.name == THREAD_NAME:
+            thread.join()

@@ -9,6 +9,7 @@ from .base import CityOperator, needs, to_object_mode
 
 
 def has_land(operator: type[bpy.types.Operator], context: bpy.types.Context) -> bool:
+    """For a poll. A city that is draped over the artist's own ground has no land."""
     return needs(operator, member(context.scene, LAND), "Generate a city on land of its own first")
 
 

@@ -1,27 +1,40 @@
 """Picking a building or a street in the viewport, and what can be done with it."""
 
-import secrets
 from typing import TYPE_CHECKING
 
 import bpy
 from bpy_extras import view3d_utils
+from mathutils import Vector
 
-from ..core.base.errors import CityloomError
-from ..scene.controls.objects import show_only
-from ..scene.datablocks import is_linked
-from ..scene.ownership import TAG
+from ..scene.controls.markers import rerolled, unlock_marker
+from ..scene.controls.objects import select_only
 from . import live
-from .base import CityOperator, has_active, has_streets, needs, to_object_mode
+from .base import CityOperator, has_active, has_streets, is_artist_geometry, needs, to_object_mode
+from .jobs import stop_running_job
+from .window import is_in_viewport
 
 if TYPE_CHECKING:
     from ..scene.controls.picking import ShownCity
 
+PICK_DEPTH = 0.5  # metres beyond the surface that is clicked, to get past a wall that stands on its lot's border
+
 
 def shown_city(context: bpy.types.Context) -> "ShownCity":
+    """Go to Object Mode, and read the record of the scene's city."""
     from ..scene.controls.picking import ShownCity
 
     to_object_mode(context)
     return ShownCity(context.scene)
+
+
+def _location_under_mouse(context: bpy.types.Context, event: bpy.types.Event) -> Vector | None:
+    """The place in the world just behind the surface under the mouse, or None if there is no surface."""
+    region = next(region for region in context.area.regions if region.type == "WINDOW")
+    pixel = (event.mouse_x - region.x, event.mouse_y - region.y)
+    ray_origin = view3d_utils.region_2d_to_origin_3d(region, region.data, pixel)
+    ray_direction = view3d_utils.region_2d_to_vector_3d(region, region.data, pixel)
+    is_hit, hit_location, *_ = context.scene.ray_cast(context.evaluated_depsgraph_get(), ray_origin, ray_direction)
+    return hit_location + ray_direction * PICK_DEPTH if is_hit else None
 
 
 class _Picking(CityOperator):
@@ -36,7 +49,7 @@ class _Picking(CityOperator):
         return has_streets(cls, context)
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        if not context.area or context.area.type != "VIEW_3D":
+        if not is_in_viewport(context):
             return self.execute(context)
         context.window.cursor_modal_set("EYEDROPPER")
         context.workspace.status_text_set("Click in the city. Esc stops.")
@@ -49,15 +62,11 @@ class _Picking(CityOperator):
         self.cancel(context)
         if event.type != "LEFTMOUSE":
             return {"CANCELLED"}
-        region = next(region for region in context.area.regions if region.type == "WINDOW")
-        view = region, region.data, (event.mouse_x - region.x, event.mouse_y - region.y)
-        eye = view3d_utils.region_2d_to_origin_3d(*view)
-        sight = view3d_utils.region_2d_to_vector_3d(*view)
-        is_hit, place, *_ = context.scene.ray_cast(context.evaluated_depsgraph_get(), eye, sight)
-        if not is_hit:
+        location = _location_under_mouse(context, event)
+        if location is None:
             self.report({"ERROR"}, "There is nothing there.")
             return {"CANCELLED"}
-        self.location = place + sight * 0.5  # past a wall that stands on its lot's border
+        self.location = location
         return self.execute(context)
 
     def cancel(self, context: bpy.types.Context) -> None:
@@ -72,7 +81,8 @@ class CITYLOOM_OT_pick_building(_Picking):
     bl_label = "Pick Building"
 
     def run(self, context: bpy.types.Context) -> None:
-        show_only(context.view_layer, shown_city(context).pick(self.location.copy()))
+        marker = shown_city(context).pick_building(self.location.copy())
+        select_only(context.view_layer, marker)
 
 
 class CITYLOOM_OT_lock_street(_Picking):
@@ -82,10 +92,13 @@ class CITYLOOM_OT_lock_street(_Picking):
     bl_label = "Lock Street"
 
     def run(self, context: bpy.types.Context) -> None:
-        show_only(context.view_layer, shown_city(context).lock_street(self.location.copy()))
+        locked_street = shown_city(context).lock_street(self.location.copy())
+        select_only(context.view_layer, locked_street)
 
 
 class _OnBuilding(CityOperator):
+    """Works on the building whose marker is the active object."""
+
     bl_options = {"UNDO"}
 
     @classmethod
@@ -100,14 +113,9 @@ class CITYLOOM_OT_reroll_building(_OnBuilding):
     bl_label = "Re-roll Building"
 
     def run(self, context: bpy.types.Context) -> None:
-        own = context.view_layer.objects.active.cityloom
-        before = own.seed
-        own.seed = (own.seed + secrets.randbelow(99_998)) % 99_999 + 1
-        try:
+        marker = context.view_layer.objects.active
+        with rerolled(marker):
             live.update_now(context.scene)
-        except CityloomError:
-            own.seed = before
-            raise
 
 
 class CITYLOOM_OT_lock_building(_OnBuilding):
@@ -119,10 +127,10 @@ class CITYLOOM_OT_lock_building(_OnBuilding):
     def run(self, context: bpy.types.Context) -> None:
         marker = context.view_layer.objects.active
         if marker.cityloom.lock:
-            marker.cityloom.lock = ""
+            unlock_marker(marker)
         else:
             city = shown_city(context)
-            city.lock(marker, city.lot_of(marker))
+            city.lock_building(marker, city.lot_of(marker))
 
 
 class CITYLOOM_OT_take_out_building(_OnBuilding):
@@ -138,20 +146,13 @@ class CITYLOOM_OT_take_out_building(_OnBuilding):
         marker = context.view_layer.objects.active
         city = shown_city(context)
         lot = city.lot_of(marker)
-        live.stop_job()
+        stop_running_job()
         model = generating.one_building(city.record, lot)
-        own = marker.cityloom
-        before = own.lock, own.seed, own.removed
-        city.lock(marker, lot)
-        own.removed = True
-        try:
+        with city.lot_emptied(marker, lot):
             live.update_now(context.scene)
-        except CityloomError:
-            own.lock, own.seed, own.removed = before
-            raise
-        show_only(
-            context.view_layer, take_out(context.scene, model, city.record.middle_of(lot), city.to_city.inverted())
-        )
+        to_world = city.to_city.inverted()
+        building = take_out(context.scene, model, city.record.middle_of(lot), to_world)
+        select_only(context.view_layer, building)
 
 
 class CITYLOOM_OT_lock_area(CityOperator):
@@ -164,20 +165,17 @@ class CITYLOOM_OT_lock_area(CityOperator):
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         active = context.view_layer.objects.active
-        fits = (
-            active
-            and active.type in ("CURVE", "MESH")
-            and active.cityloom.role in ("area", "none")
-            and not is_linked(active)
-        )
-        return has_streets(cls, context) and needs(cls, fits and TAG not in active, "Select a closed curve first")
+        can_be_area = active and is_artist_geometry(active) and active.cityloom.role in ("area", "none")
+        return has_streets(cls, context) and needs(cls, can_be_area, "Select a closed curve first")
 
     def run(self, context: bpy.types.Context) -> None:
         from ..scene.controls.picking import unlock_area
 
         area = context.view_layer.objects.active
         city = shown_city(context)
-        if any(child.cityloom.role != "none" for child in area.children):
+        is_locked = any(child.cityloom.role != "none" for child in area.children)
+        if is_locked:
             unlock_area(context.scene, area)
         else:
-            self.report({"INFO"}, "Locked {} lots and {} streets".format(*city.lock_area(area)))
+            lot_count, street_count = city.lock_area(area)
+            self.report({"INFO"}, f"Locked {lot_count} lots and {street_count} streets")

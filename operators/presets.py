@@ -15,12 +15,16 @@ from .base import CityOperator
 
 
 class _OnPreset(CityOperator):
+    """Works on the preset of this name."""
+
     bl_options = {"INTERNAL"}
 
     name: bpy.props.StringProperty(name="Name")  # type: ignore[valid-type]
 
 
 class _OnFile(_OnPreset):
+    """Works on a preset file, which it asks for in the file browser."""
+
     filepath: bpy.props.StringProperty(name="File", subtype="FILE_PATH")  # type: ignore[valid-type]
     filter_glob: bpy.props.StringProperty(default="*.json", options={"HIDDEN"})  # type: ignore[valid-type]
 
@@ -114,7 +118,8 @@ class CITYLOOM_OT_import_preset(_OnFile):
     bl_label = "Import City Preset"
 
     def run(self, context: bpy.types.Context) -> None:
-        self.report({"INFO"}, f"Added the preset '{user_presets.import_file(self.path())}'")
+        name = user_presets.import_file(self.path())
+        self.report({"INFO"}, f"Added the preset '{name}'")
 
 
 class CITYLOOM_OT_export_preset(_OnFile):
@@ -130,13 +135,24 @@ class CITYLOOM_OT_export_preset(_OnFile):
         user_presets.export(self.name, self.path())
 
 
+def _is_untouched(scene: bpy.types.Scene) -> bool:
+    """Whether it is a local scene whose city settings have never been stored or changed."""
+    return not scene.library and not scene.cityloom.format_version and scene_settings.read(scene) == Settings()
+
+
 @persistent
-def apply_default(*_: Any) -> None:
-    """To the scenes of a file that nobody has set up a city in."""
-    for scene in bpy.data.scenes if (name := user_presets.default()) else ():
+def _apply_default_preset(*_: Any) -> None:
+    """Give the user's default preset, if there is one, to the untouched scenes of the file that has been loaded."""
+    name = user_presets.default()
+    if not name:
+        return
+    for scene in bpy.data.scenes:
         try:
-            if not scene.library and not scene.cityloom.format_version and scene_settings.read(scene) == Settings():
+            if _is_untouched(scene):
                 scene_settings.show_preset(scene, name)
                 scene_settings.apply_preset(scene, user_presets.resolved(name))
         except CityloomError as error:
             print(f"Cityloom: the default preset is not used: {error}")
+
+
+HANDLERS = {"load_post": _apply_default_preset}

@@ -10,7 +10,8 @@ from ..core.graphs.examples import EXAMPLES
 from ..properties import rule_attrs
 from ..scene import rulesets
 from ..scene.controls.objects import with_role
-from ..scene.graphs import TREE, new_tree
+from ..scene.graphs import TREE
+from ..scene.rule_datablocks import ensure_text, new_example_graph
 from . import volumes
 from .base import CityOperator, needs
 
@@ -26,7 +27,8 @@ class CITYLOOM_OT_reset_attr(bpy.types.Operator):
     of_object: bpy.props.BoolProperty(options={"SKIP_SAVE"})  # type: ignore[valid-type]
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        rule_attrs.assign(context.view_layer.objects.active if self.of_object else context.scene, self.name, None)
+        owner = context.view_layer.objects.active if self.of_object else context.scene
+        rule_attrs.assign(owner, self.name, None)
         return {"FINISHED"}
 
 
@@ -40,13 +42,20 @@ class CITYLOOM_OT_new_graph(CityOperator):
     example: bpy.props.EnumProperty(name="Example", items=[(name, name.title(), "") for name in EXAMPLES])  # type: ignore[valid-type]
 
     def run(self, context: bpy.types.Context) -> None:
-        tree = new_tree(self.example.title(), EXAMPLES[self.example]())
+        tree = new_example_graph(self.example)
         if context.area and context.area.ui_type == TREE:
             context.space_data.pin = True
             context.space_data.node_tree = tree
 
 
+def _graph_in_editor(context: bpy.types.Context) -> bpy.types.NodeTree | None:
+    """The node tree of the editor that an operator was called from, if that is a node editor."""
+    return getattr(context.space_data, "node_tree", None)
+
+
 class _OnGraph(CityOperator):
+    """Works on the rule graph of this name, or else on the editor's."""
+
     bl_options = {"UNDO"}
 
     graph: bpy.props.StringProperty(  # type: ignore[valid-type]
@@ -54,7 +63,7 @@ class _OnGraph(CityOperator):
     )
 
     def tree(self, context: bpy.types.Context) -> bpy.types.NodeTree:
-        tree = bpy.data.node_groups.get(self.graph) if self.graph else getattr(context.space_data, "node_tree", None)
+        tree = bpy.data.node_groups.get(self.graph) if self.graph else _graph_in_editor(context)
         if tree is None or tree.bl_idname != TREE:
             raise CityloomError(f"There is no rule graph '{self.graph}'." if self.graph else "Open a rule graph first.")
         return tree
@@ -68,18 +77,17 @@ class CITYLOOM_OT_show_graph_text(_OnGraph):
 
     def run(self, context: bpy.types.Context) -> None:
         tree = self.tree(context)
-        rules = rulesets.graph_text(tree)
-        # One that differs may have been edited since, so it is not written over.
-        text = next((text for text in bpy.data.texts if text.as_string() == rules), None)
-        if text is None:
-            text = bpy.data.texts.new(f"{tree.name}.cga")
-            text.from_string(rules)
-            text.cursor_set(0)
+        text = ensure_text(rulesets.graph_text(tree), name=f"{tree.name}.cga")
         if context.area:
-            editor = next((area for area in context.screen.areas if area.type == "TEXT_EDITOR"), context.area)
-            editor.type = "TEXT_EDITOR"
-            editor.spaces.active.text = text
-            editor.spaces.active.top = 0
+            _show_in_text_editor(context, text)
+
+
+def _show_in_text_editor(context: bpy.types.Context, text: bpy.types.Text) -> None:
+    """If the screen has no Text Editor, the current area becomes one."""
+    text_area = next((area for area in context.screen.areas if area.type == "TEXT_EDITOR"), context.area)
+    text_area.type = "TEXT_EDITOR"
+    text_area.spaces.active.text = text
+    text_area.spaces.active.top = 0
 
 
 class CITYLOOM_OT_save_graph_text(_OnGraph):
@@ -95,16 +103,20 @@ class CITYLOOM_OT_save_graph_text(_OnGraph):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        return needs(cls, any(tree.bl_idname == TREE for tree in bpy.data.node_groups), "Make a rule graph first")
+        has_graph = any(tree.bl_idname == TREE for tree in bpy.data.node_groups)
+        return needs(cls, has_graph, "Make a rule graph first")
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        self.graph = self.graph or getattr(getattr(context.space_data, "node_tree", None), "name", "")
+        if not self.graph:
+            tree = _graph_in_editor(context)
+            self.graph = tree.name if tree else ""
         self.filepath = f"{bpy.path.clean_name(self.graph)}.cga"
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
     def run(self, context: bpy.types.Context) -> None:
-        check_output(path := Path(bpy.path.abspath(self.filepath)).expanduser(), (".cga",))
+        path = Path(bpy.path.abspath(self.filepath)).expanduser()
+        check_output(path, (".cga",))
         write_text(path, rulesets.graph_text(self.tree(context)))
 
 
@@ -128,12 +140,16 @@ class CITYLOOM_OT_run_text(CityOperator):
         except CityloomError as error:
             rulesets.point_at(str(error))
             raise
-        having = [
-            part
-            for part in with_role(context.scene, "volume")
-            if part.cityloom.text == text and not part.cityloom.graph
-        ]
-        if chosen := list(dict.fromkeys([*volumes.dressable(context), *having])):
-            volumes.dress(self, context, chosen, text)
+        # An object that is both selected and a user of the text is dressed once.
+        targets = list(dict.fromkeys(volumes.selected_dressable(context) + _volumes_using(context.scene, text)))
+        if targets:
+            volumes.dress_and_report(self, context, targets, text)
         else:
             self.report({"INFO"}, "The rules have no errors. Select a mesh to run them on")
+
+
+def _volumes_using(scene: bpy.types.Scene, text: bpy.types.Text) -> list[bpy.types.Object]:
+    """The volumes whose ruleset is this text. A volume's graph, if it has one, comes before its text."""
+    return [
+        volume for volume in with_role(scene, "volume") if volume.cityloom.text == text and not volume.cityloom.graph
+    ]

@@ -4,13 +4,9 @@ import bpy
 
 from ..core.base.errors import CityloomError
 from ..properties.control_settings import STREET_CLASSES, street_width
-from ..scene.controls.objects import show_only, with_role
-from ..scene.datablocks import is_linked
-from ..scene.ownership import TAG
-from .base import CityOperator, has_streets, needs
+from ..scene.controls.objects import select_only, use_as_streets
+from .base import CityOperator, has_streets, is_artist_geometry, needs
 from .picking import shown_city
-
-WHOLE_PLAN = "cityloom_whole_plan"
 
 
 class CITYLOOM_OT_edit_streets(CityOperator):
@@ -25,26 +21,18 @@ class CITYLOOM_OT_edit_streets(CityOperator):
         return has_streets(cls, context)
 
     def run(self, context: bpy.types.Context) -> None:
-        import numpy as np
+        from ..scene.controls.wires import deselect_edited_meshes
 
-        scene = context.scene
-        city = shown_city(context)
-        drawn = with_role(scene, "streets")
-        is_alone = scene.cityloom.streets.drawn == "alone"
-        plan = next((part for part in drawn if WHOLE_PLAN in part and is_alone), None)
-        if plan is None:
-            if not len(city.record.streets):
-                raise CityloomError("The city has no streets. Draw a curve, and use it as a street.")
-            # The new edges hold what these drew. They are kept, in case the artist goes back to them.
-            for part in drawn:
-                part.cityloom.role = "none"
-            plan = city.street_mesh("Streets", "streets", np.arange(len(city.record.streets)))
-            plan[WHOLE_PLAN] = True
-            scene.cityloom.streets.drawn = "alone"
-        show_only(context.view_layer, plan)
+        plan = shown_city(context).ensure_editable_streets()
+        select_only(context.view_layer, plan)
         if plan.visible_get():
             bpy.ops.object.mode_set(mode="EDIT")
-            bpy.ops.mesh.select_all(action="DESELECT")
+            deselect_edited_meshes()
+
+
+def _selected_drawings(context: bpy.types.Context) -> list[bpy.types.Object]:
+    """The selected curves and meshes of the artist's that have no role yet."""
+    return [obj for obj in context.selected_objects if is_artist_geometry(obj) and obj.cityloom.role == "none"]
 
 
 class CITYLOOM_OT_use_as_streets(CityOperator):
@@ -53,21 +41,13 @@ class CITYLOOM_OT_use_as_streets(CityOperator):
     bl_idname = "cityloom.use_as_streets"
     bl_label = "Use Selected as Streets"
 
-    @staticmethod
-    def _fit(context: bpy.types.Context) -> list[bpy.types.Object]:
-        own = (part for part in context.selected_objects if TAG not in part and not is_linked(part))
-        return [part for part in own if part.type in ("CURVE", "MESH") and part.cityloom.role == "none"]
-
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        return needs(
-            cls, cls._fit(context), "Select a curve or a mesh of your own first; a linked one must be made local"
-        )
+        advice = "Select a curve or a mesh of your own first; a linked one must be made local"
+        return needs(cls, _selected_drawings(context), advice)
 
     def run(self, context: bpy.types.Context) -> None:
-        for part in self._fit(context):
-            part.cityloom.role = "streets"
-            part.update_tag()
+        use_as_streets(_selected_drawings(context))
 
 
 class CITYLOOM_OT_set_street(CityOperator):
@@ -82,15 +62,13 @@ class CITYLOOM_OT_set_street(CityOperator):
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         active = context.view_layer.objects.active
-        return needs(
-            cls,
-            context.mode == "EDIT_MESH" and "streets" in active.cityloom.role,
-            "Edit the streets and select some edges first",
-        )
+        is_editing_streets = context.mode == "EDIT_MESH" and active.cityloom.role in ("streets", "locked_streets")
+        return needs(cls, is_editing_streets, "Edit the streets and select some edges first")
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..core.base.errors import CityloomError
-        from ..scene.controls.wires import set_selected
+        from ..scene.controls.wires import set_selected_edges
 
-        if not set_selected(context.view_layer.objects.active.data, self.street_class, self.width):
+        mesh = context.view_layer.objects.active.data
+        edge_count = set_selected_edges(mesh, self.street_class, self.width)
+        if not edge_count:
             raise CityloomError("Select some edges first.")

@@ -17,47 +17,51 @@ from bpy.app.handlers import persistent
 
 @dataclass
 class _State:
-    has_unrecorded: bool = False
-    scene_address: int = 0  # while the whole step is being read
+    has_unrecorded: bool = False  # whether data-blocks were made or removed outside any undo step
+    scene_address: int = 0  # where the first scene was in memory before an undo without Global Undo; otherwise 0
 
 
 _state = _State()
 
 
-def _blocks() -> list[int]:
+def _datablock_uids() -> list[int]:
     return [block.session_uid for block in (*bpy.data.objects, *bpy.data.collections, *bpy.data.meshes)]
 
 
 @contextmanager
 def unrecorded() -> Iterator[None]:
-    before = _blocks()
+    """A timer does its work in this, which notes whether objects, collections or meshes were made or removed."""
+    before = _datablock_uids()
     try:
         yield
     finally:
-        _state.has_unrecorded |= _blocks() != before
+        if _datablock_uids() != before:
+            _state.has_unrecorded = True
 
 
 def _set_global_undo(is_on: bool) -> None:
+    """The preferences are not marked as changed, so that Blender does not save them for this."""
     preferences = bpy.context.preferences
-    is_dirty = preferences.is_dirty
+    was_dirty = preferences.is_dirty
     preferences.edit.use_global_undo = is_on
-    preferences.is_dirty = is_dirty
+    preferences.is_dirty = was_dirty
 
 
 @persistent
-def _before(*_: Any) -> None:
+def _before_undo(*_: Any) -> None:
     if _state.has_unrecorded and bpy.context.preferences.edit.use_global_undo:
         _state.scene_address = bpy.data.scenes[0].as_pointer()
         _set_global_undo(False)
 
 
 @persistent
-def _after(*_: Any) -> None:
+def _after_undo(*_: Any) -> None:
     if _state.scene_address:
         _set_global_undo(True)
-        # A step within Edit Mode reads nothing but the mesh.
+        # Reading a whole step moves the scene in memory. A step within Edit Mode reads nothing but the mesh, so it
+        # leaves the scene where it was, and the timer's work still unrecorded.
         _state.has_unrecorded = bpy.data.scenes[0].as_pointer() == _state.scene_address
         _state.scene_address = 0
 
 
-HANDLERS = {"undo_pre": _before, "redo_pre": _before, "undo_post": _after, "redo_post": _after}
+HANDLERS = {"undo_pre": _before_undo, "redo_pre": _before_undo, "undo_post": _after_undo, "redo_post": _after_undo}

@@ -5,7 +5,9 @@ import bpy
 from ..core.base.errors import CityloomError
 from ..core.settings import TIMES, TOURS, VIEWS
 from ..scene.ownership import member
+from ..scene.viewing import set_active_camera, set_hour
 from .base import has_city
+from .window import is_in_viewport
 
 
 class CITYLOOM_OT_view(bpy.types.Operator):
@@ -25,14 +27,16 @@ class CITYLOOM_OT_view(bpy.types.Operator):
         from ..scene.cameras import camera_for
 
         try:
-            context.scene.camera = camera_for(context.scene, self.view)
+            camera = camera_for(context.scene, self.view)
         except CityloomError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        if context.area and context.area.type == "VIEW_3D":
+        set_active_camera(context.scene, camera)
+        if is_in_viewport(context):
             context.space_data.region_3d.view_perspective = "CAMERA"
-            if (self.view in TOURS) != context.screen.is_animation_playing:
-                bpy.ops.screen.animation_play()
+            should_play = self.view in TOURS
+            if should_play != context.screen.is_animation_playing:
+                bpy.ops.screen.animation_play()  # which starts or stops it
         return {"FINISHED"}
 
 
@@ -51,7 +55,8 @@ class CITYLOOM_OT_reset_view(bpy.types.Operator):
         from ..scene.cameras import frame_viewport, reset_cameras
 
         reset_cameras(context.scene)
-        if context.area and context.area.type == "VIEW_3D" and (camera := member(context.scene, "aerial")):
+        camera = member(context.scene, "aerial")
+        if camera and is_in_viewport(context):
             frame_viewport(context.space_data, camera)
         return {"FINISHED"}
 
@@ -66,5 +71,5 @@ class CITYLOOM_OT_set_time(bpy.types.Operator):
     time: bpy.props.EnumProperty(name="Time", items=[(time, time.title(), "") for time in TIMES])  # type: ignore[valid-type]
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        context.scene.cityloom.view.hour = TIMES[self.time]
+        set_hour(context.scene, TIMES[self.time])
         return {"FINISHED"}

@@ -1,57 +1,61 @@
 """Dressing the artist's meshes, and giving them variations and modules."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING
 
 import bpy
 
 from ..core.base.errors import CityloomError, did_you_mean
 from ..core.graphs.examples import EXAMPLES
 from ..scene import rulesets
-from ..scene.controls.objects import show_only
-from ..scene.datablocks import is_linked, world_of
-from ..scene.graphs import TREE, new_tree
-from ..scene.ownership import TAG
-from .base import CityOperator, has_active, needs, to_object_mode
+from ..scene.controls.objects import select_only
+from ..scene.datablocks import world_of
+from ..scene.graphs import TREE
+from ..scene.rule_datablocks import provisional_example_graph
+from ..scene.volumes.modules import add_to_module_library
+from .base import CityOperator, has_active, is_artist_geometry, needs, to_object_mode
+
+if TYPE_CHECKING:
+    from ..workflows.dressing import UnfitVolume
 
 
-def dressable(context: bpy.types.Context) -> list[bpy.types.Object]:
-    own = (part for part in context.view_layer.objects.selected if part and TAG not in part and not is_linked(part))
-    return [part for part in own if part.type in ("MESH", "CURVE") and part.cityloom.role in ("none", "volume")]
+def _selected_geometry(context: bpy.types.Context, *roles: str) -> list[bpy.types.Object]:
+    """The selected meshes and curves of the artist's that have any of these roles."""
+    selected = context.view_layer.objects.selected
+    return [obj for obj in selected if obj and is_artist_geometry(obj) and obj.cityloom.role in roles]
 
 
-def dress(
+def selected_dressable(context: bpy.types.Context) -> list[bpy.types.Object]:
+    """The selected objects that are volumes, or can become volumes."""
+    return _selected_geometry(context, "none", "volume")
+
+
+def dress_and_report(
     operator: bpy.types.Operator, context: bpy.types.Context, volumes: list[bpy.types.Object], rules: object
 ) -> None:
-    """An error puts the cursor of a text on its line, or selects the faces of a mesh."""
-    from ..core.volumes.shells import FaultyFaces
-    from ..scene.volumes.forms import select_faces
+    """`rules` is a graph, a text, a rule file's path or a kit's name. If it is empty, each volume keeps its ruleset."""
     from ..workflows import dressing
 
+    settings = rulesets.ruleset_settings(rules) if rules else {}
     try:
-        warnings = dressing.dress(context.scene, volumes, rulesets.ruleset_settings(rules) if rules else {})
+        warnings = dressing.dress(context.scene, volumes, settings)
     except dressing.UnfitVolume as error:
-        rulesets.point_at(str(error.cause))
-        if (
-            isinstance(error.cause, FaultyFaces)
-            and not (volume := context.scene.objects[error.name]).modifiers
-            and volume.type == "MESH"
-        ):
-            select_faces(volume.data, error.cause.faces)
+        _point_out(context.scene, error)
         raise
     for warning in warnings:
         operator.report({"WARNING"}, warning)
 
 
-@contextmanager
-def _example(name: str) -> Iterator[bpy.types.NodeTree]:
-    tree = new_tree(name.title(), EXAMPLES[name]())
-    try:
-        yield tree
-    except BaseException:
-        bpy.data.node_groups.remove(tree)
-        raise
+def _point_out(scene: bpy.types.Scene, error: "UnfitVolume") -> None:
+    """Put the cursor of a text on the error's line, or select the faulty faces of a mesh."""
+    from ..core.volumes.shells import FaultyFaces
+    from ..scene.volumes.forms import select_faces
+
+    rulesets.point_at(str(error.cause))
+    if isinstance(error.cause, FaultyFaces):
+        volume = scene.objects[error.name]
+        # The faces are numbered as they are after the modifiers, which need not be as they are in the mesh.
+        if volume.type == "MESH" and not volume.modifiers:
+            select_faces(volume.data, error.cause.faces)
 
 
 class CITYLOOM_OT_dress(CityOperator):
@@ -69,16 +73,20 @@ class CITYLOOM_OT_dress(CityOperator):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        return needs(cls, dressable(context), "Select meshes or closed curves of your own first")
+        return needs(cls, selected_dressable(context), "Select meshes or closed curves of your own first")
 
     def run(self, context: bpy.types.Context) -> None:
+        name = self.ruleset
+        volumes = selected_dressable(context)
         graphs = {tree.name.lower(): tree for tree in bpy.data.node_groups if tree.bl_idname == TREE}
-        rules = graphs.get(self.ruleset.lower()) or bpy.data.texts.get(self.ruleset) or self.ruleset
-        if isinstance(rules, str) and rules.lower() in EXAMPLES:
-            with _example(rules.lower()) as tree:
-                dress(self, context, dressable(context), tree)
+        graph_or_text = graphs.get(name.lower()) or bpy.data.texts.get(name)
+        if graph_or_text:
+            dress_and_report(self, context, volumes, graph_or_text)
+        elif name.lower() in EXAMPLES:
+            with provisional_example_graph(name.lower()) as graph:
+                dress_and_report(self, context, volumes, graph)
         else:
-            dress(self, context, dressable(context), rules)
+            dress_and_report(self, context, volumes, name)
 
 
 class CITYLOOM_OT_dress_from_file(CityOperator):
@@ -98,7 +106,7 @@ class CITYLOOM_OT_dress_from_file(CityOperator):
     def run(self, context: bpy.types.Context) -> None:
         if not self.filepath.lower().endswith(".cga"):
             raise CityloomError("Choose a .cga file.")
-        dress(self, context, dressable(context), self.filepath)
+        dress_and_report(self, context, selected_dressable(context), self.filepath)
 
 
 class CITYLOOM_OT_undress(CityOperator):
@@ -108,18 +116,14 @@ class CITYLOOM_OT_undress(CityOperator):
     bl_label = "Undress Volumes"
     bl_options = {"UNDO"}
 
-    @staticmethod
-    def _volumes(context: bpy.types.Context) -> list[bpy.types.Object]:
-        return [part for part in dressable(context) if part.cityloom.role == "volume"]
-
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        return needs(cls, cls._volumes(context), "Select a dressed volume first")
+        return needs(cls, _selected_geometry(context, "volume"), "Select a dressed volume first")
 
     def run(self, context: bpy.types.Context) -> None:
         from ..workflows import dressing
 
-        dressing.undress(context.scene, self._volumes(context))
+        dressing.undress(context.scene, _selected_geometry(context, "volume"))
 
 
 class CITYLOOM_OT_take_out_facade(CityOperator):
@@ -144,18 +148,21 @@ class CITYLOOM_OT_take_out_facade(CityOperator):
         volume = context.view_layer.objects.active
         dresser = dressing.Dresser(context.scene, dressing.Memory())
         model = dresser.model_of(volume)
-        foot = Matrix.Translation(world_of(volume).translation + Vector((0, 0, dresser.ground_of(volume))))
-        show_only(context.view_layer, take_out(context.scene, model, np.zeros(3), foot))
+        foot = world_of(volume).translation + Vector((0, 0, dresser.ground_of(volume)))
+        building = take_out(context.scene, model, np.zeros(3), Matrix.Translation(foot))
+        select_only(context.view_layer, building)
 
 
 def variations_of(volume: bpy.types.Object) -> list[str]:
+    """The default variation, and then the others that the volume's ruleset offers, if it compiles."""
     from ..core.volumes.start import DEFAULT_VARIATION
     from ..workflows import dressing
 
     try:
-        return list(dict.fromkeys([DEFAULT_VARIATION, *dressing.ruleset_of(volume).program.variations]))
+        declared = dressing.ruleset_of(volume).program.variations
     except CityloomError:
         return [DEFAULT_VARIATION]
+    return list(dict.fromkeys([DEFAULT_VARIATION, *declared]))
 
 
 class CITYLOOM_OT_set_variation(CityOperator):
@@ -168,19 +175,22 @@ class CITYLOOM_OT_set_variation(CityOperator):
     name: bpy.props.StringProperty(name="Variation")  # type: ignore[valid-type]
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
-        return has_active(cls, context, "volume", "Select a dressed volume first") and needs(
-            cls, context.mode == "EDIT_MESH", "Select some faces in Edit Mode first"
-        )
+    def poll(cls, context: bpy.types.Context) -> bool:
+        if not has_active(cls, context, "volume", "Select a dressed volume first"):
+            return False
+        return needs(cls, context.mode == "EDIT_MESH", "Select some faces in Edit Mode first")
 
     def run(self, context: bpy.types.Context) -> None:
         from ..scene.volumes.forms import set_variation
 
-        volume = context.view_layer.objects.active
-        if self.name not in (offered := variations_of(volume)):
+        offered = variations_of(context.view_layer.objects.active)
+        if self.name not in offered:
             raise CityloomError(f"The ruleset offers no variation '{self.name}'.{did_you_mean(self.name, offered)}")
-        edited = [part for part in context.objects_in_mode_unique_data if part.cityloom.role == "volume"]
-        if not sum(set_variation(part.data, self.name) for part in edited):
+        edited = [obj for obj in context.objects_in_mode_unique_data if obj.cityloom.role == "volume"]
+        face_count = 0
+        for volume in edited:
+            face_count += set_variation(volume.data, self.name)
+        if not face_count:
             raise CityloomError("Select some faces first.")
 
 
@@ -191,22 +201,9 @@ class CITYLOOM_OT_use_as_modules(CityOperator):
     bl_label = "Use Selected as Modules"
     bl_options = {"UNDO"}
 
-    @staticmethod
-    def _plain(context: bpy.types.Context) -> list[bpy.types.Object]:
-        return [part for part in dressable(context) if part.cityloom.role == "none"]
-
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        return needs(cls, cls._plain(context), "Select meshes of your own first")
+        return needs(cls, _selected_geometry(context, "none"), "Select meshes of your own first")
 
     def run(self, context: bpy.types.Context) -> None:
-        own = (
-            one for one in context.scene.collection.children_recursive if one.cityloom_modules and not is_linked(one)
-        )
-        if (library := next(own, None)) is None:
-            library = bpy.data.collections.new("Module Library")
-            library.cityloom_modules = True
-            context.scene.collection.children.link(library)
-        for part in self._plain(context):
-            if library not in part.users_collection:
-                library.objects.link(part)
+        add_to_module_library(context.scene, _selected_geometry(context, "none"))

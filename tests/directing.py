@@ -41,21 +41,21 @@ def curve(*points, closed=False):
     spline.use_cyclic_u = closed
     for knot, (x, y) in zip(spline.points, points, strict=True):
         knot.co = x, y, 0, 1
-    own = bpy.data.objects.new("Mine", data)
-    bpy.context.scene.collection.objects.link(own)
+    drawing = bpy.data.objects.new("Mine", data)
+    bpy.context.scene.collection.objects.link(drawing)
     bpy.ops.object.select_all(action="DESELECT")
-    own.select_set(True)
-    bpy.context.view_layer.objects.active = own
-    return own
+    drawing.select_set(True)
+    bpy.context.view_layer.objects.active = drawing
+    return drawing
 
 
 def box(name, width, depth, height, collection):
     mesh = bpy.data.meshes.new(name)
     corners = [(x * width, y * depth, z * height) for x in (0, 1) for y in (0, 1) for z in (0, 1)]
     mesh.from_pydata(corners, [], [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (1, 5, 7, 3)])
-    own = bpy.data.objects.new(name, mesh)
-    collection.objects.link(own)
-    return own
+    solid = bpy.data.objects.new(name, mesh)
+    collection.objects.link(solid)
+    return solid
 
 
 def middles(design):

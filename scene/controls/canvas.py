@@ -4,59 +4,80 @@ import bpy
 import numpy as np
 from mathutils import Matrix, Vector
 
-from ...core.base.arrays import with_height
+from ...core.base.arrays import Floats, with_height
 from ...core.geometry.grid import Grid, Nest
 from ...core.inputs.paint import Painting
 from ..datablocks import world_of
 from .objects import new_control, with_role
-from .wires import as_mesh, column, placed
+from .wires import as_mesh, placed, read_attribute, read_positions
 
-CELL = 8.0
-MOST_CELLS = 256
-LIFT = 1.5
+CELL_SIZE = 8.0  # metres
+MAX_CELLS = 256  # along a side; a larger city gets larger cells
+LIFT = 1.5  # metres above the land or the water
+SIZE_TOLERANCE = 1  # metres that the sheet may fall short of the city's edge
 
 
 def find_canvas(scene: bpy.types.Scene) -> bpy.types.Object | None:
     return next((canvas for canvas in with_role(scene, "canvas") if canvas.type == "MESH"), None)
 
 
-def painting(canvas: bpy.types.Object | None, layer: str, to_city: Matrix) -> Painting | None:
-    if canvas is None or layer not in canvas.data.color_attributes:
-        return None
+def read_paintings(canvas: bpy.types.Object, to_city: Matrix) -> dict[str, Painting | None]:
+    """Each layer by its name. One that is all white, or that does not colour the vertices, is None."""
+    layers = canvas.data.color_attributes.keys()
+    return {layer: _read_painting(canvas, layer, to_city) for layer in layers}
+
+
+def _read_painting(canvas: bpy.types.Object, layer: str, to_city: Matrix) -> Painting | None:
     with as_mesh(canvas) as mesh:
-        points = placed(column(mesh, "position", "POINT", np.float32, "vector", 3), to_city @ world_of(canvas))
+        points = placed(read_positions(mesh), to_city @ world_of(canvas))
         attribute = mesh.color_attributes.get(layer)
         if attribute is None or attribute.domain != "POINT" or len(attribute.data) != len(points):
             return None
-        return Painting.of(points[:, :2], column(mesh, layer, "POINT", np.float32, "color", 4)[:, :3])
+        rgba = read_attribute(mesh, layer, "POINT", np.float32, field="color", width=4)
+        return Painting.of(points[:, :2], rgba[:, :3])
 
 
-def ready_canvas(scene: bpy.types.Scene, layer: str, size: float, heights: Nest, offset: Vector) -> bpy.types.Object:
-    """Laid over the land as it is now, with that layer active. It never shrinks, so no paint is cut off."""
+def prepare_canvas(scene: bpy.types.Scene, layer: str, size: float, heights: Nest, offset: Vector) -> bpy.types.Object:
+    """The scene's sheet, laid over the land as it is now, with that layer active.
+
+    It grows to cover a city that is `size` metres across. It never shrinks, so no paint is cut off.
+    """
     canvas = find_canvas(scene) or new_control(scene, "City Paint", "canvas", bpy.data.meshes.new("City Paint"))
-    canvas.show_in_front, mesh = False, canvas.data
-    points = column(mesh, "position", "POINT", np.float32, "vector", 3)[:, :2]
-    if not len(points) or np.abs(points).max() < size / 2 - 1:
-        to_own = world_of(canvas).inverted_safe()
-        old = {item.name: painting(canvas, item.name, to_own) for item in mesh.color_attributes}
-        count = min(round(size / CELL), MOST_CELLS)
-        points = Grid(np.linspace(-size / 2, size / 2, count + 1), np.empty(0)).nodes().reshape(-1, 2)
-        corners = np.arange(len(points)).reshape(count + 1, -1)[:-1, :-1].reshape(-1, 1) + [0, 1, count + 2, count + 1]
-        mesh.clear_geometry()
-        mesh.from_pydata(with_height(points, 0).tolist(), [], corners.tolist())
-        canvas.location = offset
-        for name, earlier in old.items():
-            _fill(mesh, name, earlier.at(points) if earlier else np.ones((len(points), 3)))
-    mesh.attributes["position"].data.foreach_set(
-        "vector", with_height(points, heights.at(points).clip(0) + LIFT).ravel()
-    )
+    canvas.show_in_front = False
+    mesh = canvas.data
+    points = read_positions(mesh)[:, :2]
+    if not len(points) or np.abs(points).max() < size / 2 - SIZE_TOLERANCE:
+        points = _enlarge(canvas, size, offset)
+    draped = with_height(points, heights.at(points).clip(0) + LIFT)
+    mesh.attributes["position"].data.foreach_set("vector", draped.ravel())
     if layer not in mesh.color_attributes:
-        _fill(mesh, layer, np.ones((len(points), 3)))
+        _write_layer(mesh, layer, np.ones((len(points), 3)))
     mesh.color_attributes.active_color_name = layer
     mesh.update()
     return canvas
 
 
-def _fill(mesh: bpy.types.Mesh, layer: str, colors: np.typing.ArrayLike) -> None:
+def _enlarge(canvas: bpy.types.Object, size: float, offset: Vector) -> Floats:
+    """Remake the sheet as a flat grid, `size` metres across, with its paint. Returns its vertices, (points, 2)."""
+    paintings = read_paintings(canvas, world_of(canvas).inverted_safe())
+    cells = min(round(size / CELL_SIZE), MAX_CELLS)
+    row_length = cells + 1
+    points = Grid(np.linspace(-size / 2, size / 2, row_length), np.empty(0)).nodes().reshape(-1, 2)
+    # Each vertex but those of the last row and column is the south-west corner of a quad, which runs anticlockwise.
+    south_west = np.arange(len(points)).reshape(row_length, -1)[:-1, :-1].reshape(-1, 1)
+    quads = south_west + [0, 1, row_length + 1, row_length]
+
+    mesh = canvas.data
+    mesh.clear_geometry()
+    mesh.from_pydata(with_height(points, 0).tolist(), [], quads.tolist())
+    canvas.location = offset
+    for layer, painting in paintings.items():
+        _write_layer(mesh, layer, painting.at(points) if painting else np.ones((len(points), 3)))
+    return points
+
+
+def _write_layer(mesh: bpy.types.Mesh, layer: str, colors: Floats) -> None:
+    """`colors` is (points, 3): linear RGB for each vertex, where ones are white, which is unpainted."""
     attribute = mesh.color_attributes.get(layer) or mesh.color_attributes.new(layer, "FLOAT_COLOR", "POINT")
-    attribute.data.foreach_set("color", np.c_[colors, np.ones(len(mesh.vertices))].ravel())
+    alpha = np.ones(len(mesh.vertices))
+    attribute.data.foreach_set("color", np.c_[colors, alpha].ravel())

@@ -1,5 +1,7 @@
 """The artist's own models: each top-level object of a collection, with its children."""
 
+from typing import TypeAlias
+
 import bpy
 import numpy as np
 from mathutils import Matrix
@@ -11,42 +13,53 @@ from ..datablocks import world_of
 from ..ownership import TAG
 from .wires import placed
 
-SOLID = ("MESH", "CURVE", "SURFACE", "FONT")
-SIZES = (0.05, 1000.0)
+SOLID_TYPES = ("MESH", "CURVE", "SURFACE", "FONT")
+# How wide a model may be in plan, in metres.
+MIN_WIDTH = 0.05
+MAX_WIDTH = 1000.0
+
+# By each model's name: the full names of its objects, with their matrices about the model's origin, each (4, 4).
+ModelParts: TypeAlias = dict[str, list[tuple[str, Floats]]]
 
 
-def read_models(collection: bpy.types.Collection, parts: dict[str, list[tuple[str, Floats]]]) -> tuple[UserModel, ...]:
-    """`parts` gets each model's objects, with their matrices about its origin."""
+def read_models(collection: bpy.types.Collection, parts: ModelParts) -> tuple[UserModel, ...]:
+    """The name and the bounds of each model in a collection. Each model's objects are added to `parts`."""
     models = []
     for root in roots_of(collection):
-        if not (solids := solids_of(root)):
+        solids = solids_of(root)
+        if not solids:
             continue
-        corners = np.concatenate([placed(_corners(part), matrix) for part, matrix in solids]).round(4)
-        if not SIZES[0] <= np.ptp(corners[:, :2], axis=0).max() <= SIZES[1]:
-            raise CityloomError(f"The model '{root.name}' must be from {SIZES[0]:g} to {SIZES[1]:g} m across.")
-        models.append(
-            UserModel(root.name_full, tuple(corners.min(axis=0).tolist()), tuple(corners.max(axis=0).tolist()))
-        )
-        parts[root.name_full] = [(part.name_full, np.array(matrix)) for part, matrix in solids]
+        points = np.concatenate([placed(_bounding_points(solid), matrix) for solid, matrix in solids]).round(4)
+        width = np.ptp(points[:, :2], axis=0).max()
+        if not MIN_WIDTH <= width <= MAX_WIDTH:
+            raise CityloomError(f"The model '{root.name}' must be from {MIN_WIDTH:g} to {MAX_WIDTH:g} m across.")
+        low = tuple(points.min(axis=0).tolist())
+        high = tuple(points.max(axis=0).tolist())
+        models.append(UserModel(root.name_full, low, high))
+        parts[root.name_full] = [(solid.name_full, np.array(matrix)) for solid, matrix in solids]
     if not models:
         raise CityloomError(f"The collection '{collection.name}' has no models of your own.")
     return tuple(models)
 
 
 def roots_of(collection: bpy.types.Collection) -> list[bpy.types.Object]:
-    own = {part for part in collection.all_objects if TAG not in part}
-    return sorted((part for part in own if part.parent not in own), key=lambda part: part.name_full)
+    """The artist's objects in a collection whose parent is not among them, in order of name."""
+    artist_objects = {obj for obj in collection.all_objects if TAG not in obj}
+    roots = [obj for obj in artist_objects if obj.parent not in artist_objects]
+    return sorted(roots, key=lambda root: root.name_full)
 
 
 def solids_of(root: bpy.types.Object) -> list[tuple[bpy.types.Object, Matrix]]:
-    """It and its children, with their matrices about its origin."""
-    home = Matrix.Translation(-world_of(root).translation)
-    return [(part, home @ world_of(part)) for part in (root, *root.children_recursive) if part.type in SOLID]
+    """Those of an object and its descendants that can have faces, with their matrices about its origin."""
+    to_origin = Matrix.Translation(-world_of(root).translation)
+    family = (root, *root.children_recursive)
+    return [(obj, to_origin @ world_of(obj)) for obj in family if obj.type in SOLID_TYPES]
 
 
-def _corners(part: bpy.types.Object) -> Floats:
-    if part.type == "MESH" and not part.modifiers and part.data.vertices and part.mode != "EDIT":
-        points = np.empty((len(part.data.vertices), 3), np.float32)
-        part.data.vertices.foreach_get("co", points.ravel())
+def _bounding_points(solid: bpy.types.Object) -> Floats:
+    """(points, 3), in the object's own space: a plain mesh's vertices, or else the corners of its bounding box."""
+    if solid.type == "MESH" and not solid.modifiers and solid.data.vertices and solid.mode != "EDIT":
+        points = np.empty((len(solid.data.vertices), 3), np.float32)
+        solid.data.vertices.foreach_get("co", points.ravel())
         return points
-    return np.array(part.bound_box)
+    return np.array(solid.bound_box)

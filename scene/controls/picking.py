@@ -1,5 +1,8 @@
 """Turning what the city shows into controls: a building's marker, locks, and streets to edit."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import bpy
 import numpy as np
 import shapely
@@ -10,17 +13,21 @@ from ...core.base.errors import CityloomError
 from ...core.edits.record import CityRecord, lock_text
 from ...core.inputs.drawing import as_wires
 from ...core.landuse.obstacles import polygons_of
-from ..datablocks import is_linked, reparent
+from ..datablocks import reparent
 from ..ownership import OFFSET, RECORD, find_city
+from .markers import is_bare, unlock_marker
 from .objects import ensure_origin, new_control, origin_matrix, remove_control, with_role
-from .reading import building_edit, outlines_of, place_of
+from .reading import outlines_of, position_of, read_building_edit
 from .wires import write_wires
 
-NEAR_STREET = 6.0
+NEAR_STREET = 6.0  # metres that a click may miss a street by
+MARKER_HEADROOM = 12  # metres by which a marker's arrow is taller than its lot's zoned height
+AREA_MARKER_SIZE = 4  # metres; the many markers of a locked area have short arrows
+WHOLE_PLAN = "cityloom_whole_plan"  # on the mesh object that all of a city's streets were turned into
 
 
 class ShownCity:
-    """The scene's city as it was last generated."""
+    """The scene's city as it was last generated. Lots and streets are indices into its record."""
 
     def __init__(self, scene: bpy.types.Scene) -> None:
         city = find_city(scene)
@@ -33,83 +40,127 @@ class ShownCity:
         self.to_city = Matrix.Translation(-self.offset) @ origin_matrix(scene).inverted_safe()
 
     def lot_of(self, marker: bpy.types.Object) -> int:
-        if (lot := self.record.lot_at(place_of(marker, self.to_city))) is None:
+        lot = self._lot_under(marker)
+        if lot is None:
             raise CityloomError(f"'{marker.name}' stands on no lot. Move it onto one.")
         return lot
 
-    def pick(self, location: Vector) -> bpy.types.Object:
-        """The marker of the building at a place in the world. Markers that change nothing are cleared away."""
-        if (lot := self.record.lot_at((self.to_city @ location)[:2])) is None:
-            raise CityloomError("There is no lot there.")
-        markers = self._markers()
-        for other in with_role(self.scene, "building"):
-            edit = building_edit(other, self.to_city)
-            if other != markers.get(lot) and _is_bare(other) and not (edit.overrides or edit.removed or edit.lock):
-                remove_control(other)
-        return markers.get(lot) or self._new_marker(lot)
+    def _lot_under(self, marker: bpy.types.Object) -> int | None:
+        return self.record.lot_at(position_of(marker, self.to_city))
 
-    def _markers(self) -> dict[int | None, bpy.types.Object]:
-        return {self.record.lot_at(place_of(part, self.to_city)): part for part in with_role(self.scene, "building")}
+    def _markers_by_lot(self) -> dict[int | None, bpy.types.Object]:
+        return {self._lot_under(marker): marker for marker in with_role(self.scene, "building")}
+
+    def pick_building(self, location: Vector) -> bpy.types.Object:
+        """The marker, old or new, of the lot at a place in the world. Other markers that change nothing are removed."""
+        lot = self.record.lot_at((self.to_city @ location)[:2])
+        if lot is None:
+            raise CityloomError("There is no lot there.")
+        picked = self._markers_by_lot().get(lot)
+        for marker in with_role(self.scene, "building"):
+            edit = read_building_edit(marker, self.to_city)
+            has_effect = edit.overrides or edit.removed or edit.lock
+            if marker != picked and is_bare(marker) and not has_effect:
+                remove_control(marker)
+        return picked or self._new_marker(lot)
 
     def _new_marker(self, lot: int) -> bpy.types.Object:
         marker = new_control(self.scene, "Building", "building")
         marker.empty_display_type = "SINGLE_ARROW"
         marker.location = Vector(self.record.middle_of(lot)) + self.offset
-        marker.empty_display_size = float(self.record.start.attributes["zoneHeight"][lot]) + 12
+        marker.empty_display_size = float(self.record.start.attributes["zoneHeight"][lot]) + MARKER_HEADROOM
         return marker
 
-    def lock(self, marker: bpy.types.Object, lot: int) -> None:
+    def lock_building(self, marker: bpy.types.Object, lot: int) -> None:
         """The lock holds the building as it stands, re-rolled or not, so the marker's seed starts afresh."""
-        marker.cityloom.lock = lock_text(self.record.lock_of(lot), place_of(marker, self.to_city))
+        marker.cityloom.lock = lock_text(self.record.lock_of(lot), position_of(marker, self.to_city))
         marker.cityloom.seed = 0
 
-    def street_mesh(self, name: str, role: str, streets: Ints) -> bpy.types.Object:
+    @contextmanager
+    def lot_emptied(self, marker: bpy.types.Object, lot: int) -> Iterator[None]:
+        """Lock a lot with no building on it, and take that back if the `with` block raises a CityloomError."""
+        settings = marker.cityloom
+        earlier_lock = settings.lock
+        earlier_seed = settings.seed
+        was_removed = settings.removed
+        self.lock_building(marker, lot)
+        settings.removed = True
+        try:
+            yield
+        except CityloomError:
+            settings.lock = earlier_lock
+            settings.seed = earlier_seed
+            settings.removed = was_removed
+            raise
+
+    def _new_street_mesh(self, name: str, role: str, streets: Ints) -> bpy.types.Object:
+        """A control whose edges follow some of the city's streets. `streets` is (chosen streets,): their indices."""
         record = self.record
         control = new_control(self.scene, name, role, bpy.data.meshes.new(name))
         control.location = self.offset
-        write_wires(
-            control.data, as_wires(record.streets.take(streets), record.classes[streets], record.widths[streets])
-        )
+        wires = as_wires(record.streets.take(streets), record.classes[streets], record.widths[streets])
+        write_wires(control.data, wires)
         return control
 
+    def ensure_editable_streets(self) -> bpy.types.Object:
+        """A mesh whose edges are all of the city's streets. From then on the city has only drawn streets."""
+        drawings = with_role(self.scene, "streets")
+        if self.scene.cityloom.streets.drawn == "alone":
+            for drawing in drawings:
+                if WHOLE_PLAN in drawing:
+                    return drawing
+        street_count = len(self.record.streets)
+        if not street_count:
+            raise CityloomError("The city has no streets. Draw a curve, and use it as a street.")
+        # The new edges hold what these drew. They are kept, in case the artist goes back to them.
+        for drawing in drawings:
+            drawing.cityloom.role = "none"
+        plan = self._new_street_mesh("Streets", "streets", np.arange(street_count))
+        plan[WHOLE_PLAN] = True
+        self.scene.cityloom.streets.drawn = "alone"
+        return plan
+
     def lock_street(self, location: Vector) -> bpy.types.Object:
-        gaps = shapely.distance(self.record.lines, shapely.Point((self.to_city @ location)[:2])) - self.record.reaches
+        """A new control that holds the street nearest to a place in the world."""
+        point = shapely.Point((self.to_city @ location)[:2])
+        gaps = shapely.distance(self.record.lines, point) - self.record.reaches
         if gaps.min(initial=np.inf) > NEAR_STREET:
             raise CityloomError("There is no street there.")
-        return self.street_mesh("Locked Street", "locked_streets", gaps.argmin(keepdims=True))
+        return self._new_street_mesh("Locked Street", "locked_streets", gaps.argmin(keepdims=True))
 
     def lock_area(self, area: bpy.types.Object) -> tuple[int, int]:
-        """Lock the buildings in it and the streets that touch it, as its children. Returns how many of each."""
+        """Lock the lots in a closed curve and the streets that touch it. Returns how many lots, and how many streets.
+
+        The controls that hold the locks become the curve's children.
+        """
         record = self.record
-        shape = shapely.union_all(polygons_of(outlines_of(area, self.to_city)))
-        lots = np.flatnonzero(shapely.contains(shape, shapely.point_on_surface(record.polygons))).tolist()
-        streets = np.flatnonzero(shapely.intersects(record.lines, shape))
+        region = shapely.union_all(polygons_of(outlines_of(area, self.to_city)))
+        lots = np.flatnonzero(shapely.contains(region, shapely.point_on_surface(record.polygons))).tolist()
+        streets = np.flatnonzero(shapely.intersects(record.lines, region))
         if not lots and not len(streets):
             raise CityloomError(f"'{area.name}' encloses nothing of the city.")
-        markers = self._markers()
-        locks = [self.street_mesh("Locked Streets", "locked_streets", streets)] if len(streets) else []
-        locks += [markers.get(lot) or self._new_marker(lot) for lot in lots]
+
+        existing = self._markers_by_lot()
+        street_locks = [self._new_street_mesh("Locked Streets", "locked_streets", streets)] if len(streets) else []
+        markers = [existing.get(lot) or self._new_marker(lot) for lot in lots]
         self.scene.view_layers[0].update()
-        for marker, lot in zip(locks[bool(len(streets)) :], lots, strict=True):
-            self.lock(marker, lot)
-            marker.empty_display_size = 4
-        for child in locks:
-            reparent(child, area)
+        for marker, lot in zip(markers, lots, strict=True):
+            self.lock_building(marker, lot)
+            marker.empty_display_size = AREA_MARKER_SIZE
+        for control in street_locks + markers:
+            reparent(control, area)
         area.cityloom.role = "area"
         return len(lots), len(streets)
 
 
-def _is_bare(marker: bpy.types.Object) -> bool:
-    """Whether it is nothing but a marker, so that nothing of the artist's goes with it."""
-    return marker.type == "EMPTY" and not (marker.instance_collection or marker.children or is_linked(marker))
-
-
 def unlock_area(scene: bpy.types.Scene, area: bpy.types.Object) -> None:
-    """Markers that also change their building stay."""
-    for child in [child for child in area.children if child.cityloom.role in ("building", "locked_streets")]:
-        edit = building_edit(child, Matrix())
-        if child.cityloom.role == "building" and (edit.overrides or edit.removed or not _is_bare(child)):
-            child.cityloom.lock = ""
-            reparent(child, ensure_origin(scene))
+    """Remove the controls that hold an area's locks. A marker that does more than lock is only unlocked."""
+    locks = [child for child in area.children if child.cityloom.role in ("building", "locked_streets")]
+    for control in locks:
+        edit = read_building_edit(control, Matrix())  # any matrix will do, since its position is not used
+        is_marker = control.cityloom.role == "building"
+        if is_marker and (edit.overrides or edit.removed or not is_bare(control)):
+            unlock_marker(control)
+            reparent(control, ensure_origin(scene))
         else:
-            remove_control(child)
+            remove_control(control)

@@ -1,6 +1,11 @@
-"""From the scene's controls to the edits that the generator takes."""
+"""From the scene's controls to the edits that the generator takes.
+
+Numbers are rounded as they are read. Edits compare by value, and the noise of single precision would pass for a change.
+"""
 
 import math
+from collections import defaultdict
+from typing import TypeAlias
 
 import bpy
 import shapely
@@ -20,111 +25,173 @@ from ...core.inputs.edits import (
     Position,
     Recipe,
     StreetEdits,
+    UserModel,
 )
+from ...core.inputs.paint import Painting
 from ...core.settings import PropSettings
 from ..datablocks import named, world_of
 from ..library import read_library
 from ..rulesets import has_ruleset, recipe_of
-from .canvas import find_canvas, painting
-from .models import read_models
+from .canvas import find_canvas, read_paintings
+from .models import ModelParts, read_models
 from .wires import read_wires
 
+MIN_CONSTRAINT_RADIUS = 2  # metres
 
-def place_of(control: bpy.types.Object, to_city: Matrix) -> Position:
+ControlsByRole: TypeAlias = defaultdict[str, list[bpy.types.Object]]
+Paintings: TypeAlias = dict[str, Painting | None]  # by layer; None for a layer that is still white
+
+
+def read_edits(scene: bpy.types.Scene, props: PropSettings, to_city: Matrix) -> Edits:
+    """All that the artist has placed, drawn, painted and locked in a scene, as plain values."""
+    controls = _controls_by_role(scene)
+    canvas = find_canvas(scene)
+    paintings = read_paintings(canvas, to_city) if canvas else {}
+    parts: ModelParts = {}
+    groups = tuple(_read_group(group, paintings, parts) for group in controls["group"] if _builds(group, paintings))
+    trees = _read_prop_models(props.trees, "props.trees", parts)
+    lamps = _read_prop_models(props.lamps, "props.lamps", parts)
+    return Edits(
+        land=_read_land_edits(controls, paintings, to_city),
+        streets=_read_street_edits(controls, paintings, to_city),
+        districts=paintings.get("districts"),
+        heights=paintings.get("height"),
+        groups=groups,
+        buildings=tuple(read_building_edit(marker, to_city) for marker in controls["building"]),
+        trees=trees,
+        lamps=lamps,
+        modules=read_library(),
+        parts=parts,
+    )
+
+
+def _controls_by_role(scene: bpy.types.Scene) -> ControlsByRole:
+    """They are in order of name, so that the edits do not depend on the order in which the scene lists them."""
+    controls: ControlsByRole = defaultdict(list)
+    for obj in sorted(scene.objects, key=lambda obj: obj.name_full):
+        controls[obj.cityloom.role].append(obj)
+    return controls
+
+
+def position_of(control: bpy.types.Object, to_city: Matrix) -> Position:
+    """Where a control stands in the city's plan, to the millimetre."""
     x, y, _ = to_city @ world_of(control).translation
     return round(x, 3), round(y, 3)
 
 
 def outlines_of(control: bpy.types.Object, to_city: Matrix) -> tuple[Outline, ...]:
+    """The outline in plan of each separate area that a curve or a mesh's edges enclose. Holes are left out."""
     wires = read_wires(control, to_city)
-    areas = shapely.get_parts(shapely.polygonize(shapely.linestrings(wires.points[wires.edges][..., :2].round(3))))
-    if not len(areas):
+    segments = shapely.linestrings(wires.points[wires.edges][..., :2].round(3))
+    faces = shapely.get_parts(shapely.polygonize(segments))
+    if not len(faces):
         raise CityloomError(f"'{control.name}' encloses nothing. Close it: in Edit Mode, Alt C closes a curve.")
-    return tuple(tuple(area.exterior.coords[:-1]) for area in shapely.get_parts(shapely.union_all(areas)))
+    areas = shapely.get_parts(shapely.union_all(faces))
+    return tuple(tuple(area.exterior.coords[:-1]) for area in areas)
 
 
-def _constraint(control: bpy.types.Object, to_city: Matrix) -> Constraint:
-    across = (to_city @ world_of(control)).col[0].xy
-    outer = round(max(across.length * (control.empty_display_size if control.type == "EMPTY" else 1), 2), 2)
-    inner = round(outer * (1 - control.cityloom.decay), 2)
-    return Constraint(
-        control.cityloom.role == "radial",
-        place_of(control, to_city),
-        round(math.atan2(across.y, across.x), 5),
-        inner,
-        outer,
+def _read_outlines(controls: list[bpy.types.Object], to_city: Matrix) -> tuple[Outline, ...]:
+    return tuple(outline for control in controls for outline in outlines_of(control, to_city))
+
+
+def _read_land_edits(controls: ControlsByRole, paintings: Paintings, to_city: Matrix) -> LandEdits:
+    centres = controls["centre"]
+    return LandEdits(
+        centre=position_of(centres[0], to_city) if centres else None,
+        outlines=_read_outlines(controls["outline"], to_city),
+        obstructions=paintings.get("obstructions"),
+        population=paintings.get("population"),
     )
 
 
-def building_edit(control: bpy.types.Object, to_city: Matrix) -> BuildingEdit:
-    own = control.cityloom
-    place = place_of(control, to_city)
+def _read_street_edits(controls: ControlsByRole, paintings: Paintings, to_city: Matrix) -> StreetEdits:
+    constraints = controls["direction"] + controls["radial"]
+    locked_areas = [area for area in controls["area"] if area.children]  # an area's children hold its locks
+    return StreetEdits(
+        constraints=tuple(_read_constraint(constraint, to_city) for constraint in constraints),
+        waypoints=tuple(position_of(waypoint, to_city) for waypoint in controls["waypoint"]),
+        pattern=paintings.get("pattern"),
+        drawn=_read_streets(controls["streets"], to_city),
+        locked=_read_streets(controls["locked_streets"], to_city),
+        kept_clear=_read_outlines(locked_areas, to_city),
+    )
+
+
+def _read_streets(controls: list[bpy.types.Object], to_city: Matrix) -> tuple[DrawnStreet, ...]:
+    return tuple(street for control in controls for street in as_streets(read_wires(control, to_city)))
+
+
+def _read_constraint(control: bpy.types.Object, to_city: Matrix) -> Constraint:
+    """The control's X axis gives the constraint's direction, and by its length the radius."""
+    x_axis = (to_city @ world_of(control)).col[0].xy
+    unscaled_radius = control.empty_display_size if control.type == "EMPTY" else 1
+    outer_radius = round(max(x_axis.length * unscaled_radius, MIN_CONSTRAINT_RADIUS), 2)
+    inner_radius = round(outer_radius * (1 - control.cityloom.decay), 2)
+    angle = round(math.atan2(x_axis.y, x_axis.x), 5)
+    is_radial = control.cityloom.role == "radial"
+    return Constraint(is_radial, position_of(control, to_city), angle, inner_radius, outer_radius)
+
+
+def read_building_edit(marker: bpy.types.Object, to_city: Matrix) -> BuildingEdit:
+    """What a marker asks of the lot that it stands on."""
+    settings = marker.cityloom
+    position = position_of(marker, to_city)
     try:
-        lock = parse_lock(own.lock, place) if own.lock else None
+        lock = parse_lock(settings.lock, position) if settings.lock else None
     except (ValueError, TypeError):
-        raise CityloomError(f"The lock that '{control.name}' holds is damaged. Unlock it, or delete it.") from None
-    recipe = recipe_of(control)
+        raise CityloomError(f"The lock that '{marker.name}' holds is damaged. Unlock it, or delete it.") from None
     return BuildingEdit(
-        control.name, place, own.seed, round(own.height, 3), own.use.replace("same", ""), recipe, own.removed, lock
+        marker.name,
+        position,
+        seed=settings.seed,
+        height=round(settings.height, 3),
+        use="" if settings.use == "same" else settings.use,
+        recipe=recipe_of(marker),
+        removed=settings.removed,
+        lock=lock,
     )
 
 
-def _collection(name: str, key: str) -> bpy.types.Collection:
-    if (collection := named(bpy.data.collections, name)) is None:
-        raise CityloomError(f"{key}: there is no collection '{name}'.{did_you_mean(name, bpy.data.collections.keys())}")
-    return collection
+def _builds(group: bpy.types.Object, paintings: Paintings) -> bool:
+    """Whether a building group has something to place, and somewhere to place it."""
+    settings = group.cityloom
+    # A layer that is still white places nothing; only a group that was never painted stands everywhere.
+    is_white = settings.layer in paintings and paintings[settings.layer] is None
+    return bool(settings.models or has_ruleset(group)) and not is_white
 
 
-def read_edits(scene: bpy.types.Scene, props: PropSettings, to_city: Matrix) -> Edits:
-    by_role: dict[str, list[bpy.types.Object]] = {}
-    for part in sorted(scene.objects, key=lambda part: part.name_full):
-        by_role.setdefault(part.cityloom.role, []).append(part)
-
-    def each(*roles: str) -> list[bpy.types.Object]:
-        return [part for role in roles for part in by_role.get(role, ())]
-
-    def streets(role: str) -> tuple[DrawnStreet, ...]:
-        return tuple(street for part in each(role) for street in as_streets(read_wires(part, to_city)))
-
-    def outlines(parts: list[bpy.types.Object]) -> tuple[Outline, ...]:
-        return tuple(outline for part in parts for outline in outlines_of(part, to_city))
-
-    canvas = find_canvas(scene)
-    blank = Edits()
-    paint = {
-        layer: painting(canvas, layer, to_city) for layer in (canvas.data.color_attributes.keys() if canvas else ())
-    }
-    groups = []
-    for part in each("group"):
-        own = part.cityloom
-        # A layer that is still white places nothing; only a group that was never painted stands everywhere.
-        if (own.models or has_ruleset(part)) and (own.layer not in paint or paint[own.layer]):
-            models = read_models(own.models, blank.parts) if own.models else ()
-            numbers = own.density, own.size, own.gap, own.setback, own.random_rotation, own.random_scale
-            recipe, district = (Recipe(""), "") if models else (recipe_of(part), own.district.replace("any", ""))
-            group = BuildingGroup(part.name, models, recipe, paint.get(own.layer), *(round(n, 4) for n in numbers))
-            groups.append(group._replace(district=district))
-    trees, lamps = (
-        read_models(_collection(name, f"props.{key}"), blank.parts) if name else ()
-        for key, name in (("trees", props.trees), ("lamps", props.lamps))
+def _read_group(group: bpy.types.Object, paintings: Paintings, parts: ModelParts) -> BuildingGroup:
+    """A group's models come before its ruleset. Their objects are added to `parts`."""
+    settings = group.cityloom
+    if settings.models:
+        models = read_models(settings.models, parts)
+        recipe = Recipe("")
+        district = ""
+    else:
+        models = ()
+        recipe = recipe_of(group)
+        district = "" if settings.district == "any" else settings.district
+    return BuildingGroup(
+        group.name,
+        models,
+        recipe,
+        paintings.get(settings.layer),
+        density=round(settings.density, 4),
+        size=round(settings.size, 4),
+        gap=round(settings.gap, 4),
+        setback=round(settings.setback, 4),
+        random_rotation=round(settings.random_rotation, 4),
+        random_scale=round(settings.random_scale, 4),
+        district=district,
     )
-    centre = next((place_of(part, to_city) for part in each("centre")), None)
-    return Edits(
-        LandEdits(centre, outlines(each("outline")), paint.get("obstructions"), paint.get("population")),
-        StreetEdits(
-            tuple(_constraint(part, to_city) for part in each("direction", "radial")),
-            tuple(place_of(part, to_city) for part in each("waypoint")),
-            paint.get("pattern"),
-            streets("streets"),
-            streets("locked_streets"),
-            outlines([part for part in each("area") if part.children]),
-        ),
-        paint.get("districts"),
-        paint.get("height"),
-        tuple(groups),
-        tuple(building_edit(part, to_city) for part in each("building")),
-        trees,
-        lamps,
-        read_library(),
-        blank.parts,
-    )
+
+
+def _read_prop_models(name: str, setting_key: str, parts: ModelParts) -> tuple[UserModel, ...]:
+    """The models in the collection that a setting names, if it names one. Their objects are added to `parts`."""
+    if not name:
+        return ()
+    collection = named(bpy.data.collections, name)
+    if collection is None:
+        hint = did_you_mean(name, bpy.data.collections.keys())
+        raise CityloomError(f"{setting_key}: there is no collection '{name}'.{hint}")
+    return read_models(collection, parts)

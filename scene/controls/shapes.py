@@ -7,56 +7,84 @@ import bpy
 from ..datablocks import is_linked
 from .objects import new_control
 
-SIDES = 48
-_ARROW = ((-0.7, 0), (0.7, 0), (0.55, 0.1), (0.55, -0.1), (-0.55, 0.1), (-0.55, -0.1))
+CIRCLE_SIDES = 48
+SPOKES = 8  # of a radial constraint
+LOOP_KNOTS = 8  # of a new closed curve
+AREA_RADIUS = 90  # metres, of a new area to lock
+# A direction constraint's arrow in a circle of radius 1: the two tips, and then the two barbs of each.
+_ARROW_POINTS = ((-0.7, 0), (0.7, 0), (0.55, 0.1), (0.55, -0.1), (-0.55, 0.1), (-0.55, -0.1))
 _ARROW_EDGES = ((0, 1), (1, 2), (1, 3), (0, 4), (0, 5))
 
 
+def add_control(scene: bpy.types.Scene, role: str, size: float) -> bpy.types.Object:
+    """A new control at the city's origin, large enough for a city that is `size` metres across."""
+    if role in ("direction", "radial"):
+        return _add_constraint(scene, role, radius=size / 5)
+    if role == "outline":
+        return _add_curve(scene, "City Outline", role, _circle(radius=size * 0.4, count=LOOP_KNOTS), closed=True)
+    if role == "area":
+        return _add_curve(scene, "Locked Area", role, _circle(AREA_RADIUS, LOOP_KNOTS), closed=True)
+    if role == "streets":
+        half_length = size / 5
+        bend = size / 30
+        return _add_curve(scene, "Street", role, [(-half_length, 0), (0, bend), (half_length, 0)], closed=False)
+    return _add_empty(scene, role, radius=size / 60)
+
+
+def _circle(radius: float, count: int) -> list[tuple[float, float]]:
+    """So many points, evenly spaced, anticlockwise from the X axis."""
+    angles = [2 * math.pi * step / count for step in range(count)]
+    return [(radius * math.cos(angle), radius * math.sin(angle)) for angle in angles]
+
+
+def _add_constraint(scene: bpy.types.Scene, role: str, radius: float) -> bpy.types.Object:
+    control = new_control(scene, f"{role.title()} Constraint", role, bpy.data.meshes.new("Constraint"))
+    control.scale = (radius, radius, radius)
+    draw_constraint(control)
+    return control
+
+
 def draw_constraint(control: bpy.types.Object) -> None:
-    """An outer circle where it ends, an inner one where it begins to fade, and an arrow or spokes."""
+    """Redraw its mesh: an outer circle where it ends, an inner one where it begins to fade, and an arrow or spokes."""
     if control.type != "MESH" or is_linked(control.data) or control.mode != "OBJECT":
         return
-    inner = 1 - control.cityloom.decay
-    turns = [2 * math.pi * side / SIDES for side in range(SIDES)]
-    points = [(radius * math.cos(turn), radius * math.sin(turn)) for radius in (1, inner) for turn in turns]
-    edges = [(ring + side, ring + (side + 1) % SIDES) for ring in (0, SIDES) for side in range(SIDES)]
+    points: list[tuple[float, float]] = []
+    edges = []
+    for radius in (1, 1 - control.cityloom.decay):
+        first = len(points)
+        points += _circle(radius, CIRCLE_SIDES)
+        edges += [(first + side, first + (side + 1) % CIRCLE_SIDES) for side in range(CIRCLE_SIDES)]
     if control.cityloom.role == "radial":
-        edges += [(side, side + SIDES // 2) for side in range(0, SIDES // 2, SIDES // 8)]
+        # An edge right across the outer circle makes two spokes.
+        half_turn = CIRCLE_SIDES // 2
+        edges += [(start, start + half_turn) for start in range(0, half_turn, CIRCLE_SIDES // SPOKES)]
     else:
-        edges += [(len(points) + one, len(points) + other) for one, other in _ARROW_EDGES]
-        points += _ARROW
+        first = len(points)
+        points += _ARROW_POINTS
+        edges += [(first + start, first + end) for start, end in _ARROW_EDGES]
     control.data.clear_geometry()
     control.data.from_pydata([(x, y, 0) for x, y in points], edges, [])
 
 
-def _curve(name: str, points: list[tuple[float, float]], closed: bool) -> bpy.types.Curve:
+def _add_curve(
+    scene: bpy.types.Scene, name: str, role: str, points: list[tuple[float, float]], closed: bool
+) -> bpy.types.Object:
+    """A control that is a smooth curve through these points in plan."""
     curve = bpy.data.curves.new(name, "CURVE")
     curve.dimensions = "3D"
     spline = curve.splines.new("BEZIER")
-    spline.bezier_points.add(len(points) - 1)
+    spline.bezier_points.add(len(points) - 1)  # a new spline has one
     spline.use_cyclic_u = closed
     for knot, (x, y) in zip(spline.bezier_points, points, strict=True):
         knot.co = (x, y, 0)
         knot.handle_left_type = "AUTO"
         knot.handle_right_type = "AUTO"
-    return curve
+    return new_control(scene, name, role, curve)
 
 
-def add_control(scene: bpy.types.Scene, role: str, size: float) -> bpy.types.Object:
-    """At the city's origin, and large enough for a city of this size."""
-    if role in ("direction", "radial"):
-        control = new_control(scene, f"{role.title()} Constraint", role, bpy.data.meshes.new("Constraint"))
-        control.scale = (size / 5,) * 3
-        draw_constraint(control)
-    elif role in ("outline", "area"):
-        name, radius = ("City Outline", size * 0.4) if role == "outline" else ("Locked Area", 90)
-        ring = [(radius * math.cos(step * math.pi / 4), radius * math.sin(step * math.pi / 4)) for step in range(8)]
-        control = new_control(scene, name, role, _curve(name, ring, closed=True))
-    elif role == "streets":
-        path = [(-size / 5, 0.0), (0, size / 30), (size / 5, 0)]
-        control = new_control(scene, "Street", role, _curve("Street", path, closed=False))
-    else:
-        control = new_control(scene, {"centre": "City Centre", "waypoint": "Waypoint"}[role], role)
-        control.empty_display_type = "SPHERE" if role == "centre" else "CUBE"
-        control.empty_display_size = size / 60
+def _add_empty(scene: bpy.types.Scene, role: str, radius: float) -> bpy.types.Object:
+    name, display_type = {"centre": ("City Centre", "SPHERE"), "waypoint": ("Waypoint", "CUBE")}[role]
+    control = new_control(scene, name, role)
+    control.empty_display_type = display_type
+    control.empty_display_size = radius
     return control

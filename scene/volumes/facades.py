@@ -15,25 +15,33 @@ if TYPE_CHECKING:
     from ...core.cga import Model
     from ...core.settings import ViewSettings
 
+# The tags of a facade's parts, and of the module objects that those instance, which all facades share.
 FACADE = "facade"
 MODULE = "facade module"
 MADE_FROM = "cityloom_made_from"  # on each part: a digest of all that the facade depends on, and its number of parts
 
 
 def facades_in(scene: bpy.types.Scene) -> defaultdict[bpy.types.Object | None, list[bpy.types.Object]]:
-    """By their volumes."""
-    found = defaultdict(list)
+    """The parts of each volume's facade. Parts whose volume was deleted are under None."""
+    parts_by_volume = defaultdict(list)
     for part in scene.objects:
         if part.get(TAG) == FACADE and not is_linked(part):
-            found[part.parent].append(part)
-    return found
+            parts_by_volume[part.parent].append(part)
+    return parts_by_volume
+
+
+def _made_from(digest: str, parts: list[bpy.types.Object]) -> str:
+    """The count is in it so that a facade goes stale when one of its parts is deleted."""
+    return f"{digest} {len(parts)}"
 
 
 def is_current(parts: list[bpy.types.Object], digest: str) -> bool:
-    return bool(parts) and all(part.get(MADE_FROM) == f"{digest} {len(parts)}" for part in parts)
+    """Whether these parts are the whole of a facade that was made from this digest."""
+    return bool(parts) and all(part.get(MADE_FROM) == _made_from(digest, parts) for part in parts)
 
 
 def warnings_of(parts: list[bpy.types.Object]) -> list[str]:
+    """The warnings that a facade was made with. Each of its parts holds them all."""
     return list(json.loads(parts[0].get(WARNINGS, "[]"))) if parts else []
 
 
@@ -45,48 +53,65 @@ def show_facade(
     view: "ViewSettings",
     digest: str,
 ) -> list[bpy.types.Object]:
-    """`ground` is the height of the model's 0 above the volume's origin."""
+    """Make the model the volume's facade, in place of its `earlier` parts. Returns the parts that it has now.
+
+    `ground` is the height of the model's 0 above the volume's origin, in metres.
+    """
     import numpy as np
 
     from ..builder import Builder
 
-    modules = [part for part in bpy.data.objects if part.get(TAG) == MODULE and not is_linked(part)]
-    builder = Builder([*earlier, *modules], model.modules, view, np.zeros(3))
-    home = volume.users_collection[0]
+    modules = [module for module in bpy.data.objects if module.get(TAG) == MODULE and not is_linked(module)]
+    focus = np.zeros(3)
+    builder = Builder([*earlier, *modules], model.modules, view, focus)
+    collection = volume.users_collection[0]
     try:
-        builder.mesh(f"{volume.name} walls", digest, lambda: model.mesh, home)
-        builder.instances(model.instances, home, {})
+        builder.mesh(f"{volume.name} walls", digest, lambda: model.mesh, collection)
+        builder.instances(model.instances, collection, {})
     except BaseException:
         builder.factory.discard()
         raise
+
+    parts = builder.placed
     for block in builder.factory.made:
         if isinstance(block, bpy.types.Object):
-            block[TAG] = FACADE if block in builder.placed else MODULE
-    # The model is already turned and scaled, so the children take only their parent's place.
-    unturned = world_of(volume).to_3x3().inverted().to_4x4() @ Matrix.Translation((0, 0, ground))
-    for part in builder.placed:
-        part.parent = volume
-        part.matrix_parent_inverse = unturned
-        part.matrix_basis = Matrix()
+            block[TAG] = FACADE if block in parts else MODULE
+    _parent_to_volume(parts, volume, ground)
+    for part in parts:
         part.hide_select = True
-        part[MADE_FROM], part[WARNINGS] = f"{digest} {len(builder.placed)}", json.dumps(model.warnings)
-    remove_facades(set(earlier) - set(builder.placed))
+        part[MADE_FROM] = _made_from(digest, parts)
+        part[WARNINGS] = json.dumps(model.warnings)
+    remove_facades(set(earlier) - set(parts))
     builder.factory.take_plain_names()
-    return builder.placed
+    return parts
+
+
+def _parent_to_volume(parts: list[bpy.types.Object], volume: bpy.types.Object, ground: float) -> None:
+    """The model is already turned and scaled, so the parts take only their parent's position."""
+    undo_rotation_and_scale = world_of(volume).to_3x3().inverted().to_4x4()
+    parent_inverse = undo_rotation_and_scale @ Matrix.Translation((0, 0, ground))
+    for part in parts:
+        part.parent = volume
+        part.matrix_parent_inverse = parent_inverse
+        part.matrix_basis = Matrix()
 
 
 def keep_together(volume: bpy.types.Object, parts: list[bpy.types.Object]) -> None:
-    """In the volume's collections, so that hiding, instancing or exporting one takes the facade too."""
-    homes = {home for home in volume.users_collection if not is_linked(home)}
-    for part in parts if homes else ():
-        own = set(part.users_collection)
-        for home in homes - own:
-            home.objects.link(part)
-        for home in own - homes:
-            home.objects.unlink(part)
+    """Move the parts into the volume's collections, so that hiding, instancing or exporting one takes them too."""
+    wanted = {collection for collection in volume.users_collection if not is_linked(collection)}
+    if not wanted:
+        return
+    for part in parts:
+        present = set(part.users_collection)
+        for collection in wanted - present:
+            collection.objects.link(part)
+        for collection in present - wanted:
+            collection.objects.unlink(part)
 
 
 def remove_facades(parts: Iterable[bpy.types.Object]) -> None:
-    if doomed := set(parts):
-        remove_with_parts(doomed)
-        remove_with_parts({part for part in bpy.data.objects if part.get(TAG) == MODULE and not part.users})
+    """Remove these parts, and then the module objects that no facade uses any more."""
+    unwanted = set(parts)
+    if unwanted:
+        remove_with_parts(unwanted)
+        remove_with_parts({module for module in bpy.data.objects if module.get(TAG) == MODULE and not module.users})

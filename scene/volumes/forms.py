@@ -15,42 +15,55 @@ from ..controls.wires import placed
 from ..datablocks import world_of
 from ..meshes import evaluated_mesh, read_faces
 
-VARIATION = "cityloom_variation"
+VARIATION = "cityloom_variation"  # an attribute of faces, which holds `variation_code` of a variation's name
+MIN_DETERMINANT = 1e-12  # below it, an object is scaled flat
+MIN_AXIS_LENGTH = 1e-6  # in plan; an axis that is shorter points straight up or down
 
 
 def read_form(volume: bpy.types.Object) -> Form:
+    """The volume's closed shells and flat faces, about its origin but along the world's axes."""
     if volume.type not in ("MESH", "CURVE"):
         raise CityloomError("Only a mesh or a closed curve can be dressed.")
-    matrix = world_of(volume)
-    if abs(matrix.determinant()) < 1e-12:
+    to_world = world_of(volume)
+    if abs(to_world.determinant()) < MIN_DETERMINANT:
         raise CityloomError("Its scale is zero along an axis.")
-    front = -matrix.col[1].xy if matrix.col[1].xy.length > 1e-6 else Vector((0, -1))
-    blockout = _of_curve(volume) if volume.type == "CURVE" else _of_mesh(volume)
-    return Form(*take_apart(blockout), np.array(matrix.translation), np.array(front.normalized()))
+    blockout = _curve_blockout(volume) if volume.type == "CURVE" else _mesh_blockout(volume)
+    shells, flat_faces = take_apart(blockout)
+    return Form(shells, flat_faces, np.array(to_world.translation), np.array(_front_direction(to_world)))
 
 
-def _of_mesh(volume: bpy.types.Object) -> Blockout:
+def _front_direction(to_world: Matrix) -> Vector:
+    """The unit vector in plan along an object's -Y, or along the world's if the object's is upright."""
+    y_axis = to_world.col[1].xy
+    front = -y_axis if y_axis.length > MIN_AXIS_LENGTH else Vector((0, -1))
+    return front.normalized()
+
+
+def _mesh_blockout(volume: bpy.types.Object) -> Blockout:
     with evaluated_mesh(volume) as mesh:
         if not 0 < len(mesh.polygons) <= MOST_FACES:
             raise CityloomError(f"It has {len(mesh.polygons):,} faces. A volume may have from 1 to {MOST_FACES:,}.")
         points, corners, counts = read_faces(mesh)
         variations = np.zeros(len(counts), np.int32)
-        given = mesh.attributes.get(VARIATION)
-        if given and (given.domain, given.data_type) == ("FACE", "INT"):
-            given.data.foreach_get("value", variations)
-    return Blockout.of(placed(points, world_of(volume).to_3x3().to_4x4()), corners, counts, variations)
+        attribute = mesh.attributes.get(VARIATION)
+        if attribute and attribute.domain == "FACE" and attribute.data_type == "INT":
+            attribute.data.foreach_get("value", variations)
+    rotation_and_scale = world_of(volume).to_3x3().to_4x4()
+    return Blockout.of(placed(points, rotation_and_scale), corners, counts, variations)
 
 
-def _of_curve(volume: bpy.types.Object) -> Blockout:
+def _curve_blockout(volume: bpy.types.Object) -> Blockout:
     """Each closed outline is a face, at the height of the object's origin."""
     outlines = outlines_of(volume, Matrix.Translation(-world_of(volume).translation))
-    rings = Rings.unlabelled(np.concatenate(outlines), np.array(list(map(len, outlines))))
+    rings = Rings.unlabelled(np.concatenate(outlines), np.array([len(outline) for outline in outlines]))
     points = np.c_[rings.points, np.zeros(len(rings.points))]
-    return Blockout.of(points, np.arange(len(points)), rings.counts, rings.counts * 0)
+    corners = np.arange(len(points))
+    variations = np.zeros_like(rings.counts)
+    return Blockout.of(points, corners, rings.counts, variations)
 
 
 def set_variation(mesh: bpy.types.Mesh, name: str) -> int:
-    """Of the selected faces, in Edit Mode. Returns how many those are."""
+    """Give this variation to the selected faces of a mesh in Edit Mode. Returns how many those are."""
     edited = bmesh.from_edit_mesh(mesh)
     layer = edited.faces.layers.int.get(VARIATION) or edited.faces.layers.int.new(VARIATION)
     selected = [face for face in edited.faces if face.select]
@@ -61,14 +74,23 @@ def set_variation(mesh: bpy.types.Mesh, name: str) -> int:
 
 
 def select_faces(mesh: bpy.types.Mesh, numbers: list[int]) -> None:
-    edited = bmesh.from_edit_mesh(mesh) if mesh.is_editmode else bmesh.new()
-    wanted = set(numbers)
-    if not mesh.is_editmode:
-        edited.from_mesh(mesh)
-    for number, face in sorted(enumerate(edited.faces), key=lambda pair: pair[0] in wanted):
-        face.select_set(number in wanted)
+    """Select the faces of these indices and no others, in Edit Mode or out of it."""
     if mesh.is_editmode:
+        _select_only_faces(bmesh.from_edit_mesh(mesh), set(numbers))
         bmesh.update_edit_mesh(mesh)
     else:
+        edited = bmesh.new()
+        edited.from_mesh(mesh)
+        _select_only_faces(edited, set(numbers))
         edited.to_mesh(mesh)
         edited.free()
+
+
+def _select_only_faces(edited: bmesh.types.BMesh, numbers: set[int]) -> None:
+    # Deselecting comes first, since it also deselects the edges and vertices that a face shares with its neighbours.
+    for number, face in enumerate(edited.faces):
+        if number not in numbers:
+            face.select_set(False)
+    for number, face in enumerate(edited.faces):
+        if number in numbers:
+            face.select_set(True)

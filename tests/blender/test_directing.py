@@ -174,10 +174,10 @@ def group(scene, town):
     box("Small", 8, 10, 6, models).location = 500, 40, 3
     box("Large", 7, 6, 5, models).scale = (2,) * 3
     bpy.ops.cityloom.add_group()
-    own = bpy.context.view_layer.objects.active.cityloom
-    own.models = models
+    settings = bpy.context.view_layer.objects.active.cityloom
+    settings.models = models
     paint("group", "place", lambda x, y: x < -60)
-    return own
+    return settings
 
 
 def instanced(name):
@@ -218,14 +218,14 @@ def test_a_groups_density_size_and_gap_set_how_many_there_are(group):
 
 def test_a_group_can_be_another_kit(town):
     bpy.ops.cityloom.add_group()
-    own = bpy.context.view_layer.objects.active.cityloom
-    own.kit = "old-town"
-    own.setback = 0
-    own.gap = 0
+    group = bpy.context.view_layer.objects.active.cityloom
+    group.kit = "old-town"
+    group.setback = 0
+    group.gap = 0
     paint("group", "place", lambda x, y: y > 0)
     doors = np.concatenate([t.positions for t in generated().buildings.instances if t.module == "door.arched"])
     assert len(doors) > 50 and doors[:, 1].min() > -40
-    own.setback = 3
+    group.setback = 3
     design = generated()
     north = design.buildings.footprints[middles(design)[:, 1] > 40]
     graph = design.roads.graph

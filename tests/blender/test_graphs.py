@@ -79,11 +79,11 @@ def test_a_graph_serves_one_district(town):
     tree = example("simple")
     tree.nodes["Mesh.001"].module = "window.lattice"
     bpy.ops.cityloom.add_group()
-    own = bpy.context.view_layer.objects.active.cityloom
-    own.graph = tree
-    own.district = districts[counts.argmax()]
+    group = bpy.context.view_layer.objects.active.cityloom
+    group.graph = tree
+    group.district = districts[counts.argmax()]
     design = generated()
     lots = np.concatenate(
         [t.lots for t in design.buildings.instances if (t.module, t.material) == ("window.lattice", "brick")]
     )
-    assert set(NAMES[design.lots.districts[lots]]) == {own.district} and len(set(lots.tolist())) > counts.max() * 0.7
+    assert set(NAMES[design.lots.districts[lots]]) == {group.district} and len(set(lots.tolist())) > counts.max() * 0.7

@@ -47,9 +47,9 @@ def is_sound(design):
     ids=lambda edit: next(iter(edit)),
 )
 def test_an_override_changes_its_building_and_no_other(town, place, edit):
-    own = picked(place).cityloom
+    settings = picked(place).cityloom
     for name, value in edit.items():
-        setattr(own, name, value)
+        setattr(settings, name, value)
     after = generated()
     assert building_at(after, place) != building_at(town, place)
     assert (np.linalg.norm(changed(town, after) - place, axis=1) < 20).all()
@@ -147,11 +147,12 @@ def test_a_building_is_taken_out_as_a_mesh(town, place):
     height = town.buildings.heights[shapely.contains_xy(town.buildings.footprints, *place)][0]
     picked(place)
     bpy.ops.cityloom.take_out_building()
-    own = bpy.context.object
+    house = bpy.context.object
     assert building_at(generated(seed=4), place) == Building(np.empty((0, 3)), [])
     api.remove()
-    assert own.dimensions.z == pytest.approx(height, abs=6) and len(own.data.polygons) > 500 and not own.data.validate()
-    assert all(own.data.materials) and any("glass" in material.name for material in own.data.materials)
+    assert house.dimensions.z == pytest.approx(height, abs=6)
+    assert len(house.data.polygons) > 500 and not house.data.validate()
+    assert all(house.data.materials) and any("glass" in material.name for material in house.data.materials)
 
 
 def test_edits_survive_saving_and_go_with_a_moved_origin(town, place, tmp_path):

@@ -19,14 +19,14 @@ pytestmark = pytest.mark.usefixtures("addon")
 
 UNDO = """
 import sys, time, bpy, cityloom
-from cityloom.operators import following, live
+from cityloom.operators import facade_updater, live
 bpy.ops.wm.open_mainfile(filepath=sys.argv[1], load_ui=False)
 cityloom.register()
 
 def follow():
     bpy.context.view_layer.update()
     live.wake()
-    while live.tick() or following.tick() == following.SOON:
+    while live.tick() or facade_updater.tick() == facade_updater.SOON:
         time.sleep(0.01)
 
 def step():
@@ -85,7 +85,8 @@ def test_a_copy_of_the_citys_collection_is_never_taken_for_the_city(town):
     scene.collection.children.link(backup := find_city(scene).copy())
     for child in backup.children[:]:
         backup.children.unlink(child)
-    backup.name, backup[MEMBERS] = "Backup", {"0": box("Kept", 1, 1, 1, backup)}
+    backup.name = "Backup"
+    backup[MEMBERS] = {"0": box("Kept", 1, 1, 1, backup)}
     for _ in range(2):
         api.generate(until="terrain")
     assert (api.remove(), api.remove()) == (True, False)
@@ -113,11 +114,11 @@ def test_what_is_excluded_keeps_its_place(town, tmp_path):
 
 def test_what_is_tied_to_the_land_passes_to_the_new_land(town):
     scene = bpy.context.scene
-    own = box("Path", 1, 1, 1, find_city(scene))
-    bpy.data.collections.new("In no scene").objects.link(own)
-    own.parent = own.modifiers.new("Wrap", "SHRINKWRAP").target = bpy.data.objects["Land"]
+    path = box("Path", 1, 1, 1, find_city(scene))
+    bpy.data.collections.new("In no scene").objects.link(path)
+    path.parent = path.modifiers.new("Wrap", "SHRINKWRAP").target = bpy.data.objects["Land"]
     api.generate(until="terrain")
-    assert own.parent == own.modifiers[0].target == scene.objects["Land"] and "Path" in scene.objects
+    assert path.parent == path.modifiers[0].target == scene.objects["Land"] and "Path" in scene.objects
     assert [part.name for part in bpy.data.objects if part.name.startswith("Land")] == ["Land"]
 
 

@@ -17,7 +17,7 @@ class Artist:
     def __init__(self, seed, folder):
         self.random = random.Random(seed)
         self.file = str(folder / "town.blend")
-        self.own = {}
+        self.box_locations = {}
         self.volumes = []
 
     def _part(self):
@@ -27,8 +27,10 @@ class Artist:
 
     def _box(self):
         homes = [one for one in bpy.context.scene.collection.children_recursive if not one.hide_viewport]
-        made = box(f"Own {len(self.own)}", 8, 8, 9, self.random.choice([bpy.context.scene.collection, *homes]))
-        made.location = self.own[made.name] = (30 * len(self.own), 500, 0)
+        made = box(
+            f"Own {len(self.box_locations)}", 8, 8, 9, self.random.choice([bpy.context.scene.collection, *homes])
+        )
+        made.location = self.box_locations[made.name] = (30 * len(self.box_locations), 500, 0)
         return made
 
     def generates(self):
@@ -81,7 +83,8 @@ def test_any_sequence_leaves_a_tidy_scene(seed, tmp_path):
         done.append(artist.does_something())
         scene = bpy.context.scene
         scene.view_layers[0].update()
-        assert {name: scene.objects[name].matrix_world.translation[:] for name in artist.own} == artist.own, done
+        locations = {name: scene.objects[name].matrix_world.translation[:] for name in artist.box_locations}
+        assert locations == artist.box_locations, done
         city = find_city(scene)
         parts = {part for part in members(city) if isinstance(part, bpy.types.Object)} if city else set()
         assert all(len(part.users_collection) == 1 and part.name in city.all_objects for part in parts), done

@@ -20,10 +20,14 @@ from mathutils import Quaternion
 from bl_ext.user_default.cityloom import api
 from bl_ext.user_default.cityloom.operators import jobs, live
 from bl_ext.user_default.cityloom.scene.controls.picking import ShownCity
-def look(place, distance, tilt):
+from bl_ext.user_default.cityloom.workflows import generating
+def aim_view(place, distance, tilt):
     view = region.data
-    view.view_perspective, area.spaces[0].clip_end = "PERSP", 20000
-    view.view_location, view.view_distance, view.view_rotation = place, distance, Quaternion((1, 0, 0), tilt)
+    view.view_perspective = "PERSP"
+    area.spaces[0].clip_end = 20000
+    view.view_location = place
+    view.view_distance = distance
+    view.view_rotation = Quaternion((1, 0, 0), tilt)
 def record():
     return ShownCity(scene).record
 def lots_at(x, y):
@@ -31,11 +35,12 @@ def lots_at(x, y):
 def street_gap(x, y):
     return float(shapely.distance(record().lines, shapely.Point(x, y)).min())
 def walls_of(marker):
-    faces, lot = objects["Walls and Roofs"].data.polygons, record().lot_at(marker.location.xy[:])
+    faces = objects["Walls and Roofs"].data.polygons
+    lot = record().lot_at(marker.location.xy[:])
     middles = np.empty((len(faces), 3), np.float32)
     faces.foreach_get("center", middles.ravel())
-    own = middles[shapely.contains_xy(record().polygons[lot].buffer(-0.6), middles[:, 0], middles[:, 1])]
-    return len(own), round(float(own[:, 2].max() - record().start.levels[lot]), 1)
+    inside = middles[shapely.contains_xy(record().polygons[lot].buffer(-0.6), middles[:, 0], middles[:, 1])]
+    return len(inside), round(float(inside[:, 2].max() - record().start.levels[lot]), 1)
 """
 
 
@@ -55,15 +60,15 @@ with opened(__doc__) as window:
     window.do(HELPERS)
     window.do("bpy.data.batch_remove([objects['Cube']]); scene.cityloom.size = 800; scene.cityloom.water.level = 0")
     window.show_city_tab()
-    window.do("from bl_ext.user_default.cityloom import workflow; workflow.working.acquire()")  # keeps the work waiting
+    window.do("generating.working.acquire()")  # keeps the work waiting
     window.click(*GENERATE)
     window.press("Escape")
-    window.do("workflow.working.release()")
+    window.do("generating.working.release()")
     assert window.ask("len(window.modal_operators), 'Roads' in objects") == (0, False)
     generate(window)
     window.picture("tutorial-city")
 
-    window.do("look((90, 0, 0), 1350, 0.25)")
+    window.do("aim_view((90, 0, 0), 1350, 0.25)")
     window.click(*ADD)
     window.click(*RADIAL)
     window.press("g", "x", "minus", "1", "2", "0", "Return", "g", "y", "9", "0", "Return")
@@ -82,7 +87,7 @@ with opened(__doc__) as window:
     window.click(*EDIT_STREETS)
     window.do("starts = record().streets.points[record().streets.starts]")
     junction = window.ask("starts[np.hypot(*(starts[:, :2] - (-120, -200)).T).argmin()].tolist()")
-    window.do(f"look({junction}, 420, 0.3)")
+    window.do(f"aim_view({junction}, 420, 0.3)")
     window.click(*window.place_of((*junction[:2], window.ask("objects['Streets'].data.vertices[0].co.z"))))
     window.do("objects['Streets'].update_from_editmode()")
     moved = window.ask("[v.co.xy[:] for v in objects['Streets'].data.vertices if v.select]")
@@ -97,12 +102,12 @@ with opened(__doc__) as window:
     window.press("Tab")
 
     tower = window.ask("record().middle_of(int(record().start.attributes['zoneHeight'].argsort()[-9])).tolist()")
-    window.do(f"look({tower}, 420, 0.0)")
+    window.do(f"aim_view({tower}, 420, 0.0)")
     window.click(*PICK)
     window.click(*window.place_of(tower))
     window.click(*LOCK)
     assert window.ask("bool(objects['Building'].cityloom.lock)")
-    window.do(f"look({tower[:2] + [tower[2] + 40]}, 380, 0.9)")
+    window.do(f"aim_view({tower[:2] + [tower[2] + 40]}, 380, 0.9)")
     window.picture("tutorial-lock")
     held = edits(window, junction)
     seed = window.ask("scene.cityloom.buildings.seed")

@@ -5,15 +5,16 @@ from driver import opened
 HELPERS = """
 import sys
 from mathutils import Euler
-from bl_ext.user_default.cityloom.operators import following
 def mesh(name, outline, top):
-    count, data = len(outline), bpy.data.meshes.new(name)
+    count = len(outline)
+    data = bpy.data.meshes.new(name)
     walls = [(n, (n + 1) % count, count + (n + 1) % count, count + n) for n in range(count)]
     points = [(x, y, 0) for x, y in outline] + [(x, y, top(y)) for x, y in outline]
     data.from_pydata(points, [], [*walls, range(count, 2 * count)])
-    scene.collection.objects.link(own := bpy.data.objects.new(name, data))
-    own.select_set(True)
-    window.view_layer.objects.active = own
+    volume = bpy.data.objects.new(name, data)
+    scene.collection.objects.link(volume)
+    volume.select_set(True)
+    window.view_layer.objects.active = volume
 def windows():
     return sum(len(part.data.vertices) for part in objects["Ell"].children if part.name.startswith("window"))
 bpy.data.batch_remove([objects["Cube"], objects["Camera"], objects["Light"]])
@@ -21,7 +22,8 @@ scene.cityloom.view.detail_distance = 500
 mesh("Neighbour", [(30, 2), (44, 2), (44, 16), (30, 16)], lambda y: 11.5)
 mesh("Ell", [(4, 0), (30, 0), (30, 12), (14, 12), (14, 26), (0, 26), (0, 4)], lambda y: 22.5 + 0.14 * y)
 view = region.data
-view.view_location, view.view_distance = (27, 10, 11), 88
+view.view_location = (27, 10, 11)
+view.view_distance = 88
 view.view_rotation = Euler((1.2, 0, -0.45)).to_quaternion()
 bpy.ops.ed.undo_push()
 """
