@@ -1,31 +1,41 @@
-"""The nodes that start a building, give it mass, and take that apart."""
+"""The nodes that start a building, give it mass, and take that apart.
+
+Each function writes the body of its node's rule, and its docstring is the node's tooltip.
+"""
 
 from ..base.schema import Setting
-from .model import Writer, angle, choice, kind, length
+from .model import MAX_LENGTH, Values, Writer, angle, choice, kind, length
+from .text import cases
 
+# The choices of a Setback node, each with its selector.
 _EDGES = {"all": "all", "street": "street.front", "back": "street.back", "sides": "street.side"}
 
 
 @kind("Mass", "lot", "volume", "part")
 def start(node: Writer) -> str:
     """Where shapes come in: a flat lot, a closed volume, or a part from another graph's Sub-Ruleset node"""
-    return node.next("part", "") or node.next("volume", "") or node.next("lot")
+    # This is the rule for a Sub-Ruleset node to call. The compiler itself writes those that start the main graph.
+    return node.next("part", otherwise="") or node.next("volume", otherwise="") or node.next("lot")
 
 
-@kind("Mass", "mass", inputs={"height": length(10, "Upward; or for a wall, outward", -10_000)})
+@kind("Mass", "mass", inputs={"height": length(10, "Upward; or for a wall, outward", least=-MAX_LENGTH)})
 def extrude(node: Writer) -> str:
     """Make a flat shape solid"""
     height = node["height"]
     mass = node.next("mass")
-    return f"case geometry.angle(maxSlope) < 45: extrude(world.up, {height}) {mass}\n\telse: extrude({height}) {mass}"
+    is_floor = "geometry.angle(maxSlope) < 45"
+    return cases([(is_floor, f"extrude(world.up, {height}) {mass}")], otherwise=f"extrude({height}) {mass}")
 
 
 @kind("Mass", "front", "walls", "roof", "underside")
 def faces(node: Writer) -> str:
     """Take a mass apart. If Front leads nowhere, the walls on the street go with the others"""
-    front = f"street.front: {front} | " if (front := node.next("front", "")) else ""
-    level = f"world.up: {node.next('roof')} | world.down: {node.next('underside', 'NIL')}"
-    return f"comp(f) {{ {level} | {front}all: {node.next('walls')} }}"
+    front = node.next("front", otherwise="")
+    selections = [f"world.up: {node.next('roof')}", f"world.down: {node.next('underside', otherwise='NIL')}"]
+    if front:
+        selections.append(f"street.front: {front}")
+    selections.append(f"all: {node.next('walls')}")
+    return f"comp(f) {{ {' | '.join(selections)} }}"
 
 
 @kind(
@@ -53,36 +63,45 @@ def round_corners(node: Writer) -> str:
     return f"roundCorners({node['radius']}) {node.next('next')}"
 
 
+def _idle_of_roof(values: Values) -> set[str]:
+    by_form = {"hip": {"gables"}, "pyramid": {"gables", "overhang"}, "shed": {"overhang"}}
+    return by_form.get(str(values["form"]), set())
+
+
 @kind(
     "Mass",
     "slopes",
     "gables",
     settings={"form": choice("The roof's shape", "hip", "gable", "pyramid", "shed")},
-    inputs={"pitch": angle(35, "Of the slopes", 1, 75), "overhang": length(0.4, "Past the walls")},
-    idle=lambda own: {"hip": {"gables"}, "pyramid": {"gables", "overhang"}, "shed": {"overhang"}}.get(
-        str(own["form"]), set()
-    ),
+    inputs={"pitch": angle(35, "Of the slopes", low=1, high=75), "overhang": length(0.4, "Past the walls")},
+    idle=_idle_of_roof,
 )
 def roof(node: Writer) -> str:
     """Put a roof on a flat shape"""
     form = str(node.raw("form"))
     overhang = node["overhang"]
-    more = {"hip": f", {overhang}", "gable": f", {overhang}, {overhang}"}.get(form, "")
-    parts = f"bottom: NIL | vertical: {node.next('gables')} | all: {node.next('slopes')}"
-    return f"roof{form.title()}({node['pitch']}{more}) comp(f) {{ {parts} }}"
+    overhangs = {"hip": [overhang], "gable": [overhang, overhang]}.get(form, [])
+    selections = f"bottom: NIL | vertical: {node.next('gables')} | all: {node.next('slopes')}"
+    arguments = ", ".join([node["pitch"], *overhangs])
+    return f"roof{form.title()}({arguments}) comp(f) {{ {selections} }}"
+
+
+def _for_each_axis(stem: str, setting: Setting) -> dict[str, Setting]:
+    return {f"{stem}_{axis}": setting for axis in "xyz"}
 
 
 @kind(
     "Mass",
     "next",
     inputs={
-        **{f"move_{axis}": length(0, "Along the shape's own axis; Z is out of a wall", -10_000) for axis in "xyz"},
-        **{f"turn_{axis}": angle(0, "About the shape's middle") for axis in "xyz"},
-        **{f"scale_{axis}": Setting(1.0, "About the shape's middle; on Y, about its foot") for axis in "xyz"},
+        **_for_each_axis("move", length(0, "Along the shape's own axis; Z is out of a wall", least=-MAX_LENGTH)),
+        **_for_each_axis("turn", angle(0, "About the shape's middle")),
+        **_for_each_axis("scale", Setting(1.0, "About the shape's middle; on Y, about its foot")),
     },
 )
 def transform(node: Writer) -> str:
     """Scale, turn and move the shape"""
-    move, turn = (", ".join(node[f"{stem}_{axis}"] for axis in "xyz") for stem in ("move", "turn"))
+    move = ", ".join(node[f"move_{axis}"] for axis in "xyz")
+    turn = ", ".join(node[f"turn_{axis}"] for axis in "xyz")
     scale = ", ".join("'" + node[f"scale_{axis}"] for axis in "xyz")
     return f"s({scale}) center(xz) r(scopeCenter, {turn}) t({move}) {node.next('next')}"

@@ -1,13 +1,16 @@
-"""The nodes that give numbers and colours."""
+"""The nodes that give numbers and colours. Each writes a whole definition, and its docstring is its tooltip."""
 
 from ..base.errors import CityloomError
 from ..base.schema import Setting
-from .model import VALUE, Writer, choice, color, kind, numbered
+from .model import VALUE, Writer, choice, color, kind
 
+# What a node can give.
 _NUMBER = Setting(0.0, "")
 _COLOR = color("#ffffff", "")
-_DRAW = choice("What has a draw of its own", "each building", "each shape")
-_NAME = "What the building's panel and scripts call it"
+
+_DRAW_FOR = choice("What has a draw of its own", "each building", "each shape")
+_ATTRIBUTE_TOOLTIP = "What the building's panel and scripts call it"
+# The choices of three settings, each with the CGA that it stands for.
 _UNITS = {"length": "@Distance ", "number": "", "angle": "@Angle "}
 _MEASURES = {
     "width": "scope.sx",
@@ -21,7 +24,7 @@ _MEASURES = {
     "right corner": "corner.right",
     "height to build to": "zoneHeight",
 }
-_SUMS = {
+_OPERATIONS = {
     "add": "{a} + {b}",
     "subtract": "{a} - {b}",
     "multiply": "{a} * {b}",
@@ -33,8 +36,11 @@ _SUMS = {
 }
 
 
-def _drawn(node: Writer, expression: str) -> str:
-    return f"{'const ' * (node.raw('draw_for') == 'each building')}{node.name} = {expression}"
+def _random_value(node: Writer, expression: str) -> str:
+    """The definition of a random node. CGA works out a const once a lot, and a function at each use."""
+    if node.raw("draw_for") == "each building":
+        return f"const {node.name} = {expression}"
+    return f"{node.name} = {expression}"
 
 
 @kind(
@@ -42,7 +48,7 @@ def _drawn(node: Writer, expression: str) -> str:
     VALUE,
     gives=_NUMBER,
     settings={
-        "attribute": Setting("storeyHeight", _NAME),
+        "attribute": Setting("storeyHeight", _ATTRIBUTE_TOOLTIP),
         "unit": choice("How it is shown", *_UNITS),
         "least": Setting(0.0, "Of its slider"),
         "most": Setting(10.0, "Of its slider"),
@@ -52,14 +58,15 @@ def _drawn(node: Writer, expression: str) -> str:
 def number_attribute(node: Writer) -> str:
     """A number that can be set for each building"""
     limits = f"@Range(min={node.raw('least'):.6g}, max={node.raw('most'):.6g}, restricted=false)"
-    return f"{limits} {_UNITS[str(node.raw('unit'))]}attr {node.name} = {node['usual']}"
+    unit = _UNITS[str(node.raw("unit"))]
+    return f"{limits} {unit}attr {node.name} = {node['usual']}"
 
 
 @kind(
     "Values",
     VALUE,
     gives=_COLOR,
-    settings={"attribute": Setting("wallColor", _NAME)},
+    settings={"attribute": Setting("wallColor", _ATTRIBUTE_TOOLTIP)},
     inputs={"usual": color("#c2b398", "Its value where a building sets none")},
 )
 def color_attribute(node: Writer) -> str:
@@ -71,45 +78,51 @@ def color_attribute(node: Writer) -> str:
     "Values",
     VALUE,
     gives=_NUMBER,
-    settings={"draw_for": _DRAW},
+    settings={"draw_for": _DRAW_FOR},
     inputs={"least": Setting(0.0, "The lowest value"), "most": Setting(1.0, "The highest")},
 )
 def random_number(node: Writer) -> str:
     """A number by chance"""
-    return _drawn(node, f"rand({node['least']}, {node['most']})")
+    return _random_value(node, f"rand({node['least']}, {node['most']})")
 
 
 @kind(
     "Values",
     VALUE,
     gives=_COLOR,
-    settings={"draw_for": _DRAW},
+    settings={"draw_for": _DRAW_FOR},
     inputs={
-        key: color(default, "One of the four")
-        for key, default in zip(numbered("color", 1, 4), ("#8f5340", "#a2684a", "#b08e68", "#c2b398"), strict=True)
+        "color1": color("#8f5340", "One of the four"),
+        "color2": color("#a2684a", "One of the four"),
+        "color3": color("#b08e68", "One of the four"),
+        "color4": color("#c2b398", "One of the four"),
     },
 )
 def random_color(node: Writer) -> str:
     """One of four colours by chance"""
-    return _drawn(node, " ".join(f"25%: {node[key]}" for key in numbered("color", 1, 3)) + f" else: {node['color4']}")
+    chances = f"25%: {node['color1']} 25%: {node['color2']} 25%: {node['color3']} else: {node['color4']}"
+    return _random_value(node, chances)
 
 
 @kind("Values", VALUE, gives=_NUMBER, settings={"quantity": choice("What to measure", *_MEASURES)})
 def measure(node: Writer) -> str:
     """A figure of the shape that it is used on"""
-    return f"{node.name} = {_MEASURES[str(node.raw('quantity'))]}"
+    quantity = _MEASURES[str(node.raw("quantity"))]
+    return f"{node.name} = {quantity}"
 
 
 @kind(
     "Values",
     VALUE,
     gives=_NUMBER,
-    settings={"operation": choice("What to do with A and B", *_SUMS)},
+    settings={"operation": choice("What to do with A and B", *_OPERATIONS)},
     inputs={"a": Setting(0.0, "A number"), "b": Setting(1.0, "Another")},
 )
 def math(node: Writer) -> str:
     """Work out a number from two others"""
-    return f"{node.name} = {_SUMS[str(node.raw('operation'))].format(a=node['a'], b=node['b'])}"
+    template = _OPERATIONS[str(node.raw("operation"))]
+    formula = template.format(a=node["a"], b=node["b"])
+    return f"{node.name} = {formula}"
 
 
 @kind(
@@ -122,6 +135,7 @@ def math(node: Writer) -> str:
 def expression(node: Writer) -> str:
     """Work out a number by a formula"""
     formula = " ".join(str(node.raw("formula")).split())
+    # A comment or a rule would reach past the brackets that the formula is put in.
     if not formula or any(mark in formula for mark in ("//", "/*", "#", "-->")):
         raise CityloomError("Write one formula, without comments.")
     node.declare(f"{node.name}_of(a, b) = ({formula})")

@@ -9,9 +9,8 @@ from cityloom.core.cga import derive, parse_rules
 from cityloom.core.graphs.catalogue import KINDS
 from cityloom.core.graphs.compiler import GraphError, compile_graph
 from cityloom.core.graphs.examples import EXAMPLES
-from cityloom.core.graphs.examples import _graph as graph_of
-from cityloom.core.graphs.examples import _n as node
 from cityloom.core.graphs.model import GraphNode, Link, RuleGraph
+from cityloom.core.graphs.sketch import graph_of, node
 from cityloom.kits import library
 
 NOTHING = node("nothing")
@@ -132,7 +131,7 @@ def test_any_graph_compiles_to_rules_that_parse(seed):
 
     def grown(depth):
         kind = shaping[random.integers(len(shaping))]
-        values = {key: str(random.choice(own.choices)) for key, own in kind.settings.items() if own.choices}
+        values = {key: str(random.choice(setting.choices)) for key, setting in kind.settings.items() if setting.choices}
         outputs = {key: grown(depth - 1) for key in list(kind.outputs)[:2] if depth}
         return node(kind.name, str(random.choice(["", "2 é", 'a"b', "Lot", "split"])), **values, **outputs)
 

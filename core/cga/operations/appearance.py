@@ -1,4 +1,4 @@
-"""Operations that change what a shape carries, and those that tell of it."""
+"""Operations that change what a shape carries: its colour, its texture and its attributes."""
 
 from dataclasses import replace
 
@@ -9,41 +9,58 @@ from ...base.errors import did_you_mean
 from ...readers.obj import IMAGES
 from ..assets import find_file
 from ..frame import ATTRIBUTE, Frame
-from ..functions import hex_colors, printed
+from ..functions import hex_colors
 from ..materials import CHANNELS, COLOR, COLORMAP, MATERIAL, MATERIAL_DEFAULTS, TEXTURE, VARIATION
 from ..shapes import Shapes
 from ..syntax import Call, Expression
 from ..systems import angles_of, system_of, turned_by
-from ..values import ARRAY, NUMBER, STRING, TRUTH, type_of
+from ..values import NUMBER, STRING, TRUTH, type_of
 from ..words import word_of
 from .corners import TRIMS
+from .registry import Needs, operation
 from .scope import keeping_pivot
 
-SCOPE_PARTS = [f"scope.{part}{axis}" for part in "str" for axis in "xyz"]
+# The scope's size, translation and rotation on each axis: scope.sx to scope.rz.
+SCOPE_PARTS = [f"scope.{part}{axis}" for part in ("s", "t", "r") for axis in "xyz"]
 
 
+@operation("color", arities=(1, 2, 3, 4))
 def color(frame: Frame, call: Call) -> list[Shapes]:
+    """color("#rrggbb"[, opacity]) or color(red, green, blue[, opacity]): set the colour. Channels run from 0 to 1."""
     if len(call.arguments) in (2, 4):
         frame.context.warn(call.location, "Opacity is not drawn.")
     if len(call.arguments) < 3:
         packed = hex_colors(frame, call.arguments[0])
     else:
-        packed = colors.pack(*(frame.measure(channel) for channel in call.arguments[:3]))
+        red = frame.measure(call.arguments[0])
+        green = frame.measure(call.arguments[1])
+        blue = frame.measure(call.arguments[2])
+        packed = colors.pack(red, green, blue)
     return [frame.shapes.with_state({COLOR: packed})]
 
 
+@operation("texture", arities=(1,))
 def texture(frame: Frame, call: Call) -> list[Shapes]:
-    def found(name: str) -> str:
+    """texture(file): set the picture that is drawn on the shape."""
+    return [_with_texture(frame, call, call.arguments[0])]
+
+
+def _with_texture(frame: Frame, call: Call, file: Expression) -> Shapes:
+    """The shapes with the picture's name as it was written, for rules to read, and with the path that it leads to."""
+
+    def path_of(name: str) -> str:
         path = find_file(name, call.location, IMAGES)
         if name and not path:
             frame.context.warn(call.location, f"The texture '{name}' was not found, so the plain colour stands in.")
         return str(path or "")
 
-    names = frame.typed(call.arguments[-1], STRING)
-    return [frame.shapes.with_state({COLORMAP: names, TEXTURE: frame.mapped(call, found, names)})]
+    names = frame.typed(file, STRING)
+    return frame.shapes.with_state({COLORMAP: names, TEXTURE: frame.mapped(call, path_of, names)})
 
 
+@operation("set", arities=(2,), needs=Needs.MOVES)
 def set_attribute(frame: Frame, call: Call) -> list[Shapes]:
+    """set(attribute, value): change an attr of the file, or a built-in attribute, for the shape and its successors."""
     target, expression = call.arguments
     shapes = frame.shapes
     context = frame.context
@@ -57,62 +74,51 @@ def set_attribute(frame: Frame, call: Call) -> list[Shapes]:
     if name == "seedian":
         return [replace(shapes, key=keyed.numbered(np.uint64(0), frame.measure(expression)))]
     if name == COLORMAP:
-        return texture(frame, call)
+        return [_with_texture(frame, call, expression)]
     if name == "material.color.rgb":
         return [shapes.with_state({COLOR: hex_colors(frame, expression)})]
     if name in CHANNELS:
-        levels = colors.channels(np.broadcast_to(shapes.state[COLOR], len(shapes))) / 255
-        levels[:, CHANNELS.index(name)] = frame.measure(expression)
-        return [shapes.with_state({COLOR: colors.pack(*levels.T)})]
+        return [_with_color_channel(frame, CHANNELS.index(name), expression)]
     if name == TRIMS:
         return [shapes.with_state({TRIMS: frame.typed(expression, TRUTH)})]
     if name == "trim.horizontal":
         if frame.typed(expression, TRUTH).any():
             context.warn(call.location, "Only the upright corners of walls trim.")
         return [shapes]
-    if name not in MATERIAL_DEFAULTS:
-        hint = did_you_mean(name, [*MATERIAL_DEFAULTS, *SCOPE_PARTS, *context.program.attributes])
-        raise target.location.error(f"'{name}' is not an attr of this file, or an attribute that can be set.{hint}")
-    if name not in (MATERIAL, VARIATION):
-        context.warn(call.location, f"{name} is remembered, but not drawn.")
-    return [
-        shapes.with_state(
-            {name: frame.typed(expression, STRING if isinstance(MATERIAL_DEFAULTS[name], str) else NUMBER)}
-        )
-    ]
+    if name in MATERIAL_DEFAULTS:
+        if name not in (MATERIAL, VARIATION):
+            context.warn(call.location, f"{name} is remembered, but not drawn.")
+        wanted_type = STRING if isinstance(MATERIAL_DEFAULTS[name], str) else NUMBER
+        return [shapes.with_state({name: frame.typed(expression, wanted_type)})]
+    hint = did_you_mean(name, [*MATERIAL_DEFAULTS, *SCOPE_PARTS, *context.program.attributes])
+    raise target.location.error(f"'{name}' is not an attr of this file, or an attribute that can be set.{hint}")
+
+
+def _with_color_channel(frame: Frame, channel: int, expression: Expression) -> Shapes:
+    """The shapes with a new red, green or blue, which are the channels 0, 1 and 2."""
+    shapes = frame.shapes
+    levels = colors.channels(np.broadcast_to(shapes.state[COLOR], len(shapes))) / 255
+    levels[:, channel] = frame.measure(expression)
+    red, green, blue = levels.T
+    return shapes.with_state({COLOR: colors.pack(red, green, blue)})
 
 
 def _with_scope_part(frame: Frame, name: str, expression: Expression) -> Shapes:
+    """The shapes with one of SCOPE_PARTS changed. Translation and rotation are measured from the pivot."""
     shapes = keeping_pivot(frame)
     part = name[-2]
     axis = "xyz".index(name[-1])
-    home, pivot = system_of(frame.context, shapes, "pivot")
-    offsets = np.einsum("nij,nj->ni", pivot, shapes.origin - home)
-    numbers = {"s": shapes.size, "t": offsets, "r": angles_of(shapes.axes @ pivot.transpose(0, 2, 1))}[part].copy()
-    numbers[:, axis] = frame.measure(expression)
+    if part == "s":
+        size = shapes.size.copy()
+        size[:, axis] = frame.measure(expression)
+        return replace(shapes, size=size)
+
+    pivot_origin, pivot_axes = system_of(frame.context, shapes, "pivot")
     if part == "t":
-        return replace(shapes, origin=home + np.einsum("ni,nij->nj", numbers, pivot))
-    return replace(shapes, size=numbers) if part == "s" else replace(shapes, axes=turned_by(numbers) @ pivot)
+        offsets = np.einsum("nij,nj->ni", pivot_axes, shapes.origin - pivot_origin).copy()
+        offsets[:, axis] = frame.measure(expression)
+        return replace(shapes, origin=pivot_origin + np.einsum("ni,nij->nj", offsets, pivot_axes))
 
-
-def report(frame: Frame, call: Call) -> list[Shapes]:
-    """Numbers are summed, truths count where true, and anything else just counts."""
-    keys = np.broadcast_to(frame.typed(call.arguments[0], STRING), len(frame))
-    value = frame.value(call.arguments[1])
-    amounts = np.broadcast_to(
-        1.0 if type_of(value) in (STRING, ARRAY) else np.nan_to_num(value * 1.0, posinf=0, neginf=0), len(frame)
-    )
-    codes, index, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    for code, count, total in zip(codes, counts, np.bincount(index, amounts), strict=True):
-        frame.context.reports[frame.context.strings.texts[code]] += (count, total)
-    return [frame.shapes]
-
-
-def print_value(frame: Frame, call: Call) -> list[Shapes]:
-    printed(frame, call)
-    return [frame.shapes]
-
-
-def without_effect(reason: str, frame: Frame, call: Call) -> list[Shapes]:
-    frame.context.warn(call.location, f"{call.name} changes nothing: {reason}.")
-    return [frame.shapes]
+    degrees = angles_of(shapes.axes @ pivot_axes.transpose(0, 2, 1)).copy()
+    degrees[:, axis] = frame.measure(expression)
+    return replace(shapes, axes=turned_by(degrees) @ pivot_axes)

@@ -1,4 +1,4 @@
-"""Operations that leave something for other shapes to find."""
+"""Operations that leave something for other shapes to find. They note it only while the surroundings are surveyed."""
 
 import numpy as np
 
@@ -7,28 +7,39 @@ from ...base.arrays import Floats
 from ..frame import Frame
 from ..shapes import Shapes
 from ..surroundings import marked
-from ..syntax import Call
+from ..syntax import Call, Expression
 from ..values import STRING
-from ..words import one_of
+from .arguments import AXIS_NAMES, read_axis
+from .registry import operation
+
+_SCOPE_QUERIES = {"contextCount", "minimumDistance"}  # the functions that ask about labelled scopes
 
 
-def _names(frame: Frame, call: Call) -> Floats:
-    return np.broadcast_to(frame.context.strings.tags(frame.typed(call.arguments[-1], STRING)), len(frame))
+def read_tags(frame: Frame, name: Expression) -> Floats:
+    """The name of a label or a snap line as short strings, (shapes,), which are the same in every chunk of lots."""
+    tags = frame.context.strings.tags(frame.typed(name, STRING))
+    return np.broadcast_to(tags, len(frame))
 
 
+@operation("label", arities=(1,))
 def label(frame: Frame, call: Call) -> list[Shapes]:
+    """label(name): let occlusion and context queries find the shape by this name."""
+    surroundings = frame.context.surroundings
     shapes = marked(frame.shapes, keyed.key_of(call.salt))
-    names = _names(frame, call)
-    if frame.context.surroundings.is_filling:
-        frame.context.surroundings.note_volumes(shapes, names)
-        if frame.context.program.names_used & {"contextCount", "minimumDistance"}:
-            frame.context.surroundings.note_scopes(shapes, names)
+    tags = read_tags(frame, call.arguments[0])
+    if surroundings.is_filling:
+        surroundings.note_volumes(shapes, tags)
+        if frame.context.program.names_used & _SCOPE_QUERIES:
+            surroundings.note_scopes(shapes, tags)
     return [shapes]
 
 
+@operation("snapLines", arities=(2,), words=AXIS_NAMES)
 def snap_lines(frame: Frame, call: Call) -> list[Shapes]:
-    axis = "xyz".index(one_of(call.arguments[0], ("x", "y", "z")))
-    names = _names(frame, call)
-    if frame.context.surroundings.is_filling:
-        frame.context.surroundings.note_lines(frame.shapes, axis, names)
+    """snapLines(axis, name): leave a line at each end of the scope, for the building's `splitSnapped` to keep to."""
+    surroundings = frame.context.surroundings
+    axis = read_axis(call.arguments[0])
+    tags = read_tags(frame, call.arguments[1])
+    if surroundings.is_filling:
+        surroundings.note_lines(frame.shapes, axis, tags)
     return [frame.shapes]

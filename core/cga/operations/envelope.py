@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...base.arrays import dot, left_of, unit, with_height
+from ...base.arrays import Floats, Ints, dot, left_of, unit, with_height
 from ...geometry.clipping import convex_pieces
-from ...geometry.ragged import Rings
+from ...geometry.ragged import NO_LABEL, Rings
 from ...geometry.seams import SEAM
 from ...geometry.solids import sliced
 from ...geometry.sweeps import upright
@@ -14,8 +14,12 @@ from ..lots import Side
 from ..shapes import Shapes
 from ..syntax import Call
 from ..words import one_of
-from .volumes import laid_flat
+from .extrusion import laid_flat
+from .grouping import sorted_by_owner
+from .registry import Needs, operation
 
+_DIRECTIONS = ("normal", "world.up")
+_OUTLINE = 0  # labels the edges that slope: those of the shape's outline, and not the seams or the cuts between pieces
 # The sides that each pair of a base height and an angle is for, by the number of pairs.
 _SIDES = {
     1: [[Side.FRONT]],
@@ -25,31 +29,58 @@ _SIDES = {
 }
 
 
+@operation("envelope", arities=(4, 6, 8, 10), needs=Needs.FLAT, words=_DIRECTIONS)
 def envelope(frame: Frame, call: Call) -> list[Shapes]:
-    """A concave face is taken as convex pieces, each of which slopes from its own edges only."""
-    one_of(call.arguments[0], ("normal", "world.up"))
+    """envelope(direction, maxHeight, frontBaseHeight, frontAngle[, …]): a prism, cut by a slope over each edge.
+
+    Up to three more pairs of a base height and an angle are for the back and the sides.
+    A concave face is taken as convex pieces, each of which slopes from its own edges only.
+    """
+    one_of(call.arguments[0], _DIRECTIONS)
     shapes = laid_flat(frame)
-    top, *numbers = (frame.measure(item) for item in call.arguments[1:])
+    max_heights = frame.measure(call.arguments[1])
+    slope_arguments = [frame.measure(argument) for argument in call.arguments[2:]]
     plane = Plane.real(shapes)
     rings = plane.rings
-    pieces, parents = convex_pieces(Rings(rings.points, rings.counts, np.where(rings.labels == SEAM, -1, 0)))
-    rows = plane.owners[parents][pieces.run]
-    outward = -left_of(unit(pieces.edges))
-    sides = frame.context.lots.sides_facing(shapes.lot[rows], plane.vectors(outward, rows))
-    planes = np.zeros((len(rows), 4))
-    for chosen, base, angle in zip(_SIDES[len(numbers) // 2], numbers[::2], numbers[1::2], strict=True):
-        angles = np.radians(angle.clip(0, 90))[rows]
-        normals = with_height(outward * np.sin(angles)[:, None], np.cos(angles))
-        slopes = np.isin(sides, chosen) & (pieces.labels == 0)
-        planes[slopes] = np.c_[normals, dot(normals, with_height(pieces.points, base.clip(0)[rows]))][slopes]
+    labels = np.where(rings.labels == SEAM, NO_LABEL, _OUTLINE)
+    pieces, ring_of_piece = convex_pieces(Rings(rings.points, rings.counts, labels))
+    piece_owners = plane.owners[ring_of_piece]
+    edge_owners = piece_owners[pieces.run]
 
-    lids = pieces.moved_to(with_height(pieces.points, top.clip(0)[rows]))
-    faces = Rings.join([lids.moved_to(with_height(pieces.points, 0)).flipped(), lids, upright(lids, rows * 0)])
-    piece = np.r_[np.arange(len(pieces)), np.arange(len(pieces)), pieces.run]
-    order = np.argsort(piece, kind="stable")
-    faces = faces.take(order)
-    piece = piece[order]
+    slopes = _slope_planes(frame, plane, pieces, edge_owners, slope_arguments)
+    faces, piece_of_face = _prisms(pieces, max_heights.clip(0)[edge_owners])
+    # Every prism is cut by the slope of its first edge, then of its second, and so on. One with few repeats its last.
     for number in range(pieces.counts.max(initial=0)):
-        faces, piece = sliced(faces, piece, planes[pieces.starts + np.minimum(number, pieces.counts - 1)])
-    owners = plane.owners[parents][piece]
+        edges = pieces.starts + np.minimum(number, pieces.counts - 1)
+        faces, piece_of_face = sliced(faces, piece_of_face, slopes[edges])
+    owners = piece_owners[piece_of_face]
     return [polyhedra(shapes, plane.placed(faces, owners), owners)]
+
+
+def _slope_planes(frame: Frame, plane: Plane, pieces: Rings, edge_owners: Ints, arguments: list[Floats]) -> Floats:
+    """The plane that slopes in over each edge, as (normal, offset) in the drawing, (edges, 4). It is zero for none.
+
+    `pieces` are convex rings in the drawings, and `edge_owners` is (edges,).
+    `arguments` are base heights in metres and angles in degrees, by turns, each (shapes,).
+    """
+    outward = -left_of(unit(pieces.edges))
+    side_of_edge = frame.context.lots.sides_facing(plane.shapes.lot[edge_owners], plane.vectors(outward, edge_owners))
+    base_heights = arguments[::2]
+    angles = arguments[1::2]
+    planes = np.zeros((len(edge_owners), 4))
+    for sides, base_height, degrees in zip(_SIDES[len(angles)], base_heights, angles, strict=True):
+        radians = np.radians(degrees.clip(0, 90))[edge_owners]
+        normals = with_height(outward * np.sin(radians)[:, None], np.cos(radians))
+        feet = with_height(pieces.points, base_height.clip(0)[edge_owners])
+        is_sloped = np.isin(side_of_edge, sides) & (pieces.labels == _OUTLINE)
+        planes[is_sloped] = np.c_[normals, dot(normals, feet)][is_sloped]
+    return planes
+
+
+def _prisms(outlines: Rings, heights: Floats) -> tuple[Rings, Ints]:
+    """The faces of a closed prism over each plane ring, and the ring of each, (faces,). `heights` is (corners,)."""
+    tops = outlines.moved_to(with_height(outlines.points, heights))
+    bottoms = outlines.moved_to(with_height(outlines.points, 0)).flipped()
+    walls = upright(tops, np.zeros(len(heights)))
+    each_ring = np.arange(len(outlines))
+    return sorted_by_owner(Rings.join([bottoms, tops, walls]), np.r_[each_ring, each_ring, outlines.run])

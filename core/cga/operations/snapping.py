@@ -1,6 +1,7 @@
 """splitSnapped: a split whose cuts keep to a building's snap lines, so that floors and bays align across its masses."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,64 +9,100 @@ from ...base.arrays import Floats, Ints, best_in_group, starts_of
 from ..faces import TINY
 from ..frame import Frame
 from ..syntax import Split
-from ..values import STRING
+from .context import read_tags
+from .grouping import index_in_group
 from .patterns import Layout, lay_out, period_of
 
 
+class _SnapLines(NamedTuple):
+    """Where snap lines cross the shapes of a batch, shape by shape and in order along each."""
+
+    rows: Ints  # (lines,): the shape that each crosses
+    distances: Floats  # (lines,): metres from the scope's origin, along the axis of the split
+
+
 def snapped_layout(frame: Frame, step: Split, axis: int) -> Layout:
+    """The layout of splitSnapped(axis, name): a repeat starts anew at each line, and other cuts move to near ones."""
     shapes = frame.shapes
-    length = np.abs(frame.shapes.size[:, axis])
-    names = frame.context.strings.tags(frame.typed(step.call.arguments[1], STRING))
-    rows, places = frame.context.surroundings.lines_across(shapes, axis, np.broadcast_to(names, len(shapes)))
+    length = np.abs(shapes.size[:, axis])
+    tags = read_tags(frame, step.call.arguments[1])
+    rows, distances = frame.context.surroundings.lines_across(shapes, axis, tags)
+    lines = _SnapLines(rows, distances)
     if step.pattern.repeats:
-        return _between_lines(frame, step, length, *_spaced(rows, places, length, period_of(frame, step, length) / 2))
-    return _moved_to_lines(lay_out(frame, step, length, set()), length, rows, places)
+        lines = _spaced(lines, length, least_gap=period_of(frame, step, length) / 2)
+        return _between_lines(frame, step, length, lines)
+    return _moved_to_lines(lay_out(frame, step, length, modes=set()), length, lines)
 
 
-def _spaced(rows: Ints, places: Floats, length: Floats, least: Floats) -> tuple[Ints, Floats]:
-    """Without the lines that would leave less than `least` before or after them."""
-    rank = np.arange(len(rows)) - np.searchsorted(rows, rows)
+def _spaced(lines: _SnapLines, length: Floats, least_gap: Floats) -> _SnapLines:
+    """Without the lines that are too near to the last one kept, or to an end. The arrays are (shapes,), in metres."""
+    rows, distances = lines
+    number_in_shape = index_in_group(rows)
     keep = np.zeros(len(rows), bool)
-    last = length * 0
-    for number in range(rank.max(initial=-1) + 1):
-        now = (rank == number) & (np.minimum(places - last[rows], length[rows] - places) >= least[rows].clip(TINY))
-        keep[now], last[rows[now]] = True, places[now]
-    return rows[keep], places[keep]
+    last_kept = np.zeros(len(length))
+    # The first line of every shape is judged, then the second of every shape, and so on.
+    for number in range(number_in_shape.max(initial=-1) + 1):
+        gaps = np.minimum(distances - last_kept[rows], length[rows] - distances)
+        kept_now = (number_in_shape == number) & (gaps >= least_gap[rows].clip(TINY))
+        keep[kept_now] = True
+        last_kept[rows[kept_now]] = distances[kept_now]
+    return _SnapLines(rows[keep], distances[keep])
 
 
-def _between_lines(frame: Frame, step: Split, length: Floats, rows: Ints, places: Floats) -> Layout:
-    """A repeat is laid anew in each stretch."""
-    rows = np.r_[np.arange(len(length)), rows]
-    starts = np.r_[length * 0, places]
-    order = np.lexsort((starts, rows))
-    rows = rows[order]
-    starts = starts[order]
-    ends = np.where(np.diff(rows, append=-1) == 0, np.roll(starts, -1), length[rows])
-    stretches, slots = lay_out(replace(frame, rows=rows), step, ends - starts, set(), length[rows])
-    pieces = [part._replace(rows=rows[part.rows], start=part.start + starts[part.rows]) for part in stretches]
-    return Layout(pieces, np.r_[slots[starts_of(np.bincount(rows))], slots[-1]])
+def _between_lines(frame: Frame, step: Split, length: Floats, lines: _SnapLines) -> Layout:
+    """A repeat, laid anew in each span between lines. `length` is (shapes,), in metres."""
+    # A span begins at each shape's origin and at each line.
+    span_rows = np.r_[np.arange(len(length)), lines.rows]
+    span_starts = np.r_[np.zeros(len(length)), lines.distances]
+    order = np.lexsort((span_starts, span_rows))
+    span_rows = span_rows[order]
+    span_starts = span_starts[order]
+    has_next_span = np.diff(span_rows, append=-1) == 0
+    span_ends = np.where(has_next_span, np.roll(span_starts, -1), length[span_rows])
 
-
-def _moved_to_lines(layout: Layout, length: Floats, rows: Ints, places: Floats) -> Layout:
-    """Each cut goes to its nearest line, if that is less than halfway into the piece on that side."""
-    shape, starts, sizes, slots = (np.concatenate([part[field] for part in layout.pieces]) for field in (1, 2, 3, 4))
-    if not len(rows) or not len(slots):
-        return layout
-    order = np.argsort(slots)
-    shape = shape[order]
-    starts = starts[order]
-    sizes = sizes[order]
-    ends = starts + sizes
-    zero = starts_of(length + 1)
-    # The cut after the last piece whose middle lies before the line.
-    cut = np.searchsorted(zero[shape] + starts + sizes / 2, zero[rows] + places) - 1
-    usable = (cut >= 0) & (shape[cut] == rows) & (np.r_[shape, -1][cut + 1] == rows)
-    cut = cut[usable]
-    places = places[usable]
-    nearest = best_in_group(cut, -np.abs(places - ends[cut]))
-    ends[cut[nearest]] = starts[cut[nearest] + 1] = places[nearest]
-    own = [np.searchsorted(slots[order], part.slot) for part in layout.pieces]
-    pieces = [
-        part._replace(start=starts[at], size=(ends - starts)[at]) for part, at in zip(layout.pieces, own, strict=True)
+    # Each span is laid out as if it were a shape, and its pieces are then given back to the real one.
+    span_frame = replace(frame, rows=span_rows)
+    by_span = lay_out(span_frame, step, span_ends - span_starts, modes=set(), whole=length[span_rows])
+    by_shape = [
+        pieces._replace(rows=span_rows[pieces.rows], start=pieces.start + span_starts[pieces.rows])
+        for pieces in by_span.pieces
     ]
-    return Layout(pieces, layout.first_slots)
+    first_spans = starts_of(np.bincount(span_rows))
+    return Layout(by_shape, np.r_[by_span.first_slots[first_spans], by_span.first_slots[-1]])
+
+
+def _moved_to_lines(layout: Layout, length: Floats, lines: _SnapLines) -> Layout:
+    """With each cut moved to its nearest line, if that is less than halfway into the piece on that side.
+
+    `length` is (shapes,), in metres.
+    """
+    slots = np.concatenate([pieces.slot for pieces in layout.pieces])
+    if not len(lines.rows) or not len(slots):
+        return layout
+    # The pieces of all parts in one list, shape by shape and in order along each.
+    order = np.argsort(slots)
+    slots = slots[order]
+    rows = np.concatenate([pieces.rows for pieces in layout.pieces])[order]
+    starts = np.concatenate([pieces.start for pieces in layout.pieces])[order]
+    sizes = np.concatenate([pieces.size for pieces in layout.pieces])[order]
+    ends = starts + sizes
+
+    # With the shapes laid end to end, a metre apart, one search finds the last piece whose middle is before each line.
+    shape_starts = starts_of(length + 1)
+    middles = shape_starts[rows] + starts + sizes / 2
+    before = np.searchsorted(middles, shape_starts[lines.rows] + lines.distances) - 1
+    # A line can take the cut after that piece, if the pieces on both sides of it are of the line's shape.
+    row_after = np.r_[rows, -1][before + 1]
+    has_cut = (before >= 0) & (rows[before] == lines.rows) & (row_after == lines.rows)
+    before = before[has_cut]
+    distances = lines.distances[has_cut]
+    nearest = best_in_group(before, -np.abs(distances - ends[before]))
+    ends[before[nearest]] = distances[nearest]
+    starts[before[nearest] + 1] = distances[nearest]
+
+    sizes = ends - starts
+    moved = []
+    for pieces in layout.pieces:
+        in_list = np.searchsorted(slots, pieces.slot)
+        moved.append(pieces._replace(start=starts[in_list], size=sizes[in_list]))
+    return Layout(moved, layout.first_slots)

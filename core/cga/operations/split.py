@@ -1,183 +1,149 @@
-"""split and its kin: along what a pattern is laid, and how shapes are cut to it."""
+"""split, splitArea and splitSnapped: what their pattern is laid along. `patterns` lays it, and `cutting` cuts to it."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ...base import keyed
-from ...base.arrays import Floats, Ints, expand, norm, ranges, starts_of
-from ...geometry.clipping import clip
-from ...geometry.seams import mended
-from ...geometry.solids import sliced
-from ..faces import TINY, Plane, fitted, group_faces, plainest
+from ...base.arrays import Bools, Floats, Ints, expand, norm, ranges, starts_of
+from ..faces import TINY, Plane
 from ..frame import Frame
-from ..limits import MAX_COPIED, room_for_corners
-from ..shapes import Polyhedron, Profile, Shapes, X, Y, Z, with_faces
-from ..syntax import Split, Steps
+from ..shapes import Profile, X, Y
+from ..syntax import Split
 from ..uvs import uv_bounds, uvs_of
 from ..words import one_of, word_of
-from .corners import after_cut
-from .patterns import AT_MOST, WHOLE, Layout, Pieces, lay_out
+from .arguments import read_axis
+from .cutting import cut_to_layout
+from .patterns import AT_MOST, LEAST_DIVISOR, WHOLE, Layout, lay_out
+from .registry import Successors
 from .snapping import snapped_layout
 
-AXES = ("x", "y", "z")
-BISECTIONS = 44
+BISECTIONS = 44  # they find a cut to within 1e-13 of the shape's length
+MAX_ASKEW = 1.001  # a texture's direction, over its part along the nearest axis; more gets a warning
+
+_MODES = ("adjust", "noAdjust", AT_MOST, WHOLE)
 
 
-def split(frame: Frame, step: Split) -> Iterator[tuple[Steps, Shapes]]:
-    first, *options = step.call.arguments
-    if step.call.name == "split" and word_of(first) in ("u", "v"):
-        yield from _in_texture_space(frame, step)
+def split(frame: Frame, step: Split) -> Successors:
+    """split(axis[, mode…]) { size: steps | … }: cut the shape into pieces along an axis of its scope.
+
+    The sizes of splitArea(axis[, mode…]) are areas, and splitSnapped(axis, name) keeps to the snap lines of that name.
+    split(u | v, uvSpace | unitSpace, uvSet) goes along the texture.
+    """
+    shapes = frame.shapes
+    name = step.call.name
+    direction, *options = step.call.arguments
+    if name == "split" and word_of(direction) in ("u", "v"):
+        yield from _split_in_texture_space(frame, step)
         return
-    axis = AXES.index(one_of(first, AXES))
-    length = np.abs(frame.shapes.size[:, axis])
-    if step.call.name == "splitSnapped":
-        yield from _dealt(frame.shapes, step, axis, snapped_layout(frame, step, axis), adjust=True)
+    axis = read_axis(direction)
+    if name == "splitSnapped":
+        yield from cut_to_layout(shapes, step, axis, snapped_layout(frame, step, axis), adjust=True)
         return
-    modes = {one_of(option, ("adjust", "noAdjust", AT_MOST, WHOLE)) for option in options}
-    layout = (
-        _by_area(frame, step, axis, modes) if step.call.name == "splitArea" else lay_out(frame, step, length, modes)
-    )
-    yield from _dealt(frame.shapes, step, axis, layout, "noAdjust" not in modes)
+    modes = {one_of(option, _MODES) for option in options}
+    if name == "splitArea":
+        layout = _layout_by_area(frame, step, axis, modes)
+    else:
+        layout = lay_out(frame, step, np.abs(shapes.size[:, axis]), modes)
+    yield from cut_to_layout(shapes, step, axis, layout, adjust="noAdjust" not in modes)
 
 
-def _by_area(frame: Frame, step: Split, axis: int, modes: set[str]) -> Layout:
+class _AreaSweep(NamedTuple):
+    """The edges of flat shapes, measured so as to tell how much area lies before any cut across one axis."""
+
+    lengths: Floats  # (shapes,): of the scopes along the axis
+    edge_counts: Ints  # (shapes,)
+    near: Floats  # (edges,): how far along the axis each edge's nearer end is, in metres
+    far: Floats  # (edges,): and its farther end
+    across: Floats  # (edges,): how far it runs across the axis, with a sign
+
+    @classmethod
+    def of(cls, plane: Plane, axis: int) -> "_AreaSweep":
+        shapes = plane.shapes
+        rings = plane.rings
+        rows = plane.owners[rings.run]
+        from_origin = plane.placed(rings, plane.owners).points - shapes.origin[rows]
+        along = np.abs((from_origin * shapes.axes[rows, axis]).sum(axis=1))
+        return cls(
+            lengths=np.abs(shapes.size[:, axis]),
+            edge_counts=np.bincount(rows, minlength=len(shapes)),
+            near=np.minimum(along, along[rings.next_vertex]),
+            far=np.maximum(along, along[rings.next_vertex]),
+            across=rings.edges[:, Y if axis == X else X],
+        )
+
+    def cuts_after(self, rows: Ints, areas: Floats) -> Floats:
+        """How far along to cut each of `rows` so that so much area lies before the cut. All three are (cuts,)."""
+        counts = self.edge_counts[rows]
+        edges = ranges(starts_of(self.edge_counts)[rows], counts)
+        cut_of_edge, _ = expand(counts)
+        near = self.near[edges]
+        extent = self.far[edges] - near
+        across = self.across[edges]
+        low = np.zeros(len(rows))
+        high = self.lengths[rows]
+        for _bisection in range(BISECTIONS):
+            middle = (low + high) / 2
+            cut = middle[cut_of_edge]
+            # By Green's theorem, the area before the cut follows from the mean of min(along, cut) over each edge.
+            share_before = ((cut - near) / np.maximum(extent, LEAST_DIVISOR)).clip(0, 1)
+            means = share_before * (near + share_before * extent / 2) + (1 - share_before) * cut
+            areas_before = np.abs(np.bincount(cut_of_edge, weights=means * across, minlength=len(rows)))
+            is_short = areas_before < areas
+            low = np.where(is_short, middle, low)
+            high = np.where(is_short, high, middle)
+        return high
+
+
+def _layout_by_area(frame: Frame, step: Split, axis: int, modes: set[str]) -> Layout:
+    """The pattern laid along each shape's area, and then turned from square metres into metres along `axis`."""
     shapes = frame.shapes
     if not isinstance(shapes.geometry, Profile) or shapes.geometry.solid or axis == shapes.geometry.normal:
         raise step.location.error("splitArea needs a flat shape, and an axis that lies in it.")
     plane = Plane.of(shapes, shapes.geometry)
-    length = np.abs(shapes.size[:, axis])
-    rings = plane.rings
-    rows = plane.owners[plane.rings.run]
-    points = plane.placed(rings, plane.owners).points - shapes.origin[rows]
-    along = np.abs((points * shapes.axes[rows, axis]).sum(axis=1))
-    ends = np.stack([along, along[rings.next_vertex]])
-    rises = rings.edges[:, int(axis == X)]
-    counts = np.bincount(rows, minlength=len(shapes))
-
-    def reach(row: Ints, areas: Floats) -> Floats:
-        """How far along so much of each row's area is used up."""
-        edge = ranges(starts_of(counts)[row], counts[row])
-        asker = expand(counts[row])[0]
-        near = ends[:, edge].min(axis=0)
-        far = ends[:, edge].max(axis=0)
-        low = np.zeros(len(row))
-        high = length[row]
-        for _ in range(BISECTIONS):
-            middle = (low + high) / 2
-            # By Green's theorem, from the mean of min(along, middle) over each edge.
-            share = ((middle[asker] - near) / np.maximum(far - near, 1e-12)).clip(0, 1)
-            means = share * (near + share * (far - near) / 2) + (1 - share) * middle[asker]
-            short = np.abs(np.bincount(asker, means * rises[edge], len(row))) < areas
-            low = np.where(short, middle, low)
-            high = np.where(short, high, middle)
-        return high
-
-    layout = lay_out(frame, step, np.bincount(plane.owners, rings.areas, len(shapes)), modes)
-    for number, pieces in enumerate(layout.pieces):
-        start, end = (reach(pieces.rows, area) for area in (pieces.start, pieces.start + pieces.size))
-        layout.pieces[number] = pieces._replace(start=start, size=end - start)
-    return layout
+    sweep = _AreaSweep.of(plane, axis)
+    areas = np.bincount(plane.owners, weights=plane.rings.areas, minlength=len(shapes))
+    layout = lay_out(frame, step, areas, modes)
+    in_metres = []
+    for pieces in layout.pieces:
+        start = sweep.cuts_after(pieces.rows, pieces.start)
+        end = sweep.cuts_after(pieces.rows, pieces.start + pieces.size)
+        in_metres.append(pieces._replace(start=start, size=end - start))
+    return Layout(in_metres, layout.first_slots)
 
 
-def _in_texture_space(frame: Frame, step: Split) -> Iterator[tuple[Steps, Shapes]]:
-    """Along the scope axis that the texture's direction follows most nearly."""
+def _split_in_texture_space(frame: Frame, step: Split) -> Successors:
+    """Split along the axis of the scope that the texture's u or v follows most nearly."""
     shapes = frame.shapes
     direction, *options = step.call.arguments
     if len(options) != 2:
         raise step.location.error("Write a split in texture space as split(u, unitSpace, 0).")
-    row = "uv".index(str(word_of(direction)))
-    in_metres = one_of(options[0], ("uvSpace", "unitSpace")) == "unitSpace"
-    slopes = np.einsum("nij,nj->ni", shapes.axes, uvs_of(shapes)[:, row, :3]) * shapes.size
-    nearest = np.abs(slopes).argmax(axis=1)
-    if (norm(slopes) > np.abs(slopes).max(axis=1) * 1.001).any():
-        frame.context.warn(
-            step.location, "The texture lies askew, so this split follows the nearest axis of the scope."
-        )
-    for axis in np.unique(nearest):
-        part = shapes.where(nearest == axis)
-        backwards = slopes[nearest == axis, axis] < 0
-        length = np.abs(part.size[:, axis])
-        low, high = uv_bounds(part)
-        extent = length if in_metres else (high - low)[:, row]
-        layout = lay_out(Frame(frame.context, part), step, extent, set())
-        for number, pieces in enumerate(layout.pieces):
-            rows = pieces.rows
-            scale = (length / extent.clip(TINY))[pieces.rows]
-            start = pieces.start * scale
-            size = pieces.size * scale
-            start = np.where(backwards[rows], length[rows] - start - size, start)
-            layout.pieces[number] = pieces._replace(start=start, size=size)
-        yield from _dealt(part, step, axis, layout, adjust=True)
+    coordinate = 0 if word_of(direction) == "u" else 1
+    is_in_metres = one_of(options[0], ("uvSpace", "unitSpace")) == "unitSpace"
+    # How much the coordinate grows from one side of the scope to the other, on each of its axes.
+    growth = np.einsum("nij,nj->ni", shapes.axes, uvs_of(shapes)[:, coordinate, :3]) * shapes.size
+    nearest_axes = np.abs(growth).argmax(axis=1)
+    if (norm(growth) > np.abs(growth).max(axis=1) * MAX_ASKEW).any():
+        message = "The texture lies askew, so this split follows the nearest axis of the scope."
+        frame.context.warn(step.location, message)
+
+    for axis in np.unique(nearest_axes):
+        batch = shapes.where(nearest_axes == axis)
+        length = np.abs(batch.size[:, axis])
+        low, high = uv_bounds(batch)
+        extent = length if is_in_metres else (high - low)[:, coordinate]
+        layout = lay_out(Frame(frame.context, batch), step, extent, modes=set())
+        layout = _rescaled(layout, extent, length, is_backwards=growth[nearest_axes == axis, axis] < 0)
+        yield from cut_to_layout(batch, step, axis, layout, adjust=True)
 
 
-def _dealt(shapes: Shapes, step: Split, axis: int, layout: Layout, adjust: bool) -> Iterator[tuple[Steps, Shapes]]:
-    first_slots = layout.first_slots
-    copied = 0
-    counted = "split.index" in shapes.state or "split.total" in shapes.state
-    if counted:
-        filled = np.zeros(first_slots[-1] + 1)
-        for pieces in layout.pieces:
-            filled[pieces.slot + 1] = 1
-        before = np.cumsum(filled)
-
+def _rescaled(layout: Layout, extent: Floats, length: Floats, is_backwards: Bools) -> Layout:
+    """A layout along `extent` as one along `length`, from the far end where it is backwards. All are (shapes,)."""
+    scales = length / extent.clip(TINY)
+    rescaled = []
     for pieces in layout.pieces:
-        if not len(pieces.rows) or pieces.part.discards:
-            continue
-        if isinstance(shapes.geometry, Polyhedron):
-            copied += shapes.geometry.faces.corners(pieces.rows)
-            room_for_corners(copied, MAX_COPIED)
-        children = shapes.take(pieces.rows)
-        first = first_slots[pieces.rows]
-        if counted:
-            total = before[first_slots[pieces.rows + 1]] - before[first]
-            counters = {"split.index": before[pieces.slot] - before[first], "split.total": total}
-            children = children.with_state({name: item for name, item in counters.items() if name in shapes.state})
-        children = replace(children, key=keyed.numbered(children.key ^ step.call.salt, pieces.slot - first))
-        if axis == X:
-            children = after_cut(children, pieces.start, pieces.size)
-        for batch in _cut(children, axis, pieces, adjust):
-            yield pieces.part.steps, batch
-
-
-def _cut(children: Shapes, axis: int, pieces: Pieces, adjust: bool) -> list[Shapes]:
-    """Cut copies of the parents, which are changed in place, down to their pieces."""
-    whole = children.size[:, axis].copy()
-    sign = np.sign(whole)
-    children.origin[:] += children.axes[:, axis] * (pieces.start * sign)[:, None]
-    children.size[:, axis] = pieces.size * sign
-    geometry = children.geometry
-    is_profile = isinstance(geometry, Profile)
-    if geometry.faces is None or (isinstance(geometry, Profile) and axis == geometry.normal):
-        return [children]
-
-    # The scope axis of each of the geometry's coordinates; a profile that looks along y counts z backwards.
-    axes = [X, Y, Z] if not isinstance(geometry, Profile) else [X, Y] if geometry.normal == Z else [X, Z]
-    backwards = np.array([is_profile and scope_axis == Z for scope_axis in axes])
-    column = axes.index(axis)
-    start = np.abs(whole) - pieces.start - pieces.size if backwards[column] else pieces.start
-    rings = geometry.faces.rings
-    owners = geometry.faces.owners
-    points = rings.points.copy()
-    row = owners[rings.run]
-    points[:, column] = (points[:, column] * np.abs(whole)[row] - start[row]) / pieces.size[row]
-    rings = rings.moved_to(points)
-    for sign, limit in ((-1, 0), (1, 1)):
-        if is_profile:
-            rings, parents = clip(rings, (rings.points[:, column] - limit) * sign)
-            owners = owners[parents]
-        else:
-            rings, owners = sliced(rings, owners, np.tile(np.r_[np.eye(3)[column] * sign, limit], (len(children), 1)))
-    if is_profile:
-        rings, owners = mended(rings, owners)
-    rows, faces = group_faces(rings.bottom_edge_first() if is_profile else rings, owners, merged=True)
-    if not adjust:
-        return plainest(children.take(rows, with_faces(geometry, faces)))
-    faces, low, extent = fitted(faces)
-    children = children.take(rows, with_faces(geometry, faces))
-    shift = np.zeros((len(rows), 3))
-    shift[:, axes] = np.where(backwards, 1 - low - extent, low) * children.size[:, axes]
-    children.origin[:] += children.in_world(shift)
-    children.size[:, axes] *= extent
-    return plainest(children)
+        rows = pieces.rows
+        start = pieces.start * scales[rows]
+        size = pieces.size * scales[rows]
+        start = np.where(is_backwards[rows], length[rows] - start - size, start)
+        rescaled.append(pieces._replace(start=start, size=size))
+    return Layout(rescaled, layout.first_slots)
