@@ -2,6 +2,11 @@
 
 Each boundary between lots stands square to the street, and ends at the lot's depth or at the land's medial axis.
 Such lines never cross, so this serves any outline: concave, with holes, or the open land outside a town.
+
+                    core
+         tip +-------+-------+-------+
+             |  lot  |  lot  |  lot  |   boundaries
+    ---- foot+-------+-------+-------+---->  the back of the pavement, with the land on its left
 """
 
 from typing import NamedTuple
@@ -10,12 +15,11 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..base import keyed
 from ..base.arrays import (
     Floats,
+    Geometries,
     Ints,
     best_in_group,
-    cross2,
     dot,
     expand,
     left_of,
@@ -28,173 +32,223 @@ from ..base.arrays import (
 from ..geometry.grid import Grid
 from ..geometry.insets import mitred
 from ..geometry.ragged import NO_LABEL, Lines, Rings
+from .outlines import edge_lines
+from .spacing import boundary_stations, turn_angles
 
-CORNER = np.radians(28)
-SLACK = 0.4  # metres by which the outline may cut into a circle that still counts as inside it
-CONTACT = 0.02
+# Metres.
+SLACK = 0.4  # by which the outline may cut into a circle that still counts as inside it
+OUTLINE_STEP = 2.5  # between the points of the outline that such circles are tested against
+OBSTACLE_CLEARANCE = 5
+SHALLOWEST = 0.5  # the shortest boundary
+FRONT_MARGIN = 0.05  # a point of the pavement this near a lot's corner is left out of its outline
+LABEL_STEP = 0.02  # how far past a point of a lot's front its edge's street is looked up
+SHORTEST_EDGE = 0.01
+SHORTEST_CUT_EDGE = 0.005
+CONTACT = 0.02  # lots are shrunk by this, so that those which only touch do not count as overlapping
+LONGEST_MITRE = 0.3  # along x or y, by which a sharp corner may move when they are
+SPIKE = 0.1  # half the width of the widest spike that is taken off a cut lot
+CORE_SHRINKING = 3.5  # a core loses its parts that are narrower than twice this
+CORE_REGROWTH = 3.4  # a little less, which keeps it off the lots
+
+SMALLEST_LOT = 4  # square metres
+SHRINKINGS = 8  # of the circles that find the medial axis
+PROBES = np.linspace(0.2, 1, 9)  # the shares of a boundary's length at which it is tested for obstacles
 
 
 class Band(NamedTuple):
-    """Metres, for each ring."""
+    """The usual size of the lots along each ring, in metres."""
 
-    frontages: Floats
-    depths: Floats
-    deepest: Floats  # a lot reaches to the middle of the land if that is no further than this
+    frontages: Floats  # (rings,)
+    depths: Floats  # (rings,)
+    deepest: Floats  # (rings,): a lot reaches to the middle of the land if that is no further than this
 
 
 class Banded(NamedTuple):
-    lots: Rings
-    rings: Ints
-    cores: Rings  # what each anticlockwise ring's lots enclose
-    core_rings: Ints
+    lots: Rings  # in space; an edge along the pavement keeps its label, and the others have none
+    rings: Ints  # (lots,): the ring that each lot lies along
+    cores: Rings  # in plan: the land that the lots of an anticlockwise ring enclose
+    core_rings: Ints  # (cores,): the ring that each core lies in
+
+
+class _Laps(NamedTuple):
+    """Each ring as an open line that goes round it twice, so that a lot can span the ring's first point."""
+
+    lines: Lines
+    vertices: Ints  # (lap points,): the index of each point among those of the rings
+
+    @classmethod
+    def of(cls, edges: Rings) -> "_Laps":
+        """A line in space for each ring of `edges`."""
+        counts = 2 * edges.counts + 1
+        ring, number = expand(counts)
+        vertices = edges.starts[ring] + number % edges.counts[ring]
+        return cls(Lines(edges.points[vertices], counts), vertices)
+
+    def edge_at(self, ring: Ints, stations: Floats) -> Ints:
+        """The index of the edge that lies `stations` metres along each `ring`. All three are (places,)."""
+        return self.vertices[self.lines.point_before(ring, stations)]
 
 
 def band_lots(edges: Rings, band: Band, key: np.uint64, irregularity: float, obstacle_distance: Grid) -> Banded:
-    """Lots to the left of all `edges`, whose heights and labels they keep."""
-    edges = edges.starting_at(best_in_group(edges.run, _turns(edges)))
-    lap, place = expand(2 * edges.counts + 1)
-    source = edges.starts[lap] + place % edges.counts[lap]
-    laps = Lines(edges.points[source], 2 * edges.counts + 1)  # twice round, so that a lot can span the start
-    ring, stations = _stations(edges, laps, band, key, irregularity)
-    feet = laps.at(ring, stations)
-    edge = source[laps.point_before(ring, stations)]
-    inward = left_of(unit(edges.edges[edge, :2]))
-    depths = _medial_distances(edges, feet[:, :2], inward, band.deepest[ring])
-    depths = np.where(depths < band.deepest[ring], depths - SLACK, band.depths[ring])
-    probes = depths[:, None] * np.linspace(0.2, 1, 9)
-    is_free = np.logical_and.accumulate(
-        obstacle_distance.at(feet[:, None, :2] + inward[:, None] * probes[..., None]) > 5, axis=1
-    )
-    tips = feet + with_height(inward * np.maximum((probes * is_free).max(axis=1), 0.5)[:, None], 0)
+    """Lots to the left of all `edges`, which are rings in space, and whose heights and labels the lots keep."""
+    edges = edges.starting_at(best_in_group(edges.run, turn_angles(edges)))  # at its sharpest corner
+    laps = _Laps.of(edges)
+    ring, stations = boundary_stations(edges, band.frontages, band.depths, key, irregularity)
 
-    numbers = np.unique(ring)
-    backs = Rings.unlabelled(tips, np.bincount(ring)[numbers])
-    after = backs.next_vertex
-    ends = stations[after] + np.where(after <= np.arange(len(after)), laps.lengths[ring] / 2, 0)
-    fronts = laps.between(ring, stations, ends, 0.05)
-    lots = Rings.unlabelled(np.empty((len(fronts.points) + 2 * len(fronts), 3)), fronts.counts + 2)
-    on_front = ranges(lots.starts, fronts.counts)
-    lots.points[on_front], lots.points[lots.lasts - 1], lots.points[lots.lasts] = fronts.points, tips[after], tips
-    labels = edges.labels[source[laps.point_before(ring[fronts.run], stations[fronts.run] + fronts.stations + 0.02)]]
-    labels[fronts.lasts] = NO_LABEL
-    lots.labels[on_front] = labels
-    lots, kept = _parted(lots.without_repeats(0.01), edges)
+    feet = laps.lines.at(ring, stations)
+    inward = left_of(unit(edges.edges[laps.edge_at(ring, stations), :2]))
+    to_middle = _medial_distances(edges, feet[:, :2], inward, band.deepest[ring])
+    depths = np.where(to_middle < band.deepest[ring], to_middle - SLACK, band.depths[ring])
+    depths = _short_of_obstacles(feet, inward, depths, obstacle_distance)
+    tips = feet + with_height(inward * depths[:, None], 0)
 
-    enclosing = np.flatnonzero((edges.areas[numbers] > 0) & (backs.counts > 2))
-    inside = shapely.make_valid(backs.take(enclosing).to_shapely(), method="structure", keep_collapsed=False)
-    cores, parents = Rings.from_shapely(
-        shapely.buffer(shapely.buffer(inside, -3.5, join_style="mitre"), 3.4, join_style="mitre")
-    )
-    return Banded(lots, ring[kept], cores, numbers[enclosing[parents]])
+    # The rear of the band, through the tips of the boundaries: a ring for each ring that has lots.
+    rings_with_lots = np.unique(ring)
+    rears = Rings.unlabelled(tips, np.bincount(ring)[rings_with_lots])
+    lots = _lots_between_boundaries(edges, laps, ring, stations, rears)
+    lots, kept = _without_overlaps(lots, edges)
 
-
-def _turns(edges: Rings) -> Floats:
-    before = edges.edges[edges.previous_vertex, :2]
-    return np.asarray(np.arctan2(cross2(before, edges.edges), dot(before, edges.edges[:, :2])))
-
-
-def _stations(edges: Rings, laps: Lines, band: Band, key: np.uint64, irregularity: float) -> tuple[Ints, Floats]:
-    """Where lots meet the pavement: evenly along each side, leaving its corners to lots that face both streets."""
-    turns = _turns(edges)
-    frontages = band.frontages[edges.run]
-    lengths = norm(edges.edges[:, :2])
-    # Round the outside of a bend lots fan out, so there they need less of the street.
-    fanning = (-turns).clip(0) * band.depths[edges.run] * 0.3
-    measure = np.r_[0, np.cumsum(lengths + (fanning + fanning[edges.next_vertex]) / 2)]
-    is_corner = (turns > CORNER) | ((edges.labels < 0) != (edges.labels[edges.previous_vertex] < 0))
-    # Round the edge of town each street is a side, or an edit would shift lots a long way off.
-    is_corner |= (edges.areas < 0)[edges.run] & (edges.labels != edges.labels[edges.previous_vertex])
-    is_corner[edges.starts] = True
-    corner_lot = np.minimum(band.depths, 1.1 * np.sqrt(band.depths * band.frontages))[edges.run]
-    setbacks = np.maximum(corner_lot * np.tan(turns.clip(0, 2.4) / 2), frontages / 2)
-
-    first = np.flatnonzero(is_corner)
-    last = np.r_[first[1:], len(turns)]
-    span = measure[last] - measure[first]
-    frontage = frontages[first]
-    before = setbacks[first]
-    after = setbacks[edges.next_vertex[last - 1]]
-    parts = np.floor((span - before - after) / frontage + 0.4).clip(0).astype(int)
-    side, number = expand(np.where(parts > 0, parts + 1, span > 0.8 * np.minimum(before + after, 2 * frontage)))
-    keys = keyed.numbered(keyed.place_keys(key, edges.points[first])[side], number)
-    stray = (keyed.uniform(keys, "width") - 0.5) * irregularity * 0.75 * ((number > 0) & (number < parts[side]))
-    even = before[side] + (span - before - after)[side] * (number + stray) / parts[side].clip(1)
-    gone = measure[first[side]] + np.where(parts[side] > 0, even, (span * before / (before + after))[side])
-    ring = edges.run[first[side]]
-    metres = np.r_[0, np.cumsum(lengths)]
-    several = np.bincount(ring, minlength=len(edges))[ring] > 1
-    return ring[several], (np.interp(gone, measure, metres) - metres[edges.starts[ring]])[several]
+    enclosing = np.flatnonzero((edges.areas[rings_with_lots] > 0) & (rears.counts > 2))
+    cores, parents = _cores(rears.take(enclosing))
+    return Banded(lots, ring[kept], cores, rings_with_lots[enclosing[parents]])
 
 
 def _medial_distances(edges: Rings, feet: Floats, inward: Floats, most: Floats) -> Floats:
-    """The radius of the largest circle, up to `most`, that touches the outline at each foot and lies inside it."""
-    steps = np.ceil(norm(edges.edges[:, :2]) / 2.5).astype(int)
+    """The radius of the largest circle, up to `most`, that touches the outline at each foot and lies inside it.
+
+    `feet` and the unit vectors `inward` are (boundaries, 2). `most` and the result are (boundaries,), in metres.
+    """
+    steps = np.ceil(norm(edges.edges[:, :2]) / OUTLINE_STEP).astype(int)
     edge, step = expand(steps)
-    outline = cKDTree(
-        edges.points[edge, :2] + edges.edges[edge, :2] * (step / steps[edge])[:, None], balanced_tree=False
-    )
+    outline_points = edges.points[edge, :2] + edges.edges[edge, :2] * (step / steps[edge])[:, None]
+    outline = cKDTree(outline_points, balanced_tree=False)
+
+    # A circle that the outline cuts into shrinks until it passes through the point that was nearest its centre.
     radii = most.copy()
-    open_ = np.arange(len(feet))
-    for _ in range(8):
-        gaps, nearest = outline.query(feet[open_] + inward[open_] * radii[open_, None])
-        cuts = gaps < radii[open_] - SLACK
-        open_, chords = open_[cuts], outline.data[nearest[cuts]] - feet[open_[cuts]]
-        radii[open_] = dot(chords, chords) / (2 * dot(chords, inward[open_]))
+    shrinking = np.arange(len(feet))
+    for _ in range(SHRINKINGS):
+        centres = feet[shrinking] + inward[shrinking] * radii[shrinking, None]
+        distances, nearest = outline.query(centres)
+        is_cut = distances < radii[shrinking] - SLACK
+        shrinking = shrinking[is_cut]
+        chords = outline.data[nearest[is_cut]] - feet[shrinking]
+        radii[shrinking] = dot(chords, chords) / (2 * dot(chords, inward[shrinking]))
     return radii
 
 
-def _parted(lots: Rings, edges: Rings) -> tuple[Rings, Ints]:
-    """The lots with their few overlaps cut away, and which they are. A straight back can cut a corner of the land."""
-    kept = np.flatnonzero((lots.counts > 2) & (lots.areas > 4))
-    kept = kept[shapely.is_valid(lots.take(kept).to_shapely())]
-    lots = lots.take(kept)
-    flat = lots.moved_to(lots.points[:, :2])
-    shrunk = flat.moved_to(
-        flat.points + (mitred(flat, np.full(len(flat.points), CONTACT)) - flat.points).clip(-0.3, 0.3)
-    ).to_shapely()
+def _short_of_obstacles(feet: Floats, inward: Floats, depths: Floats, obstacle_distance: Grid) -> Floats:
+    """The boundaries' `depths`, (boundaries,), in metres, cut short before the first obstacle on their way.
+
+    `feet` is (boundaries, 3), and the unit vectors `inward` are (boundaries, 2).
+    """
+    probe_depths = depths[:, None] * PROBES
+    probes = feet[:, None, :2] + inward[:, None] * probe_depths[..., None]
+    is_reached = np.logical_and.accumulate(obstacle_distance.at(probes) > OBSTACLE_CLEARANCE, axis=1)
+    return np.maximum(np.where(is_reached, probe_depths, 0).max(axis=1), SHALLOWEST)
+
+
+def _lots_between_boundaries(edges: Rings, laps: _Laps, ring: Ints, stations: Floats, rears: Rings) -> Rings:
+    """A lot in space from each boundary to the next: along the pavement, out to the next one's tip, and to its own.
+
+    `ring` and `stations` are (boundaries,): where their feet are. The points of `rears` are their tips.
+    """
+    next_boundary = rears.next_vertex
+    # A ring's last lot ends at the first boundary, on the second lap.
+    is_last = next_boundary <= np.arange(len(next_boundary))
+    ends = stations[next_boundary] + np.where(is_last, laps.lines.lengths[ring] / 2, 0)
+    fronts = laps.lines.between(ring, stations, ends, FRONT_MARGIN)
+    front_edges = laps.edge_at(ring[fronts.run], stations[fronts.run] + fronts.stations + LABEL_STEP)
+    front_labels = edges.labels[front_edges]
+    front_labels[fronts.lasts] = NO_LABEL  # the edge that leaves a front's last point is a boundary
+
+    lots = Rings.unlabelled(np.empty((len(fronts.points) + 2 * len(fronts), 3)), fronts.counts + 2)
+    on_front = ranges(lots.starts, fronts.counts)
+    lots.points[on_front] = fronts.points
+    lots.points[lots.lasts - 1] = rears.points[next_boundary]
+    lots.points[lots.lasts] = rears.points
+    lots.labels[on_front] = front_labels
+    return lots.without_repeats(SHORTEST_EDGE)
+
+
+def _cores(rears: Rings) -> tuple[Rings, Ints]:
+    """The land inside the rears of bands, as rings in plan without narrow parts; and the rear of each, (cores,)."""
+    inside = shapely.make_valid(rears.to_shapely(), method="structure", keep_collapsed=False)
+    shrunk = shapely.buffer(inside, -CORE_SHRINKING, join_style="mitre")
+    return Rings.from_shapely(shapely.buffer(shrunk, CORE_REGROWTH, join_style="mitre"))
+
+
+def _without_overlaps(lots: Rings, edges: Rings) -> tuple[Rings, Ints]:
+    """The sound lots, with their few overlaps cut away; and the index of each in `lots`, (sound lots,).
+
+    A lot's straight rear can cut a corner of the land. So one that crosses `edges`, the pavements, is dropped.
+    """
+    valid = np.flatnonzero((lots.counts > 2) & (lots.areas > SMALLEST_LOT))
+    valid = valid[shapely.is_valid(lots.take(valid).to_shapely())]
+    lots = lots.take(valid)
+
+    shrunk = _shrunk_polygons(lots)
     tree = shapely.STRtree(shrunk)
-    polygons = lots.to_shapely()
-    pavements = shapely.linestrings(np.stack([edges.points, edges.points[edges.next_vertex]], axis=1)[..., :2])
+    _, over_pavement = tree.query(edge_lines(edges), "intersects")
     is_sound = np.ones(len(lots), bool)
-    is_sound[tree.query(pavements, "intersects")[1]] = False
-    one, other = tree.query(shrunk, "intersects")
-    overlaps = (one < other) & is_sound[one] & is_sound[other]
-    one = one[overlaps]
-    other = other[overlaps]
-    is_cut = np.isin(np.arange(len(lots)), other)
-    while len(one):
-        now = np.unique(other, return_index=True)[1]
-        polygons[other[now]] = shapely.difference(polygons[other[now]], polygons[one[now]])
-        one = np.delete(one, now)
-        other = np.delete(other, now)
+    is_sound[over_pavement] = False
+
+    # Of two sound lots that overlap, the later gives way.
+    earlier, later = tree.query(shrunk, "intersects")
+    overlaps = (earlier < later) & is_sound[earlier] & is_sound[later]
+    cut, parents = _cut_back(lots, losers=later[overlaps], winners=earlier[overlaps])
+    is_whole = is_sound & ~np.isin(np.arange(len(lots)), later[overlaps])
+    return Rings.join([lots.take(is_whole), cut]), np.r_[valid[is_whole], valid[parents]]
+
+
+def _shrunk_polygons(lots: Rings) -> Geometries:
+    """The lots as polygons in plan, (lots,), with every edge moved inward by CONTACT."""
+    flat = lots.moved_to(lots.points[:, :2])
+    moves = mitred(flat, np.full(len(flat.points), CONTACT)) - flat.points
+    return flat.moved_to(flat.points + moves.clip(-LONGEST_MITRE, LONGEST_MITRE)).to_shapely()
+
+
+def _cut_back(lots: Rings, losers: Ints, winners: Ints) -> tuple[Rings, Ints]:
+    """The largest part that is left of each loser when its winners are cut out of it; and its lot, (parts,).
+
+    `losers` and `winners` are (overlaps,): indices of `lots`. The parts are in space, and labelled like their lots.
+    """
+    polygons = lots.to_shapely()
+    cut_lots = np.unique(losers)
+    while len(losers):
+        _, firsts = np.unique(losers, return_index=True)  # one overlap of each loser at a time
+        polygons[losers[firsts]] = shapely.difference(polygons[losers[firsts]], polygons[winners[firsts]])
+        losers = np.delete(losers, firsts)
+        winners = np.delete(winners, firsts)
+
     # Shrunk and grown again, to be rid of the spikes that a difference leaves.
-    opened = shapely.buffer(shapely.buffer(polygons[is_cut], -0.1, join_style="mitre"), 0.1, join_style="mitre")
-    cut, parents = Rings.from_shapely(opened)
-    largest = best_in_group(parents, cut.areas)
-    cut = cut.take(largest).without_repeats(0.005)
-    parents = np.flatnonzero(is_cut)[parents[largest]]
-    whole = is_sound & ~is_cut
-    fit = cut.counts > 2
-    return Rings.join([lots.take(whole), labelled_like(cut, lots, parents).take(fit)]), np.r_[
-        kept[whole], kept[parents[fit]]
-    ]
+    shrunk = shapely.buffer(polygons[cut_lots], -SPIKE, join_style="mitre")
+    parts, origins = Rings.from_shapely(shapely.buffer(shrunk, SPIKE, join_style="mitre"))
+    largest = best_in_group(origins, parts.areas)
+    parts = parts.take(largest).without_repeats(SHORTEST_CUT_EDGE)
+    parents = cut_lots[origins[largest]]
+    has_area = parts.counts > 2
+    return labelled_like(parts, lots, parents).take(has_area), parents[has_area]
 
 
 def labelled_like(cut: Rings, lots: Rings, parents: Ints, tolerance: float = 0.01) -> Rings:
-    """Cut outlines with the heights and labels of the edges of their parents that they lie on."""
-    slots = lots.starts[parents, None] + np.minimum(
-        np.arange(lots.counts[parents].max(initial=1)), lots.counts[parents, None] - 1
-    )
-    old = slots[cut.run]
+    """The outlines `cut`, which are in plan, with the heights and labels of the nearest edges of their parents.
+
+    `parents` is (cut outlines,): the one of `lots`, in space, that each was cut from. An edge whose middle is
+    `tolerance` metres or more from all of its parent's gets no label.
+    """
+    # The edges of each parent, padded to one length by repeating the last: (cut outlines, most edges).
+    numbers = np.arange(lots.counts[parents].max(initial=1))
+    parent_edges = lots.starts[parents, None] + np.minimum(numbers, lots.counts[parents, None] - 1)
+
+    # The distance from the middle of each cut edge to each edge of its parent: (cut points, most edges).
+    candidates = parent_edges[cut.run]
     middles = (cut.points + cut.edges / 2)[:, None]
-    starts = lots.points[old, :2]
-    steps = lots.edges[old, :2]
-    gaps = norm(starts + steps * share_along(middles - starts, steps)[..., None] - middles)
-    edge = old[np.arange(len(old)), gaps.argmin(axis=1)]
-    share = share_along(cut.points - lots.points[edge, :2], lots.edges[edge, :2])
-    heights = lots.points[edge, 2] + lots.edges[edge, 2] * share
-    return Rings(
-        with_height(cut.points, heights),
-        cut.counts,
-        np.where(gaps.min(axis=1) < tolerance, lots.labels[edge], NO_LABEL),
-    )
+    starts = lots.points[candidates, :2]
+    steps = lots.edges[candidates, :2]
+    distances = norm(starts + steps * share_along(middles - starts, steps)[..., None] - middles)
+    nearest = candidates[np.arange(len(candidates)), distances.argmin(axis=1)]
+
+    share = share_along(cut.points - lots.points[nearest, :2], lots.edges[nearest, :2])
+    heights = lots.points[nearest, 2] + lots.edges[nearest, 2] * share
+    labels = np.where(distances.min(axis=1) < tolerance, lots.labels[nearest], NO_LABEL)
+    return Rings(with_height(cut.points, heights), cut.counts, labels)

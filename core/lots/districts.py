@@ -1,6 +1,7 @@
 """The districts of a town. Four ring its centre by population; the other four take whole blocks."""
 
 from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,12 +13,23 @@ from ..landuse.planning import LandUse
 from ..settings import DistrictSettings
 from ..streets.graph import StreetClass, StreetGraph
 
-CENTRE_FROM = 0.42  # of the bell of heights
 SMALLEST_BLOCK = 1500.0  # square metres, for a district that takes whole blocks
-LARGEST_GROUNDS = 12_000.0  # of a hall or a church
+LARGEST_GROUNDS = 12_000.0  # square metres, of a hall or a church
 FEWEST_BLOCKS = 25  # a town of so many has at least one block of each kind that is asked for
 LUCK_CELL = 80.0  # metres, so that a block which is reshaped a little keeps its luck
-ORDINARY = -1
+ROUND_BLOCK = 0.95  # of the area of a circle with the same perimeter; a rounder block is a park
+
+CENTRE_FROM = 0.42  # of the bell of heights
+# In the units of `LandUse.outskirts`, which are shares of the town.
+STREET_LUCK = 0.1  # the range within which a street's place in the town strays
+ARTERIAL_PULL = 0.07  # how much nearer the centre an arterial road counts, when houses are placed
+INNERMOST = 2e-3  # above 0, so that a town can be all houses
+OUTERMOST = 0.999  # below 1, so that it can have none
+# How far commerce spreads along a street, against the setting.
+TRADE_SPREAD = 0.7
+ARTERIAL_TRADE_SPREAD = 3  # on top of that
+
+ORDINARY = -1  # in place of the district of a block whose lots go by their streets
 
 
 class District(IntEnum):
@@ -31,71 +43,110 @@ class District(IntEnum):
     PARK = 7
 
 
+# The districts up to this one are given to streets, and the later ones to blocks.
+LAST_STREET_DISTRICT = District.SMALL_RESIDENTIAL
 # As rules and plans spell them.
 NAMES = np.array([district.name.lower().replace("_", " ") for district in District])
 
 
+class _Demand(NamedTuple):
+    """What a district that takes whole blocks asks for."""
+
+    district: District
+    share: float  # of the area of all blocks
+    scores: Floats  # (blocks,): higher for a block that suits it better, and -inf for one that will not do
+    apart: float = 0.0  # metres within which each block that it takes makes the others worse
+
+
 def block_districts(key: np.uint64, land: LandUse, blocks: Rings, usable: Bools, settings: DistrictSettings) -> Ints:
-    """Each block's district, or ORDINARY for one whose lots go by their streets."""
-    centres = blocks.centres()[:, :2]
-    areas = blocks.areas
-    keys = keyed.place_keys(key, np.round(centres / LUCK_CELL) * LUCK_CELL)
+    """Each block's district, or ORDINARY: (blocks,). Only those that are `usable`, (blocks,), get one."""
     districts = np.full(len(blocks), ORDINARY)
-    outskirts = land.outskirts.at(centres)
-    downtown = land.downtown.at(centres)
-    # Rounded, so that reshaping one block does not tip the choice between two others.
-    largeness = areas / 2 ** (np.round(2 * np.log2(np.median(areas))) / 2) if len(blocks) else areas
-
-    oversize = np.where(areas > LARGEST_GROUNDS, np.inf, 0)
-
-    def allot(district: District, share: float, scores: Floats, apart: float = 0.0) -> None:
-        """The best blocks, up to a share of the town. Each one taken makes those within `apart` worse."""
-        scores = np.where(usable & (areas > SMALLEST_BLOCK) & (districts == ORDINARY), scores, -np.inf)
-        wanted = share * areas.sum()
-        is_owed = share > 0 and len(blocks) >= FEWEST_BLOCKS
-        while np.isfinite(scores).any() and (areas[best := scores.argmax()] / 2 < wanted or is_owed):
-            districts[best], scores[best], wanted, is_owed = district, -np.inf, wanted - areas[best], False
-            if apart:
-                scores -= 1 - smoothstep(0, apart, norm(centres - centres[best]))
-
-    def luck(name: str) -> Floats:
-        return keyed.uniform(keys, name)
-
-    is_round = areas / blocks.reduce(np.add, norm(blocks.edges[:, :2])) ** 2 * 4 * np.pi > 0.95
-    districts[is_round & usable & (settings.green > 0)] = District.PARK
-    allot(
-        District.CIVIC,
-        settings.civic,
-        0.2 * luck("civic") - np.abs(downtown - 0.3) - 0.3 * abs(largeness - 0.8) - oversize,
-        400,
-    )
-    allot(
-        District.RELIGIOUS,
-        settings.religious,
-        0.3 * luck("faith") - np.abs(outskirts - 0.55) - abs(largeness - 0.7) - oversize,
-        900,
-    )
-    # Works gather on one side of town, on cheap, level land, and by the water if they can.
-    side = dot(centres / land.size, heading(keyed.draws(key, "works", 1) * 2 * np.pi))
-    cheap = outskirts.clip(0, 0.8) - 3 * Grid(land.ground.axis, land.ground.slopes()).at(centres)
-    allot(
-        District.INDUSTRIAL,
-        settings.industrial,
-        cheap + side - 0.15 * smoothstep(0, 300, land.shore_distance.at(centres)),
-    )
-    allot(District.PARK, settings.green, luck("park") - 0.3 * land.population.at(centres) - 0.1 * largeness, 200)
+    if settings.green > 0:
+        perimeters = blocks.reduce(np.add, norm(blocks.edges[:, :2]))
+        is_round = blocks.areas / perimeters**2 * 4 * np.pi > ROUND_BLOCK
+        districts[is_round & usable] = District.PARK
+    for demand in _demands(key, land, blocks, settings):
+        is_free = usable & (blocks.areas > SMALLEST_BLOCK) & (districts == ORDINARY)
+        districts[_best_blocks(demand, blocks, is_free)] = demand.district
     return districts
 
 
+def _demands(key: np.uint64, land: LandUse, blocks: Rings, settings: DistrictSettings) -> list[_Demand]:
+    """What each district asks of the `blocks`, in the order in which they get to choose."""
+    centres = blocks.centres()[:, :2]
+    keys = keyed.place_keys(key, np.round(centres / LUCK_CELL) * LUCK_CELL)
+    outskirts = land.outskirts.at(centres)
+    largeness = _largeness(blocks.areas)
+    oversize = np.where(blocks.areas > LARGEST_GROUNDS, np.inf, 0)
+
+    # Halls stand at the edge of downtown, and churches half way out of town, both on smallish blocks.
+    off_downtown_edge = np.abs(land.downtown.at(centres) - 0.3)
+    civic = 0.2 * keyed.uniform(keys, "civic") - off_downtown_edge - 0.3 * np.abs(largeness - 0.8) - oversize
+    off_half_way = np.abs(outskirts - 0.55)
+    religious = 0.3 * keyed.uniform(keys, "faith") - off_half_way - np.abs(largeness - 0.7) - oversize
+
+    # Works gather on one side of town, on cheap, level land, and by the water if they can.
+    works_direction = heading(keyed.draws(key, "works", 1) * 2 * np.pi)
+    on_works_side = dot(centres / land.size, works_direction)
+    slopes = Grid(land.ground.axis, land.ground.slopes()).at(centres)
+    cheapness = outskirts.clip(0, 0.8) - 3 * slopes
+    inland = smoothstep(0, 300, land.shore_distance.at(centres))
+    industrial = cheapness + on_works_side - 0.15 * inland
+
+    # Parks lie anywhere, but rather on small blocks where few would live.
+    park = keyed.uniform(keys, "park") - 0.3 * land.population.at(centres) - 0.1 * largeness
+    return [
+        _Demand(District.CIVIC, settings.civic, civic, apart=400),
+        _Demand(District.RELIGIOUS, settings.religious, religious, apart=900),
+        _Demand(District.INDUSTRIAL, settings.industrial, industrial),
+        _Demand(District.PARK, settings.green, park, apart=200),
+    ]
+
+
+def _largeness(areas: Floats) -> Floats:
+    """The `areas` of the blocks, (blocks,), as multiples of the usual one."""
+    if not len(areas):
+        return areas
+    # The median, rounded to a power of √2, so that reshaping one block does not tip the choice between two others.
+    usual_area = 2 ** (np.round(2 * np.log2(np.median(areas))) / 2)
+    return areas / usual_area
+
+
+def _best_blocks(demand: _Demand, blocks: Rings, is_free: Bools) -> Bools:
+    """The free blocks of highest score, taken one by one until the demand is met. Both arrays are (blocks,)."""
+    centres = blocks.centres()[:, :2]
+    scores = np.where(is_free, demand.scores, -np.inf)
+    wanted_area = demand.share * blocks.areas.sum()
+    is_owed_one = demand.share > 0 and len(blocks) >= FEWEST_BLOCKS
+    is_taken = np.zeros(len(blocks), bool)
+    while np.isfinite(scores).any():
+        best = scores.argmax()
+        is_half_wanted = blocks.areas[best] / 2 < wanted_area
+        if not (is_half_wanted or is_owed_one):
+            break
+        is_taken[best] = True
+        is_owed_one = False
+        wanted_area -= blocks.areas[best]
+        scores[best] = -np.inf
+        if demand.apart:
+            scores -= 1 - smoothstep(0, demand.apart, norm(centres - centres[best]))
+    return is_taken
+
+
 def street_districts(key: np.uint64, land: LandUse, graph: StreetGraph, settings: DistrictSettings) -> Ints:
-    """The district of the lots that face each street, so that neighbours and the houses opposite belong together."""
+    """The district of the lots that face each street, (streets,), so that neighbours and those opposite are alike."""
     middles = graph.middles()
-    outskirts = land.outskirts.at(middles) + 0.1 * (keyed.uniform(keyed.place_keys(key, middles), "standing") - 0.5)
+    luck = keyed.uniform(keyed.place_keys(key, middles), "standing")
+    outskirts = land.outskirts.at(middles) + STREET_LUCK * (luck - 0.5)
     importance = graph.classes / StreetClass.ARTERIAL
-    is_quiet = (outskirts - 0.07 * importance).clip(2e-3, 0.999) > 1 - settings.houses
+    is_quiet = (outskirts - ARTERIAL_PULL * importance).clip(INNERMOST, OUTERMOST) > 1 - settings.houses
     is_centre = land.downtown.at(middles) > CENTRE_FROM
-    # Trade runs out from the centre along the main roads.
-    is_busy = (outskirts.clip(0, 0.999) - (outskirts[is_centre].mean() * 2 if is_centre.any() else 0)).clip(0)
-    is_busy = is_busy < settings.commercial * (0.7 + 3 * (graph.classes == StreetClass.ARTERIAL))
+
+    # Trade runs out from the centre, and furthest along the main roads.
+    centre_edge = outskirts[is_centre].mean() * 2 if is_centre.any() else 0
+    past_centre = (outskirts.clip(0, OUTERMOST) - centre_edge).clip(0)
+    spreads = TRADE_SPREAD + np.where(graph.classes == StreetClass.ARTERIAL, ARTERIAL_TRADE_SPREAD, 0)
+    is_busy = past_centre < settings.commercial * spreads
+
     choices = [District.SMALL_RESIDENTIAL, District.CENTRE, District.COMMERCIAL]
     return np.select([is_quiet, is_centre, is_busy], choices, District.LARGE_RESIDENTIAL)

@@ -6,50 +6,52 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 
 from ..base import keyed
-from ..base.arrays import Bools, Floats, Ints, Keys, best_in_group, expand, left_of, norm, smoothstep, unit
+from ..base.arrays import Bools, Floats, Ints, Keys, left_of, unit
 from ..geometry.grid import Grid, rasterize
 from ..geometry.ragged import Rings
 from ..inputs.paint import UNPAINTED, Painting
-from ..landuse.planning import SPARSEST, LandUse
+from ..landuse.planning import LandUse
+from ..landuse.population import SPARSEST
 from ..roads.network import Roads
 from ..settings import DistrictSettings, LotSettings
-from ..streets.graph import StreetGraph
 from ..terrain.landscape import Terrain
-from .districts import ORDINARY, District, block_districts, street_districts
-from .splitting import frontages
+from .districts import LAST_STREET_DISTRICT, ORDINARY, District, block_districts, street_districts
+from .outlines import main_street_first, without_loops
 from .subdivision import LARGEST_HALVED, subdivide
+from .suitability import is_before_wide_street, is_far_from_streets, is_scrap, is_settled, is_unfit
 
-NARROWEST_LOT = 7.0
-LONGEST_LOOP = 12  # points
-FARTHEST_KERB = 13.5
-TOUCHING = 1.0
-HIGHEST_STEPS = 2.5
-DEEPEST_CUT = 9.0  # metres between a lot's level and the land, past which the lot is left wild
+# Metres.
+TOUCHING = 1.0  # a lot this far beyond an edge is the neighbour across it
+GARDEN_HEIGHT = 0.3  # above the ground, of a lot with no street
+ABOVE_MESH = 0.05  # of a lot over the artist's own ground
+HIGHEST_STEPS = 2.5  # from the pavement up to such a lot
+DEEPEST_CUT = 9.0  # between a lot's level and the land, past which the lot is left wild
+
+POCKET_PARKS = 0.2  # the chance that a lot is left open, against the town's share of green
 
 
 class Footprinted(NamedTuple):
-    """The lots that are footprints from a map. All but `sources` are by footprint."""
+    """The lots that are footprints from a map."""
 
-    sources: Ints  # the footprint of each lot, or -1
-    outlines: Rings  # as the rules get them, with sides for labels
-    attributes: Mapping[str, Floats]  # for the rules
-    uses: Floats
-    heights: Floats
-    ids: list[str]
+    sources: Ints  # (lots,): the footprint of each lot, or -1
+    outlines: Rings  # one for each footprint, as the rules get them, with sides for labels
+    attributes: Mapping[str, Floats]  # for the rules: each (footprints,)
+    uses: Floats  # (footprints,): the name of each one's use
+    heights: Floats  # (footprints,): metres
+    ids: list[str]  # one for each footprint
 
 
 @dataclass(frozen=True, eq=False)
 class Lots:
-    """Each outline starts with its main street edge. Labels are streets; street edges have the pavement's height."""
+    """All rings are in space and labelled with streets, along which they have the pavement's height."""
 
-    outlines: Rings
-    levels: Floats  # the highest pavement along each lot, so that no wall is buried
-    keys: Keys
-    districts: Ints
-    is_open: Bools  # not to be built on: a small park, a scrap of land, or a garden with no street
+    outlines: Rings  # one for each lot, starting with an edge on its main street
+    levels: Floats  # (lots,): the height of the highest pavement along each lot, so that no wall is buried
+    keys: Keys  # (lots,)
+    districts: Ints  # (lots,): a `District`
+    is_open: Bools  # (lots,): not to be built on: a small park, a scrap of land, or a garden with no street
     blocks: Rings
     parks: Rings  # whole blocks, which keep the land's own slopes
     wild: Rings  # lots that water, steep land or an obstruction reaches into, or where nobody lives
@@ -60,22 +62,32 @@ class Lots:
 
     @property
     def is_real(self) -> Bools:
+        """Which lots, (lots,), are footprints from a map."""
         return self.real.sources >= 0 if self.real else np.zeros(len(self), bool)
 
     def neighbours(self, outlines: Rings) -> Ints:
-        """For each edge of these outlines, which are the lots' own or simpler: the lot across it, or -1."""
-        inner = np.flatnonzero(outlines.labels < 0)
-        beyond = (outlines.points + outlines.edges / 2)[inner, :2] - left_of(unit(outlines.edges[inner, :2])) * TOUCHING
+        """The lot across each edge of `outlines`, or -1: (points,). They are the lots' own, or simpler ones."""
+        off_street = np.flatnonzero(outlines.labels < 0)
+        middles = (outlines.points + outlines.edges / 2)[off_street, :2]
+        beyond = middles - left_of(unit(outlines.edges[off_street, :2])) * TOUCHING
         edge, lot = shapely.STRtree(self.outlines.to_shapely()).query(shapely.points(beyond), "within")
         neighbours = np.full(len(outlines.points), -1)
-        neighbours[inner[edge]] = lot
+        neighbours[off_street[edge]] = lot
         return np.where(neighbours == outlines.run, -1, neighbours)
 
 
 def no_lots() -> Lots:
-    none = np.empty(0, int)
-    nothing = Rings.unlabelled(np.empty((0, 3)), none)
-    return Lots(nothing, np.empty(0), none.astype(np.uint64), none, none > 0, nothing, nothing, nothing)
+    no_rings = Rings.unlabelled(np.empty((0, 3)), np.empty(0, int))
+    return Lots(
+        outlines=no_rings,
+        levels=np.empty(0),
+        keys=np.empty(0, np.uint64),
+        districts=np.empty(0, int),
+        is_open=np.empty(0, bool),
+        blocks=no_rings,
+        parks=no_rings,
+        wild=no_rings,
+    )
 
 
 def make_lots(
@@ -87,167 +99,124 @@ def make_lots(
     shares: DistrictSettings,
     paint: Painting | None = None,
 ) -> Lots:
+    """Give the blocks and the streets their districts, cut the land into lots, and level those that can be used."""
     key = keyed.key_of(seed, "lots")
-    edges = _valid(roads.land_edges())
-    blocks = edges.take(edges.areas > 0)
-    by_street = street_districts(key, land, roads.graph, shares)
-    is_whole = (edges.areas > 0) & (edges.reduce(np.minimum, edges.labels) >= 0)
-    is_whole[edges.areas > 0] &= ~_unfit(blocks, terrain, land)
-    allotted = np.full(len(edges), ORDINARY)
-    is_usable = (is_whole & (land.population.at(edges.centres()) > SPARSEST) & (edges.areas < LARGEST_HALVED))[
-        edges.areas > 0
-    ]
-    allotted[edges.areas > 0] = block_districts(key, land, blocks, is_usable, shares)
+    graph = roads.graph
+    edges = without_loops(roads.land_edges())
+    is_block = edges.areas > 0  # the other rings go round the town, or round streets that stand free in a block
+    blocks = edges.take(is_block)
+    # A whole block has streets all round, and nothing in the way.
+    is_whole = is_block & (edges.reduce(np.minimum, edges.labels) >= 0)
+    is_whole[is_block] &= ~is_unfit(blocks, terrain, land)
+
+    by_street = street_districts(key, land, graph, shares)
+    by_ring = _ring_districts(key, land, edges, is_whole, shares, paint)
+    if paint:
+        by_street = _painted(paint, graph.middles(), by_street, up_to=LAST_STREET_DISTRICT)
+    is_park = by_ring == District.PARK
+    is_housing = _is_mostly_houses(edges, by_street)
+
+    to_cut = ~is_park
+    cut = subdivide(key, edges.take(to_cut), by_ring[to_cut], is_housing[to_cut], is_whole[to_cut], land, settings)
+    is_taken = ~cut.is_roadside | is_settled(cut.lots, land, key)
+    outlines = main_street_first(cut.lots.take(is_taken), graph.widths)
+    districts = _lot_districts(outlines, by_ring[to_cut][cut.rings[is_taken]], by_street, paint)
+
+    levels, is_wild = _levelled(outlines, terrain, land)
+    is_wild |= is_unfit(outlines, terrain, land)
+    # Main roads run on through empty land, and enclose blocks there.
+    is_wild |= land.population.at(outlines.centres()) < SPARSEST / 2
+
+    kept = outlines.take(~is_wild)
+    keys = keyed.place_keys(key, kept.centres())
+    is_pocket_park = keyed.uniform(keys, "open") < shares.green * POCKET_PARKS
+    is_badly_placed = is_far_from_streets(kept, graph) | is_before_wide_street(kept, graph)
+    return Lots(
+        outlines=kept,
+        levels=levels[~is_wild],
+        keys=keys,
+        districts=districts[~is_wild],
+        is_open=is_pocket_park | is_scrap(kept, settings) | is_badly_placed,
+        blocks=blocks,
+        parks=edges.take(is_park),
+        wild=outlines.take(is_wild),
+    )
+
+
+def _ring_districts(
+    key: np.uint64, land: LandUse, edges: Rings, is_whole: Bools, shares: DistrictSettings, paint: Painting | None
+) -> Ints:
+    """The district that takes all the land of each ring of `edges`, or ORDINARY: (rings,).
+
+    `is_whole` is (rings,): the blocks that have streets all round and nothing in the way. Only those are taken.
+    """
+    is_block = edges.areas > 0
+    centres = edges.centres()
+    is_usable = is_whole & (land.population.at(centres) > SPARSEST) & (edges.areas < LARGEST_HALVED)
+    districts = np.full(len(edges), ORDINARY)
+    districts[is_block] = block_districts(key, land, edges.take(is_block), is_usable[is_block], shares)
     if paint:
         # A hall, a church, works or a park take the whole block whose middle is painted.
-        by_street = _painted(paint, roads.graph.middles(), by_street, District.SMALL_RESIDENTIAL)
-        allotted = _painted(paint, edges.centres(), allotted, District.PARK)
-        allotted[(allotted <= District.SMALL_RESIDENTIAL) | ~is_whole | (edges.areas > LARGEST_HALVED)] = ORDINARY
-    is_park = allotted == District.PARK
-    is_housing = edges.reduce(np.add, (by_street[edges.labels] == District.SMALL_RESIDENTIAL) * 1) > edges.counts / 2
+        districts = _painted(paint, centres, districts, up_to=District.PARK)
+        districts[(districts <= LAST_STREET_DISTRICT) | ~is_whole | (edges.areas > LARGEST_HALVED)] = ORDINARY
+    return districts
 
-    allotted = allotted[~is_park]
-    cut = subdivide(key, edges.take(~is_park), allotted, is_housing[~is_park], is_whole[~is_park], land, settings)
-    settled = ~cut.is_roadside | _settled(cut.lots, land, key)
-    outlines = _street_edge_first(cut.lots.take(settled), roads.graph.widths)
-    districts = allotted[cut.rings[settled]]
-    fronts = outlines.labels[outlines.starts]
-    districts = np.select([districts != ORDINARY, fronts >= 0], [districts, by_street[fronts]], District.PARK)
+
+def _is_mostly_houses(edges: Rings, by_street: Ints) -> Bools:
+    """Which rings, (rings,), have most of their edges on streets of houses. `by_street` is districts, (streets,)."""
+    faces_houses = by_street[edges.labels] == District.SMALL_RESIDENTIAL
+    return edges.reduce(np.add, faces_houses.astype(int)) > edges.counts / 2
+
+
+def _lot_districts(lots: Rings, of_blocks: Ints, by_street: Ints, paint: Painting | None) -> Ints:
+    """Each lot's district, (lots,): that of its block, or else that of its main street. With neither, it is a park.
+
+    `of_blocks` is (lots,): the district that takes each one's whole block, or ORDINARY. `by_street` is (streets,).
+    """
+    main_streets = lots.labels[lots.starts]
+    districts = np.select(
+        [of_blocks != ORDINARY, main_streets >= 0], [of_blocks, by_street[main_streets]], District.PARK
+    )
     if paint:
-        ordinary = districts <= District.SMALL_RESIDENTIAL
-        districts[ordinary] = _painted(paint, outlines.centres(), districts, District.PARK)[ordinary]
+        goes_by_street = districts <= LAST_STREET_DISTRICT
+        painted = _painted(paint, lots.centres(), districts, up_to=District.PARK)
+        districts[goes_by_street] = painted[goes_by_street]
+    return districts
 
-    levels = _levels(outlines, land)
-    wild = _unfit(outlines, terrain, land)
-    # Main roads run on through empty land, and enclose blocks there.
-    wild |= land.population.at(outlines.centres()) < SPARSEST / 2
+
+def _painted(paint: Painting, places: Floats, districts: Ints, up_to: District) -> Ints:
+    """The `districts`, (places,), or the painted ones at `places`, (places, 2 or 3). None past `up_to` counts."""
+    painted = paint.kinds(places, "districts")
+    return np.where((painted != UNPAINTED) & (painted <= up_to), painted, districts)
+
+
+def _levelled(lots: Rings, terrain: Terrain, land: LandUse) -> tuple[Floats, Bools]:
+    """The height of each lot in metres, and whether that is too far from its street or the land: both (lots,)."""
+    levels = _street_levels(lots, land)
+    is_too_far = np.zeros(len(lots), bool)
     if terrain.draping:
         # The artist's ground cannot be dug, so a lot rises over it, as far as steps can climb.
-        lift = (_summits(outlines, terrain.draping.ceiling) + 0.05 - levels).clip(0)
-        levels = levels + lift
-        wild = wild | (lift > HIGHEST_STEPS)
-    misfit = np.abs(land.ground.at(outlines.points) - levels[outlines.run])
-    wild |= outlines.reduce(np.maximum, misfit) > DEEPEST_CUT
-    kept = outlines.take(~wild)
-
-    keys = keyed.place_keys(key, kept.centres())
-    width = 4 * kept.areas / kept.reduce(np.add, norm(kept.edges[:, :2]))
-    is_open = (
-        (frontages(kept) < 0.35 * settings.frontage)
-        | (width < min(NARROWEST_LOT, 0.55 * settings.frontage))
-        | (keyed.uniform(keys, "open") < shares.green * 0.2)
-    )
-    is_open |= _far_from_streets(kept, roads.graph) | _before_wide_streets(kept, roads.graph)
-    return Lots(kept, levels[~wild], keys, districts[~wild], is_open, blocks, edges.take(is_park), outlines.take(wild))
+        lifts = (_summits(lots, terrain.draping.ceiling) + ABOVE_MESH - levels).clip(0)
+        levels = levels + lifts
+        is_too_far |= lifts > HIGHEST_STEPS
+    off_ground = np.abs(land.ground.at(lots.points) - levels[lots.run])
+    is_too_far |= lots.reduce(np.maximum, off_ground) > DEEPEST_CUT
+    return levels, is_too_far
 
 
-def _painted(paint: Painting, places: Floats, districts: Ints, last: District) -> Ints:
-    kinds = paint.kinds(places, "districts")
-    return np.where((kinds != UNPAINTED) & (kinds <= last), kinds, districts)
-
-
-def _far_from_streets(lots: Rings, graph: StreetGraph) -> Bools:
-    """The lots that face only the rim of a large circle, or the cap of a wide dead end."""
-    rims = np.maximum(graph.arm_circles + graph.pavements.repeat(2), graph.reaches.repeat(2) * (graph.arm_degrees < 3))
-    arms = np.flatnonzero(rims > FARTHEST_KERB)
-    found = np.zeros(len(lots), bool)
-    if len(arms):
-        polygons = lots.to_shapely()
-        near = np.unique(
-            shapely.STRtree(polygons).query(shapely.points(graph.arm_places[arms]), "dwithin", rims[arms] + 3)[1]
-        )
-        streets = np.flatnonzero(np.isin(graph.ends, graph.arm_junctions[arms]).any(axis=1))
-        roadways = shapely.buffer(graph.lines.take(streets).to_shapely(), graph.widths[streets] / 2, cap_style="flat")
-        found[np.delete(near, shapely.STRtree(roadways).query(polygons[near], "dwithin", FARTHEST_KERB)[0])] = True
-    return found
-
-
-def _before_wide_streets(lots: Rings, graph: StreetGraph) -> Bools:
-    """The lots that a wide street would cut if it ran at full width to the middle of its junction."""
-    narrowest = np.full(graph.ends.max() + 1, np.inf)
-    halves = graph.widths.repeat(2) / 2
-    np.minimum.at(narrowest, graph.arm_junctions, graph.reaches.repeat(2))
-    # Where a street as wide goes on, its own pavement keeps the lots away.
-    _, kind, alike = np.unique(
-        graph.arm_junctions * 4 + graph.classes.repeat(2), return_inverse=True, return_counts=True
-    )
-    arms = np.flatnonzero(
-        (halves > narrowest[graph.arm_junctions]) & ((alike[kind] == 1) | (graph.arm_gaps > np.pi + 0.3))
-    )
-    found = np.zeros(len(lots), bool)
-    if len(arms):
-        stubs = shapely.linestrings(np.stack([graph.arm_places[arms], graph.along_arms(graph.trims)[arms]], axis=1))
-        near = np.unique(
-            lots.run[cKDTree(graph.arm_places[arms]).query(lots.points[:, :2], distance_upper_bound=50)[0] < 50]
-        )
-        cut = shapely.STRtree(lots.take(near).to_shapely()).query(
-            shapely.buffer(stubs, halves[arms] + 0.3, cap_style="flat"), "intersects"
-        )
-        found[near[cut[1]]] = True
-    return found
+def _street_levels(lots: Rings, land: LandUse) -> Floats:
+    """The height of the highest pavement along each lot, (lots,). A lot with no street lies just above the ground."""
+    on_street = (lots.labels >= 0) | (lots.labels[lots.previous_vertex] >= 0)
+    highest = lots.reduce(np.maximum, np.where(on_street, lots.points[:, 2], -np.inf))
+    return np.where(np.isfinite(highest), highest, land.ground.at(lots.centres()) + GARDEN_HEIGHT)
 
 
 def _summits(lots: Rings, heights: Grid) -> Floats:
-    summits = lots.reduce(np.maximum, np.maximum(*(heights.at(lots.points + lots.edges * way) for way in (0, 0.5))))
-    lot = rasterize(lots, heights.axis)
-    np.maximum.at(summits, lot[lot >= 0], heights.values[lot >= 0])
+    """The highest of `heights` in each lot, (lots,): at its corners, the middles of its edges, and the nodes inside."""
+    at_corners = heights.at(lots.points)
+    at_edge_middles = heights.at(lots.points + lots.edges * 0.5)
+    summits = lots.reduce(np.maximum, np.maximum(at_corners, at_edge_middles))
+    lot_of_node = rasterize(lots, heights.axis)
+    is_in_lot = lot_of_node >= 0
+    np.maximum.at(summits, lot_of_node[is_in_lot], heights.values[is_in_lot])
     return summits
-
-
-def _valid(rings: Rings) -> Rings:
-    """With the small loops cut out that pavements make at a sharp corner. A block pinched worse than that is lost."""
-    rings = rings.take(rings.counts >= 3)
-    is_crossed = ~shapely.is_valid(rings.to_shapely())
-    if not is_crossed.any():
-        return rings
-    crossed = rings.take(is_crossed)
-    sides = shapely.linestrings(np.stack([crossed.points, crossed.points[crossed.next_vertex]], axis=1)[..., :2])
-    one, other = shapely.STRtree(sides).query(sides, "intersects")
-    counts = crossed.counts[crossed.run[one]]
-    between = (other - one) % counts
-    looped = (
-        (crossed.run[one] == crossed.run[other]) & (between > 1) & (between <= np.minimum(LONGEST_LOOP, counts // 2))
-    )
-    loop, step = expand(between[looped])
-    first = crossed.starts[crossed.run[one[looped]]][loop]
-    keep = np.ones(len(crossed.points), bool)
-    keep[first + (one[looped][loop] - first + 1 + step) % counts[looped][loop]] = False
-    mended = crossed.only_points(keep)
-    mended = mended.take(mended.counts >= 3)
-    return Rings.join(
-        [rings.take(~is_crossed), mended.take(shapely.is_valid(mended.to_shapely()) | (mended.areas < 0))]
-    )
-
-
-def _settled(lots: Rings, land: LandUse, key: np.uint64) -> Bools:
-    """Which roadside lots are taken: fewer the further out they are, and none that would block a waterfront."""
-    centres = lots.centres()
-    vacancy = 0.75 * smoothstep(0.9, 1.08, land.outskirts.at(centres))
-    inside = lots.reduce(np.maximum, np.abs(lots.points[:, :2]).max(axis=1)) < land.size / 2
-    taken = keyed.uniform(keyed.place_keys(key, centres), "taken") >= vacancy
-    return np.asarray(inside & taken & (land.shore_distance.at(centres) > 40))
-
-
-def _unfit(rings: Rings, terrain: Terrain, land: LandUse) -> Bools:
-    """Which outlines touch water or an obstruction, or lie on steep land."""
-    unfit = land.obstacle_distance.at(rings.centres()) < 1
-    low, high = rings.bounds()
-    near = np.flatnonzero(land.obstacle_distance.at(rings.centres()) < norm(high - low) / 2 + 2 * land.ground.cell)
-    polygons = rings.take(near).to_shapely()
-    barriers = np.concatenate([terrain.water, land.obstructions])
-    unfit[near[shapely.STRtree(polygons).query(barriers, "intersects")[1]]] = True
-    return np.asarray(unfit)
-
-
-def _street_edge_first(lots: Rings, widths: Floats) -> Rings:
-    """Start each outline at a long edge of its main street: the one with most frontage, a wide one counting more."""
-    lengths = norm(lots.edges[:, :2])
-    _, stretch = np.unique(lots.run * (len(widths) + 1) + lots.labels + 1, return_inverse=True)
-    importance = np.bincount(stretch, lengths)[stretch] * np.where(lots.labels >= 0, widths[lots.labels], 0)
-    return lots.starting_at(best_in_group(lots.run, importance.round(4) + lengths.round(4) * 1e-3))
-
-
-def _levels(lots: Rings, land: LandUse) -> Floats:
-    on_street: Ints = (lots.labels >= 0) | (lots.labels[lots.previous_vertex] >= 0)
-    highest = lots.reduce(np.maximum, np.where(on_street, lots.points[:, 2], -np.inf))
-    return np.where(np.isfinite(highest), highest, land.ground.at(lots.centres()) + 0.3)

@@ -1,89 +1,135 @@
 """Recursive oriented-box subdivision, after Vanegas et al., "Procedural Generation of Parcels in Urban Modeling".
 
-All pieces of one depth are cut together. An edge's label is the street that it lies on.
+All pieces of one depth are cut together. They are rings in space, and an edge's label is the street that it lies on.
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base import keyed
-from ..base.arrays import Bools, Floats, Ints, bearing, dot, heading, left_of, norm
+from ..base.arrays import Bools, Floats, Ints, Keys, bearing, dot, heading, left_of, norm
 from ..geometry.clipping import cut
 from ..geometry.ragged import Rings
 from ..settings import LotSettings
 
-DEEPEST_LOT = 62.0  # land further than this from its street is cut off and left as a garden
+DEEPEST_LOT = 62.0  # metres; land further than this from its street is cut off and left as a garden
 LEAST_FRONTAGE = 0.7  # of the usual
 MAX_DEPTH = 24
+INNER_EDGE_WEIGHT = 0.15  # against a street edge, in the direction of a piece's box
+
+# Sizes of pieces, in lots of the wanted area.
+CUT_FROM = 1.42  # about √2, past which two halves are nearer the wanted area than the whole is
+THIRDS_FROM = 2.6
+THIRDS_TO = 3.3
+SMALL_PIECE = 5
+
+# The range within which a cut strays at full irregularity, as a share of the side that it divides.
+SMALL_PIECE_STRAY = 0.4
+LARGE_PIECE_STRAY = 0.15
+
+
+class _TrialCuts(NamedTuple):
+    parts: Rings
+    parents: Ints  # (parts,): the piece that each part came from
+    is_sound: Bools  # (pieces,): whether all the parts of each piece are usable
 
 
 def frontages(rings: Rings) -> Floats:
-    """How much street each ring has."""
-    return rings.reduce(np.add, norm(rings.edges[:, :2]) * (rings.labels >= 0))
+    """How many metres of street each ring has: (rings,)."""
+    return rings.reduce(np.add, np.where(rings.labels >= 0, norm(rings.edges[:, :2]), 0))
 
 
 def split_blocks(
     blocks: Rings, wanted_area: Callable[[Floats, Ints], Floats], key: np.uint64, settings: LotSettings
 ) -> tuple[Rings, Ints]:
-    """Lots that tile the blocks, and the block of each. `wanted_area` gives the lot area at places in given blocks."""
-    done = []
-    done_blocks = []
+    """Lots that tile the blocks, and the block of each, (lots,).
+
+    `wanted_area` takes places, (places, 3), and their blocks, (places,), and gives a lot's square metres at each.
+    """
+    lots = []
+    lot_blocks = []
     pieces = blocks
-    block = np.arange(len(blocks))
+    piece_blocks = np.arange(len(blocks))
     for _ in range(MAX_DEPTH):
         if not len(pieces):
             break
         centres = pieces.centres()
         keys = keyed.place_keys(key, centres)
-        shares = pieces.areas / wanted_area(centres, block)
-        pending = shares > 1.42 + (keyed.uniform(keys, "stop") - 0.5) * settings.irregularity
-        pending &= frontages(pieces) > 0
-        # Three lots' worth is cut one against two, or lots could only come in powers of two.
-        ratio = np.where((shares > 2.6) & (shares < 3.3), np.where(keyed.uniform(keys, "side") < 0.5, 1, 2) / 3, 0.5)
-        ratio += (keyed.uniform(keys, "cut") - 0.5) * settings.irregularity * np.where(shares < 5, 0.4, 0.15)
+        sizes = pieces.areas / wanted_area(centres, piece_blocks)
+        is_large = sizes > CUT_FROM + (keyed.uniform(keys, "stop") - 0.5) * settings.irregularity
+        wants_cut = is_large & (frontages(pieces) > 0)
+        ratios = _cut_ratios(sizes, keys, settings.irregularity)
+        parts, parents = _sound_cuts(pieces, wants_cut, ratios, settings)
 
-        was_cut = np.zeros(len(pieces), bool)
-        halves = []
-        half_blocks = []
-        for across_long_side in (True, False):
-            chosen = np.flatnonzero(pending & ~was_cut)
-            parts, parents, sound = _try_cuts(pieces.take(chosen), ratio[chosen], across_long_side, settings)
-            was_cut[chosen[sound]] = True
-            halves.append(parts.take(sound[parents]))
-            half_blocks.append(block[chosen][parents[sound[parents]]])
-        done.append(pieces.take(~was_cut))
-        done_blocks.append(block[~was_cut])
-        pieces = Rings.join(halves)
-        block = np.concatenate(half_blocks)
-    return Rings.join([*done, pieces]), np.concatenate([*done_blocks, block])
+        is_finished = np.ones(len(pieces), bool)
+        is_finished[parents] = False
+        lots.append(pieces.take(is_finished))
+        lot_blocks.append(piece_blocks[is_finished])
+        pieces = parts
+        piece_blocks = piece_blocks[parents]
+    return Rings.join([*lots, pieces]), np.concatenate([*lot_blocks, piece_blocks])
 
 
-def _try_cuts(pieces: Rings, ratio: Floats, across_long_side: bool, settings: LotSettings) -> tuple[Rings, Ints, Bools]:
-    """Cut each piece across one side of its box: the parts, their pieces, and which cuts left usable lots."""
+def _cut_ratios(sizes: Floats, keys: Keys, irregularity: float) -> Floats:
+    """How far along its box each piece is cut, from 0 to 1. `sizes` is in lots, and all three arrays are (pieces,)."""
+    # Three lots' worth is cut one against two, or lots could only come in powers of two.
+    is_three_lots = (sizes > THIRDS_FROM) & (sizes < THIRDS_TO)
+    thirds = np.where(keyed.uniform(keys, "side") < 0.5, 1, 2) / 3
+    strays = np.where(sizes < SMALL_PIECE, SMALL_PIECE_STRAY, LARGE_PIECE_STRAY)
+    return np.where(is_three_lots, thirds, 0.5) + (keyed.uniform(keys, "cut") - 0.5) * irregularity * strays
+
+
+def _sound_cuts(pieces: Rings, wants_cut: Bools, ratios: Floats, settings: LotSettings) -> tuple[Rings, Ints]:
+    """The parts of those pieces that can be cut into usable lots, and the piece of each part, (parts,).
+
+    A piece is cut across its long side, or failing that across its short one. `wants_cut` and `ratios` are (pieces,).
+    """
+    parts = []
+    parents = []
+    pending = np.flatnonzero(wants_cut)
+    for across_long_side in (True, False):
+        trial = _try_cuts(pieces.take(pending), ratios[pending], across_long_side, settings)
+        is_kept = trial.is_sound[trial.parents]
+        parts.append(trial.parts.take(is_kept))
+        parents.append(pending[trial.parents[is_kept]])
+        pending = pending[~trial.is_sound]
+    return Rings.join(parts), np.concatenate(parents)
+
+
+def _try_cuts(pieces: Rings, ratios: Floats, across_long_side: bool, settings: LotSettings) -> _TrialCuts:
+    """Cut each piece across one side of its box, at `ratios`, (pieces,), of the way along that side."""
     direction = _box_direction(pieces)
-    coordinates = np.stack([dot(pieces.points[:, :2], axis[pieces.run]) for axis in (direction, left_of(direction))], 1)
-    low, high = pieces.moved_to(coordinates).bounds()
-    rows = np.arange(len(pieces))
-    side = (high - low).argmax(axis=1) ^ (not across_long_side)
-    extent = (high - low)[rows, side]
-    position = low[rows, side] + extent * ratio
-    parts, parents = cut(pieces, coordinates[np.arange(len(coordinates)), side[pieces.run]] - position[pieces.run])
+    along_box = dot(pieces.points[:, :2], direction[pieces.run])
+    across_box = dot(pieces.points[:, :2], left_of(direction)[pieces.run])
+    in_box = np.stack([along_box, across_box], axis=1)
+    low, high = pieces.moved_to(in_box).bounds()
 
-    frontage = frontages(parts)
-    backland = (frontage == 0) & (extent[parents] > DEEPEST_LOT)
-    least = LEAST_FRONTAGE * settings.frontage
-    usable = ((frontage >= least) | backland) & (parts.areas > least**2)
-    sound = np.bincount(parents, ~usable, len(pieces)) == 0
-    sound &= extent * np.minimum(ratio, 1 - ratio) >= least
-    return parts, parents, sound
+    long_axis = (high - low).argmax(axis=1)
+    axis = long_axis if across_long_side else 1 - long_axis
+    piece = np.arange(len(pieces))
+    extents = (high - low)[piece, axis]
+    cut_positions = low[piece, axis] + extents * ratios
+    point_positions = in_box[np.arange(len(in_box)), axis[pieces.run]]
+    parts, parents = cut(pieces, point_positions - cut_positions[pieces.run])
+
+    least_width = LEAST_FRONTAGE * settings.frontage
+    part_frontages = frontages(parts)
+    is_garden = (part_frontages == 0) & (extents[parents] > DEEPEST_LOT)
+    is_usable = ((part_frontages >= least_width) | is_garden) & (parts.areas > least_width**2)
+    are_all_usable = np.bincount(parents, weights=~is_usable, minlength=len(pieces)) == 0
+    is_wide_enough = extents * np.minimum(ratios, 1 - ratios) >= least_width
+    return _TrialCuts(parts, parents, are_all_usable & is_wide_enough)
 
 
 def _box_direction(pieces: Rings) -> Floats:
-    """One axis of each piece's oriented box: the mean direction of its edges, to a quarter turn.
+    """One axis of each piece's oriented box, (pieces, 2): the mean direction of its edges, to a quarter turn.
 
     Street edges count most, so lots stand square to their street even where the smallest box would not.
     """
     edges = pieces.edges[:, :2]
-    weights = norm(edges) * np.where(pieces.labels >= 0, 1, 0.15)
-    return heading(np.angle(pieces.reduce(np.add, weights * np.exp(4j * bearing(edges)))) / 4)
+    weights = norm(edges) * np.where(pieces.labels >= 0, 1, INNER_EDGE_WEIGHT)
+    # At four times their angles, edges that are a quarter turn apart point the same way, and so add up.
+    sums = pieces.reduce(np.add, weights * np.exp(4j * bearing(edges)))
+    return heading(np.angle(sums) / 4)

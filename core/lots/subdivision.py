@@ -1,4 +1,4 @@
-"""Choosing how each block is cut up, and cutting it."""
+"""Choosing how each block is cut up, and cutting it: by halving (splitting.py) or into a band (bands.py)."""
 
 from typing import NamedTuple
 
@@ -9,22 +9,37 @@ from ..base.arrays import Bools, Floats, Ints, smoothstep, with_height
 from ..geometry.ragged import Rings
 from ..landuse.planning import LandUse
 from ..settings import LotSettings
-from .bands import Band, band_lots
+from .bands import Band, Banded, band_lots
 from .districts import ORDINARY, District
 from .splitting import frontages, split_blocks
 
-TOWER_LOT = 3.6  # times the usual area, at the very centre
-LOT_AREAS = {District.CIVIC: 40, District.RELIGIOUS: 40, District.INDUSTRIAL: 5.5}  # likewise
-LARGEST_HALVED = 60_000.0  # square metres; a larger block is open land, with lots only along its roads
-COURTYARDS = (150.0, 9000.0)
-PERIMETER_STRETCH = 1.15
-STRIP_STRETCH = 1.6
+# Multiples of the usual area of a lot.
+TOWER_LOT = 3.6  # at the very centre
+LOT_AREAS = {District.CIVIC: 40, District.RELIGIOUS: 40, District.INDUSTRIAL: 5.5}
+# Lots grow to TOWER_LOT between these two values of the bell of heights.
+TOWER_LOTS_FROM = 0.35
+TOWER_LOTS_TO = 0.8
+
+# Multiples of the usual length and width of a lot.
+ROADSIDE_SCALE = 1.1
+HALVED_FROM_SCALE = 1.03  # the mixed method halves the blocks whose lots are larger than this
+PERIMETER_STRETCH = 1.15  # how much deeper a lot may grow to reach the middle of its block
+STRIP_STRETCH = 1.6  # likewise, where lots are meant to meet back to back
+
+FEWEST_BANDED_LOTS = 4.5  # the area of the smallest block that has room for a ring of lots, in lots
+
+# Square metres.
+LARGEST_HALVED = 60_000.0  # a larger block is open land, with lots only along its roads
+SMALLEST_COURTYARD = 150.0
+LARGEST_COURTYARD = 9000.0
+
+COURTYARD_TOLERANCE = 0.01  # metres by which its outline is simplified
 
 
 class Subdivision(NamedTuple):
-    lots: Rings
-    rings: Ints  # the ring that each lot came from
-    is_roadside: Bools  # beside open land, and not in a block
+    lots: Rings  # in space; an edge along the pavement keeps its label, and the others have none
+    rings: Ints  # (lots,): the ring that each lot came from
+    is_roadside: Bools  # (lots,): beside open land, and not in a block
 
 
 def subdivide(
@@ -36,67 +51,103 @@ def subdivide(
     land: LandUse,
     settings: LotSettings,
 ) -> Subdivision:
-    """Cut up the land to the left of `edges`. A clockwise ring is the edge of town, or a hole in a block.
+    """Cut up the land to the left of `edges`: rings in space, labelled with streets.
 
-    The other arguments give for each ring its district, whether it is mostly houses, and whether all of it is usable.
+    A clockwise ring is the edge of town, or a hole in a block. The three arrays are (rings,): the district that takes
+    each ring's whole block or ORDINARY, whether it is mostly houses, and whether all of it is usable.
     """
-    own_areas = np.array([LOT_AREAS.get(district, 0) for district in allotted.tolist()])
+    district_factors = np.array([LOT_AREAS.get(district, 0) for district in allotted.tolist()])
 
-    def wanted_area(places: Floats, ring: Ints) -> Floats:
-        ordinary = 1 + (TOWER_LOT - 1) * smoothstep(0.35, 0.8, land.downtown.at(places))
-        return np.asarray(settings.area * np.where(own_areas[ring], own_areas[ring], ordinary))
+    def wanted_area(places: Floats, rings: Ints) -> Floats:
+        """The square metres of a lot, (places,), at `places`, (places, 3), in the land of `rings`, (places,)."""
+        downtown = smoothstep(TOWER_LOTS_FROM, TOWER_LOTS_TO, land.downtown.at(places))
+        ordinary_factors = 1 + (TOWER_LOT - 1) * downtown
+        return settings.area * np.where(district_factors[rings] > 0, district_factors[rings], ordinary_factors)
 
-    is_open = (edges.areas < 0) | (edges.areas > LARGEST_HALVED)
-    scales = np.where(is_open, 1.1, np.sqrt(wanted_area(edges.centres(), np.arange(len(edges))) / settings.area))
-    has_hole = np.zeros(len(edges), bool)
-    inner = edges.points[edges.starts[edges.areas < 0], :2]
-    low, high = (corner[:, None, :2] for corner in edges.bounds())
-    around = np.flatnonzero(((inner > low) & (inner < high)).all(axis=2).any(axis=1) & (edges.areas > 0))
-    has_hole[around[shapely.STRtree(edges.take(around).to_shapely()).query(shapely.points(inner), "within")[1]]] = True
-    is_halved = (settings.method == "recursive") | ((settings.method == "mixed") & (scales > 1.03))
-    is_halved = (is_halved & is_whole & ~is_open & ~has_hole) | (allotted != ORDINARY)
+    is_open_land = (edges.areas < 0) | (edges.areas > LARGEST_HALVED)
+    lot_areas = wanted_area(edges.centres(), np.arange(len(edges)))
+    scales = np.where(is_open_land, ROADSIDE_SCALE, np.sqrt(lot_areas / settings.area))
+    has_hole = _has_hole(edges)
+
+    can_be_halved = is_whole & ~is_open_land & ~has_hole
     # A block too small for a ring of lots is one lot, or two.
-    is_halved |= ~is_open & (edges.areas < 4.5 * settings.area * scales**2)
+    is_small = ~is_open_land & (edges.areas < FEWEST_BANDED_LOTS * settings.area * scales**2)
+    is_halved = (_prefers_halving(settings.method, scales) & can_be_halved) | (allotted != ORDINARY) | is_small
     halved = np.flatnonzero(is_halved)
     banded = np.flatnonzero(~is_halved)
-    halves, block = split_blocks(
-        edges.take(halved), lambda places, ring: wanted_area(places, halved[ring]), key, settings
+
+    halved_lots, blocks = split_blocks(
+        edges.take(halved), lambda places, blocks: wanted_area(places, halved[blocks]), key, settings
     )
     if not len(banded):
-        return Subdivision(halves, halved[block], np.zeros(len(halves), bool))
+        return Subdivision(halved_lots, halved[blocks], np.zeros(len(halved_lots), bool))
 
+    band = _band(settings, scales[banded], is_housing[banded])
+    bands = band_lots(edges.take(banded), band, key, settings.irregularity, land.obstacle_distance)
+    has_street = frontages(bands.lots) > 0
+    courtyards, courtyard_rings = _courtyards(bands, has_hole[banded], land)
+
+    lots = Rings.join([halved_lots, bands.lots.take(has_street), courtyards])
+    rings = np.r_[halved[blocks], banded[bands.rings[has_street]], banded[courtyard_rings]]
+    return Subdivision(lots, rings, is_roadside=(is_open_land & ~is_halved)[rings])
+
+
+def _has_hole(edges: Rings) -> Bools:
+    """Which rings, (rings,), are blocks with a clockwise ring inside them."""
+    hole_points = edges.points[edges.starts[edges.areas < 0], :2]
+    # Only the blocks with such a point in their bounding box are tested exactly.
+    low, high = edges.bounds()
+    is_in_box = ((hole_points > low[:, None, :2]) & (hole_points < high[:, None, :2])).all(axis=2)  # (rings, holes)
+    candidates = np.flatnonzero(is_in_box.any(axis=1) & (edges.areas > 0))
+    _, holed = shapely.STRtree(edges.take(candidates).to_shapely()).query(shapely.points(hole_points), "within")
+    has_hole = np.zeros(len(edges), bool)
+    has_hole[candidates[holed]] = True
+    return has_hole
+
+
+def _prefers_halving(method: str, scales: Floats) -> Bools:
+    """Which rings the method would halve. `scales` is their lots' size against the usual; both are (rings,)."""
+    if method == "mixed":
+        return scales > HALVED_FROM_SCALE
+    return np.full(len(scales), method == "recursive")
+
+
+def _band(settings: LotSettings, scales: Floats, is_housing: Bools) -> Band:
+    """The size of the lots along each ring. `scales`, their size against the usual, and `is_housing` are (rings,)."""
     is_strip = (settings.method == "strip") | ((settings.method != "perimeter") & is_housing)
     depths = settings.area / settings.frontage * scales
-    band = Band(settings.frontage * scales, depths, depths * np.where(is_strip, STRIP_STRETCH, PERIMETER_STRETCH))
-    result = band_lots(
-        edges.take(banded),
-        Band(*(column[banded] for column in band)),
-        key,
-        settings.irregularity,
-        land.obstacle_distance,
+    return Band(
+        frontages=settings.frontage * scales,
+        depths=depths,
+        deepest=depths * np.where(is_strip, STRIP_STRETCH, PERIMETER_STRETCH),
     )
-    fronting = frontages(result.lots) > 0
-    is_court = (
-        (result.cores.areas > COURTYARDS[0])
-        & (result.cores.areas < COURTYARDS[1])
-        & ~has_hole[banded[result.core_rings]]
-    )
-    lots = Rings.join([halves, result.lots.take(fronting)])
-    rings = np.r_[halved[block], banded[result.rings[fronting]]]
-    courts, cores = _clear_of(result.cores.take(is_court), result.lots)
-    courts = courts.moved_to(with_height(courts.points, land.ground.at(courts.points)))
-    rings = np.r_[rings, banded[result.core_rings[is_court][cores]]]
-    return Subdivision(Rings.join([lots, courts]), rings, (is_open & ~is_halved)[rings])
 
 
-def _clear_of(courts: Rings, lots: Rings) -> tuple[Rings, Ints]:
-    """Courtyards are drawn from the lots' corners, and take no heed of a lot that reaches past its neighbours."""
-    shapes = courts.to_shapely()
-    others = lots.to_shapely()
-    court, lot = shapely.STRtree(others).query(shapes, "intersects")
-    for number in np.unique(court):
-        shapes[number] = shapely.difference(shapes[number], shapely.union_all(others[lot[court == number]]))
-    parts, parents = shapely.get_parts(shapes, return_index=True)
-    plain = (shapely.area(parts) > COURTYARDS[0]) & (shapely.get_num_interior_rings(parts) == 0)
-    outlines, part = Rings.from_shapely(shapely.simplify(parts[plain], 0.01))
-    return outlines, parents[plain][part]
+def _courtyards(bands: Banded, has_hole: Bools, land: LandUse) -> tuple[Rings, Ints]:
+    """The cores that make courtyards, as rings on the ground; and the banded ring of each, (courtyards,).
+
+    `has_hole` is (banded rings,): the blocks with streets inside, which get no courtyard.
+    """
+    areas = bands.cores.areas
+    is_courtyard = (areas > SMALLEST_COURTYARD) & (areas < LARGEST_COURTYARD) & ~has_hole[bands.core_rings]
+    courtyards, parents = _clear_of_lots(bands.cores.take(is_courtyard), bands.lots)
+    on_ground = courtyards.moved_to(with_height(courtyards.points, land.ground.at(courtyards.points)))
+    return on_ground, bands.core_rings[is_courtyard][parents]
+
+
+def _clear_of_lots(courtyards: Rings, lots: Rings) -> tuple[Rings, Ints]:
+    """The large parts of the courtyards that no lot covers, as rings in plan; and the courtyard of each, (parts,).
+
+    Courtyards are drawn from the lots' corners, and take no heed of a lot that reaches past its neighbours.
+    """
+    polygons = courtyards.to_shapely()
+    lot_polygons = lots.to_shapely()
+    touched, lot = shapely.STRtree(lot_polygons).query(polygons, "intersects")
+    for courtyard in np.unique(touched):
+        intruders = shapely.union_all(lot_polygons[lot[touched == courtyard]])
+        polygons[courtyard] = shapely.difference(polygons[courtyard], intruders)
+
+    parts, parents = shapely.get_parts(polygons, return_index=True)
+    is_usable = (shapely.area(parts) > SMALLEST_COURTYARD) & (shapely.get_num_interior_rings(parts) == 0)
+    outlines, part = Rings.from_shapely(shapely.simplify(parts[is_usable], COURTYARD_TOLERANCE))
+    return outlines, parents[is_usable][part]

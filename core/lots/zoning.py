@@ -1,11 +1,14 @@
-"""What stands on each lot, and how high: towers under the bell at the centre, blocks round them, houses outside."""
+"""What stands on each lot, and how high: towers under the bell at the centre, blocks round them, houses outside.
+
+The bell is `LandUse.downtown`: 1 at the centre of the town, and falling towards 0.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..base import keyed
-from ..base.arrays import Floats, Keys, smoothstep
+from ..base.arrays import Bools, Floats, Ints, Keys, smoothstep
 from ..inputs.paint import Painting
 from ..landuse.planning import LandUse
 from ..settings import BuildingSettings
@@ -13,6 +16,7 @@ from ..streets.graph import StreetClass, StreetGraph
 from .districts import District
 from .parcels import Lots
 
+# The uses of lots, as rules and plans spell them.
 TOWER = "tower"
 BLOCK = "block"
 HOUSE = "house"
@@ -20,69 +24,111 @@ HALL = "hall"
 CHURCH = "church"
 WORKS = "works"
 PARK = "park"
-# The districts that have one kind of building, and its usual height.
-OWN_USES = {
+# The districts that have one kind of building, and its usual height in metres.
+DISTRICT_USES = {
     District.SMALL_RESIDENTIAL: (HOUSE, 6.0),
     District.CIVIC: (HALL, 17.0),
     District.RELIGIOUS: (CHURCH, 15.0),
     District.INDUSTRIAL: (WORKS, 9.0),
     District.PARK: (PARK, 0.0),
 }
-SMALLEST_TOWER_LOT = 620.0
-LOWEST_TOWER = 40.0
-LANDMARKS = 3
-PAINTED_FACTOR = 3.0
-HIGHEST_HOUSE = 11.0
+
+SMALLEST_TOWER_LOT = 620.0  # square metres
+LOWEST_TOWER = 40.0  # metres
+HIGHEST_HOUSE = 11.0  # metres; a house that is painted higher becomes a block
+LANDMARKS = 3  # the tallest towers, which are raised to stand out
+LOWEST_LANDMARK = 0.8  # of the greatest height
+PAINTED_FACTOR = 3.0  # by which full paint multiplies or divides a height
+
+# How much a height strays at full noise, from least to most.
+STREET_STRAY = 0.5  # the same for all lots of a street
+LOT_STRAY = 0.9
+
+# The chance of a tower on a lot with room for one.
+TOWER_CHANCE = 0.03  # anywhere
+DOWNTOWN_TOWER_CHANCE = 0.75  # on top of that, at the centre
 
 
 @dataclass(frozen=True, eq=False)
 class Zoning:
-    uses: Floats  # the name of each lot's use
-    heights: Floats
-    front_widths: Floats  # of each lot's main street
-    keys: Keys
+    uses: Floats  # (lots,): the name of each lot's use
+    heights: Floats  # (lots,): of its building, in metres
+    front_widths: Floats  # (lots,): of its main street from kerb to kerb, in metres; 0 if it has none
+    keys: Keys  # (lots,): for the randomness of its building
 
 
 def zone_lots(
     seed: int, land: LandUse, graph: StreetGraph, lots: Lots, settings: BuildingSettings, paint: Painting | None = None
 ) -> Zoning:
+    """Each step overrides those before it: blocks, the districts' own uses, towers, a map's buildings, and paint."""
     key = keyed.key_of(seed, settings.seed, "buildings")
     keys = keyed.derive(lots.keys, key)
     centres = lots.outlines.centres()
-    noise = settings.height_noise
     bell = land.downtown.at(centres)
-    street = lots.outlines.labels[lots.outlines.starts]
-    # One more of each, for the lots that have no street.
-    character = np.r_[keyed.uniform(keyed.place_keys(key, graph.middles()), "character") - 0.5, 0][street]
-    classes = np.r_[graph.classes, 0][street]
-    widths = np.r_[graph.widths, 0][street]
-    stray = 1 + noise * (0.5 * character + 0.9 * (keyed.uniform(keys, "height") - 0.5))
 
-    urbanity = 1 - smoothstep(0.25, 0.85, land.outskirts.at(centres))
-    heights = settings.mid_height * (0.5 + 0.5 * urbanity + 0.45 * bell + 0.1 * classes / StreetClass.ARTERIAL)
-    uses = np.full(len(lots), BLOCK, "U6")
+    uses = np.full(len(lots), BLOCK, "U6")  # text as long as the longest use
+    heights = _block_heights(land.outskirts.at(centres), bell, _of_main_street(lots, graph.classes), settings)
     districts = np.where(lots.is_open, District.PARK, lots.districts)
-    for district, (use, height) in OWN_USES.items():
+    for district, (use, height) in DISTRICT_USES.items():
         uses[districts == district] = use
         heights[districts == district] = height
-    heights = np.minimum(heights * stray, settings.max_height)
+    heights = np.minimum(heights * _height_factors(key, keys, graph, lots, settings), settings.max_height)
 
-    # Noise leaves many towers of middling height and few tall ones, and lifts a few on the bell's flanks.
-    stature = keyed.uniform(keys, "stature") ** 1.6
-    towering = settings.max_height * (bell * (1 - noise * 1.1 * (1.3 - stature)).clip(0.1) + 0.36 * noise * (1 - bell))
     has_room = (lots.outlines.areas > SMALLEST_TOWER_LOT) & (uses == BLOCK) & ~lots.is_real
-    is_tower = has_room & (keyed.uniform(keys, "tower") < 0.03 + 0.75 * smoothstep(0.15, 0.7, bell))
-    standing = np.flatnonzero(is_tower)
-    landmarks = standing[np.argsort(-towering[standing], kind="stable")[:LANDMARKS]]
-    summits = settings.max_height * np.linspace(1, 0.8, LANDMARKS)[: len(landmarks)]
-    towering[landmarks] = np.maximum(towering[landmarks], summits * smoothstep(0, 0.5, bell[landmarks]))
-    is_tower &= towering >= np.maximum(LOWEST_TOWER, heights)
-    uses[is_tower], heights[is_tower] = TOWER, towering[is_tower]
+    tower_chances = TOWER_CHANCE + DOWNTOWN_TOWER_CHANCE * smoothstep(0.15, 0.7, bell)
+    is_candidate = has_room & (keyed.uniform(keys, "tower") < tower_chances)
+    tower_heights = _with_landmarks(_tower_heights(keys, bell, settings), is_candidate, bell, settings)
+    is_tower = is_candidate & (tower_heights >= np.maximum(LOWEST_TOWER, heights))
+    uses[is_tower] = TOWER
+    heights[is_tower] = tower_heights[is_tower]
+
     if lots.real:
-        sources = lots.real.sources[lots.is_real]
-        uses[lots.is_real], heights[lots.is_real] = lots.real.uses[sources], lots.real.heights[sources]
+        footprints = lots.real.sources[lots.is_real]
+        uses[lots.is_real] = lots.real.uses[footprints]
+        heights[lots.is_real] = lots.real.heights[footprints]
     if paint:
         heights *= PAINTED_FACTOR ** paint.balance(centres)
         uses[(uses == HOUSE) & (heights > HIGHEST_HOUSE)] = BLOCK
-        uses[has_room] = np.where(heights > LOWEST_TOWER, TOWER, BLOCK)[has_room]
-    return Zoning(uses, heights, widths, keys)
+        uses[has_room] = np.where(heights[has_room] > LOWEST_TOWER, TOWER, BLOCK)
+    return Zoning(uses, heights, _of_main_street(lots, graph.widths), keys)
+
+
+def _of_main_street(lots: Lots, by_street: Floats) -> Floats:
+    """From a value for each street, (streets,), that of each lot's main street, or 0 if it has none: (lots,)."""
+    main_streets = lots.outlines.labels[lots.outlines.starts]
+    return np.r_[by_street, 0][main_streets]  # no street is -1, which picks the 0
+
+
+def _block_heights(outskirts: Floats, bell: Floats, street_classes: Ints, settings: BuildingSettings) -> Floats:
+    """An ordinary building's metres: more in the inner town, under the bell and on a main road. All are (lots,)."""
+    urbanity = 1 - smoothstep(0.25, 0.85, outskirts)
+    return settings.mid_height * (0.5 + 0.5 * urbanity + 0.45 * bell + 0.1 * street_classes / StreetClass.ARTERIAL)
+
+
+def _height_factors(
+    key: np.uint64, lot_keys: Keys, graph: StreetGraph, lots: Lots, settings: BuildingSettings
+) -> Floats:
+    """A factor of about 1 for each lot, from its own luck and its street's. It and `lot_keys` are (lots,)."""
+    street_luck = keyed.uniform(keyed.place_keys(key, graph.middles()), "character") - 0.5
+    lot_luck = keyed.uniform(lot_keys, "height") - 0.5
+    return 1 + settings.height_noise * (STREET_STRAY * _of_main_street(lots, street_luck) + LOT_STRAY * lot_luck)
+
+
+def _tower_heights(keys: Keys, bell: Floats, settings: BuildingSettings) -> Floats:
+    """How many metres high a tower would be on each lot. Without noise they trace the bell. All are (lots,)."""
+    # Noise leaves many towers of middling height and few tall ones, and lifts a few on the bell's flanks.
+    noise = settings.height_noise
+    stature = keyed.uniform(keys, "stature") ** 1.6
+    share_of_bell = (1 - noise * 1.1 * (1.3 - stature)).clip(0.1)
+    lift_on_flanks = 0.36 * noise * (1 - bell)
+    return settings.max_height * (bell * share_of_bell + lift_on_flanks)
+
+
+def _with_landmarks(heights: Floats, is_candidate: Bools, bell: Floats, settings: BuildingSettings) -> Floats:
+    """The towers' `heights`, with the tallest candidates raised near the limit if central. All are (lots,)."""
+    candidates = np.flatnonzero(is_candidate)
+    landmarks = candidates[np.argsort(-heights[candidates], kind="stable")[:LANDMARKS]]
+    summits = settings.max_height * np.linspace(1, LOWEST_LANDMARK, LANDMARKS)[: len(landmarks)]
+    heights = heights.copy()
+    heights[landmarks] = np.maximum(heights[landmarks], summits * smoothstep(0, 0.5, bell[landmarks]))
+    return heights

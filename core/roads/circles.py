@@ -1,59 +1,102 @@
 """Choosing the junctions that are round: turning circles at dead ends, and roundabouts."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
 from ..base import keyed
-from ..base.arrays import best_in_group, norm
+from ..base.arrays import Bools, Floats, Ints, best_in_group, norm
 from ..landuse.planning import LandUse
+from ..streets.arms import per_arm, streets_of
 from ..streets.cleanup import SHORTEST_ROADWAY
 from ..streets.graph import StreetClass, StreetGraph
 
-TURNING_RADIUS = 8.5
+# Metres.
+TURNING_RADIUS = 8.5  # of the kerb round a turning circle
+LEAST_WIDENING = 1  # that makes a turning circle worth having
 RING_WIDTH = 7.5  # of the roadway round a roundabout's island
+ARM_SPACING = 2  # between the pavements of two arms where they leave a roundabout
+CLEARANCE = 1  # from a circle's pavement to that of another street or circle
+OBSTACLE_CLEARANCE = 4  # from a circle's pavement to water, steep land or an obstruction
+
+FEWEST_MAJOR_ARMS = 3  # of a roundabout; lanes do not count
+
+
+class _Discs(NamedTuple):
+    """The land that the wanted circles would take."""
+
+    junctions: Ints  # (discs,)
+    places: Floats  # (discs, 2)
+    radii: Floats  # (discs,): metres to the back of the pavement
 
 
 def with_circles(key: np.uint64, graph: StreetGraph, land: LandUse) -> StreetGraph:
-    """Each is left out where it would crowd a street, another junction or an obstacle."""
-    sizes = graph.sizes
-    junctions = graph.arm_junctions
-    widest = best_in_group(junctions, graph.reaches.repeat(2))
-    places = graph.arm_places[widest]
-    degrees = graph.arm_degrees[widest]
-    half = graph.widths[widest // 2] / 2
-    major_arms = np.bincount(junctions, graph.classes.repeat(2) > StreetClass.LANE)[junctions[widest]]
-    is_round = (major_arms >= 3) & (keyed.uniform(keyed.place_keys(key, places), "roundabout") < sizes.roundabouts)
-    # Wide enough for every two neighbouring arms to leave it with a kerb between them.
-    needs = (
-        (graph.reaches.repeat(2) + graph.reaches[graph.next_arm // 2] + 2)
-        / 2
-        / np.sin(np.minimum(graph.arm_gaps, np.pi) / 2)
-    )
-    radii = np.zeros(junctions.max() + 1)
-    np.maximum.at(radii, junctions, needs)
-    radii = np.where(is_round, np.maximum(radii[junctions[widest]], half + RING_WIDTH), 0)
-    radii[(degrees == 1) & (half < TURNING_RADIUS - 1) & sizes.turning_circles] = TURNING_RADIUS
+    """The graph with its `circles`. Each is left out where it would crowd a street, another circle or an obstacle."""
+    # Its widest arm stands for each junction. A junction's number may be out of use, and then it has none.
+    widest_arms = best_in_group(graph.arm_junctions, per_arm(graph.reaches))
+    radii = _wanted_radii(key, graph, widest_arms)
+    arms = widest_arms[radii != 0]
+    radii = radii[radii != 0]
+    discs = _Discs(graph.arm_junctions[arms], graph.arm_places[arms], radii + graph.pavements[streets_of(arms)])
 
-    chosen = np.flatnonzero(radii)
-    outer = radii[chosen] + graph.pavements[widest[chosen] // 2]
-    disc, street = shapely.STRtree(graph.lines.to_shapely()).query(
-        shapely.points(places[chosen]), "dwithin", outer + graph.reaches.max() + 1
-    )
-    gaps = (
-        shapely.distance(shapely.points(places[chosen[disc]]), graph.lines.take(street).to_shapely())
-        - outer[disc]
-        - graph.reaches[street]
-    )
-    radii[chosen[disc[(gaps < 1) & (graph.ends[street] != junctions[widest[chosen[disc]], None]).all(axis=1)]]] = 0
-    radii[chosen[land.obstacle_distance.at(places[chosen]) < outer + 4]] = 0
-    one, other = cKDTree(places[chosen]).query_pairs(2 * outer.max(initial=0) + 1, output_type="ndarray").T
-    radii[chosen[other[norm(places[chosen[one]] - places[chosen[other]]) < outer[one] + outer[other] + 1]]] = 0
+    is_near_obstacle = land.obstacle_distance.at(discs.places) < discs.radii + OBSTACLE_CLEARANCE
+    has_room = ~(is_near_obstacle | _crowds_street(graph, discs) | _crowds_earlier_disc(discs))
+    circles = np.zeros(graph.arm_junctions.max() + 1)
+    circles[discs.junctions[has_room]] = radii[has_room]
 
-    circles = np.zeros(junctions.max() + 1)
-    circles[junctions[widest]] = radii
+    # A circle shortens the roadways that leave it. A street that would have too little left loses both its circles.
     trims = replace(graph, circles=circles).trims.reshape(-1, 2)
-    circles[graph.ends[graph.lines.lengths < trims.sum(axis=1) + SHORTEST_ROADWAY]] = 0
+    is_too_short = graph.lines.lengths < trims.sum(axis=1) + SHORTEST_ROADWAY
+    circles[graph.ends[is_too_short]] = 0
     return replace(graph, circles=circles)
+
+
+def _wanted_radii(key: np.uint64, graph: StreetGraph, widest_arms: Ints) -> Floats:
+    """The kerb's radius in metres at the junction of each of `widest_arms`, or 0 for no circle: both (junctions,)."""
+    junctions = graph.arm_junctions[widest_arms]
+    half_widths = graph.widths[streets_of(widest_arms)] / 2
+    major_arms = np.bincount(graph.arm_junctions, weights=per_arm(graph.classes) > StreetClass.LANE)[junctions]
+    luck = keyed.uniform(keyed.place_keys(key, graph.arm_places[widest_arms]), "roundabout")
+    is_roundabout = (major_arms >= FEWEST_MAJOR_ARMS) & (luck < graph.sizes.roundabouts)
+    roundabout_radii = np.maximum(_radii_that_part_arms(graph)[junctions], half_widths + RING_WIDTH)
+
+    radii = np.where(is_roundabout, roundabout_radii, 0)
+    if graph.sizes.turning_circles:
+        is_dead_end = graph.arm_degrees[widest_arms] == 1
+        radii[is_dead_end & (half_widths < TURNING_RADIUS - LEAST_WIDENING)] = TURNING_RADIUS
+    return radii
+
+
+def _radii_that_part_arms(graph: StreetGraph) -> Floats:
+    """The least radius in metres at which every two neighbouring arms have a kerb between them: (junction numbers,)."""
+    reaches = per_arm(graph.reaches)
+    chords = reaches + reaches[graph.next_arm] + ARM_SPACING
+    needed = chords / 2 / np.sin(np.minimum(graph.arm_gaps, np.pi) / 2)
+    radii = np.zeros(graph.arm_junctions.max() + 1)
+    np.maximum.at(radii, graph.arm_junctions, needed)
+    return radii
+
+
+def _crowds_street(graph: StreetGraph, discs: _Discs) -> Bools:
+    """Which discs, (discs,), come too near a street that does not end at their junction."""
+    lines = graph.lines.to_shapely()
+    centres = shapely.points(discs.places)
+    disc, street = shapely.STRtree(lines).query(centres, "dwithin", discs.radii + graph.reaches.max() + CLEARANCE)
+    gaps = shapely.distance(centres[disc], lines[street]) - discs.radii[disc] - graph.reaches[street]
+    passes_by = (graph.ends[street] != discs.junctions[disc, None]).all(axis=1)
+    crowds = np.zeros(len(centres), bool)
+    crowds[disc[(gaps < CLEARANCE) & passes_by]] = True
+    return crowds
+
+
+def _crowds_earlier_disc(discs: _Discs) -> Bools:
+    """Which discs, (discs,), come too near one that is listed before them."""
+    farthest = 2 * discs.radii.max(initial=0) + CLEARANCE
+    earlier, later = cKDTree(discs.places).query_pairs(farthest, output_type="ndarray").T
+    distances = norm(discs.places[earlier] - discs.places[later])
+    crowds = np.zeros(len(discs.places), bool)
+    crowds[later[distances < discs.radii[earlier] + discs.radii[later] + CLEARANCE]] = True
+    return crowds

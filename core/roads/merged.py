@@ -22,22 +22,25 @@ from .network import Roads
 from .spans import Structure
 from .surfaces import roadway_mesh
 
+LONGEST_STEP = 12.0  # metres between the points of a centre line, so that it follows the heights
+
 
 @dataclass(frozen=True, eq=False)
 class MergedRoads(Roads):
-    """`junctions` is all roadway without markings. `kerbs` and `backs` do not match point for point."""
+    """`junctions` is all roadway without markings, as triangles. `kerbs` and `backs` do not match point for point."""
 
     graph: MappedGraph
-    middles: Lines = field(kw_only=True)  # the whole streets, with heights
-    level: Grid = field(kw_only=True)
-    carriageway: shapely.Geometry = field(kw_only=True)
-    paved: shapely.Geometry = field(kw_only=True)  # with the pavements
-    is_marked: Bools = field(kw_only=True)  # of each section
+    middles: Lines = field(kw_only=True)  # a line in space for each street, right into its junctions
+    level: Grid = field(kw_only=True)  # the heights of the surface that all roads on the ground lie on
+    carriageway: shapely.Geometry = field(kw_only=True)  # the area in plan between the kerbs, on the ground
+    paved: shapely.Geometry = field(kw_only=True)  # the same with the pavements
+    is_marked: Bools = field(kw_only=True)  # (sections,): which are drawn as quads of their own, with markings
 
     def lanes(self) -> Lanes:
         return lanes_as_mapped(self.graph)
 
     def footprints(self, structure: Structure = Structure.GROUND) -> Rings:
+        """Faces in space: on the ground those that are drawn, and else a quad a section that takes in the pavements."""
         is_wanted = self.structures[self.roadways.segments] == structure
         if structure != Structure.GROUND:
             return Rings.regular(self.sections(self.graph.reaches)[is_wanted])
@@ -58,30 +61,28 @@ class MergedRoads(Roads):
         )
 
     def bore_tunnels(self, land: Grid) -> tuple[Grid, Bools]:
-        """These tunnels have hoods that stand on the land, so it stays whole."""
+        """These tunnels have hoods that stand on the land, so none of its (rows - 1, columns - 1) cells is left out."""
         cells = len(land.axis) - 1
         return land, np.zeros((cells, cells), bool)
 
     def beside(self, offsets: Floats) -> Floats:
+        """As for any roads, (roadway points, 3), but points on the ground take the height of the common surface."""
         points = super().beside(offsets)
-        return with_height(points, np.where(self.structures == Structure.GROUND, self.level.at(points), points[:, 2]))
+        on_ground = self.structures == Structure.GROUND
+        return with_height(points, np.where(on_ground, self.level.at(points), points[:, 2]))
 
     def centre_lines(self) -> tuple[Lines, Ints, Ints]:
+        """One line in space a street, since each has one structure; and its street and structure, both (streets,)."""
         lines = self.graph.lines
+        heights: Floats | float = 0
+        if len(self.graph):
+            lines = Lines.from_shapely(shapely.segmentize(lines.to_shapely(), LONGEST_STEP))
+            shares = lines.stations / lines.lengths[lines.run]
+            heights = self.middles.at(lines.run, shares * self.middles.lengths[lines.run])[:, 2]
         streets = np.arange(len(self.graph))
-        if len(streets):
-            lines = Lines.from_shapely(shapely.segmentize(lines.to_shapely(), 12.0))
-        shares = lines.stations / lines.lengths[lines.run]
-        heights = self.middles.at(lines.run, shares * self.middles.lengths[lines.run])[:, 2] if len(streets) else 0
         return Lines(with_height(lines.points, heights), lines.counts), streets, self.graph.column("structure")
-
-    def sections(self, offsets: Floats) -> Floats:
-        near = self.roadways.segments
-        right = self.beside(-offsets)
-        left = self.beside(offsets)
-        return np.stack([right[near], right[near + 1], left[near + 1], left[near]], axis=1)
 
     @cached_property
     def pavements(self) -> Rings:
-        """At road height."""
+        """Triangles in space that cover the pavements on the ground, at road height."""
         return draped(shapely.difference(self.paved, self.carriageway), self.level)

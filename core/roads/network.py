@@ -1,4 +1,8 @@
-"""The roads of a city in space, whichever way they were laid."""
+"""The roads of a city in space, whichever way they were laid.
+
+Across a street, from its middle outward, lie the roadway, the kerb, the pavement, and the back of the pavement.
+Along it, a section is the piece of roadway between two points, and is named by the point that it starts at.
+"""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -13,22 +17,24 @@ from ..streets.graph import StreetGraph
 from .lanes import Lanes
 from .spans import Structure, stretches
 
-KERB_HEIGHT = 0.15
-SHORTEST_PIECE = 5.5
+KERB_HEIGHT = 0.15  # metres
+SHORTEST_PIECE = 5.5  # metres of a centre line on the ground, beside a bridge or a tunnel
 
 
 @dataclass(frozen=True, eq=False)
 class Roads(ABC):
+    """All that later stages know of the roads. `PlannedRoads` and `MergedRoads` are the two ways of laying them."""
+
     graph: StreetGraph
-    roadways: Lines  # the middle of each street between its junctions, with heights
-    lefts: Floats  # the level unit vector to the left at each of those points
-    junctions: Rings  # the roadway of each junction
-    # Both pavement edges at road height, point for point, with the pavement on their left. Each ring goes
-    # round one block, or clockwise round the whole town. The labels are streets.
+    roadways: Lines  # a line in space for each street: its middle, between its junctions
+    lefts: Floats  # (roadway points, 2): the unit vector to the left at each of those points
+    junctions: Rings  # faces in space that cover the roadway of the junctions
+    # The two edges of the pavements, as rings in space at road height, with the land on their left. Each ring goes
+    # round one block, or clockwise round the whole town. The labels of the backs are streets.
     kerbs: Rings
     backs: Rings
-    structures: Ints  # of the section that starts at each point of the roadways
-    edge_structures: Ints  # likewise, of kerbs and backs
+    structures: Ints  # (roadway points,): the `Structure` of the section that starts at each
+    edge_structures: Ints  # (back points,): the `Structure` of the edge that leaves each
 
     @abstractmethod
     def lanes(self) -> Lanes:
@@ -47,44 +53,84 @@ class Roads(ABC):
         """The land's heights as the tunnels need them, and which of its (rows - 1, columns - 1) cells are left out."""
 
     def land_edges(self) -> Rings:
-        """The backs at the pavement's height, with the land on their left. A bridge or a tunnel is no street to it."""
+        """The backs at the pavement's height, with the land on their left.
+
+        The labels are streets. An edge along a bridge or a tunnel has none, since no lot can face it.
+        """
         labels = np.where(self.edge_structures == Structure.GROUND, self.backs.labels, NO_LABEL)
         return Rings(self.backs.points + [0, 0, KERB_HEIGHT], self.backs.counts, labels).without_repeats()
 
     def courses(self, structure: Structure) -> tuple[Lines, Ints]:
-        """The middle of each bridge, or of each tunnel, and its street."""
-        chosen = self.structures == structure
-        chosen[self.roadways.lasts] = False
-        firsts, lasts = (np.flatnonzero(chosen & ~np.roll(chosen, way)) for way in (1, -1))
-        counts = lasts - firsts + 2
-        return Lines(self.roadways.points[ranges(firsts, counts)], counts), self.roadways.run[firsts]
+        """The middle of each bridge, or of each tunnel, as a line in space; and the street of each, (courses,)."""
+        is_chosen = self.structures == structure
+        is_chosen[self.roadways.lasts] = False
+        first_sections = np.flatnonzero(is_chosen & ~np.roll(is_chosen, 1))
+        last_sections = np.flatnonzero(is_chosen & ~np.roll(is_chosen, -1))
+        courses = _pieces(self.roadways, firsts=first_sections, lasts=last_sections + 1)
+        return courses, self.roadways.run[first_sections]
 
     def beside(self, offsets: Floats) -> Floats:
-        """The points of the roadways, moved to the left by one offset a street."""
+        """The roadways' points, (roadway points, 3), moved to the left by `offsets`, (streets,), in metres."""
         return self.roadways.points + with_height(self.lefts * offsets[self.roadways.run, None], 0)
 
-    def centre_lines(self) -> tuple[Lines, Ints, Ints]:
-        """Each street from the middle of one junction to that of the next, with heights, in one piece a structure.
+    def sections(self, offsets: Floats) -> Floats:
+        """A quad for each section, (sections, 4, 3), that reaches `offsets`, (streets,), metres to either side."""
+        return self.at_section_corners(right=self.beside(-offsets), left=self.beside(offsets))
 
-        Also the street and the structure of each piece.
+    def at_section_corners(self, right: Floats, left: Floats) -> Floats:
+        """Values along the roadways' two sides, each (roadway points, n), at each quad's corners: (sections, 4, n).
+
+        The corners go anticlockwise, starting at the near right.
         """
+        near = self.roadways.segments
+        far = near + 1
+        return np.stack([right[near], right[far], left[far], left[near]], axis=1)
+
+    def centre_lines(self) -> tuple[Lines, Ints, Ints]:
+        """Each street from the middle of one junction to that of the next, as a line in space for each structure on it.
+
+        Also the street and the structure of each of those pieces, both (pieces,).
+        """
+        streets, structures = self._from_junction_to_junction()
+        structures = _without_scraps_of_ground(streets, structures)
+
+        begins_piece = structures != np.roll(structures, 1)
+        begins_piece[streets.lasts] = False
+        begins_piece[streets.starts] = True
+        firsts = np.flatnonzero(begins_piece)
+        street_of_piece = streets.run[firsts]
+        # A piece ends on the first point of the next piece, or else where its street does.
+        next_firsts = np.r_[firsts[1:], len(begins_piece)]
+        lasts = np.minimum(next_firsts, streets.lasts[street_of_piece])
+        return _pieces(streets, firsts, lasts), street_of_piece, structures[firsts]
+
+    def _from_junction_to_junction(self) -> tuple[Lines, Ints]:
+        """The roadways, carried on level to the middles of their junctions; and their structures, (points,)."""
         roadways = self.roadways
-        whole = Lines(np.empty((len(roadways.points) + 2 * len(roadways), 3)), roadways.counts + 2)
-        inner = ranges(whole.starts + 1, roadways.counts)
-        structures = np.zeros(len(whole.points), int)
-        whole.points[inner] = roadways.points
-        structures[inner] = self.structures
-        whole.points[whole.tips] = with_height(self.graph.arm_places, roadways.points[roadways.tips, 2])
-        # Ground too short to be a street of its own goes with the structure beside it.
-        on_ground = structures == Structure.GROUND
-        scraps = np.flatnonzero(on_ground & ~stretches(whole, on_ground, on_ground, SHORTEST_PIECE))
-        for _ in range(2):
-            beside = structures[(scraps[:, None] + [-1, 1]).clip(0, len(structures) - 1)].max(axis=1)
-            structures[scraps] = beside * (scraps != whole.lasts[whole.run[scraps]])
-        begins = structures != np.roll(structures, 1)
-        begins[whole.lasts] = False
-        begins[whole.starts] = True
-        firsts = np.flatnonzero(begins)
-        lasts = np.minimum(np.r_[firsts[1:], len(begins)], whole.lasts[whole.run[firsts]])
-        counts = lasts - firsts + 1
-        return Lines(whole.points[ranges(firsts, counts)], counts), whole.run[firsts], structures[firsts]
+        streets = Lines(np.empty((len(roadways.points) + 2 * len(roadways), 3)), roadways.counts + 2)
+        on_roadway = ranges(streets.starts + 1, roadways.counts)
+        streets.points[on_roadway] = roadways.points
+        streets.points[streets.tips] = with_height(self.graph.arm_places, roadways.points[roadways.tips, 2])
+        structures = np.full(len(streets.points), Structure.GROUND, int)
+        structures[on_roadway] = self.structures
+        return streets, structures
+
+
+def _pieces(lines: Lines, firsts: Ints, lasts: Ints) -> Lines:
+    """The pieces of the lines from the points `firsts` up to and including the points `lasts`, both (pieces,)."""
+    counts = lasts - firsts + 1
+    return Lines(lines.points[ranges(firsts, counts)], counts)
+
+
+def _without_scraps_of_ground(streets: Lines, structures: Ints) -> Ints:
+    """The structures, (points,), where ground too short to be a piece of its own joins the structure beside it."""
+    structures = structures.copy()
+    on_ground = structures == Structure.GROUND
+    is_long = stretches(streets, cores=on_ground, margins=on_ground, shortest=SHORTEST_PIECE)
+    scraps = np.flatnonzero(on_ground & ~is_long)
+    neighbours = (scraps[:, None] + [-1, 1]).clip(0, len(structures) - 1)
+    ends_street = scraps == streets.lasts[streets.run[scraps]]
+    # Each pass spreads a bridge or a tunnel by one section, as both have higher numbers than the ground.
+    for _ in range(2):
+        structures[scraps] = np.where(ends_street, Structure.GROUND, structures[neighbours].max(axis=1))
+    return structures

@@ -17,14 +17,15 @@ from .tunnels import bored, tunnel_meshes
 
 @dataclass(frozen=True, eq=False)
 class PlannedRoads(Roads):
-    """Its `kerbs` and `backs` match point for point."""
+    """`junctions` has one ring a junction. `kerbs` and `backs` match point for point, and have the same labels."""
 
     def lanes(self) -> Lanes:
         return lanes_by_width(self.graph)
 
     def footprints(self, structure: Structure = Structure.GROUND) -> Rings:
-        sections = roadway_faces(self).take(self.structures[self.roadways.segments] == structure)
-        faces = [sections, pavement_faces(self, structure)]
+        """The quads of the roadways and of the pavements, in space; and on the ground the junctions too."""
+        is_wanted = self.structures[self.roadways.segments] == structure
+        faces = [roadway_faces(self).take(is_wanted), pavement_faces(self, structure)]
         if structure == Structure.GROUND:
             faces.append(self.junctions)
         return Rings.join(faces)
@@ -42,4 +43,5 @@ class PlannedRoads(Roads):
         )
 
     def bore_tunnels(self, land: Grid) -> tuple[Grid, Bools]:
+        """The land dug at each mouth, and which of its (rows - 1, columns - 1) cells would block one."""
         return bored(self, land)

@@ -1,103 +1,139 @@
 """The heights of the roads: level junctions, and grades within a limit, as near the ground as that allows."""
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import dijkstra
 
-from ..base.arrays import Floats, Ints, heading, left_of, with_height
+from ..base.arrays import Bools, Floats, heading, left_of, with_height
 from ..geometry.grid import Grid
 from ..geometry.ragged import Lines
+from ..streets.arms import per_arm
 from ..streets.graph import StreetGraph
 from ..terrain.landscape import Terrain
+from .grade_limits import GradeLimits, grade_limits, highest_below, lowest_above
 from .spans import stretches, wet_sections
 
-ABOVE_WATER, HEADROOM = 1.0, 4.0  # of a road beside water, and of one over it
-OUT_OF_REACH = 3.5
-EASINGS = 50
+# Metres.
 FREEBOARD = 0.2  # roads stand this far above the land, so they drain and are never dug in on the flat
+ABOVE_WATER = 1.0  # of a road beside water
+HEADROOM = 4.0  # of a road over water
+ABOVE_MESH = 0.1  # of a road over the artist's own ground
+OUT_OF_REACH = 3.5  # a road further than this from the land stops following it
+BACK_IN_REACH = 0.8  # until it is this near again
+EASED_FROM = 1  # of rise beyond the limit, in one link
+
+EASINGS = 50
+EASING_STRIDES = (3, 9, 27)  # earth is also moved between points so many apart, which spreads it sooner
+EASING_RATE = 0.33  # the share of a link's excess rise that moves from its upper end to its lower in one step
+
+SAMPLES_ACROSS = 7  # of the ground under a road
+SAMPLES_ROUND = 16  # of the ground under a junction, on each of these circles
+SAMPLED_CIRCLES = (0.3, 0.65, 1)  # shares of the junction's radius
 
 
 def road_profiles(graph: StreetGraph, terrain: Terrain, ground: Grid, max_grade: float) -> Lines:
-    """The graph's roadways with heights. The ends that meet at a junction are equally high."""
+    """The graph's roadways with heights: a line in space for each street. The ends at one junction are equally high."""
     lines = graph.roadways
-    tips = graph.roadways.tips
-    inner = graph.roadways.segments
-    wanted = ground.at(lines.points)
-    # Each street takes up, along its length, the difference between its ends and their level junctions.
-    first, last = (ground.at(graph.arm_places) - wanted[tips]).reshape(-1, 2).T
-    share = lines.stations / lines.lengths[lines.run]
-    wanted += first[lines.run] * (1 - share) + last[lines.run] * share + FREEBOARD
-    links = np.r_[inner, tips], np.r_[inner + 1, tips[graph.next_arm]]
-    rises = np.r_[np.diff(lines.stations)[inner] * max_grade, np.full(len(tips), 1e-9)]
+    limits = grade_limits(graph, lines, max_grade)
+    wanted = _wanted_heights(graph, ground)
+    heights = _within_grade(wanted, lines, limits, max_grade)
 
-    def within_grade(profile: Floats) -> Floats:
-        """The mean of the highest profile below the wanted one and the lowest above it balances cut and fill."""
-        if (np.abs(profile[links[0]] - profile[links[1]]) > rises + 1).any():
-            profile = _eased(profile, lines, links, rises, max_grade)
-        return np.asarray((highest_below(profile, links, rises) - highest_below(-profile, links, rises)) / 2)
-
-    heights = within_grade(wanted)
-    wet = wet_sections(lines, terrain)
-    wet |= np.roll(wet, 1)
+    is_wet = wet_sections(lines, terrain)
+    is_wet |= np.roll(is_wet, 1)  # both ends of each wet section
     # Where the land is out of reach anyway, the road goes straight over or through.
-    misses = np.abs(heights - terrain.heights[0].at(lines.points))
-    spans = stretches(lines, wet | (misses > OUT_OF_REACH), misses > 0.8)
-    spans[tips] = False
-    if spans.any():
-        wanted[spans] = np.interp(np.flatnonzero(spans), np.flatnonzero(~spans), wanted[~spans])
-        heights = within_grade(wanted)
+    in_span = _spanning_points(lines, heights, is_wet, terrain)
+    if in_span.any():
+        wanted[in_span] = np.interp(np.flatnonzero(in_span), np.flatnonzero(~in_span), wanted[~in_span])
+        heights = _within_grade(wanted, lines, limits, max_grade)
+
     if terrain.draping:
-        floor = _over(terrain.draping.ceiling, graph) + 0.1
+        floor = _heights_that_clear(terrain.draping.ceiling, graph) + ABOVE_MESH
     else:
-        floor = np.maximum(
-            terrain.water_levels[0].at(lines.points) + np.where(wet, HEADROOM, ABOVE_WATER), heights.min() - 1
-        )
+        above_water = terrain.water_levels[0].at(lines.points) + np.where(is_wet, HEADROOM, ABOVE_WATER)
+        # Far from water its level is a very low stand-in, which need be no lower than just under all roads.
+        floor = np.maximum(above_water, heights.min() - 1)
     if (heights < floor).any():
-        heights = np.maximum(heights, -highest_below(-floor, links, rises))
+        heights = np.maximum(heights, lowest_above(floor, limits))
     return Lines(with_height(lines.points, heights), lines.counts)
 
 
-def _eased(heights: Floats, lines: Lines, links: tuple[Ints, Ints], rises: Floats, max_grade: float) -> Floats:
-    """Nearly within the grade, by moving earth downhill, so that a short stretch gives way to a long one."""
-    rounds = [(*links, rises)]
-    for stride in (3, 9, 27):
-        near = np.flatnonzero(lines.run[:-stride] == lines.run[stride:])
-        rounds.append((near, near + stride, (lines.stations[near + stride] - lines.stations[near]) * max_grade))
-    heights = heights.copy()
-    for _ in range(EASINGS):
-        for one, other, allowed in rounds:
-            step = heights[one] - heights[other]
-            moved = (step - step.clip(-allowed, allowed)) * 0.33
-            heights += np.bincount(other, moved, len(heights)) - np.bincount(one, moved, len(heights))
+def _wanted_heights(graph: StreetGraph, ground: Grid) -> Floats:
+    """The heights of the roadways, (roadway points,), if they could follow the ground at any grade."""
+    lines = graph.roadways
+    heights = ground.at(lines.points)
+    # Each street takes up, along its length, the difference between its ends and their level junctions.
+    at_start, at_end = (ground.at(graph.arm_places) - heights[lines.tips]).reshape(-1, 2).T
+    share = lines.stations / lines.lengths[lines.run]
+    heights += at_start[lines.run] * (1 - share) + at_end[lines.run] * share + FREEBOARD
     return heights
 
 
-def _over(ground: Grid, graph: StreetGraph) -> Floats:
-    """The heights at which the roadways' sections, their junctions, and the road between them all clear the ground."""
+def _within_grade(wanted: Floats, lines: Lines, limits: GradeLimits, max_grade: float) -> Floats:
+    """Heights near the `wanted` ones that keep within the limits. Both are (roadway points,), along `lines`.
+
+    The mean of the highest profile below the wanted one and the lowest above it balances cut and fill.
+    """
+    rises = np.abs(wanted[limits.starts] - wanted[limits.ends])
+    if (rises > limits.rises + EASED_FROM).any():
+        wanted = _eased(wanted, lines, limits, max_grade)
+    return (highest_below(wanted, limits) + lowest_above(wanted, limits)) / 2
+
+
+def _eased(heights: Floats, lines: Lines, limits: GradeLimits, max_grade: float) -> Floats:
+    """The heights along `lines`, (roadway points,), brought nearly within the grade by moving earth downhill.
+
+    This way a short stretch gives way to a long one.
+    """
+    all_limits = [limits]
+    for stride in EASING_STRIDES:
+        near = np.flatnonzero(lines.run[:-stride] == lines.run[stride:])
+        far = near + stride
+        all_limits.append(GradeLimits(near, far, (lines.stations[far] - lines.stations[near]) * max_grade))
+
+    heights = heights.copy()
+    for _ in range(EASINGS):
+        for starts, ends, allowed in all_limits:
+            drops = heights[starts] - heights[ends]
+            moved = (drops - drops.clip(-allowed, allowed)) * EASING_RATE
+            heights += np.bincount(ends, moved, len(heights)) - np.bincount(starts, moved, len(heights))
+    return heights
+
+
+def _spanning_points(lines: Lines, heights: Floats, is_wet: Bools, terrain: Terrain) -> Bools:
+    """The points, other than the ends of `lines`, at which the road crosses water or is far from the land.
+
+    All three arrays are (roadway points,).
+    """
+    off_land = np.abs(heights - terrain.heights[0].at(lines.points))
+    in_span = stretches(lines, cores=is_wet | (off_land > OUT_OF_REACH), margins=off_land > BACK_IN_REACH)
+    in_span[lines.tips] = False
+    return in_span
+
+
+def _heights_that_clear(ground: Grid, graph: StreetGraph) -> Floats:
+    """The heights, (roadway points,), at which the whole width of the roads and of the junctions clears the ground."""
     lines = graph.roadways
-    aside = left_of(lines.direction_at(lines.run, lines.stations)) * graph.reaches[lines.run, None]
-    sections = lines.points[:, None] + aside[:, None] * np.linspace(-1, 1, 7)[:, None]
-    heights = ground.at(sections).max(axis=1)
-    inner = lines.segments
-    tips = lines.tips
-    sag = ground.at((sections[inner] + sections[inner + 1]) / 2).max(axis=1) - (heights[inner] + heights[inner + 1]) / 2
-    lift = np.zeros(len(heights))
-    for end in (inner, inner + 1):
-        lift[end] = np.maximum(lift[end], sag)
+    to_left_back = left_of(lines.direction_at(lines.run, lines.stations)) * graph.reaches[lines.run, None]
+    # (roadway points, samples, 2)
+    across = lines.points[:, None] + to_left_back[:, None] * np.linspace(-1, 1, SAMPLES_ACROSS)[:, None]
+    heights = ground.at(across).max(axis=1)
+
+    # Where the ground bulges through the middle of a section, both its ends are lifted by that much.
+    near = lines.segments
+    far = near + 1
+    midway_ground = ground.at((across[near] + across[far]) / 2).max(axis=1)
+    bulges = midway_ground - (heights[near] + heights[far]) / 2
+    lifts = np.zeros(len(heights))
+    lifts[near] = np.maximum(lifts[near], bulges)
+    lifts[far] = np.maximum(lifts[far], bulges)
+
     # A junction is level, so every arm's mouth clears the whole round of it.
-    radii = (
-        np.maximum(graph.trims, graph.reaches.repeat(2))[:, None, None, None] * np.array([0.3, 0.65, 1])[:, None, None]
-    )
-    around = graph.arm_places[:, None, None] + radii * heading(np.arange(16) * np.pi / 8)
-    heights[tips] = np.maximum(heights[tips], ground.at(around).max(axis=(1, 2)))
-    return np.asarray(heights + lift)
+    heights[lines.tips] = np.maximum(heights[lines.tips], _highest_in_junctions(ground, graph))
+    return np.asarray(heights + lifts)
 
 
-def highest_below(ceiling: Floats, links: tuple[Ints, Ints], rises: Floats) -> Floats:
-    """The highest values under `ceiling` that differ by at most `rises` along `links`: a shortest-path problem."""
-    count = len(ceiling)
-    floor = ceiling.min() - 1
-    tails = np.r_[links[0], links[1], np.full(count, count)]
-    heads = np.r_[links[1], links[0], np.arange(count)]
-    costs = coo_matrix((np.r_[rises, rises, ceiling - floor], (tails, heads)), (count + 1, count + 1))
-    return np.asarray(dijkstra(costs.tocsr(), indices=count)[:count] + floor)
+def _highest_in_junctions(ground: Grid, graph: StreetGraph) -> Floats:
+    """The highest ground round each arm's junction, as far out as the arm's mouth or its pavement reaches: (arms,)."""
+    outer_radii = np.maximum(graph.trims, per_arm(graph.reaches))
+    radii = outer_radii[:, None] * np.array(SAMPLED_CIRCLES)
+    directions = heading(np.arange(SAMPLES_ROUND) * 2 * np.pi / SAMPLES_ROUND)
+    samples = graph.arm_places[:, None, None] + radii[..., None, None] * directions  # (arms, circles, samples, 2)
+    return np.asarray(ground.at(samples).max(axis=(1, 2)))

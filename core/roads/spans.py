@@ -9,9 +9,14 @@ from ..geometry.ragged import Lines
 from ..settings import BridgeSettings
 from ..terrain.landscape import Terrain
 
-ABUTMENT, PORTAL = 2.2, 6.0  # the fill at which a bridge ends, and the cut at which a tunnel does
-SHORTEST_BRIDGE = 15.0
+# Metres.
+ABUTMENT = 2.2  # the fill at which a bridge ends
+PORTAL = 6.0  # the cut at which a tunnel ends
+SHORTEST_BRIDGE = 15.0  # over dry land
 SHORTEST_TUNNEL = 45.0
+LOWEST_DRY_LAND = 0.8  # above the water
+
+WET_SAMPLES = 4  # along each section, its ends included
 
 
 class Structure(IntEnum):
@@ -21,30 +26,44 @@ class Structure(IntEnum):
 
 
 def wet_sections(lines: Lines, terrain: Terrain) -> Bools:
-    wet = np.zeros(len(lines.points), bool)
+    """Which sections of the roadways `lines` pass over water or its very edge: (points,)."""
     near = lines.segments
-    samples = (
-        lines.points[near, None]
-        + (lines.points[near + 1] - lines.points[near])[:, None] * np.linspace(0, 1, 4)[:, None]
-    )
-    wet[near] = (terrain.above_water[0].at(samples) < 0.8).any(axis=1)
-    return wet
+    steps = lines.points[near + 1] - lines.points[near]
+    samples = lines.points[near, None] + steps[:, None] * np.linspace(0, 1, WET_SAMPLES)[:, None]
+    is_wet = np.zeros(len(lines.points), bool)
+    is_wet[near] = (terrain.above_water[0].at(samples) < LOWEST_DRY_LAND).any(axis=1)
+    return is_wet
 
 
 def stretches(lines: Lines, cores: Bools, margins: Bools, shortest: float = 0.0) -> Bools:
-    """The cores, with the margins that adjoin them on the same line, where together they are long enough."""
+    """The sections of every unbroken stretch of cores and margins that has a core and is at least `shortest` metres.
+
+    `cores`, `margins` and the result are (points,), and mark the sections that start at those points of `lines`.
+    """
     members = cores | margins
     members[lines.lasts] = False
-    stretch = np.cumsum(~members)
-    lengths = np.bincount(stretch, np.diff(lines.stations, append=0) * members)
-    return np.asarray(members & ((np.bincount(stretch, cores & members) > 0) & (lengths >= shortest))[stretch])
+    stretch = np.cumsum(~members)  # every gap starts a new number, so the members of a stretch share one
+    section_lengths = np.diff(lines.stations, append=0)
+    lengths = np.bincount(stretch, weights=np.where(members, section_lengths, 0))
+    has_core = np.bincount(stretch, weights=cores & members) > 0
+    return members & (has_core & (lengths >= shortest))[stretch]
 
 
 def structures_of(roadways: Lines, terrain: Terrain, settings: BridgeSettings) -> Ints:
+    """The `Structure` of each section of the roadways, which are lines in space: (roadway points,)."""
+    # Fill is the road's height above the land, and cut its depth below. Each section has a value at both ends.
     fill: Floats = roadways.points[:, 2] - terrain.heights[0].at(roadways.points)
-    low = np.minimum(fill, np.roll(fill, -1))
-    high = np.maximum(fill, np.roll(fill, -1))
-    bridged = stretches(roadways, wet_sections(roadways, terrain), low > ABUTMENT)
-    bridged |= stretches(roadways, high > settings.highest_fill, low > ABUTMENT, SHORTEST_BRIDGE)
-    bored = stretches(roadways, (-low > settings.deepest_cut) & (-high > PORTAL), -high > PORTAL, SHORTEST_TUNNEL)
-    return np.select([bridged, bored], [Structure.BRIDGE, Structure.TUNNEL], Structure.GROUND)
+    least_fill = np.minimum(fill, np.roll(fill, -1))
+    most_fill = np.maximum(fill, np.roll(fill, -1))
+    least_cut = -most_fill
+    most_cut = -least_fill
+
+    is_raised = least_fill > ABUTMENT
+    is_too_high = most_fill > settings.highest_fill
+    over_water = stretches(roadways, cores=wet_sections(roadways, terrain), margins=is_raised)
+    over_land = stretches(roadways, cores=is_too_high, margins=is_raised, shortest=SHORTEST_BRIDGE)
+
+    is_buried = least_cut > PORTAL
+    is_too_deep = (most_cut > settings.deepest_cut) & is_buried
+    is_tunnel = stretches(roadways, cores=is_too_deep, margins=is_buried, shortest=SHORTEST_TUNNEL)
+    return np.select([over_water | over_land, is_tunnel], [Structure.BRIDGE, Structure.TUNNEL], Structure.GROUND)

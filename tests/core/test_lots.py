@@ -30,8 +30,15 @@ def cut(edges, method, **settings):
     ).land
     count = len(edges)
     edges = Rings(with_height(edges.points, 0), edges.counts, edges.run)
-    flags = np.full(count, ORDINARY), np.zeros(count, bool), np.ones(count, bool)
-    return subdivide(keyed.key_of(1), edges, *flags, land, LotSettings(method=method, **settings)).lots
+    return subdivide(
+        keyed.key_of(1),
+        edges,
+        allotted=np.full(count, ORDINARY),
+        is_housing=np.zeros(count, bool),
+        is_whole=np.ones(count, bool),
+        land=land,
+        settings=LotSettings(method=method, **settings),
+    ).lots
 
 
 def test_recursive_lots_tile_their_block_at_about_the_area():
