@@ -17,6 +17,7 @@ from ..core.base.files import check_output, write_text
 from ..core.settings import ENGINES, Picture
 
 QUIET_SECONDS = 1.0  # work that fails or ends sooner prints no progress
+CLEAR_LINE = "\033[K"  # a terminal erases from the cursor to the end of the line
 LIBRARY_ADVICE = (
     "On Debian or Ubuntu: sudo apt-get install libegl1 libgl1 libgl1-mesa-dri libsm6 libxfixes3 libxi6 "
     "libxkbcommon0 libxrender1 libxxf86vm1"
@@ -24,6 +25,7 @@ LIBRARY_ADVICE = (
 
 
 def assignment(text: str) -> tuple[str, str]:
+    """The type of a flag that takes KEY=VALUE."""
     key, sign, value = text.partition("=")
     if not sign or not key.strip():
         raise argparse.ArgumentTypeError(f"expected KEY=VALUE, not '{text}'")
@@ -31,6 +33,7 @@ def assignment(text: str) -> tuple[str, str]:
 
 
 def dimensions(text: str) -> tuple[float, float]:
+    """The type of a flag that takes two numbers, as in 20x30."""
     match = re.fullmatch(r"\s*([0-9]*\.?[0-9]+)\s*[xX×]\s*([0-9]*\.?[0-9]+)\s*", text)  # noqa: RUF001
     if not match:
         raise argparse.ArgumentTypeError(f"expected two numbers with an x between them, not '{text}'")
@@ -41,7 +44,12 @@ def file_path(text: str) -> Path:
     return Path(text).expanduser()
 
 
+def is_blend(path: Path) -> bool:
+    return path.suffix.lower() == ".blend"
+
+
 def add_picture_flags(parser: argparse.ArgumentParser) -> Any:
+    """Returns their group, to which a command may add more."""
     picture = parser.add_argument_group("the render")
     picture.add_argument("--engine", choices=ENGINES, default=Picture.engine, help="default: %(default)s")
     resolution = f"{Picture.width}x{Picture.height}"
@@ -53,19 +61,26 @@ def add_picture_flags(parser: argparse.ArgumentParser) -> Any:
 
 
 def picture_of(options: argparse.Namespace) -> Picture:
-    given = {name: value for name, value in vars(options).items() if name in ("view", "engine", "samples")}
-    return schema.updated(Picture(), given | dict(zip(("width", "height"), options.resolution, strict=True)))
+    """The render that the flags describe. Not every command has all of them."""
+    flags = {name: value for name, value in vars(options).items() if name in ("view", "engine", "samples")}
+    width, height = options.resolution
+    return schema.updated(Picture(), flags | {"width": width, "height": height})
 
 
 def check_outputs(outputs: Iterable[tuple[Path | None, tuple[str, ...]]], inputs: Iterable[str | Path]) -> None:
-    """Refuse outputs that cannot be written, or that would overwrite an input or each other."""
-    taken = {Path(name).expanduser().resolve(): "an input" for name in inputs if name}
+    """Refuse outputs that cannot be written, or that would overwrite an input or each other.
+
+    Each output is a path, or None if its flag was not given, and the suffixes that it may have.
+    """
+    roles = {Path(name).expanduser().resolve(): "an input" for name in inputs if name}
     for path, suffixes in outputs:
-        if path is not None:
-            check_output(path, suffixes)
-            if path.resolve() in taken:
-                raise CityloomError(f"{path}: this file is also {taken[path.resolve()]}.")
-            taken[path.resolve()] = "another output"
+        if path is None:
+            continue
+        check_output(path, suffixes)
+        resolved = path.resolve()
+        if resolved in roles:
+            raise CityloomError(f"{path}: this file is also {roles[resolved]}.")
+        roles[resolved] = "another output"
 
 
 def require_blender() -> None:
@@ -99,20 +114,20 @@ class ProgressLine:
         line = f"{done:4.0%} {time.perf_counter() - self.start:6.1f} s  {stage}"
         if sys.stderr.isatty():
             # The cursor goes back to the start, so that an error or the summary overwrites the line.
-            print("\033[K" + ("" if done == 1 else line), end="\r", file=sys.stderr, flush=True)
+            print(CLEAR_LINE + ("" if done == 1 else line), end="\r", file=sys.stderr, flush=True)
         elif stage != self.stage and time.perf_counter() - self.start > QUIET_SECONDS:
             print(line, file=sys.stderr, flush=True)
         self.stage = stage
 
 
 def report(stats: Mapping[str, Any], path: Path | None) -> None:
+    """Print the warnings, what the rules had to say, and a summary. With a path, also write the stats there."""
     for warning in stats["warnings"]:
         print(f"cityloom: warning: {warning}", file=sys.stderr)
-    for line in (
-        *stats["printed"],
-        *(f"{key}: {sums['sum']:,g} from {sums['count']:,}" for key, sums in stats["reports"].items()),
-    ):
+    for line in stats["printed"]:
         say(line)
+    for key, totals in stats["reports"].items():
+        say(f"{key}: {totals['sum']:,g} from {totals['count']:,}")
     if credit := stats.get("credit"):
         say(credit)
     counts = ", ".join(f"{stats['counts'][name]:,} {name}" for name in ("buildings", "instances", "faces"))
@@ -127,6 +142,7 @@ def announce(path: Path, verb: str = "wrote") -> None:
 
 
 def say(line: str) -> None:
+    """Print a line, with ? for any character that standard output cannot encode."""
     encoding = sys.stdout.encoding or "utf-8"
     print(line.encode(encoding, "replace").decode(encoding), flush=True)
 

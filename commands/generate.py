@@ -2,9 +2,11 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from ..core.base import schema
 from ..core.base.errors import CityloomError
+from ..core.export.formats import FORMATS
 from ..core.inputs.presets import DEFAULT, load_preset, preset_names
 from ..core.settings import TIMES, VIEWS, Export, Landscape, Picture
 from . import common
@@ -12,9 +14,10 @@ from .common import file_path
 from .seeds import run_seeds, seed_list
 
 SUMMARY = "Make a city, and save, map or render it."
-SCENE_FILES = (".blend", ".glb", ".usdc", ".usda", ".fbx", ".obj", ".csv")
-# Flags that are short for a setting.
-_SETTINGS = {
+OUT_SUFFIXES = (".blend", *FORMATS)
+MOST_WORKERS = 256
+# The flags that are short for a setting, with that setting's key.
+_SETTING_FLAGS = {
     "seed": "seed",
     "size": "size",
     "heightmap": "heightmap.file",
@@ -23,6 +26,15 @@ _SETTINGS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    _add_city_flags(parser)
+    _add_output_flags(parser)
+    _add_export_flags(parser)
+    _add_large_run_flags(parser)
+    picture = common.add_picture_flags(parser)
+    picture.add_argument("--view", choices=VIEWS, default=Picture.view, help="default: %(default)s")
+
+
+def _add_city_flags(parser: argparse.ArgumentParser) -> None:
     city = parser.add_argument_group("the city")
     city.add_argument(
         "--preset", default=DEFAULT, metavar="NAME|FILE", help=f"{', '.join(preset_names())}, or a preset file"
@@ -49,6 +61,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     city.add_argument("--rules", metavar="FILE.cga", help="rules to run on every lot in place of the kit's")
     city.add_argument("--time", choices=TIMES, help="time of day")
+
+
+def _add_output_flags(parser: argparse.ArgumentParser) -> None:
     files = parser.add_argument_group("what to write")
     files.add_argument(
         "--out",
@@ -56,7 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=[],
         type=file_path,
         metavar="FILE",
-        help=f"the city as {', '.join(SCENE_FILES)}",
+        help=f"the city as {', '.join(OUT_SUFFIXES)}",
     )
     files.add_argument(
         "--plan", type=file_path, metavar="FILE.geojson", help="streets, blocks, lots, buildings and water"
@@ -67,15 +82,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     files.add_argument("--terrain-resolution", default=Landscape.resolution, metavar="N", help="default: %(default)s")
     files.add_argument("--stats", type=file_path, metavar="FILE.json", help="timings, counts and warnings")
     files.add_argument("--render", type=file_path, metavar="FILE.png", help="a picture of the city")
+
+
+def _add_export_flags(parser: argparse.ArgumentParser) -> None:
     export = parser.add_argument_group("for other programs")
-    about = {key: own for key, own, _ in schema.walk(Export())}
-    for name in ("detail", "target"):
-        export.add_argument(
-            f"--{name}", choices=about[name].choices, default=about[name].default, help=about[name].description
-        )
-    export.add_argument("--collision", action="store_true", help=about["collision"].description)
+    declared = {key: setting for key, setting, _ in schema.walk(Export())}
+    for key in ("detail", "target"):
+        setting = declared[key]
+        export.add_argument(f"--{key}", choices=setting.choices, default=setting.default, help=setting.description)
+    export.add_argument("--collision", action="store_true", help=declared["collision"].description)
     export.add_argument("--no-land", action="store_false", dest="land", help="Leave out the land and the water")
-    export.add_argument("--tile", default=Export.tile, metavar="METRES", help=about["tile"].description)
+    export.add_argument("--tile", default=Export.tile, metavar="METRES", help=declared["tile"].description)
+
+
+def _add_large_run_flags(parser: argparse.ArgumentParser) -> None:
     work = parser.add_argument_group("large runs")
     work.add_argument(
         "--seeds", type=seed_list, metavar="1-50,77", help="a city for each; put {seed} in the outputs' names"
@@ -83,39 +103,51 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where = work.add_mutually_exclusive_group()
     where.add_argument("--workers", default=1, metavar="N", help="processes that share buildings, tiles or seeds")
     where.add_argument("--scheduler", default="", metavar="ADDRESS", help="of a Dask cluster that does so")
-    common.add_picture_flags(parser).add_argument(
-        "--view", choices=VIEWS, default=Picture.view, help="default: %(default)s"
-    )
 
 
 def run(options: argparse.Namespace) -> None:
-    flags = {key: getattr(options, flag) for flag, key in _SETTINGS.items() if getattr(options, flag) is not None}
-    if options.map_data:
-        flags |= {"map.file": options.map_data[0], "map.more_files": " | ".join(options.map_data[1:])}
-        flags |= {"map.fit": False} if options.size else {}
-    changes = {**dict(options.set), **flags} | ({"view.hour": TIMES[options.time]} if options.time else {})
+    """Check all the input, which is quick, and only then load Blender and make the city."""
+    changes = _setting_changes(options)
     settings = schema.updated(load_preset(_preset(options.preset)), changes)
     picture = common.picture_of(options)
     export = schema.updated(Export(), {name: getattr(options, name) for name in vars(Export())})
-    side = schema.updated(Landscape(), {"resolution": options.terrain_resolution}).resolution
-    options.workers = schema.Setting(1, "", (1, 256)).checked("--workers", options.workers)
+    terrain_side = schema.updated(Landscape(), {"resolution": options.terrain_resolution}).resolution
+    options.workers = schema.Setting(1, "", (1, MOST_WORKERS)).checked("--workers", options.workers)
     inputs = [*schema.named_files(settings), options.preset]
     outputs = _checked_outputs(options, inputs)
-    if export != Export() and all(path.suffix.lower() == ".blend" for path in options.out):
+    if export != Export() and all(common.is_blend(path) for path in options.out):
         raise CityloomError("--detail, --target, --collision, --no-land and --tile need an --out that is no .blend.")
     if options.seeds:
         run_seeds(options, outputs, inputs)
         return
+
     common.require_blender()
     if options.render and picture.engine == "eevee":
         common.require_opengl()
-    from .making import make
+    from .making import make_city
 
-    make(options, changes, picture, export, side)
+    make_city(options, changes, picture, export, terrain_side)
+
+
+def _setting_changes(options: argparse.Namespace) -> dict[str, Any]:
+    """The settings that the flags change, by key. A setting's own flag counts before `--set`."""
+    changes = dict(options.set)
+    for flag, key in _SETTING_FLAGS.items():
+        if getattr(options, flag) is not None:
+            changes[key] = getattr(options, flag)
+    if options.map_data:
+        first_map, *more_maps = options.map_data
+        changes["map.file"] = first_map
+        changes["map.more_files"] = " | ".join(more_maps)
+        if options.size:
+            changes["map.fit"] = False
+    if options.time:
+        changes["view.hour"] = TIMES[options.time]
+    return changes
 
 
 def _preset(name: str) -> str | Path:
-    """Only Blender knows where the user's own presets are."""
+    """The name of a preset that we ship, or the path of a file. Only Blender knows where the user's presets are."""
     if name in preset_names() or Path(name).suffix:
         return name
     common.require_blender()
@@ -125,13 +157,21 @@ def _preset(name: str) -> str | Path:
 
 
 def _checked_outputs(options: argparse.Namespace, inputs: list[str]) -> list[Path]:
-    outputs: list[tuple[Path, tuple[str, ...]]] = [(path, SCENE_FILES) for path in options.out]
-    outputs += [(options.graph, (".graphml",)), (options.map, (".png",)), (options.render, (".png",))]
-    outputs += [(options.stats, (".json",)), (options.plan, (".geojson", ".json"))]
+    """The paths of all the outputs, once it is sure that they can be written."""
+    outputs: list[tuple[Path | None, tuple[str, ...]]] = [(path, OUT_SUFFIXES) for path in options.out]
+    outputs += [
+        (options.graph, (".graphml",)),
+        (options.map, (".png",)),
+        (options.render, (".png",)),
+        (options.stats, (".json",)),
+        (options.plan, (".geojson", ".json")),
+    ]
     if options.terrain:
         from ..core.export.heightmap import SUFFIXES, companions
 
-        common.check_outputs([(options.terrain, SUFFIXES)], [])
-        outputs += [(path, (path.suffix.lower(),)) for path in (options.terrain, *companions(options.terrain).values())]
+        # First by itself, as the names of its companions are made from its own.
+        common.check_outputs([(options.terrain, SUFFIXES)], inputs=[])
+        for path in (options.terrain, *companions(options.terrain).values()):
+            outputs.append((path, (path.suffix.lower(),)))
     common.check_outputs(outputs, inputs)
     return [path for path, _ in outputs if path]

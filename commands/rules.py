@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass
 
 from ..core.base import schema
-from ..core.settings import SEEDS
+from ..core.settings import SEEDS, Picture
 from . import common
 from .common import file_path
 
@@ -13,7 +13,9 @@ SUMMARY = "Run a CGA rule file on plain rectangular lots."
 
 
 @dataclass(frozen=True)
-class _Trial:
+class _TrialLots:
+    """The lots that the rules are run on. They are declared as settings so that the flags are checked like those."""
+
     width: float = schema.setting(20.0, "Along the street", (0.01, 10_000))
     depth: float = schema.setting(30.0, "Away from the street", (0.01, 10_000))
     count: int = schema.setting(1, "Number of lots", (1, 1_000_000))
@@ -22,12 +24,12 @@ class _Trial:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=file_path, metavar="FILE.cga")
-    lot = f"{_Trial.width:g}x{_Trial.depth:g}"
+    lot = f"{_TrialLots.width:g}x{_TrialLots.depth:g}"
     parser.add_argument(
         "--lot", type=common.dimensions, default=lot, metavar="WxD", help="in metres; default: %(default)s"
     )
-    parser.add_argument("--count", default=_Trial.count, metavar="N", help="number of lots; default: %(default)s")
-    parser.add_argument("--seed", default=_Trial.seed, metavar="N", help="the same seed gives the same buildings")
+    parser.add_argument("--count", default=_TrialLots.count, metavar="N", help="number of lots; default: %(default)s")
+    parser.add_argument("--seed", default=_TrialLots.seed, metavar="N", help="the same seed gives the same buildings")
     parser.add_argument("--start", metavar="RULE", help="default: the @StartRule, else Lot, else the first rule")
     parser.add_argument("--style", default="", metavar="NAME", help="one of the styles that the file defines")
     parser.add_argument(
@@ -42,20 +44,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     from ..core.buildings.start_shapes import specimen_lots
     from ..core.cga import derive, load_rules, typed_attributes
-    from ..core.export.specimens import write_obj
-    from ..core.export.stats import model_counts, report, rule_output
+    from ..core.export.specimens import write_specimens
+    from ..core.export.stats import basic_stats, model_counts, rule_output
     from ..kits import library
 
-    width, depth = options.lot
-    trial = schema.updated(_Trial(), {"width": width, "depth": depth, "count": options.count, "seed": options.seed})
-    common.check_outputs(
-        [(options.out, (".obj",)), (options.stats, (".json",)), (options.render, (".png",))], [options.file]
-    )
-    picture = common.picture_of(options)
-    if options.render:
-        common.require_blender()
-    if options.render and picture.engine == "eevee":
-        common.require_opengl()
+    trial, picture = _checked_input(options)
     modules = library()
     progress = common.ProgressLine()
 
@@ -66,12 +59,12 @@ def run(options: argparse.Namespace) -> None:
     lots = typed_attributes(rules, lots, dict(options.attr))
     model = derive(rules, lots, modules, options.start, lambda done: progress("rules", done))
     seconds = {"parse": parsed - began, "derive": time.perf_counter() - parsed}
+
     if options.out:
-        write_obj(model, model.modules, options.out)
-    common.report(
-        report(seconds, {**model_counts(model), "lots": trial.count}, model.warnings) | rule_output(model),
-        options.stats,
-    )
+        write_specimens(model, model.modules, options.out)
+    counts = model_counts(model) | {"lots": trial.count}
+    stats = basic_stats(seconds, counts, model.warnings) | rule_output(model)
+    common.report(stats, options.stats)
     if options.out:
         common.announce(options.out)
     if options.render:
@@ -82,3 +75,17 @@ def run(options: argparse.Namespace) -> None:
         output.start_empty()
         city.show_specimens(bpy.context.scene, model, lots.outlines.points)
         common.render(options.render, picture)
+
+
+def _checked_input(options: argparse.Namespace) -> tuple[_TrialLots, Picture]:
+    """The lots and the render that the flags describe, once it is sure that the outputs can be made."""
+    width, depth = options.lot
+    trial = schema.updated(_TrialLots(), {"width": width, "depth": depth, "count": options.count, "seed": options.seed})
+    outputs = [(options.out, (".obj",)), (options.stats, (".json",)), (options.render, (".png",))]
+    common.check_outputs(outputs, inputs=[options.file])
+    picture = common.picture_of(options)
+    if options.render:
+        common.require_blender()
+        if picture.engine == "eevee":
+            common.require_opengl()
+    return trial, picture

@@ -5,23 +5,20 @@ from pathlib import Path
 import bpy
 
 from ..core.base import schema
+from ..core.export.formats import FORMATS
 from ..core.settings import Export
 from ..properties import scene_settings
 from .base import CityOperator, has_city, to_object_mode
 
-_FORMATS = {
-    ".glb": "glTF",
-    ".usdc": "USD",
-    ".usda": "USD as Text",
-    ".fbx": "FBX",
-    ".obj": "OBJ",
-    ".csv": "Table of Instances",
-}
+_FILE_FILTER = ";".join(f"*{suffix}" for suffix in FORMATS)
+_FORMAT_ITEMS = [(suffix, f"{scene_format.label} ({suffix})", "") for suffix, scene_format in FORMATS.items()]
 
 
-def _name_the_file(operator: bpy.types.OperatorProperties, context: bpy.types.Context) -> None:
+def _update_file_suffix(operator: bpy.types.OperatorProperties, context: bpy.types.Context) -> None:
+    """Give the name in the file browser, if that is open, the suffix of the chosen format."""
     if browser := getattr(context.space_data, "params", None):
-        browser.filename = browser.filename.rsplit(".", 1)[0] + operator.format
+        stem = browser.filename.rsplit(".", 1)[0]
+        browser.filename = stem + operator.format
 
 
 class CITYLOOM_OT_export(CityOperator):
@@ -32,13 +29,13 @@ class CITYLOOM_OT_export(CityOperator):
     bl_options = set()
 
     filepath: bpy.props.StringProperty(name="File", subtype="FILE_PATH")  # type: ignore[valid-type]
-    filter_glob: bpy.props.StringProperty(default=";".join(f"*{own}" for own in _FORMATS), options={"HIDDEN"})  # type: ignore[valid-type]
+    filter_glob: bpy.props.StringProperty(default=_FILE_FILTER, options={"HIDDEN"})  # type: ignore[valid-type]
     check_existing: bpy.props.BoolProperty(default=True, options={"HIDDEN"})  # type: ignore[valid-type]
     format: bpy.props.EnumProperty(  # type: ignore[valid-type]
         name="Format",
         description="For a file whose name does not say",
-        items=[(suffix, f"{label} ({suffix})", "") for suffix, label in _FORMATS.items()],
-        update=_name_the_file,
+        items=_FORMAT_ITEMS,
+        update=_update_file_suffix,
     )
 
     @classmethod
@@ -51,10 +48,16 @@ class CITYLOOM_OT_export(CityOperator):
         return {"RUNNING_MODAL"}
 
     def check(self, context: bpy.types.Context) -> bool:
-        """Completes the name while the browser is open, so that it can warn of a file that has it."""
-        is_bare = Path(self.filepath).name and not Path(self.filepath).suffix and self.filepath[-1] not in "/\\"
-        self.filepath += self.format * bool(is_bare)
-        return bool(is_bare)
+        """Add the format's suffix to a name that has none, and return whether the name has changed.
+
+        Blender calls this while the browser is open, so that it can warn of a file that has the whole name.
+        """
+        path = Path(self.filepath)
+        is_folder = not path.name or self.filepath.endswith(("/", "\\"))
+        if is_folder or path.suffix:
+            return False
+        self.filepath += self.format
+        return True
 
     def run(self, context: bpy.types.Context) -> None:
         from .. import api
@@ -62,11 +65,13 @@ class CITYLOOM_OT_export(CityOperator):
         to_object_mode(context)
         self.check(context)
         path = self.filepath
-        for warning in api.export(path, **{name: getattr(self, name) for name in vars(Export())}, scene=context.scene):
+        options = {name: getattr(self, name) for name in vars(Export())}  # each is also a keyword of api.export
+        for warning in api.export(path, **options, scene=context.scene):
             self.report({"WARNING"}, warning)
         self.report({"INFO"}, f"Wrote {path}")
 
 
+# The operator gets a property for each field of Export.
 CITYLOOM_OT_export.__annotations__ |= {
-    key: scene_settings.property_of(key, own) for key, own, _ in schema.walk(Export())
+    key: scene_settings.property_of(key, setting) for key, setting, _ in schema.walk(Export())
 }

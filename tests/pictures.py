@@ -1,4 +1,4 @@
-"""Comparing how scenes look."""
+"""Comparing pictures of scenes."""
 
 import bpy
 import numpy as np
@@ -12,7 +12,7 @@ def blurred_picture(folder, eye, target, lens=40, is_dark=False):
     for part in scene.objects:
         part.hide_render |= part.type == "LIGHT"
     scene.world = bpy.data.worlds.new("Even")
-    scene.world.color = (0 if is_dark else 1,) * 3
+    scene.world.color = (0, 0, 0) if is_dark else (1, 1, 1)
     if scene.world.node_tree:
         scene.world.node_tree.nodes["Background"].inputs[0].default_value = *scene.world.color, 1
     scene.camera = bpy.data.objects.new("Eye", bpy.data.cameras.new("Eye"))
@@ -28,6 +28,6 @@ def blurred_picture(folder, eye, target, lens=40, is_dark=False):
     scene.cycles.max_bounces = 1
     scene.render.resolution_x = 160
     scene.render.resolution_y = 120
-    scene.render.filepath = str(folder / "look.png")
+    scene.render.filepath = str(folder / "blurred.png")
     bpy.ops.render.render(write_still=True)
-    return np.asarray(Image.open(folder / "look.png").convert("RGB").reduce(10), float)
+    return np.asarray(Image.open(folder / "blurred.png").convert("RGB").reduce(10), float)

@@ -11,8 +11,8 @@ import bpy
 from ..core.base.errors import CityloomError
 from ..core.base.stages import Clock
 from ..core.design import Design
-from ..core.export.formats.usd import check_crate
-from ..core.export.tiles import Extras, tiles_of
+from ..core.export.formats import FORMATS
+from ..core.export.tiles import ExportAssets, tiles_of
 from ..core.export.writing import write_tiles
 from ..core.inputs.presets import parse_preset
 from ..core.settings import Export
@@ -23,7 +23,7 @@ from . import generating
 
 
 def shown_city(scene: bpy.types.Scene) -> tuple[generating.Request, Design]:
-    """The scene's city, worked out again if need be."""
+    """The design of the scene's city, worked out again if need be, and the request that it was made from."""
     city = find_city(scene)
     if city is None or SETTINGS not in city:
         raise CityloomError("The scene has no city. Generate one first.")
@@ -36,10 +36,12 @@ def shown_city(scene: bpy.types.Scene) -> tuple[generating.Request, Design]:
 
 
 def check_format(path: Path) -> None:
-    if path.suffix.lower() == ".usdc":
+    """Refuse, before any work is done, one of FORMATS that this Blender cannot write."""
+    scene_format = FORMATS[path.suffix.lower()]
+    if scene_format.last_step:  # it may need a library that comes with Blender
         with suppress(AttributeError):  # before Blender 4.4
             bpy.utils.expose_bundled_modules()
-        check_crate()
+    scene_format.check()
 
 
 def export(
@@ -51,9 +53,12 @@ def export(
     executor: Executor | None = None,
     progress: Callable[[int], None] = lambda _: None,
 ) -> tuple[dict[str, int], list[str]]:
-    """Returns the counts and the warnings. A design that is not built has its buildings made tile by tile."""
+    """Write a design in the format that `path` ends in, and return the counts and the warnings.
+
+    A design that is not built has its buildings made tile by tile. `progress` is told how many tiles are done.
+    """
     check_format(path)
     edits = request.inputs.edits
-    modules = {**edits.modules.modules, **read_model_meshes(edits.parts)}
-    extras = Extras(partial(kit_from, request.own_kits), modules, read_materials(modules))
-    return write_tiles(tiles_of(design, is_built, options, extras), path, executor, progress)
+    artist_modules = {**edits.modules.modules, **read_model_meshes(edits.parts)}
+    assets = ExportAssets(partial(kit_from, request.own_kits), artist_modules, read_materials(artist_modules))
+    return write_tiles(tiles_of(design, is_built, options, assets), path, executor, progress)

@@ -6,41 +6,62 @@ from typing import Any
 from ..base.stages import Clock
 from ..cga import Model
 from ..design import Design, Draft
+from ..roads.network import Roads
 from ..roads.spans import Structure
 from ..streets.statistics import street_figures
+
+SECONDS_DECIMALS = 4
+
+
+def city_stats(draft: Draft, faces: int, clock: Clock) -> dict[str, Any]:
+    """The stats of a city, as far as it is made. `faces` is the number that the scene shows of it."""
+    counts = {"buildings": 0, "instances": 0, "faces": faces, "streets": 0}
+    details: dict[str, Any] = {"reports": {}, "printed": []}
+    if draft.roads:
+        counts |= _road_counts(draft.roads)
+        centre_lines, _, _ = draft.roads.centre_lines()
+        details["streets"] = street_figures(centre_lines)
+    if isinstance(draft, Design):
+        counts |= _design_counts(draft)
+        details |= rule_output(draft.buildings)
+    if draft.report.skipped is not None:
+        details["credit"] = draft.credit
+        details["skipped"] = draft.skipped().by_reason()
+    return basic_stats(clock.seconds, counts, draft.warnings()) | details | {"ran": clock.ran}
+
+
+def _road_counts(roads: Roads) -> dict[str, int]:
+    bridges, _ = roads.courses(Structure.BRIDGE)
+    tunnels, _ = roads.courses(Structure.TUNNEL)
+    return {"streets": len(roads.graph), "bridges": len(bridges), "tunnels": len(tunnels)}
+
+
+def _design_counts(design: Design) -> dict[str, int]:
+    building_counts = model_counts(design.buildings)
+    props = sum(len(table) for table in design.props)
+    lots = design.lots
+    return {
+        "buildings": building_counts["buildings"],
+        "instances": building_counts["instances"] + props,
+        "props": props,
+        "blocks": len(lots.blocks),
+        "lots": len(lots) + len(lots.parks),
+    }
 
 
 def model_counts(model: Model) -> dict[str, int]:
     return {
         "buildings": len(model.footprints),
-        "instances": sum(map(len, model.instances)),
+        "instances": sum(len(table) for table in model.instances),
         "faces": len(model.mesh.counts),
     }
 
 
-def city_stats(draft: Draft, faces: int, clock: Clock) -> dict[str, Any]:
-    counts = {"buildings": 0, "instances": 0, "faces": faces, "streets": 0}
-    more = dict[str, Any](reports={}, printed=[])
-    if roads := draft.roads:
-        counts["streets"], more["streets"] = len(roads.graph), street_figures(roads.centre_lines()[0])
-        counts |= {
-            f"{kind.name.lower()}s": len(roads.courses(kind)[0]) for kind in (Structure.BRIDGE, Structure.TUNNEL)
-        }
-    if isinstance(draft, Design):
-        own = model_counts(draft.buildings)
-        props = sum(map(len, draft.props))
-        lots = draft.lots
-        counts |= {"buildings": own["buildings"], "instances": own["instances"] + props, "props": props}
-        counts |= {"blocks": len(lots.blocks), "lots": len(lots) + len(lots.parks)}
-        more |= rule_output(draft.buildings)
-    if draft.report.skipped is not None:
-        more |= {"credit": draft.credit, "skipped": draft.skipped().by_reason()}
-    return report(clock.seconds, counts, draft.warnings()) | more | {"ran": clock.ran}
-
-
-def report(seconds: Mapping[str, float], counts: Mapping[str, int], warnings: Iterable[str]) -> dict[str, Any]:
-    timed = {stage: round(spent, 4) for stage, spent in {**seconds, "total": sum(seconds.values())}.items()}
-    return {"seconds": timed, "counts": dict(counts), "warnings": list(warnings)}
+def basic_stats(seconds: Mapping[str, float], counts: Mapping[str, int], warnings: Iterable[str]) -> dict[str, Any]:
+    """What the stats of every command begin with. `seconds` is by stage, and gains a total."""
+    with_total = {**seconds, "total": sum(seconds.values())}
+    rounded = {stage: round(spent, SECONDS_DECIMALS) for stage, spent in with_total.items()}
+    return {"seconds": rounded, "counts": dict(counts), "warnings": list(warnings)}
 
 
 def rule_output(model: Model) -> dict[str, Any]:

@@ -1,70 +1,109 @@
 """Writing a city's tiles to disk as they are done, and taking up a run that was cut short."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from ..base.errors import CityloomError
 from ..base.files import read_text, replacing, write_text
 from ..base.workers import as_done
 from .formats import finished
-from .tiles import Tile, Written
+from .tiles import Tile, TileOutput
 
-FORMAT = 1
+INDEX_FORMAT = 1  # the version of the index file's layout
+LARGEST_INDEX = 10**8  # bytes
+
+# What the index says of one tile. "file", "place" and "made_from" are known beforehand, and "files", "counts" and
+# "warnings" once it is written.
+IndexEntry: TypeAlias = dict[str, Any]
 
 
-def index_of(path: Path) -> Path:
-    return path.with_name(f"{path.name}.json")
+class _TileIndex:
+    """The JSON file beside a city's tiles, which lists those that are done and what each was made from."""
+
+    def __init__(self, scene_path: Path) -> None:
+        self.path = scene_path.with_name(f"{scene_path.name}.json")
+        self.header: dict[str, Any] = {"format": INDEX_FORMAT}
+        # Both are by the names of the tiles' files.
+        self.done: dict[str, IndexEntry] = {}
+        self.earlier: dict[str, IndexEntry] = {}  # from the last run
+        with suppress(CityloomError, ValueError, KeyError, TypeError):  # a missing or broken index lists nothing
+            entries = json.loads(read_text(self.path, LARGEST_INDEX))["tiles"]
+            self.earlier = {entry["file"]: entry for entry in entries}
+
+    def take_header_from(self, tile: Tile) -> None:
+        """Note what is the same for all tiles."""
+        self.header["tile"] = tile.options.tile
+        if tile.credit:
+            self.header["attribution"] = tile.credit
+
+    def is_up_to_date(self, entry: IndexEntry) -> bool:
+        """Whether the last run made this tile from the same input, and its files are still there."""
+        earlier = self.earlier.get(entry["file"], {})
+        has_same_input = entry.items() <= earlier.items()
+        return has_same_input and all((self.path.parent / name).exists() for name in earlier["files"])
+
+    def save(self, with_earlier: bool) -> None:
+        """Write the file, unless the city is not in tiles. `with_earlier` keeps the tiles that this run has not met."""
+        if not self.header["tile"]:
+            return
+        entries = (self.earlier | self.done) if with_earlier else self.done
+        write_text(self.path, json.dumps(self.header | {"tiles": _in_order(entries)}, indent=1) + "\n")
 
 
 def write_tiles(
     tiles: Iterable[Tile], path: Path, executor: Executor | None, progress: Callable[[int], None]
 ) -> tuple[dict[str, int], list[str]]:
-    """Returns the counts and the warnings. A tile that the index lists as made from the same input is kept."""
-    earlier: dict[str, Any] = {}
-    with suppress(CityloomError, ValueError, KeyError, TypeError):
-        earlier = {entry["file"]: entry for entry in json.loads(read_text(index_of(path), 10**8))["tiles"]}
-    entries: dict[str, Any] = {}
-    index: dict[str, Any] = {"format": FORMAT}
+    """Write each tile that is not up to date, and return the counts and the warnings of all.
 
-    def jobs() -> Iterable[tuple[dict[str, Any], Callable[..., Written], Tile, str, str]]:
-        for tile in tiles:
-            name = f"{path.stem}{tile.suffix}{path.suffix}"
-            entry = {"file": name, "place": tile.place and list(tile.place), "made_from": tile.place and tile.digest()}
-            index.update({"tile": tile.options.tile} | ({"attribution": tile.credit} if tile.credit else {}))
-            old = earlier.get(name, {})
-            if (
-                tile.place
-                and entry.items() <= old.items()
-                and all((path.parent / own).exists() for own in old["files"])
-            ):
-                entries[name] = old
-            else:
-                yield entry, Tile.written, tile, path.stem, path.suffix
+    `progress` is told how many tiles are done.
+    """
+    index = _TileIndex(path)
+    for entry, output in as_done(_jobs(tiles, path, index), executor):
+        _write_files(path.parent, output.files)
+        results = {"files": list(output.files), "counts": output.counts, "warnings": output.warnings}
+        index.done[entry["file"]] = entry | results
+        index.save(with_earlier=True)
+        progress(len(index.done))
+    index.save(with_earlier=False)
 
-    def note() -> None:
-        if index["tile"]:
-            listed = [own for _, own in sorted((earlier | entries).items())]
-            write_text(index_of(path), json.dumps(index | {"tiles": listed}, indent=1) + "\n")
-
-    for entry, (files, counts, warnings) in as_done(jobs(), executor):
-        for name, content in {name: finished(name, content) for name, content in files.items()}.items():
-            _put(path.parent / name, content)
-        entries[entry["file"]] = entry | {"files": list(files), "counts": counts, "warnings": warnings}
-        note()
-        progress(len(entries))
-    earlier.clear()
-    note()
-    done = [own for _, own in sorted(entries.items())]
-    totals = {name: sum(own["counts"][name] for own in done) for name in ("buildings", "instances", "faces")}
-    return totals, list(dict.fromkeys(warning for own in done for warning in own["warnings"]))
+    entries = _in_order(index.done)
+    totals = {name: sum(entry["counts"][name] for entry in entries) for name in ("buildings", "instances", "faces")}
+    warnings = [warning for entry in entries for warning in entry["warnings"]]
+    return totals, list(dict.fromkeys(warnings))
 
 
-def _put(path: Path, content: bytes) -> None:
-    with suppress(OSError):  # the draft will say why
-        path.parent.mkdir(exist_ok=True)
-    with replacing(path) as draft:
-        draft.write_bytes(content)
+def _jobs(
+    tiles: Iterable[Tile], path: Path, index: _TileIndex
+) -> Iterator[tuple[IndexEntry, Callable[..., TileOutput], Tile, str, str]]:
+    """A job for `as_done` for each tile that must be written. The others go into the index as done."""
+    for tile in tiles:
+        index.take_header_from(tile)
+        file_name = tile.file_name(path.stem, path.suffix)
+        entry: IndexEntry = {"file": file_name}
+        if tile.column_and_row is not None:  # a whole city is always written afresh
+            entry["place"] = list(tile.column_and_row)
+            entry["made_from"] = tile.digest()
+            if index.is_up_to_date(entry):
+                index.done[file_name] = index.earlier[file_name]
+                continue
+        yield entry, Tile.output, tile, path.stem, path.suffix
+
+
+def _in_order(entries: dict[str, IndexEntry]) -> list[IndexEntry]:
+    """By the names of their files, since workers finish in any order."""
+    return [entries[file_name] for file_name in sorted(entries)]
+
+
+def _write_files(folder: Path, files: dict[str, bytes]) -> None:
+    # All are finished first, so that a last step that fails leaves nothing behind.
+    contents = {name: finished(name, content) for name, content in files.items()}
+    for name, content in contents.items():
+        path = folder / name
+        with suppress(OSError):  # writing the draft will say why
+            path.parent.mkdir(exist_ok=True)
+        with replacing(path) as draft:
+            draft.write_bytes(content)

@@ -32,9 +32,9 @@ def building_bounds():
     points = []
     for item in bpy.context.evaluated_depsgraph_get().object_instances:
         if item.object.type == "MESH" and len(item.object.data.polygons):
-            own = np.empty((len(item.object.data.vertices), 3), np.float32)
-            item.object.data.vertices.foreach_get("co", own.ravel())
-            points.append(own @ np.array(item.matrix_world)[:3, :3].T + item.matrix_world.translation)
+            vertices = np.empty((len(item.object.data.vertices), 3), np.float32)
+            item.object.data.vertices.foreach_get("co", vertices.ravel())
+            points.append(vertices @ np.array(item.matrix_world)[:3, :3].T + item.matrix_world.translation)
     points = np.concatenate(points)
     points = points[(np.abs(points[:, :2] - (40, 16)) < (22, 7.5)).all(axis=1) & (points[:, 2] > 4)]
     return np.r_[points[:, :2].min(axis=0), points.max(axis=0)]
@@ -62,7 +62,7 @@ def document_of(path):
 
 
 @pytest.mark.parametrize("name", [*(f"Städt chen{suffix}" for suffix in IMPORTERS), "facades.glb"])
-def test_a_format_comes_back_with_the_same_bounds_and_look(exported, scene, name):
+def test_a_format_comes_back_with_the_same_bounds_and_picture(exported, scene, name):
     folder, bounds, picture = exported
     IMPORTERS[(folder / name).suffix](str(folder / name))
     assert building_bounds() == pytest.approx(bounds, abs=0.01 if name != "facades.glb" else 0.8)
@@ -118,9 +118,8 @@ def test_the_artists_models_are_exported_and_a_refusal_keeps_the_old_file(scene,
     api.generate(None, {"map.file": village().saved(tmp_path), "props.lamps": lamps.name, **FEW})
     bpy.ops.cityloom.export(filepath=str(tmp_path / "city"))
     document = document_of(tmp_path / "city.glb")
-    assert any("Mine" in mesh["name"] for mesh in document["meshes"]) and any(
-        "Red" in own["name"] for own in document["materials"]
-    )
+    assert any("Mine" in mesh["name"] for mesh in document["meshes"])
+    assert any("Red" in material["name"] for material in document["materials"])
     (tmp_path / "old.obj").write_text("earlier work")
     monkeypatch.setattr(formats, "MOST_TRIANGLES", 10)
     with pytest.raises(CityloomError, match="triangles.*in tiles"):

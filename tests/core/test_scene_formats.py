@@ -12,7 +12,7 @@ from cityloom.core.export.package import Geometry, Material, Package, Placements
 
 TRIANGLE = Geometry("t", np.eye(3), np.ones((3, 3)) / 3**0.5, np.zeros((3, 2)), (np.array([[0, 1, 2]]),))
 LEAF = Material(
-    "leaf", (0.1, 0.3, 0.1), 0.5, base=Texture.of("leaf", np.array([[(9, 99, 9, 0), (9, 99, 9, 255)]])), is_cut=True
+    "leaf", (0.1, 0.3, 0.1), 0.5, base=Texture.of("leaf", np.array([[(9, 99, 9, 0), (9, 99, 9, 255)]])), is_cut_out=True
 )
 TWINS = Placements(np.zeros((2, 3)), np.array([[0, 0, 0, 1.0]] * 2), np.array([[1, 1, 1.0], [-1, 1, 1]]))
 PACKAGE = Package(
@@ -31,8 +31,9 @@ def test_an_obj_s_materials_read_as_mtl_defines_them():
 
 def test_a_mirrored_copy_in_an_obj_faces_the_way_of_its_normals():
     lines = [line.split() for line in write_obj(PACKAGE, "a.obj", "maps")["a.obj"].decode().splitlines()]
-    points, normals = (np.array([own for kind, *own in lines if kind == name], float) for name in ("v", "vn"))
-    faces = np.array([[int(corner.split("/")[0]) - 1 for corner in own] for kind, *own in lines if kind == "f"])
+    points = np.array([numbers for kind, *numbers in lines if kind == "v"], float)
+    normals = np.array([numbers for kind, *numbers in lines if kind == "vn"], float)
+    faces = np.array([[int(corner.split("/")[0]) - 1 for corner in face] for kind, *face in lines if kind == "f"])
     a, b, c = points[faces.T]
     assert len(faces) == 3 and ((np.cross(b - a, c - a) * normals[faces[:, 0]]).sum(axis=1) > 0).all()
 

@@ -9,7 +9,7 @@ from support import BOXES, boxes, settings_of
 from cityloom.core.base.workers import executor_for
 from cityloom.core.buildings import derivation
 from cityloom.core.export.markings import markings_on
-from cityloom.core.export.tiles import Extras, tiles_of
+from cityloom.core.export.tiles import ExportAssets, tiles_of
 from cityloom.core.export.writing import write_tiles
 from cityloom.core.pipeline import Pipeline
 from cityloom.core.settings import Export
@@ -17,12 +17,12 @@ from cityloom.core.sources.inputs import Inputs
 from cityloom.core.views.detail import Beyond, Crowd, Levels, scales_within
 from cityloom.kits import kit_from, load_kit
 
-EXTRAS = Extras(partial(kit_from, ""), {}, {})
+ASSETS = ExportAssets(partial(kit_from, ""), {}, {})
 
 
 def design_with(**inputs):
     return Pipeline().design(
-        settings_of(size=400, **BOXES), load_kit(), None, Inputs(load_kit=EXTRAS.load_kit, **inputs)
+        settings_of(size=400, **BOXES), load_kit(), None, Inputs(load_kit=ASSETS.load_kit, **inputs)
     )
 
 
@@ -33,7 +33,7 @@ def unbuilt():
 
 def written(design, folder, executor=None, progress=lambda _: None, is_built=False):
     folder.mkdir(exist_ok=True)
-    tiles = tiles_of(design, is_built, Export(detail="shells", tile=200), EXTRAS)
+    tiles = tiles_of(design, is_built, Export(detail="shells", tile=200), ASSETS)
     counts, _ = write_tiles(tiles, folder / "city.glb", executor, progress)
     return counts, {path.name: path.read_bytes() for path in folder.glob("*.glb")}
 
@@ -55,9 +55,9 @@ def test_any_number_of_workers_gives_the_same(unbuilt, alone, tmp_path, monkeypa
     with executor_for(2) as executor:
         assert written(unbuilt, tmp_path, executor) == alone
         shared = design_with(executor=executor).buildings
-    own = boxes(size=400).buildings
-    assert np.array_equal(np.sort(shared.mesh.points, axis=0), np.sort(own.mesh.points, axis=0))
-    assert np.array_equal(shared.heights, own.heights) and "door" in shared.modules
+    unshared = boxes(size=400).buildings
+    assert np.array_equal(np.sort(shared.mesh.points, axis=0), np.sort(unshared.mesh.points, axis=0))
+    assert np.array_equal(shared.heights, unshared.heights) and "door" in shared.modules
 
 
 def test_a_run_that_was_killed_resumes(unbuilt, alone, tmp_path):

@@ -1,4 +1,4 @@
-"""The records of a binary FBX file of version 7400."""
+"""The records of a binary FBX file of version 7400. A record has a name, some values, and records inside it."""
 
 import struct
 import zlib
@@ -12,12 +12,19 @@ VERSION = 7400
 FILE_ID = bytes.fromhex("28b32aebb624ccc2bfc8b02aa92bfcf1")
 TIME = "1970-01-01 10:00:00:000"
 _FOOTER_ID = bytes.fromhex("fabcab09d0c8d466b176fb831cf7267e")
-_END = bytes.fromhex("f85a8c6adef5d97eece90ce3758f290b")
-_NULL = bytes(13)
+
+_OPENING_MAGIC = b"Kaydara FBX Binary  \0\x1a\0"
+_CLOSING_MAGIC = bytes.fromhex("f85a8c6adef5d97eece90ce3758f290b")
+_FOOTER_ALIGNMENT = 16  # bytes
+_FOOTER_ZEROS = 120
+# Where in the file the record ends, the number of its values, their length, and the length of its name.
+_RECORD_HEADER = struct.Struct("<IIIB")
+_NULL_RECORD = bytes(_RECORD_HEADER.size)  # closes a list of records
+_ZLIB_ENCODING = 1  # an array's code for being compressed
 
 
-class Id(int):
-    """Stored in 64 bits."""
+class ObjectId(int):
+    """The number by which an object is referred to. Unlike other integers it is stored in 64 bits."""
 
 
 class FbxRecord(NamedTuple):
@@ -27,36 +34,49 @@ class FbxRecord(NamedTuple):
 
 
 def record(name: str, *parts: Any) -> FbxRecord:
-    """From its values, and then its children."""
+    """A record from its values, followed by its children."""
     children = tuple(part for part in parts if isinstance(part, FbxRecord))
     return FbxRecord(name, parts[: len(parts) - len(children)], children)
 
 
-def _value(value: Any) -> bytes:
-    if isinstance(value, np.ndarray):
-        is_whole = value.dtype.kind != "f"
-        packed = zlib.compress(value.astype("<i4" if is_whole else "<f8").tobytes(), 1)
-        return struct.pack("<cIII", b"i" if is_whole else b"d", value.size, 1, len(packed)) + packed
-    if isinstance(value, str | bytes):
-        content = value.encode() if isinstance(value, str) else value
-        return struct.pack("<cI", b"S" if isinstance(value, str) else b"R", len(content)) + content
-    code, form = (b"L", "q") if isinstance(value, Id) else (b"I", "i") if isinstance(value, int) else (b"D", "d")
-    return struct.pack(f"<c{form}", code, value)
-
-
-def _append(data: bytearray, own: FbxRecord) -> None:
-    start = len(data)
-    values = b"".join(map(_value, own.values))
-    data += struct.pack("<IIIB", 0, len(own.values), len(values), len(own.name)) + own.name.encode() + values
-    for child in own.children:
-        _append(data, child)
-    data += _NULL * bool(own.children or not own.values)
-    struct.pack_into("<I", data, start, len(data))
-
-
 def encoded(records: Iterable[FbxRecord]) -> bytes:
-    data = bytearray(b"Kaydara FBX Binary  \0\x1a\0" + struct.pack("<I", VERSION))
-    for own in records:
-        _append(data, own)
-    data += _NULL + _FOOTER_ID + bytes(4)
-    return bytes(data + bytes(16 - len(data) % 16) + struct.pack("<I", VERSION) + bytes(120) + _END)
+    """The whole file that has these records at its top level."""
+    version = struct.pack("<I", VERSION)
+    content = bytearray(_OPENING_MAGIC + version)
+    for top_record in records:
+        _append(content, top_record)
+    content += _NULL_RECORD + _FOOTER_ID + bytes(4)
+    content += bytes(_FOOTER_ALIGNMENT - len(content) % _FOOTER_ALIGNMENT)
+    content += version + bytes(_FOOTER_ZEROS) + _CLOSING_MAGIC
+    return bytes(content)
+
+
+def _append(content: bytearray, fbx_record: FbxRecord) -> None:
+    """Add a record, and those inside it, to the content of a file."""
+    name, values, children = fbx_record
+    start = len(content)
+    value_bytes = b"".join(map(_encoded_value, values))
+    content += _RECORD_HEADER.pack(0, len(values), len(value_bytes), len(name)) + name.encode() + value_bytes
+    for child in children:
+        _append(content, child)
+    if children or not values:
+        content += _NULL_RECORD
+    struct.pack_into("<I", content, start, len(content))  # only now is it known where the record ends
+
+
+def _encoded_value(value: Any) -> bytes:
+    """A letter for the value's type, and then the value. An array of any shape is stored flat."""
+    if isinstance(value, str):
+        text = value.encode()
+        return struct.pack("<cI", b"S", len(text)) + text
+    if isinstance(value, bytes):
+        return struct.pack("<cI", b"R", len(value)) + value
+    if isinstance(value, ObjectId):
+        return struct.pack("<cq", b"L", value)
+    if isinstance(value, int):
+        return struct.pack("<ci", b"I", value)
+    if isinstance(value, np.ndarray):
+        letter, dtype = (b"d", "<f8") if value.dtype.kind == "f" else (b"i", "<i4")
+        compressed = zlib.compress(value.astype(dtype).tobytes(), level=1)
+        return struct.pack("<cIII", letter, value.size, _ZLIB_ENCODING, len(compressed)) + compressed
+    return struct.pack("<cd", b"D", value)

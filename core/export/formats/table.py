@@ -3,16 +3,21 @@
 import numpy as np
 
 from ..package import Package
-from .text import rows
+from .text import formatted_rows
 
 HEADER = "node,mesh,x,y,z,qx,qy,qz,qw,sx,sy,sz\n"
+_TRANSFORM_FORMAT = "%.4f,%.4f,%.4f,%.6f,%.6f,%.6f,%.6f,%.5f,%.5f,%.5f"
 
 
-def write_table(package: Package, name: str, _folder: str) -> dict[str, bytes]:
-    lines = (
-        rows(f"{node.name},{geometry.name}{',%.4f' * 3}{',%.6f' * 4}{',%.5f' * 3}\n", np.hstack(node.placements))
-        for node, geometry in package.meshes()
-        if node.placements
-    )
-    credit = {f"{name}.txt": f"{package.credit}\n".encode()} if package.credit else {}
-    return credit | {name: (HEADER + "".join(lines)).encode()}
+def write_table(package: Package, file_name: str, _texture_folder: str) -> dict[str, bytes]:
+    """CSV has no place for a credit, so that goes into a text file beside the table."""
+    texts = [HEADER]
+    for node, geometry in package.meshes():
+        if node.placements:
+            transforms = np.hstack([node.placements.positions, node.placements.rotations, node.placements.scales])
+            texts.append(formatted_rows(f"{node.name},{geometry.name},{_TRANSFORM_FORMAT}\n", transforms))
+    files = {}
+    if package.credit:
+        files[f"{file_name}.txt"] = f"{package.credit}\n".encode()
+    files[file_name] = "".join(texts).encode()
+    return files

@@ -2,9 +2,15 @@
 
 from ...base.arrays import Floats
 
-ROWS = 50_000
+ROWS_AT_ONCE = 50_000  # bounds the memory that their numbers take as Python objects
 
 
-def rows(form: str, values: Floats, between: str = "") -> str:
-    parts = (values[first : first + ROWS] for first in range(0, len(values), ROWS))
-    return between.join(between.join([form] * len(part)) % tuple(part.ravel().tolist()) for part in parts)
+def formatted_rows(row_format: str, values: Floats, separator: str = "") -> str:
+    """Each row of `values`, (rows, columns) or (rows,), put into `row_format`, which has a %-field for each column."""
+    texts = []
+    for first in range(0, len(values), ROWS_AT_ONCE):
+        batch = values[first : first + ROWS_AT_ONCE]
+        # One long format for the batch is many times quicker than a call for each row.
+        batch_format = separator.join([row_format] * len(batch))
+        texts.append(batch_format % tuple(batch.ravel().tolist()))
+    return separator.join(texts)
