@@ -116,7 +116,8 @@ def test_a_highland_house_has_a_golden_plan_and_an_odd_number_of_bays_of_2_by_3(
 
 
 def test_platforms_have_their_stairs_and_slots():
-    trade, temple = (built("highland", 50, 50, 40, zoneUse=use, pagodaStoreys=9) for use in ("hall", "church"))
+    trade = built("highland", 50, 50, count=40, zoneUse="hall", pagodaStoreys=9)
+    temple = built("highland", 50, 50, count=40, zoneUse="church", pagodaStoreys=9)
     for model, flights in ((trade, {1, 2}), (temple, {2})):
         stairs = tables(model, "stair")[0].positions
         lot = (stairs[:, :2] // 56 @ [1, 100])[stairs[:, 2] < 0.1]
@@ -142,7 +143,7 @@ def test_nothing_that_stands_beside_a_road_stands_in_it():
 
 
 @pytest.fixture
-def own_kit(tmp_path):
+def user_kit(tmp_path):
     folder = tmp_path / "Mein Städtchen"
     folder.mkdir()
     (folder / "mine.cga").write_text("Lot --> extrude(7)")
@@ -152,20 +153,20 @@ def own_kit(tmp_path):
 
 
 @pytest.mark.parametrize(("encoding", "line_end"), SAVED_AS)
-def test_the_manuals_kit_is_found_by_name_and_by_path(own_kit, encoding, line_end):
+def test_the_manuals_kit_is_found_by_name_and_by_path(user_kit, encoding, line_end):
     (example,) = re.findall(r"```json\n(.*?)```", (ROOT / "docs" / "kits.md").read_text(encoding="utf-8"), re.DOTALL)
-    (own_kit / "kit.json").write_text(example, encoding, newline=line_end)
-    kit = load_kit(own_kit.name, str(own_kit.parent))
-    assert kit is load_kit(str(own_kit))
+    (user_kit / "kit.json").write_text(example, encoding, newline=line_end)
+    kit = load_kit(user_kit.name, str(user_kit.parent))
+    assert kit is load_kit(str(user_kit))
     assert (kit.surfaces["road"], kit.props["cars"]) == ("setts", load_kit().props["cars"])
     assert kit.modules["post.obj"].size == close_to([1, 0, 4])
 
 
-def test_a_kit_is_read_again_when_its_rules_change(own_kit):
-    (own_kit / "kit.json").write_text('{"format": 1, "rules": "mine.cga"}')
-    assert built(str(own_kit), 9, 9).heights == [7]
-    (own_kit / "mine.cga").write_text("Lot --> extrude(12)")
-    assert built(str(own_kit), 9, 9).heights == [12]
+def test_a_kit_is_read_again_when_its_rules_change(user_kit):
+    (user_kit / "kit.json").write_text('{"format": 1, "rules": "mine.cga"}')
+    assert built(str(user_kit), 9, 9).heights == [7]
+    (user_kit / "mine.cga").write_text("Lot --> extrude(12)")
+    assert built(str(user_kit), 9, 9).heights == [12]
 
 
 @pytest.mark.parametrize(
@@ -179,10 +180,10 @@ def test_a_kit_is_read_again_when_its_rules_change(own_kit):
         ({"surfaces": {"road": 3}}, "surfaces.road must be a text"),
     ],
 )
-def test_a_faulty_kit_is_explained(own_kit, change, message):
-    (own_kit / "kit.json").write_text(json.dumps({"format": 1, "rules": "mine.cga"} | change))
+def test_a_faulty_kit_is_explained(user_kit, change, message):
+    (user_kit / "kit.json").write_text(json.dumps({"format": 1, "rules": "mine.cga"} | change))
     with pytest.raises(CityloomError, match=message):
-        load_kit(str(own_kit))
+        load_kit(str(user_kit))
 
 
 def test_an_unknown_kit_is_refused():

@@ -10,9 +10,11 @@ PAINT = Finish("paint", TINTED | WHITE)
 CLOTH = Finish("plaster", TINTED | WHITE)
 TINTED_GLASS = Finish("mirror glass", TINTED | WHITE)
 SPANDREL = Finish("metal", TINTED | 0xC8C8C8)
-FAR_CURTAIN = Finish("far mirror glass", TINTED | WHITE)
-FAR_WINDOW = Finish("far window", TINTED | WHITE)
+STONE = Finish("stone", TINTED | WHITE)
+FAR_CURTAIN = Finish("far mirror glass", TINTED | WHITE)  # draws a curtain wall on a far model's plain quad
+FAR_WINDOW = Finish("far window", TINTED | WHITE)  # draws wall and windows on one
 
+# These have the same colour wherever they are put.
 GLASS = Finish("glass", WHITE)
 SHOP_GLASS = Finish("shop glass", WHITE)
 TRIM = Finish("concrete", 0xCFC8B8)
@@ -35,4 +37,3 @@ BARK = Finish("bark", 0x50463C)
 LAMPLIGHT = Finish("lamplight", 0xFFE2B8)
 POOL = Finish("gloss", 0x3C7480)
 OAK = Finish("timber", 0x5A4330)
-STONE = Finish("stone", TINTED | WHITE)

@@ -1,4 +1,7 @@
-"""The walls of a house, in bays of 2 by 3. Each has an inner face too, so the rooms behind open doors are whole."""
+"""The walls of a house, in bays that are 2 wide to 3 high, and the brackets above them.
+
+Each bay has an inner face too, so the rooms behind open doors are whole.
+"""
 
 import numpy as np
 
@@ -6,72 +9,94 @@ from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import Module
 from ...core.geometry.sketch import Finish, Sketch
 from ..common.finishes import OAK, WALL
-from ..common.openings import Opening
+from ..common.openings import Opening, upright
 
-WIDTH = 2.6
-HEIGHT = 3.9
-THICKNESS = 0.3
+# The size of a bay, in metres.
+BAY_WIDTH = 2.6
+BAY_HEIGHT = 3.9
+WALL_THICKNESS = 0.3
+
 LACQUER = Finish("paint", 0x7A2E20)
+GREEN_PAINT = Finish("paint", 0x3C5A54)
 PAPER = Finish("paper", 0xD8CCAA)
-VOUSSOIRS = Finish("stone", 0xB8AE98)
+VOUSSOIRS = Finish("stone", 0xB8AE98)  # the dressed stone of arches
 FOOTING = Finish("rubble", 0x8A8478)
 
 
 def _bay(opening: Opening, pane: Finish | None) -> Sketch:
-    sketch = opening.arched_wall(pane, VOUSSOIRS, 0.2)
-    opening.arched_face(sketch, THICKNESS, inward=True)
-    for x in ((0, 0.14), (WIDTH - 0.14, WIDTH)):
-        sketch.box(x, (-0.08, 0), (0, HEIGHT), OAK, "back top bottom")
-    if opening.z[0]:
-        sketch.box((0.14, WIDTH - 0.14), (-0.06, 0), (0, 0.5), FOOTING, "back bottom left right")
+    """Both faces of a wall with an arched hole, between two timber posts. Under a raised hole it has a footing."""
+    sketch = opening.arched_wall(pane, surround=VOUSSOIRS, surround_width=0.2)
+    opening.add_arched_face(sketch, y=WALL_THICKNESS, faces_back=True)
+    post_width = 0.14
+    for x in ((0, post_width), (BAY_WIDTH - post_width, BAY_WIDTH)):
+        sketch.box(x=x, y=(-0.08, 0), z=(0, BAY_HEIGHT), finish=OAK, without="back top bottom")
+    hole_bottom, _ = opening.z
+    if hole_bottom:
+        between_posts = (post_width, BAY_WIDTH - post_width)
+        sketch.box(x=between_posts, y=(-0.06, 0), z=(0, 0.5), finish=FOOTING, without="back bottom left right")
     return sketch
 
 
-def _door() -> Module:
-    """Its leaves stand open."""
-    opening = Opening.centred(WIDTH, HEIGHT, 1.6, (0, 3.1), THICKNESS)
-    sketch = _bay(opening, None)
-    leaf = Sketch()
-    leaf.box((0, 0.78), (-0.03, 0.03), (0.02, 3.1), LACQUER)
-    sketch.add(leaf, 62, (opening.x[0], THICKNESS + 0.05, 0))
-    sketch.add(leaf, 170, (opening.x[1], THICKNESS + 0.05, 0))
+def _open_door() -> Module:
+    """A bay with an arched doorway, whose two red leaves stand open into the room."""
+    opening = Opening.centred(BAY_WIDTH, BAY_HEIGHT, hole_width=1.6, z=(0, 3.1), depth=WALL_THICKNESS)
+    sketch = _bay(opening, pane=None)
+    leaf = Sketch()  # hinged on its origin
+    leaf.box(x=(0, 0.78), y=(-0.03, 0.03), z=(0.02, 3.1), finish=LACQUER)
+    left, right = opening.x
+    hinge_y = WALL_THICKNESS + 0.05
+    sketch.add(leaf, degrees=62, offset=(left, hinge_y, 0))
+    sketch.add(leaf, degrees=170, offset=(right, hinge_y, 0))  # only ajar: at 180 it would be shut
     return opening.module(sketch)
 
 
-def _window() -> Module:
-    """Paper behind a lattice."""
-    opening = Opening.centred(WIDTH, HEIGHT, 1.25, (1.15, 3.1), 0.2)
-    sketch = _bay(opening, PAPER)
-    for x in np.linspace(*opening.x, 8)[1:-1]:
-        sketch.box((x - 0.022, x + 0.022), (0.14, 0.2), opening.z, LACQUER, "back top bottom")
-    for z in np.linspace(*opening.z, 9)[:-1]:
-        sketch.panel(opening.x, 0.15, (z, z + 0.045), LACQUER)
+def _lattice_window() -> Module:
+    """A bay with an arched window of paper, behind a red lattice."""
+    opening = Opening.centred(BAY_WIDTH, BAY_HEIGHT, hole_width=1.25, z=(1.15, 3.1), depth=0.2)
+    sketch = _bay(opening, pane=PAPER)
+    left, right = opening.x
+    bottom, top = opening.z
+    for x in np.linspace(left, right, num=8)[1:-1]:  # six upright bars, with none at the sides
+        bar_x = (x - 0.022, x + 0.022)
+        sketch.box(x=bar_x, y=(0.14, opening.depth), z=opening.z, finish=LACQUER, without="back top bottom")
+    for z in np.linspace(bottom, top, num=9)[:-1]:  # eight bars across, with none at the top
+        sketch.panel(x=opening.x, y=0.15, z=(z, z + 0.045), finish=LACQUER)
     return opening.module(sketch)
 
 
 def _blind_arch() -> Module:
-    """A large arch that holds two small ones."""
-    opening = Opening.centred(WIDTH, HEIGHT, 1.7, (0.7, 3.3), 0.14)
-    sketch = _bay(opening, WALL)
-    far = Sketch()
+    """A bay with a shallow, walled-up arch that holds two small ones. From afar it is plain wall."""
+    opening = Opening.centred(BAY_WIDTH, BAY_HEIGHT, hole_width=1.7, z=(0.7, 3.3), depth=0.14)
+    near = _bay(opening, pane=WALL)
     for left in (0.55, 1.3):
-        small = Opening(WIDTH, HEIGHT, (left, left + 0.75), (0.7, 2.5), 0)
-        sketch.bars([(x, 0.12, z) for x, z in small.arch(0.05, 6)], 0.06, VOUSSOIRS)
-    far.panel((0, WIDTH), 0, (0, HEIGHT), WALL)
-    return Module(sketch.mesh(), (WIDTH, 0, HEIGHT), far=far.mesh(), repeats="x")
+        small_arch = Opening(BAY_WIDTH, BAY_HEIGHT, x=(left, left + 0.75), z=(0.7, 2.5), depth=0)
+        outline = small_arch.arch_outline(inset=0.05, segments=6)
+        near.bars(upright(outline, y=0.12), radius=0.06, finish=VOUSSOIRS)
+    far = Sketch()
+    far.panel(x=(0, BAY_WIDTH), y=0, z=(0, BAY_HEIGHT), finish=WALL)
+    return Module(near.mesh(), size=(BAY_WIDTH, 0, BAY_HEIGHT), far=far.mesh(), repeats="x")
 
 
 def _brackets() -> Module:
-    """A beam, with the stepped arms that carry the eaves."""
-    sketch = Sketch()
+    """A beam 1.3 m long and 0.6 m high, with three tiers of arms that step outward to carry the eaves."""
+    near = Sketch()
     far = Sketch()
-    for either in (sketch, far):
-        either.box((0, 1.3), (0, 0.25), (0, 0.6), LACQUER, "left right top")
-    for step, finish in enumerate((Finish("paint", 0x3C5A54), LACQUER, Finish("paint", 0x3C5A54))):
-        z = (0.08 + 0.13 * step, 0.2 + 0.13 * step)
-        arm = 0.16 + 0.15 * step
-        sketch.box((0.65 - arm, 0.65 + arm), (-0.07 - 0.12 * step, 0), z, finish, "back top")
-    return Module(sketch.mesh(), (1.3, 0, 0.6), far=far.mesh(), repeats="x")
+    width = 1.3
+    height = 0.6
+    middle = width / 2
+    for sketch in (near, far):
+        sketch.box(x=(0, width), y=(0, 0.25), z=(0, height), finish=LACQUER, without="left right top")
+    for tier, finish in enumerate((GREEN_PAINT, LACQUER, GREEN_PAINT)):
+        half_width = 0.16 + 0.15 * tier
+        reach = 0.07 + 0.12 * tier
+        z = (0.08 + 0.13 * tier, 0.2 + 0.13 * tier)
+        near.box(x=(middle - half_width, middle + half_width), y=(-reach, 0), z=z, finish=finish, without="back top")
+    return Module(near.mesh(), size=(width, 0, height), far=far.mesh(), repeats="x")
 
 
-MODULES: Makers = {"door.open": _door, "window.lattice": _window, "arch.blind": _blind_arch, "brackets": _brackets}
+MODULES: Makers = {
+    "door.open": _open_door,
+    "window.lattice": _lattice_window,
+    "arch.blind": _blind_arch,
+    "brackets": _brackets,
+}

@@ -7,95 +7,132 @@ import numpy as np
 
 from ...core.buildings.kit import Makers
 from ...core.geometry.mesh import Module
-from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch
+from ...core.geometry.sketch import UNIT_UVS, Finish, Sketch, Span
 from ..common.finishes import IRON, OAK, TRIM, WHITE_FRAME
-from ..common.openings import Opening
+from ..common.openings import LAP, Opening, upright
 
-SHUTTERS = {"green": 0x4A6650, "blue": 0x74889A, "brown": 0x6A4630}
+BLOSSOM = Finish("leaves", 0xB02830)
+FOLIAGE = Finish("leaves", 0x486C2C)
 
 
-def _casement(opening: Opening, band: float = 0.12) -> Sketch:
+def _casement(opening: Opening, surround_width: float) -> Sketch:
+    """The wall and a white window of two lights, with a stone surround and a sill."""
     sketch = opening.wall()
-    opening.frame(sketch, WHITE_FRAME, 2, 0.68)
-    left, right = opening.x
     bottom, top = opening.z
-    sketch.panel(opening.x, opening.depth - 0.03, (bottom + 0.55, bottom + 0.58), WHITE_FRAME)
-    for x in ((left - band, left + 0.004), (right - 0.004, right + band)):
-        sketch.box(x, (-0.025, 0.02), (bottom, top - 0.004), TRIM, "back top bottom")
-    opening.ledge(sketch, (top - 0.004, top + band), 0.025, TRIM, band)
-    opening.ledge(sketch, (bottom - 0.1, bottom + 0.004), 0.11, TRIM, band + 0.04)
+    opening.add_frame(sketch, WHITE_FRAME, lights=2, transom=0.68)
+    glazing_bar_z = (bottom + 0.55, bottom + 0.58)
+    sketch.panel(x=opening.x, y=opening.depth - 0.03, z=glazing_bar_z, finish=WHITE_FRAME)
+
+    lintel_z = (top - LAP, top + surround_width)
+    sill_z = (bottom - 0.1, bottom + LAP)
+    opening.add_jambs(sketch, z=(bottom, top - LAP), reach=0.025, finish=TRIM, width=surround_width)
+    opening.add_ledge(sketch, z=lintel_z, reach=0.025, finish=TRIM, overhang=surround_width)
+    opening.add_ledge(sketch, z=sill_z, reach=0.11, finish=TRIM, overhang=surround_width + 0.04)
     return sketch
 
 
-def _shuttered(color: int, has_flowers: bool) -> Module:
-    opening = replace(Opening.centred(2.4, 3.0, 1.0, (0.8, 2.45), 0.17), shutters=color)
-    sketch = _casement(opening, 0.09)
+def _shuttered_window(color: int, has_flowers: bool = False) -> Module:
+    """A tile of 2.4 by 3 m with a casement between open, louvred shutters of this colour."""
+    opening = Opening.centred(width=2.4, height=3.0, hole_width=1.0, z=(0.8, 2.45), depth=0.17)
+    opening = replace(opening, shutter_color=color)
+    sketch = _casement(opening, surround_width=0.09)
     paint = Finish("paint", color)
     left, right = opening.x
-    for start in (left - 0.52, right + 0.04):
-        sketch.box((start, start + 0.48), (-0.06, 0), (0.84, 2.45), paint, "back")
-        for z in np.linspace(0.95, 2.28, 11):
-            sketch.extruded([(-0.06, z + 0.07), (-0.085, z), (-0.06, z)], (start + 0.06, start + 0.42), paint)
+    front = -0.06
+    for shutter_left in (left - 0.52, right + 0.04):
+        sketch.box(x=(shutter_left, shutter_left + 0.48), y=(front, 0), z=(0.84, 2.45), finish=paint, without="back")
+        for z in np.linspace(0.95, 2.28, num=11):
+            louvre = [(front, z + 0.07), (-0.085, z), (front, z)]  # (y, z)
+            sketch.extruded(louvre, x=(shutter_left + 0.06, shutter_left + 0.42), finish=paint)
     if has_flowers:
-        sketch.box((left, right), (-0.3, -0.11), (0.72, 0.9), OAK)
-        for number, x in enumerate(np.linspace(left, right, 12)):
-            y = -0.14 - 0.07 * (number % 4)
-            z = 0.72 + 0.05 * (number % 3)
-            lean = 0.12 * (number % 2)
-            card = [
-                (x - 0.2, y - lean, z),
-                (x + 0.2, y, z),
-                (x + 0.2, y + 0.1, z + 0.4),
-                (x - 0.2, y + 0.1 - lean, z + 0.4),
-            ]
-            sketch.face(card, Finish("leaves", 0xB02830 if number % 2 else 0x486C2C), UNIT_UVS)
+        _add_flower_box(sketch, opening.x)
     return opening.module(sketch)
 
 
-def _pedimented() -> Module:
-    opening = Opening.centred(2.5, 3.3, 1.1, (0.7, 2.55), 0.2)
-    sketch = _casement(opening, 0.15)
+def _add_flower_box(sketch: Sketch, x: Span) -> None:
+    """An oak box before the sill, with twelve cards of leaves in it, green and red by turns."""
+    left, right = x
+    sketch.box(x=x, y=(-0.3, -0.11), z=(0.72, 0.9), finish=OAK)
+    for number, middle in enumerate(np.linspace(left, right, num=12)):
+        # The place and the angle go in cycles of different lengths, so that the row seems irregular.
+        y = -0.14 - 0.07 * (number % 4)
+        z = 0.72 + 0.05 * (number % 3)
+        is_blossom = number % 2 == 1
+        skew = 0.12 if is_blossom else 0.0
+        card = [
+            (middle - 0.2, y - skew, z),
+            (middle + 0.2, y, z),
+            (middle + 0.2, y + 0.1, z + 0.4),
+            (middle - 0.2, y + 0.1 - skew, z + 0.4),
+        ]
+        sketch.face(card, BLOSSOM if is_blossom else FOLIAGE, UNIT_UVS)
+
+
+def _pedimented_window() -> Module:
+    """A tile of 2.5 by 3.3 m with a casement under a triangular pediment, and a stone panel below its sill."""
+    opening = Opening.centred(width=2.5, height=3.3, hole_width=1.1, z=(0.7, 2.55), depth=0.2)
+    sketch = _casement(opening, surround_width=0.15)
     left, right = opening.x
-    gables = [[(left - 0.28, y, 2.8), (1.25, y, 3.15), (right + 0.28, y, 2.8)] for y in (-0.16, 0)]
-    sketch.loft(gables, TRIM)
-    sketch.face(gables[0][::-1], TRIM)
-    opening.ledge(sketch, (0.25, 0.6), 0.03, TRIM, 0.1)
+    pediment = [(left - 0.28, 2.8), (opening.width / 2, 3.15), (right + 0.28, 2.8)]  # (x, z)
+    front = upright(pediment, y=-0.16)
+    sketch.loft([front, upright(pediment, y=0)], TRIM)
+    sketch.face(front[::-1], TRIM)
+    opening.add_ledge(sketch, z=(0.25, 0.6), reach=0.03, finish=TRIM, overhang=0.1)
     return opening.module(sketch)
 
 
-def _french() -> Module:
-    opening = Opening.centred(2.5, 3.3, 1.15, (0.2, 2.75), 0.22)
-    sketch = _casement(opening, 0.15)
-    opening.ledge(sketch, (0, 0.1), 0.42, TRIM, 0.3)
-    opening.ledge(sketch, (2.95, 3.05), 0.14, TRIM, 0.25)
-    opening.railing(sketch, 0.38, (0.1, 1.1), IRON, 0.26, 0.11)
+def _french_window() -> Module:
+    """A tile of 2.5 by 3.3 m with a casement down to the floor, behind a shallow balcony with an iron railing."""
+    opening = Opening.centred(width=2.5, height=3.3, hole_width=1.15, z=(0.2, 2.75), depth=0.22)
+    sketch = _casement(opening, surround_width=0.15)
+    opening.add_ledge(sketch, z=(0, 0.1), reach=0.42, finish=TRIM, overhang=0.3)  # the balcony's slab
+    opening.add_ledge(sketch, z=(2.95, 3.05), reach=0.14, finish=TRIM, overhang=0.25)  # hood
+    opening.add_railing(sketch, z=(0.1, 1.1), reach=0.38, finish=IRON, overhang=0.26, gap=0.11)
     return opening.module(sketch)
 
 
-def _timbered() -> Module:
-    """Posts, rails and braces on the plaster."""
-    opening = Opening.centred(2.2, 2.9, 0.95, (1.0, 2.25), 0.1)
-    sketch = opening.wall()
+def _timbered_window() -> Module:
+    """A tile of 2.2 by 2.9 m with a small window in a timber frame: posts, rails and braces on the plaster."""
+    width = 2.2
+    height = 2.9
+    opening = Opening.centred(width, height, hole_width=0.95, z=(1.0, 2.25), depth=0.1)
+    near = opening.wall()
+    opening.add_frame(near, WHITE_FRAME, lights=2, transom=0.6)
+    left, right = opening.x
+    bottom, top = opening.z
+    beam = 0.16  # the width of a timber
+    foot = 0.2  # the z at which the posts start
+    head = 2.72  # and end
+
+    # Timbers that cross stand out by different amounts, so that their faces do not flicker.
+    # The posts at the tile's sides are halves, which the next tiles complete.
+    posts = ((0, beam / 2), (left - beam, left + LAP), (right - LAP, right + beam), (width - beam / 2, width))
+    for x in posts:
+        near.box(x=x, y=(-0.03, 0), z=(foot, head), finish=OAK, without="back top bottom")
+    for z in ((0, foot), (head, height)):  # beams at the floor and the ceiling
+        near.box(x=(0, width), y=(-0.07, 0), z=z, finish=OAK, without="back left right")
+    for z in ((bottom - beam, bottom + LAP), (top - LAP, top + beam)):  # rails below and above the window
+        near.box(x=(0, width), y=(-0.022, 0), z=z, finish=OAK, without="back left right")
+
+    # Two braces cross under the window.
+    brace_width = 0.2
+    for y, foot_x, head_x in ((-0.012, left, right - brace_width), (-0.017, right - brace_width, left)):
+        brace = [(foot_x, foot), (foot_x + brace_width, foot), (head_x + brace_width, 0.85), (head_x, 0.85)]
+        near.face(upright(brace, y), OAK)
+
+    # From afar, only the floor beam and the posts beside the window show.
     far = opening.far_sketch()
-    opening.frame(sketch, WHITE_FRAME, 2, 0.6)
-    left, right = opening.x
-    beam = 0.16
-    for x in ((0, beam / 2), (left - beam, left + 0.004), (right - 0.004, right + beam), (2.2 - beam / 2, 2.2)):
-        sketch.box(x, (-0.03, 0), (0.2, 2.72), OAK, "back top bottom")
-    for z in ((0, 0.2), (2.72, 2.9)):
-        sketch.box((0, 2.2), (-0.07, 0), z, OAK, "back left right")
-    for z in ((1 - beam, 1.004), (2.246, 2.25 + beam)):
-        sketch.box((0, 2.2), (-0.022, 0), z, OAK, "back left right")
-    for y, (start, end) in ((-0.012, (left, right - 0.2)), (-0.017, (right - 0.2, left))):
-        sketch.face([(start, y, 0.2), (start + 0.2, y, 0.2), (end + 0.2, y, 0.85), (end, y, 0.85)], OAK)
-    for x, z in (((0, 2.2), (0, 0.35)), ((left - beam, left), (0.35, 2.9)), ((right, right + beam), (0.35, 2.9))):
-        far.panel(x, -0.05, z, OAK)
-    return opening.module(sketch, far, repeats="")
+    far.panel(x=(0, width), y=-0.05, z=(0, 0.35), finish=OAK)
+    for x in ((left - beam, left), (right, right + beam)):
+        far.panel(x=x, y=-0.05, z=(0.35, height), finish=OAK)
+    return opening.module(near, far, repeats="")
 
 
 MODULES: Makers = {
-    **{f"window.{name}": partial(_shuttered, color, name == "green") for name, color in SHUTTERS.items()},
-    "window.pediment": _pedimented,
-    "window.french": _french,
-    "window.timbered": _timbered,
+    "window.green": partial(_shuttered_window, color=0x4A6650, has_flowers=True),
+    "window.blue": partial(_shuttered_window, color=0x74889A),
+    "window.brown": partial(_shuttered_window, color=0x6A4630),
+    "window.pediment": _pedimented_window,
+    "window.french": _french_window,
+    "window.timbered": _timbered_window,
 }
