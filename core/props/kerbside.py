@@ -1,124 +1,235 @@
-"""Trees, lamps and parked cars along the streets."""
+"""The props of the streets: traffic lights, lamps, trees, benches and parked cars.
+
+Where two would collide, benches give way to trees and lamps, trees to lamps, and lamps to traffic lights.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..base import keyed
-from ..base.arrays import Floats, Ints, bearing, expand, left_of, with_height
-from ..buildings.kit import Kit
+from ..base.arrays import Floats, Ints, Keys, bearing, expand, left_of, with_height
 from ..geometry.mesh import Instances
 from ..roads.islands import medians, roundabouts
 from ..roads.network import KERB_HEIGHT, Roads
 from ..roads.spans import Structure
-from ..settings import PropSettings
+from ..streets.arms import ends_of, outward_signs, per_arm, streets_of
 from ..streets.graph import StreetClass
+from .site import PropSite
 from .spots import Spots
 
-PARKING_SPACE = 5.9
+# The least distances between props, in metres.
+LAMP_TO_TRAFFIC_LIGHT = 2.0
 LAMP_TO_TREE = 3.0
-NARROWEST_PLANTED = 1.8
-NARROWEST_FURNISHED = 2.5
-STOP_LINE = 4.0
+BENCH_CLEARANCE = 1.8  # to a lamp or a tree
+ISLAND_TREE_CLEARANCE = 8.0  # to a bridge or a tunnel
+
+# The room that props need, in metres.
+PARKING_SPACE = 5.9  # along the kerb
+NARROWEST_PLANTED = 1.8  # a pavement with trees is wider than this
+NARROWEST_FURNISHED = 2.5  # and one with benches than this
+NARROWEST_PLANTED_MEDIAN = 0.9  # from its middle to its kerb
+MEDIAN_MARGIN = 2.0  # left free at each end of a median
+SHORTEST_SIGNALLED = 14.0  # a roadway with traffic lights is longer than this
+STOP_LINE = 4.0  # from the end of the roadway
+
+# Chances.
+PLANTED_STREETS = 0.9
+PLANTED_LANES = 0.45  # lanes have little room
+THRIVING_TREES = 0.92  # the rest leave gaps in the row
+
+LANE_TREE_SIZE = 0.72  # against the trees of other streets
+MEDIAN_SPACING = 1.2  # against the spacing of the trees along kerbs
+STAGGER = 0.3  # of a gap, before the first spot of a row; the two kerbs count from opposite ends, so they alternate
+SPARE_GAP = 0.3  # of a gap that a kerb may lack, and still get another spot
+PARKING_SKEW = 0.3  # radians from east, so that streets that run north do not lie where the parked side changes
 
 
-def street_props(key: np.uint64, roads: Roads, kit: Kit, settings: PropSettings) -> list[Instances]:
-    graph = roads.graph
-    lamps, _ = _kerbside(key, roads, settings.lamp_spacing, 0.45, margin=1.0, rise=KERB_HEIGHT, up_to=Structure.BRIDGE)
+class _KerbSpots(NamedTuple):
+    """Spots along kerbs. Each has the road on its right, so its prop faces the road."""
 
-    trees, streets = _kerbside(key, roads, settings.tree_spacing, 0.95, margin=5.0, rise=KERB_HEIGHT)
-    # A street is planted or not as a whole, with one species. Lanes have little room, so fewer are.
-    street_keys = keyed.place_keys(key, graph.middles())[streets]
+    spots: Spots
+    streets: Ints  # (spots,): the street of each
+
+
+class _Planting(NamedTuple):
+    """The trees along the kerbs."""
+
+    spots: Spots
+    sizes: Floats  # (spots,): the scale of each tree
+    street_keys: Keys  # (spots,): the same for all the trees of a street
+
+
+# The kinds of prop
+
+
+def traffic_lights(site: PropSite) -> list[Instances]:
+    if not site.settings.traffic_lights:
+        return []
+    spots = site.once(_traffic_light_spots)
+    # Lights that are a quarter turn apart have different keys, so that crossing streets can show different colours.
+    quarter_turns = np.rint(spots.angles / (np.pi / 2))
+    phases = keyed.numbered(site.key, quarter_turns % 2)
+    return spots.holding(site.kit.props["traffic_lights"], kinds=phases)
+
+
+def lamps(site: PropSite) -> list[Instances]:
+    spots = site.once(_lamp_spots)
+    if site.settings.traffic_lights:
+        lights = site.once(_traffic_light_spots)
+        spots = spots.where(spots.clear_of(lights.positions, LAMP_TO_TRAFFIC_LIGHT))
+    return spots.holding(site.kit.props["lamps"])
+
+
+def street_trees(site: PropSite) -> list[Instances]:
+    """Rows along the kerbs, with one species in each street."""
+    trees = site.once(_planting)
+    return trees.spots.spun().holding(site.kit.props["street_trees"], sizes=trees.sizes, kinds=trees.street_keys)
+
+
+def island_trees(site: PropSite) -> list[Instances]:
+    """One in the middle of each roundabout, and a row down each median that is wide enough, if it is on the ground."""
+    roads = site.roads
+    spacing = site.settings.tree_spacing
+    if not spacing:
+        return []
+    places, _radii = roundabouts(roads)
+    lines, half_widths = medians(roads)
+    is_wide = half_widths > NARROWEST_PLANTED_MEDIAN
+    if is_wide.any():
+        lines = lines.take(is_wide)
+        rows = lines.resampled(spacing * MEDIAN_SPACING, start=MEDIAN_MARGIN, end=lines.lengths - MEDIAN_MARGIN)
+        places = np.r_[places, rows.points]
+    spots = Spots(places + [0, 0, KERB_HEIGHT], np.zeros(len(places)), keyed.place_keys(site.key, places))
+    spots = spots.where(spots.clear_of(_points_off_ground(roads), ISLAND_TREE_CLEARANCE))
+    return spots.spun().holding(site.kit.props["street_trees"], sizes=0.9)
+
+
+def benches(site: PropSite) -> list[Instances]:
+    """Benches and bins on the wider pavements, with their backs to the road."""
+    spots, streets = _along_kerbs(site, site.settings.bench_spacing, behind_kerb=0.9, margin=9.0)
+    obstacles = np.r_[site.once(_lamp_spots).positions, site.once(_planting).spots.positions]
+    has_room = spots.clear_of(obstacles, BENCH_CLEARANCE) & (site.roads.graph.pavements[streets] > NARROWEST_FURNISHED)
+    return spots.where(has_room).turned(np.pi).holding(site.kit.props["benches"])
+
+
+def parked_cars(site: PropSite) -> list[Instances]:
+    spots, streets = _along_kerbs(site, PARKING_SPACE, behind_kerb=-1.05, margin=7.0, rise=0)
+    # A street's two kerbs have opposite angles. Where only one has parking, it is the one whose angle is westward.
+    parked_sides = site.roads.lanes().parking[streets]
+    is_eastward = np.cos(spots.angles - PARKING_SKEW) > 0
+    may_park = parked_sides >= np.where(is_eastward, 2, 1)
+    is_taken = keyed.uniform(spots.keys, "taken") < site.settings.parked_cars
+    cars = spots.where(may_park & is_taken).turned(np.pi)  # traffic keeps right
+    return cars.holding(site.kit.props["cars"], pitch=_road_pitches(site.roads, cars))
+
+
+# Spots that several kinds need
+
+
+def _traffic_light_spots(site: PropSite) -> Spots:
+    """At the stop lines of junctions that have no circle, and three arms or more that are larger than lanes."""
+    graph = site.roads.graph
+    is_larger_than_lane = per_arm(graph.classes) > StreetClass.LANE
+    larger_arm_counts = np.bincount(graph.arm_junctions, weights=is_larger_than_lane)
+    at_busy_junction = larger_arm_counts[graph.arm_junctions] >= 3
+    is_long = per_arm(site.roads.roadways.lengths) > SHORTEST_SIGNALLED
+    arms = np.flatnonzero(at_busy_junction & (graph.arm_circles == 0) & is_long)
+    return _beside_arms(site, arms, np.full(len(arms), STOP_LINE), behind_kerb=0.5).spots
+
+
+def _lamp_spots(site: PropSite) -> Spots:
+    """Along every kerb outside the tunnels, before any lamp gives way to a traffic light."""
+    return _along_kerbs(site, site.settings.lamp_spacing, behind_kerb=0.45, margin=1.0, up_to=Structure.BRIDGE).spots
+
+
+def _planting(site: PropSite) -> _Planting:
+    """A street is planted or not as a whole. Its rows have gaps at the lamps, and a few more by chance."""
+    graph = site.roads.graph
+    spots, streets = _along_kerbs(site, site.settings.tree_spacing, behind_kerb=0.95, margin=5.0)
+    street_keys = keyed.place_keys(site.key, graph.middles())[streets]
     on_lane = graph.classes[streets] == StreetClass.LANE
-    planted = keyed.uniform(street_keys, "planted") < np.where(on_lane, 0.45, 0.9)
-    planted &= trees.clear_of(lamps.positions, LAMP_TO_TREE) & (keyed.uniform(trees.keys, "thrives") < 0.92)
-    planted &= graph.pavements[streets] > NARROWEST_PLANTED
-    sizes = np.where(on_lane, 0.72, 1.0) * (0.8 + 0.3 * keyed.uniform(trees.keys, "size"))
 
-    cars, streets = _kerbside(key, roads, PARKING_SPACE, -1.05, margin=7.0, rise=0)
-    has_bay = roads.lanes().parking[streets] > (np.cos(cars.angles - 0.3) > 0)
-    cars = cars.where(has_bay & (keyed.uniform(cars.keys, "taken") < settings.parked_cars))
-    cars = cars._replace(angles=cars.angles + np.pi)  # traffic keeps right
-    benches, streets = _kerbside(key, roads, settings.bench_spacing, 0.9, margin=9.0, rise=KERB_HEIGHT)
-    has_room = benches.clear_of(np.r_[lamps.positions, trees.positions[planted]], 1.8)
-    benches = benches.where(has_room & (graph.pavements[streets] > NARROWEST_FURNISHED))
-    signals = _traffic_lights(key, roads)
-    lamps = lamps.where(lamps.clear_of(signals.positions, 2) | (not settings.traffic_lights))
-    # Crossing streets show different colours.
-    phases = keyed.numbered(key, np.rint(signals.angles / (np.pi / 2)) % 2)
-    return [
-        *(signals.holding(kit.props["traffic_lights"], kinds=phases) if settings.traffic_lights else ()),
-        *benches._replace(angles=benches.angles + np.pi).holding(kit.props["benches"]),
-        *lamps.holding(kit.props["lamps"]),
-        *_island_trees(key, roads, settings.tree_spacing).spun().holding(kit.props["street_trees"], 0.9),
-        *trees.where(planted).spun().holding(kit.props["street_trees"], sizes[planted], street_keys[planted]),
-        *cars.holding(kit.props["cars"], pitch=_grades(roads, cars)),
-    ]
+    is_planted = keyed.uniform(street_keys, "planted") < np.where(on_lane, PLANTED_LANES, PLANTED_STREETS)
+    is_planted &= graph.pavements[streets] > NARROWEST_PLANTED
+    is_planted &= spots.clear_of(site.once(_lamp_spots).positions, LAMP_TO_TREE)
+    is_planted &= keyed.uniform(spots.keys, "thrives") < THRIVING_TREES
+
+    growth = 0.8 + 0.3 * keyed.uniform(spots.keys, "size")
+    sizes = np.where(on_lane, LANE_TREE_SIZE, 1.0) * growth
+    return _Planting(spots.where(is_planted), sizes[is_planted], street_keys[is_planted])
 
 
-def _kerbside(
-    key: np.uint64,
-    roads: Roads,
+# Finding places on the roads
+
+
+def _along_kerbs(
+    site: PropSite,
     spacing: float,
     behind_kerb: float,
     margin: float,
-    rise: float,
+    rise: float = KERB_HEIGHT,
     up_to: Structure = Structure.GROUND,
-) -> tuple[Spots, Ints]:
-    """Even spots along both kerbs, and their streets. Each has the road on its right, looking along its angle."""
-    lines = roads.roadways
-    usable = (lines.lengths - 2 * margin).clip(0).repeat(2)
-    counts = np.floor(usable / spacing + 0.3).astype(int) if spacing else np.zeros(len(usable), int)
-    arm, number = expand(counts)
-    # The two sides are measured from opposite ends, which staggers them.
-    return _beside(key, roads, arm, margin + usable[arm] * (number + 0.3) / counts[arm], behind_kerb, rise, up_to)
+) -> _KerbSpots:
+    """Even spots, about `spacing` metres apart, along both kerbs of every street. A spacing of 0 gives none.
+
+    They keep `margin` metres from the roadway's ends. The other arguments are those of `_beside_arms`.
+    """
+    # A street's two kerbs are the left kerbs of its two arms.
+    usable_lengths = per_arm((site.roads.roadways.lengths - 2 * margin).clip(0))
+    counts = np.zeros(len(usable_lengths), int)
+    if spacing:
+        counts = np.floor(usable_lengths / spacing + SPARE_GAP).astype(int)
+    arms, numbers = expand(counts)
+    distances = margin + usable_lengths[arms] * (numbers + STAGGER) / counts[arms]
+    return _beside_arms(site, arms, distances, behind_kerb, rise, up_to)
 
 
-def _traffic_lights(key: np.uint64, roads: Roads) -> Spots:
-    """At the stop lines of junctions that have no circle, and three arms or more that are larger than lanes."""
-    graph = roads.graph
-    classes = graph.classes.repeat(2)
-    junctions = graph.arm_junctions
-    is_busy = np.bincount(junctions, classes > StreetClass.LANE) > 2
-    arms = np.flatnonzero(is_busy[junctions] & (graph.arm_circles == 0) & (roads.roadways.lengths.repeat(2) > 14))
-    return _beside(key, roads, arms, np.full(len(arms), STOP_LINE), 0.5, KERB_HEIGHT, Structure.GROUND)[0]
+def _beside_arms(
+    site: PropSite,
+    arms: Ints,
+    distances: Floats,
+    behind_kerb: float,
+    rise: float = KERB_HEIGHT,
+    up_to: Structure = Structure.GROUND,
+) -> _KerbSpots:
+    """A spot on the left kerb of each of `arms`, where traffic comes towards the junction. Its angle points outward.
+
+    `arms` and `distances` are (places,): the latter in metres from where the arm's roadway begins.
+    The spots lie `behind_kerb` metres onto the pavement, or into the road if that is negative, and `rise` above the
+    road. Those on a structure past `up_to`, in the order of ground, bridge and tunnel, are left out.
+    """
+    roads = site.roads
+    roadways = roads.roadways
+    streets = streets_of(arms)
+    stations = np.where(ends_of(arms), roadways.lengths[streets] - distances, distances)
+
+    is_allowed = roads.structures[roadways.point_before(streets, stations)] <= up_to
+    streets = streets[is_allowed]
+    stations = stations[is_allowed]
+    signs = outward_signs(len(roadways))[arms[is_allowed]]
+
+    outward = roadways.direction_at(streets, stations) * signs[:, None]
+    aside = left_of(outward) * (roads.graph.widths[streets] / 2 + behind_kerb)[:, None]
+    positions = roadways.at(streets, stations) + with_height(aside, rise)
+    return _KerbSpots(Spots(positions, bearing(outward), keyed.place_keys(site.key, positions)), streets)
 
 
-def _beside(
-    key: np.uint64, roads: Roads, arm: Ints, gone: Floats, behind_kerb: float, rise: float, up_to: Structure
-) -> tuple[Spots, Ints]:
-    """So far from the junction along the left kerb of each arm, where traffic comes towards it."""
-    lines = roads.roadways
-    street = arm // 2
-    sign = 1 - 2 * (arm % 2)
-    station = np.where(sign > 0, gone, lines.lengths[street] - gone)
-    fit = roads.structures[lines.point_before(street, station)] <= up_to
-    street = street[fit]
-    station = station[fit]
-    sign = sign[fit]
-    along = lines.direction_at(street, station) * sign[:, None]
-    aside = left_of(along) * (roads.graph.widths[street] / 2 + behind_kerb)[:, None]
-    positions = lines.at(street, station) + with_height(aside, rise)
-    return Spots(positions, bearing(along), keyed.place_keys(key, positions)), street
+def _points_off_ground(roads: Roads) -> Floats:
+    """The roadways' points, (points, 3), at which a section of a bridge or a tunnel begins or ends."""
+    begins_section = roads.structures != Structure.GROUND
+    ends_section = np.roll(begins_section, 1)
+    return np.asarray(roads.roadways.points[begins_section | ends_section])
 
 
-def _island_trees(key: np.uint64, roads: Roads, spacing: float) -> Spots:
-    """Down the medians that stand on the ground, and in the middle of each roundabout."""
-    lines, halves = medians(roads)
-    places = roundabouts(roads)[0]
-    if spacing and (halves > 0.9).any():
-        lines = lines.take(halves > 0.9)
-        places = np.r_[places, lines.resampled(spacing * 1.2, 2.0, lines.lengths - 2).points]
-    aloft = roads.roadways.points[
-        (roads.structures != Structure.GROUND) | np.roll(roads.structures != Structure.GROUND, 1)
-    ]
-    trees = Spots(places + [0, 0, KERB_HEIGHT], np.zeros(len(places)), keyed.place_keys(key, places))
-    return trees.where(trees.clear_of(aloft, 8) & bool(spacing))
-
-
-def _grades(roads: Roads, spots: Spots) -> Floats:
-    """The road's angle of climb at each spot, looking along it."""
-    lines = roads.roadways
-    inner = lines.segments
-    steps = np.diff(lines.points, axis=0)[inner]
-    nearest = steps[cKDTree(lines.points[inner, :2] + steps[:, :2] / 2).query(spots.positions[:, :2])[1]]
-    return np.asarray(np.arctan(nearest[:, 2] / np.hypot(*nearest[:, :2].T) * np.cos(bearing(nearest) - spots.angles)))
+def _road_pitches(roads: Roads, spots: Spots) -> Floats:
+    """How steeply the road climbs at each spot, in the direction of the spot's angle: (spots,), in radians."""
+    roadways = roads.roadways
+    steps = np.diff(roadways.points, axis=0)[roadways.segments]
+    middles = roadways.points[roadways.segments, :2] + steps[:, :2] / 2
+    _, nearest = cKDTree(middles).query(spots.positions[:, :2])
+    nearest_steps = steps[nearest]
+    slopes = nearest_steps[:, 2] / np.hypot(nearest_steps[:, 0], nearest_steps[:, 1])
+    alignments = np.cos(bearing(nearest_steps) - spots.angles)  # -1 for a spot that points against its street
+    return np.asarray(np.arctan(slopes * alignments))

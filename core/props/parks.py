@@ -2,23 +2,35 @@
 
 import numpy as np
 
-from ..base import keyed
-from ..base.arrays import Floats, heading, with_height
-from ..buildings.kit import Kit
+from ..base.arrays import Floats, heading
 from ..geometry.mesh import Instances
-from ..ground.earthworks import CIRCLE_RADIUS, PATH_WIDTH, Ground
+from ..ground.park_paths import CIRCLE_RADIUS, PATH_WIDTH
+from .site import PropSite
 from .spots import Spots
 
+BENCHES = 5  # in each park, with a lamp between each two
+FURNITURE_RADIUS = CIRCLE_RADIUS - PATH_WIDTH - 0.5  # metres: on the grass just inside the round path
 
-def park_props(key: np.uint64, ground: Ground, kit: Kit) -> list[Instances]:
-    def ring(count: int, radius: float, turn: float = 0.0) -> Spots:
-        angles: Floats = np.tile((np.arange(count) + turn) * 2 * np.pi / count, len(ground.circles))
-        places = ground.circles.repeat(count, axis=0) + heading(angles) * radius
-        return Spots(with_height(places, ground.heights.at(places)), angles + np.pi / 2, keyed.place_keys(key, places))
 
-    inner = CIRCLE_RADIUS - PATH_WIDTH - 0.5
-    return [
-        *ring(1, 0).holding(kit.props["fountains"]),
-        *ring(5, inner).holding(kit.props["benches"]),
-        *ring(5, inner, 0.5).holding(kit.props["park_lamps"]),
-    ]
+def fountains(site: PropSite) -> list[Instances]:
+    return _round_circles(site, count=1, radius=0).holding(site.kit.props["fountains"])
+
+
+def benches(site: PropSite) -> list[Instances]:
+    return _round_circles(site, count=BENCHES, radius=FURNITURE_RADIUS).holding(site.kit.props["benches"])
+
+
+def lamps(site: PropSite) -> list[Instances]:
+    spots = _round_circles(site, count=BENCHES, radius=FURNITURE_RADIUS, phase=0.5)
+    return spots.holding(site.kit.props["park_lamps"])
+
+
+def _round_circles(site: PropSite, count: int, radius: float, phase: float = 0.0) -> Spots:
+    """`count` evenly spaced spots, `radius` metres from the middle of each park's circle, whose props face outward.
+
+    The first lies to the east, or `phase` of a gap further anticlockwise.
+    """
+    centres = site.ground.circles
+    outward: Floats = np.tile((np.arange(count) + phase) * 2 * np.pi / count, len(centres))
+    places = centres.repeat(count, axis=0) + heading(outward) * radius
+    return site.spots_on_ground(places, outward + np.pi / 2)

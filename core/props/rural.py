@@ -1,95 +1,214 @@
-"""Woods, the trees of parks, hedges, and what stands in the fields."""
+"""The props of the open land: woods, the trees of parks, hedges, and what stands in the fields.
+
+ground/countryside.py explains the strips and fields of the farmland.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base import keyed
-from ..base.arrays import Floats, bearing, expand, norm, smoothstep, with_height
-from ..buildings.kit import Kit
+from ..base.arrays import Bools, Floats, Keys, bearing, expand, heading, norm, smoothstep, with_height
 from ..geometry.grid import Grid
 from ..geometry.mesh import Instances
-from ..ground.countryside import BEND, STRIP, Cover, crop_of, field_lengths, field_places
-from ..ground.earthworks import Ground
+from ..ground.countryside import BEND, STRIP, crop_of, field_lengths, field_places
 from ..terrain.landscape import Terrain
+from .site import PropSite
 from .spots import Spots
 
-TREE_SPACING = 10.0
 REACH = 1000.0  # metres past the city's square in which things are instanced; further out they are painted
-HEDGE_LENGTH = 15.0
-ORCHARD, STUBBLE = 0, 4  # among the crops
+THINNING_BAND = 0.6  # the outer share of that reach, in which they grow fewer
+
+# Wild trees grow on a jittered grid. The chance of one at a node depends on what is there.
+TREE_SPACING = 10.0  # metres
+WOODS_CHANCE = 0.85
+PARK_CHANCE = 0.55
+TOWN_EDGE_CHANCE = 0.16
+OPEN_CHANCE = 0.012
+# Metres.
+TOWN_EDGE = 30  # from the nearest road or lot
+LOWEST_TREE = 1.2  # above the water
+TREE_CLEARANCE = 2.5  # from roads, lots and paths
+CIRCLE_CLEARANCE = 9  # from the middle of a park's circle
+# Shares of the land's cover, from 0 to 1.
+MOST_SAND = 0.5  # under a tree
+MOST_ALPINE = 0.4
+LEAST_FARM = 0.7  # under the props of a field
+ON_MESH = 0.999  # of `Draping.covered`: all four nodes round a place are on the artist's mesh
+
+HEDGE_LENGTH = 15.0  # metres: the length of the module
+FARM_NEARNESS = 3  # multiplies the nearness for the props of fields, so that their rows stay whole further out
+# Two of the crops.
+ORCHARD = 0
+STUBBLE = 4
+# Chances.
+SIDE_HEDGE_CHANCE = 0.55  # for a field
+END_HEDGE_CHANCE = 0.45
+ORCHARD_CHANCE = 0.3  # for a field of that crop
+HEDGEROW_TREE_CHANCE = 0.13  # for a length of hedge
+BALE_CHANCE = 0.35  # for a spot in the stubble
+
+
+class _Fields(NamedTuple):
+    """The fields within reach of the city, whether or not the land there is farmed."""
+
+    strips: Floats  # (fields,): the whole number of each one's strip
+    starts: Floats  # (fields,): metres along its strip
+    lengths: Floats  # (fields,): metres
+    crops: Floats  # (fields,): a whole number, such as ORCHARD
+    keys: Keys  # (fields,)
+
+
+# The kinds of prop
+
+
+def wild_trees(site: PropSite) -> list[Instances]:
+    """Dense in woods, loose in parks and at the edge of town, and a few in the open."""
+    seedlings = _seedlings(site)
+    trees = seedlings.where(_can_grow(site, seedlings)).spun()
+    sizes = 0.8 + 0.7 * keyed.uniform(trees.keys, "size")
+    return trees.holding(site.kit.props["wild_trees"], sizes=sizes)
+
+
+def hedges(site: PropSite) -> list[Instances]:
+    """Each length of hedge is tilted to the slope between its two ends."""
+    spots = site.once(_hedge_spots)
+    middles = spots.positions[:, :2]
+    to_end = heading(spots.angles) * HEDGE_LENGTH / 2
+    rises = site.ground.heights.at(middles + to_end) - site.ground.heights.at(middles - to_end)
+    return spots.holding(site.kit.props["hedges"], pitch=np.arctan(rises / HEDGE_LENGTH))
+
+
+def hedgerow_trees(site: PropSite) -> list[Instances]:
+    """A tree here and there in the hedges."""
+    spots = site.once(_hedge_spots)
+    trees = spots.where(keyed.uniform(spots.keys, "standard") < HEDGEROW_TREE_CHANCE).spun()
+    sizes = 0.9 + 0.6 * keyed.uniform(trees.keys, "size")
+    return trees.holding(site.kit.props["street_trees"], sizes=sizes)
+
+
+def orchards(site: PropSite) -> list[Instances]:
+    fields = site.once(_fields)
+    is_orchard = (fields.crops == ORCHARD) & (keyed.uniform(fields.keys, "orchard") < ORCHARD_CHANCE)
+    trees = _rows_along_fields(site, is_orchard, across=np.linspace(0.1, 0.9, 9), spacing=12)
+    return trees.spun().holding(site.kit.props["orchards"], sizes=0.65)
+
+
+def bales(site: PropSite) -> list[Instances]:
+    is_stubble = site.once(_fields).crops == STUBBLE
+    spots = _rows_along_fields(site, is_stubble, across=np.linspace(0.15, 0.85, 5), spacing=16)
+    has_bale = keyed.uniform(spots.keys, "baled") < BALE_CHANCE
+    return spots.where(has_bale).spun().holding(site.kit.props["bales"])
+
+
+# Finding places for wild trees
 
 
 def _nearness(terrain: Terrain, places: Floats) -> Floats:
-    """1 near the city, thinning to 0 at the end of the reach."""
-    reach = terrain.size / 2 + REACH
-    return 1 - smoothstep(reach - REACH * 0.6, reach * 1.05, norm(places))
+    """For `places` in plan, (..., 2): 1 near the city, falling to 0 just past the end of the reach. It is (...)."""
+    radius = terrain.size / 2 + REACH
+    return 1 - smoothstep(radius - REACH * THINNING_BAND, radius * 1.05, norm(places))
 
 
-def wild_trees(key: np.uint64, terrain: Terrain, ground: Ground, cover: Cover, kit: Kit) -> list[Instances]:
-    """Trees on a shaken grid: dense in woods, loose in parks and at the edge of town, and a few in the open."""
-    count = round((terrain.size / 2 + REACH) / TREE_SPACING)
-    axis = np.arange(-count, count) * TREE_SPACING
-    wooded, farmed, park, built = (
-        grid.on(axis).values for grid in (cover.woods, cover.farm, ground.parkland, ground.built_distance)
-    )
-    places = Grid(axis, wooded).nodes()
-    loose = np.where(park > 0.5, 0.55, np.where(built < 30, 0.16, 0.012 * (1 - farmed)))
-    chance = (np.maximum(wooded * 0.85, loose) * _nearness(terrain, places)).ravel()
-    keys = keyed.place_keys(key, places.reshape(-1, 2))
-    grows = keyed.uniform(keys, "grows") < chance
-    keys = keys[grows]
-    shifts = np.stack([keyed.uniform(keys, name) for name in "xy"], axis=1) - 0.5
-    places = places.reshape(-1, 2)[grows] + shifts * TREE_SPACING
-    trees = Spots(with_height(places, ground.heights.at(places)), np.zeros(len(keys)), keys)
-    fit = (
-        (terrain.above_water.at(places) > 1.2)
-        & (ground.built_distance.at(places) > 2.5)
-        & (cover.sand.at(places) < 0.5)
-    )
-    fit &= (
-        (cover.alpine.at(places) < 0.4) & trees.clear_of(ground.paths.points, 2.5) & trees.clear_of(ground.circles, 9)
-    )
-    if terrain.draping:
-        fit &= (terrain.draping.covered.at(places) > 0.999) & (np.abs(places).max(axis=1) < ground.parkland.axis[-1])
-    trees = trees.where(fit).spun()
-    return trees.holding(kit.props["wild_trees"], 0.8 + 0.7 * keyed.uniform(trees.keys, "size"))
+def _seedlings(site: PropSite) -> Spots:
+    """The nodes of a grid that win their chance of a tree, each moved at random by up to half a cell along x and y."""
+    half_count = round((site.terrain.size / 2 + REACH) / TREE_SPACING)
+    axis = np.arange(-half_count, half_count) * TREE_SPACING
+    chances = Grid(axis, _tree_chances(site, axis))
+    nodes = chances.nodes().reshape(-1, 2)
+    node_keys = keyed.place_keys(site.key, nodes)
+    grows = keyed.uniform(node_keys, "grows") < chances.values.ravel() * _nearness(site.terrain, nodes)
+
+    keys = node_keys[grows]
+    shifts = np.stack([keyed.uniform(keys, "x"), keyed.uniform(keys, "y")], axis=1) - 0.5
+    places = nodes[grows] + shifts * TREE_SPACING
+    return Spots(with_height(places, site.ground.heights.at(places)), np.zeros(len(keys)), keys)
 
 
-def farm_props(key: np.uint64, terrain: Terrain, ground: Ground, cover: Cover, kit: Kit) -> list[Instances]:
-    reach = terrain.size / 2 + REACH + 2 * BEND
-    strips = np.arange(-np.ceil(reach / STRIP), np.ceil(reach / STRIP))
-    halves = np.ceil(reach / field_lengths(strips)).astype(int)
-    strip, number = expand(2 * halves)
-    strips = strips[strip]
-    fields = number - halves[strip]
+def _tree_chances(site: PropSite, axis: Floats) -> Floats:
+    """The chance of a tree, by the use of the land, at each node, (rows, columns), of a grid with `axis`, (rows,)."""
+    wooded = site.cover.woods.on(axis).values
+    farmed = site.cover.farm.on(axis).values
+    in_park = site.ground.parkland.on(axis).values > 0.5
+    at_town_edge = site.ground.built_distance.on(axis).values < TOWN_EDGE
+    outside_parks = np.where(at_town_edge, TOWN_EDGE_CHANCE, OPEN_CHANCE * (1 - farmed))
+    outside_woods = np.where(in_park, PARK_CHANCE, outside_parks)
+    return np.maximum(wooded * WOODS_CHANCE, outside_woods)
+
+
+def _can_grow(site: PropSite, trees: Spots) -> Bools:
+    """Which trees, (spots,), stand on dry soil, and clear of all that is built."""
+    terrain = site.terrain
+    ground = site.ground
+    places = trees.positions[:, :2]
+    can_grow = terrain.above_water.at(places) > LOWEST_TREE
+    can_grow &= site.cover.sand.at(places) < MOST_SAND
+    can_grow &= site.cover.alpine.at(places) < MOST_ALPINE
+    can_grow &= ground.built_distance.at(places) > TREE_CLEARANCE
+    can_grow &= trees.clear_of(ground.paths.points, TREE_CLEARANCE)
+    can_grow &= trees.clear_of(ground.circles, CIRCLE_CLEARANCE)
+    if terrain.draping:  # there is no land but the artist's mesh
+        is_on_finest_grid = np.abs(places).max(axis=1) < ground.parkland.axis[-1]
+        can_grow &= is_on_finest_grid & (terrain.draping.covered.at(places) > ON_MESH)
+    return can_grow
+
+
+# Finding places in the fields
+
+
+def _fields(site: PropSite) -> _Fields:
+    """All fields of a square of farmland that holds the reach, however the strips bend."""
+    half_side = site.terrain.size / 2 + REACH + 2 * BEND
+    strips_to_either_side = np.ceil(half_side / STRIP)
+    strips = np.arange(-strips_to_either_side, strips_to_either_side)
     lengths = field_lengths(strips)
-    crops = crop_of(strips, fields)
-    keys = keyed.numbered(keyed.numbered(key, strips), fields)
+    fields_to_either_side = np.ceil(half_side / lengths).astype(int)
 
-    def spots(chosen: Floats, across: Floats, spacing: float, start: float = 0.5, most: float = np.inf) -> Spots:
-        """In the chosen fields: at these shares of the strip's width, every `spacing` along. Angles run along."""
-        field, step = expand(np.minimum(lengths // spacing, most).astype(int) * chosen)
-        along = (fields[field] * lengths[field] + (step + start) * spacing)[:, None]
-        places, ahead = (field_places(strips[field, None] + across, along + on).reshape(-1, 2) for on in (0, 1))
-        made = Spots(
-            with_height(places, ground.heights.at(places)), bearing(ahead - places), keyed.place_keys(key, places)
-        )
-        return made.where(
-            (cover.farm.at(places) > 0.7) & (keyed.uniform(made.keys, "near") < _nearness(terrain, places) * 3)
-        )
-
-    sides = spots(keyed.uniform(keys, "side") < 0.55, np.zeros(1), HEDGE_LENGTH)
-    ends = spots(
-        keyed.uniform(keys, "end") < 0.45, np.arange(0.5, STRIP // HEDGE_LENGTH) * HEDGE_LENGTH / STRIP, 1, 0, 1
+    strip_index, place_in_strip = expand(2 * fields_to_either_side)
+    field_strips = strips[strip_index]
+    field_numbers = place_in_strip - fields_to_either_side[strip_index]  # field 0 starts at 0 metres along its strip
+    return _Fields(
+        strips=field_strips,
+        starts=field_numbers * lengths[strip_index],
+        lengths=lengths[strip_index],
+        crops=crop_of(field_strips, field_numbers),
+        keys=keyed.numbered(keyed.numbered(site.key, field_strips), field_numbers),
     )
-    hedges = Spots(*map(np.concatenate, zip(sides, ends._replace(angles=ends.angles + np.pi / 2), strict=True)))
-    way = np.stack([np.cos(hedges.angles), np.sin(hedges.angles)], axis=1) * HEDGE_LENGTH / 2
-    rise = ground.heights.at(hedges.positions[:, :2] + way) - ground.heights.at(hedges.positions[:, :2] - way)
-    standards = hedges.where(keyed.uniform(hedges.keys, "standard") < 0.13).spun()
-    orchards = spots((crops == ORCHARD) & (keyed.uniform(keys, "orchard") < 0.3), np.linspace(0.1, 0.9, 9), 12).spun()
-    bales = spots(crops == STUBBLE, np.linspace(0.15, 0.85, 5), 16)
-    return [
-        *hedges.holding(kit.props["hedges"], pitch=np.arctan(rise / HEDGE_LENGTH)),
-        *standards.holding(kit.props["street_trees"], 0.9 + 0.6 * keyed.uniform(standards.keys, "size")),
-        *orchards.holding(kit.props["orchards"], 0.65),
-        *bales.where(keyed.uniform(bales.keys, "baled") < 0.35).spun().holding(kit.props["bales"]),
-    ]
+
+
+def _hedge_spots(site: PropSite) -> Spots:
+    """The middle of each length of hedge, with its angle along the hedge. A field may have one side and one end."""
+    fields = site.once(_fields)
+    has_side_hedge = keyed.uniform(fields.keys, "side") < SIDE_HEDGE_CHANCE
+    sides = _rows_along_fields(site, has_side_hedge, across=np.zeros(1), spacing=HEDGE_LENGTH)
+
+    has_end_hedge = keyed.uniform(fields.keys, "end") < END_HEDGE_CHANCE
+    across = np.arange(0.5, STRIP // HEDGE_LENGTH) * HEDGE_LENGTH / STRIP
+    ends = _spots_across_strips(site, fields.strips[has_end_hedge], fields.starts[has_end_hedge], across)
+    return sides.joined(ends.turned(np.pi / 2))
+
+
+def _rows_along_fields(site: PropSite, chosen: Bools, across: Floats, spacing: float) -> Spots:
+    """Rows of spots, `spacing` metres apart, down the fields that are marked in `chosen`, (fields,).
+
+    `across` is (rows,): where each row lies, as a share of the field's width.
+    """
+    fields = site.once(_fields)
+    counts = np.where(chosen, (fields.lengths // spacing).astype(int), 0)
+    field, number = expand(counts)
+    along = fields.starts[field] + (number + 0.5) * spacing
+    return _spots_across_strips(site, fields.strips[field], along, across)
+
+
+def _spots_across_strips(site: PropSite, strips: Floats, along: Floats, across: Floats) -> Spots:
+    """A line of spots across each of `strips`, `along` metres along it. Both are (lines,). Angles run along the strips.
+
+    `across` is (spots in a line,): shares of a strip's width. Spots that are not on farmland near the city are dropped.
+    """
+    strip_coordinates = strips[:, None] + across
+    places = field_places(strip_coordinates, along[:, None]).reshape(-1, 2)
+    a_metre_on = field_places(strip_coordinates, along[:, None] + 1).reshape(-1, 2)
+    spots = site.spots_on_ground(places, bearing(a_metre_on - places))
+    is_farmed = site.cover.farm.at(places) > LEAST_FARM
+    is_near = keyed.uniform(spots.keys, "near") < _nearness(site.terrain, places) * FARM_NEARNESS
+    return spots.where(is_farmed & is_near)
