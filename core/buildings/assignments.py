@@ -12,9 +12,11 @@ NO_RECIPE = -1  # for a lot on which the rules do not run
 
 @dataclass(frozen=True, eq=False)
 class Assignments:
+    """What is to be built on each lot, after the artist's edits."""
+
     start: StartShapes
     recipes: tuple[Recipe, ...]
-    recipe_of: Ints  # (lots,) an index into `recipes`, or NO_RECIPE
+    recipe_of: Ints  # (lots,): an index into `recipes`, or NO_RECIPE
     zoning: Zoning
     vacated: frozenset[int]  # the lots whose building was removed
     lost: tuple[str, ...]  # the names of the edits that have no lot

@@ -14,9 +14,11 @@ from ..geometry.mesh import Module
 from ..readers.obj import read_obj
 
 MANIFEST = "kit.json"
-FORMAT = 1
-MAX_BYTES = 100_000
-Makers: TypeAlias = dict[str, Callable[[], Module]]
+FORMAT = 1  # the version of the manifest that is read here
+MAX_BYTES = 100_000  # of a manifest
+_TYPE_NAMES: dict[type, str] = {dict: "an object", list: "a list of texts", str: "a text"}  # for messages
+
+Makers: TypeAlias = dict[str, Callable[[], Module]]  # by a module's name, the function that makes it
 
 
 class Library(Mapping[str, Module]):
@@ -24,7 +26,7 @@ class Library(Mapping[str, Module]):
 
     def __init__(self, makers: Makers) -> None:
         self._makers = makers
-        self._made = dict[str, Module]()
+        self._made: dict[str, Module] = {}
 
     def __getitem__(self, name: str) -> Module:
         if name not in self._made:
@@ -41,7 +43,7 @@ class Library(Mapping[str, Module]):
         return len(self._makers)
 
     def __eq__(self, other: object) -> bool:
-        """A mapping's own would make every module."""
+        """By identity, since comparing the contents, as other mappings do, would make every module."""
         return self is other
 
 
@@ -49,57 +51,90 @@ class Assortment(NamedTuple):
     """Modules and colours to pick from. Naming one twice makes it twice as common."""
 
     modules: tuple[str, ...]
-    colors: tuple[int, ...]
+    colors: tuple[int, ...]  # 0xRRGGBB
 
 
 @dataclass(frozen=True, eq=False)
 class Kit:
-    """Rules, the modules that they insert, props by their role, and materials by the surface that they are for."""
+    """One style of city."""
 
     rules: Program
-    modules: Mapping[str, Module]
-    props: Mapping[str, Assortment]
-    surfaces: Mapping[str, str]
+    modules: Mapping[str, Module]  # all that the rules and the props may name
+    props: Mapping[str, Assortment]  # by role, such as "lamps"
+    surfaces: Mapping[str, str]  # the name of the material for each surface, such as "road"
     lawns: tuple[str, ...]  # the uses of lots that are green
     files: tuple[Path, ...]  # all that it was read from
 
 
 def read_kit(folder: Path, library: Mapping[str, Module], defaults: Mapping[str, Any], style: str = "") -> Kit:
-    """A kit is data only, so one from anywhere is safe to use. `defaults` has an entry for all that a manifest may."""
+    """The kit in a folder. A kit is data only, so one from anywhere is safe to use.
+
+    `defaults` has every entry that a manifest may have, and fills in those that this one leaves out.
+    """
     path = folder / MANIFEST
-    given = parse_json(read_text(path, MAX_BYTES), path)
-    if not isinstance(given, dict) or not isinstance(given.get("rules"), str) or "format" not in given:
-        raise CityloomError(f'{path}: a kit looks like {{"format": {FORMAT}, "rules": "mine.cga"}}.')
-    if str(given.pop("format")) not in (str(FORMAT), f"{FORMAT}.0"):
-        raise CityloomError(f"{path}: its format needs another Cityloom; this one reads format {FORMAT}.")
-    manifest = _merged(defaults, given, f"{path}: ")
-    meshes: dict[str, Module] = {}
+    manifest = _read_manifest(path, defaults)
+
+    obj_modules: dict[str, Module] = {}
     props = {}
     for role, entry in manifest["props"].items():
         for name in entry["modules"]:
             if name.lower().endswith(".obj"):
-                meshes[name] = read_obj(folder / name)
+                obj_modules[name] = read_obj(folder / name)
             elif name not in library:
                 raise CityloomError(f"{path}: there is no module '{name}'.{did_you_mean(name, library)}")
-        colors = tuple(color for color in map(parse_hex, entry["colors"]) if color is not None)
-        if len(colors) < max(len(entry["colors"]), 1):
-            raise CityloomError(f'{path}: props.{role}.colors must list one colour or more, each as "#rrggbb".')
+        colors = _parse_colors(entry["colors"], where=f"{path}: props.{role}.colors")
         props[role] = Assortment(tuple(entry["modules"]), colors)
-    rules = load_rules(folder / manifest["rules"], style)
-    files = (path, folder / manifest["rules"], *rules.imported, *(folder / name for name in meshes))
-    modules = ChainMap(meshes, library) if meshes else library  # type: ignore[arg-type]
-    return Kit(rules, modules, props, manifest["surfaces"], tuple(manifest["lawns"]), files)
+
+    rules_path = folder / manifest["rules"]
+    rules = load_rules(rules_path, style)
+    obj_paths = [folder / name for name in obj_modules]
+    return Kit(
+        rules=rules,
+        modules=ChainMap(obj_modules, library) if obj_modules else library,  # type: ignore[arg-type]
+        props=props,
+        surfaces=manifest["surfaces"],
+        lawns=tuple(manifest["lawns"]),
+        files=(path, rules_path, *rules.imported, *obj_paths),
+    )
+
+
+def _read_manifest(path: Path, defaults: Mapping[str, Any]) -> Any:
+    """The checked contents of a kit.json, with the defaults filled in."""
+    given = parse_json(read_text(path, MAX_BYTES), path)
+    if not isinstance(given, dict) or not isinstance(given.get("rules"), str) or "format" not in given:
+        raise CityloomError(f'{path}: a kit looks like {{"format": {FORMAT}, "rules": "mine.cga"}}.')
+    given_format = str(given.pop("format"))
+    if given_format not in (str(FORMAT), f"{FORMAT}.0"):
+        raise CityloomError(f"{path}: its format needs another Cityloom; this one reads format {FORMAT}.")
+    return _merged(defaults, given, where=f"{path}: ")
+
+
+def _parse_colors(texts: list[str], where: str) -> tuple[int, ...]:
+    """Colours as 0xRRGGBB. `where` names the list in the error for an empty or a faulty one."""
+    colors = tuple(color for color in map(parse_hex, texts) if color is not None)
+    if not texts or len(colors) < len(texts):
+        raise CityloomError(f'{where} must list one colour or more, each as "#rrggbb".')
+    return colors
 
 
 def _merged(default: Any, given: Any, where: str) -> Any:
-    """`given` over `default`, whose shape it must have."""
+    """The JSON value `given`, with what its objects leave out taken from `default`, whose keys and types it must have.
+
+    `where` begins an error's message: the file, and the keys that lead to this value, each followed by a dot.
+    """
     if isinstance(default, Mapping) and isinstance(given, dict):
-        for key in sorted(given.keys() - default.keys())[:1]:
+        unknown_keys = given.keys() - default.keys()
+        if unknown_keys:
+            key = min(unknown_keys)
             raise CityloomError(f"{where}{key} has no meaning here.{did_you_mean(key, default)}")
-        return {
-            key: _merged(own, given[key], f"{where}{key}.") if key in given else own for key, own in default.items()
-        }
-    if type(default) is not type(given) or (isinstance(given, list) and not all(isinstance(i, str) for i in given)):
-        kinds: dict[type, str] = {dict: "an object", list: "a list of texts", str: "a text"}
-        raise CityloomError(f"{where.rstrip('.')} must be {kinds.get(type(default), 'a whole number')}.")
+        merged = dict(default)
+        for key in default:
+            if key in given:
+                merged[key] = _merged(default[key], given[key], f"{where}{key}.")
+        return merged
+
+    is_faulty_list = isinstance(given, list) and not all(isinstance(member, str) for member in given)
+    if type(default) is not type(given) or is_faulty_list:
+        expected = _TYPE_NAMES.get(type(default), "a whole number")
+        raise CityloomError(f"{where.rstrip('.')} must be {expected}.")
     return given

@@ -1,4 +1,7 @@
-"""The lots as the grammar starts from them."""
+"""The lots as the grammar starts from them: their outlines, and the attributes that the city sets.
+
+A lot is either a plot, which was cut from a block, or the footprint of a real building on a map.
+"""
 
 import re
 from dataclasses import replace
@@ -19,7 +22,10 @@ from ..lots.parcels import Lots
 from ..lots.zoning import BLOCK, TOWER, Zoning
 
 FACADE_TOLERANCE = 0.3  # metres that a straight facade may stray from a curved street
-SPECIMEN_GAP = 6.0
+COLLINEAR = 1e-4  # metres from the line between its neighbours, within which a point is no corner
+SPECIMEN_GAP = 6.0  # metres between specimen lots
+
+# The attributes that `_zone_attributes` and `_plot_shapes` give, which the artist is therefore not offered.
 SET_BY_CITY = (
     "zoneDistrict",
     "zoneUse",
@@ -31,83 +37,134 @@ SET_BY_CITY = (
     "dropLeft",
     "dropRight",
 )
+SET_BY_MAP = re.compile("map[A-Z]")  # how the names begin of those that a map gives, such as mapMinHeight
 
 
 def start_shapes(lots: Lots, zoning: Zoning) -> StartShapes:
+    """A start shape for each lot, in the lots' order. A footprint brings its outline and attributes from the map."""
     if lots.real is None:
-        return _of_plots(lots, zoning)
+        return _plot_shapes(lots, zoning)
+    plots = _shapes_without_footprints(lots, zoning)
     is_real = lots.is_real
     footprints = lots.real.sources[is_real]
-    columns = {name: getattr(lots, name)[~is_real] for name in ("levels", "districts")}
-    own = Zoning(*(column[~is_real] for column in vars(zoning).values()))
-    plots = _of_plots(replace(lots, outlines=lots.outlines.take(~is_real), **columns), own)
-    order = np.argsort(np.r_[np.flatnonzero(~is_real), np.flatnonzero(is_real)])
-    attributes = {
-        name: np.concatenate([plots.attributes.get(name, np.zeros(len(plots), column.dtype)), column[footprints]])[
-            order
-        ]
-        for name, column in lots.real.attributes.items()
-    }
-    outlines = Rings.join([plots.outlines, lots.real.outlines.take(footprints)]).take(order)
-    return StartShapes(outlines, lots.levels, zoning.keys, _of_zones(lots, zoning) | attributes)
+    # The footprints are put after the plots, and this order takes both back to their lots' places.
+    lot_order = np.argsort(np.r_[np.flatnonzero(~is_real), np.flatnonzero(is_real)])
+
+    outlines = Rings.join([plots.outlines, lots.real.outlines.take(footprints)]).take(lot_order)
+    attributes = _zone_attributes(lots, zoning)
+    for name, by_footprint in lots.real.attributes.items():
+        by_plot = plots.attributes.get(name, np.zeros(len(plots), by_footprint.dtype))
+        attributes[name] = np.concatenate([by_plot, by_footprint[footprints]])[lot_order]
+    return StartShapes(outlines, lots.levels, zoning.keys, attributes)
 
 
-def _of_zones(lots: Lots, zoning: Zoning) -> dict[str, Floats]:
-    return dict(
-        zip(SET_BY_CITY, (NAMES[lots.districts], zoning.uses, zoning.heights, zoning.front_widths), strict=False)
+def _shapes_without_footprints(lots: Lots, zoning: Zoning) -> StartShapes:
+    """The start shapes of only those lots that are plots."""
+    is_plot = ~lots.is_real
+    # Only the fields that `_plot_shapes` reads are narrowed.
+    plots = replace(
+        lots, outlines=lots.outlines.take(is_plot), levels=lots.levels[is_plot], districts=lots.districts[is_plot]
     )
+    plot_zoning = Zoning(
+        uses=zoning.uses[is_plot],
+        heights=zoning.heights[is_plot],
+        front_widths=zoning.front_widths[is_plot],
+        keys=zoning.keys[is_plot],
+    )
+    return _plot_shapes(plots, plot_zoning)
 
 
-def _of_plots(lots: Lots, zoning: Zoning) -> StartShapes:
-    outlines = _for_facades(lots.outlines) if len(lots) else lots.outlines
-    first = outlines.starts
-    drop_left, drop_right = ((lots.levels - outlines.points[first + end, 2]).clip(0) for end in (0, 1))
+def _zone_attributes(lots: Lots, zoning: Zoning) -> dict[str, Floats]:
+    """What the rules are told of every lot's zoning, each (lots,): two names, and then two lengths in metres."""
+    return {
+        "zoneDistrict": NAMES[lots.districts],
+        "zoneUse": zoning.uses,
+        "zoneHeight": zoning.heights,
+        "frontWidth": zoning.front_widths,
+    }
+
+
+def _plot_shapes(lots: Lots, zoning: Zoning) -> StartShapes:
+    """The start shapes of lots that are all plots: in plan, with the front edge first, and labelled with `Side`s."""
+    outlines = _straightened(lots.outlines) if len(lots) else lots.outlines
     sided = Rings(outlines.points[:, :2], outlines.counts, sides_of(outlines))
+
+    # The height of the pavement at the two ends of the front edge, as seen from the street.
+    pavement_left = outlines.points[outlines.starts, 2]
+    pavement_right = outlines.points[outlines.starts + 1, 2]
+
+    # Blocks and towers fill their lots from side to side, so an edge beside one has a party wall.
     neighbours = lots.neighbours(outlines)
-    abuts = (neighbours >= 0) & np.isin(zoning.uses, (BLOCK, TOWER))[neighbours]
-    party_walls = (sided.reduce(np.logical_or, abuts & (sided.labels == side)) for side in (Side.LEFT, Side.RIGHT))
-    zone = _of_zones(lots, zoning).values()
-    attributes = dict(zip(SET_BY_CITY, (*zone, lot_depths(sided), *party_walls, drop_left, drop_right), strict=True))
+    fills_lot = np.isin(zoning.uses, (BLOCK, TOWER))
+    is_party_edge = (neighbours >= 0) & fills_lot[neighbours]
+
+    attributes = {
+        **_zone_attributes(lots, zoning),
+        "lotDepth": lot_depths(sided),
+        "partyLeft": sided.reduce(np.logical_or, is_party_edge & (sided.labels == Side.LEFT)),
+        "partyRight": sided.reduce(np.logical_or, is_party_edge & (sided.labels == Side.RIGHT)),
+        "dropLeft": (lots.levels - pavement_left).clip(0),
+        "dropRight": (lots.levels - pavement_right).clip(0),
+    }
     return StartShapes(sided, lots.levels, zoning.keys, attributes)
 
 
+def _straightened(outlines: Rings) -> Rings:
+    """The lots' outlines, in space and labelled with streets, with few and long edges for facades to stand on.
+
+    Corners that are shared with a neighbour stay, so that party walls meet. Each ring begins with its front edge.
+    """
+    on_street = outlines.labels >= 0
+    is_between_street_edges = on_street & on_street[outlines.previous_vertex]
+    rings = simplified(outlines, FACADE_TOLERANCE, is_between_street_edges)
+
+    on_street = rings.labels >= 0
+    is_between_like_edges = on_street == on_street[rings.previous_vertex]
+    rings = simplified(rings, COLLINEAR, is_between_like_edges)
+
+    # The front is on the main street, or else on any street: a front that runs on past a side street may have kept
+    # only that street's label.
+    main_streets = outlines.labels[outlines.starts]
+    on_main_street = rings.labels == main_streets[rings.run]
+    on_street = rings.labels >= 0
+    return rings.longest_edge_first(on_street.astype(int) + on_main_street)
+
+
 def given_attributes(lots: StartShapes, rules: Program, texts: str) -> StartShapes:
-    """With the values of the setting buildings.attributes."""
+    """The lots with the attributes that `texts` assigns, in the form of the setting buildings.attributes."""
+    if not len(lots):
+        return lots
     try:
-        return typed_attributes(rules, lots, parse_assignments(texts)) if len(lots) else lots
+        return typed_attributes(rules, lots, parse_assignments(texts))
     except CityloomError as error:
         raise CityloomError(f"buildings.attributes: {error}") from None
 
 
 def check_attributes(rules: Program, texts: str) -> None:
     """Raise what `given_attributes` would, before there are lots."""
-    given_attributes(specimen_lots(20, 30, 1, 1), rules, texts)
+    given_attributes(_typical_lot(), rules, texts)
 
 
 def rule_controls(rules: Program) -> list[Control]:
-    """The attrs that the artist may set, which are not those that the city does."""
+    """The attrs that the artist may set: all but those that the city or a map sets."""
     return [
         control
-        for control in controls(rules, specimen_lots(20, 30, 1, 1))
-        if control.name not in SET_BY_CITY and not re.match("map[A-Z]", control.name)
+        for control in controls(rules, _typical_lot())
+        if control.name not in SET_BY_CITY and not SET_BY_MAP.match(control.name)
     ]
 
 
-def _for_facades(outlines: Rings) -> Rings:
-    """The outlines with few, long street edges. Corners shared with a neighbour stay, so party walls meet."""
-    on_street = outlines.labels >= 0
-    rings = simplified(outlines, FACADE_TOLERANCE, on_street & on_street[outlines.previous_vertex])
-    rings = simplified(rings, 1e-4, (rings.labels >= 0) == (rings.labels >= 0)[rings.previous_vertex])
-    # A front that runs on past a side street may have kept that street's label only.
-    on_main_street = rings.labels == outlines.labels[outlines.starts][rings.run]
-    return rings.longest_edge_first((rings.labels >= 0) * 1 + on_main_street)
+def _typical_lot() -> StartShapes:
+    """One lot, on which the rules' attributes can be evaluated without a city."""
+    return specimen_lots(width=20, depth=30, count=1, seed=1)
 
 
 def specimen_lots(width: float, depth: float, count: int, seed: int) -> StartShapes:
     """Equal lots in rows, each with its street to the south, for trying out rules."""
-    row, column = np.divmod(np.arange(count), int(np.ceil(np.sqrt(count))))
+    lots_in_row = int(np.ceil(np.sqrt(count)))
+    row, column = np.divmod(np.arange(count), lots_in_row)
     low: Floats = np.stack([column * (width + SPECIMEN_GAP), row * (depth + SPECIMEN_GAP)], axis=1)
     outlines = rectangles(low, low + [width, depth])
     sides = np.tile([Side.FRONT, Side.RIGHT, Side.BACK, Side.LEFT], count)
     keys = keyed.numbered(keyed.key_of(seed, "specimens"), np.arange(count))
-    return StartShapes(Rings(outlines.points, outlines.counts, sides), np.zeros(count), keys)
+    return StartShapes(Rings(outlines.points, outlines.counts, sides), levels=np.zeros(count), keys=keys)

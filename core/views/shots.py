@@ -6,97 +6,205 @@ import numpy as np
 
 from ..base.arrays import Floats, bearing, heading, norm, with_height
 from ..design import Design
-from .walks import best_walk
+from ..geometry.grid import Nest
+from .walks import AIM_POINT, EYE_HEIGHT, Walk, best_walk
 
 HALF_FRAME = 18 * 9 / 16  # millimetres from the middle of the sensor to its top
 SUN_FROM_VIEW = np.radians(112)  # from the side and a little behind, which shows a lit and a shaded face of each tower
 SUN_LEEWAY = np.radians([0, -12, 12, -24, 24])  # for it to shine down a street
 
+LOWEST_SKYLINE = 20  # metres; a lower town is framed as if its tallest building had this height
+TOWER_DISTANCE = 3.6  # the least distance of a camera from the centre, in heights of the tallest building
+OVERVIEW_NEAR = 10  # metres: where cameras that are high above the city clip
+
+# The aerial shot.
+AERIAL_RISE = 0.33  # its height above the centre, as a share of its distance
+AERIAL_CLEARANCE = 0.12  # its least height above the land, likewise
+HORIZON = 9000  # metres out to which hills are looked for
+SKY_MARGIN = np.radians(3)  # in the frame, above the highest of them
+HIGHEST_FRAME = np.radians(30)  # above the level
+FOREGROUND = np.radians(14)  # in the frame, below the centre
+
+STREET_SKEW = 0.06  # radians that the street shot is turned to the left of its street
+HILL_PENALTY = 4  # for an approach: what land as high as the city is wide costs, against water all the way
+
 
 @dataclass(frozen=True)
 class Shot:
-    position: Floats
+    """The pose and the lens of one camera."""
+
+    position: Floats  # (3,): in metres
     azimuth: float  # radians anticlockwise from east
-    pitch: float = 0.0
-    lens: float = 35.0
+    pitch: float = 0.0  # radians upward
+    lens: float = 35.0  # the focal length in millimetres
     shift: float = 0.0  # upward, in frame widths; a shifted level camera keeps walls upright
-    ortho_width: float = 0.0
-    near: float = 0.2
+    ortho_width: float = 0.0  # metres that an orthographic camera takes in, or 0 for one with perspective
+    near: float = 0.2  # metres; anything nearer is clipped
     exposure: float = 0.0  # in stops
 
 
 @dataclass(frozen=True)
 class Staging:
-    shots: dict[str, Shot]
-    sun_azimuth: float
-    centre: Floats
-    turntable: Shot
-    walk: Floats  # points at eye level
+    """The cameras and the sun of a scene."""
+
+    shots: dict[str, Shot]  # by the name of the view
+    sun_azimuth: float  # towards the sun, in radians anticlockwise from east
+    centre: Floats  # (3,): what the turntable turns about
+    turntable: Shot  # where it starts
+    walk: Floats  # (points, 3): the path of the walking camera, at eye level
+
+
+@dataclass(frozen=True)
+class _Subject:
+    """The city as the cameras see it. Lengths are in metres."""
+
+    land: Nest  # the graded heights
+    size: float  # the side of the city's square
+    centre: Floats  # (2,)
+    level: float  # the land's height at the centre
+    tallest: float  # the height of the tallest building
+    azimuth: float  # the direction in which cameras face the centre
+
+    @property
+    def ahead(self) -> Floats:
+        """The unit vector, (2,), of the azimuth."""
+        return heading(np.array(self.azimuth))
+
+    @property
+    def aerial_distance(self) -> float:
+        """From the centre to the aerial camera. A low town is framed more closely, or its houses would be specks."""
+        for_whole_town = self.size * 0.7
+        for_low_town = 380 + self.tallest * 4.5
+        return max(min(for_whole_town, for_low_town), self.tallest * TOWER_DISTANCE)
+
+    def viewpoint(self, distance: float, rise: float, clearance: float) -> Floats:
+        """A place, (3,), `distance` before the centre and `rise` above it, or higher if a hill would hide the centre.
+
+        The line of sight clears the land by `clearance` at the camera, and by ever less towards the centre.
+        """
+        place = self.centre - self.ahead * distance
+        shares = np.linspace(0.35, 1, 40)  # of the way out; hills nearer to the centre are part of the view
+        land_between = self.land.at(self.centre + (place - self.centre) * shares[:, None]).clip(0)
+        rises_needed = (land_between - self.level + clearance * shares) / shares
+        return with_height(place, max(self.level + rise, self.level + rises_needed.max()))
 
 
 def stage_city(design: Design) -> Staging:
-    land = design.land
-    size = design.settings.size
-    centre = np.array(land.centre)
-    level = float(design.ground.heights.at(centre))
-    tallest = float(design.buildings.heights.max(initial=20))
-    azimuth = _best_approach(design)
-    ahead = heading(np.array(azimuth))
-
-    def above_ground(place: Floats, height: float, clearance: float) -> Floats:
-        """High enough too for no hill to hide the centre."""
-        way = np.linspace(0.35, 1, 40)
-        land_between = design.ground.heights.at(centre + (place - centre) * way[:, None]).clip(0)
-        return with_height(place, max(height, level + ((land_between - level + clearance * way) / way).max()))
-
-    # A low town is framed more closely, or its houses would be specks.
-    reach = max(min(size * 0.7, 380 + tallest * 4.5), tallest * 3.6)
-    aerial = above_ground(centre - ahead * reach, level + reach * 0.33, reach * 0.12)
-    # The frame reaches from before the town to above the highest land behind it.
-    behind = aerial[:2] + heading(azimuth + np.linspace(-0.4, 0.4, 9))[:, None] * np.arange(reach, 9000, 60)[:, None]
-    crest = np.arctan2(design.ground.heights.at(behind) - aerial[2], norm(behind - aerial[:2])).max(initial=0)
-    top = min(max(crest, 0) + np.radians(3), np.radians(30))
-    bottom = np.arctan2(level - aerial[2], reach) - np.radians(14)
-    distance = max(size * 0.62, tallest * 3.6)
-    skyline = above_ground(centre - ahead * distance, level + 25, 45)
-    summit = float(design.ground.heights.on(land.ground.axis).values.max()) + tallest
-    if len(design.roads.graph):
-        walk, sun, exposure = best_walk(design, azimuth + np.outer([1, -1], SUN_FROM_VIEW + SUN_LEEWAY).ravel())
-    else:
-        way = centre - ahead * np.array([[90], [30]])
-        walk = with_height(way, design.ground.heights.at(way) + 1.7)
-        sun = azimuth + SUN_FROM_VIEW
-        exposure = 0.0
-    street = Shot(
-        walk[0], float(bearing(walk[min(4, len(walk) - 1)] - walk[0])) + 0.06, lens=24, shift=0.15, exposure=exposure
+    """Four still shots, a turntable and a walk, with the sun where it suits both the overviews and the street."""
+    centre = np.array(design.land.centre)
+    subject = _Subject(
+        land=design.ground.heights,
+        size=design.settings.size,
+        centre=centre,
+        level=float(design.ground.heights.at(centre)),
+        tallest=float(design.buildings.heights.max(initial=LOWEST_SKYLINE)),
+        azimuth=_best_approach(design),
     )
-    shots = {
-        "aerial": Shot(aerial, azimuth, (top + bottom) / 2, lens=HALF_FRAME / np.tan((top - bottom) / 2), near=10),
-        "skyline": Shot(skyline, azimuth, lens=40, shift=0.09, near=4),
-        "street": street,
-        "top": Shot(np.array([0, 0, summit + 60]), np.pi / 2, -np.pi / 2, ortho_width=size * 1.04, near=10),
-    }
-    circle = centre + heading(np.linspace(0, 2 * np.pi, 72))[:, None] * np.linspace(0.5, 1, 6)[:, None] * reach
-    height = max(aerial[2], design.ground.heights.at(circle).max() + reach * 0.12)
-    turntable = Shot(with_height(aerial, height), azimuth, np.arctan2(level + tallest / 2 - height, reach), near=10)
-    return Staging(shots, sun, with_height(centre, level), turntable, walk)
+    walk = _walk(design, subject)
+    aerial = _aerial_shot(subject)
+    return Staging(
+        shots={
+            "aerial": aerial,
+            "skyline": _skyline_shot(subject),
+            "street": _street_shot(walk),
+            "top": _top_shot(subject, design.land.ground.axis),
+        },
+        sun_azimuth=walk.sun_azimuth,
+        centre=with_height(centre, subject.level),
+        turntable=_turntable_shot(subject, aerial),
+        walk=walk.points,
+    )
 
 
 def stage_specimens(low: Floats, high: Floats) -> Staging:
-    """One shot, from the front right, of everything between two corners."""
+    """One shot, from the front right, of everything in the box between the corners `low` and `high`, both (3,)."""
     azimuth = np.radians(120)
     pitch = np.radians(-24)
     sight = with_height(heading(np.array(azimuth)) * np.cos(pitch), np.sin(pitch))
-    distance = max(float(norm(high - low)), 4.0) * 2.2
-    shot = Shot((low + high) / 2 - sight * distance, azimuth, pitch, lens=50, near=distance / 50)
-    return Staging({"aerial": shot}, azimuth + SUN_FROM_VIEW, (low + high) / 2, shot, np.stack([low, high]))
+    middle = (low + high) / 2
+    diagonal = max(float(norm(high - low)), 4.0)
+    distance = diagonal * 2.2
+    shot = Shot(middle - sight * distance, azimuth, pitch, lens=50, near=distance / 50)
+    return Staging(
+        shots={"aerial": shot},
+        sun_azimuth=azimuth + SUN_FROM_VIEW,
+        centre=middle,
+        turntable=shot,
+        walk=np.stack([low, high]),
+    )
 
 
 def _best_approach(design: Design) -> float:
-    """The direction to look at the centre in: over water if there is any, and from the low side."""
+    """The azimuth in which to face the centre: over water if there is any, and from the low side."""
+    size = design.settings.size
     azimuths = np.linspace(0, 2 * np.pi, 72, endpoint=False)
-    distances = np.linspace(0.2, 0.7, 12) * design.settings.size
-    places = design.land.centre - heading(azimuths)[:, None] * distances[:, None]
-    heights = design.terrain.heights.at(places)
-    wet = (design.terrain.above_water.at(places) < 0).mean(axis=1)
-    return float(azimuths[(wet - heights.clip(0).mean(axis=1) / design.settings.size * 4).argmax()])
+    distances = np.linspace(0.2, 0.7, 12) * size
+    foregrounds = design.land.centre - heading(azimuths)[:, None] * distances[:, None]  # (azimuths, distances, 2)
+    wet_shares = (design.terrain.above_water.at(foregrounds) < 0).mean(axis=1)
+    mean_heights = design.terrain.heights.at(foregrounds).clip(0).mean(axis=1)
+    scores = wet_shares - mean_heights / size * HILL_PENALTY
+    return float(azimuths[scores.argmax()])
+
+
+def _aerial_shot(subject: _Subject) -> Shot:
+    """From above and before the town, with a frame that reaches from its foreground to above the hills behind it."""
+    distance = subject.aerial_distance
+    position = subject.viewpoint(distance, rise=distance * AERIAL_RISE, clearance=distance * AERIAL_CLEARANCE)
+    # The angles above the level of the frame's two edges.
+    top = min(max(_crest_angle(subject, position), 0) + SKY_MARGIN, HIGHEST_FRAME)
+    bottom = np.arctan2(subject.level - position[2], distance) - FOREGROUND
+    lens = HALF_FRAME / np.tan((top - bottom) / 2)
+    return Shot(position, subject.azimuth, pitch=(top + bottom) / 2, lens=lens, near=OVERVIEW_NEAR)
+
+
+def _crest_angle(subject: _Subject, camera: Floats) -> float:
+    """How far the land behind the centre rises above the level of the aerial `camera`, (3,), in radians; or else 0."""
+    fan = heading(subject.azimuth + np.linspace(-0.4, 0.4, 9))
+    distances = np.arange(subject.aerial_distance, HORIZON, 60)
+    places = camera[:2] + fan[:, None] * distances[:, None]  # (directions, distances, 2)
+    angles = np.arctan2(subject.land.at(places) - camera[2], norm(places - camera[:2]))
+    return float(angles.max(initial=0))
+
+
+def _skyline_shot(subject: _Subject) -> Shot:
+    """A level view from outside the town, as low as the land allows."""
+    distance = max(subject.size * 0.62, subject.tallest * TOWER_DISTANCE)
+    position = subject.viewpoint(distance, rise=25, clearance=45)
+    return Shot(position, subject.azimuth, lens=40, shift=0.09, near=4)
+
+
+def _top_shot(subject: _Subject, axis: Floats) -> Shot:
+    """The whole square from straight above, with north up. Its summit is sought on a grid with `axis`, (rows,)."""
+    summit = float(subject.land.on(axis).values.max()) + subject.tallest
+    headroom = 60
+    position = np.array([0, 0, summit + headroom])
+    return Shot(position, azimuth=np.pi / 2, pitch=-np.pi / 2, ortho_width=subject.size * 1.04, near=OVERVIEW_NEAR)
+
+
+def _turntable_shot(subject: _Subject, aerial: Shot) -> Shot:
+    """From the aerial camera's place, but high enough to clear the land all round, aimed halfway up the towers."""
+    distance = subject.aerial_distance
+    directions = heading(np.linspace(0, 2 * np.pi, 72))
+    shares = np.linspace(0.5, 1, 6)  # of the way out from the centre
+    overflown = subject.centre + directions[:, None] * shares[:, None] * distance
+    height = max(aerial.position[2], subject.land.at(overflown).max() + distance * AERIAL_CLEARANCE)
+    pitch = np.arctan2(subject.level + subject.tallest / 2 - height, distance)
+    return Shot(with_height(aerial.position, height), subject.azimuth, pitch, near=OVERVIEW_NEAR)
+
+
+def _walk(design: Design, subject: _Subject) -> Walk:
+    """Along the best street, with the sun to either side of the overviews; or else over the land towards the centre."""
+    if len(design.roads.graph):
+        sun_turns = SUN_FROM_VIEW + SUN_LEEWAY
+        return best_walk(design, subject.azimuth + np.r_[sun_turns, -sun_turns])
+    distances = np.array([90, 30])  # metres from the centre, at the start and the end
+    places = subject.centre - subject.ahead * distances[:, None]
+    points = with_height(places, subject.land.at(places) + EYE_HEIGHT)
+    return Walk(points, sun_azimuth=subject.azimuth + SUN_FROM_VIEW, exposure=0.0)
+
+
+def _street_shot(walk: Walk) -> Shot:
+    """A wide view along the walk, from its start."""
+    start = walk.points[0]
+    aim = walk.points[min(AIM_POINT, len(walk.points) - 1)]
+    return Shot(start, float(bearing(aim - start)) + STREET_SKEW, lens=24, shift=0.15, exposure=walk.exposure)
