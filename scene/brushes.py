@@ -1,4 +1,4 @@
-"""Taking up Blender's brush."""
+"""Entering Vertex Paint mode, with a brush that is ready to use."""
 
 from contextlib import suppress
 
@@ -7,12 +7,13 @@ from mathutils import Color
 
 from ..core.base.errors import CityloomError
 
-LAND = "land"  # the role of the object that carries it
+LAND = "land"  # the role of the land's object
+# The colour that paints each kind of ground on the land.
 BRUSHES = {"rock": (0, 0, 1), "dirt": (1, 0, 0), "grass": (0, 1, 0), "sand": (1, 1, 0), "automatic": (0, 0, 0)}
 
 
 def start_painting(context: bpy.types.Context, target: bpy.types.Object, color: tuple[float, ...]) -> None:
-    """Vertex Paint mode on an object, with a brush of this linear colour."""
+    """Enter Vertex Paint mode on an object, with a brush of this linear colour."""
     if not target.visible_get():
         raise CityloomError(f"'{target.name}' is hidden. Show it to paint it.")
     context.view_layer.objects.active = target
@@ -20,14 +21,15 @@ def start_painting(context: bpy.types.Context, target: bpy.types.Object, color: 
     paint = context.tool_settings.vertex_paint
     if paint.brush is None and not bpy.app.background:
         _provide_brush()
-    shared = getattr(paint, "unified_paint_settings", None) or context.tool_settings.unified_paint_settings
-    for owner in filter(None, (paint.brush, shared)):
-        is_gamma = owner.bl_rna.properties["color"].subtype == "COLOR_GAMMA"
-        owner.color = Color(color).from_scene_linear_to_srgb() if is_gamma else color
+    # The colour in use is the brush's or the one that all brushes share, which Blender's versions keep in two places.
+    unified = getattr(paint, "unified_paint_settings", None) or context.tool_settings.unified_paint_settings
+    for owner in filter(None, (paint.brush, unified)):
+        is_srgb = owner.bl_rna.properties["color"].subtype == "COLOR_GAMMA"
+        owner.color = Color(color).from_scene_linear_to_srgb() if is_srgb else color
 
 
 def _provide_brush() -> None:
-    """Debian's Blender, for one, comes without any."""
+    """Make a brush and take it up. Debian's Blender, for one, comes without any."""
     name = "City Paint"
     if name not in bpy.data.brushes:
         bpy.data.brushes.new(name, mode="VERTEX_PAINT").asset_mark()

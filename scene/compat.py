@@ -10,19 +10,28 @@ import bpy
 EEVEE = "BLENDER_EEVEE_NEXT" if bpy.app.version < (5, 0) else "BLENDER_EEVEE"
 
 
+def _is_python_module() -> bool:
+    return not bpy.app.binary_path
+
+
 def before_module_exit(unregister: Callable[[], None]) -> None:
-    """Blender 4 as a Python module hangs or crashes on exit if a script leaves classes registered."""
-    if not bpy.app.binary_path:
+    """Have a function called on exit, if Blender is a Python module and not a program.
+
+    Blender 4 as a module hangs or crashes on exit if a script leaves classes registered.
+    """
+    if _is_python_module():
         for step in (unregister, _drop_rule_graphs):  # the last runs first
             atexit.unregister(step)
             atexit.register(step)
 
 
 def _drop_rule_graphs() -> None:
-    """It also hangs if they outlive their classes."""
+    """Blender 4 as a module also hangs if node trees outlive their classes."""
     graphs = [tree for tree in bpy.data.node_groups if tree.type in ("CUSTOM", "UNDEFINED")]
     bpy.data.batch_remove(graphs)
-    for scene in bpy.data.scenes if graphs else ():
+    if not graphs:
+        return
+    for scene in bpy.data.scenes:
         for layer in scene.view_layers:
             layer.update()  # which frees their evaluated copies
 
@@ -36,6 +45,7 @@ def shader_tree(owner: bpy.types.Material | bpy.types.World) -> bpy.types.NodeTr
 
 
 def set_modifier_input(modifier: bpy.types.NodesModifier, name: str, value: Any) -> None:
+    """Newer versions keep a modifier's inputs in `properties`, and older ones as its custom properties."""
     identifier = modifier.node_group.interface.items_tree[name].identifier
     if hasattr(modifier, "properties"):
         getattr(modifier.properties.inputs, identifier).value = value
@@ -45,12 +55,9 @@ def set_modifier_input(modifier: bpy.types.NodesModifier, name: str, value: Any)
 
 def modifier_objects(modifier: bpy.types.NodesModifier) -> list[bpy.types.Object]:
     """The objects that a geometry-nodes modifier is given."""
-    sockets = (
-        item
-        for item in modifier.node_group.interface.items_tree
-        if getattr(item, "socket_type", "") == "NodeSocketObject"
-    )
-    identifiers = [socket.identifier for socket in sockets if socket.in_out == "INPUT"]
+    interface = modifier.node_group.interface.items_tree  # its panels have no socket type
+    object_sockets = [socket for socket in interface if getattr(socket, "socket_type", "") == "NodeSocketObject"]
+    identifiers = [socket.identifier for socket in object_sockets if socket.in_out == "INPUT"]
     if hasattr(modifier, "properties"):
         return [getattr(modifier.properties.inputs, identifier).value for identifier in identifiers]
     return [modifier.get(identifier) for identifier in identifiers]
@@ -63,11 +70,15 @@ def png_settings() -> dict[str, Any]:
 
 
 def _let_go_of_blender() -> None:
-    """The `bpy` 4.2 module never frees a property's callback, and crashes on exit if that keeps it alive."""
+    """Empty the add-on's modules, so that none of them still refers to `bpy`.
+
+    The `bpy` 4.2 module never frees a property's callback, and crashes on exit if that keeps it alive.
+    """
     package = __name__.rsplit(".", 2)[0]
-    for module in [module for name, module in sys.modules.items() if name.partition(".")[0] == package]:
+    our_modules = [module for name, module in sys.modules.items() if name.partition(".")[0] == package]
+    for module in our_modules:
         vars(module).clear()
 
 
-if bpy.app.version < (4, 3) and not bpy.app.binary_path:
+if bpy.app.version < (4, 3) and _is_python_module():
     atexit.register(_let_go_of_blender)

@@ -1,4 +1,4 @@
-"""Reading what only Blender can: the artist's objects, and EXR pictures."""
+"""Reading what only Blender can: the artist's ground mesh, and EXR pictures."""
 
 from pathlib import Path
 
@@ -13,29 +13,17 @@ from ..core.terrain.draping import GroundMesh
 from .datablocks import named
 from .ownership import find_city, members
 
-_EXR_MARK = b"v/1\x01"
+_EXR_SIGNATURE = b"v/1\x01"  # the first bytes of every such file
+_TYPES_WITH_FACES = ("MESH", "CURVE", "SURFACE", "META", "FONT")
 
 
 def ground_mesh(scene: bpy.types.Scene, name: str, to_origin: Matrix) -> GroundMesh:
-    """The named object with its modifiers applied, which is left as it is."""
-    ground = named(scene.objects, name)
-    city = find_city(scene)
-    if ground is None:
-        raise CityloomError(
-            f"The scene has no object '{name}' to be the ground.{did_you_mean(name, scene.objects.keys())}"
-        )
-    if city and ground in members(city):
-        raise CityloomError(
-            f"'{name}' is part of the city, which generating replaces. Choose a copy of it as the ground."
-        )
-    layer = scene.view_layers[0]
-    layer.update()
-    evaluated = ground.evaluated_get(layer.depsgraph)
-    if not evaluated.is_evaluated or ground.hide_viewport or ground not in layer.objects.values():
-        raise CityloomError(
-            f"The ground '{name}' is disabled or excluded, so Blender does not work out its shape. Enable it."
-        )
-    mesh = evaluated.to_mesh() if ground.type in ("MESH", "CURVE", "SURFACE", "META", "FONT") else None
+    """The triangles of the named object, with its modifiers applied. The object is left as it is.
+
+    `to_origin` leads from the world to the space of the city's origin, which the result is in.
+    """
+    evaluated = _evaluated_ground(scene, name)
+    mesh = evaluated.to_mesh() if evaluated.original.type in _TYPES_WITH_FACES else None
     if mesh is None or not mesh.polygons:
         raise CityloomError(f"The ground '{name}' has no faces.")
     points = np.empty((len(mesh.vertices), 3), np.float32)
@@ -49,10 +37,31 @@ def ground_mesh(scene: bpy.types.Scene, name: str, to_origin: Matrix) -> GroundM
     return GroundMesh(name, points @ placement[:3, :3].T + placement[:3, 3], triangles)
 
 
+def _evaluated_ground(scene: bpy.types.Scene, name: str) -> bpy.types.Object:
+    """The evaluated copy of the named object, or an error that says why it cannot be the ground."""
+    ground = named(scene.objects, name)
+    if ground is None:
+        suggestion = did_you_mean(name, scene.objects.keys())
+        raise CityloomError(f"The scene has no object '{name}' to be the ground.{suggestion}")
+    city = find_city(scene)
+    if city and ground in members(city):
+        raise CityloomError(
+            f"'{name}' is part of the city, which generating replaces. Choose a copy of it as the ground."
+        )
+    layer = scene.view_layers[0]
+    layer.update()
+    evaluated = ground.evaluated_get(layer.depsgraph)
+    if not evaluated.is_evaluated or ground.hide_viewport or ground not in layer.objects.values():
+        raise CityloomError(
+            f"The ground '{name}' is disabled or excluded, so Blender does not work out its shape. Enable it."
+        )
+    return evaluated
+
+
 def read_exr(path: Path) -> Floats:
-    """The first channel, with the top row first."""
+    """The picture's first channel, (rows, columns), with the top row first."""
     with path.open("rb") as file:
-        if file.read(4) != _EXR_MARK:
+        if file.read(len(_EXR_SIGNATURE)) != _EXR_SIGNATURE:
             raise CityloomError(f"{path}: this is not an EXR file.")
     image = bpy.data.images.load(str(path))
     try:
@@ -65,4 +74,4 @@ def read_exr(path: Path) -> Floats:
         image.pixels.foreach_get(pixels.ravel())
     finally:
         bpy.data.images.remove(image)
-    return pixels[::-1, :, 0].copy()
+    return pixels[::-1, :, 0].copy()  # Blender's first row is the bottom one

@@ -1,6 +1,4 @@
-"""The artist's module libraries: each top-level object of a marked collection, with its children."""
-
-from dataclasses import replace
+"""The artist's module libraries: each top-level object of a marked collection, with its children, is a module."""
 
 import bpy
 import numpy as np
@@ -15,7 +13,8 @@ from .controls.models import roots_of, solids_of
 from .controls.wires import placed
 from .meshes import evaluated_mesh, read_faces
 
-MOST_FACES = 100_000
+MOST_FACES = 100_000  # in one object
+LEAST_SIZE = 1e-3  # metres; a module is scaled to its tile, so it must have some width and height
 
 
 def libraries() -> list[bpy.types.Collection]:
@@ -23,45 +22,75 @@ def libraries() -> list[bpy.types.Collection]:
 
 
 def read_library() -> UserModules:
-    modules = {root.name: module for own in libraries() for root in roots_of(own) if (module := _module(root))}
-    contents = [
-        (name, own.size, own.low, own.is_rigid, own.is_wall, checksum(own.mesh.points), repr(own.parts))
-        for name, own in modules.items()
-    ]
+    """The modules of all the libraries, with a description of them by which a change is noticed."""
+    modules = {}
+    for library in libraries():
+        for root in roots_of(library):
+            if module := _read_module(root):
+                modules[root.name] = module
+    contents = [_summary(name, module) for name, module in modules.items()]
     return UserModules(repr(contents), modules)
 
 
-def _module(root: bpy.types.Object) -> Module | None:
-    """Its objects are what is instanced. The mesh serves where it is cut, or taken out."""
+def _summary(name: str, module: Module) -> tuple[object, ...]:
+    points = checksum(module.mesh.points)
+    return name, module.size, module.low, module.is_rigid, module.is_wall, points, repr(module.parts)
+
+
+def _read_module(root: bpy.types.Object) -> Module | None:
+    """The module of an object and its descendants, or None if they have no faces.
+
+    The objects themselves are what is instanced. Its mesh serves where it is cut, or taken out.
+    """
     solids = solids_of(root)
-    own = root.cityloom
     mesh = Mesh.join([mesh_of(part, matrix) for part, matrix in solids])
     if not len(mesh.counts):
         return None
-    given = np.array(own.extent)
-    low = mesh.points.min(axis=0)[::2]
-    width, height = np.where(given, given, np.ptp(mesh.points, axis=0)[::2])
-    x, z = np.where(given, 0, low)
-    parts = tuple((part.name_full, np.array(matrix)) for part, matrix in solids)
-    size = max(float(width), 1e-3), 0, max(float(height), 1e-3)
-    return Module(mesh, size, (float(x), 0, float(z)), parts=parts, is_rigid=not own.stretch, is_wall=own.is_wall)
+
+    # Along x and z, the module fills the extent that the artist gave, from its origin, or else its bounds.
+    settings = root.cityloom
+    extent = np.array(settings.extent)
+    bounds_low = mesh.points.min(axis=0)[[0, 2]]
+    bounds_size = np.ptp(mesh.points, axis=0)[[0, 2]]
+    width, height = np.where(extent != 0, extent, bounds_size)
+    left, bottom = np.where(extent != 0, 0, bounds_low)
+    return Module(
+        mesh,
+        size=(max(float(width), LEAST_SIZE), 0, max(float(height), LEAST_SIZE)),
+        low=(float(left), 0, float(bottom)),
+        parts=tuple((part.name_full, np.array(matrix)) for part, matrix in solids),
+        is_rigid=not settings.stretch,
+        is_wall=settings.is_wall,
+    )
 
 
 def mesh_of(part: bpy.types.Object, matrix: Matrix) -> Mesh:
-    with evaluated_mesh(part) as data:
-        if data is None or not data.polygons:
+    """An object's evaluated faces, transformed by a matrix, with its materials and its active UV map."""
+    with evaluated_mesh(part) as evaluated:
+        if evaluated is None or not evaluated.polygons:
             return Mesh.join([])
-        if len(data.polygons) > MOST_FACES:
-            raise CityloomError(
-                f"The module '{part.name}' has {len(data.polygons):,} faces, and may have {MOST_FACES:,}."
-            )
-        points, corners, counts = read_faces(data)
-        slots = np.empty(len(counts), np.int32)
+        face_count = len(evaluated.polygons)
+        if face_count > MOST_FACES:
+            raise CityloomError(f"The module '{part.name}' has {face_count:,} faces, and may have {MOST_FACES:,}.")
+        points, corners, counts = read_faces(evaluated)
+        slots = np.empty(face_count, np.int32)
         uvs = np.zeros((len(corners), 2), np.float32)
-        data.polygons.foreach_get("material_index", slots)
-        if data.uv_layers.active:
-            data.uv_layers.active.uv.foreach_get("vector", uvs.ravel())
-    names = tuple(OWN + (slot.material.name if slot.material else "") for slot in part.material_slots) or (OWN,)
-    colors = np.full(len(counts), WHITE, np.uint32)
-    mesh = Mesh(points, corners, counts, names, slots.clip(0, len(names) - 1), colors, {"UVMap": uvs})
-    return replace(mesh, points=placed(points, matrix))
+        evaluated.polygons.foreach_get("material_index", slots)
+        if evaluated.uv_layers.active:
+            evaluated.uv_layers.active.uv.foreach_get("vector", uvs.ravel())
+    materials = _material_names(part)
+    return Mesh(
+        points=placed(points, matrix),
+        corners=corners,
+        counts=counts,
+        materials=materials,
+        material_index=slots.clip(0, len(materials) - 1),
+        colors=np.full(face_count, WHITE, np.uint32),
+        uv_maps={"UVMap": uvs},
+    )
+
+
+def _material_names(part: bpy.types.Object) -> tuple[str, ...]:
+    """A name for each of an object's material slots. An empty slot, or the lack of any, gives the bare prefix."""
+    names = [slot.material.name if slot.material else "" for slot in part.material_slots]
+    return tuple(OWN + name for name in names or [""])

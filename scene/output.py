@@ -16,51 +16,76 @@ from . import compat
 from .cameras import EXPOSURE, camera_for, frame_viewport
 
 ENGINES = {"eevee": compat.EEVEE, "cycles": "CYCLES"}
+STANDARD_OUTPUT = 1  # its file descriptor
+# Groups of Blender's settings, such as `scene.render`, each with values for some of its properties.
 Setup: TypeAlias = list[tuple[Any, Mapping[str, Any]]]
 
 
-def _setup(scene: bpy.types.Scene, picture: Picture) -> Setup:
-    """The values that a picture of the city needs, for each group of settings."""
+def _picture_setup(scene: bpy.types.Scene, picture: Picture) -> Setup:
+    """The settings that a picture of the city needs."""
     camera = camera_for(scene, picture.view)
-    frame = {"resolution_x": picture.width, "resolution_y": picture.height, "resolution_percentage": 100}
-    shading: dict[str, Any] = {"use_shadows": True, "shadow_resolution_scale": 0.5, "use_raytracing": True}
-    # EEVEE's bounced light leaves magenta specks on some dark walls. The sky stands in for it.
-    shading |= {"fast_gi_method": "AMBIENT_OCCLUSION_ONLY", "fast_gi_distance": 14.0}
+    frame = {
+        "engine": ENGINES[picture.engine],
+        "use_border": False,
+        "resolution_x": picture.width,
+        "resolution_y": picture.height,
+        "resolution_percentage": 100,
+    }
+    color_management = {
+        "view_transform": "AgX",
+        "look": "AgX - Medium High Contrast",
+        "exposure": camera.get(EXPOSURE, 0),
+    }
+    eevee = {
+        "taa_render_samples": picture.samples,
+        "use_shadows": True,
+        "shadow_resolution_scale": 0.5,
+        "use_raytracing": True,
+        # EEVEE's bounced light leaves magenta specks on some dark walls. The sky stands in for it.
+        "fast_gi_method": "AMBIENT_OCCLUSION_ONLY",
+        "fast_gi_distance": 14.0,
+    }
+    cycles = {"samples": picture.samples, "max_bounces": 4, "transparent_max_bounces": 24}
     return [
         (scene, {"camera": camera}),
-        (scene.render, {"engine": ENGINES[picture.engine], "use_border": False, **frame}),
+        (scene.render, frame),
         (scene.render.image_settings, compat.png_settings()),
-        (
-            scene.view_settings,
-            {"view_transform": "AgX", "look": "AgX - Medium High Contrast", "exposure": camera.get(EXPOSURE, 0)},
-        ),
-        (scene.eevee, {"taa_render_samples": picture.samples, **shading}),
-        (scene.cycles, {"samples": picture.samples, "max_bounces": 4, "transparent_max_bounces": 24}),
+        (scene.view_settings, color_management),
+        (scene.eevee, eevee),
+        (scene.cycles, cycles),
     ]
 
 
-def _adopt(setup: Setup) -> None:
+def _apply(setup: Setup) -> None:
     for owner, values in setup:
         for name, value in values.items():
             setattr(owner, name, value)
 
 
+@contextmanager
+def _applied(setup: Setup) -> Iterator[None]:
+    """Apply a setup within the `with` statement, and then put back the values that it replaced."""
+    previous: Setup = []
+    for owner, values in setup:
+        previous.append((owner, {name: getattr(owner, name) for name in values}))
+    try:
+        _apply(setup)
+        yield
+    finally:
+        _apply(previous)
+
+
 def render(scene: bpy.types.Scene, path: Path, picture: Picture) -> None:
     """Render, and leave the scene's own settings as they were."""
     with replacing(path) as draft:
-        setup = [*_setup(scene, picture), (scene.render, {"filepath": str(draft)})]
-        before: Setup = [(owner, {name: getattr(owner, name) for name in values}) for owner, values in setup]
-        try:
-            _adopt(setup)
-            with _blender_errors(path), _silenced():
-                bpy.ops.render.render(write_still=True, scene=scene.name)
-        finally:
-            _adopt(before)
+        setup = [*_picture_setup(scene, picture), (scene.render, {"filepath": str(draft)})]
+        with _applied(setup), _blender_errors(path), _silenced():
+            bpy.ops.render.render(write_still=True, scene=scene.name)
 
 
 def present(scene: bpy.types.Scene, picture: Picture) -> None:
     """Set a new file up so that it opens on the city, and Render gives the picture."""
-    _adopt(_setup(scene, picture))
+    _apply(_picture_setup(scene, picture))
     for screen in bpy.data.screens:
         for area in screen.areas:
             if area.type == "VIEW_3D":
@@ -83,6 +108,7 @@ def start_empty() -> bool:
 
 @contextmanager
 def _blender_errors(path: Path) -> Iterator[None]:
+    """Report an operator's failure to write this file as an error for the user."""
     try:
         yield
     except RuntimeError as error:
@@ -91,13 +117,13 @@ def _blender_errors(path: Path) -> Iterator[None]:
 
 @contextmanager
 def _silenced() -> Iterator[None]:
-    """Blender's own chatter goes straight to the process's standard output, and names our draft files."""
+    """Discard what Blender prints, which names our draft files. It writes past Python's `sys.stdout`."""
     sys.stdout.flush()
-    saved = os.dup(1)
+    saved = os.dup(STANDARD_OUTPUT)
     try:
         with Path(os.devnull).open("w") as sink:
-            os.dup2(sink.fileno(), 1)
+            os.dup2(sink.fileno(), STANDARD_OUTPUT)
             yield
     finally:
-        os.dup2(saved, 1)
+        os.dup2(saved, STANDARD_OUTPUT)
         os.close(saved)

@@ -8,23 +8,40 @@ from ..core.base.arrays import Floats
 PAINT = "Paint"
 
 
-def _column(attribute: bpy.types.Attribute, name: str, width: int) -> Floats:
-    values = np.empty((len(attribute.data), width), np.float32)
-    attribute.data.foreach_get(name, values.ravel())
-    return values
-
-
 def add_paint(land: bpy.types.Mesh, earlier: bpy.types.Object | None) -> None:
-    """Black, which leaves the ground automatic, except where the nearest point of the earlier land was painted."""
-    colors = np.zeros((len(land.vertices), 4), np.float32)
-    colors[:, 3] = 1
-    old = earlier.data.color_attributes.get(PAINT) if earlier else None
-    painted = _column(old, "color", 4) if old and old.domain == "POINT" else colors[:0]
-    if earlier and painted[:, :3].any():
-        from scipy.spatial import cKDTree
-
-        before, now = (_column(mesh.attributes["position"], "vector", 3)[:, :2] for mesh in (earlier.data, land))
-        colors = painted[cKDTree(before, balanced_tree=False).query(now)[1]]
+    """Give the land its paint: that of the nearest point of the earlier land, or else black, which means automatic."""
+    colors = _carried_over(earlier.data, land) if earlier else None
+    if colors is None:
+        colors = np.zeros((len(land.vertices), 4), np.float32)
+        colors[:, 3] = 1  # the alpha
     attribute = land.color_attributes.new(PAINT, "FLOAT_COLOR", "POINT")
     attribute.data.foreach_set("color", colors.ravel())
-    land.color_attributes.active_color_name = land.color_attributes.default_color_name = PAINT
+    land.color_attributes.active_color_name = PAINT
+    land.color_attributes.default_color_name = PAINT
+
+
+def _carried_over(old_land: bpy.types.Mesh, land: bpy.types.Mesh) -> Floats | None:
+    """For each point of `land`, the old paint that is nearest in plan, (points, 4). None if nothing was painted."""
+    old_paint = old_land.color_attributes.get(PAINT)
+    if not old_paint or old_paint.domain != "POINT":
+        return None
+    old_colors = _read_attribute(old_paint, "color", width=4)
+    if not old_colors[:, :3].any():
+        return None
+
+    from scipy.spatial import cKDTree
+
+    _, nearest = cKDTree(_points_in_plan(old_land), balanced_tree=False).query(_points_in_plan(land))
+    return old_colors[nearest]
+
+
+def _points_in_plan(mesh: bpy.types.Mesh) -> Floats:
+    """The x and y of a mesh's vertices, (points, 2)."""
+    return _read_attribute(mesh.attributes["position"], "vector", width=3)[:, :2]
+
+
+def _read_attribute(attribute: bpy.types.Attribute, property_name: str, width: int) -> Floats:
+    """The values of an attribute whose elements each hold `width` numbers under this name, (elements, width)."""
+    values = np.empty((len(attribute.data), width), np.float32)
+    attribute.data.foreach_get(property_name, values.ravel())
+    return values

@@ -1,4 +1,8 @@
-"""The ruleset that an object is given, and where in a graph or a text an error lies."""
+"""The ruleset that an object is given, and where in a graph or a text an error lies.
+
+A ruleset is a rule graph, a text in the .blend file, a .cga file or a kit. A graph is compiled to a text, so the
+grammar's errors name a line of that, which is traced back here to a node.
+"""
 
 import re
 from pathlib import Path
@@ -13,85 +17,125 @@ if TYPE_CHECKING:
     from ..core.graphs.compiler import Compiled
     from ..core.inputs.edits import Recipe
 
-_PLACED = re.compile(r"(.+?):(\d+):(\d+): (.*)")
-_compiled: dict[str, "Compiled"] = {}  # the latest of each graph, by the name that its errors bear
-marks: dict[str, dict[tuple[str, str], str]] = {}  # for each graph that was compiled: problems by graph and node
+_LOCATED_MESSAGE = re.compile(r"(?P<source>.+?):(?P<line>\d+):(?P<column>\d+): (?P<problem>.*)")
+_BYTE_ORDER_MARK = "\ufeff"
+
+# Both are by a graph's `_title`.
+_compiled: dict[str, "Compiled"] = {}  # what each was last compiled to
+marks: dict[str, dict[tuple[str, str], str]] = {}  # its problems, by the names of the graph and the node they lie in
 
 
 def has_ruleset(control: bpy.types.Object) -> bool:
-    own = control.cityloom
-    return bool(own.graph or own.text or own.rules or own.kit)
+    settings = control.cityloom
+    return bool(settings.graph or settings.text or settings.rules or settings.kit)
 
 
 def ruleset_settings(rules: object) -> dict[str, object]:
-    """Those of `object.cityloom` that make this graph, text, file or kit its ruleset."""
-    key = "rules" if str(rules).lower().endswith(".cga") else "kit"
-    if isinstance(rules, bpy.types.ID):
-        key = "text" if isinstance(rules, bpy.types.Text) else "graph"
-        if key == "graph" and getattr(rules, "bl_idname", "") != TREE:
+    """The values of `object.cityloom` that make this graph, text, file or kit its ruleset, and clear any other."""
+    settings: dict[str, object] = {"graph": None, "text": None, "rules": "", "kit": ""}
+    if isinstance(rules, bpy.types.Text):
+        settings["text"] = rules
+    elif isinstance(rules, bpy.types.ID):
+        if getattr(rules, "bl_idname", "") != TREE:
             raise CityloomError(f"'{rules.name}' is neither a rule graph nor a text.")
-    elif key == "rules" and not str(rules).startswith("//"):
-        rules = Path(str(rules)).expanduser().absolute()
-    return {"graph": None, "text": None, "rules": "", "kit": "", key: rules if key in ("graph", "text") else str(rules)}
+        settings["graph"] = rules
+    elif str(rules).lower().endswith(".cga"):
+        settings["rules"] = _stored_path(str(rules))
+    else:
+        settings["kit"] = str(rules)
+    return settings
+
+
+def _stored_path(path: str) -> str:
+    """The path made absolute, unless it is relative to the .blend file."""
+    if path.startswith("//"):
+        return path
+    return str(Path(path).expanduser().absolute())
 
 
 def recipe_of(control: bpy.types.Object) -> "Recipe":
+    """An object's ruleset as plain values."""
     from ..core.inputs.edits import Recipe
 
-    own = control.cityloom
-    kit, rules = (bpy.path.abspath(path, library=control.library) for path in (own.kit, own.rules))
-    recipe = Recipe(kit, rules, "", own.attributes, own.start_rule)
-    return with_rules(recipe, own.graph or own.text) if own.graph or own.text else recipe
+    settings = control.cityloom
+    recipe = Recipe(
+        kit=bpy.path.abspath(settings.kit, library=control.library),
+        rules=bpy.path.abspath(settings.rules, library=control.library),
+        attributes=settings.attributes,
+        start=settings.start_rule,
+    )
+    graph_or_text = settings.graph or settings.text
+    return with_rules(recipe, graph_or_text) if graph_or_text else recipe
 
 
 def with_rules(recipe: "Recipe", rules: bpy.types.NodeTree | bpy.types.Text) -> "Recipe":
-    blend = bpy.path.abspath(rules.library.filepath) if rules.library else bpy.data.filepath
+    """The recipe with the rules of a graph or a text.
+
+    The files that they name are sought beside the text's own file, if it has one, or else beside their .blend file.
+    """
+    blend_path = bpy.path.abspath(rules.library.filepath) if rules.library else bpy.data.filepath
     if isinstance(rules, bpy.types.NodeTree):
-        return recipe._replace(rules=_title(rules), text=graph_text(rules), home=blend)
-    own = bpy.path.abspath(rules.filepath, library=rules.library)
-    home = own if own and Path(own).is_file() else blend
-    return recipe._replace(rules=rules.name_full, text=rules.as_string().removeprefix("\ufeff") or " ", home=home)
+        return recipe._replace(rules=_title(rules), text=graph_text(rules), home=blend_path)
+    text_path = bpy.path.abspath(rules.filepath, library=rules.library)
+    home = text_path if text_path and Path(text_path).is_file() else blend_path
+    text = rules.as_string().removeprefix(_BYTE_ORDER_MARK) or " "  # with no text at all, `rules` would name a file
+    return recipe._replace(rules=rules.name_full, text=text, home=home)
 
 
 def _title(tree: bpy.types.NodeTree) -> str:
+    """What the grammar's errors call a graph's text, in place of a file name."""
     return f"{tree.name_full} (graph)"
 
 
 def graph_text(tree: bpy.types.NodeTree) -> str:
+    """Compile a graph to the text of its rules. A faulty node is marked, and a change clears the earlier marks."""
     from ..core.graphs.compiler import GraphError, compile_graph
 
+    title = _title(tree)
     try:
         compiled = compile_graph(tree.name_full, read_graphs(tree))
     except GraphError as error:
-        marks[_title(tree)] = {error.spot: error.problem}
-        _compiled.pop(_title(tree), None)
+        marks[title] = {error.spot: error.problem}
+        _compiled.pop(title, None)
         raise
-    if compiled != _compiled.get(_title(tree)):
-        marks[_title(tree)] = {}
-        _compiled[_title(tree)] = compiled
+    if compiled != _compiled.get(title):
+        marks[title] = {}
+        _compiled[title] = compiled
     return compiled.text
 
 
 def blamed(message: str) -> str:
     """An error or a warning of the grammar. If it lies in a graph's text, its node is marked and named instead."""
-    match = _PLACED.match(message)
-    if match and match[1] in _compiled and (spot := _compiled[match[1]].spot_of(int(match[2]))):
-        marks[match[1]][spot] = match[4]
-        return f"{spot.graph}, node '{spot.node}': {match[4]}"
-    return message
+    located = _LOCATED_MESSAGE.match(message)
+    if not located or located["source"] not in _compiled:
+        return message
+    title = located["source"]
+    spot = _compiled[title].spot_of(int(located["line"]))
+    if not spot:
+        return message
+    marks[title][spot] = located["problem"]
+    return f"{spot.graph}, node '{spot.node}': {located['problem']}"
 
 
 def problem_of(node: bpy.types.Node) -> str:
-    spot = node.id_data.name_full, node.name
-    return next((own[spot] for own in marks.values() if spot in own), "")
+    """The problem that a node is marked with, or "" if there is none."""
+    spot = (node.id_data.name_full, node.name)
+    for problems in marks.values():
+        if spot in problems:
+            return problems[spot]
+    return ""
 
 
 def point_at(message: str) -> None:
     """Move the cursor of the text that an error lies in, if it does lie in one."""
-    if (match := _PLACED.match(message)) and (text := bpy.data.texts.get(match[1])):
-        text.cursor_set(int(match[2]) - 1, character=int(match[3]) - 1)
+    located = _LOCATED_MESSAGE.match(message)
+    if not located:
+        return
+    if text := bpy.data.texts.get(located["source"]):
+        text.cursor_set(int(located["line"]) - 1, character=int(located["column"]) - 1)
 
 
 def forget() -> None:
+    """Forget every compiled graph and its marks."""
     _compiled.clear()
     marks.clear()

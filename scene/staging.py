@@ -1,4 +1,4 @@
-"""A city's light and cameras."""
+"""A city's stage: the collection of its sun, street lights and cameras, and with them its sky."""
 
 import bpy
 import numpy as np
@@ -9,76 +9,98 @@ from ..core.design import Design
 from ..core.views.shots import Staging
 from . import daylight
 from .builder import CityBuilder
-from .cameras import POSE, add_camera, pose_of, remember_poses
+from .cameras import POSE, add_camera, pose_of, posed_cameras, remember_poses
 from .ownership import TAG, members
 from .tours import add_tours
 
-LIGHTS = "lights"  # the role of their collection
-LIT_LAMPS = 40  # the lamps nearest the street camera that get a real light at night
+LIGHTS = "lights"  # the role of the stage's collection
+LIT_LAMPS = 40  # so many lamps, those nearest the street camera, get a real light at night
+BULB_DROP = 0.3  # metres by which a light hangs below the middle of its lamp's glowing faces
+POSE_TOLERANCE = 1e-3  # a camera whose pose differs by more has been moved
+
+
+def _new_stage(builder: CityBuilder) -> bpy.types.Collection:
+    return builder.factory.collection("Light and Cameras", builder.city, role=LIGHTS)
 
 
 def add_stage(
     builder: CityBuilder, scene: bpy.types.Scene, staging: Staging, bulbs: Floats, offset: Vector
 ) -> bpy.types.Collection:
+    """Give the builder's city a new stage, moved by `offset`.
+
+    `bulbs` is (lamps, 3): the places that may get a street light. They are used only if there is a street shot.
+    """
     factory = builder.factory
-    collection = factory.collection("Light and Cameras", builder.city, LIGHTS)
-    daylight.add_sun(factory, collection, staging.sun_azimuth)
+    stage = _new_stage(builder)
+    daylight.add_sun(factory, stage, staging.sun_azimuth)
     daylight.make_sky(factory)
     for view, shot in staging.shots.items():
-        add_camera(factory, collection, view, shot)
-    if street := staging.shots.get("street"):
-        add_tours(factory, collection, staging, scene)
-        _add_lamps(builder, collection, bulbs[np.argsort(norm(bulbs - street.position))[:LIT_LAMPS]])
-    for part in collection.objects:
-        if part.parent is None and not part.constraints:
-            part.location += offset
-    remember_poses(collection)
-    return collection
+        add_camera(factory, stage, view, shot)
+    if street_shot := staging.shots.get("street"):
+        add_tours(factory, stage, staging, scene)
+        nearest_first = np.argsort(norm(bulbs - street_shot.position))
+        _add_lamps(builder, stage, bulbs[nearest_first[:LIT_LAMPS]])
+    for obj in free_standing(stage):
+        obj.location += offset
+    remember_poses(stage)
+    return stage
+
+
+def free_standing(stage: bpy.types.Collection) -> list[bpy.types.Object]:
+    """The objects of a stage that are not carried by a parent or a constraint."""
+    return [obj for obj in stage.objects if obj.parent is None and not obj.constraints]
 
 
 def keep_stage(builder: CityBuilder, earlier: bpy.types.Collection) -> bool:
-    """Take over the earlier city's, so that an edit does not make the sun jump. Returns whether it had any."""
-    own = members(earlier)
-    old = next((block for block in own if block.get(TAG) == LIGHTS), None)
-    if old:
-        collection = builder.factory.collection("Light and Cameras", builder.city, LIGHTS)
-        staged = set(old.objects)
-        for part in own:
-            if isinstance(part, bpy.types.World) or part in staged:
-                builder.factory.adopt(part, collection)
-    return old is not None
+    """Take over the earlier city's stage, so that an edit does not make the sun jump. Returns whether it had one."""
+    old_members = members(earlier)
+    old_stage = next((datablock for datablock in old_members if datablock.get(TAG) == LIGHTS), None)
+    if old_stage is None:
+        return False
+    stage = _new_stage(builder)
+    on_old_stage = set(old_stage.objects)
+    for datablock in old_members:
+        if isinstance(datablock, bpy.types.World) or datablock in on_old_stage:
+            builder.factory.adopt(datablock, stage)
+    return True
 
 
-def keep_moved_cameras(earlier: bpy.types.Collection, collection: bpy.types.Collection) -> None:
-    """A camera that the artist has aimed stays as it is, until Reset."""
-    moved = {
-        part[TAG]: part
-        for part in members(earlier)
-        if POSE in part and not np.allclose(pose_of(part), part[POSE], atol=1e-3)
+def keep_moved_cameras(earlier: bpy.types.Collection, stage: bpy.types.Collection) -> None:
+    """Give a new stage the poses of the earlier city's cameras that the artist has aimed. They last until Reset."""
+    moved_by_view = {
+        camera[TAG]: camera
+        for camera in posed_cameras(earlier)
+        if not np.allclose(pose_of(camera), camera[POSE], atol=POSE_TOLERANCE)
     }
-    for camera in collection.objects:
-        if old := moved.get(camera[TAG]):
-            camera.location = old.location
-            camera.rotation_euler = old.rotation_euler
-            camera.data.lens = old.data.lens
+    for obj in stage.objects:
+        if moved := moved_by_view.get(obj[TAG]):
+            obj.location = moved.location
+            obj.rotation_euler = moved.rotation_euler
+            obj.data.lens = moved.data.lens
 
 
 def lamp_bulbs(design: Design) -> Floats:
+    """Where the light of each street lamp belongs, (lamps, 3). A lamp with no glowing faces is left out."""
+    lamp_tables = [table for table in design.props if table.module in design.kit.props["lamps"].modules]
     bulbs = [np.empty((0, 3))]
-    for table in (table for table in design.props if table.module in design.kit.props["lamps"].modules):
+    for table in lamp_tables:
         mesh = design.kit.modules[table.module].mesh
         if "lamplight" in mesh.materials:
-            glowing = mesh.faces().take(mesh.material_index == mesh.materials.index("lamplight"))
-            bulbs.append(table.transformed(glowing.points.mean(axis=0)[None] - [0, 0, 0.3])[:, 0])
+            glowing_faces = mesh.faces().take(mesh.material_index == mesh.materials.index("lamplight"))
+            bulb_in_module = glowing_faces.points.mean(axis=0) - [0, 0, BULB_DROP]
+            bulbs.append(table.transformed(bulb_in_module[None])[:, 0])
     return np.concatenate(bulbs)
 
 
-def _add_lamps(builder: CityBuilder, collection: bpy.types.Collection, places: Floats) -> None:
-    if len(places):
-        light = builder.factory.new(bpy.data.lights, "Street Lamp", "SPOT")
-        light.color = (1.0, 0.72, 0.42)
-        light.spot_size = np.radians(160)
-        light.spot_blend = 0.7
-        light.use_shadow = False
-        for number, place in enumerate(places, 1):
-            builder.factory.object(f"Street Lamp {number}", light, collection, daylight.LAMP).location = place.tolist()
+def _add_lamps(builder: CityBuilder, stage: bpy.types.Collection, bulbs: Floats) -> None:
+    """Hang a spotlight, pointing down, at each of `bulbs`, (lamps, 3)."""
+    if not len(bulbs):
+        return
+    light = builder.factory.new(bpy.data.lights, "Street Lamp", "SPOT")
+    light.color = (1.0, 0.72, 0.42)
+    light.spot_size = np.radians(160)
+    light.spot_blend = 0.7
+    light.use_shadow = False
+    for number, bulb in enumerate(bulbs, start=1):
+        lamp = builder.factory.object(f"Street Lamp {number}", light, stage, role=daylight.LAMP)
+        lamp.location = bulb.tolist()

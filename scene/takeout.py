@@ -7,28 +7,40 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ..core.base import keyed
 from ..core.base.arrays import Floats
 from ..core.cga import Model
 from ..core.geometry.mesh import Mesh
-from .materials import material
-from .meshes import RANDOM, write_mesh
+from .materials import ensure_material
+from .meshes import RANDOM, random_numbers, write_mesh
 from .ownership import DatablockFactory
+
+NAME = "Own Building"
 
 
 def take_out(scene: bpy.types.Scene, model: Model, origin: Floats, to_world: Matrix) -> bpy.types.Object:
-    copies = [table.realised(model.modules[table.module].mesh) for table in model.instances]
-    # What makes one room differ from the next goes from the instance to its points.
-    rooms = [
-        np.floor(keyed.uniform(table.keys, RANDOM) * 2**20).repeat(len(mesh.points) // len(table))
-        for table, mesh in zip(model.instances, copies, strict=True)
-    ]
-    mesh = Mesh.join([model.mesh, *copies])
-    mesh = replace(
-        mesh, points=mesh.points - origin, point_values={RANDOM: np.concatenate([model.mesh.points[:, 0] * 0, *rooms])}
-    )
-    building = bpy.data.objects.new("Own Building", bpy.data.meshes.new("Own Building"))
-    write_mesh(building.data, mesh, partial(material, DatablockFactory()))
+    """Add a model to the scene as one untagged object.
+
+    `origin` is (3,): the place in the model that becomes the object's origin. `to_world` places the model in the world.
+    """
+    mesh = _as_one_mesh(model)
+    mesh = replace(mesh, points=mesh.points - origin)
+    building = bpy.data.objects.new(NAME, bpy.data.meshes.new(NAME))
+    write_mesh(building.data, mesh, partial(ensure_material, DatablockFactory()))
     building.matrix_world = to_world @ Matrix.Translation(origin.tolist())
     scene.collection.objects.link(building)
     return building
+
+
+def _as_one_mesh(model: Model) -> Mesh:
+    """The model's walls and roofs, and a copy of a module for each instance.
+
+    The number that makes one room differ from the next goes from each instance to the points of its copy.
+    """
+    meshes = [model.mesh]
+    numbers = [model.mesh.points[:, 0] * 0]  # walls and roofs have none
+    for table in model.instances:
+        copies = table.realised(model.modules[table.module].mesh)
+        points_per_copy = len(copies.points) // len(table)
+        meshes.append(copies)
+        numbers.append(random_numbers(table).repeat(points_per_copy))
+    return replace(Mesh.join(meshes), point_values={RANDOM: np.concatenate(numbers)})

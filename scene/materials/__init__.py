@@ -1,6 +1,10 @@
-"""The procedural materials, by the names that modules and rules use. All patterns are at true size."""
+"""The procedural materials, by the names that modules and rules use. All patterns are at true size.
+
+A recipe is a function that adds a material's nodes to a `Shader`, in the notation of scene/nodes.py.
+"""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import bpy
@@ -50,29 +54,8 @@ RECIPES: dict[str, Callable[[Shader], Surface]] = {
 # A rule may name any material. One without a recipe is plain, and is there for the artist to edit.
 PLAIN = "paint"
 
-
-def material(factory: DatablockFactory, name: str) -> bpy.types.Material:
-    if name.startswith(OWN):
-        return bpy.data.materials.get(name.removeprefix(OWN)) or material(factory, PLAIN)
-
-    def build(made: bpy.types.Material) -> None:
-        shader = Shader(compat.shader_tree(made))
-        if name.startswith(TEXTURED):
-            picture = shader.node(
-                "ShaderNodeTexImage", {"Vector": shader.uv()}, image=factory.image(name.removeprefix(TEXTURED))
-            )
-            shader.finish(Surface(shader.color * picture, specular=0.2, coverage=picture["Alpha"] > 0.5))
-            made.name = f"Cityloom {Path(name).name}"
-        else:
-            shader.finish(RECIPES.get(name, RECIPES[PLAIN])(shader))
-        made.diffuse_color = _SOLID_COLORS.get(name, (0.55, 0.52, 0.48, 1))
-        # Haze and windows glow, but as lamps they would make every face of the city a light to sample.
-        made.cycles.emission_sampling = "NONE"
-
-    return factory.shared(bpy.data.materials, f"{name} material", build)
-
-
-# For the viewport's solid mode, which does not run the nodes.
+# For the viewport's solid mode, which does not run the nodes. They are linear, with an alpha.
+_DEFAULT_SOLID_COLOR = (0.55, 0.52, 0.48, 1)
 _SOLID_COLORS = {
     **dict.fromkeys(("glass", "shop glass", "mirror glass", "far mirror glass", "gloss"), (0.08, 0.13, 0.18, 1)),
     **dict.fromkeys(("leaves", "far leaves", "hedge"), (0.07, 0.16, 0.04, 1)),
@@ -82,3 +65,34 @@ _SOLID_COLORS = {
     "asphalt": (0.07, 0.07, 0.075, 1),
     "water": (0.06, 0.18, 0.3, 1),
 }
+
+
+def ensure_material(factory: DatablockFactory, name: str) -> bpy.types.Material:
+    """The Blender material for a name in `Mesh.materials`. It is made if the file does not have it yet.
+
+    The name is that of a recipe or, after a prefix, the path of a picture or the name of a material of the artist's.
+    """
+    if name.startswith(OWN):
+        user_material = bpy.data.materials.get(name.removeprefix(OWN))
+        return user_material or ensure_material(factory, PLAIN)
+    return factory.shared(bpy.data.materials, f"{name} material", partial(_build, factory, name))
+
+
+def _build(factory: DatablockFactory, name: str, material: bpy.types.Material) -> None:
+    shader = Shader(compat.shader_tree(material))
+    if name.startswith(TEXTURED):
+        image = factory.image(name.removeprefix(TEXTURED))
+        shader.finish(_textured(shader, image))
+        material.name = f"Cityloom {Path(name).name}"
+    else:
+        recipe = RECIPES.get(name, RECIPES[PLAIN])
+        shader.finish(recipe(shader))
+    material.diffuse_color = _SOLID_COLORS.get(name, _DEFAULT_SOLID_COLOR)
+    # Haze and windows glow, but as lamps they would make every face of the city a light to sample.
+    material.cycles.emission_sampling = "NONE"
+
+
+def _textured(shader: Shader, image: bpy.types.Image) -> Surface:
+    """A tinted picture, cut away where it is mostly transparent."""
+    texture = shader.node("ShaderNodeTexImage", {"Vector": shader.uv()}, image=image)
+    return Surface(shader.color * texture, specular=0.2, coverage=texture["Alpha"] > 0.5)

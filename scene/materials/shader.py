@@ -5,16 +5,25 @@ from functools import cached_property
 
 from ...core.geometry.panels import MOST_TILES
 from ..meshes import COLOR, RANDOM, TILES
-from ..nodes import Input, NodeGraph, Socket
+from ..nodes import Input, NodeGraph, Socket, rgb
 
 # Custom properties of the scene. The materials read them, so one material serves every time of day.
 NIGHT = "cityloom_night"
 HAZE_DENSITY = "cityloom_haze_density"
 HAZE_COLOR = "cityloom_haze_color"
 
+HAZE_EXPONENT = 1.35  # above 1, so that the foreground stays clearer than in real air
+# The distances from the camera, in heights of a course, between which bricks and joints fade to their averages.
+COURSE_FADE_START = 250
+COURSE_FADE_END = 900
+UP = (0, 0, 1)
+NO_TINT = (1, 1, 1)
+
 
 @dataclass(frozen=True)
 class Surface:
+    """What a material's recipe returns: the inputs of a Principled BSDF."""
+
     color: Input
     roughness: Input = 0.85
     metallic: Input = 0.0
@@ -25,72 +34,107 @@ class Surface:
 
 
 class Shader(NodeGraph):
+    """The node tree of one material."""
+
     @cached_property
     def color(self) -> Socket:
-        """The face's colour, multiplied by the instance's where the face's alpha asks for that."""
-        own = self.attribute(COLOR)
-        return own * self.mix(own["Alpha"], self.attribute(COLOR, "INSTANCER"), (1, 1, 1))
+        """The face's colour, multiplied by the instance's where the face's alpha is 0."""
+        face_color = self.attribute(COLOR)
+        keeps_color = face_color["Alpha"]
+        return face_color * self.where(keeps_color, NO_TINT, self.attribute(COLOR, "INSTANCER"))
+
+    def color_or(self, default: int) -> Socket:
+        """`color`, or this sRGB colour where the face was left white. Only the blue is tested."""
+        is_white = self.color.z > 0.99
+        return self.where(is_white, rgb(default), self.color)
 
     @cached_property
     def random(self) -> Socket:
-        """One number from 0 to 1 an instance."""
-        return self.scatter(self.vector(self._number, 0.0))
+        """A random number from 0 to 1 for each instance."""
+        return self._random_for(self._instance_number)
+
+    def _random_for(self, number: Socket) -> Socket:
+        return self.white_noise(self.vector(number, 0.0))
 
     @cached_property
-    def _number(self) -> Socket:
-        """In a shell, or a building that was taken out, an instance's values are on its points."""
-        return self.attribute(RANDOM, "INSTANCER")[2] + (self.attribute(RANDOM)[2] + 0.5).floor()
+    def _instance_number(self) -> Socket:
+        """The whole number that seeds an instance's randomness.
+
+        In a shell, or a building that was taken out, it is on the points instead. The one that is missing reads as 0.
+        """
+        on_instance = self.number_attribute(RANDOM, "INSTANCER")
+        on_points = (self.number_attribute(RANDOM) + 0.5).floor()  # rounded, as it is interpolated across the face
+        return on_instance + on_points
 
     def tile(self) -> tuple[Socket, Socket]:
-        """On a stand-in for many tiles: the place within the tile's opening, and that tile's own `random`."""
-        across, _, up = (self.attribute(TILES, "INSTANCER")["Vector"] + self.attribute(TILES)["Vector"]).xyz()
-        place = (self.uv() * 0.9999 + (5e-5, 5e-5, 0)) * self.vector(across, up)
-        number = self._number + self.math("DOT_PRODUCT", place.floor(), (1, MOST_TILES, 0))
-        return (place.fraction() - self.uv("Corner")) / self.uv("Extent"), self.scatter(self.vector(number, 0.0))
+        """On a stand-in for many tiles: the place within a tile, and the `random` that its module would have.
+
+        The place runs from 0 to 1 across the tile's opening, which the UV maps "Corner" and "Extent" describe.
+        """
+        tile_counts = self.attribute(TILES, "INSTANCER")["Vector"] + self.attribute(TILES)["Vector"]
+        inset_uv = self.uv() * 0.9999 + (5e-5, 5e-5, 0)  # so that the very rim does not fall in a tile beyond it
+        in_tiles = inset_uv * self.vector(tile_counts.x, tile_counts.z)
+        # As `meshes.write_points` numbers the tiles of a panel.
+        number = self._instance_number + self.math("DOT_PRODUCT", in_tiles.floor(), (1, MOST_TILES, 0))
+        in_opening = (in_tiles.fraction() - self.uv("Corner")) / self.uv("Extent")
+        return in_opening, self._random_for(number)
 
     @cached_property
     def night(self) -> Socket:
-        return self.attribute(NIGHT, "VIEW_LAYER")[2]
+        """How far the lights are on: 0 by day, and 1 at night."""
+        return self.number_attribute(NIGHT, "VIEW_LAYER")
+
+    @cached_property
+    def geometry(self) -> Socket:
+        """The Geometry node, whose outputs are in world space."""
+        return self.node("ShaderNodeNewGeometry")
 
     @cached_property
     def position(self) -> Socket:
-        return self.node("ShaderNodeNewGeometry")
+        return self.geometry["Position"]
 
     @cached_property
     def along_wall(self) -> Socket:
         """The level unit vector along the face, to the right as seen from outside."""
-        upright = self.math("CROSS_PRODUCT", (0, 0, 1), self.position["True Normal"])
-        return self.math("NORMALIZE", upright + (1e-3, 0, 0))
+        rightward = self.math("CROSS_PRODUCT", UP, self.geometry["True Normal"])
+        nudge = (1e-3, 0, 0)  # gives a level face a direction too
+        return self.math("NORMALIZE", rightward + nudge)
 
     @cached_property
     def on_wall(self) -> Socket:
         """Metres along and up any face. Taken from the world, they ignore how a module is stretched."""
-        up = self.math("CROSS_PRODUCT", self.position["True Normal"], self.along_wall)
-        return self.vector(*(self.math("DOT_PRODUCT", self.position, axis) for axis in (self.along_wall, up)))
+        up_wall = self.math("CROSS_PRODUCT", self.geometry["True Normal"], self.along_wall)
+        along = self.math("DOT_PRODUCT", self.position, self.along_wall)
+        up = self.math("DOT_PRODUCT", self.position, up_wall)
+        return self.vector(along, up)
 
     @cached_property
     def distance(self) -> Socket:
+        """Metres from the camera."""
         return self.node("ShaderNodeCameraData")["View Distance"]
 
     def uv(self, name: str = "UVMap") -> Socket:
         return self.node("ShaderNodeUVMap", uv_map=name)
 
-    def courses(
-        self, place: Socket, length: float, height: float, joint: float, stagger: float = 0.5
-    ) -> tuple[Socket, Socket]:
-        """Bricks, slabs or tiles: a random number for each, and 1 in the joints.
+    def courses(self, place: Socket, sizes: tuple[float, float, float], stagger: float = 0.5) -> tuple[Socket, Socket]:
+        """Rows of bricks, slabs or tiles: a random number from 0 to 1 for each brick, and 1 in the joints.
 
-        Both fade to their averages before they get smaller than a pixel, which would shimmer.
+        `place` is in metres along and across the rows, and `sizes` is an entry of `palette.COURSES`. Each row is
+        shifted by `stagger` of a brick. Both results fade to their averages before they get smaller than a pixel,
+        which would shimmer.
         """
-        x, y, _ = place.xyz()
-        row = y / height
-        column = x / length + row.floor() * stagger
-        in_joint = (column.fraction() < joint / length).max(row.fraction() < joint / height)
-        fade = self.distance.remap(height * 250, height * 900)
-        unit = self.scatter(self.vector(column.floor(), row.floor()))
-        return self.mix(fade, unit, 0.5), self.mix(fade, in_joint, joint / length + joint / height)
+        length, height, joint_width = sizes
+        row = place.y / height
+        column = place.x / length + row.floor() * stagger
+        in_joint = (column.fraction() < joint_width / length) | (row.fraction() < joint_width / height)
+        brick_random = self.white_noise(self.vector(column.floor(), row.floor()))
+
+        fade = self.distance.remap(height * COURSE_FADE_START, height * COURSE_FADE_END)
+        joint_share = joint_width / length + joint_width / height
+        return self.mix(fade, brick_random, 0.5), self.mix(fade, in_joint, joint_share)
 
     def finish(self, surface: Surface) -> None:
+        """Make this surface, seen through the haze, the material's output."""
         inputs = {
             "Base Color": surface.color,
             "Roughness": surface.roughness,
@@ -98,20 +142,23 @@ class Shader(NodeGraph):
             "Specular IOR Level": surface.specular,
         }
         if surface.glow is not None:
-            inputs |= {"Emission Color": surface.glow, "Emission Strength": 1.0}
+            inputs["Emission Color"] = surface.glow
+            inputs["Emission Strength"] = 1.0
         if surface.normal:
             inputs["Normal"] = surface.normal
-        shader = self._hazy(self.node("ShaderNodeBsdfPrincipled", inputs))
+        bsdf = self._with_haze(self.node("ShaderNodeBsdfPrincipled", inputs))
         if surface.coverage:
-            shader = self.node(
-                "ShaderNodeMixShader", {0: surface.coverage, 1: self.node("ShaderNodeBsdfTransparent"), 2: shader}
-            )
-        self.add("ShaderNodeOutputMaterial", {"Surface": shader})
+            bsdf = self._mix_shaders(surface.coverage, self.node("ShaderNodeBsdfTransparent"), bsdf)
+        self.add("ShaderNodeOutputMaterial", {"Surface": bsdf})
         self.arrange()
 
-    def _hazy(self, shader: Socket) -> Socket:
+    def _with_haze(self, bsdf: Socket) -> Socket:
         """Haze in the material costs nothing next to a volume, and shows in the viewport too."""
-        depth = self.distance * self.attribute(HAZE_DENSITY, "VIEW_LAYER")[2]
-        share = (1 - self.math("EXPONENT", self.math("POWER", depth, 1.35) * -1)) * self.node("ShaderNodeLightPath")
+        optical_depth = self.distance * self.number_attribute(HAZE_DENSITY, "VIEW_LAYER")
+        transmitted = self.math("EXPONENT", self.math("POWER", optical_depth, HAZE_EXPONENT) * -1)
+        haze_share = (1 - transmitted) * self.node("ShaderNodeLightPath")["Is Camera Ray"]
         air = self.node("ShaderNodeEmission", {"Color": self.attribute(HAZE_COLOR, "VIEW_LAYER")})
-        return self.node("ShaderNodeMixShader", {0: share, 1: shader, 2: air})
+        return self._mix_shaders(haze_share, bsdf, air)
+
+    def _mix_shaders(self, share: Socket, first: Socket, second: Socket) -> Socket:
+        return self.node("ShaderNodeMixShader", {0: share, 1: first, 2: second})

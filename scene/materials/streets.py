@@ -1,107 +1,187 @@
 """Roadways with their markings, pavements, and lamps. The UV maps are described in core/roads/surfaces.py."""
 
+from typing import NamedTuple
+
 from ...core.base import palette
 from ...core.base.palette import COURSES, CROSSING, DASH, STOP_LINE
 from ..nodes import Socket, rgb
 from .shader import Shader, Surface
 
-LAMP_GLOW = (1.0, 0.6, 0.28)
+LAMP_GLOW = (1.0, 0.6, 0.28)  # a linear colour
+
+# Metres.
+LANE_LINE_HALF_WIDTH = 0.065
+EDGE_LINE_HALF_WIDTH = 0.05
+MEDIAN_CLEARANCE = 0.3  # from a median to the line beside it
+DOUBLE_LINE = (0.06, 0.18)  # from the middle of the street to the two sides of each yellow line
+CROSSING_CLEARANCE = 0.5  # from the kerb to a zebra crossing's stripes
+GUTTER_WIDTH = 0.7
+KERB_WIDTH = 0.22
+
+PAINTED_SHARE = 0.4  # of a dashed line
+WHEEL_TRACK_RADIANS = 12.566  # across a lane: two waves, one for each wheel
+
+
+class _RoadPlace(NamedTuple):
+    """Where on a roadway the shaded point lies, and the street's cross-section there. Lengths are in metres."""
+
+    left: Socket  # of the middle, and negative on the right
+    from_middle: Socket
+    from_start: Socket
+    to_end: Socket
+    from_junction: Socket  # the lesser of those two
+    half_width: Socket  # from the middle to the kerb
+    lanes_begin: Socket  # from the middle to the first lane
+    lanes_end: Socket  # and to the far side of the last one
+    lane_count: Socket  # each way
+    lane_width: Socket
+    lane: Socket  # how many lanes lie between the point and the middle: 0.5 is halfway across the first
+    parking_sides: Socket
+
+
+def _road_place(shader: Shader) -> _RoadPlace:
+    left, from_start, _ = shader.uv().xyz()
+    half_width, to_end, _ = shader.uv("Street").xyz()
+    lanes_begin, lanes_end, _ = shader.uv("Lanes").xyz()
+    lane_count, parking_sides, _ = shader.uv("Marks").xyz()
+    from_middle = abs(left)
+    lane_width = (lanes_end - lanes_begin).max(1) / lane_count.max(1)
+    return _RoadPlace(
+        left=left,
+        from_middle=from_middle,
+        from_start=from_start,
+        to_end=to_end,
+        from_junction=from_start.min(to_end),
+        half_width=half_width,
+        lanes_begin=lanes_begin,
+        lanes_end=lanes_end,
+        lane_count=lane_count,
+        lane_width=lane_width,
+        lane=(from_middle - lanes_begin) / lane_width,
+        parking_sides=parking_sides,
+    )
+
+
+def _markings(shader: Shader, road: _RoadPlace) -> tuple[Socket, Socket]:
+    """Two conditions: where the roadway is painted white, and where yellow."""
+    has_lanes = road.lane_count > 0.5
+    has_several_lanes = road.lane_count > 1.5
+    has_median = road.lanes_begin > 0.1
+    is_clear_of_junction = road.from_junction > STOP_LINE[0]
+
+    dashed_lines = _dashed_lines(road, skips_middle=has_several_lanes | has_median)
+    outer_line = abs(road.from_middle - road.lanes_end) < EDGE_LINE_HALF_WIDTH
+    median_line = has_median & (abs(road.from_middle - road.lanes_begin - MEDIAN_CLEARANCE) < EDGE_LINE_HALF_WIDTH)
+    edge_lines = outer_line | median_line
+    long_lines = (dashed_lines | edge_lines) & is_clear_of_junction & has_lanes
+
+    crossings = _zebra_stripes(road) & (has_lanes | (road.parking_sides > 0.5))
+    stop_lines = _stop_lines(shader, road) & has_lanes
+
+    near_side, far_side = DOUBLE_LINE
+    is_beside_middle = road.from_middle.between(near_side, far_side)
+    double_line = is_beside_middle & has_several_lanes & is_clear_of_junction & ~has_median
+    return long_lines | crossings | stop_lines, double_line
+
+
+def _dashed_lines(road: _RoadPlace, skips_middle: Socket) -> Socket:
+    """The lines between lanes. They lie where `road.lane` is a whole number, and the one at 0 may be left out."""
+    to_nearest_line = abs((road.lane + 0.5).fraction() - 0.5) * road.lane_width
+    is_wanted = road.lane.between(skips_middle - 0.5, road.lane_count - 0.5)
+    is_dash = (road.from_start / DASH).fraction() < PAINTED_SHARE
+    return (to_nearest_line < LANE_LINE_HALF_WIDTH) & is_wanted & is_dash
+
+
+def _zebra_stripes(road: _RoadPlace) -> Socket:
+    """Stripes half a metre wide and as far apart, with one in the middle of the street."""
+    begins, ends = CROSSING
+    is_stripe = (road.from_middle + 0.25).fraction() < 0.5
+    is_clear_of_kerb = road.from_middle < road.half_width - CROSSING_CLEARANCE
+    return road.from_junction.between(begins, ends) & is_stripe & is_clear_of_kerb
+
+
+def _stop_lines(shader: Shader, road: _RoadPlace) -> Socket:
+    """Traffic keeps right, so it stops on the right of the end that it is heading for."""
+    begins, ends = STOP_LINE
+    to_junction_ahead = shader.where(road.left < 0, road.to_end, road.from_start)
+    return to_junction_ahead.between(begins, ends) & road.from_middle.between(road.lanes_begin, road.lanes_end)
 
 
 def _lamplit(shader: Shader, color: Socket) -> Socket:
     """At night the whole street glows faintly, as no renderer could afford a real light in every lamp."""
-    pools = shader.noise(shader.position, 14.0, detail=0).remap(0.35, 0.7, 0.25, 1.0)
-    return color * LAMP_GLOW * (shader.night * shader.night * pools * shader.distance.remap(60, 260, 0.1, 2.4))
+    pools = shader.noise(shader.position, size=14.0, detail=0).remap(0.35, 0.7, to=(0.25, 1.0))
+    stronger_far_off = shader.distance.remap(60, 260, to=(0.1, 2.4))  # the lamps near the street camera are real
+    return color * LAMP_GLOW * (shader.night * shader.night * pools * stronger_far_off)
 
 
 def asphalt(shader: Shader) -> Surface:
-    left, gone, _ = shader.uv().xyz()
-    half, to_go, _ = shader.uv("Street").xyz()
-    aside = abs(left)
-    from_end = gone.min(to_go)
-    inner, outer, _ = shader.uv("Lanes").xyz()
-    count, parking, _ = shader.uv("Marks").xyz()
-    is_marked = count > 0.5
-    is_wide = count > 1.5
-    in_run = from_end > STOP_LINE[0]
-    has_median = inner > 0.1
-    lane_width = (outer - inner).max(1) / count.max(1)
-    lane = (aside - inner) / lane_width
-    dashes = (gone / DASH).fraction() < 0.4
-    between_lanes = (abs((lane + 0.5).fraction() - 0.5) * lane_width < 0.065) * lane.between(
-        is_wide.max(has_median) - 0.5, count - 0.5
-    )
-    edge_lines = (abs(aside - outer) < 0.05).max(has_median * (abs(aside - inner - 0.3) < 0.05))
-    lines = (between_lanes * dashes).max(edge_lines) * in_run * is_marked
-    stripes = (
-        from_end.between(*CROSSING)
-        * ((aside + 0.25).fraction() < 0.5)
-        * (aside < half - 0.5)
-        * is_marked.max(parking > 0.5)
-    )
-    # Traffic keeps right, so it stops on the right of the end that it is heading for.
-    stops = shader.mix(left < 0, gone, to_go).between(*STOP_LINE) * aside.between(inner, outer) * is_marked
-    double_line = aside.between(0.06, 0.18) * is_wide * in_run * (1 - has_median)
+    road = _road_place(shader)
+    is_white, is_yellow = _markings(shader, road)
 
-    patches = shader.noise(shader.position, 9.0, detail=3)
-    grain = shader.noise(shader.position, 0.12, detail=1)
-    tracks = shader.math("COSINE", lane * 12.566) * from_end.remap(0, 12, 0, 0.06)
-    gutter = (half - aside).remap(0, 0.7, 0.72, 1).max(half < 1)
-    color = (patches.remap(0.3, 0.7, 0.78, 1.2) + tracks) * gutter * grain.remap(0, 1, 0.8, 1.2) * rgb(palette.ASPHALT)
-    wear = (grain + patches).remap(0.6, 1.1, 0.45, 0.95)
-    color = shader.mix(lines.max(stripes).max(stops) * wear, color, rgb(palette.WHITE_PAINT))
-    color = shader.mix(double_line * wear, color, rgb(palette.YELLOW_PAINT))
+    patches = shader.noise(shader.position, size=9.0, detail=3)
+    grain = shader.noise(shader.position, size=0.12, detail=1)
+    track_strength = road.from_junction.remap(0, 12, to=(0, 0.06))
+    wheel_tracks = shader.math("COSINE", road.lane * WHEEL_TRACK_RADIANS) * track_strength
+    has_no_gutter = road.half_width < 1  # as on a junction, whose UV maps are all zero
+    gutter = (road.half_width - road.from_middle).remap(0, GUTTER_WIDTH, to=(0.72, 1)).max(has_no_gutter)
+    tone = (patches.remap(0.3, 0.7, to=(0.78, 1.2)) + wheel_tracks) * gutter * grain.remap(0, 1, to=(0.8, 1.2))
+
+    paint_left = (grain + patches).remap(0.6, 1.1, to=(0.45, 0.95))
+    color = tone * rgb(palette.ASPHALT)
+    color = shader.mix(is_white * paint_left, color, rgb(palette.WHITE_PAINT))
+    color = shader.mix(is_yellow * paint_left, color, rgb(palette.YELLOW_PAINT))
     return Surface(color, roughness=0.85, specular=0.15, glow=_lamplit(shader, color))
 
 
-def _slabs(shader: Shader, place: Socket, kind: str) -> Socket:
-    unit, joint = shader.courses(place, *COURSES[kind])
-    return (
-        shader.noise(shader.position, 4.0, detail=3).remap(0.3, 0.7, 0.8, 1.1)
-        * (0.88 + unit * 0.24)
-        * (1 - joint * 0.55)
-    )
+def _slab_tone(shader: Shader, place: Socket, kind: str) -> Socket:
+    """A multiplier for the colour of stained slabs. `kind` is a key of `COURSES`."""
+    random, joint = shader.courses(place, COURSES[kind])
+    stains = shader.noise(shader.position, size=4.0, detail=3).remap(0.3, 0.7, to=(0.8, 1.1))
+    return stains * (0.88 + random * 0.24) * (1 - joint * 0.55)
 
 
 def pavement(shader: Shader) -> Surface:
     from_kerb, along, _ = shader.uv().xyz()
-    tone = _slabs(shader, shader.vector(along, from_kerb - 0.22), "pavement")
-    color = shader.mix(from_kerb < 0.22, rgb(palette.SLABS), rgb(palette.KERB)) * tone
+    tone = _slab_tone(shader, shader.vector(along, from_kerb - KERB_WIDTH), "pavement")
+    color = shader.where(from_kerb < KERB_WIDTH, rgb(palette.KERB), rgb(palette.SLABS)) * tone
     return Surface(color, specular=0.3, glow=_lamplit(shader, color) * 0.45)
 
 
 def paving(shader: Shader) -> Surface:
-    return Surface(shader.color * _slabs(shader, shader.position, "paving"), specular=0.3)
+    return Surface(shader.color * _slab_tone(shader, shader.position, "paving"), specular=0.3)
 
 
 def setts(shader: Shader) -> Surface:
-    """Small granite blocks, laid in fans."""
+    """Small granite stones, laid in fans."""
     x, y, _ = shader.position.xyz()
-    unit, joint = shader.courses(shader.vector(x, y + abs(shader.math("SINE", x * 2.2)) * 0.3), *COURSES["setts"])
-    worn = shader.noise(shader.position, 5.0, detail=3).remap(0.3, 0.7, 0.78, 1.15)
-    color = shader.mix(shader.color.xyz()[2] > 0.99, shader.color, rgb(palette.GRANITE)) * (
-        worn * (0.75 + unit * 0.6) * (1 - joint * 0.6)
-    )
+    arcs = abs(shader.math("SINE", x * 2.2)) * 0.3
+    random, joint = shader.courses(shader.vector(x, y + arcs), COURSES["setts"])
+    wear = shader.noise(shader.position, size=5.0, detail=3).remap(0.3, 0.7, to=(0.78, 1.15))
+    tone = wear * (0.75 + random * 0.6) * (1 - joint * 0.6)
+    color = shader.color_or(palette.GRANITE) * tone
     return Surface(color, roughness=0.55, specular=0.4, glow=_lamplit(shader, color) * 0.6)
 
 
 def track(shader: Shader) -> Surface:
     """Beaten earth and gravel, with ruts."""
-    ruts = shader.math("COSINE", shader.uv().xyz()[0] * 4.2 + shader.noise(shader.position, 6.0) * 3) * 0.07
-    patches = shader.noise(shader.position, 3.0, detail=4)
-    grit = shader.noise(shader.position, 0.05, detail=1)
-    return Surface(
-        (patches.remap(0.3, 0.7, 0.8, 1.15) + ruts) * grit.remap(0.2, 0.8, 0.75, 1.2) * rgb(palette.EARTH), specular=0.1
-    )
+    across = shader.uv().x
+    wander = shader.noise(shader.position, size=6.0) * 3
+    ruts = shader.math("COSINE", across * 4.2 + wander) * 0.07
+    patches = shader.noise(shader.position, size=3.0, detail=4).remap(0.3, 0.7, to=(0.8, 1.15))
+    grit = shader.noise(shader.position, size=0.05, detail=1).remap(0.2, 0.8, to=(0.75, 1.2))
+    return Surface((patches + ruts) * grit * rgb(palette.EARTH), specular=0.1)
 
 
 def signal(shader: Shader) -> Surface:
+    """A light that is on by day too."""
     return Surface(shader.color * 0.2, glow=shader.color * 3)
 
 
 def paper(shader: Shader) -> Surface:
     """A screen, which most rooms light from behind at night."""
-    return Surface(shader.color, glow=shader.color * LAMP_GLOW * ((shader.random < shader.night * 0.7) * 2.2))
+    is_lit = shader.random < shader.night * 0.7
+    strength = is_lit * 2.2
+    return Surface(shader.color, glow=shader.color * LAMP_GLOW * strength)
 
 
 def lamplight(shader: Shader) -> Surface:

@@ -48,7 +48,8 @@ def test_the_viewport_keeps_to_its_budget_wherever_the_camera_is(town):
 
 
 def test_the_detail_follows_a_focus_object(town):
-    bpy.context.scene.collection.objects.link(focus := bpy.data.objects.new("Focus", None))
+    focus = bpy.data.objects.new("Focus", None)
+    bpy.context.scene.collection.objects.link(focus)
     generated(view__focus="Focus", view__detail_distance=40, view__shell_distance=40)
     for place in ((150, 100, 0), (-150, -100, 0)):
         focus.location = place

@@ -49,7 +49,8 @@ def test_real_streets_and_buildings_are_edited_like_any_others(tmp_path):
 
 
 def test_a_map_without_streets_can_be_directed(scene, tmp_path):
-    (osm := Osm(0)).way(box(0, 0, 20, 10), building="yes")
+    osm = Osm(0)
+    osm.way(box(0, 0, 20, 10), building="yes")
     bpy.ops.cityloom.import_map(filepath=str(osm.saved(tmp_path)))
     generating.show_plan(scene, generating.prepare(scene, generating.chosen_settings(scene)))
     for refused in (lambda: bpy.ops.cityloom.lock_street(location=(0, 0, 0)), bpy.ops.cityloom.edit_streets):

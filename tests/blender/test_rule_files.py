@@ -53,7 +53,8 @@ def test_the_city_takes_the_attrs_and_sums_the_reports(scene, attrs):
 
 
 def test_a_texture_is_loaded_once_and_goes_with_the_city(scene, attrs):
-    api.generate(), api.generate()
+    api.generate()
+    api.generate()
     assert [image.name for image in bpy.data.images] == ["wall.png"]
     api.remove()
     assert not bpy.data.images

@@ -30,7 +30,7 @@ def contents():
 
 
 def orphans():
-    return [block.name for kind in KINDS for block in getattr(bpy.data, kind) if block.users == 0]
+    return [datablock.name for kind in KINDS for datablock in getattr(bpy.data, kind) if datablock.users == 0]
 
 
 def instances():
@@ -129,26 +129,26 @@ def test_removing_leaves_the_file_as_it_was(scene):
 
 
 def test_the_artists_own_work_survives(scene):
-    own_camera = scene.camera = bpy.data.objects.new("Mine", bpy.data.cameras.new("Mine"))
-    own_world = scene.world = bpy.data.worlds.new("Mine")
-    own_world.use_nodes = True
-    own_world.node_tree.nodes.new("ShaderNodeTexSky")
-    scene.collection.objects.link(own_camera)
+    user_camera = scene.camera = bpy.data.objects.new("Mine", bpy.data.cameras.new("Mine"))
+    user_world = scene.world = bpy.data.worlds.new("Mine")
+    user_world.use_nodes = True
+    user_world.node_tree.nodes.new("ShaderNodeTexSky")
+    scene.collection.objects.link(user_camera)
     api.generate("metropolis", TINY)
     statue = bpy.data.objects.new("Statue", None)
     statue.parent = bpy.data.objects["Roads"]
     statue.location = (1, 2, 3)
     copy = bpy.data.objects["lamp"].copy()
-    for block in (statue, copy):
-        bpy.data.collections["Props"].objects.link(block)
+    for obj in (statue, copy):
+        bpy.data.collections["Props"].objects.link(obj)
     bpy.data.materials["Cityloom asphalt material"].roughness = 0.125
     bpy.context.view_layer.update()
 
     api.generate(None, {"seed": 2})
-    assert (scene.camera, scene.world) == (own_camera, own_world)
+    assert (scene.camera, scene.world) == (user_camera, user_world)
     assert bpy.data.objects["Roads"].material_slots["Cityloom asphalt material"].material.roughness == 0.125
     api.remove()
-    assert set(scene.objects) == {own_camera, statue, copy}
+    assert set(scene.objects) == {user_camera, statue, copy}
     assert tuple(statue.matrix_world.translation) == (1, 2, 3)
     assert len(instances()) == len(copy.data.vertices)
 
