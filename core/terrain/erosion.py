@@ -7,6 +7,7 @@ Slopes steeper than the talus angle shed material to their neighbours.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy import ndimage
 
 from ..base import keyed
@@ -15,79 +16,132 @@ from ..geometry.grid import Grid
 from ..settings import ErosionSettings
 from .drainage import drain
 
-CUTTING = 0.34  # of the drop to its receiver that a node with no catchment loses in one storm, at full strength
-HARDEST_CUT = 3.0
-SETTLING = 0.5
-SILTING = 0.06  # of a cell, by which a storm raises the bed of a hollow
+# A node's stream power is the ratio of what a storm cuts from it to the drop to its receiver that is then left.
+CUTTING = 0.34  # the stream power of a node into which no other drains, at full strength
+HARDEST_CUT = 3.0  # the greatest stream power
+CUT_PASSES = 4  # a cut is felt by 2**4 nodes of a stream
+SETTLING = 0.5  # the share of the mean cut upstream that settles on level ground
+SILTING = 0.06  # of a cell, by which a storm raises the bed of a hollow, at full strength
+SLUMPING = 0.65  # the share of a fresh cut that is spread over the nodes round it
+
 CRUMBLINGS = 8  # after each storm, at full strength
+LEAST_CRUMBLE_RATE = 0.08  # the share of a step's excess that one crumbling moves
+CRUMBLE_RATE_GAIN = 0.16  # added to that at full strength
 
 
 class Masks(NamedTuple):
-    """Each from 0 to 1: where water ran, where it left sediment, where debris came to rest, and what was bared."""
+    """The marks of erosion, each from 0 to 1."""
 
-    flow: Floats
-    sediment: Floats
-    debris: Floats
-    bedrock: Floats
+    flow: Floats  # (rows, columns): where water ran
+    sediment: Floats  # (rows, columns): where it left its load
+    debris: Floats  # (rows, columns): where what crumbled came to rest
+    bedrock: Floats  # (rows, columns): what was bared
+
+    @classmethod
+    def blank(cls, side: int, dtype: DTypeLike) -> "Masks":
+        """The masks of a square grid, of `side` nodes each way, that was not eroded."""
+        return cls._make(np.zeros((len(cls._fields), side, side), dtype))
+
+
+class _Storm(NamedTuple):
+    """What one storm leaves."""
+
+    heights: Floats  # (rows, columns)
+    catchment: Floats  # (rows, columns): how many nodes drained through each, counting itself
+    sediment: Floats  # (rows, columns): the metres that settled on each
 
 
 def erode(key: np.uint64, land: Grid, wet: Bools, settings: ErosionSettings, storms: int) -> tuple[Floats, Masks]:
-    """The heights after so many storms. The edge and the `wet` nodes take up the water, and are never cut."""
-    cell = land.cell
-    heights = land.values.astype(np.float32)
-    outlets = wet.copy()
-    outlets[[0, -1]] = outlets[:, [0, -1]] = True
-    catchment, sediment, debris = (np.zeros_like(heights) for _ in range(3))
-    talus = float(np.tan(np.radians(settings.talus)) * cell)
-    waywardness = keyed.draws(key, "streams", heights.size).astype(np.float32).reshape(heights.shape)
-    for storm in range(storms):
-        if settings.hydraulic and not outlets.all():
-            heights, drained, settled = _rain(
-                heights, outlets, np.roll(waywardness, storm, 0), settings.hydraulic, cell
-            )
-            catchment += drained / storms
-            sediment += settled
-        before = heights.copy()
-        for _ in range(int(np.ceil(CRUMBLINGS * settings.thermal))):
-            crumble(heights, talus, 0.08 + 0.16 * settings.thermal)
-        debris += heights - before
+    """The heights, (rows, columns), after so many storms, and their masks.
 
+    `wet` is (rows, columns). Those nodes and the edge take up the water, which never cuts them.
+    """
+    cell = land.cell
+    outlets = wet.copy()
+    outlets[[0, -1]] = True
+    outlets[:, [0, -1]] = True
+    waywardness = keyed.draws(key, "streams", land.values.size).astype(np.float32).reshape(land.values.shape)
+    talus_step = float(np.tan(np.radians(settings.talus)) * cell)
+    crumblings = int(np.ceil(CRUMBLINGS * settings.thermal))
+    crumble_rate = LEAST_CRUMBLE_RATE + CRUMBLE_RATE_GAIN * settings.thermal
+
+    heights = land.values.astype(np.float32)
+    catchment = np.zeros_like(heights)
+    sediment = np.zeros_like(heights)
+    debris = np.zeros_like(heights)
+    for number in range(storms):
+        if settings.hydraulic and not outlets.all():
+            # The roll gives each storm other random numbers.
+            storm = _rain(heights, outlets, np.roll(waywardness, number, axis=0), settings.hydraulic, cell)
+            heights = storm.heights
+            catchment += storm.catchment / storms
+            sediment += storm.sediment
+        before = heights.copy()
+        for _ in range(crumblings):
+            crumble(heights, talus_step, crumble_rate)
+        debris += heights - before
+    return heights, _masks(land, heights, catchment, sediment, debris)
+
+
+def _masks(land: Grid, heights: Floats, catchment: Floats, sediment: Floats, debris: Floats) -> Masks:
+    """The masks of `land` that was eroded to `heights`. All arrays are (rows, columns).
+
+    `catchment` counts the nodes that drained through each. `sediment` and `debris` are the metres that each gained.
+    """
+    cell = land.cell
     slopes = Grid(land.axis, heights).slopes()
-    rubble = smoothstep(0, 0.06 * cell, ndimage.uniform_filter(debris.clip(0), 3))
-    stripped = smoothstep(0, 0.25 * cell, land.values.astype(np.float32) - heights)
-    bedrock = smoothstep(0.55, 0.9, slopes + 0.15 * stripped) * stripped.clip(0.6) * (1 - 0.8 * rubble)
-    flow = smoothstep(2.5, 7.5, np.log1p(catchment))
-    return heights, Masks(
-        flow, smoothstep(0.01 * cell, 0.08 * cell, sediment) * (1 - smoothstep(0.08, 0.25, slopes)), rubble, bedrock
+    flow = smoothstep(low=2.5, high=7.5, values=np.log1p(catchment))  # from about 10 nodes to 1,800
+
+    silted = smoothstep(low=0.01 * cell, high=0.08 * cell, values=sediment)
+    gentle = 1 - smoothstep(low=0.08, high=0.25, values=slopes)
+    rubble = smoothstep(low=0, high=0.06 * cell, values=ndimage.uniform_filter(debris.clip(0), 3))
+
+    # Rock shows on cliffs, the more where they have been stripped, and the less under rubble.
+    stripped = smoothstep(low=0, high=0.25 * cell, values=land.values.astype(np.float32) - heights)
+    cliffs = smoothstep(low=0.55, high=0.9, values=slopes + 0.15 * stripped)
+    bedrock = cliffs * stripped.clip(min=0.6) * (1 - 0.8 * rubble)
+    return Masks(flow=flow, sediment=silted * gentle, debris=rubble, bedrock=bedrock)
+
+
+def _rain(heights: Floats, outlets: Bools, waywardness: Floats, strength: float, cell: float) -> _Storm:
+    """One storm, of a `strength` from 0 to 1. The arrays are (rows, columns), as `drain` takes them."""
+    drainage = drain(heights, outlets, waywardness)
+    node_heights = heights.ravel()
+    is_outlet = outlets.ravel()
+    catchment = drainage.accumulated(np.ones(heights.size)).astype(np.float32)
+    receivers = np.minimum(drainage.receivers, heights.size - 1)  # the sink has no height; any node does for outlets
+    drop = (node_heights - node_heights[receivers]).clip(0)
+
+    # The catchment is in cells and not metres, so that each level of detail gets gullies of its own size.
+    power = np.minimum(np.float32(CUTTING * strength) * np.sqrt(catchment), np.float32(HARDEST_CUT))
+    # Each node loses a share of its drop, and of what its receiver loses.
+    shares = np.where(is_outlet | (drop == 0), np.float32(0), power / (1 + power))
+    cut = drainage.solve_recurrence(shares * drop, shares, CUT_PASSES)
+
+    load = drainage.accumulated(cut).astype(np.float32)
+    slowness = 1 - smoothstep(low=0.02 * cell, high=0.22 * cell, values=drop)
+    settled = SETTLING * load / catchment * slowness
+    silt = (drainage.lake_levels - node_heights).clip(0, SILTING * strength * cell).astype(np.float32)
+    settled = np.where(is_outlet, np.float32(0), settled + silt)
+    settled = ndimage.uniform_filter(settled.reshape(heights.shape), 3)
+
+    # Banks slump into a fresh cut, which widens it past one cell.
+    cut = cut.reshape(heights.shape)
+    cut = (1 - SLUMPING) * cut + SLUMPING * ndimage.uniform_filter(cut, 3)
+    return _Storm(
+        heights=np.where(outlets, heights, heights - cut + settled),
+        catchment=catchment.reshape(heights.shape),
+        sediment=settled,
     )
 
 
-def _rain(heights: Floats, outlets: Bools, waywardness: Floats, strength: float, cell: float) -> tuple[Floats, ...]:
-    """The new heights, how many nodes drain through each, and the sediment that each gained."""
-    drainage = drain(heights, outlets, waywardness)
-    old = heights.ravel()
-    catchment = drainage.accumulated(np.ones(old.size)).astype(np.float32)
-    # In cells and not metres, so that each level of detail gets gullies of its own size.
-    power = np.minimum(np.float32(CUTTING * strength) * np.sqrt(catchment), np.float32(HARDEST_CUT))
-    drop = (old - old[np.minimum(drainage.receivers, old.size - 1)]).clip(0)
-    silt = (drainage.lake_levels - old).clip(0, SILTING * strength * cell).astype(np.float32)
-    shares = np.where(outlets.ravel() | (drop == 0), np.float32(0), power / (1 + power))
-    cut = drainage.solved(shares * drop, shares, passes=4)
-
-    load = drainage.accumulated(cut).astype(np.float32)
-    settled = SETTLING * load / catchment * (1 - smoothstep(0.02 * cell, 0.22 * cell, drop))
-    settled = np.where(outlets.ravel(), np.float32(0), settled + silt)
-    settled = ndimage.uniform_filter(settled.reshape(heights.shape), 3)
-    # Banks slump into a fresh cut, which widens it past one cell.
-    cut = cut.reshape(heights.shape)
-    cut = 0.35 * cut + 0.65 * ndimage.uniform_filter(cut, 3)
-    return np.where(outlets, heights, heights - cut + settled), catchment.reshape(heights.shape), settled
-
-
 def crumble(heights: Floats, talus: float, rate: float) -> None:
-    """Move, in place, a share of every step between neighbours that is higher than `talus`. No material is lost."""
+    """Let steep slopes of `heights`, (rows, columns), shed material downhill, in place. None is lost.
+
+    Of every step between neighbours, the share `rate` of what exceeds `talus` metres is moved.
+    """
     for view in (heights, heights.T):
-        step = view[1:] - view[:-1]
-        moved = (step - step.clip(-talus, talus)) * np.float32(rate)
+        steps = view[1:] - view[:-1]
+        moved = (steps - steps.clip(-talus, talus)) * np.float32(rate)
         view[1:] -= moved
         view[:-1] += moved

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,68 +15,142 @@ from .rivers import River
 from .source import DRY, LandSource, Patch
 from .tiles import TiledLand
 
+# Given the axis of a square grid, (rows,), it gives metres at each node, (rows, columns).
+Sampler: TypeAlias = Callable[[Floats], Floats]
+
+SQUARE_SAMPLES = 97  # nodes along the city's square at which its share of water is measured
+SURVEY_SAMPLES = 513  # nodes along the grid on which a river finds its levels
+SURVEY_MARGIN = 5000.0  # metres: that grid reaches the city's size and this much more from the middle
+
 OCTAVES = 5
+HILL_DEVIATION = 0.15  # the standard deviation of the noise's heights, as a share of the relief
 FAR_HILLS = 70.0  # metres that noise rolls by towards the horizon, so that the skyline is no ruled line
-BEACH_TOP = 1.8
-SEA_FLOOR = 14.0
+FAR_HILLS_START = 0.75  # their distance from the middle, as a share of the city's size
+FAR_HILLS_RAMP = 5000.0  # metres from there over which they grow to their full height
+
+LEAST_LAKE_RELIEF = 0.1  # metres; flatter land has no hollows for lakes
+LAKE_LIFT = 0.01  # metres, so that a flat floor is covered whole
+
 ISLAND_CORNERS = 0.34  # the share of the square that is sea round even the largest island
+ISLAND_BAYS = 0.06  # how far an island's shore winds in and out, as a share of the city's size
+COAST_BAYS = 0.032  # the same for a coast
+CAPES = 450.0  # metres by which a coast winds in and out far from the city
+CAPES_RAMP = 4000.0  # metres from the city's edge over which the capes grow to that
+NOISE_DESCENT = 0.3  # the distance over which noise comes down to the sea, as a share of the city's size
+TILES_DESCENT = 0.45  # the same for tiles, whose higher land needs longer
+LONGEST_DESCENT = 0.6  # of a tile
+BEACH_TOP = 1.8  # metres above the sea
+NARROWEST_BEACH = 6.0  # metres
+SEA_FLOOR = 14.0  # metres deep
+SHELF_WIDTH = 200.0  # metres from the shore within which most of that depth is reached
+SHELF_PER_BEACH = 8.0  # metres that the shelf widens by for each metre of beach
 
 
 def invented_land(seed: int, size: float, terrain: TerrainSettings, water: WaterSettings) -> LandSource:
+    """Hills of noise or of tiles, with a sea or lakes, and with a river if the settings give it a width."""
     key = keyed.key_of(seed, terrain.seed, "terrain")
-    is_noise = terrain.biome == "noise"
-    relief: Callable[[Floats], Floats] = (
-        partial(_noise, key, size, terrain) if is_noise else TiledLand(key, size, terrain)
-    )
-    inland = complex(np.exp(2j * np.pi * keyed.draws(key, "tilt", 1)[0]))
-    square = np.linspace(-size / 2, size / 2, 97)
-    has_sea = water.shape == "island" or (water.shape == "coast" and water.level > 0)
-    if has_sea:
-        share = ISLAND_CORNERS + (1 - ISLAND_CORNERS) * water.level if water.shape == "island" else water.level
-        landward = partial(_landward, key, size, None if water.shape == "island" else inland)
-        shore = np.quantile(landward(square), share)
-        # High land needs longer to come down to the sea.
-        descent = 0.3 * size if is_noise else min(0.45 * size, 0.6 * terrain.tile_size)
+    relief: Sampler
+    if terrain.biome == "noise":
+        relief = partial(_noise_hills, key, size, terrain)
+        descent = NOISE_DESCENT * size
     else:
-        lowest = relief(square)
-        lake = float(np.quantile(lowest, water.level)) + 0.01 if water.level and np.ptp(lowest) > 0.1 else DRY
+        relief = TiledLand(key, size, terrain)
+        descent = min(TILES_DESCENT * size, LONGEST_DESCENT * terrain.tile_size)
 
-    def without_river(axis: Floats) -> Patch:
-        if has_sea:
-            return Patch.with_sea(_shored(relief(axis), landward(axis) - shore, descent, water.beach), 0.0)
-        return Patch.with_sea(relief(axis), lake)
+    # The direction from the sea to the land, as a complex number. A river runs against it.
+    inland = complex(np.exp(2j * np.pi * keyed.draws(key, "tilt", 1)[0]))
+    if water.shape == "island":
+        sea_share = ISLAND_CORNERS + (1 - ISLAND_CORNERS) * water.level
+        source = _with_sea(relief, partial(_island_landward, key, size), size, sea_share, descent, water.beach)
+    elif water.shape == "coast" and water.level > 0:
+        source = _with_sea(relief, partial(_coast_landward, key, size, inland), size, water.level, descent, water.beach)
+    else:
+        source = _with_lakes(relief, size, water.level)
 
-    beach = water.beach if has_sea else 0.0
-    if not water.river:
-        return LandSource(without_river, beach=beach)
-    survey = np.linspace(-1, 1, 513) * (size + 5000)
-    surveyed = without_river(survey)
-    river = River(key, size, -inland, Grid(survey, surveyed.heights), float(surveyed.water.max()), water)
-    return LandSource(lambda axis: river.carved(axis, without_river(axis)), beach=beach)
+    if water.river:
+        return _with_river(source, key, size, downstream=-inland, settings=water)
+    return source
 
 
-def _noise(key: np.uint64, size: float, settings: TerrainSettings, axis: Floats) -> Floats:
-    hills = fractal_noise(key, axis, settings.hill_size / 2, OCTAVES, settings.roughness)
-    beyond = np.hypot(axis[None, :], axis[:, None]) - size * 0.75
-    far_hills = (1.5 + fractal_noise(keyed.key_of(key, "far"), axis, 1700.0, 3)).clip(0) ** 2 / 4
-    return np.asarray(
-        settings.relief * (0.5 + 0.15 * hills).clip(0) + far_hills * FAR_HILLS * smoothstep(0, 5000, beyond)
+def _with_sea(
+    relief: Sampler, landward: Sampler, size: float, sea_share: float, descent: float, beach: float
+) -> LandSource:
+    """The land beside a sea at height 0. The shore is the contour of `landward` that floods this share of the city."""
+    shore = np.quantile(landward(_square_axis(size)), sea_share)
+    return LandSource(
+        on=lambda axis: Patch.with_sea(_sloping_to_sea(relief(axis), landward(axis) - shore, descent, beach), 0.0),
+        beach=beach,
     )
 
 
-def _landward(key: np.uint64, size: float, inland: complex | None, axis: Floats) -> Floats:
-    """Metres towards the land from some line along a coast, or without `inland` round an island."""
+def _with_lakes(relief: Sampler, size: float, water_share: float) -> LandSource:
+    """The land, flooded to the level that covers this share of the city's square."""
+    heights = relief(_square_axis(size))
+    level = DRY
+    if water_share and np.ptp(heights) > LEAST_LAKE_RELIEF:
+        level = float(np.quantile(heights, water_share)) + LAKE_LIFT
+    return LandSource(on=lambda axis: Patch.with_sea(relief(axis), level))
+
+
+def _with_river(
+    source: LandSource, key: np.uint64, size: float, downstream: complex, settings: WaterSettings
+) -> LandSource:
+    """The same land with a river cut into it. Its levels are found once, so that every grid shows the same river."""
+    survey_axis = np.linspace(-1, 1, SURVEY_SAMPLES) * (size + SURVEY_MARGIN)
+    survey = source.on(survey_axis)
+    river = River(key, size, downstream, Grid(survey_axis, survey.heights), float(survey.water.max()), settings)
+    return LandSource(on=lambda axis: river.carved(axis, source.on(axis)), beach=source.beach)
+
+
+def _square_axis(size: float) -> Floats:
+    """The axis, (SQUARE_SAMPLES,), of a grid over the city's square."""
+    return np.linspace(-size / 2, size / 2, SQUARE_SAMPLES)
+
+
+def _noise_hills(key: np.uint64, size: float, settings: TerrainSettings, axis: Floats) -> Floats:
+    """Heights, (rows, columns), of fractal noise on the grid of `axis`, (rows,), with larger hills far away."""
+    noise = fractal_noise(key, axis, wavelength=settings.hill_size / 2, octaves=OCTAVES, gain=settings.roughness)
+    hills = settings.relief * (0.5 + HILL_DEVIATION * noise).clip(0)
+
+    far_noise = fractal_noise(keyed.key_of(key, "far"), axis, wavelength=1700.0, octaves=3)
+    far_hills = (1.5 + far_noise).clip(0) ** 2 / 4  # squared, which widens the valleys and sharpens the tops
+    beyond_city = np.hypot(axis[None, :], axis[:, None]) - size * FAR_HILLS_START
+    return np.asarray(hills + far_hills * FAR_HILLS * smoothstep(0, FAR_HILLS_RAMP, beyond_city))
+
+
+def _island_landward(key: np.uint64, size: float, axis: Floats) -> Floats:
+    """Metres, (rows, columns), that rise towards an island's middle, on the grid of `axis`, (rows,).
+
+    Any of their contours will do for a shore.
+    """
+    from_middle = np.hypot(axis[None, :], axis[:, None])
+    return np.asarray(size * ISLAND_BAYS * _bays(key, size, axis) - from_middle)
+
+
+def _coast_landward(key: np.uint64, size: float, inland: complex, axis: Floats) -> Floats:
+    """Metres, (rows, columns), that rise in the direction `inland`, on the grid of `axis`, (rows,).
+
+    Any of their contours will do for a shore.
+    """
     x = axis[None, :]
     y = axis[:, None]
-    bays = fractal_noise(keyed.key_of(key, "bays"), axis, size / 4.5, 4, 0.42)
-    if inland is None:
-        return np.asarray(size * 0.06 * bays - np.hypot(x, y))
-    capes = fractal_noise(keyed.key_of(key, "capes"), axis, 2500.0) * smoothstep(0, 4000, np.hypot(x, y) - size / 2)
-    return np.asarray(x * inland.real + y * inland.imag + size * 0.032 * bays + 450 * capes)
+    straight = x * inland.real + y * inland.imag
+    far_from_city = smoothstep(0, CAPES_RAMP, np.hypot(x, y) - size / 2)
+    capes = fractal_noise(keyed.key_of(key, "capes"), axis, wavelength=2500.0) * far_from_city
+    return np.asarray(straight + size * COAST_BAYS * _bays(key, size, axis) + CAPES * capes)
 
 
-def _shored(heights: Floats, from_shore: Floats, descent: float, beach: float) -> Floats:
-    """The land brought down to a beach, which shelves on under the sea."""
-    sand = BEACH_TOP * np.tanh(from_shore / max(beach, 6.0))
-    seabed = SEA_FLOOR * np.tanh(from_shore / (200 + 8 * beach))
-    return np.where(from_shore > 0, sand + heights.clip(0) * smoothstep(beach / 2, beach + descent, from_shore), seabed)
+def _bays(key: np.uint64, size: float, axis: Floats) -> Floats:
+    """The noise, (rows, columns), that winds a shore, on the grid of `axis`, (rows,)."""
+    return fractal_noise(keyed.key_of(key, "bays"), axis, wavelength=size / 4.5, octaves=4, gain=0.42)
+
+
+def _sloping_to_sea(heights: Floats, from_shore: Floats, descent: float, beach: float) -> Floats:
+    """The heights brought down, over `descent` metres, to a beach, which shelves on under the sea.
+
+    All arrays are (rows, columns). `from_shore` is in metres, and negative at sea.
+    """
+    sand = BEACH_TOP * np.tanh(from_shore / max(beach, NARROWEST_BEACH))
+    land = sand + heights.clip(0) * smoothstep(beach / 2, beach + descent, from_shore)
+    seabed = SEA_FLOOR * np.tanh(from_shore / (SHELF_WIDTH + SHELF_PER_BEACH * beach))
+    return np.where(from_shore > 0, land, seabed)

@@ -1,4 +1,7 @@
-"""Where on a raster the city lies, and how its metres fall on the pixels there."""
+"""Where on a raster the city lies, and how its metres fall on the pixels there.
+
+A pixel is written (column, row), and may be fractional. Whole numbers are the pixels' middles.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -12,57 +15,77 @@ from ..readers.rasters import Georeference, Raster
 from ..readers.rasters.raster import DEGREES, UNKNOWN_PROJECTION
 from ..settings import HeightmapSettings
 
-SMALLEST_WIDTH = 10.0
+SMALLEST_WIDTH = 10.0  # metres, of a whole map
+SMALLEST_PIXEL = 1e-8  # square metres
+LARGEST_PIXEL = 1e12
+HIGHEST_LATITUDE = 89  # degrees; nearer a pole, east and north turn too fast
+CAUSE_LENGTH = 70  # characters of pyproj's message that a warning quotes
 
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """Pixels are counted as (column, row)."""
+    """How the city's plan lies on a raster."""
 
-    centre: Floats
-    steps: Floats  # its columns are the metres east and north of one column, and of one row
+    centre: Floats  # (2,): the pixel at x = y = 0
+    steps: Floats  # (2, 2): `steps @ (columns, rows)` is the metres east and north of a move by so many pixels
     origin: tuple[float, float]  # the centre's longitude and latitude
 
-    def pixels(self, places: Floats) -> Floats:
-        return np.asarray(self.centre + places @ np.linalg.inv(self.steps).T)
+    @property
+    def pixel_size(self) -> Floats:
+        """The metres from one column to the next, and from one row to the next: (2,)."""
+        return norm(self.steps.T)
+
+    def pixels(self, points: Floats) -> Floats:
+        """The pixels, (..., 2), under points of the city's plan, (..., 2)."""
+        return np.asarray(self.centre + points @ np.linalg.inv(self.steps).T)
 
     def reach(self, metres: float) -> Floats:
-        """How many columns and rows from the centre a square of this half side extends."""
+        """How many columns and rows, (2,), from the centre a square of this half side extends."""
         return np.asarray(np.abs(np.linalg.inv(self.steps)).sum(axis=1) * metres)
 
 
 def with_usable_projection(raster: Raster) -> Raster:
-    """A projection that cannot be used is dropped with a warning: the scale still holds without it."""
-    place = raster.georeference
-    if not place or place.system in ("", DEGREES):
+    """The raster without a projection that cannot be used, but with a note of that. The scale holds without it."""
+    georeference = raster.georeference
+    if not georeference or georeference.system in ("", DEGREES):
         return raster
+    first_pixel = georeference.transform[:, 2].tolist()
     try:
-        reprojected(place.system, [place.transform[:, 2].tolist()], True, place.unit)
+        reprojected(georeference.system, [first_pixel], to_degrees=True, unit=georeference.unit)
     except ProjectionError as error:
-        if place.looks_like_degrees:
+        if georeference.looks_like_degrees:
+            system = DEGREES
             note = f"{raster.path}: its system of coordinates is not known, and is taken to be degrees."
-            return replace(raster, georeference=replace(place, system=DEGREES), notes=(*raster.notes, note))
-        note = f"{raster.path}: {UNKNOWN_PROJECTION} ({' '.join(str(error).split())[:70]})"
-        return replace(raster, georeference=replace(place, system=""), notes=(*raster.notes, note))
+        else:
+            system = ""
+            cause = " ".join(str(error).split())[:CAUSE_LENGTH]
+            note = f"{raster.path}: {UNKNOWN_PROJECTION} ({cause})"
+        return replace(raster, georeference=replace(georeference, system=system), notes=(*raster.notes, note))
     return raster
 
 
 def chosen_pixel(raster: Raster, settings: HeightmapSettings, place_name: str) -> Floats:
-    last = np.array(raster.shape[::-1]) - 1.0
+    """The pixel, (2,), at which the settings put the city. `place_name` is what messages call `settings.place`."""
+    last = _last_pixel(raster)
     if not settings.place:
-        return np.asarray(_shares(raster, np.array([settings.east, settings.north])) * last)
-    place = raster.georeference
-    if not place or not place.system:
+        return np.asarray(_flipped_shares(raster, np.array([settings.east, settings.north])) * last)
+
+    georeference = raster.georeference
+    if not georeference or not georeference.system:
         raise CityloomError(f"{raster.path}: its place on Earth is not known, so heightmap.place cannot be used.")
+    transform = georeference.transform
     position = np.array(parse_place(settings.place, "heightmap.place"))
-    if place.system == DEGREES:  # some maps count longitude from 0 to 360
-        middle = (place.transform @ np.r_[last / 2, 1])[0]
-        position[0] = (position[0] - middle + 180) % 360 - 180 + middle
+    if georeference.system == DEGREES:
+        # Some maps count longitude from 0 to 360, so it is taken within half a turn of the map's middle.
+        middle_longitude, _ = transform @ np.r_[last / 2, 1]
+        position[0] = _wrapped_degrees(position[0] - middle_longitude) + middle_longitude
     else:
-        position = _reprojected(raster, place, position[None], to_degrees=False)[0]
-    pixel = np.linalg.lstsq(place.transform[:, :2], np.nan_to_num(position - place.transform[:, 2]), rcond=None)[0]
+        position = _reprojected(raster, georeference, position[None], to_degrees=False)[0]
+
+    from_first_pixel = np.nan_to_num(position - transform[:, 2])
+    pixel = np.linalg.lstsq(transform[:, :2], from_first_pixel, rcond=None)[0]
     if not ((pixel >= -0.5) & (pixel <= last + 0.5)).all():
-        longitude, latitude = _in_degrees(raster, place, last[None] / 2)[0]
+        longitude, latitude = _in_degrees(raster, georeference, last[None] / 2)[0]
         raise CityloomError(
             f"{raster.path}: {place_name} ({settings.place}) is off the map, "
             f"whose middle is at {latitude:.4f}, {longitude:.4f}. The latitude comes first."
@@ -71,49 +94,80 @@ def chosen_pixel(raster: Raster, settings: HeightmapSettings, place_name: str) -
 
 
 def as_settings(raster: Raster, pixel: Floats) -> str:
-    east, north = _shares(raster, pixel / (np.array(raster.shape[::-1]) - 1))
+    """The settings that would choose this pixel, (2,), as text for a message."""
+    east, north = _flipped_shares(raster, pixel / _last_pixel(raster))
     return f"heightmap.east={east:.4f} heightmap.north={north:.4f}"
 
 
-def _shares(raster: Raster, shares: Floats) -> Floats:
-    """Between shares east and north, and shares of the columns and rows; either way."""
-    signs = np.diag(raster.georeference.transform) if raster.georeference else np.array([1, -1])
-    return np.where(signs < 0, 1 - shares, shares)
+def placement_at(raster: Raster, centre: Floats, size: float, width: float) -> Placement:
+    """The placement of a city of `size` metres across on the pixel `centre`, (2,).
 
-
-def placed(raster: Raster, centre: Floats, size: float, width: float) -> Placement:
-    """At true scale, unless the raster is given a `width`. One that has neither is fitted to the city."""
+    It is at true scale, unless the raster is given a `width` in metres. One that has neither is fitted to the city.
+    """
     rows, columns = raster.shape
-    place = raster.georeference
-    origin = np.zeros(2)
-    if place is None:
+    georeference = raster.georeference
+    origin: Floats = np.zeros(2)
+    if georeference is None:
         steps = np.diag([1.0, -1.0]) * size / (min(rows, columns) - 1)
-    elif not place.system:
-        steps = place.transform[:, :2] * place.unit
+    elif not georeference.system:
+        steps = georeference.transform[:, :2] * georeference.unit
     else:
-        # Measured on the ground, which undoes a projection's stretch and the turn of its grid against north.
-        origin, *beside = _in_degrees(raster, place, centre + [(0, 0), (1, 0), (0, 1)])
-        if not abs(origin[1]) < 89:
-            raise CityloomError(f"{raster.path}: the city would lie at latitude {origin[1]:g}; 89 is the limit.")
-        steps = (((np.array(beside) - origin + 180) % 360 - 180) * metres_per_degree(origin[1])).T
-    if not 1e-8 < abs(np.linalg.det(steps)) < 1e12:
+        origin, steps = _measured_on_ground(raster, georeference, centre)
+
+    if not SMALLEST_PIXEL < abs(np.linalg.det(steps)) < LARGEST_PIXEL:
         raise CityloomError(f"{raster.path}: the file gives its pixels no usable size.")
     if 0 < width < SMALLEST_WIDTH:
         raise CityloomError(f"heightmap.width must be 0, or at least {SMALLEST_WIDTH:g} m.")
     if width:
-        steps = steps * width / (norm(steps[:, 0]) * (columns - 1))
-    return Placement(centre, steps, (float((origin[0] + 180) % 360 - 180), float(origin[1])))
+        true_width = norm(steps[:, 0]) * (columns - 1)
+        steps = steps * width / true_width
+    longitude, latitude = origin
+    return Placement(centre, steps, origin=(float(_wrapped_degrees(longitude)), float(latitude)))
 
 
-def _in_degrees(raster: Raster, place: Georeference, pixels: Floats) -> Floats:
-    positions = pixels @ place.transform[:, :2].T + place.transform[:, 2]
-    if place.system == DEGREES:
+def _measured_on_ground(raster: Raster, georeference: Georeference, centre: Floats) -> tuple[Floats, Floats]:
+    """The longitude and latitude, (2,), of the pixel `centre`, (2,), and a placement's steps there, (2, 2).
+
+    Measuring on the ground undoes a projection's stretch, and the turn of its grid against north.
+    """
+    origin, next_column, next_row = _in_degrees(raster, georeference, centre + [(0, 0), (1, 0), (0, 1)])
+    latitude = origin[1]
+    if not abs(latitude) < HIGHEST_LATITUDE:
+        raise CityloomError(
+            f"{raster.path}: the city would lie at latitude {latitude:g}; {HIGHEST_LATITUDE} is the limit."
+        )
+    steps_in_degrees = _wrapped_degrees(np.array([next_column, next_row]) - origin)
+    return origin, (steps_in_degrees * metres_per_degree(latitude)).T
+
+
+def _last_pixel(raster: Raster) -> Floats:
+    """The last column and the last row, (2,)."""
+    return np.array(raster.shape[::-1]) - 1.0
+
+
+def _flipped_shares(raster: Raster, shares: Floats) -> Floats:
+    """Shares of the way east and north, (2,), as shares of the columns and the rows, (2,), or the other way round."""
+    # Negative where the columns run west, or the rows south, as a picture's do.
+    directions = np.diag(raster.georeference.transform) if raster.georeference else np.array([1, -1])
+    return np.where(directions < 0, 1 - shares, shares)
+
+
+def _wrapped_degrees(angles: Floats) -> Floats:
+    """The same angles, (...), between -180 and 180 degrees."""
+    return (angles + 180) % 360 - 180
+
+
+def _in_degrees(raster: Raster, georeference: Georeference, pixels: Floats) -> Floats:
+    """The longitudes and latitudes, (pixels, 2), of `pixels`, (pixels, 2)."""
+    positions = pixels @ georeference.transform[:, :2].T + georeference.transform[:, 2]
+    if georeference.system == DEGREES:
         return np.asarray(positions)
-    return _reprojected(raster, place, positions, to_degrees=True)
+    return _reprojected(raster, georeference, positions, to_degrees=True)
 
 
-def _reprojected(raster: Raster, place: Georeference, points: Floats, to_degrees: bool) -> Floats:
+def _reprojected(raster: Raster, georeference: Georeference, points: Floats, to_degrees: bool) -> Floats:
+    """Points of the raster's projection as longitudes and latitudes, or the other way round. Both are (points, 2)."""
     try:
-        return np.array(reprojected(place.system, points.tolist(), to_degrees, place.unit))
+        return np.array(reprojected(georeference.system, points.tolist(), to_degrees, georeference.unit))
     except ProjectionError as error:
         raise CityloomError(f"{raster.path}: its projection cannot be used here: {error}") from None

@@ -52,8 +52,8 @@ def test_pbf_and_overpass_json_hold_the_same_as_xml(tmp_path):
     clean = read(tmp_path, TEXT)
     osm = village()
     with osmium.SimpleWriter(tmp_path / "map.osm.pbf") as writer:
-        for item in osmium.FileProcessor(tmp_path / "map.osm"):
-            writer.add(item)
+        for element in osmium.FileProcessor(tmp_path / "map.osm"):
+            writer.add(element)
     assert contents(read_map(tmp_path / "map.osm.pbf")) == contents(clean)
     places = {number: dict(zip(("lon", "lat"), degrees(point), strict=True)) for point, number in osm.nodes.items()}
     ways = [{"type": "way", "id": number, "nodes": nodes, "tags": tags} for number, nodes, tags, _ in osm.ways]
@@ -152,8 +152,8 @@ def test_without_bounds_the_area_is_that_of_the_buildings_but_for_strays(tmp_pat
     osm = Osm(0)
     for x in (*range(-200, 201, 20), 40_000):
         osm.way(box(x - 5, -5, x + 5, 5), building="yes")
-    frame, _ = window_of([read(tmp_path, osm.text())], MapSettings(), 1200)
-    assert frame.origin == pytest.approx(HOME, abs=1e-6) and 410 < frame.size < 600
+    window, _ = window_of([read(tmp_path, osm.text())], MapSettings(), 1200)
+    assert window.origin == pytest.approx(HOME, abs=1e-6) and 410 < window.size < 600
 
 
 @pytest.mark.parametrize(

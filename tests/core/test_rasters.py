@@ -40,10 +40,12 @@ def full_range(dtype):
     return (limits.min + PATTERN * 0.999 * (float(limits.max) - limits.min)).astype(dtype)
 
 
-@pytest.mark.parametrize(("colour_type", "channels", "opaque"), [(0, 1, 0), (2, 3, 0), (4, 1, 1), (6, 3, 1)])
-def test_all_sixteen_bits_of_any_png_count(tmp_path, colour_type, channels, opaque):
+@pytest.mark.parametrize(("colour_type", "channels", "alpha_channels"), [(0, 1, 0), (2, 3, 0), (4, 1, 1), (6, 3, 1)])
+def test_all_sixteen_bits_of_any_png_count(tmp_path, colour_type, channels, alpha_channels):
     levels = np.array([[1000, 1001], [40000, 65535]])
-    rows = [np.array([[level] * channels + [65535] * opaque for level in row], ">u2").tobytes() for row in levels]
+    rows = [
+        np.array([[level] * channels + [65535] * alpha_channels for level in row], ">u2").tobytes() for row in levels
+    ]
     (tmp_path / "deep.png").write_bytes(png_bytes(2, 2, 16, colour_type, rows))
     assert values_of(tmp_path / "deep.png") == close_to(levels, 0.05)
 

@@ -33,7 +33,8 @@ def test_a_grid_has_every_biome_variety_and_turn():
 def test_enlarging_the_grid_keeps_the_tiles_that_were_there():
     axis = np.linspace(-7000, 7000, 141)
     small, large = (tiled(axis, biome="mixed", tiles=count) for count in (3, 8))
-    inner = np.ix_(*[np.abs(axis) < 1200] * 2)
+    is_inner = np.abs(axis) < 1200
+    inner = np.ix_(is_inner, is_inner)
     assert (small[inner] == large[inner]).all()
     assert np.abs(small - large).max() > 100
 

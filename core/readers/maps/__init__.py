@@ -1,55 +1,42 @@
-"""Map files, known by their content and not by their names."""
+"""Map files, known by their content and not by their names. `read_map` chooses the reader.
 
-import bz2
-import gzip
-import io
-import re
-import zlib
+To add a format, write its module in this folder and give it a row in `_FORMATS`: a test, and a reader.
+
+Both are given a `MapFile`, which is already unpacked from gzip or bzip2, and offers its content as bytes, as text and
+as JSON. The test says whether the content is in this format. The reader returns a `MapData`: shapes in longitude and
+latitude with OpenStreetMap's tags, any bounds that the file states, after `MapFile.checked_bounds`, and the ids of
+what it had to leave out. For a file that it cannot use, it raises a `CityloomError` whose message begins with the path.
+"""
+
+from collections.abc import Callable
 from pathlib import Path
 
 from ...base.errors import CityloomError
-from ...base.files import decoded, parse_json, read_bytes
 from .features import MapData
 from .geojson import read_geojson
-from .osm import read_pbf, read_xml
-from .overpass import read_overpass
+from .map_file import MapFile, is_json
+from .osm import is_pbf, is_xml, read_pbf, read_xml
+from .overpass import is_overpass, read_overpass
 
-MAX_BYTES = 400_000_000
-MAX_PACKING = 200  # maps shrink by about 15 times
+# The first row whose test passes is taken. Binary formats go first, as asking for a binary file's text is an error.
+# `is_xml` and `is_json` take any XML and any JSON object, so a narrower kind of either goes above them.
+_FORMATS: tuple[tuple[Callable[[MapFile], bool], Callable[[MapFile], MapData]], ...] = (
+    (is_pbf, read_pbf),
+    (is_xml, read_xml),
+    (is_overpass, read_overpass),
+    (is_json, read_geojson),
+)
 
 
 def read_map(path: Path, is_limited: bool = True) -> MapData:
-    """`is_limited` refuses a file whose stated bounds are wider than a city can be."""
-    data = _unpacked(read_bytes(path, MAX_BYTES), path)
-    if b"OSMHeader" in data[:32]:
-        return read_pbf(data, path, is_limited)
-    declared = re.match(rb"""<\?xml[^>]*encoding=["'](ISO-8859-\d\d?|windows-125\d|KOI8-R)["']""", data, re.IGNORECASE)
-    text = decoded(data, path, declared[1].decode() if declared else "").lstrip()
-    if text.startswith("<"):
-        return read_xml(re.sub(r"\A<\?xml.*?\?>", "", text, count=1).encode(), path, is_limited)
-    if not text.startswith("{"):
-        problem = "this is neither OpenStreetMap data nor GeoJSON" if text else "the file is empty"
-        raise CityloomError(f"{path}: {problem}.")
-    document = parse_json(text, path)
-    if isinstance(document.get("elements"), list):
-        return read_overpass(document, path, is_limited)
-    return read_geojson(document, path)
+    """The features of a map file. `is_limited` refuses one whose stated bounds are wider than a city can be."""
+    file = MapFile.read(path, is_limited)
+    for is_format, reader in _FORMATS:
+        if is_format(file):
+            return reader(file)
+    problem = "this is neither OpenStreetMap data nor GeoJSON" if file.text else "the file is empty"
+    raise CityloomError(f"{path}: {problem}.")
 
 
 def read_maps(paths: tuple[str, ...], is_limited: bool) -> tuple[MapData, ...]:
     return tuple(read_map(Path(path), is_limited) for path in paths)
-
-
-def _unpacked(data: bytes, path: Path) -> bytes:
-    opener = gzip.open if data.startswith(b"\x1f\x8b") else bz2.open if data.startswith(b"BZh") else None
-    if opener is None:
-        return data
-    most = min(MAX_BYTES, MAX_PACKING * len(data) + 1_000_000)
-    try:
-        with opener(io.BytesIO(data)) as file:
-            data = file.read(most + 1)
-    except (EOFError, OSError, zlib.error):
-        raise CityloomError(f"{path}: the file is damaged or cut off. Download it again.") from None
-    if len(data) > most:
-        raise CityloomError(f"{path}: it may unpack to {MAX_BYTES / 1e6:.0f} MB, and to {MAX_PACKING} times its size.")
-    return data

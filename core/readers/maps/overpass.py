@@ -1,21 +1,30 @@
 """The JSON of the Overpass API and of OpenStreetMap's own, with or without `out geom`."""
 
-from pathlib import Path
 from typing import Any
 
 from ...base.errors import CityloomError
 from .elements import Elements, Point, Relation, Way, assembled
-from .features import MapData, Tags, checked_bounds
+from .features import MapData, Tags
+from .map_file import MapFile
+
+REMARK_LENGTH = 200  # characters of a server's remark that a message quotes
 
 
-def read_overpass(document: dict[str, Any], path: Path, is_limited: bool) -> MapData:
-    if "runtime error" in (remark := str(document.get("remark", ""))):
-        raise CityloomError(f"{path}: the server gave up on this download: {remark[:200]}")
+def is_overpass(file: MapFile) -> bool:
+    return isinstance(file.json.get("elements"), list)
+
+
+def read_overpass(file: MapFile) -> MapData:
+    document = file.json
+    remark = str(document.get("remark", ""))
+    if "runtime error" in remark:
+        raise CityloomError(f"{file.path}: the server gave up on this download: {remark[:REMARK_LENGTH]}")
     try:
         stated = [[float(document["bounds"][name]) for name in ("minlon", "minlat", "maxlon", "maxlat")]]
     except (KeyError, TypeError, ValueError):
         stated = []
-    bounds = checked_bounds(stated, path, is_limited)
+    bounds = file.checked_bounds(stated)
+
     elements = Elements()
     for number, element in enumerate(document["elements"]):
         try:
@@ -25,36 +34,51 @@ def read_overpass(document: dict[str, Any], path: Path, is_limited: bool) -> Map
     return assembled(elements, bounds)
 
 
-def plain_tags(given: Any) -> Tags:
-    pairs = (given or {}).items()
-    return {key.lower(): _text(value) for key, value in pairs if isinstance(value, str | int | float) and value != ""}
+def plain_tags(properties: Any) -> Tags:
+    """The texts, numbers and flags of a JSON object, or of null, as tags with their keys in lower case."""
+    return {
+        key.lower(): _tag_text(value)
+        for key, value in (properties or {}).items()
+        if isinstance(value, str | int | float) and value != ""
+    }
 
 
-def _text(value: object) -> str:
-    return ("no", "yes")[value] if isinstance(value, bool) else str(value)
+def _tag_text(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return str(value)
 
 
-def _point(given: Any) -> Point | None:
-    if not given or "lon" not in given:
+def _point(node: Any) -> Point | None:
+    """The point of a JSON object with `lon` and `lat`. None if it is null, has no place, or is not on Earth."""
+    if not node or "lon" not in node:
         return None
-    longitude = float(given["lon"])
-    latitude = float(given["lat"])
+    longitude = float(node["lon"])
+    latitude = float(node["lat"])
     return (longitude, latitude) if abs(longitude) <= 180 and abs(latitude) <= 90 else None
 
 
 def _add(elements: Elements, element: Any) -> None:
+    """Add the JSON of one node, way or relation to `elements`."""
     kind = element["type"]
-    number = int(element["id"])
+    element_id = int(element["id"])
     tags = plain_tags(element.get("tags"))
-    # A query's second part repeats elements bare, as in `out body; >; out skel`.
-    if kind == "node" and (point := _point(element)):
-        elements.places[number] = point
-        elements.node_tags |= {number: tags} if tags else {}
-    elif kind == "way" and (tags or number not in elements.ways):
+    # A query's second part repeats elements without their tags, as in `out body; >; out skel`.
+    if kind == "node":
+        point = _point(element)
+        if point:
+            elements.node_points[element_id] = point
+            if tags:
+                elements.node_tags[element_id] = tags
+    elif kind == "way" and (tags or element_id not in elements.ways):
         points = list(map(_point, element.get("geometry", ())))
-        elements.ways[number] = Way(list(map(int, element.get("nodes", ()))), tags, points)
+        node_ids = list(map(int, element.get("nodes", ())))
+        elements.ways[element_id] = Way(node_ids, tags, points)
     elif kind == "relation" and tags:
         members = [member for member in element.get("members", ()) if member["type"] == "way"]
-        for member in (member for member in members if member.get("geometry")):
-            elements.ways.setdefault(int(member["ref"]), Way((), {}, list(map(_point, member["geometry"]))))
-        elements.relations[number] = Relation([(int(m["ref"]), m.get("role", "")) for m in members], tags)
+        for member in members:
+            if member.get("geometry"):  # with `out geom`, the way may be nowhere else in the file
+                way = Way(nodes=(), tags={}, points=list(map(_point, member["geometry"])))
+                elements.ways.setdefault(int(member["ref"]), way)
+        roles = [(int(member["ref"]), member.get("role", "")) for member in members]
+        elements.relations[element_id] = Relation(roles, tags)

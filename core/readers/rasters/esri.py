@@ -14,57 +14,71 @@ from .raster import DEGREES, MAX_BYTES, Georeference, Raster, check_shape
 
 MAX_CELLS = 5000 * 5000
 USUAL_NODATA = -9999.0
+QUOTED_LENGTH = 40  # characters of a faulty word that a message shows
 _KEYS = ("ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter", "cellsize", "dx", "dy", "nodata_value")
 
 
 def open_asc(path: Path) -> Raster:
+    """A header of keys and values, and then the heights, row by row from the north."""
     # Numbers are parted by spaces, so a comma can only be a decimal comma.
     lines = read_text(path, MAX_BYTES).replace(",", ".").split("\n")
-    header, first = _header(path, lines)
-    step = header.get("dx", header.get("cellsize", 0)), header.get("dy", header.get("cellsize", 0))
-    counts = header.get("nrows", 0.5), header.get("ncols", 0.5)
-    if not all(0 < size < math.inf for size in step) or not all(count.is_integer() for count in counts):
+    header, body_start = _header(path, lines)
+    cell_width = header.get("dx", header.get("cellsize", 0))
+    cell_height = header.get("dy", header.get("cellsize", 0))
+    has_cell_size = 0 < cell_width < math.inf and 0 < cell_height < math.inf
+    has_shape = all(key in header and header[key].is_integer() for key in ("nrows", "ncols"))
+    if not has_cell_size or not has_shape:
         raise CityloomError(f"{path}: this is not an ESRI grid, which begins with ncols, nrows and cellsize.")
-    rows, columns = map(int, counts)
+    rows = int(header["nrows"])
+    columns = int(header["ncols"])
     check_shape(path, rows, columns, MAX_CELLS)
-    values = np.concatenate([[], *(_numbers(path, lines[n].split(), n) for n in range(first, len(lines)))])
-    if len(values) != rows * columns:
-        raise CityloomError(
-            f"{path}: the header promises {rows * columns:,} heights, but {len(values):,} follow."
-            + " The file is cut off." * (len(values) < rows * columns)
-        )
-    west = header.get("xllcenter", header.get("xllcorner", 0) + step[0] / 2)
-    north = header.get("yllcenter", header.get("yllcorner", 0) + step[1] / 2) + (rows - 1) * step[1]
-    system, plan_unit, unit = prj_beside(path)
+    stored = _body(path, lines, body_start, count=rows * columns).reshape(rows, columns)
+
+    # The header gives either the middle of the south-west cell, or its outer corner.
+    west = header.get("xllcenter", header.get("xllcorner", 0) + cell_width / 2)
+    south = header.get("yllcenter", header.get("yllcorner", 0) + cell_height / 2)
+    north = south + (rows - 1) * cell_height
+    prj = prj_beside(path)
+    georeference = replace(Georeference.north_up(west, north, (cell_width, cell_height), prj.system), unit=prj.unit)
     notes = []
-    place = replace(Georeference.north_up(west, north, step, system), unit=plan_unit)
-    if not system and place.looks_like_degrees:
-        place = replace(place, system=DEGREES)
-        notes.append(f"{path}: there is no .prj file, and cells of {step[0]:g} are taken to be degrees.")
-    return Raster.of(
-        path,
-        np.where(values == header.get("nodata_value", USUAL_NODATA), np.nan, values * unit).reshape(rows, columns),
-        georeference=place,
-        is_stepped=bool((values == np.rint(values)).all()),
-        notes=tuple(notes),
-    )
+    if not prj.system and georeference.looks_like_degrees:
+        georeference = replace(georeference, system=DEGREES)
+        notes.append(f"{path}: there is no .prj file, and cells of {cell_width:g} are taken to be degrees.")
+
+    heights = np.where(stored == header.get("nodata_value", USUAL_NODATA), np.nan, stored * prj.vertical_unit)
+    is_stepped = bool((stored == np.rint(stored)).all())
+    return Raster.of(path, heights, georeference=georeference, is_stepped=is_stepped, notes=tuple(notes))
 
 
 def _header(path: Path, lines: list[str]) -> tuple[dict[str, float], int]:
-    """The header's values, and the number of the line after it."""
+    """The header's values by their keys in lower case, and the index of the line after it."""
     header = {}
-    for number, line in enumerate(lines):
+    for index, line in enumerate(lines):
         words = line.split(maxsplit=2)
         if len(words) == 2 and words[0].lower() in _KEYS:
-            header[words[0].lower()] = float(_numbers(path, words[1:], number)[0])
+            key, number = words
+            header[key.lower()] = float(_numbers(path, [number], index)[0])
         elif words:
-            return header, number
+            return header, index
     return header, len(lines)
 
 
-def _numbers(path: Path, words: list[str], line: int) -> Floats:
+def _body(path: Path, lines: list[str], start: int, count: int) -> Floats:
+    """The numbers, (count,), from the line at the index `start` on. Where the lines break does not matter."""
+    by_line = [_numbers(path, lines[index].split(), index) for index in range(start, len(lines))]
+    numbers = np.concatenate(by_line) if by_line else np.empty(0)
+    if len(numbers) != count:
+        message = f"{path}: the header promises {count:,} heights, but {len(numbers):,} follow."
+        if len(numbers) < count:
+            message += " The file is cut off."
+        raise CityloomError(message)
+    return numbers
+
+
+def _numbers(path: Path, words: list[str], line_index: int) -> Floats:
+    """The words of one line as numbers, (words,)."""
     try:
         return np.array(words, float)
     except ValueError as error:
-        word = str(error).rpartition(": ")[2][:40]
-        raise CityloomError(f"{path}:{line + 1}: expected a number, but found {word}.") from None
+        word = str(error).rpartition(": ")[2][:QUOTED_LENGTH]  # numpy's message ends with it, in quotes
+        raise CityloomError(f"{path}:{line_index + 1}: expected a number, but found {word}.") from None

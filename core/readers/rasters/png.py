@@ -13,42 +13,61 @@ from ...base.errors import CityloomError
 from ...base.files import read_bytes
 from .raster import MAX_BYTES, MAX_PIXELS, Raster, check_shape
 
-_MARK = b"\x89PNG\r\n\x1a\n"
+_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+# Where the header's bytes lie in the file.
+_BIT_DEPTH_AT = 24
+_COLOUR_TYPE_AT = 25
+# Colour types.
+_RGB = 2
+_GREY_ALPHA = 4
+_RGBA = 6
+# Pillow's raw modes that bring out the low bytes of 16-bit samples. For colour they reverse the byte order. The four
+# bytes of grey and alpha are read as four channels, of which the second is then the grey's low byte.
+_LOW_BYTE_MODES = {_RGB: "RGB;16L", _GREY_ALPHA: "RGBA", _RGBA: "RGBA;16L"}
+_HALF_OPAQUE = 128
 
 
 def open_png(path: Path) -> Raster:
     """The picture's brightness. What is more than half transparent is no data."""
     data = read_bytes(path, MAX_BYTES)
-    if not data.startswith(_MARK):
+    if not data.startswith(_SIGNATURE):
         raise CityloomError(f"{path}: this is not a PNG file.")
     try:
-        # Not Image.open, whose own size guard would warn or fail before ours could explain.
+        # Not Image.open, whose size guard would warn or fail before ours could explain.
         image = PngImagePlugin.PngImageFile(io.BytesIO(data))
         check_shape(path, image.height, image.width, MAX_PIXELS)
         values = _brightness(image, data)
     except (OSError, SyntaxError, ValueError, EOFError, struct.error, zlib.error) as error:
         raise CityloomError(f"{path}: this PNG file is damaged or cut off ({error}).") from None
-    return Raster.of(path, values, white=65535 if data[24] == 16 else 255, is_stepped=True)
+    return Raster.of(path, values, white=65535 if data[_BIT_DEPTH_AT] == 16 else 255, is_stepped=True)
 
 
 def _brightness(image: Image.Image, data: bytes) -> Floats:
-    if image.mode.startswith("I") or image.mode == "L":
-        values = np.asarray(image)
-        clear = image.info.get("transparency")  # how GDAL marks no data
-        return values if clear is None else np.where(values == clear, np.float32("nan"), values.astype(np.float32))
-    bit_depth = data[24]
-    colour_type = data[25]
+    """Each pixel's grey, (rows, columns), up to 255 or with 16 bits 65535, or NaN. `data` is the image's file."""
+    is_plain_grey = image.mode.startswith("I") or image.mode == "L"
+    if is_plain_grey:
+        grey = np.asarray(image)
+        transparent_grey = image.info.get("transparency")  # how GDAL marks no data
+        if transparent_grey is None:
+            return grey
+        return np.where(grey == transparent_grey, np.float32("nan"), grey.astype(np.float32))
+
     rgba = np.asarray(image.convert("RGBA"))
     grey = rgba[..., :3].mean(axis=-1, dtype=np.float32)
-    if bit_depth == 16:
-        grey = grey * 256 + _low_bytes(data, colour_type)
-    return np.where(rgba[..., 3] < 128, np.float32("nan"), grey)
+    if data[_BIT_DEPTH_AT] == 16:
+        grey = grey * 256 + _low_bytes(data)
+    return np.where(rgba[..., 3] < _HALF_OPAQUE, np.float32("nan"), grey)
 
 
-def _low_bytes(data: bytes, colour_type: int) -> Floats:
-    """Pillow keeps only the high bytes of 16-bit colour, so decode again with the byte order reversed."""
+def _low_bytes(data: bytes) -> Floats:
+    """The grey, (rows, columns), of the low bytes of a 16-bit picture with several channels.
+
+    Pillow keeps only the high bytes of those, so the file is decoded once more in another mode.
+    """
+    colour_type = data[_COLOUR_TYPE_AT]
     image = PngImagePlugin.PngImageFile(io.BytesIO(data))
-    raw_mode = {2: "RGB;16L", 4: "RGBA", 6: "RGBA;16L"}[colour_type]
-    image.tile = [tile._replace(args=raw_mode) for tile in image.tile]
+    image.tile = [tile._replace(args=_LOW_BYTE_MODES[colour_type]) for tile in image.tile]
     pixels = np.asarray(image)
-    return pixels[..., 1].astype(np.float32) if colour_type == 4 else pixels[..., :3].mean(axis=-1, dtype=np.float32)
+    if colour_type == _GREY_ALPHA:
+        return pixels[..., 1].astype(np.float32)
+    return pixels[..., :3].mean(axis=-1, dtype=np.float32)

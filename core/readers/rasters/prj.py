@@ -7,17 +7,26 @@ from typing import NamedTuple
 from ...base.files import sidecar
 from .raster import DEGREES, metres_in
 
+_KEYWORD_LINE = re.compile(r"^\s*(projection|units|zunits)\s+(\S+)", re.MULTILINE)
+_WKT_VERTICAL_UNIT = re.compile(r'VERT.*?UNIT\["([^"]*)', re.DOTALL)
+
 
 class Prj(NamedTuple):
-    system: str  # empty if there is no file
-    unit: float  # metres in a unit of the plan, should the system be of no use
-    vertical_unit: float
+    """What a .prj file says."""
+
+    system: str  # as a `Georeference` has it; empty if there is no file
+    unit: float  # metres in a unit of x and y, should the system be of no use
+    vertical_unit: float  # metres in a unit of height
 
 
 def prj_beside(path: Path) -> Prj:
     text = sidecar(path, ".prj")
-    words = dict(re.findall(r"^\s*(projection|units|zunits)\s+(\S+)", text.lower(), re.MULTILINE))
-    if "projection" not in words:
-        return Prj(text, 1.0, metres_in("".join(re.findall(r'VERT.*?UNIT\["([^"]*)', text, re.DOTALL)[:1])))
-    system = DEGREES if words["projection"] == "geographic" else text
-    return Prj(system, metres_in(words.get("units", "")), metres_in(words.get("zunits", "")))
+    keywords = dict(_KEYWORD_LINE.findall(text.lower()))
+    if "projection" in keywords:
+        return Prj(
+            system=DEGREES if keywords["projection"] == "geographic" else text,
+            unit=metres_in(keywords.get("units", "")),
+            vertical_unit=metres_in(keywords.get("zunits", "")),
+        )
+    vertical = _WKT_VERTICAL_UNIT.search(text)
+    return Prj(system=text, unit=1.0, vertical_unit=metres_in(vertical[1]) if vertical else 1.0)

@@ -1,6 +1,7 @@
 """TIFF and BigTIFF with samples of any type, read a strip or tile at a time so that a window of a huge file is cheap.
 
-Pillow knows only some sample types, so it is given each strip as plain bytes, for its decompressors alone.
+Strips and tiles are both called pieces here: a strip is a tile that spans the picture. A sample is one channel of one
+pixel. Pillow knows only some sample types, so it is given each piece as plain bytes, for its decompressors alone.
 """
 
 import io
@@ -18,49 +19,89 @@ from PIL import Image, TiffImagePlugin
 from ...base.arrays import Floats, Ints
 from ...base.errors import CityloomError
 from ...base.files import check_input
-from .geotiff import georeference_of, heights_of, nodata_of, notes_on, world_file
+from .geotiff import georeference_of, height_scale_and_offset, nodata_of, notes_on, world_file
 from .raster import Raster, check_shape, white_of_floats, with_gaps
-from .tiff_tags import Tag, Tags, read_tags
+from .tiff_tags import Tag, TiffTags, read_tags
 
 MAX_PIXELS = 200_000 * 200_000
 MAX_PIECE_BYTES = 600_000_000
-PLAIN = 1
+SAMPLED_PIXELS = 16  # each way, at most, by which fractions are told from metres
+
+# Compressions.
+UNCOMPRESSED = 1
 LZW = 5
 PACKBITS = 32773
 LZMA = 34925
 ZSTD = 50000
 DEFLATE = (8, 32946)
-MASK, ALPHA = 4, (1, 2)  # the subfile type of GDAL's masks, and the extra samples that are transparency
+
+# Photometric interpretations.
 WHITE_IS_ZERO = 0
+BLACK_IS_ZERO = 1
 RGB = 2
 PALETTE = 3
 
+# Sample formats. The later ones are complex numbers.
+UNSIGNED = 1
+SIGNED = 2
+FLOAT = 3
+UNTYPED = 4
+
+# Predictors.
+NO_PREDICTOR = 1
+SAMPLE_DIFFERENCES = 2
+BYTE_DIFFERENCES = 3
+
+INTERLEAVED = 1  # the planar configuration in which a pixel's samples lie together
+MASK = 4  # the subfile type of GDAL's masks
+ALPHA = (1, 2)  # the kinds of extra sample that are transparency
+
 
 def open_tiff(path: Path) -> Raster:
+    """The file's first picture. If the second is a mask for it, what that hides is no data."""
     check_input(path, math.inf)
     with _opened(path) as file:
-        tiff = _Tiff(path, read_tags(file, path))
-        place = georeference_of(tiff.tags) or world_file(path)
-        scale, offset = heights_of(tiff.tags, path)
-        if tiff.pieces_end() > path.stat().st_size:
+        picture = _TiffPicture(path, read_tags(file, path))
+        georeference = georeference_of(picture.tags) or world_file(path)
+        scale, offset = height_scale_and_offset(picture.tags, path)
+        if picture.pieces_end() > path.stat().st_size:
             raise EOFError("its pixels end past the end of the file")
-        second = read_tags(file, path, second=True)
-        mask = _Tiff(path, second) if second.one(Tag.SUBFILE_TYPE, 0) == MASK else None
+        second_tags = read_tags(file, path, second=True)
+        mask = _TiffPicture(path, second_tags) if second_tags.number(Tag.SUBFILE_TYPE, 0) == MASK else None
 
-    def read(*window: slice) -> Floats:
-        values = tiff.read(*window) * scale + offset
-        return np.where(mask.read(*window) > 0, values, np.nan) if mask and mask.shape == tiff.shape else values
+    def read(rows: slice, columns: slice) -> Floats:
+        """The values, (rows, columns), in that window."""
+        values = picture.read(rows, columns) * scale + offset
+        if mask and mask.shape == picture.shape:
+            return np.where(mask.read(rows, columns) > 0, values, np.nan)
+        return values
 
-    white = None
-    if not place and tiff.kind == "f":
-        white = white_of_floats(tiff.read(*(slice(0, None, side // 16 + 1) for side in tiff.shape)))
-    elif tiff.bits <= 8 or (not place and tiff.kind == "u"):
-        white = tiff.white
-    return Raster(path, tiff.shape, read, white, tiff.kind != "f", place, notes_on(tiff.tags, path))
+    return Raster(
+        path=path,
+        shape=picture.shape,
+        read=read,
+        white=_white_of(picture, is_georeferenced=georeference is not None),
+        is_stepped=picture.kind != "f",
+        georeference=georeference,
+        notes=notes_on(picture.tags, path),
+    )
+
+
+def _white_of(picture: "_TiffPicture", is_georeferenced: bool) -> float | None:
+    """The value of white if the numbers seem to be brightness, and None if they seem to be heights."""
+    if picture.kind == "f" and not is_georeferenced:
+        row_count, column_count = picture.shape
+        rows = slice(0, None, row_count // SAMPLED_PIXELS + 1)
+        columns = slice(0, None, column_count // SAMPLED_PIXELS + 1)
+        return white_of_floats(picture.read(rows, columns))
+    if picture.bits <= 8 or (picture.kind == "u" and not is_georeferenced):
+        return picture.white
+    return None
 
 
 @contextmanager
 def _opened(path: Path) -> Iterator[BinaryIO]:
+    """The open file. Whatever nonsense in it makes the block fail becomes a message for the user."""
     try:
         with path.open("rb") as file:
             yield file
@@ -68,118 +109,176 @@ def _opened(path: Path) -> Iterator[BinaryIO]:
         raise CityloomError(f"{path}: this TIFF file is damaged or cut off ({error}).") from None
 
 
-class _Tiff:
-    """The first picture of a file. Strips are taken as tiles that span it."""
+class _TiffPicture:
+    """One picture of a file: how its pixels are stored, and the reading of any window of them."""
 
-    def __init__(self, path: Path, tags: Tags) -> None:
+    offsets: Ints  # (pieces,): where in the file each begins, row by row
+    lengths: Ints  # (pieces,): its bytes there
+
+    def __init__(self, path: Path, tags: TiffTags) -> None:
         self.path = path
         self.tags = tags
         self.nodata = nodata_of(tags)
-        self.shape = rows, columns = tags.one(Tag.HEIGHT), tags.one(Tag.WIDTH)
+        rows = tags.number(Tag.HEIGHT)
+        columns = tags.number(Tag.WIDTH)
         check_shape(path, rows, columns, MAX_PIXELS)
+        self.shape = (rows, columns)
+
+        self.piece_height = min(tags.number(Tag.ROWS_PER_STRIP, rows), rows)
+        self.piece_width = columns
         self.is_tiled = Tag.TILE_WIDTH in tags
-        self.piece = min(tags.one(Tag.ROWS_PER_STRIP, rows), rows), columns
         if self.is_tiled:
-            self.piece = tags.one(Tag.TILE_HEIGHT), tags.one(Tag.TILE_WIDTH)
+            self.piece_height = tags.number(Tag.TILE_HEIGHT)
+            self.piece_width = tags.number(Tag.TILE_WIDTH)
         self.offsets = tags[Tag.TILE_OFFSETS if self.is_tiled else Tag.STRIP_OFFSETS]
         self.lengths = tags[Tag.TILE_LENGTHS if self.is_tiled else Tag.STRIP_LENGTHS]
-        self.bits = tags.one(Tag.BITS, 1)
-        self.compression = tags.one(Tag.COMPRESSION, PLAIN)
-        self.kind = {2: "i", 3: "f"}.get(tags.one(Tag.SAMPLE_FORMAT, 1), "u")
-        self.photometric = tags.one(Tag.PHOTOMETRIC, 1)
-        self.white = 65535.0 if self.photometric == PALETTE else 2.0 ** min(self.bits, 64) - 1
-        # Of samples in separate planes, the first plane is read.
-        self.samples = tags.one(Tag.SAMPLES, 1) if tags.one(Tag.PLANES, 1) == 1 else 1
-        self.row_bytes = math.ceil(self.piece[1] * self.samples * self.bits / 8)
 
-        if self.compression not in (PLAIN, LZW, PACKBITS, LZMA, ZSTD, *DEFLATE):
+        self.bits = tags.number(Tag.BITS, 1)  # of one sample
+        self.compression = tags.number(Tag.COMPRESSION, UNCOMPRESSED)
+        self.sample_format = tags.number(Tag.SAMPLE_FORMAT, UNSIGNED)
+        self.kind = {SIGNED: "i", FLOAT: "f"}.get(self.sample_format, "u")  # numpy's letter for it
+        self.photometric = tags.number(Tag.PHOTOMETRIC, BLACK_IS_ZERO)
+        self.white = 65535.0 if self.photometric == PALETTE else 2.0 ** min(self.bits, 64) - 1
+        # Of channels in separate planes, only the first is read.
+        is_interleaved = tags.number(Tag.PLANES, INTERLEAVED) == INTERLEAVED
+        self.channels = tags.number(Tag.SAMPLES, 1) if is_interleaved else 1
+        self.row_bytes = math.ceil(self.piece_width * self.channels * self.bits / 8)  # of one row of a piece
+        self._check_readable()
+
+    def _check_readable(self) -> None:
+        if self.compression not in (UNCOMPRESSED, LZW, PACKBITS, LZMA, ZSTD, *DEFLATE):
             raise CityloomError(
-                f"{path}: TIFF compression {self.compression} cannot be read. Save it with LZW, deflate or none."
+                f"{self.path}: TIFF compression {self.compression} cannot be read. Save it with LZW, deflate or none."
             )
-        readable = self.bits in (16, 32, 64) if self.kind == "f" else 1 <= self.bits <= 32 or self.bits == 64
-        if not readable or tags.one(Tag.SAMPLE_FORMAT, 1) > 4:
-            raise CityloomError(f"{path}: samples of this type, with {self.bits} bits, cannot be read.")
-        if not 0 < self.piece[0] * self.row_bytes <= MAX_PIECE_BYTES:
-            raise CityloomError(f"{path}: a strip may hold up to {MAX_PIECE_BYTES / 1e6:.0f} MB. Save it tiled.")
+        readable_bits = (16, 32, 64) if self.kind == "f" else (*range(1, 33), 64)
+        if self.bits not in readable_bits or self.sample_format > UNTYPED:
+            raise CityloomError(f"{self.path}: samples of this type, with {self.bits} bits, cannot be read.")
+        if not 0 < self.piece_height * self.row_bytes <= MAX_PIECE_BYTES:
+            raise CityloomError(f"{self.path}: a strip may hold up to {MAX_PIECE_BYTES / 1e6:.0f} MB. Save it tiled.")
 
     def pieces_end(self) -> float:
+        """How many bytes the file must have, to hold all the pieces."""
         return float((self.offsets.astype(float) + self.lengths).max())
 
-    def read(self, *window: slice) -> Floats:
-        rows, columns = (np.arange(*part.indices(side)) for part, side in zip(window, self.shape, strict=True))
-        piece_rows, piece_columns = self.piece
+    def read(self, row_slice: slice, column_slice: slice) -> Floats:
+        """The values, (rows, columns), in a window, with NaN for no data. Only the pieces that it touches are read."""
+        row_count, column_count = self.shape
+        rows = _indices(row_slice, row_count)
+        columns = _indices(column_slice, column_count)
         values = np.full((len(rows), len(columns)), np.nan)
-        across = math.ceil(self.shape[1] / piece_columns)
+        pieces_across = math.ceil(column_count / self.piece_width)
         with _opened(self.path) as file:
-            for down, in_rows in _groups(rows // piece_rows):
-                height = piece_rows if self.is_tiled else min(piece_rows, self.shape[0] - down * piece_rows)
-                for along, in_columns in _groups(columns // piece_columns):
-                    if self.lengths[down * across + along]:  # an empty piece of a sparse file has no data
-                        samples = self._samples(self._bytes(file, down * across + along, height))
-                        wanted = np.ix_(rows[in_rows] % piece_rows, columns[in_columns] % piece_columns)
-                        values[in_rows, in_columns] = self._values(samples[wanted])
+            for piece_row, in_rows in _runs(rows // self.piece_height):
+                height = self.piece_height
+                if not self.is_tiled:  # the last strip may be short, whereas tiles are padded
+                    height = min(height, row_count - piece_row * self.piece_height)
+                for piece_column, in_columns in _runs(columns // self.piece_width):
+                    piece = piece_row * pieces_across + piece_column
+                    if not self.lengths[piece]:  # an empty piece of a sparse file has no data
+                        continue
+                    samples = self._samples(self._piece_bytes(file, piece, height))
+                    wanted = np.ix_(rows[in_rows] % self.piece_height, columns[in_columns] % self.piece_width)
+                    values[in_rows, in_columns] = self._values(samples[wanted])
         return values
 
-    def _bytes(self, file: BinaryIO, piece: int, height: int) -> Ints:
+    def _piece_bytes(self, file: BinaryIO, piece: int, height: int) -> Ints:
+        """The decompressed bytes, (height, row bytes), of a piece that is `height` rows high."""
         file.seek(int(self.offsets[piece]))
         data = file.read(int(self.lengths[piece]))
-        size = height * self.row_bytes
         if self.compression in DEFLATE:
             stream = zlib.decompressobj()
-            data = stream.decompress(data, self.piece[0] * self.row_bytes + 1)
+            data = stream.decompress(data, max_length=self.piece_height * self.row_bytes + 1)
             if not stream.eof:
                 raise EOFError("a strip does not end where it should")
-        elif self.compression != PLAIN:
-            data = _decompressed(data, self.compression, self.row_bytes, height)
-        return np.frombuffer(data, np.uint8, size).reshape(height, self.row_bytes)
+        elif self.compression != UNCOMPRESSED:
+            data = _decompressed_by_pillow(data, self.compression, self.row_bytes, height)
+        return np.frombuffer(data, np.uint8, count=height * self.row_bytes).reshape(height, self.row_bytes)
 
-    def _samples(self, rows: Ints) -> Floats:
-        """Bytes as an array of rows, columns and samples, with the predictor undone."""
-        shape = (len(rows), -1, self.samples)
-        size = self.bits // 8
-        predictor = self.tags.one(Tag.PREDICTOR, 1)
+    def _samples(self, piece_bytes: Ints) -> Floats:
+        """A piece's bytes, (rows, row bytes), as its samples, (rows, columns, channels), with the predictor undone."""
+        row_count = len(piece_bytes)
+        shape = (row_count, -1, self.channels)
+        byte_order = self.tags.byte_order
+        predictor = self.tags.number(Tag.PREDICTOR, NO_PREDICTOR)
         if self.bits not in (8, 16, 32, 64):
-            return _unpacked(rows, self.bits, self.piece[1] * self.samples, self.kind, self.tags.order).reshape(shape)
-        if predictor == 3:  # differences of bytes, all the most significant ones first
-            planes = rows.reshape(shape).cumsum(axis=1, dtype=np.uint8).reshape(len(rows), size, -1)
-            return planes.transpose(0, 2, 1).copy().view(f">{self.kind}{size}").reshape(shape)
-        numbers = rows.view(f"{self.tags.order}u{size}").reshape(shape).astype(f"u{size}")
-        if predictor == 2:
+            row_samples = self.piece_width * self.channels
+            numbers = _unpacked_bits(piece_bytes, self.bits, row_samples, byte_order, is_signed=self.kind == "i")
+            return numbers.reshape(shape)
+
+        size = self.bits // 8
+        if predictor == BYTE_DIFFERENCES:
+            # A row has the most significant bytes of all its samples first, then the next ones, and so on.
+            summed = piece_bytes.reshape(shape).cumsum(axis=1, dtype=np.uint8)
+            big_endian = summed.reshape(row_count, size, -1).transpose(0, 2, 1).copy()
+            return big_endian.view(f">{self.kind}{size}").reshape(shape)
+        # Differences are summed as unsigned numbers, which wrap round, whatever the samples' type.
+        numbers = piece_bytes.view(f"{byte_order}u{size}").reshape(shape).astype(f"u{size}")
+        if predictor == SAMPLE_DIFFERENCES:
             numbers = numbers.cumsum(axis=1, dtype=numbers.dtype)
         return numbers.view(f"{self.kind}{size}")
 
     def _values(self, samples: Floats) -> Floats:
+        """One value for each pixel, (rows, columns), from `samples`, (rows, columns, channels): its grey, or NaN."""
         if self.photometric == PALETTE:
-            return np.asarray(self.tags[Tag.PALETTE].reshape(3, -1).mean(axis=0)[samples[..., 0]])
-        values = with_gaps(samples[..., : 3 if self.photometric == RGB else 1], self.nodata).mean(axis=-1)
-        if self.samples > 1 and self.tags.get(Tag.EXTRA_SAMPLES, [0])[-1] in ALPHA:
+            greys = self.tags[Tag.PALETTE].reshape(3, -1).mean(axis=0)
+            return np.asarray(greys[samples[..., 0]])
+        colour_channels = 3 if self.photometric == RGB else 1
+        values = with_gaps(samples[..., :colour_channels], self.nodata).mean(axis=-1)
+        has_alpha = self.channels > 1 and self.tags.get(Tag.EXTRA_SAMPLES, [0])[-1] in ALPHA
+        if has_alpha:
             values[samples[..., -1] == 0] = np.nan
-        return np.asarray(self.white - values if self.photometric == WHITE_IS_ZERO and self.kind == "u" else values)
+        if self.photometric == WHITE_IS_ZERO and self.kind == "u":
+            values = self.white - values
+        return np.asarray(values)
 
 
-def _groups(numbers: Ints) -> Iterator[tuple[int, slice]]:
-    """Each distinct one of some sorted numbers, and where it stands."""
-    distinct, firsts, counts = np.unique(numbers, return_index=True, return_counts=True)
-    return ((int(n), slice(first, first + count)) for n, first, count in zip(distinct, firsts, counts, strict=True))
+def _indices(window: slice, count: int) -> Ints:
+    """The indices, (chosen,), that a slice takes from `count` rows or columns."""
+    start, stop, step = window.indices(count)
+    return np.arange(start, stop, step)
 
 
-def _unpacked(rows: Ints, bits: int, count: int, kind: str, order: str) -> Ints:
-    """Whole numbers that fill no machine word."""
-    if bits == 24 and order == "<":
-        rows = rows.reshape(len(rows), -1, 3)[..., ::-1].reshape(len(rows), -1)
-    digits = np.unpackbits(rows, axis=1)[:, : count * bits].reshape(len(rows), count, bits)
-    numbers = np.zeros((len(rows), count), np.int64)
+def _runs(numbers: Ints) -> Iterator[tuple[int, slice]]:
+    """Each distinct one of some sorted numbers, (numbers,), with the slice of them that it fills."""
+    distinct, starts, counts = np.unique(numbers, return_index=True, return_counts=True)
+    for number, start, count in zip(distinct, starts, counts, strict=True):
+        yield int(number), slice(start, start + count)
+
+
+def _unpacked_bits(piece_bytes: Ints, bits: int, row_samples: int, byte_order: str, is_signed: bool) -> Ints:
+    """Whole numbers, (rows, row samples), of so many `bits` as fill no machine word, from (rows, row bytes)."""
+    row_count = len(piece_bytes)
+    if bits == 24 and byte_order == "<":  # other odd sizes have their highest bit first in any file
+        piece_bytes = piece_bytes.reshape(row_count, -1, 3)[..., ::-1].reshape(row_count, -1)
+    digits = np.unpackbits(piece_bytes, axis=1)[:, : row_samples * bits].reshape(row_count, row_samples, bits)
+    numbers = np.zeros((row_count, row_samples), np.int64)
     for digit in range(bits):
         numbers = numbers * 2 + digits[..., digit]
-    return numbers - (digits[..., 0].astype(np.int64) << bits) if kind == "i" else numbers
+    if is_signed:  # two's complement
+        numbers -= digits[..., 0].astype(np.int64) << bits
+    return numbers
 
 
-def _decompressed(data: bytes, compression: int, width: int, height: int) -> bytes:
-    """By way of a one-strip, 8-bit TIFF around the data."""
-    fields = {Tag.WIDTH: width, Tag.HEIGHT: height, Tag.BITS: 8, Tag.COMPRESSION: compression, Tag.PHOTOMETRIC: 1}
-    fields |= {Tag.STRIP_OFFSETS: 110, Tag.ROWS_PER_STRIP: height, Tag.STRIP_LENGTHS: len(data)}
-    entries = b"".join(struct.pack("<HHII", tag, 4, 1, value) for tag, value in fields.items())
-    wrapped = b"II*\0" + struct.pack("<IH", 8, len(fields)) + entries + bytes(4) + data
-    image = TiffImagePlugin.TiffImageFile(io.BytesIO(wrapped))
-    image.im = Image.new("L", image.size).im  # made here, as Pillow's own guard refuses less than our limit allows
+def _decompressed_by_pillow(data: bytes, compression: int, width: int, height: int) -> bytes:
+    """A piece of `height` rows of `width` bytes, decompressed by way of a one-strip, 8-bit TIFF around the data."""
+    header_bytes = 8
+    directory_bytes = 102  # a count of 2, eight entries of 12, and a pointer of 4
+    long_type = 4
+    tags = {
+        Tag.WIDTH: width,
+        Tag.HEIGHT: height,
+        Tag.BITS: 8,
+        Tag.COMPRESSION: compression,
+        Tag.PHOTOMETRIC: BLACK_IS_ZERO,
+        Tag.STRIP_OFFSETS: header_bytes + directory_bytes,
+        Tag.ROWS_PER_STRIP: height,
+        Tag.STRIP_LENGTHS: len(data),
+    }
+    header = b"II*\0" + struct.pack("<I", header_bytes)
+    entries = b"".join(struct.pack("<HHII", tag, long_type, 1, number) for tag, number in tags.items())
+    no_next_directory = bytes(4)
+    directory = struct.pack("<H", len(tags)) + entries + no_next_directory
+
+    image = TiffImagePlugin.TiffImageFile(io.BytesIO(header + directory + data))
+    image.im = Image.new("L", image.size).im  # made here, as Pillow's size guard would refuse what our limit allows
     return image.tobytes()

@@ -1,9 +1,14 @@
-"""The directory of tags at the head of a TIFF or BigTIFF file."""
+"""The directory of tags at the head of a TIFF or BigTIFF file.
 
+The file's header points to the first picture's directory. That is a count, so many entries, and a pointer to the next
+picture's directory. An entry is a tag, a type, a count of values, and the values if they fit or else a pointer to them.
+"""
+
+import io
 import struct
 from enum import IntEnum
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NoReturn
 
 import numpy as np
 
@@ -11,11 +16,17 @@ from ...base.arrays import Floats
 from ...base.errors import CityloomError
 
 MAX_TAG_BYTES = 64_000_000
+MAX_ENTRIES = 65535
+_HEADER_BYTES = 16  # BigTIFF's, which is the longer
+# numpy's types, by TIFF's codes for them. Text is read as bytes.
 _TYPES = {1: "u1", 2: "u1", 3: "u2", 4: "u4", 6: "i1", 7: "u1", 8: "i2", 9: "i4", 11: "f4", 12: "f8", 16: "u8"}
-_MARKS = {b"II*\0": ("<", False), b"MM\0*": (">", False), b"II+\0": ("<", True), b"MM\0+": (">", True)}
+# By a file's first four bytes: its byte order, and whether it is a BigTIFF.
+_SIGNATURES = {b"II*\0": ("<", False), b"MM\0*": (">", False), b"II+\0": ("<", True), b"MM\0+": (">", True)}
 
 
 class Tag(IntEnum):
+    """The tags that are read: TIFF's, then GeoTIFF's from PIXEL_SCALE on, and last GDAL's."""
+
     SUBFILE_TYPE = 254
     WIDTH = 256
     HEIGHT = 257
@@ -43,42 +54,65 @@ class Tag(IntEnum):
     GDAL_NODATA = 42113
 
 
-class Tags(dict[int, Floats]):
-    order = "<"
+class TiffTags(dict[int, Floats]):
+    """The values, (values,), of each tag of one picture."""
 
-    def __missing__(self, tag: int) -> Floats:
+    def __init__(self, byte_order: str) -> None:
+        super().__init__()
+        self.byte_order = byte_order  # the file's: "<" or ">"
+
+    def __missing__(self, tag: int) -> NoReturn:
         raise ValueError(f"it lacks the tag {Tag(tag).name}")
 
-    def one(self, tag: Tag, default: int | None = None) -> int:
-        return int(self[tag][0]) if tag in self or default is None else default
+    def number(self, tag: Tag, default: int | None = None) -> int:
+        """The tag's first value. Without a default, the tag must be there."""
+        if tag not in self and default is not None:
+            return default
+        return int(self[tag][0])
 
     def text(self, tag: Tag) -> str:
-        return self[tag].tobytes().decode("latin-1").strip("\0 ") if tag in self else ""
+        """The tag's values as text, which is empty if the tag is not there."""
+        if tag not in self:
+            return ""
+        return self[tag].tobytes().decode("latin-1").strip("\0 ")
 
 
-def read_tags(file: BinaryIO, path: Path, second: bool = False) -> Tags:
-    """Of the first picture, or of the second, which are empty if there is none."""
+def read_tags(file: BinaryIO, path: Path, second: bool = False) -> TiffTags:
+    """The tags of the file's first picture, or of its `second`. Those are empty if it has only one."""
     file.seek(0)
-    head = file.read(16)
-    tags = Tags()
-    wanted = set(Tag)
-    if head[:4] not in _MARKS:
+    header = file.read(_HEADER_BYTES)
+    if header[:4] not in _SIGNATURES:
         raise CityloomError(f"{path}: this is not a TIFF file.")
-    tags.order, is_big = _MARKS[head[:4]]
-    pointer, counter = (struct.Struct(tags.order + code) for code in ("QQ" if is_big else "IH"))
-    entry = struct.Struct(f"{tags.order}HH{pointer.format[1]}{pointer.size}s")
-    file.seek(pointer.unpack_from(head, pointer.size)[0])
-    (count,) = counter.unpack(file.read(counter.size))
+    byte_order, is_big = _SIGNATURES[header[:4]]
+    pointer = struct.Struct(byte_order + ("Q" if is_big else "I"))
+    counter = struct.Struct(byte_order + ("Q" if is_big else "H"))
+    entry = struct.Struct(byte_order + ("HHQ8s" if is_big else "HHI4s"))
+    tags = TiffTags(byte_order)
+
+    (directory,) = pointer.unpack_from(header, offset=8 if is_big else 4)
+    file.seek(directory)
+    entry_count = _read_number(file, counter)
     if second:
-        file.seek(count * entry.size, 1)
-        (following,) = pointer.unpack(file.read(pointer.size))
-        file.seek(following)
-        (count,) = counter.unpack(file.read(counter.size)) if following else (0,)
-    for tag, kind, length, inline in entry.iter_unpack(file.read(min(count, 65535) * entry.size)):
-        if tag in wanted and kind in _TYPES:
-            dtype = np.dtype(tags.order + _TYPES[kind])
-            if length * dtype.itemsize > pointer.size:
-                file.seek(pointer.unpack(inline)[0])
-                inline = file.read(min(length * dtype.itemsize, MAX_TAG_BYTES))
-            tags[tag] = np.frombuffer(inline, dtype, length)
+        file.seek(entry_count * entry.size, io.SEEK_CUR)
+        directory = _read_number(file, pointer)
+        if not directory:
+            return tags
+        file.seek(directory)
+        entry_count = _read_number(file, counter)
+
+    known_tags = set(Tag)
+    entries = file.read(min(entry_count, MAX_ENTRIES) * entry.size)
+    for tag, type_code, value_count, payload in entry.iter_unpack(entries):
+        if tag not in known_tags or type_code not in _TYPES:
+            continue
+        dtype = np.dtype(byte_order + _TYPES[type_code])
+        byte_count = value_count * dtype.itemsize
+        if byte_count > pointer.size:
+            file.seek(pointer.unpack(payload)[0])
+            payload = file.read(min(byte_count, MAX_TAG_BYTES))
+        tags[tag] = np.frombuffer(payload, dtype, value_count)
     return tags
+
+
+def _read_number(file: BinaryIO, layout: struct.Struct) -> int:
+    return layout.unpack(file.read(layout.size))[0]
