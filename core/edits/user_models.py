@@ -6,52 +6,59 @@ import numpy as np
 
 from ..base.arrays import with_height
 from ..base.colors import WHITE
-from ..buildings.assignments import Assignments
+from ..buildings.assignments import NO_RECIPE, Assignments
 from ..buildings.kit import Assortment, Kit
 from ..cga import Model
 from ..geometry.mesh import Instances
 from ..inputs.edits import BuildingGroup, UserModel
 from .siting import Sited
 
-PREFIX = "model:"
+PREFIX = "model:"  # before an object's name, in place of the name of a kit's module
 
 
 def with_props(kit: Kit, trees: tuple[UserModel, ...], lamps: tuple[UserModel, ...]) -> Kit:
+    """The kit, with the artist's trees and lamps, if there are any, in place of its own."""
     roles = {"street_trees": trees, "wild_trees": trees, "orchards": trees, "lamps": lamps, "park_lamps": lamps}
-    own = {
-        role: Assortment(tuple(PREFIX + model.name for model in models), (WHITE,))
-        for role, models in roles.items()
-        if models
-    }
-    return replace(kit, props={**kit.props, **own}) if own else kit
+    user_props = {}
+    for role, models in roles.items():
+        if models:
+            modules = tuple(PREFIX + model.name for model in models)
+            user_props[role] = Assortment(modules, (WHITE,))
+    return replace(kit, props={**kit.props, **user_props}) if user_props else kit
 
 
 def with_models(model: Model, sited: Sited, assignments: Assignments, groups: tuple[BuildingGroup, ...]) -> Model:
-    """The buildings, with the groups' models on those of their lots that the artist has given no other use."""
-    if not (placed := sited.models):
+    """What the rules have built, with the groups' models, but for those that an edit has replaced or removed."""
+    placed = sited.models
+    if not placed:
         return model
-    lots = np.arange(len(sited.lots) - len(placed.plots), len(sited.lots))
-    stands = (assignments.recipe_of[lots] < 0) & ~np.isin(lots, list(assignments.vacated))
-    chosen = [groups[group].models[number] for group, number in zip(placed.groups, placed.models, strict=True)]
-    names = np.array([one.name for one in chosen])
-    feet, tops = np.array([(one.low[2], one.high[2]) for one in chosen]).T * placed.scales
-    everything = Instances(
-        "",
-        "",
-        with_height(placed.origins, sited.lots.levels[lots] - feet),
-        placed.angles[:, None] * [0, 0, 1],
-        placed.scales[:, None] * [1, 1, 1],
-        np.full(len(lots), WHITE, np.uint32),
-        sited.lots.keys[lots],
-        lots,
+    lots = sited.model_lots
+    is_standing = (assignments.recipe_of[lots] == NO_RECIPE) & ~np.isin(lots, list(assignments.vacated))
+
+    user_models = [groups[group].models[number] for group, number in zip(placed.groups, placed.models, strict=True)]
+    names = np.array([user_model.name for user_model in user_models])
+    # Both are measured from each model's origin.
+    bottoms = np.array([user_model.low[2] for user_model in user_models]) * placed.scales
+    tops = np.array([user_model.high[2] for user_model in user_models]) * placed.scales
+
+    all_placed = Instances(
+        module="",
+        material="",
+        positions=with_height(placed.origins, sited.lots.levels[lots] - bottoms),
+        rotations=placed.angles[:, None] * [0, 0, 1],
+        scales=placed.scales[:, None] * [1, 1, 1],
+        colors=np.full(len(lots), WHITE, np.uint32),
+        keys=sited.lots.keys[lots],
+        lots=lots,
     )
-    tables = (
-        replace(everything.where(stands & (names == name)), module=PREFIX + name) for name in np.unique(names[stands])
-    )
+    tables = [
+        replace(all_placed.where(is_standing & (names == name)), module=PREFIX + name)
+        for name in np.unique(names[is_standing])
+    ]
     return replace(
         model,
         instances=(*model.instances, *tables),
-        footprints=np.r_[model.footprints, placed.footprints[stands]],
-        footprint_lots=np.r_[model.footprint_lots, lots[stands]],
-        heights=np.r_[model.heights, (tops - feet)[stands]],
+        footprints=np.r_[model.footprints, placed.footprints[is_standing]],
+        footprint_lots=np.r_[model.footprint_lots, lots[is_standing]],
+        heights=np.r_[model.heights, (tops - bottoms)[is_standing]],
     )

@@ -2,11 +2,17 @@
 
 from ..settings import STREET_PATTERNS
 
+# Linear red, green and blue.
 WHITE = (1, 1, 1)
 BLACK = (0, 0, 0)
 RED = (1, 0, 0)
+GREEN = (0, 1, 0)
 BLUE = (0, 0, 1)
-_PALETTE = (RED, (1, 1, 0), (1, 0, 1), (0, 1, 1), BLUE, (0.2, 0.2, 0.2), BLACK, (0, 1, 0))
+YELLOW = (1, 1, 0)
+MAGENTA = (1, 0, 1)
+CYAN = (0, 1, 1)
+GREY = (0.2, 0.2, 0.2)
+_PALETTE = (RED, YELLOW, MAGENTA, CYAN, BLUE, GREY, BLACK, GREEN)
 _DISTRICTS = (
     "centre",
     "commercial",
@@ -17,7 +23,7 @@ _DISTRICTS = (
     "industrial",
     "park",
 )
-# By layer. Those of districts and patterns are in the order of their kinds.
+# The colour of each brush, by layer. A district's or a pattern's brush has the same index as what it paints.
 BRUSHES: dict[str, dict[str, tuple[float, float, float]]] = {
     "obstructions": {"obstruct": BLACK},
     "population": {"more": RED, "fewer": BLUE},

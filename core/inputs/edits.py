@@ -1,6 +1,7 @@
 """What the artist has placed, drawn, painted and locked, in the city's own metres.
 
 All of it compares by value, so a stage runs again only if its part has changed.
+Recipes, locks and drawn streets are stored in .blend files as lists of their fields, so those keep their order.
 """
 
 from collections import ChainMap
@@ -13,51 +14,51 @@ from ..geometry.mesh import Module
 from ..settings import StreetSettings
 from .paint import Painting
 
-Position: TypeAlias = tuple[float, float]
+Position: TypeAlias = tuple[float, float]  # x and y
 Outline: TypeAlias = tuple[Position, ...]
 
 
 class Constraint(NamedTuple):
-    """Turns the streets fully within `inner` of its place, and not at all beyond `outer`."""
+    """Turns the streets fully within `inner` metres of its place, and not at all beyond `outer` metres."""
 
-    is_radial: bool
+    is_radial: bool  # whether they are to run towards and round its place, or else form a grid
     place: Position
-    angle: float
+    angle: float  # of the grid, in radians
     inner: float
     outer: float
 
 
 class DrawnStreet(NamedTuple):
-    points: Outline
-    street_class: int
-    width: float = 0.0  # 0 for that of its class
+    points: Outline  # along its middle
+    street_class: int  # a `StreetClass`
+    width: float = 0.0  # metres from kerb to kerb, or 0 for the width of its class
 
 
 class Recipe(NamedTuple):
-    """Which rules build a lot: those of a text, which `rules` then names, or of a file, or else of a kit."""
+    """Which rules build a lot: those in `text`, or else those in the file `rules`, or else the kit's."""
 
     kit: str
-    rules: str = ""
+    rules: str = ""  # the path of a rule file, or the name of the text
     style: str = ""
-    attributes: str = ""
-    start: str = ""
-    text: str = ""
-    home: str = ""  # a file beside which those that the text names lie
+    attributes: str = ""  # values for the rules' attributes, written as in the setting buildings.attributes
+    start: str = ""  # the rule to begin with, if not the usual one
+    text: str = ""  # the rules themselves, if they are in no file
+    home: str = ""  # the files that the text names are looked for beside this one
 
 
 class LockedLot(NamedTuple):
     """All that the rules were told of a building, and the streets that it stands on."""
 
     outline: Outline
-    sides: tuple[int, ...]
-    key: int
-    attributes: tuple[tuple[str, Any], ...]
+    sides: tuple[int, ...]  # the label of each edge, as in `StartShapes`
+    key: int  # for the building's randomness
+    attributes: tuple[tuple[str, Any], ...]  # the name and the value of each
     recipe: Recipe
     streets: tuple[DrawnStreet, ...]
 
 
 class BuildingEdit(NamedTuple):
-    """For the lot at `place`. What is 0 or empty is left as it would be."""
+    """The artist's changes to the building on the lot at `place`. What is 0 or empty is left as it would be."""
 
     name: str
     place: Position
@@ -70,7 +71,8 @@ class BuildingEdit(NamedTuple):
 
     @property
     def overrides(self) -> bool:
-        return any((self.seed, self.height, self.use, *self.recipe))
+        """Whether it changes what is built, and does not just lock or remove it."""
+        return bool(self.seed or self.height or self.use) or any(self.recipe)
 
 
 class UserModel(NamedTuple):
@@ -88,29 +90,30 @@ class BuildingGroup(NamedTuple):
     models: tuple[UserModel, ...]
     recipe: Recipe
     paint: Painting | None
-    density: float = 1.0
-    size: float = 1.0
-    gap: float = 0.0
-    setback: float = 0.0
+    density: float = 1.0  # the chance that it takes a place that is fully painted
+    size: float = 1.0  # the scale of its models, or the factor on the heights of its recipe's buildings
+    gap: float = 0.0  # metres between neighbours
+    setback: float = 0.0  # metres from the pavement
     random_rotation: float = 0.0  # radians either way
-    random_scale: float = 0.0
-    district: str = ""  # the only one that a recipe serves
+    random_scale: float = 0.0  # a share of the size, either way
+    district: str = ""  # the only district in which its recipe builds, or "" for all
 
 
 @dataclass(frozen=True)
 class UserModules:
     """The artist's meshes that rules can insert, by name."""
 
-    digest: str = ""
+    digest: str = ""  # of the meshes, by which these compare
     modules: Mapping[str, Module] = field(default_factory=dict, compare=False)
 
     def before(self, others: Mapping[str, Module]) -> Mapping[str, Module]:
+        """These modules and the others together. Where both have a name, it means the artist's."""
         return ChainMap(self.modules, others) if self.modules else others  # type: ignore[arg-type]
 
 
 class LandEdits(NamedTuple):
     centre: Position | None = None
-    outlines: tuple[Outline, ...] = ()
+    outlines: tuple[Outline, ...] = ()  # of the town
     obstructions: Painting | None = None
     population: Painting | None = None
 
@@ -121,7 +124,7 @@ class StreetEdits(NamedTuple):
     pattern: Painting | None = None
     drawn: tuple[DrawnStreet, ...] = ()
     locked: tuple[DrawnStreet, ...] = ()
-    kept_clear: tuple[Outline, ...] = ()  # of all but the locked streets
+    kept_clear: tuple[Outline, ...] = ()  # areas in which no street may run but the locked ones
 
     def stand_alone(self, settings: StreetSettings) -> bool:
         """Whether the drawn streets are all that the city has."""
@@ -143,7 +146,7 @@ class Edits:
     trees: tuple[UserModel, ...] = ()
     lamps: tuple[UserModel, ...] = ()
     modules: UserModules = UserModules()
-    # For each model, its objects and their matrices. Only the scene reads them.
+    # By the name of each model: the names of its objects, and their matrices, (4, 4). Only the scene reads them.
     parts: dict[str, list[tuple[str, Floats]]] = field(default_factory=dict, compare=False)
 
     @property

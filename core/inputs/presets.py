@@ -16,6 +16,7 @@ MAX_BYTES = 1_000_000
 
 
 def preset_names() -> list[str]:
+    """The shipped presets: the default, and then the others in the order of the alphabet."""
     return sorted((path.stem for path in FOLDER.glob("*.json")), key=lambda name: (name != DEFAULT, name))
 
 
@@ -32,6 +33,7 @@ def load_preset(preset: str | os.PathLike[str]) -> Settings:
 
 
 def stored_form(settings: Settings) -> str:
+    """The settings as the text of a preset file."""
     return json.dumps({"format": FORMAT_VERSION, "settings": schema.as_values(settings)})
 
 
@@ -40,9 +42,9 @@ def _read(path: Path) -> Settings:
 
 
 def parse_preset(text: str, path: Path) -> Settings:
+    """The settings in a preset's text. Messages name it by `path`, and the files that it names are found from there."""
     stored = parse_json(text, path)
-    written = str(stored.get("format")) if isinstance(stored, dict) else ""
-    version = int(float(written)) if re.fullmatch(r"[0-9]{1,9}(\.0*)?", written) else 0
+    version = _format_version(stored)
     if version < 1 or not isinstance(stored.get("settings"), dict):
         raise CityloomError(f'{path}: a preset looks like {{"format": {FORMAT_VERSION}, "settings": {{"size": 800}}}}.')
     if version > FORMAT_VERSION:
@@ -51,9 +53,26 @@ def parse_preset(text: str, path: Path) -> Settings:
         settings = schema.updated(Settings(), stored["settings"])
     except CityloomError as error:
         raise CityloomError(f"{path}: {error}") from None
-    # A preset names its files from its own folder, so the two can be moved together.
-    settings = schema.with_paths(settings, lambda own: path.parent / Path(own).expanduser())
+    return _with_paths_from(path.parent, settings)
+
+
+def _format_version(stored: object) -> int:
+    """The format that a preset's JSON states, whether as 1, 1.0 or "1"; or 0 if it states no whole number."""
+    if not isinstance(stored, dict):
+        return 0
+    written = str(stored.get("format"))
+    return int(float(written)) if re.fullmatch(r"[0-9]{1,9}(\.0*)?", written) else 0
+
+
+def _with_paths_from(folder: Path, settings: Settings) -> Settings:
+    """A preset names its files from its own folder, so that it can be moved together with them."""
+
+    def from_folder(name: str) -> Path:
+        return folder / Path(name).expanduser()
+
+    settings = schema.with_paths(settings, from_folder)
     kit = settings.buildings.kit
-    if len(Path(kit).parts) > 1 or kit.startswith("."):
-        return schema.updated(settings, {"buildings.kit": (path.parent / Path(kit).expanduser()).absolute()})
+    kit_is_path = len(Path(kit).parts) > 1 or kit.startswith(".")  # and not the name of a shipped one
+    if kit_is_path:
+        return schema.updated(settings, {"buildings.kit": from_folder(kit).absolute()})
     return settings

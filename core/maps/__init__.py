@@ -1,1 +1,1 @@
-"""Real places: `window` → `projected` → `water`, `streets` and `footprints` → `lots` → `surfaces`."""
+"""Real places: `window` → `projected` → `land`, `streets` and `buildings` → `lots` → `surfaces` → `greenery`."""

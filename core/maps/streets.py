@@ -1,12 +1,16 @@
-"""A map's streets as a graph. Unlike generated ones they are not cleaned up: each stays where the map has it."""
+"""A map's streets as a graph. Unlike generated ones they are not cleaned up: each stays where the map has it.
+
+A way is one line of a map, with its tags. A long street is usually several ways.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from ..base.arrays import Geometries
+from ..base.arrays import Floats
 from ..geometry.ragged import Lines
 from ..inputs.edits import DrawnStreet
 from ..readers.maps.features import Tags
@@ -23,117 +27,207 @@ from ..terrain.landscape import Terrain
 from .projected import ProjectedMap
 from .tags import is_set, is_underground, layer, measure
 
-# The class of each kind, and its width with traffic both ways where the map gives neither that nor its lanes.
+# By the tag "highway": the class, and the usual metres from kerb to kerb with traffic both ways.
 KINDS = {
-    **dict.fromkeys(("motorway", "trunk"), (StreetClass.HIGHWAY, 14.0)),
-    **dict.fromkeys(("primary", "secondary"), (StreetClass.ARTERIAL, 11.0)),
-    **dict.fromkeys(("tertiary", "raceway"), (StreetClass.STREET, 10.5)),
-    **dict.fromkeys(("residential", "unclassified", "road"), (StreetClass.STREET, 7.6)),
-    **dict.fromkeys(("living_street", "pedestrian", "busway"), (StreetClass.LANE, 5.5)),
-    **dict.fromkeys(("service", "track"), (StreetClass.LANE, 3.6)),
+    "motorway": (StreetClass.HIGHWAY, 14.0),
+    "trunk": (StreetClass.HIGHWAY, 14.0),
+    "primary": (StreetClass.ARTERIAL, 11.0),
+    "secondary": (StreetClass.ARTERIAL, 11.0),
+    "tertiary": (StreetClass.STREET, 10.5),
+    "raceway": (StreetClass.STREET, 10.5),
+    "residential": (StreetClass.STREET, 7.6),
+    "unclassified": (StreetClass.STREET, 7.6),
+    "road": (StreetClass.STREET, 7.6),
+    "living_street": (StreetClass.LANE, 5.5),
+    "pedestrian": (StreetClass.LANE, 5.5),
+    "busway": (StreetClass.LANE, 5.5),
+    "service": (StreetClass.LANE, 3.6),
+    "track": (StreetClass.LANE, 3.6),
 }
-ONE_WAY = 0.62  # of that width
-FORWARD, BACKWARD = ("yes", "true", "1", "reversible", "f"), ("-1", "reverse", "t")  # the letters are shapefiles'
-BY_WALL = 1.2  # of pavement that is left
-SAME_STREET = 15.0  # metres by which an edited street may have moved, and keep its lanes and its level
+ONE_WAY_SHARE = 0.62  # of that width
+# The values of the tag "oneway" for traffic in the order of a way's points, and against it. Letters are shapefiles'.
+FORWARD = ("yes", "true", "1", "reversible", "f")
+BACKWARD = ("-1", "reverse", "t")
+
+# Metres.
+NARROWEST, WIDEST = DRAWN_WIDTHS
+LINK_WIDTH = 5.0  # of a slip road
+NARROWEST_LANE = 2.7
+PAVEMENT_BY_WALL = 1.2  # that a narrowed street leaves between its kerb and the buildings
+SAMPLE_STEP = 8.0  # between the points of a street at which the buildings' distance is measured
+SAME_STREET = 15.0  # by which an edited street may have moved, and keep its lanes and its level
+
+CROWDING_POWER = 4  # a mean of this power is nearer to the least gap along a street than to the average one
+COMPARED_POINTS = 5  # along an edited street, to tell which of the map's it is
 
 
 @dataclass(frozen=True, eq=False)
 class MapStreets:
     strokes: list[Stroke]
-    makes: list[Make]
+    makes: list[Make]  # one for each stroke
 
 
-def _read(tags: Tags) -> tuple[StreetClass, float, bool, Make]:
-    """Also the width, and whether the map gives it."""
+class _WayType(NamedTuple):
+    """All that matters in a way's tags."""
+
+    street_class: StreetClass
+    width: float  # metres from kerb to kerb
+    is_width_tagged: bool
+    make: Make
+
+
+def map_streets(projected: ProjectedMap) -> MapStreets:
+    """The map's streets. Ways of one type that follow on from each other become one stroke."""
+    ways_by_type = defaultdict(list)
+    for _, tags, line in projected.of("street"):
+        is_backward = tags.get("oneway", "").lower() in BACKWARD
+        ways_by_type[_type_of(tags)].append(line.reverse() if is_backward else line)
+
+    buildings = shapely.STRtree(projected.shapes("building"))
+    strokes = []
+    makes = []
+    for (street_class, width, is_width_tagged, make), ways in ways_by_type.items():
+        merged = shapely.line_merge(shapely.multilinestrings(ways), directed=make.is_one_way)
+        lines = Lines.from_shapely(np.array([merged]))
+        widths = np.full(len(lines), width)
+        if not is_width_tagged and make.structure == Structure.GROUND and len(buildings) and len(lines):
+            widths = _widths_between_buildings(lines, width, make.lanes, buildings)
+        for points, stroke_width in zip(lines.split(), widths.tolist(), strict=True):
+            strokes.append(Stroke(points, street_class, stroke_width))
+            makes.append(make)
+    return MapStreets(strokes, makes)
+
+
+def _type_of(tags: Tags) -> _WayType:
     kind = tags["highway"].removesuffix("_link")
-    is_link = tags["highway"].endswith("_link")
-    street_class, width = KINDS[kind]
-    is_implied = kind == "motorway" or tags.get("junction") in ("roundabout", "circular")
-    is_one_way = tags["oneway"].lower() in FORWARD + BACKWARD if "oneway" in tags else is_implied
-    lanes = int(np.fmax(measure(tags, "lanes", most=14), 0))
-    given = measure(tags, "width", "est_width", most=60)
-    if lanes:
-        parks = lanes > 1 and street_class in (StreetClass.STREET, StreetClass.ARTERIAL) and not is_one_way
-        width = lanes * LANE + 2 * (PARKING if parks else SHOULDER)
-    elif is_link or (is_one_way and street_class > StreetClass.LANE):
-        width = 5.0 if is_link else width * ONE_WAY
-    structure = Structure.BRIDGE if is_set(tags, "bridge") else Structure.TUNNEL * is_underground(tags)
-    level = (0, max(layer(tags), 1), min(layer(tags), -1))[structure]
+    street_class, _ = KINDS[kind]
+    make = _make_of(tags, kind)
+    tagged_width = measure(tags, "width", "est_width", most=60)
+    is_width_tagged = tagged_width > 0
+    width = tagged_width if is_width_tagged else _guessed_width(kind, make, is_link=tags["highway"].endswith("_link"))
+    return _WayType(street_class, float(np.clip(width, NARROWEST, WIDEST)), is_width_tagged, make)
+
+
+def _make_of(tags: Tags, kind: str) -> Make:
+    """The make of a way with these tags, which is of this one of the KINDS."""
+    tagged_lanes = measure(tags, "lanes", most=14)
+    lanes = int(tagged_lanes) if tagged_lanes > 0 else 0
+
+    if "oneway" in tags:
+        is_one_way = tags["oneway"].lower() in FORWARD + BACKWARD
+    else:
+        is_one_way = kind == "motorway" or tags.get("junction") in ("roundabout", "circular")
+
+    if is_set(tags, "bridge"):
+        structure = Structure.BRIDGE
+        level = max(layer(tags), 1)
+    elif is_underground(tags):
+        structure = Structure.TUNNEL
+        level = min(layer(tags), -1)
+    else:
+        structure = Structure.GROUND
+        level = 0
+
     has_pavements = not _lacks_pavements(tags) and kind not in ("motorway", "service", "track")
-    make = Make(lanes, is_one_way, structure, level, has_pavements)
-    return street_class, float(np.clip(given if given > 0 else width, *DRAWN_WIDTHS)), given > 0, make
+    return Make(lanes, is_one_way, structure, level, has_pavements)
 
 
 def _lacks_pavements(tags: Tags) -> bool:
+    """Whether the tags say that neither side has one."""
     both = tags.get("sidewalk:both", tags.get("sidewalk"))
     return all(tags.get(f"sidewalk:{side}", both) in ("no", "none") for side in ("left", "right"))
 
 
-def map_streets(place: ProjectedMap) -> MapStreets:
-    """Ways that carry on alike are one stroke. A guessed width gives way to the buildings on both sides."""
-    alike = defaultdict(list)
-    for _, tags, line in place.of("street"):
-        alike[_read(tags)].append(line.reverse() if tags.get("oneway", "").lower() in BACKWARD else line)
-    walls = shapely.STRtree(place.shapes("building"))
-    strokes = []
-    makes = []
-    for (street_class, width, is_given, make), ways in alike.items():
-        lines = Lines.from_shapely(np.array([shapely.line_merge(shapely.multilinestrings(ways), make.is_one_way)]))
-        widths = np.full(len(lines), width)
-        if not is_given and make.structure == Structure.GROUND and len(walls) and len(lines):
-            samples = lines.resampled(8.0)
-            (sample, _), found = walls.query_nearest(shapely.points(samples.points), width, True, all_matches=False)
-            weights = np.bincount(samples.run[sample], (width - found) ** 4, len(lines)) / samples.counts
-            gaps = width - weights**0.25  # nearer to the least gap than to the mean
-            widths = (2 * (gaps - BY_WALL)).clip(max(DRAWN_WIDTHS[0], width / 2, make.lanes * 2.7), width).round(1)
-        strokes += [
-            Stroke(points, street_class, own) for points, own in zip(lines.split(), widths.tolist(), strict=True)
-        ]
-        makes += [make] * len(lines)
-    return MapStreets(strokes, makes)
+def _guessed_width(kind: str, make: Make, is_link: bool) -> float:
+    """The metres from kerb to kerb of a way whose width is not tagged: from its lanes, or else from its kind."""
+    street_class, usual_width = KINDS[kind]
+    if make.lanes:
+        is_town_street = street_class in (StreetClass.STREET, StreetClass.ARTERIAL)
+        has_parking = is_town_street and make.lanes > 1 and not make.is_one_way
+        return make.lanes * LANE + 2 * (PARKING if has_parking else SHOULDER)
+    if is_link:
+        return LINK_WIDTH
+    if make.is_one_way and street_class > StreetClass.LANE:
+        return usual_width * ONE_WAY_SHARE
+    return usual_width
+
+
+def _widths_between_buildings(lines: Lines, width: float, lanes: int, buildings: shapely.STRtree) -> Floats:
+    """The width in metres, (streets,), of streets along these lines in plan: `width`, or less among buildings."""
+    samples = lines.resampled(SAMPLE_STEP)
+    (sample, _), distances = buildings.query_nearest(
+        shapely.points(samples.points), max_distance=width, return_distance=True, all_matches=False
+    )
+    # Crowding is how much nearer than `width` a building comes to the street's middle, and 0 where none does.
+    crowding = width - distances
+    sums = np.bincount(samples.run[sample], weights=crowding**CROWDING_POWER, minlength=len(lines))
+    gaps = width - (sums / samples.counts) ** (1 / CROWDING_POWER)
+    narrowest = max(NARROWEST, width / 2, lanes * NARROWEST_LANE)
+    return np.asarray(2 * (gaps - PAVEMENT_BY_WALL)).clip(narrowest, width).round(1)
 
 
 def mapped_graph(
     streets: MapStreets,
-    place: ProjectedMap,
-    edits: tuple[DrawnStreet, ...],
-    is_alone: bool,
+    projected: ProjectedMap,
+    drawn_streets: tuple[DrawnStreet, ...],
+    only_drawn: bool,
     grown: StreetGraph | None,
     sizes: RoadSettings,
 ) -> MappedGraph:
-    """With the artist's streets, which may be all there are; and with those that have grown round the map."""
-    drawn = drawn_strokes(place.frame.size, edits)
-    strokes = [*drawn]
-    makes = _makes_like(streets, drawn) if is_alone else [Make()] * len(drawn)
-    if not is_alone:
+    """The graph of the artist's streets, the map's, and those that have grown round the map.
+
+    With `only_drawn`, the artist's streets are an edited copy of the map's, and replace all others.
+    """
+    drawn = drawn_strokes(projected.window.size, drawn_streets)
+    if only_drawn:
+        strokes = drawn
+        makes = _inherited_makes(streets, drawn)
+    else:
         outside = [stroke._replace(drawn_width=GENERATED) for stroke in grown.strokes()] if grown else []
-        strokes = [*strokes, *streets.strokes, *outside]
-        makes = [*makes, *streets.makes, *[Make()] * len(outside)]
-    table = np.array(makes, int).reshape(-1, len(Make._fields))
-    graph, sources = noded_from(strokes, sizes, table[:, Make._fields.index("layer")])
+        strokes = drawn + streets.strokes + outside
+        makes = _plain_makes(drawn) + streets.makes + _plain_makes(outside)
+    make_table = np.array(makes, int).reshape(-1, len(Make._fields))
+    layers = make_table[:, Make._fields.index("layer")]
+    graph, stroke_of_street = noded_from(strokes, sizes, layers)
+
     # What has grown without reaching a street of the map is left out, unless the map has none.
-    kept = np.isin(graph.pieces, graph.pieces[graph.is_drawn]) if graph.is_drawn.any() else np.ones(len(graph), bool)
-    graph = graph.take(kept)
+    is_kept = np.ones(len(graph), bool)
+    if graph.is_drawn.any():
+        is_kept = np.isin(graph.pieces, graph.pieces[graph.is_drawn])
+    graph = graph.take(is_kept)
     return MappedGraph(
-        graph.lines, graph.ends, graph.classes, sizes, None, graph.drawn_widths, makes=table[sources[kept]]
+        lines=graph.lines,
+        ends=graph.ends,
+        classes=graph.classes,
+        sizes=sizes,
+        _drawn_widths=graph.drawn_widths,
+        makes=make_table[stroke_of_street[is_kept]],
     )
 
 
-def _makes_like(streets: MapStreets, drawn: list[Stroke]) -> list[Make]:
-    """Each takes after the map's street that runs most nearly along it."""
+def _plain_makes(strokes: list[Stroke]) -> list[Make]:
+    """The make of a two-way street on the ground, for each stroke."""
+    return [Make() for _ in strokes]
+
+
+def _inherited_makes(streets: MapStreets, drawn: list[Stroke]) -> list[Make]:
+    """For each drawn stroke, the make of the map's street that runs most nearly along it, or else a plain one."""
+    makes = _plain_makes(drawn)
     if not streets.strokes or not drawn:
-        return [Make()] * len(drawn)
-    theirs: Geometries = Lines.of([stroke.points for stroke in streets.strokes]).to_shapely()
-    mine = Lines.of([stroke.points for stroke in drawn]).to_shapely()
-    samples = shapely.line_interpolate_point(mine[:, None], np.linspace(0, 1, 5), normalized=True)
-    own, other = shapely.STRtree(theirs).query(samples[:, 2], "dwithin", SAME_STREET)
-    gaps = shapely.distance(samples[own], theirs[other, None]).max(axis=1)
-    makes = [Make()] * len(drawn)
-    for pair in np.argsort(-gaps)[np.sort(gaps)[::-1] < SAME_STREET]:
-        makes[own[pair]] = streets.makes[other[pair]]
+        return makes
+    mapped_lines = Lines.of([stroke.points for stroke in streets.strokes]).to_shapely()
+    drawn_lines = Lines.of([stroke.points for stroke in drawn]).to_shapely()
+    shares = np.linspace(0, 1, COMPARED_POINTS)
+    samples = shapely.line_interpolate_point(drawn_lines[:, None], shares, normalized=True)
+    middles = samples[:, COMPARED_POINTS // 2]
+    drawn_stroke, mapped_stroke = shapely.STRtree(mapped_lines).query(middles, "dwithin", SAME_STREET)
+    gaps = shapely.distance(samples[drawn_stroke], mapped_lines[mapped_stroke, None]).max(axis=1)
+    for pair in np.argsort(-gaps):  # the nearest comes last, and so stays
+        if gaps[pair] < SAME_STREET:
+            makes[drawn_stroke[pair]] = streets.makes[mapped_stroke[pair]]
     return makes
 
 
-def mapped_roads(graph: MappedGraph, terrain: Terrain, place: ProjectedMap) -> MergedRoads:
-    return merged_roads(graph, terrain, place.shapes("rail"), place.shapes("circle"))
+def mapped_roads(graph: MappedGraph, terrain: Terrain, projected: ProjectedMap) -> MergedRoads:
+    """The roads, with bridges that clear the map's railways, and with its turning circles."""
+    return merged_roads(graph, terrain, projected.shapes("rail"), projected.shapes("circle"))

@@ -1,4 +1,4 @@
-"""Where the city's square lies on a map, and how large it is."""
+"""Where the city's square lies on a map, and how large it is. A position in degrees has its longitude first."""
 
 import math
 from collections.abc import Sequence
@@ -8,96 +8,170 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..base.arrays import Floats
+from ..base.arrays import Floats, as_complex, as_points
 from ..base.errors import CityloomError
 from ..geometry.geography import metres_per_degree, parse_place
 from ..geometry.groups import groups_of
 from ..readers.maps.features import WIDEST, Box, MapData, check_extent
 from ..settings import SIZES, MapSettings
 
-MARGIN = 30.0
-LARGEST_BUILDING = 2500.0
-RIM = 40.0  # round the features of a file that states no bounds
-VILLAGE_GAP = 1000.0
-FEW = 0.1  # of the features of the largest place
+MARGIN = 30.0  # metres between the map and the edge of a square that is fitted to it
+SIZE_STEP = 10  # metres: a fitted square's size is a multiple of this
+LARGEST_BUILDING = 2500.0  # metres across
+HIGHEST_LATITUDE = 85  # degrees, north or south
+ORIGIN_DECIMALS = 6  # of a degree: as many as the setting map.origin holds, so that storing it loses nothing
+
+# For a file that states no bounds.
+RIM = 40.0  # metres round its features
+VILLAGE_GAP = 1000.0  # metres: the side of the cells in which its points are gathered into clusters
+# A cluster is a stray unless it has more points than both of these.
+STRAY_SHARE = 0.1  # of the largest cluster's
+STRAY_POINTS = 5
 
 
 class MapWindow(NamedTuple):
-    origin: tuple[float, float]  # longitude and latitude
-    size: float
-    areas: tuple[Box, ...]  # in degrees
+    """The square of the Earth that becomes the city."""
+
+    origin: tuple[float, float]  # the longitude and latitude of its middle
+    size: float  # metres along a side
+    areas: tuple[Box, ...]  # what the map files cover, in degrees
 
     def in_metres(self, degrees: Floats) -> Floats:
+        """Positions in degrees, (points, 2), as points in plan in the city, (points, 2)."""
         return _in_metres(degrees, self.origin)
 
     @property
-    def place(self) -> str:
-        """As the setting map.origin holds it."""
-        return f"{self.origin[1]:.6f}, {self.origin[0]:.6f}"
+    def origin_text(self) -> str:
+        """The origin as the setting map.origin holds it, with the latitude first."""
+        longitude, latitude = self.origin
+        return f"{latitude:.{ORIGIN_DECIMALS}f}, {longitude:.{ORIGIN_DECIMALS}f}"
 
 
 def _in_metres(degrees: Floats, origin: Sequence[float] | Floats) -> Floats:
-    return np.asarray(((degrees - origin + 180) % 360 - 180) * metres_per_degree(origin[1]))
+    """Positions in degrees, (points, 2), as metres east and north, (points, 2), of an origin in degrees, (2,)."""
+    return np.asarray(_wrapped_degrees(degrees - origin) * metres_per_degree(origin[1]))
+
+
+def _wrapped_degrees(degrees: Floats) -> Floats:
+    """Angles, (...), brought between -180 and 180, so that a map may lie across the date line."""
+    return (degrees + 180) % 360 - 180
 
 
 def window_of(maps: Sequence[MapData], settings: MapSettings, size: float) -> tuple[MapWindow, str]:
-    """Also a warning, or none."""
-    if not any(data.features for data in maps):
+    """The window on these maps, and a warning or "". It is `size` metres across, unless it is to fit the maps."""
+    areas: list[Box] = []
+    for map_data in maps:
+        if map_data.features:
+            areas += map_data.bounds or [_guessed_bounds(map_data)]
+    if not areas:
         raise CityloomError(f"{settings.file}: the file has no buildings, streets, water or land use.")
-    areas = tuple(box for data in maps if data.features for box in data.bounds or [_extent(data)])
+
     corners = np.reshape(areas, (-1, 2))
-    offsets = (corners - corners[0] + 180) % 360 - 180
-    middle = corners[0] + (offsets.min(axis=0) + offsets.max(axis=0)) / 2
-    note = ""
-    spans = _in_metres(corners, middle)
+    origin, warning = _chosen_origin(corners, settings)
     if settings.fit:
-        check_extent(np.ptp(spans, axis=0).tolist(), " and ".join(settings.paths))
+        size = _fitted_size(maps, corners, origin, settings.grow)
+    return MapWindow(origin, size, tuple(areas)), warning
+
+
+def _chosen_origin(corners: Floats, settings: MapSettings) -> tuple[tuple[float, float], str]:
+    """The origin that the settings give, or else the middle of the maps; and a warning or "".
+
+    `corners` is (2 * areas, 2): the south-west and the north-east corner of each area of the maps, in degrees.
+    """
+    offsets = _wrapped_degrees(corners - corners[0])
+    middle = corners[0] + (offsets.min(axis=0) + offsets.max(axis=0)) / 2
+    if settings.fit:
+        extent = np.ptp(_in_metres(corners, middle), axis=0)
+        check_extent(extent.tolist(), " and ".join(settings.paths))
+
+    warning = ""
     if settings.origin:
         given = np.array(parse_place(settings.origin, "map.origin"))
-        if np.abs(_in_metres(corners, given)).max() <= WIDEST / 2 or not settings.fit:
+        is_near_enough = np.abs(_in_metres(corners, given)).max() <= WIDEST / 2
+        if is_near_enough or not settings.fit:
             middle = given
         else:
-            note = f"map.origin ({settings.origin}) is too far from the map, so the map's own middle is the origin."
-    if abs(middle[1]) > 85:
-        raise CityloomError(f"{settings.file}: the city would lie at latitude {middle[1]:g}; 85 is the limit.")
-    origin = round(float((middle[0] + 180) % 360 - 180), 6), round(float(middle[1]), 6)
-    if settings.fit:
-        spans = _in_metres(corners, origin)
-        reach = max(np.abs(spans).max() + settings.grow, _overhang(maps, spans, origin)) + MARGIN
-        size = float(np.clip(math.ceil(reach / 5) * 10, *SIZES))
-    return MapWindow(origin, size, areas), note
+            warning = f"map.origin ({settings.origin}) is too far from the map, so the map's own middle is the origin."
+
+    longitude = float(_wrapped_degrees(middle[0]))
+    latitude = float(middle[1])
+    if abs(latitude) > HIGHEST_LATITUDE:
+        raise CityloomError(
+            f"{settings.file}: the city would lie at latitude {latitude:g}; {HIGHEST_LATITUDE} is the limit."
+        )
+    return (round(longitude, ORIGIN_DECIMALS), round(latitude, ORIGIN_DECIMALS)), warning
 
 
-def _overhang(maps: Sequence[MapData], corners: Floats, origin: Sequence[float]) -> float:
-    """How far from the origin the buildings reach that lie in the area, even if only in part."""
-    shapes = [shape for data in maps for _, tags, shape in data.features if "building" in tags]
-    low, high = _in_metres(shapely.bounds(shapes).reshape(-1, 2), origin).reshape(-1, 2, 2).transpose(1, 0, 2)
-    counts = ((high > corners.min(axis=0)) & (low < corners.max(axis=0)) & (high - low < LARGEST_BUILDING)).all(axis=1)
-    return float(np.abs(np.r_[low[counts], high[counts]]).max(initial=0))
+def _fitted_size(maps: Sequence[MapData], corners: Floats, origin: Sequence[float], growth: float) -> float:
+    """The side of a square round the origin that holds the maps' areas, their buildings, and `growth` metres more.
+
+    `corners` is (2 * areas, 2): those of the areas, in degrees.
+    """
+    corners_in_plan = _in_metres(corners, origin)
+    area_reach = np.abs(corners_in_plan).max() + growth
+    reach = max(area_reach, _building_reach(maps, corners_in_plan, origin)) + MARGIN
+    size = math.ceil(reach / (SIZE_STEP / 2)) * SIZE_STEP
+    smallest, largest = SIZES
+    return float(np.clip(size, smallest, largest))
 
 
-def _extent(data: MapData) -> Box:
-    """Of the buildings and the streets near them, without the few that lie far from all others."""
-    buildings, streets = (
-        shapely.get_coordinates([shape for _, tags, shape in data.features if key in tags])
-        for key in ("building", "highway")
-    )
-    degrees = next(filter(len, (buildings, streets, shapely.get_coordinates([own.shape for own in data.features]))))
-    home = np.quantile(degrees, 0.5, axis=0, method="nearest")
-    points = _in_metres(degrees, home)
-    cells, cell = np.unique(np.floor(points / VILLAGE_GAP) @ [1, 1j], return_inverse=True)
-    pairs = cKDTree(np.c_[cells.real, cells.imag]).query_pairs(1.5, output_type="ndarray")
-    places = groups_of(len(cells), pairs)[cell]
-    counts = np.bincount(places)
-    kept = points[((counts > FEW * counts.max()) & (counts > 5) | (counts == counts.max()))[places]]
-    for others, leeway in (
-        (points, max(VILLAGE_GAP, *np.ptp(kept, axis=0) / 2)),
-        (_in_metres(streets, home), VILLAGE_GAP / 2),
-    ):
-        low = kept.min(axis=0)
-        high = kept.max(axis=0)
-        room = (WIDEST - 2 * RIM - (high - low)).clip(0, 2 * leeway) / 2
-        kept = np.r_[kept, others[((others >= low - room) & (others <= high + room)).all(axis=1)]]
-    corners = home + np.stack([kept.min(axis=0) - RIM, kept.max(axis=0) + RIM]) / metres_per_degree(home[1])
-    west, south, east, north = corners.ravel().tolist()
+def _building_reach(maps: Sequence[MapData], corners: Floats, origin: Sequence[float]) -> float:
+    """How many metres from the origin, along x or y, the buildings reach that lie at least partly in the areas.
+
+    `corners` is (2 * areas, 2): those of the areas, in plan.
+    """
+    shapes = [shape for map_data in maps for _, tags, shape in map_data.features if "building" in tags]
+    bounds = _in_metres(shapely.bounds(shapes).reshape(-1, 2), origin).reshape(-1, 2, 2)
+    low = bounds[:, 0]
+    high = bounds[:, 1]
+    overlaps = ((high > corners.min(axis=0)) & (low < corners.max(axis=0))).all(axis=1)
+    is_plausible = (high - low < LARGEST_BUILDING).all(axis=1)
+    return float(np.abs(bounds[overlaps & is_plausible]).max(initial=0))
+
+
+def _guessed_bounds(map_data: MapData) -> Box:
+    """A box round the buildings and the streets near them, without the few that lie far from all others."""
+    features = map_data.features
+    buildings = shapely.get_coordinates([shape for _, tags, shape in features if "building" in tags])
+    streets = shapely.get_coordinates([shape for _, tags, shape in features if "highway" in tags])
+    everything = shapely.get_coordinates([feature.shape for feature in features])
+    degrees = next(positions for positions in (buildings, streets, everything) if len(positions))
+    median = np.quantile(degrees, 0.5, axis=0, method="nearest")
+    points = _in_metres(degrees, median)
+
+    kept = _without_strays(points)
+    half_extent = np.ptp(kept, axis=0).max() / 2
+    kept = _with_those_near(kept, points, leeway=max(VILLAGE_GAP, half_extent))
+    kept = _with_those_near(kept, _in_metres(streets, median), leeway=VILLAGE_GAP / 2)
+
+    corners = np.stack([kept.min(axis=0) - RIM, kept.max(axis=0) + RIM])
+    west, south, east, north = (median + corners / metres_per_degree(median[1])).ravel().tolist()
     return west, south, east, north
+
+
+def _without_strays(points: Floats) -> Floats:
+    """Those of `points`, (points, 2), that belong to a sizeable cluster, (kept, 2).
+
+    A cluster is the points in a patch of grid cells that touch each other.
+    """
+    cells, cell_of_point = np.unique(as_complex(np.floor(points / VILLAGE_GAP)), return_inverse=True)
+    past_diagonal = 1.5  # cells
+    touching = cKDTree(as_points(cells)).query_pairs(past_diagonal, output_type="ndarray")
+    cluster_of_point = groups_of(len(cells), touching)[cell_of_point]
+    counts = np.bincount(cluster_of_point)
+    is_sizeable = (counts > STRAY_SHARE * counts.max()) & (counts > STRAY_POINTS)
+    is_largest = counts == counts.max()
+    return points[(is_sizeable | is_largest)[cluster_of_point]]
+
+
+def _with_those_near(kept: Floats, candidates: Floats, leeway: float) -> Floats:
+    """The points `kept`, and then the candidates within `leeway` metres of their bounding box. All are (points, 2).
+
+    The leeway shrinks where the map would otherwise grow wider than a map may be.
+    """
+    low = kept.min(axis=0)
+    high = kept.max(axis=0)
+    spare_width = WIDEST - 2 * RIM - (high - low)
+    room = spare_width.clip(0, 2 * leeway) / 2
+    is_near = ((candidates >= low - room) & (candidates <= high + room)).all(axis=1)
+    return np.concatenate([kept, candidates[is_near]])

@@ -14,7 +14,7 @@ from ..landuse.planning import LandUse
 from ..lots.parcels import Lots
 from ..maps.buildings import MapBuildings, map_buildings
 from ..maps.greenery import mapped_cover, mapped_props
-from ..maps.growth import beyond, exits, growing_edits
+from ..maps.growth import exit_stubs, growing_edits, land_beyond
 from ..maps.land import mapped_land_use, mapped_terrain
 from ..maps.lots import mapped_lots, with_small_footprints
 from ..maps.projected import ProjectedMap, project_maps
@@ -33,30 +33,32 @@ from .invented import InventedSource
 
 @dataclass(frozen=True)
 class MapSource(InventedSource):
-    """Its settings have the size and the origin that the map gives."""
+    """The stages of a city that comes from a map. Its settings have the size and the origin that the map gives."""
 
-    map: ProjectedMap
-    window_warning: str
+    projected: ProjectedMap
+    window_warning: str  # or ""
 
     @classmethod
     def read(cls, settings: Settings, inputs: Inputs, cached: StepCache) -> "MapSource":
+        """Read the map files that the settings name, and choose the city's square on them."""
         paths = settings.map.paths
         maps = cached(read_maps, paths, settings.map.fit, files=paths)
         window, warning = cached(window_of, maps, settings.map, settings.size)
-        located = replace(settings, size=window.size, map=replace(settings.map, origin=window.place))
-        return cls(located, inputs, cached, cached(project_maps, maps, window), warning)
+        located = replace(settings, size=window.size, map=replace(settings.map, origin=window.origin_text))
+        projected = cached(project_maps, maps, window)
+        return cls(located, inputs, cached, projected, warning)
 
     @property
     def _buildings(self) -> MapBuildings:
-        return self.cached(map_buildings, self.map)
+        return self.cached(map_buildings, self.projected)
 
     def terrain(self) -> Terrain:
         settings = self.settings
         if self.inputs.ground:
-            return self.cached(draped_terrain, settings.size, self.inputs.ground, self.map.frame.origin)
+            return self.cached(draped_terrain, settings.size, self.inputs.ground, self.projected.window.origin)
         return self.cached(
             mapped_terrain,
-            self.map,
+            self.projected,
             settings.heightmap,
             settings.terrain.relief,
             settings.erosion,
@@ -70,7 +72,7 @@ class MapSource(InventedSource):
             mapped_land_use,
             settings.seed,
             terrain,
-            self.map,
+            self.projected,
             settings.map,
             settings.land,
             settings.population,
@@ -82,41 +84,44 @@ class MapSource(InventedSource):
     def streets(self, land: LandUse) -> StreetPlan:
         settings = self.settings
         edits = self.inputs.edits.streets
-        streets = self.cached(map_streets, self.map)
+        streets = self.cached(map_streets, self.projected)
         only_drawn = edits.stand_alone(settings.streets)
         grown = None
         if settings.map.grow and not only_drawn:
             grown = self._grown_streets(land, streets)
-        graph = self.cached(mapped_graph, streets, self.map, edits.drawn, only_drawn, grown, settings.roads)
+        graph = self.cached(mapped_graph, streets, self.projected, edits.drawn, only_drawn, grown, settings.roads)
         return StreetPlan(graph, land)
 
     def _grown_streets(self, land: LandUse, streets: MapStreets) -> StreetGraph:
-        """Those that the generators grow outward from where the map's edge cuts its own."""
-        stubs = self.cached(exits, streets, self.map)
-        edits, locks = growing_edits(self.inputs.edits.streets, self.inputs.edits.locks, stubs, self.map)
-        land_outside = self.cached(beyond, land, self.map)
+        """The streets that the generators grow outward from wherever the map's edge cuts one of the map's."""
+        stubs = self.cached(exit_stubs, streets, self.projected)
+        edits, locks = growing_edits(self.inputs.edits.streets, self.inputs.edits.locks, stubs, self.projected)
+        land_outside = self.cached(land_beyond, land, self.projected)
         among_stubs = replace(self.settings.streets, drawn="among")
         return self._generated_streets(land_outside, among_stubs, edits, locks).graph
 
     def roads(self, terrain: Terrain, plan: StreetPlan) -> Roads:
-        return self.cached(mapped_roads, plan.graph, terrain, self.map)
+        return self.cached(mapped_roads, plan.graph, terrain, self.projected)
 
     def street_warnings(self, roads: Roads) -> list[str]:
-        """None: no clean-up takes a drawn street from a map."""
+        """There are none, since a map's streets are not cleaned up, and so no drawn street is dropped."""
         return []
 
     def lots(self, terrain: Terrain, land: LandUse, roads: Roads) -> Lots:
         mode = self.settings.map.buildings
+        needs_generated = mode != "real" or self.settings.map.grow
+        has_street_fronts = len(roads.backs) > 0
         generated = None
-        if len(roads.backs) and (mode != "real" or self.settings.map.grow):
+        if needs_generated and has_street_fronts:
             generated = super().lots(terrain, land, roads)
-        return self.cached(mapped_lots, self.map, self._buildings, roads, generated, mode)
+        return self.cached(mapped_lots, self.projected, self._buildings, roads, generated, mode)
 
     def ground(self, terrain: Terrain, roads: Roads, lots: Lots) -> Ground:
-        return self.cached(mapped_ground, self.map, self._buildings, roads, lots, terrain)
+        return self.cached(mapped_ground, self.projected, self._buildings, roads, lots, terrain)
 
     def cover(self, terrain: Terrain, ground: Ground) -> Cover:
-        return self.cached(mapped_cover, super().cover(terrain, ground), ground, self.map)
+        made_up = super().cover(terrain, ground)
+        return self.cached(mapped_cover, made_up, ground, self.projected)
 
     def with_known_buildings(self, model: Model, lots: Lots) -> Model:
         return self.cached(with_small_footprints, model, lots, self._buildings)
@@ -125,8 +130,10 @@ class MapSource(InventedSource):
         self, terrain: Terrain, roads: Roads, lots: Lots, ground: Ground, cover: Cover, kit: Kit
     ) -> tuple[Instances, ...]:
         kerbside, rural = self._placed_props(terrain, roads, ground, cover, kit)
-        return self.cached(mapped_props, kerbside, rural, self.map, roads, lots, ground.paths_and_squares, ground, kit)
+        surfaces = ground.paths_and_squares
+        return self.cached(mapped_props, kerbside, rural, self.projected, roads, lots, surfaces, ground, kit)
 
     def report(self, terrain: Terrain) -> SourceReport:
         warnings = (self.window_warning,) if self.window_warning else ()
-        return SourceReport(warnings, self.map.credit, Skipped(self.map.skipped, self._buildings.skipped))
+        skipped = Skipped(self.projected.skipped, self._buildings.skipped)
+        return SourceReport(warnings, self.projected.credit, skipped)

@@ -10,8 +10,8 @@ from cityloom.core.export.plan import write_plan
 from cityloom.core.geometry.geography import metres_per_degree
 from cityloom.core.maps.buildings import map_buildings
 from cityloom.core.maps.projected import project_maps
+from cityloom.core.maps.sea import sea_of
 from cityloom.core.maps.streets import map_streets
-from cityloom.core.maps.water import sea_of
 from cityloom.core.maps.window import window_of
 from cityloom.core.readers.maps import read_map
 from cityloom.core.settings import MapSettings
@@ -34,9 +34,9 @@ def test_any_kit_builds_the_footprints_with_doors_on_the_street_and_blank_party_
     doors = np.concatenate([t.positions for t in design.buildings.instances if t.module.startswith("door")])
     assert doors[:, 1] == pytest.approx([10, 10], abs=0.1)
     for lot, lowest in ((low, np.inf), (high, design.zoning.heights[low])):
-        own = windows(design, lot)
-        on_party_wall = own[(abs(own[:, 0] - 40) < 0.1) & (abs(own[:, 1] - 16) < 5.9)]
-        assert len(own) > 15 and (on_party_wall[:, 2] >= lowest - 0.1).all()
+        positions = windows(design, lot)
+        on_party_wall = positions[(abs(positions[:, 0] - 40) < 0.1) & (abs(positions[:, 1] - 16) < 5.9)]
+        assert len(positions) > 15 and (on_party_wall[:, 2] >= lowest - 0.1).all()
     assert len(on_party_wall)
 
 
@@ -58,7 +58,7 @@ def test_parts_are_built_at_their_heights_with_the_rest_of_their_outline(tmp_pat
     assert np.ptp(dome[:, 2]) == pytest.approx(8, abs=0.01) and len(set(design.lots.levels)) == 1
 
 
-def place_from(path):
+def projected_from(path):
     maps = [read_map(path)]
     return project_maps(maps, window_of(maps, MapSettings(), 500)[0])
 
@@ -69,7 +69,7 @@ def test_an_outline_is_not_built_over_its_parts(more, tmp_path):
     osm.way(box(0, 0, 60, 40), building="yes", building__levels=20, **more)
     osm.way(box(0, 0, 20, 40), building__part="yes", building__levels=20)
     osm.way(box(20, 0, 60, 40), building__part="yes", building__levels=3, building__min_level=1)
-    made = map_buildings(place_from(osm.saved(tmp_path)))
+    made = map_buildings(projected_from(osm.saved(tmp_path)))
     assert made.heights[shapely.contains_xy(made.polygons, 40, 20)] == pytest.approx([3.1, 10.1])
 
 
@@ -84,7 +84,7 @@ def test_an_outline_is_not_built_over_its_parts(more, tmp_path):
 def test_a_roof_rises_as_it_is_tagged(tags, rise, height, tmp_path):
     osm = Osm()
     osm.way(box(0, 0, 30, 10), building="yes", **tags)
-    made = map_buildings(place_from(osm.saved(tmp_path)))
+    made = map_buildings(projected_from(osm.saved(tmp_path)))
     assert [*made.attributes["mapRoofHeight"], *made.heights] == pytest.approx([rise, height], abs=0.3)
 
 
@@ -99,15 +99,15 @@ def test_a_roof_rises_as_it_is_tagged(tags, rise, height, tmp_path):
 def test_a_street_is_made_as_it_is_tagged(tags, make, tmp_path):
     osm = Osm()
     osm.way([(0, 0), (90, 0)], highway="residential", **tags)
-    (own,) = map_streets(place_from(osm.saved(tmp_path))).makes
-    assert (own.is_one_way, own.structure, own.has_pavements) == make
+    (made,) = map_streets(projected_from(osm.saved(tmp_path))).makes
+    assert (made.is_one_way, made.structure, made.has_pavements) == make
 
 
 def test_a_coast_that_curls_back_outside_the_area_floods_only_its_own_side(tmp_path):
     osm = Osm()
     # Carried on from its first point to its last, it would cross the land.
     osm.way([(-400, -800), (-400, -100), (400, -100), (400, -300), (-200, -400)], natural="coastline", highway="path")
-    sea = shapely.union_all(sea_of(place_from(osm.saved(tmp_path)))).intersection(shapely.box(-150, -150, 150, 150))
+    sea = shapely.union_all(sea_of(projected_from(osm.saved(tmp_path)))).intersection(shapely.box(-150, -150, 150, 150))
     assert sea.bounds == pytest.approx((-150, -150, 150, -100), abs=0.1) and sea.area == pytest.approx(15000, rel=0.01)
 
 
@@ -163,11 +163,12 @@ def test_streets_keep_their_make_and_pass_over_and_under_each_other(tmp_path):
     osm.way([(-95, 100), (-95, 180)], highway="footway", footway="sidewalk")
     osm.way([(105, 100), (105, 180)], highway="footway")
     osm.way([(0, 100), (50, 100)], highway="footway")
-    write_plan(design := built(osm.saved(tmp_path)), tmp_path / "plan.json")
+    design = built(osm.saved(tmp_path))
+    write_plan(design, tmp_path / "plan.json")
     plan = json.loads((tmp_path / "plan.json").read_text())
     kinds = [
-        tuple(own["properties"].get(key) for key in ("class", "structure", "width", "lanes"))
-        for own in plan["features"]
+        tuple(feature["properties"].get(key) for key in ("class", "structure", "width", "lanes"))
+        for feature in plan["features"]
     ]
     assert sorted(kinds, key=str) == sorted(
         [("highway", "ground", 10.55, 3), ("path", "ground", 2.2, None), *[("street", "ground", 6, None)] * 4]
@@ -262,11 +263,13 @@ def test_buildings_can_be_generated_filled_in_or_grown_outward(tmp_path):
     empty = shapely.box(-120, 0, 0, 120)
 
     def counts(design):
-        own = design.buildings.footprints
-        assert not shapely.intersects(design.roads.carriageway, own).any()
-        return [int(shapely.intersects(area, own).sum()) for area in (taken, empty, shapely.box(-210, -210, 210, 210))]
+        footprints = design.buildings.footprints
+        assert not shapely.intersects(design.roads.carriageway, footprints).any()
+        areas = (taken, empty, shapely.box(-210, -210, 210, 210))
+        return [int(shapely.intersects(area, footprints).sum()) for area in areas]
 
-    filled, generated = (counts(built(path, map__buildings=mode)) for mode in ("fill", "generated"))
+    filled = counts(built(path, map__buildings="fill"))
+    generated = counts(built(path, map__buildings="generated"))
     assert filled[0] == 1 and min(filled[1], *generated) > 3
     grown = built(path, map__grow=200)
     assert counts(grown) == [1, 0, 1] and len(grown.buildings.footprints) > 50
@@ -278,13 +281,15 @@ REAL = ["berlin_mitte.osm", "sergiev_posad_josm.osm", "west_oakland.osm.bz2", "j
 
 @pytest.mark.parametrize("name", REAL)
 def test_a_real_file_is_built_where_it_says_or_reported(name):
-    design = built(path := shared_file(f"data/osm/{name}"))
+    path = shared_file(f"data/osm/{name}")
+    design = built(path)
     origin = design.terrain.origin
-    skipped = {one for ids in design.skipped().values() for one in ids}
+    skipped = {feature_id for ids in design.skipped().values() for feature_id in ids}
     standing = shapely.union_all(design.buildings.footprints).buffer(0.1)
-    outlines = {own.id: own.shape for own in read_map(path).features if "building" in own.tags and own.shape.area}
+    features = read_map(path).features
+    outlines = {feature_id: shape for feature_id, tags, shape in features if "building" in tags and shape.area}
     shapes = shapely.transform(list(outlines.values()), lambda points: (points - origin) * metres_per_degree(origin[1]))
     shares = shapely.area(shapely.intersection(shapely.make_valid(shapes), standing)) / shapely.area(shapes)
-    assert {one for one, share in zip(outlines, shares, strict=True) if share < 0.8} <= skipped
+    assert {feature_id for feature_id, share in zip(outlines, shares, strict=True) if share < 0.8} <= skipped
     assert (shares > 0.999).sum() >= (0.99 if name == REAL[0] else 0.7) * len(outlines)
     assert not design.buildings.warnings
