@@ -19,6 +19,7 @@ from .core.export.streetmap import write_map
 from .core.settings import STAGES, Export, Landscape, Picture
 from .core.streets.statistics import as_networkx
 from .properties import control_settings, graph_types, scene_settings
+from .properties.common import absolute_path
 from .scene import city as scene_city
 from .scene import output
 from .scene.rulesets import ruleset_settings
@@ -48,24 +49,26 @@ class City:
 
     def write_plan(self, path: _Path) -> None:
         """Write streets, blocks, lots, buildings and water to a GeoJSON file."""
-        write_plan(self._design, _output(path, ".geojson", ".json"))
+        write_plan(self._design, _output_path(path, (".geojson", ".json")))
 
     def street_graph(self) -> "networkx.MultiGraph[int]":
         """The streets: nodes with x, y and z in metres, and edges with class, width, structure, length and geometry."""
-        graph: networkx.MultiGraph[int] = as_networkx(*street_pieces(self._design))
-        graph.graph |= {"attribution": self._design.credit} if self._design.credit else {}
+        lines, properties = street_pieces(self._design)
+        graph: networkx.MultiGraph[int] = as_networkx(lines, properties)
+        if self._design.credit:
+            graph.graph["attribution"] = self._design.credit
         return graph
 
     def write_graph(self, path: _Path) -> None:
         """Write `street_graph` to a GraphML file."""
         import networkx
 
-        with replacing(_output(path, ".graphml")) as draft:
-            networkx.write_graphml(self.street_graph(), draft)
+        with replacing(_output_path(path, (".graphml",))) as temporary_file:
+            networkx.write_graphml(self.street_graph(), temporary_file)
 
     def write_map(self, path: _Path) -> None:
         """Draw the plan to a PNG file."""
-        write_map(self._design, _output(path, ".png"))
+        write_map(self._design, _output_path(path, (".png",)))
 
 
 def generate(
@@ -88,7 +91,8 @@ def generate(
     clock = Clock(progress)
     scene_city.check_replaceable(scene)
     draft = generating.compute(request, clock, until)
-    return City(draft, generating.show(scene, request, draft, clock, request.settings, str(preset or "")))
+    stats = generating.show(scene, request, draft, clock, kept=request.settings, preset=str(preset or ""))
+    return City(draft, stats)
 
 
 def dress(
@@ -102,9 +106,12 @@ def dress(
     `rules` is a rule graph, a text, a .cga file, or a kit; without it each object keeps its own. On a CityloomError
     none of the objects has changed.
     """
-    for part in (scene_settings, graph_types, control_settings):
-        part.register()
-    return dressing.dress(scene or bpy.context.scene, list(objects), {} if rules is None else ruleset_settings(rules))
+    # A script need not have enabled the add-on.
+    scene_settings.register()
+    graph_types.register()
+    control_settings.register()
+    settings = {} if rules is None else ruleset_settings(rules)
+    return dressing.dress(scene or bpy.context.scene, list(objects), settings)
 
 
 def render(
@@ -121,7 +128,7 @@ def render(
     picture = schema.updated(
         Picture(), {"view": view, "engine": engine, "width": width, "height": height, "samples": samples}
     )
-    output.render(scene or bpy.context.scene, _output(path, ".png"), picture)
+    output.render(scene or bpy.context.scene, _output_path(path, (".png",)), picture)
 
 
 def export_terrain(
@@ -129,14 +136,18 @@ def export_terrain(
 ) -> None:
     """Write the land of the scene's city as a 16-bit .png, .r16 or .raw file, with masks and scale beside it."""
     scene = scene or bpy.context.scene
-    side = schema.updated(Landscape(), {"resolution": resolution}).resolution
-    target = _output(path, *heightmap.SUFFIXES)
+    options = schema.updated(Landscape(), {"resolution": resolution})
+    file = _output_path(path, heightmap.SUFFIXES)
     _, design = exporting.shown_city(scene)
-    inputs = {Path(own).resolve() for own in schema.named_files(design.settings)}
-    for written in (target, *heightmap.companions(target).values()):
-        if written.resolve() in inputs:
-            raise CityloomError(f"{written}: the city is made from this file, so it is not written over.")
-    heightmap.write_landscape(design, target, side)
+    _check_are_no_inputs([file, *heightmap.companions(file).values()], design)
+    heightmap.write_landscape(design, file, options.resolution)
+
+
+def _check_are_no_inputs(outputs: list[Path], design: Design) -> None:
+    inputs = {Path(file).resolve() for file in schema.named_files(design.settings)}
+    for file in outputs:
+        if file.resolve() in inputs:
+            raise CityloomError(f"{file}: the city is made from this file, so it is not written over.")
 
 
 def export(
@@ -153,8 +164,10 @@ def export(
     options = schema.updated(
         Export(), {"detail": detail, "target": target, "collision": collision, "land": land, "tile": tile}
     )
-    file = _output(path, *FORMATS)
-    return exporting.export(*exporting.shown_city(scene or bpy.context.scene), file, options)[1]
+    file = _output_path(path, tuple(FORMATS))
+    request, design = exporting.shown_city(scene or bpy.context.scene)
+    _counts, warnings = exporting.export(request, design, file, options)
+    return warnings
 
 
 def remove(*, scene: bpy.types.Scene | None = None) -> bool:
@@ -164,6 +177,8 @@ def remove(*, scene: bpy.types.Scene | None = None) -> bool:
     return scene_city.clear(scene or bpy.context.scene)
 
 
-def _output(path: _Path, *suffixes: str) -> Path:
-    check_output(target := scene_settings.absolute(path), suffixes)
-    return target
+def _output_path(path: _Path, suffixes: tuple[str, ...]) -> Path:
+    """The path in full. It is refused unless it has one of these suffixes and could be written."""
+    file = absolute_path(path)
+    check_output(file, suffixes)
+    return file

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import bpy
 
-drawers: list[Callable[[bpy.types.UILayout], None]] = []  # of what else belongs on this page
+drawers: list[Callable[[bpy.types.UILayout], None]] = []  # these draw the rest of the page; panels/ adds its own
 
 
 class Preferences(bpy.types.AddonPreferences):
@@ -30,13 +30,17 @@ class Preferences(bpy.types.AddonPreferences):
 
 
 def frames_city(context: bpy.types.Context) -> bool:
+    """Whether to point the viewport at a scene's first city. Imported by a script, the add-on has no preferences."""
     addon = context.preferences.addons.get(__package__)
     return addon is None or bool(addon.preferences.frame_city)
 
 
-def own_kits() -> str:
+def user_kits_folder() -> str:
+    """The folder that holds the user's kits, or "" if none is set."""
     addon = bpy.context.preferences.addons.get(__package__)
-    return str(bpy.path.abspath(addon.preferences.own_kits)) if addon and addon.preferences else ""
+    if not addon or not addon.preferences:
+        return ""
+    return str(bpy.path.abspath(addon.preferences.own_kits))
 
 
 register, unregister = bpy.utils.register_classes_factory((Preferences,))

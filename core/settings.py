@@ -25,15 +25,16 @@ class GeneratorEntry(NamedTuple):
     module: str  # in core/streets/
     class_name: str  # a `Generator` there, which is made from a `Site` and a group of settings
     group: str  # that group: a field of `Settings`
+    label: str  # of that group's panel, and of the generator in the settings' menus
 
 
 # What can fill a cell with streets. Menus, brushes and the planner derive from this table.
 # Files store a choice as its position, so a new generator goes at the end.
 STREET_PATTERNS = {
-    "tensor": GeneratorEntry("tensorfield", "TensorStreets", group="field"),
-    "lsystem": GeneratorEntry("lsystem", "LSystem", group="lsystem"),
-    "voronoi": GeneratorEntry("voronoi", "VoronoiStreets", group="voronoi"),
-    "paths": GeneratorEntry("paths", "OldRoads", group="paths"),
+    "tensor": GeneratorEntry("tensorfield", "TensorStreets", group="field", label="Tensor Field"),
+    "lsystem": GeneratorEntry("lsystem", "LSystem", group="lsystem", label="L-System"),
+    "voronoi": GeneratorEntry("voronoi", "VoronoiStreets", group="voronoi", label="Voronoi"),
+    "paths": GeneratorEntry("paths", "OldRoads", group="paths", label="Old-World Roads"),
     "none": None,
 }
 GENERATORS = {name: entry for name, entry in STREET_PATTERNS.items() if entry}

@@ -1,4 +1,4 @@
-"""The panels for directing a city: its controls, paint, and the settings of the selected one."""
+"""The panels for directing a city: its controls, paint, and the settings of the selected control."""
 
 import bpy
 
@@ -8,13 +8,15 @@ from ..scene.controls.objects import with_role
 from .base import CityPanel, draw_text
 from .rules import draw_attrs, draw_ruleset
 
-_FIELDS = {
+# The properties of `object.cityloom` that are shown for each role. "ruleset" stands for the graph, text, file or kit.
+_FIELDS_OF_ROLE = {
     "direction": ("decay",),
     "radial": ("decay",),
     "streets": ("street_class", "street_width"),
     "building": ("seed", "height", "use", "ruleset", "start_rule", "attributes", "removed"),
     "group": ("models", "ruleset", "district", "density", "size", "gap", "setback", "random_rotation", "random_scale"),
 }
+# Any other brush is labelled with its name.
 _BRUSH_LABELS = {
     "lsystem": "L-System",
     "paths": "Old-World",
@@ -29,7 +31,6 @@ class CITYLOOM_PT_direct(CityPanel):
 
     def draw(self, context: bpy.types.Context) -> None:
         layout = self.layout
-        own = context.scene.cityloom
         buttons = layout.grid_flow(row_major=True, columns=2, align=True, even_columns=True)
         buttons.menu("CITYLOOM_MT_controls", text="Add", icon="ADD")
         buttons.menu("CITYLOOM_MT_paint", text="Paint", icon="BRUSH_DATA")
@@ -37,14 +38,16 @@ class CITYLOOM_PT_direct(CityPanel):
         buttons.operator("cityloom.use_as_streets", text="Use as Streets")
         buttons.operator("cityloom.pick_building", text="Pick Building")
         buttons.operator("cityloom.lock_street", text="Lock Street")
+
+        settings = context.scene.cityloom
         toggles = layout.row(align=True)
-        toggles.prop(own, "show_guides", toggle=True)
-        toggles.prop(own, "show_constraints", toggle=True)
+        toggles.prop(settings, "show_guides", toggle=True)
+        toggles.prop(settings, "show_constraints", toggle=True)
+
         for group in with_role(context.scene, "group"):
-            chosen = group == context.view_layer.objects.active
-            layout.operator(
-                "cityloom.select", text=group.name, icon="OUTLINER_COLLECTION", depress=chosen
-            ).name = group.name
+            is_active = group == context.view_layer.objects.active
+            button = layout.operator("cityloom.select", text=group.name, icon="OUTLINER_COLLECTION", depress=is_active)
+            button.name = group.name
 
 
 class CITYLOOM_PT_selected(CityPanel):
@@ -53,70 +56,94 @@ class CITYLOOM_PT_selected(CityPanel):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
+        """Volumes have a panel of their own, and the canvas needs one only while it is being painted."""
         active = context.view_layer.objects.active
-        return bool(
-            active
-            and active.cityloom.role not in ("none", "volume")
-            and (active.cityloom.role != "canvas" or active.mode != "OBJECT")
-        )
+        if active is None or active.cityloom.role in ("none", "volume"):
+            return False
+        return bool(active.cityloom.role != "canvas" or active.mode != "OBJECT")
 
     def draw(self, context: bpy.types.Context) -> None:
-        control = context.view_layer.objects.active
         layout = self.layout
-        own = control.cityloom
-        role = control.cityloom.role
+        control = context.view_layer.objects.active
+        settings = control.cityloom
+        role = settings.role
         if role == "canvas":
-            draw_brushes(layout.grid_flow(row_major=True, columns=2, align=True), _layer_of(control))
-            layout.operator("cityloom.finish_painting", text="Done", icon="CHECKMARK")
+            _draw_paint_tools(layout, control)
             return
         if role == "building":
-            actions = layout.row(align=True)
-            actions.operator("cityloom.reroll_building", text="Re-roll")
-            actions.operator("cityloom.lock_building", text="Locked" if own.lock else "Lock", depress=bool(own.lock))
-            actions.operator("cityloom.take_out_building", text="Take Out")
+            _draw_building_buttons(layout, is_locked=bool(settings.lock))
+
         column = self.column()
-        if role not in ("building", "group"):
-            column.prop(own, "role")
-        for name in _FIELDS.get(role, ()):
-            row = column.column()
-            row.active = role != "group" or name not in (
-                ("ruleset", "district") if own.models else ("random_rotation",)
-            )
-            if name == "ruleset":
-                draw_ruleset(row, own)
-            else:
-                row.prop(own, name)
+        _draw_fields(column, settings)
+
         if role == "streets":
             column.prop(context.scene.cityloom.streets, "drawn")
             layout.operator_menu_enum("cityloom.set_street", "street_class", text="Class of Selected Edges")
         elif role == "group":
             layout.operator("cityloom.paint", text="Paint Density", icon="BRUSH_DATA").layer = "group"
-            if not own.models:
+            if not settings.models:
                 draw_attrs(self.column(), context, control)
         elif role == "area":
-            layout.operator(
-                "cityloom.lock_area", text="Locked" if control.children else "Lock", depress=bool(control.children)
-            )
+            _draw_lock_button(layout, "cityloom.lock_area", is_locked=bool(control.children))
         elif role in ("direction", "radial"):
             draw_text(layout, context, "Move, turn and scale it in the viewport.")
 
 
-def _layer_of(canvas: bpy.types.Object) -> str:
-    return str(canvas.data.color_attributes.active_color_name.partition(" ")[0])
+def _draw_fields(column: bpy.types.UILayout, settings: bpy.types.PropertyGroup) -> None:
+    """Those of a control's `settings` that matter for its role."""
+    if settings.role not in ("building", "group"):
+        column.prop(settings, "role")
+    idle = _idle_fields(settings)
+    for name in _FIELDS_OF_ROLE.get(settings.role, ()):
+        field = column.column()
+        field.active = name not in idle
+        if name == "ruleset":
+            draw_ruleset(field, settings)
+        else:
+            field.prop(settings, name)
 
 
-def draw_brushes(layout: bpy.types.UILayout, layer: str) -> None:
-    for brush in (*BRUSHES[layer], ERASE) if layer in BRUSHES else ():
-        button = layout.operator("cityloom.paint", text=_BRUSH_LABELS.get(brush, brush.title()))
-        button.layer = layer
-        button.brush = brush
+def _idle_fields(settings: bpy.types.PropertyGroup) -> tuple[str, ...]:
+    """The fields to grey out. A group either places models or builds by rules, and some fields serve only one way."""
+    if settings.role != "group":
+        return ()
+    return ("ruleset", "district") if settings.models else ("random_rotation",)
+
+
+def _draw_building_buttons(layout: bpy.types.UILayout, is_locked: bool) -> None:
+    buttons = layout.row(align=True)
+    buttons.operator("cityloom.reroll_building", text="Re-roll")
+    _draw_lock_button(buttons, "cityloom.lock_building", is_locked)
+    buttons.operator("cityloom.take_out_building", text="Take Out")
+
+
+def _draw_lock_button(layout: bpy.types.UILayout, operator: str, is_locked: bool) -> None:
+    layout.operator(operator, text="Locked" if is_locked else "Lock", depress=is_locked)
+
+
+def _draw_paint_tools(layout: bpy.types.UILayout, canvas: bpy.types.Object) -> None:
+    """The brushes of the layer that is being painted, and the button that ends painting."""
+    buttons = layout.grid_flow(row_major=True, columns=2, align=True)
+    layer = _active_layer(canvas)
+    if layer in BRUSHES:
+        for brush in (*BRUSHES[layer], ERASE):
+            button = buttons.operator("cityloom.paint", text=_BRUSH_LABELS.get(brush, brush.title()))
+            button.layer = layer
+            button.brush = brush
+    layout.operator("cityloom.finish_painting", text="Done", icon="CHECKMARK")
+
+
+def _active_layer(canvas: bpy.types.Object) -> str:
+    """Each layer is a colour attribute, and the first word of the attribute's name says which."""
+    attribute_name: str = canvas.data.color_attributes.active_color_name
+    return attribute_name.partition(" ")[0]
 
 
 class CITYLOOM_MT_controls(bpy.types.Menu):
     bl_label = "Controls"
 
     def draw(self, context: bpy.types.Context) -> None:
-        for role, label, _, icon, _ in ADDED:
+        for role, label, _description, icon, _number in ADDED:
             self.layout.operator("cityloom.add_control", text=label, icon=icon).role = role
         self.layout.operator("cityloom.add_group", text="Building Group", icon="OUTLINER_COLLECTION")
 
@@ -125,7 +152,8 @@ class CITYLOOM_MT_paint(bpy.types.Menu):
     bl_label = "Paint"
 
     def draw(self, context: bpy.types.Context) -> None:
-        for layer in (layer for layer in BRUSHES if layer != "group"):
-            self.layout.operator(
-                "cityloom.paint", text=layer.replace("pattern", "street pattern").title()
-            ).layer = layer
+        for layer in BRUSHES:
+            if layer == "group":  # it is painted from the group's panel
+                continue
+            label = "Street Pattern" if layer == "pattern" else layer.title()
+            self.layout.operator("cityloom.paint", text=label).layer = layer

@@ -1,4 +1,4 @@
-"""Add > City."""
+"""The menu Add > City, and the entries in File > Import and File > Export."""
 
 import bpy
 
@@ -10,21 +10,27 @@ class CITYLOOM_MT_city(bpy.types.Menu):
 
     def draw(self, context: bpy.types.Context) -> None:
         layout = self.layout
-        layout.operator_context = "INVOKE_DEFAULT"
+        layout.operator_context = "INVOKE_DEFAULT"  # the Add menu would otherwise skip the operators' `invoke`
         layout.operator("cityloom.generate", icon="HOME")
         layout.operator("cityloom.new_seed", icon="FILE_REFRESH")
         layout.operator("cityloom.remove", icon="TRASH")
+
         layout.separator()
         layout.menu_contents("CITYLOOM_MT_controls")
+
         layout.separator()
-        for name in ("edit_streets", "use_as_streets", "pick_building", "lock_street", "lock_area"):
-            layout.operator(f"cityloom.{name}")
+        layout.operator("cityloom.edit_streets")
+        layout.operator("cityloom.use_as_streets")
+        layout.operator("cityloom.pick_building")
+        layout.operator("cityloom.lock_street")
+        layout.operator("cityloom.lock_area")
         layout.menu("CITYLOOM_MT_rulesets", icon="MOD_BUILD")
-        for name in ("undress", "use_as_modules"):
-            layout.operator(f"cityloom.{name}")
+        layout.operator("cityloom.undress")
+        layout.operator("cityloom.use_as_modules")
         layout.menu("CITYLOOM_MT_paint", icon="BRUSH_DATA")
         layout.operator_menu_enum("cityloom.paint_land", "layer", icon="BRUSH_DATA")
         layout.operator("cityloom.export_terrain", icon="EXPORT")
+
         layout.separator()
         layout.operator("cityloom.reset_view")
         for view in (*VIEWS, *TOURS):

@@ -5,7 +5,7 @@ from dataclasses import fields
 
 import bpy
 
-from ..core.settings import STAGES, TIMES, TOURS, VIEWS, Settings
+from ..core.settings import GENERATORS, STAGES, TIMES, TOURS, VIEWS, Settings
 from ..operators import live
 from ..operators.jobs import Job
 from ..scene.ownership import CREDIT, FIGURES, WARNINGS, find_city
@@ -15,17 +15,15 @@ from .idle import idle_settings
 from .rules import CITYLOOM_PT_attrs, CITYLOOM_PT_reports
 from .volumes import CITYLOOM_PT_module, CITYLOOM_PT_volumes
 
-# Each stage's panel holds its first group of settings, and the others lie inside it.
+# For each stage, the groups of its settings, with the labels of their panels. The first group's panel is the stage's,
+# and the others lie inside it.
 STAGE_PANELS = (
     {"map": "Real Place"},
     {"terrain": "Terrain", "water": "Water", "heightmap": "Heightmap", "erosion": "Erosion"},
     {"land": "Land Use", "population": "Population", "districts": "Districts"},
     {
         "streets": "Streets",
-        "field": "Tensor Field",
-        "lsystem": "L-System",
-        "voronoi": "Voronoi",
-        "paths": "Old-World Roads",
+        **{generator.group: generator.label for generator in GENERATORS.values()},
         "roads": "Road Surfaces",
         "bridges": "Bridges and Tunnels",
     },
@@ -34,7 +32,8 @@ STAGE_PANELS = (
     {"props": "Trees, Fields and Cars"},
     {"view": "Light and Detail"},
 )
-FIGURE_LABELS = {
+# The label and the format of each figure that a city stores about its streets.
+STREET_FIGURES = {
     "street_km": ("Length", "{:.1f} km"),
     "orientation_order": ("Orientation Order", "{:.2f}"),
     "four_way_share": ("Four-Way Junctions", "{:.0%}"),
@@ -43,6 +42,8 @@ FIGURE_LABELS = {
     "median_segment_m": ("Median Segment", "{:.0f} m"),
     "circuity": ("Circuity", "{:.3f}"),
 }
+GENERATE_ROW_HEIGHT = 1.5  # in ordinary rows
+UNIT_SCALE_TOLERANCE = 1e-6  # Blender keeps the scale in single precision
 
 
 class CITYLOOM_PT_city(CityPanel):
@@ -50,60 +51,81 @@ class CITYLOOM_PT_city(CityPanel):
 
     def draw(self, context: bpy.types.Context) -> None:
         settings = context.scene.cityloom
-        column = self.column()
-        presets = column.row(align=True)
-        presets.prop(settings, "preset")
-        presets.menu("CITYLOOM_MT_presets", text="", icon="PRESET")
-        seed = column.row(align=True)
-        seed.prop(settings, "seed")
-        seed.operator("cityloom.new_seed", text="", icon="FILE_REFRESH")
-        column.prop(settings, "size")
-        column.prop(settings.buildings, "kit")
-        column.prop(settings.terrain, "biome")
-        column.prop(settings.streets, "density")
-        column.prop(settings.buildings, "max_height")
-
-        actions = self.layout.row(align=True)
-        actions.scale_y = 1.5
-        actions.operator("cityloom.generate", text="Generate", icon="HOME")
-        actions.operator("cityloom.export", text="", icon="EXPORT")
-        actions.operator("cityloom.remove", text="", icon="TRASH")
-        stages = self.layout.row(align=True)
-        for stage in STAGES[:-1]:
-            stages.operator("cityloom.generate", text=stage.title()).until = stage
-        stages.prop(settings, "live_update", text="Live", toggle=True)
+        _draw_main_settings(self.column(), settings)
+        _draw_generate_buttons(self.layout, settings)
         if Job.running:
             self.layout.progress(factor=Job.running.done, text=Job.running.stage.capitalize())
-        if credit := (find_city(context.scene) or {}).get(CREDIT):
-            draw_text(self.layout, context, credit)
-        draw_notes(self.layout, context, _notes(context.scene))
+        city = find_city(context.scene)
+        if city and city.get(CREDIT):
+            draw_text(self.layout, context, city[CREDIT])
+        draw_notes(self.layout, context, _notes(context.scene, city))
 
 
-def _notes(scene: bpy.types.Scene) -> list[str]:
-    city = find_city(scene)
+def _draw_main_settings(column: bpy.types.UILayout, settings: bpy.types.PropertyGroup) -> None:
+    preset_row = column.row(align=True)
+    preset_row.prop(settings, "preset")
+    preset_row.menu("CITYLOOM_MT_presets", text="", icon="PRESET")
+    seed_row = column.row(align=True)
+    seed_row.prop(settings, "seed")
+    seed_row.operator("cityloom.new_seed", text="", icon="FILE_REFRESH")
+    column.prop(settings, "size")
+    column.prop(settings.buildings, "kit")
+    column.prop(settings.terrain, "biome")
+    column.prop(settings.streets, "density")
+    column.prop(settings.buildings, "max_height")
+
+
+def _draw_generate_buttons(layout: bpy.types.UILayout, settings: bpy.types.PropertyGroup) -> None:
+    """A tall row for the whole city, and under it a row for stopping at an earlier stage."""
+    buttons = layout.row(align=True)
+    buttons.scale_y = GENERATE_ROW_HEIGHT
+    buttons.operator("cityloom.generate", text="Generate", icon="HOME")
+    buttons.operator("cityloom.export", text="", icon="EXPORT")
+    buttons.operator("cityloom.remove", text="", icon="TRASH")
+
+    stages = layout.row(align=True)
+    for stage in STAGES[:-1]:
+        stages.operator("cityloom.generate", text=stage.title()).until = stage
+    stages.prop(settings, "live_update", text="Live", toggle=True)
+
+
+def _notes(scene: bpy.types.Scene, city: bpy.types.Collection | None) -> list[str]:
+    """What the artist should know, the most pressing first: live update's error, odd units, the city's warnings."""
+    notes = []
+    if live.state.error:
+        notes.append(live.state.error)
     scale = scene.unit_settings.scale_length
-    units = [f"Cityloom takes one unit as a metre, but this scene shows it as {scale:g} m."] * (abs(scale - 1) > 1e-6)
-    return [*filter(None, [live.state.error]), *units, *json.loads(city.get(WARNINGS, "[]") if city else "[]")]
+    if abs(scale - 1) > UNIT_SCALE_TOLERANCE:
+        notes.append(f"Cityloom takes one unit as a metre, but this scene shows it as {scale:g} m.")
+    if city:
+        notes += json.loads(city.get(WARNINGS, "[]"))
+    return notes
 
 
 class CITYLOOM_PT_look(CityPanel):
     bl_label = "Look"
 
     def draw(self, context: bpy.types.Context) -> None:
-        settings = context.scene.cityloom
+        view_settings = context.scene.cityloom.view
         light = self.layout.column(align=True)
         light.use_property_split = False
-        light.prop(settings.view, "hour", text="Time of Day", slider=True)
+        light.prop(view_settings, "hour", text="Time of Day", slider=True)
         times = light.row(align=True)
         for time in TIMES:
             times.operator("cityloom.set_time", text=time.title()).time = time
-        times.prop(settings.view, "light_color", text="")
+        times.prop(view_settings, "light_color", text="")
+
         cameras = self.layout.column(align=True)
-        for views in (VIEWS, TOURS):
-            row = cameras.row(align=True)
-            for view in views:
-                row.operator("cityloom.view", text=view.title()).view = view
-        row.operator("cityloom.reset_view", text="Reset")
+        stills = cameras.row(align=True)
+        _draw_view_buttons(stills, VIEWS)
+        tours = cameras.row(align=True)
+        _draw_view_buttons(tours, TOURS)
+        tours.operator("cityloom.reset_view", text="Reset")
+
+
+def _draw_view_buttons(row: bpy.types.UILayout, views: tuple[str, ...]) -> None:
+    for view in views:
+        row.operator("cityloom.view", text=view.title()).view = view
 
 
 class CITYLOOM_PT_figures(CityPanel):
@@ -116,34 +138,54 @@ class CITYLOOM_PT_figures(CityPanel):
         if city is None or FIGURES not in city:
             column.label(text="Generate a city first")
             return
-        for name, (label, form) in FIGURE_LABELS.items():
-            draw_figure(column, label, form.format(city[FIGURES].get(name, 0)))
+        for name, (label, template) in STREET_FIGURES.items():
+            figure = city[FIGURES].get(name, 0)
+            draw_figure(column, label, template.format(figure))
 
 
-def _group_panel(group: str, label: str, stage: str) -> type:
+def _draw_group_settings(column: bpy.types.UILayout, settings: bpy.types.PropertyGroup, group: str) -> None:
+    """Every setting of one group of `scene.cityloom`, in the schema's order. Those that are idle are greyed out."""
+    idle = idle_settings(settings)
+    defaults = getattr(Settings(), group)
+    for member in fields(defaults):
+        row = column.row()
+        row.active = group not in idle and f"{group}.{member.name}" not in idle
+        row.prop(getattr(settings, group), member.name)
+
+
+def _draw_group_buttons(layout: bpy.types.UILayout, group: str) -> None:
+    """The buttons that some groups have under their settings."""
+    if group == "map":
+        layout.operator("cityloom.import_map", icon="IMPORT")
+    elif group == "terrain":
+        buttons = layout.row(align=True)
+        buttons.operator_menu_enum("cityloom.paint_land", "layer", text="Paint", icon="BRUSH_DATA")
+        buttons.operator("cityloom.export_terrain", text="Export", icon="EXPORT")
+
+
+def _group_panel(group: str, label: str, stage_group: str) -> type:
+    """The class of the panel for one group of settings. It lies inside that of `stage_group`, unless it is that."""
+
     def draw(panel: CityPanel, context: bpy.types.Context) -> None:
-        settings = context.scene.cityloom
-        column = panel.column()
-        idle = idle_settings(settings)
-        for member in fields(getattr(Settings(), group)):
-            row = column.row()
-            row.active = group not in idle and f"{group}.{member.name}" not in idle
-            row.prop(getattr(settings, group), member.name)
-        if group == "map":
-            panel.layout.operator("cityloom.import_map", icon="IMPORT")
-        if group == "terrain":
-            actions = panel.layout.row(align=True)
-            actions.operator_menu_enum("cityloom.paint_land", "layer", text="Paint", icon="BRUSH_DATA")
-            actions.operator("cityloom.export_terrain", text="Export", icon="EXPORT")
+        _draw_group_settings(panel.column(), context.scene.cityloom, group)
+        _draw_group_buttons(panel.layout, group)
 
     members = {"bl_label": label, "bl_options": {"DEFAULT_CLOSED"}, "draw": draw}
-    return type(
-        f"CITYLOOM_PT_{group}",
-        (CityPanel,),
-        members | ({"bl_parent_id": f"CITYLOOM_PT_{stage}"} if group != stage else {}),
-    )
+    if group != stage_group:
+        members["bl_parent_id"] = f"CITYLOOM_PT_{stage_group}"
+    return type(f"CITYLOOM_PT_{group}", (CityPanel,), members)
 
 
+def _group_panels() -> list[type]:
+    panels = []
+    for labels in STAGE_PANELS:
+        stage_group = next(iter(labels))
+        for group, label in labels.items():
+            panels.append(_group_panel(group, label, stage_group))
+    return panels
+
+
+# In the order that they are shown. Blender needs a panel's parent to be registered before it.
 PANELS = (
     CITYLOOM_PT_city,
     CITYLOOM_PT_direct,
@@ -151,7 +193,7 @@ PANELS = (
     CITYLOOM_PT_volumes,
     CITYLOOM_PT_module,
     CITYLOOM_PT_look,
-    *(_group_panel(group, label, next(iter(groups))) for groups in STAGE_PANELS for group, label in groups.items()),
+    *_group_panels(),
     CITYLOOM_PT_attrs,
     CITYLOOM_PT_reports,
     CITYLOOM_PT_figures,

@@ -5,6 +5,7 @@ import bpy
 from ..core.graphs.examples import EXAMPLES
 from ..operators import facade_updater
 from ..operators.volumes import variations_of
+from ..properties.common import kit_names
 from ..scene.graphs import TREE
 from ..scene.ownership import TAG
 from ..scene.rulesets import blamed
@@ -22,27 +23,32 @@ class CITYLOOM_MT_rulesets(bpy.types.Menu):
     bl_label = "Dress"
 
     def draw(self, context: bpy.types.Context) -> None:
-        from ..properties.scene_settings import kit_names
-
         graphs = [tree.name for tree in bpy.data.node_groups if tree.bl_idname == TREE]
         examples = [name.title() for name in EXAMPLES if name.title() not in graphs]
         texts = [text.name for text in bpy.data.texts if not text.name.lower().endswith(".py")]
-        for names, icon in (([*graphs, *examples], "NODETREE"), (texts, "TEXT"), (kit_names(None, None, ""), "HOME")):
-            for name in names:
-                self.layout.operator("cityloom.dress", text=name, icon=icon, translate=False).ruleset = name
-            self.layout.separator()
-        self.layout.operator_context = "INVOKE_DEFAULT"
+        _draw_ruleset_section(self.layout, graphs + examples, icon="NODETREE")
+        _draw_ruleset_section(self.layout, texts, icon="TEXT")
+        _draw_ruleset_section(self.layout, kit_names(), icon="HOME")
+        self.layout.operator_context = "INVOKE_DEFAULT"  # so that it opens the file browser
         self.layout.operator("cityloom.dress_from_file", text="Rule File...", icon="FILE")
+
+
+def _draw_ruleset_section(layout: bpy.types.UILayout, names: list[str], icon: str) -> None:
+    """A menu entry that dresses the selection with each of these rulesets, and then a dividing line."""
+    for name in names:
+        layout.operator("cityloom.dress", text=name, icon=icon, translate=False).ruleset = name
+    layout.separator()
 
 
 class CITYLOOM_MT_variations(bpy.types.Menu):
     bl_label = "Variation"
 
     def draw(self, context: bpy.types.Context) -> None:
-        draw_variations(self.layout, context.view_layer.objects.active)
+        _draw_variations(self.layout, context.view_layer.objects.active)
 
 
-def draw_variations(layout: bpy.types.UILayout, volume: bpy.types.Object) -> None:
+def _draw_variations(layout: bpy.types.UILayout, volume: bpy.types.Object) -> None:
+    """A button for each variation that the volume's selected faces can be given."""
     for name in variations_of(volume):
         layout.operator("cityloom.set_variation", text=name.title(), translate=False).name = name
 
@@ -66,20 +72,30 @@ class CITYLOOM_PT_volumes(CityPanel):
         buttons.operator("cityloom.take_out_facade", text="", icon="DUPLICATE")
         buttons.operator("cityloom.undress", text="", icon="TRASH")
         if volume.mode == "EDIT" and volume.type == "MESH":
-            draw_variations(layout.grid_flow(row_major=True, columns=2, align=True), volume)
-        column = self.column()
-        own = volume.cityloom
-        draw_ruleset(column, own)
-        column.prop(own, "seed")
-        if volume.display_type != "WIRE":
-            column.prop(own, "height")
-        if own.kit:
-            column.prop(own, "use")
-        if problem := facade_updater.problem_of(volume):
-            draw_notes(layout, context, [blamed(str(problem))])
-        else:
-            draw_notes(layout, context, warnings_of([part for part in volume.children if part.get(TAG) == FACADE]))
+            _draw_variations(layout.grid_flow(row_major=True, columns=2, align=True), volume)
+        _draw_volume_settings(self.column(), volume)
+        draw_notes(layout, context, _notes(volume))
         draw_attrs(self.column(), context, volume)
+
+
+def _draw_volume_settings(column: bpy.types.UILayout, volume: bpy.types.Object) -> None:
+    settings = volume.cityloom
+    draw_ruleset(column, settings)
+    column.prop(settings, "seed")
+    # Dressing shows a solid as a wireframe, and only flat lots need to be told a height.
+    if volume.display_type != "WIRE":
+        column.prop(settings, "height")
+    if settings.kit:
+        column.prop(settings, "use")
+
+
+def _notes(volume: bpy.types.Object) -> list[str]:
+    """Why the volume could not be dressed, or else the warnings of its facade."""
+    problem = facade_updater.problem_of(volume)
+    if problem:
+        return [blamed(str(problem))]
+    facade_parts = [part for part in volume.children if part.get(TAG) == FACADE]
+    return warnings_of(facade_parts)
 
 
 class CITYLOOM_PT_module(CityPanel):
@@ -88,22 +104,26 @@ class CITYLOOM_PT_module(CityPanel):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        if (active := context.view_layer.objects.active) is None or active.parent:
+        """A module is an object that has no parent and lies in a collection that is marked as a library."""
+        active = context.view_layer.objects.active
+        if active is None or active.parent:
             return False
-        return any(own.cityloom_modules and active.name in own.all_objects for own in bpy.data.collections)
+        libraries = (collection for collection in bpy.data.collections if collection.cityloom_modules)
+        return any(active.name in library.all_objects for library in libraries)
 
     def draw(self, context: bpy.types.Context) -> None:
-        own = context.view_layer.objects.active.cityloom
+        settings = context.view_layer.objects.active.cityloom
         column = self.column()
         extent = column.column(align=True)
-        extent.prop(own, "extent", index=0, text="Width")
-        extent.prop(own, "extent", index=1, text="Height")
-        column.prop(own, "stretch")
+        extent.prop(settings, "extent", index=0, text="Width")
+        extent.prop(settings, "extent", index=1, text="Height")
+        column.prop(settings, "stretch")
         row = column.row()
-        row.active = not own.stretch
-        row.prop(own, "is_wall")
+        row.active = not settings.stretch
+        row.prop(settings, "is_wall")
 
 
+# This one is in the Properties editor, among a collection's settings.
 class CITYLOOM_PT_library(bpy.types.Panel):
     bl_label = "Cityloom"
     bl_space_type = "PROPERTIES"

@@ -1,4 +1,8 @@
-"""What an object is to the city, at `object.cityloom`. The numbers of the menus are stored in files, so they stay."""
+"""What an object is to the city, at `object.cityloom`.
+
+Files store the number of a menu's item, which is the last part of its tuple. So the numbers stay, and where they
+come from a list's order, a new item goes at the end.
+"""
 
 import math
 from typing import Any
@@ -17,9 +21,10 @@ from bpy.props import (
 from ..core.inputs.brushes import BRUSHES
 from ..scene.compat import before_module_exit
 from ..scene.controls.shapes import draw_constraint
-from ..scene.graphs import TREE
-from .scene_settings import kit_names, relative_paths
+from ..scene.evaluated_graphs import drop_evaluated_graphs
+from .common import is_rule_graph, path_options, search_kits
 
+# Blender's menu items: identifier, label, description, icon and number.
 ROLES = [
     ("none", "Nothing", "The city takes no notice of it", "X", 0),
     ("direction", "Direction Constraint", "Turns the streets its own way", "EMPTY_SINGLE_ARROW", 1),
@@ -35,33 +40,53 @@ ROLES = [
     ("canvas", "Paint", "The sheet that holds the painted layers", "BRUSH_DATA", 11),
     ("volume", "Volume", "A mesh or a closed curve that a ruleset dresses", "MESH_CUBE", 12),
 ]
-STREET_CLASSES = [
-    (name, name.title(), "", number) for number, name in enumerate(("lane", "street", "arterial", "highway"))
-]
-_DISTRICTS = [(name, name.title(), "", number) for number, name in enumerate(("any", *BRUSHES["districts"]))]
-_USES = ("same", "tower", "block", "house", "hall", "church", "works", "park")
 
 
-def _number(
-    name: str, description: str, default: float, low: float, high: float, subtype: str = "NONE", **more: Any
-) -> Any:
-    return FloatProperty(
-        name=name, description=description, default=default, min=low, max=high, subtype=subtype, options=set(), **more
-    )
+def _numbered_items(*names: str) -> list[tuple[str, str, str, int]]:
+    """Menu items without descriptions or icons, numbered in this order."""
+    return [(name, name.title(), "", number) for number, name in enumerate(names)]
 
 
-def _redraw(own: bpy.types.PropertyGroup, _: bpy.types.Context) -> None:
-    if own.id_data.data and own.id_data.data.name.startswith("Constraint"):
-        draw_constraint(own.id_data)
+STREET_CLASSES = _numbered_items("lane", "street", "arterial", "highway")
+_DISTRICTS = _numbered_items("any", *BRUSHES["districts"])
+_USES = _numbered_items("same", "tower", "block", "house", "hall", "church", "works", "park")
+
+
+def _on_decay_changed(settings: bpy.types.PropertyGroup, _: bpy.types.Context) -> None:
+    """A constraint's wire shape shows its decay. Any other mesh or curve is the artist's, and stays."""
+    control = settings.id_data
+    if control.data and control.data.name.startswith("Constraint"):
+        draw_constraint(control)
 
 
 def street_width() -> Any:
-    return _number("Width", "From kerb to kerb, from 3 m; 0 takes that of the class", 0, 0, 50, "DISTANCE")
+    """The property for a street's width, which controls and operators share."""
+    return FloatProperty(
+        name="Width",
+        description="From kerb to kerb, from 3 m; 0 takes that of the class",
+        default=0,
+        min=0,
+        max=50,
+        subtype="DISTANCE",
+        options=set(),
+    )
 
 
+# Every object has them all, and its role decides which of them count.
 _PROPERTIES = {
     "role": EnumProperty(name="Serves As", description="What this object is to the city", items=ROLES, options=set()),
-    "decay": _number("Decay", "Share of its radius over which it fades out", 0.35, 0, 1, "FACTOR", update=_redraw),
+    # Of direction and radial constraints.
+    "decay": FloatProperty(
+        name="Decay",
+        description="Share of its radius over which it fades out",
+        default=0.35,
+        min=0,
+        max=1,
+        subtype="FACTOR",
+        options=set(),
+        update=_on_decay_changed,
+    ),
+    # Of streets.
     "street_class": EnumProperty(
         name="Class",
         description="Of edges that have none of their own",
@@ -70,23 +95,27 @@ _PROPERTIES = {
         options=set(),
     ),
     "street_width": street_width(),
+    # Of building markers. Volumes and groups use some of these too, such as the four sources of a ruleset.
     "seed": IntProperty(name="Seed", description="Another building on the same lot", min=0, options=set()),
-    "height": _number("Height", "To build to; 0 leaves it to the city", 0, 0, 800, "DISTANCE"),
-    "use": EnumProperty(
-        name="Use",
-        description="The kind of building",
-        items=[(use, use.title(), "", n) for n, use in enumerate(_USES)],
+    "height": FloatProperty(
+        name="Height",
+        description="To build to; 0 leaves it to the city",
+        default=0,
+        min=0,
+        max=800,
+        subtype="DISTANCE",
         options=set(),
     ),
-    "kit": StringProperty(name="Kit", description="A kit's name, or its folder", search=kit_names),
+    "use": EnumProperty(name="Use", description="The kind of building", items=_USES, options=set()),
+    "kit": StringProperty(name="Kit", description="A kit's name, or its folder", search=search_kits),
     "rules": StringProperty(
-        name="Rules", description="A .cga file for this building", subtype="FILE_PATH", options=relative_paths()
+        name="Rules", description="A .cga file for this building", subtype="FILE_PATH", options=path_options()
     ),
     "graph": PointerProperty(
         type=bpy.types.NodeTree,
         name="Graph",
         description="A rule graph. It comes before a text, a file and a kit",
-        poll=lambda _, tree: tree.bl_idname == TREE,
+        poll=is_rule_graph,
     ),
     "text": PointerProperty(type=bpy.types.Text, name="Text", description="Rules in the Text Editor"),
     "start_rule": StringProperty(name="Start Rule", description="The rule to begin with, such as blocks.Office"),
@@ -94,22 +123,69 @@ _PROPERTIES = {
         name="Attributes", description="Values for the rules' attrs, as in height=20; roof=flat"
     ),
     "removed": BoolProperty(name="Removed", description="Leave the lot empty", options=set()),
-    "lock": StringProperty(options={"HIDDEN"}),
+    "lock": StringProperty(options={"HIDDEN"}),  # the record of a locked building, or ""
+    # Of building groups.
     "models": PointerProperty(
         type=bpy.types.Collection, name="Models", description="Each object, with its children, is a model that faces -Y"
     ),
     "district": EnumProperty(
         name="District", description="The only one that its rules build in", items=_DISTRICTS, options=set()
     ),
-    "layer": StringProperty(options={"HIDDEN"}),
-    "density": _number("Density", "Share of the painted places that it takes", 1, 0, 1, "FACTOR"),
-    "size": _number("Size", "Scales the models, or the height of a kit's buildings", 1, 0.01, 100),
-    "gap": _number("Gap", "Least distance between neighbours", 3, 0, 100, "DISTANCE"),
-    "setback": _number("Set-Back", "Distance from the pavement", 2, 0, 50, "DISTANCE"),
-    "random_rotation": _number(
-        "Random Rotation", "How far models may turn from facing the street", 0, 0, math.pi, "ANGLE"
+    "layer": StringProperty(options={"HIDDEN"}),  # the name of the canvas's layer that it is painted on
+    "density": FloatProperty(
+        name="Density",
+        description="Share of the painted places that it takes",
+        default=1,
+        min=0,
+        max=1,
+        subtype="FACTOR",
+        options=set(),
     ),
-    "random_scale": _number("Random Scale", "How far sizes stray", 0, 0, 0.9, "FACTOR"),
+    "size": FloatProperty(
+        name="Size",
+        description="Scales the models, or the height of a kit's buildings",
+        default=1,
+        min=0.01,
+        max=100,
+        options=set(),
+    ),
+    "gap": FloatProperty(
+        name="Gap",
+        description="Least distance between neighbours",
+        default=3,
+        min=0,
+        max=100,
+        subtype="DISTANCE",
+        options=set(),
+    ),
+    "setback": FloatProperty(
+        name="Set-Back",
+        description="Distance from the pavement",
+        default=2,
+        min=0,
+        max=50,
+        subtype="DISTANCE",
+        options=set(),
+    ),
+    "random_rotation": FloatProperty(
+        name="Random Rotation",
+        description="How far models may turn from facing the street",
+        default=0,
+        min=0,
+        max=math.pi,
+        subtype="ANGLE",
+        options=set(),
+    ),
+    "random_scale": FloatProperty(
+        name="Random Scale",
+        description="How far sizes stray",
+        default=0,
+        min=0,
+        max=0.9,
+        subtype="FACTOR",
+        options=set(),
+    ),
+    # Of the modules in a library, which need no role.
     "extent": FloatVectorProperty(
         name="Extent",
         description="The width and height that this module fills, from its origin along X and Z; 0 takes its bounds",
@@ -129,36 +205,25 @@ _PROPERTIES = {
         options=set(),
     ),
 }
-_Control = type("CityloomControl", (bpy.types.PropertyGroup,), {"__annotations__": _PROPERTIES})
+_ControlSettings = type("CityloomControl", (bpy.types.PropertyGroup,), {"__annotations__": _PROPERTIES})
 
 
 def register() -> None:
-    if not hasattr(bpy.types.Object, "cityloom"):
-        bpy.utils.register_class(_Control)
-        bpy.types.Object.cityloom = PointerProperty(type=_Control)
-        bpy.types.Collection.cityloom_modules = BoolProperty(
-            name="Module Library", description="Rules can insert its objects by their names", options=set()
-        )
-        before_module_exit(unregister)
-
-
-def _drop_evaluated_graphs() -> None:
-    """Blender 4.2 crashes on freeing its evaluated copy of a graph once the nodes' classes are gone."""
-    if not any(tree.bl_idname == TREE for tree in getattr(bpy.data, "node_groups", ())):
+    """A second call does nothing, so scripts can call it whether or not the add-on is enabled."""
+    if hasattr(bpy.types.Object, "cityloom"):
         return
-    graphs = {part: part.cityloom.graph for part in bpy.data.objects if part.cityloom.graph}
-    for part in graphs:
-        part.cityloom.graph = None
-    for scene in bpy.data.scenes:
-        scene.camera = scene.camera  # which has Blender work out anew what the scene depends on
-        for layer in scene.view_layers:
-            layer.update()
-    for part, graph in graphs.items():
-        part.cityloom.graph = graph
+    bpy.utils.register_class(_ControlSettings)
+    bpy.types.Object.cityloom = PointerProperty(type=_ControlSettings)
+    bpy.types.Collection.cityloom_modules = BoolProperty(
+        name="Module Library", description="Rules can insert its objects by their names", options=set()
+    )
+    before_module_exit(unregister)
 
 
 def unregister() -> None:
-    if _Control.is_registered:  # type: ignore[attr-defined]
-        _drop_evaluated_graphs()
-        del bpy.types.Object.cityloom, bpy.types.Collection.cityloom_modules
-        bpy.utils.unregister_class(_Control)
+    if not _ControlSettings.is_registered:  # type: ignore[attr-defined]
+        return
+    drop_evaluated_graphs()
+    del bpy.types.Object.cityloom
+    del bpy.types.Collection.cityloom_modules
+    bpy.utils.unregister_class(_ControlSettings)

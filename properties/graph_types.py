@@ -13,14 +13,23 @@ from ..core.graphs.model import FORMAT, GRAPH, MATERIAL, MODULE, SHAPE, Kind, la
 from ..scene.compat import before_module_exit
 from ..scene.graphs import NODE_PREFIX, SHAPE_SOCKET, TREE, set_input
 from ..scene.rulesets import problem_of
-from .scene_settings import relative_paths
+from .common import is_rule_graph, path_options
 
-watchers: list[Callable[[], None]] = []  # told when a graph changes
-_SOCKETS = {schema.METRES: "FloatDistance", schema.DEGREES: "FloatAngle", schema.COLOR: "Color"}
-_classes: list[type] = []
+NODE_WIDTH = 180  # pixels, for a new node
+CHARACTER_PIXELS = 7  # the width to allow for a character of a node's error message
+SHAPE_SOCKET_COLOR = (0.0, 0.84, 0.64, 1.0)  # the green of Blender's geometry sockets
+# Blender's socket for a value in each unit. Any other value is a plain number.
+_SOCKET_OF_UNIT = {
+    schema.METRES: "NodeSocketFloatDistance",
+    schema.DEGREES: "NodeSocketFloatAngle",
+    schema.COLOR: "NodeSocketColor",
+}
+
+watchers: list[Callable[[], None]] = []  # called when a graph changes
+_registered_classes: list[type] = []
 
 
-def _tell(*_: Any) -> None:
+def _notify_watchers() -> None:
     for watcher in watchers:
         watcher()
 
@@ -35,13 +44,18 @@ class RuleTree(bpy.types.NodeTree):
     format_version: props.IntProperty(options={"HIDDEN"})  # type: ignore[valid-type]
 
     def update(self) -> None:
-        _tell()
+        _notify_watchers()
 
     @classmethod
     def get_from_context(cls, context: bpy.types.Context) -> tuple[Any, Any, Any]:
-        """The editor follows the active object, unless it is pinned."""
+        """An editor that is not pinned shows the active object's graph.
+
+        Blender also asks for the data-block that owns the tree and the one that it was reached from, which are none.
+        """
         active = context.view_layer.objects.active
-        return getattr(getattr(active, "cityloom", None), "graph", None), None, None
+        settings = getattr(active, "cityloom", None)
+        graph = settings.graph if settings else None
+        return graph, None, None
 
 
 class ShapeSocket(bpy.types.NodeSocket):
@@ -53,52 +67,64 @@ class ShapeSocket(bpy.types.NodeSocket):
 
     @classmethod
     def draw_color_simple(cls) -> tuple[float, ...]:
-        return 0.0, 0.84, 0.64, 1.0
+        return SHAPE_SOCKET_COLOR
 
 
+# The base of the class that `_node_class` makes for each kind of node.
 class _RuleNode(bpy.types.Node):
     kind: Kind
-    bl_width_default = 180
+    bl_width_default = NODE_WIDTH
 
     @classmethod
     def poll(cls, tree: bpy.types.NodeTree) -> bool:
         return bool(tree.bl_idname == TREE)
 
     def init(self, context: bpy.types.Context) -> None:
+        """Give a new node its sockets."""
         kind = self.kind
-        self.id_data.format_version = max(self.id_data.format_version, FORMAT)
+        tree = self.id_data
+        tree.format_version = max(tree.format_version, FORMAT)
         if kind.takes_shapes:
-            self.inputs.new(SHAPE_SOCKET, "Shape", identifier=SHAPE, use_multi_input=True).link_limit = 0
+            socket = self.inputs.new(SHAPE_SOCKET, "Shape", identifier=SHAPE, use_multi_input=True)
+            socket.link_limit = 0  # which means no limit
         for key, declared in kind.inputs.items():
             socket = self.inputs.new(_socket_type(declared), label_of(key), identifier=key)
             socket.description = declared.description
             set_input(socket, declared, declared.default)
+        output_type = _socket_type(kind.gives) if kind.gives else SHAPE_SOCKET
         for key, label in kind.outputs.items():
-            self.outputs.new(_socket_type(kind.gives) if kind.gives else SHAPE_SOCKET, label, identifier=key)
+            self.outputs.new(output_type, label, identifier=key)
         self.fit_sockets()
 
     def _settings(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in self.kind.settings}
 
     def fit_sockets(self) -> None:
-        idle = self.kind.idle(self._settings())
-        labels = self.kind.labels(self._settings())
+        """Hide the sockets that the node's settings put out of use, and label those that its settings name."""
+        settings = self._settings()
+        idle = self.kind.idle(settings)
+        labels = self.kind.labels(settings)
         for socket in (*self.inputs, *self.outputs):
-            socket.enabled, socket.name = socket.identifier not in idle, labels.get(socket.identifier, socket.name)
+            socket.enabled = socket.identifier not in idle
+            socket.name = labels.get(socket.identifier, socket.name)
 
     def draw_buttons(self, context: bpy.types.Context, layout: bpy.types.UILayout) -> None:
-        if problem := problem_of(self):
-            box = layout.box().column(align=True)
-            box.alert = True
-            for line in textwrap.wrap(problem, int(self.width / 7)):
-                box.label(text=line, translate=False)
+        """The node's problem, if it has one, and the settings that are in use."""
+        problem = problem_of(self)
+        if problem:
+            _draw_problem(layout, problem, line_length=int(self.width / CHARACTER_PIXELS))
+
         idle = self.kind.idle(self._settings())
-        switches = None
-        for key, declared in ((key, declared) for key, declared in self.kind.settings.items() if key not in idle):
+        switch_row = None
+        for key, declared in self.kind.settings.items():
+            if key in idle:
+                continue
             if isinstance(declared.default, bool):
-                if switches is None:
-                    (switches := layout.row(align=True)).label(text="", icon="ARROW_LEFTRIGHT")
-                switches.prop(self, key, text=key[-1], toggle=True)
+                # The only switches are stretch1 to stretch8. They share a row, each labelled with its number.
+                if switch_row is None:
+                    switch_row = layout.row(align=True)
+                    switch_row.label(text="", icon="ARROW_LEFTRIGHT")
+                switch_row.prop(self, key, text=key[-1], toggle=True)
             elif key == "axis":
                 layout.prop(self, key, expand=True)
             elif isinstance(declared.default, str):
@@ -107,63 +133,94 @@ class _RuleNode(bpy.types.Node):
                 layout.prop(self, key)
 
     def draw_label(self) -> str:
-        return f"{'⚠ ' * bool(problem_of(self))}{self.bl_label}"
+        return f"⚠ {self.bl_label}" if problem_of(self) else str(self.bl_label)
+
+
+def _draw_problem(layout: bpy.types.UILayout, problem: str, line_length: int) -> None:
+    box = layout.box().column(align=True)
+    box.alert = True
+    for line in textwrap.wrap(problem, line_length):
+        box.label(text=line, translate=False)
 
 
 def _socket_type(declared: schema.Setting) -> str:
-    return f"NodeSocket{_SOCKETS.get(declared.unit, 'Float')}"
+    return _SOCKET_OF_UNIT.get(declared.unit, "NodeSocketFloat")
 
 
-def _module_names(_node: Any, _context: Any, _text: str) -> list[str]:
+def _search_modules(_node: Any, _context: bpy.types.Context, _typed: str) -> list[str]:
+    """The names of the artist's modules, and then of the shipped ones."""
     from ..kits import library
     from ..scene.controls.models import roots_of
     from ..scene.library import libraries
 
-    return [*(root.name for own in libraries() for root in roots_of(own)), *sorted(library())]
+    artist_modules = [root.name for collection in libraries() for root in roots_of(collection)]
+    return artist_modules + sorted(library())
 
 
-def _material_names(_node: Any, _context: Any, _text: str) -> list[str]:
+def _search_materials(_node: Any, _context: bpy.types.Context, _typed: str) -> list[str]:
+    """The names of the shipped materials, without those that stand in for them at a distance."""
     from ..scene.materials import RECIPES
 
     return sorted(name for name in RECIPES if not name.startswith("far "))
 
 
-def _changed(node: _RuleNode, _: bpy.types.Context) -> None:
+def _on_setting_changed(node: _RuleNode, _: bpy.types.Context) -> None:
     node.fit_sockets()
-    _tell()
+    _notify_watchers()
 
 
-def _property(key: str, declared: schema.Setting) -> Any:
-    common = {"name": label_of(key), "description": declared.description, "update": _changed}
+def _node_property(key: str, declared: schema.Setting) -> Any:
+    """The Blender property that holds one setting of a node."""
+    common: dict[str, Any] = {"name": label_of(key), "description": declared.description, "update": _on_setting_changed}
     if declared.unit == GRAPH:
-        return props.PointerProperty(type=bpy.types.NodeTree, poll=lambda _, tree: tree.bl_idname == TREE, **common)
-    common |= {"default": declared.default, "options": set()}
+        return props.PointerProperty(type=bpy.types.NodeTree, poll=is_rule_graph, **common)
+
+    common["default"] = declared.default
     if declared.choices:
-        return props.EnumProperty(items=[(item, item.title(), "") for item in declared.choices], **common)
-    if declared.unit in (MODULE, MATERIAL):
-        return props.StringProperty(search=_module_names if declared.unit == MODULE else _material_names, **common)
+        items = [(choice, choice.title(), "") for choice in declared.choices]
+        return props.EnumProperty(items=items, options=set(), **common)
+    if declared.unit == MODULE:
+        return props.StringProperty(search=_search_modules, options=set(), **common)
+    if declared.unit == MATERIAL:
+        return props.StringProperty(search=_search_materials, options=set(), **common)
     if declared.unit == schema.FILE:
-        return props.StringProperty(subtype="FILE_PATH", **common | {"options": relative_paths()})
+        return props.StringProperty(subtype="FILE_PATH", options=path_options(), **common)
     if isinstance(declared.default, str):
-        return props.StringProperty(**common)
-    makers = {bool: props.BoolProperty, int: props.IntProperty, float: props.FloatProperty}
-    return makers[type(declared.default)](**dict(zip(("min", "max"), declared.limits or (), strict=False)), **common)
+        return props.StringProperty(options=set(), **common)
+    if isinstance(declared.default, bool):
+        return props.BoolProperty(options=set(), **common)
+
+    number_property = props.IntProperty if isinstance(declared.default, int) else props.FloatProperty
+    if declared.limits:
+        low, high = declared.limits
+        return number_property(min=low, max=high, options=set(), **common)
+    return number_property(options=set(), **common)
 
 
 def _node_class(kind: Kind) -> type:
-    annotations = {key: _property(key, declared) for key, declared in kind.settings.items()}
-    members = {"bl_idname": NODE_PREFIX + kind.name, "bl_label": kind.label, "bl_description": kind.description}
-    return type(NODE_PREFIX + kind.name, (_RuleNode,), {**members, "kind": kind, "__annotations__": annotations})
+    """The class for one kind of node. Blender takes a class's properties from its annotations."""
+    name = NODE_PREFIX + kind.name
+    members = {
+        "bl_idname": name,
+        "bl_label": kind.label,
+        "bl_description": kind.description,
+        "kind": kind,
+        "__annotations__": {key: _node_property(key, declared) for key, declared in kind.settings.items()},
+    }
+    return type(name, (_RuleNode,), members)
 
 
 def register() -> None:
-    if not _classes:
-        _classes.extend([RuleTree, ShapeSocket, *map(_node_class, KINDS.values())])
-        for own in _classes:
-            bpy.utils.register_class(own)
-        before_module_exit(unregister)
+    """A second call does nothing, so scripts can call it whether or not the add-on is enabled."""
+    if _registered_classes:
+        return
+    node_classes = [_node_class(kind) for kind in KINDS.values()]
+    _registered_classes.extend([RuleTree, ShapeSocket, *node_classes])
+    for cls in _registered_classes:
+        bpy.utils.register_class(cls)
+    before_module_exit(unregister)
 
 
 def unregister() -> None:
-    while _classes:
-        bpy.utils.unregister_class(_classes.pop())
+    while _registered_classes:
+        bpy.utils.unregister_class(_registered_classes.pop())

@@ -9,8 +9,7 @@ import re
 import pytest
 from sources import MODULES, tree_of
 
-# workflows/ belongs here too, once dressing.py leaves it to scene/ to set the properties of volumes.
-CHECKED = ("operators", "panels", "commands", "api")
+CHECKED = ("workflows", "api", "operators", "panels", "commands")
 
 # Methods that change their owner, if that is Blender's. One that takes no argument, as `Path.unlink`, is not Blender's.
 WRITING_METHODS = {

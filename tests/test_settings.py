@@ -59,8 +59,8 @@ NEEDS |= {
     "heightmap.place": {"heightmap.file": "N10E010.hgt"},
     "water.meander": {"water.river": 20},
 }
-for group, generator in (("lsystem", "lsystem"), ("voronoi", "voronoi"), ("paths", "paths")):
-    NEEDS |= {key: {"streets.main": generator, "streets.fill": generator} for key in KEYS if key.startswith(group)}
+for generator in ("lsystem", "voronoi", "paths"):
+    NEEDS |= {key: {"streets.main": generator, "streets.fill": generator} for key in KEYS if key.startswith(generator)}
 NEEDS |= {f"lsystem.{name}": NEEDS["lsystem.basic"] | {"lsystem.radial": 0.5} for name in ("basic", "region_size")}
 NEEDS |= {f"streets.{ring}_share": {f"streets.{ring}": "voronoi"} for ring in ("core", "edge")}
 NEEDS |= {f"bridges.{name}": {"water.river": 25, "size": 700} for name in ("spacing", "longest")}
@@ -124,7 +124,8 @@ def folder(tmp_path_factory):
     ridge_and_gorge(folder / "ridge.tif")
     (folder / "box.cga").write_text("attr height = 9  Lot --> extrude(height)  style Tall  attr height = 30")
     village().saved(folder)
-    (more := Osm()).way(box(-60, 10, -40, 22), building="yes")
+    more = Osm()
+    more.way(box(-60, 10, -40, 22), building="yes")
     more.saved(folder, "more.osm")
     return folder
 

@@ -1,4 +1,7 @@
-"""Generating in three steps: read the scene, work without it, and show the result. The middle one may be a thread's."""
+"""Generating a city in three steps: `prepare` reads the scene, `compute` works without it, and `show` writes to it.
+
+Only `compute` may run outside Blender's thread.
+"""
 
 import threading
 from collections.abc import Callable, Iterator, Mapping
@@ -27,7 +30,7 @@ from ..core.streets.site import Site
 from ..core.streets.tensorfield import TensorStreets
 from ..kits import kit_from
 from ..properties import control_settings, graph_types, scene_settings
-from ..properties.scene_settings import absolute
+from ..properties.common import absolute_path
 from ..scene import city as scene_city
 from ..scene.controls import overlays
 from ..scene.controls.objects import origin_matrix
@@ -36,17 +39,21 @@ from ..scene.inputs import ground_mesh, read_exr
 from ..scene.library import read_library
 from . import user_presets
 
-pipeline = Pipeline()
+pipeline = Pipeline()  # shared by every scene, so that each run can reuse the stages of the last
 working = threading.RLock()  # held by whoever uses the pipeline
-stoppers: list[Callable[[], None]] = []  # of the work in the background
+stoppers: list[Callable[[], None]] = []  # each asks a job in the background to stop
 
 
 @contextmanager
 def pipeline_held() -> Iterator[None]:
-    """Blender's thread stops the work that it would have to wait for, since that may be waiting for Blender."""
+    """Wait until the pipeline is free, and keep other threads from it during the `with` block.
+
+    Blender's thread first stops the job that it would have to wait for, since that may be waiting for Blender.
+    """
     if not working.acquire(blocking=False):
-        for stop in stoppers if threading.current_thread() is threading.main_thread() else ():
-            stop()
+        if threading.current_thread() is threading.main_thread():
+            for stop in stoppers:
+                stop()
         working.acquire()
     try:
         yield
@@ -60,71 +67,90 @@ class Request:
 
     settings: Settings
     inputs: Inputs
-    own_kits: str
+    own_kits: str  # the folder of the user's kits, or ""
 
     @property
-    def kit(self) -> KitLoader:
+    def load_kit(self) -> KitLoader:
         return partial(kit_from, self.own_kits)
 
     @property
     def offset(self) -> Vector:
+        """From the City Origin to the city's middle. It is zero unless the land is an object of the artist's."""
         return Vector(self.inputs.ground.location if self.inputs.ground else (0, 0, 0))
 
 
 def chosen_settings(
     scene: bpy.types.Scene, preset: object = None, changes: Mapping[str, object] | None = None
 ) -> Settings:
-    scene_settings.register()
-    chosen = scene_settings.read(scene) if preset is None else load_preset(user_presets.resolved(str(preset)))
-    if preset is not None and not chosen.map.origin:  # so that a second map lands beside what the scene holds
-        chosen = replace(chosen, map=replace(chosen.map, origin=scene.cityloom.map.origin))
-    chosen = schema.with_paths(schema.updated(chosen, changes or {}), absolute)
-    return schema.updated(chosen, {"buildings.kit": bpy.path.abspath(chosen.buildings.kit)})
+    """The settings of a preset, or without one of the sidebar, with `changes` by key and with paths made absolute."""
+    scene_settings.register()  # a script need not have enabled the add-on
+    if preset is None:
+        settings = scene_settings.read(scene)
+    else:
+        settings = load_preset(user_presets.resolved(str(preset)))
+        if not settings.map.origin:  # so that a second map lands beside what the scene holds
+            settings = _with_map_origin(settings, scene.cityloom.map.origin)
+    settings = schema.updated(settings, changes or {})
+    settings = schema.with_paths(settings, absolute_path)
+    # A kit may be a plain name, so only Blender's `//` is resolved in it.
+    return schema.updated(settings, {"buildings.kit": bpy.path.abspath(settings.buildings.kit)})
+
+
+def _with_map_origin(settings: Settings, origin: str) -> Settings:
+    return replace(settings, map=replace(settings.map, origin=origin))
 
 
 def prepare(scene: bpy.types.Scene, settings: Settings) -> Request:
+    """Read what else the city depends on from the scene: the artist's land, controls, paint and models."""
     graph_types.register()
     control_settings.register()
     scene.view_layers[0].update()
-    to_origin = origin_matrix(scene).inverted_safe()
-    ground = ground_mesh(scene, settings.terrain.object, to_origin) if settings.terrain.object else None
-    request = Request(settings, Inputs(ground, read_exr), preferences.own_kits())
-    edits = read_edits(scene, settings.props, Matrix.Translation(-request.offset) @ to_origin)
+    world_to_origin = origin_matrix(scene).inverted_safe()
+    ground = ground_mesh(scene, settings.terrain.object, world_to_origin) if settings.terrain.object else None
+    request = Request(settings, Inputs(ground, read_exr), preferences.user_kits_folder())
+
+    world_to_city = Matrix.Translation(-request.offset) @ world_to_origin
+    edits = read_edits(scene, settings.props, world_to_city)
     return replace(request, inputs=replace(request.inputs, edits=edits))
 
 
 def compute(request: Request, clock: Clock, until: str = STAGES[-1]) -> Draft:
+    """Work out the city as far as the stage `until`. After the last stage the result is a whole `Design`."""
     if until not in STAGES:
         raise CityloomError(f"until must be one of {', '.join(STAGES)}, not {until!r}.")
-    buildings = request.settings.buildings
-    inputs = replace(request.inputs, load_kit=request.kit)
+    settings = request.settings
+    inputs = replace(request.inputs, load_kit=request.load_kit)
     with pipeline_held():
         with clock.stage("kit"):
-            kit = request.kit(buildings.kit, "")
+            kit = request.load_kit(settings.buildings.kit, "")  # in no particular style
         if until == STAGES[-1]:
-            return pipeline.design(request.settings, kit, clock, inputs)
-        return pipeline.draft(request.settings, kit, until == "streets", clock, inputs)
+            return pipeline.design(settings, kit, clock, inputs)
+        return pipeline.draft(settings, kit, with_roads=until == "streets", clock=clock, inputs=inputs)
 
 
 def show(
     scene: bpy.types.Scene, request: Request, draft: Draft, clock: Clock, kept: Settings | None = None, preset: str = ""
 ) -> dict[str, Any]:
-    """Returns the stats. `kept` and `preset` go into the sidebar; a live update has neither, and moves no camera."""
+    """Put the city into the scene, in place of any that it has. Returns the city's stats.
+
+    The settings `kept` and the name `preset` go into the sidebar. A live update gives neither, and moves no camera.
+    """
     with clock.stage("scene"):
-        faces = scene_city.show_city(scene, draft, request.inputs.edits.parts, restage=kept is not None)
-        if kept is not None:  # now, since storing them makes Blender evaluate the city again
+        face_count = scene_city.show_city(scene, draft, request.inputs.edits.parts, restage=kept is not None)
+        # Storing makes Blender evaluate the city again, so it comes before the view layers are updated.
+        if kept is not None:
             scene_settings.show_preset(scene, preset)
-            scene_settings.store(scene, replace(kept, map=replace(kept.map, origin=draft.settings.map.origin)))
+            scene_settings.store(scene, _with_map_origin(kept, draft.settings.map.origin))
         if overlays.find_overlay(scene, overlays.GUIDES):
             show_guides(scene, request)
         for layer in scene.view_layers:
             layer.update()
     clock.report("scene", 1)
-    return city_stats(draft, faces, clock)
+    return city_stats(draft, face_count, clock)
 
 
 def show_plan(scene: bpy.types.Scene, request: Request) -> None:
-    """Only the streets, as flat lines over whatever city there is."""
+    """Show only the street plan, as flat lines over whatever city there is."""
     with pipeline_held():
         stages = pipeline.stages(request.settings, Clock(), request.inputs)
         land = stages.land_use(stages.terrain())
@@ -133,10 +159,12 @@ def show_plan(scene: bpy.types.Scene, request: Request) -> None:
 
 
 def show_guides(scene: bpy.types.Scene, request: Request) -> None:
+    """Show the tensor field that streets follow, as crosses on the land."""
     settings = request.settings
     with pipeline_held():
         stages = pipeline.stages(settings, Clock(), request.inputs)
         land = stages.land_use(stages.terrain())
+    # The planner uses the same key, so that this is the very field that it follows.
     key = keyed.key_of(settings.seed, settings.streets.seed, "streets")
     site = Site(key, land, settings.streets, settings.roads, request.inputs.edits.streets.constraints)
     crosses = TensorStreets(site, settings.field).crosses()
@@ -146,4 +174,5 @@ def show_guides(scene: bpy.types.Scene, request: Request) -> None:
 def one_building(record: CityRecord, lot: int) -> Model:
     """The model of one lot of a city, made anew from its record."""
     with pipeline_held():
-        return rebuilt(record, lot, partial(kit_from, preferences.own_kits()), read_library())
+        load_kit = partial(kit_from, preferences.user_kits_folder())
+        return rebuilt(record, lot, load_kit, read_library())

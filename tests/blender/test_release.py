@@ -26,49 +26,62 @@ from cityloom.scene import city as scene_city
 RELEASED = ROOT / "tests" / "fixtures" / "names-1.txt"
 
 
-def public_names():
-    """Choices come with their numbers, which files store."""
+def api_names():
+    """A parameter comes with its position, unless it can only be given by keyword."""
     for name in api.__all__:
-        owner = getattr(api, name)
-        members = [(name, owner)] if inspect.isfunction(owner) else inspect.getmembers(owner, inspect.isfunction)
         yield f"api {name}"
-        for label, function in (pair for pair in members if not pair[0].startswith("_")):
-            for number, own in enumerate(inspect.signature(function).parameters.values()):
-                yield f"api {label} {own.name}" + f" {number}" * (own.kind != own.KEYWORD_ONLY)
+        owner = getattr(api, name)
+        functions = [(name, owner)] if inspect.isfunction(owner) else inspect.getmembers(owner, inspect.isfunction)
+        for label, function in functions:
+            if label.startswith("_"):
+                continue
+            for position, parameter in enumerate(inspect.signature(function).parameters.values()):
+                if parameter.kind == parameter.KEYWORD_ONLY:
+                    yield f"api {label} {parameter.name}"
+                else:
+                    yield f"api {label} {parameter.name} {position}"
+
+
+def flag_names():
     for command in (generate, rules):
-        command.add_arguments(parser := argparse.ArgumentParser(add_help=False))
-        yield from (
-            f"flag {command.__name__.split('.')[-1]} {flag}" for own in parser._actions for flag in own.option_strings
-        )
+        command_name = command.__name__.split(".")[-1]
+        parser = argparse.ArgumentParser(add_help=False)
+        command.add_arguments(parser)
+        for action in parser._actions:
+            yield from (f"flag {command_name} {flag}" for flag in action.option_strings)
+
+
+def operator_names():
+    """Only the operators that the manual shows to scripts are promised."""
+    manual = (ROOT / "docs" / "scripting.md").read_text(encoding="utf-8")
     for name in dir(bpy.ops.cityloom):
-        operator = getattr(bpy.ops.cityloom, name)
-        if re.search(rf"`{name}\(", (ROOT / "docs" / "scripting.md").read_text(encoding="utf-8")):
-            yield f"operator {name}"
-            own = (
-                one for one in operator.get_rna_type().properties[1:] if not one.is_hidden or one.identifier == "graph"
-            )
-            yield from (f"operator {name} {one.identifier}" for one in own)
+        if not re.search(rf"`{name}\(", manual):
+            continue
+        yield f"operator {name}"
+        for prop in getattr(bpy.ops.cityloom, name).get_rna_type().properties[1:]:
+            if not prop.is_hidden or prop.identifier == "graph":
+                yield f"operator {name} {prop.identifier}"
+
+
+def stored_names():
+    """Choices come with their numbers, which files store."""
     for key, declared, _ in schema.walk(Settings()):
         yield f"setting {key}"
         yield from (f"setting {key} {number} {choice}" for number, choice in enumerate(declared.choices))
-    for own in control_settings._Control.bl_rna.properties[2:]:
-        yield f"object {own.identifier}"
-        yield from (
-            f"object {own.identifier} {item.value} {item.identifier}" for item in getattr(own, "enum_items", ())
-        )
+    for prop in control_settings._ControlSettings.bl_rna.properties[2:]:
+        yield f"object {prop.identifier}"
+        for choice in getattr(prop, "enum_items", ()):
+            yield f"object {prop.identifier} {choice.value} {choice.identifier}"
     for kind in KINDS.values():
         yield from (f"node {kind.name} {key}".strip() for key in ("", *kind.settings, *kind.inputs, *kind.outputs))
-        yield from (
-            f"node {kind.name} {key} {n} {one}"
-            for key, own in kind.settings.items()
-            for n, one in enumerate(own.choices)
-        )
+        for key, declared in kind.settings.items():
+            yield from (f"node {kind.name} {key} {number} {choice}" for number, choice in enumerate(declared.choices))
     for kind, names in (("preset", preset_names()), ("kit", kit_folders()), ("module", library())):
         yield from (f"{kind} {name}" for name in names)
 
 
 def test_no_released_name_is_gone_and_each_is_in_the_manual(addon):
-    names = set(public_names())
+    names = {*api_names(), *flag_names(), *operator_names(), *stored_names()}
     assert set(RELEASED.read_text(encoding="utf-8").splitlines()) - names == set()
     manual = " ".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
     wanted = {name.split()[-1] for name in names if name.startswith("flag")} | set(api.__all__)
@@ -76,11 +89,9 @@ def test_no_released_name_is_gone_and_each_is_in_the_manual(addon):
 
 
 def counts():
-    return {
-        kind: len(own)
-        for kind in dir(bpy.data)
-        if isinstance(own := getattr(bpy.data, kind), bpy.types.bpy_prop_collection)
-    }
+    """How many data-blocks there are of each kind."""
+    members = {kind: getattr(bpy.data, kind) for kind in dir(bpy.data)}
+    return {kind: len(blocks) for kind, blocks in members.items() if isinstance(blocks, bpy.types.bpy_prop_collection)}
 
 
 @pytest.mark.parametrize(
@@ -105,20 +116,17 @@ def test_a_stage_that_fails_leaves_the_earlier_city(town, monkeypatch, owner, st
 
 def test_disabling_leaves_no_handler_timer_menu_or_property(scene):
     def traces():
-        handlers = [list(own) for own in bpy.app.handlers if isinstance(own, list)]
+        handlers = [list(callbacks) for callbacks in bpy.app.handlers if isinstance(callbacks, list)]
         menus = (getattr(bpy.types, name) for name in dir(bpy.types) if "_MT_" in name or "_HT_" in name)
         drawers = [
-            own
+            draw
             for menu in menus
-            for own in getattr(getattr(menu, "draw", None), "_draw_funcs", ())
-            if "cityloom" in own.__module__
+            for draw in getattr(getattr(menu, "draw", None), "_draw_funcs", ())
+            if "cityloom" in draw.__module__
         ]
         owners = bpy.types.Scene, bpy.types.Object, bpy.types.Collection
-        return (
-            handlers,
-            drawers,
-            [own.identifier for owner in owners for own in owner.bl_rna.properties if "cityloom" in own.identifier],
-        )
+        identifiers = [prop.identifier for owner in owners for prop in owner.bl_rna.properties]
+        return handlers, drawers, [identifier for identifier in identifiers if "cityloom" in identifier]
 
     cityloom.register()
     cityloom.unregister()
