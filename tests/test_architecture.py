@@ -3,6 +3,7 @@
 import ast
 import tomllib
 
+import networkx as nx
 import pytest
 from sources import MODULES, ROOT, imported_by, nodes_of
 from support import python
@@ -84,6 +85,11 @@ def test_imports_point_one_way():
     ]
     assert upward == []
     assert imported_by("core") == set()
+
+
+def test_no_files_import_each_other_in_a_ring():
+    imports = nx.DiGraph({module: imported_by(module) for module in MODULES})
+    assert [sorted(ring) for ring in nx.strongly_connected_components(imports) if len(ring) > 1] == []
 
 
 def test_our_imports_of_each_other_are_relative():

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from ..base.errors import CityloomError, did_you_mean
 from .functions import FUNCTIONS
-from .operations import OPERATIONS, SELECTING, UNSUPPORTED
+from .operations import OPERATION_WORDS, OPERATIONS, SELECTING, UNSUPPORTED
 from .selectors import SELECTORS
 from .syntax import (
     SPLITS,
@@ -164,7 +164,7 @@ class _Checker:
 
 def _is_word(argument: Expression) -> bool:
     word = word_of(argument)
-    return word in WORDS or word in SELECTORS
+    return word in WORDS or word in OPERATION_WORDS or word in SELECTORS
 
 
 def _resembles_operation(call: Call) -> bool:

@@ -3,20 +3,18 @@
 Both take a target and a label. The target is "intra" for the asking shape's lot, "inter" for other lots, or "all".
 """
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ..base.arrays import Floats, Ints, ranges
 from .cells import equal_runs
+from .frame import Frame
 from .surroundings import LINEAGE, LabelledScopes, outlines_of
 from .syntax import Call
 from .values import STRING
 from .words import one_of
-
-if TYPE_CHECKING:
-    from .frame import Frame
 
 FIRST_REACH = 1.0  # metres; the search for the nearest scope begins with this radius, and doubles it
 ROWS_AT_ONCE = 64  # that are looked up together, so that too many pairs are noticed before they fill the memory
@@ -31,7 +29,7 @@ class _Question(NamedTuple):
     groups: list[tuple[Ints, LabelledScopes]]
 
 
-def _question_of(frame: "Frame", call: Call) -> _Question:
+def _question_of(frame: Frame, call: Call) -> _Question:
     surroundings = frame.context.surroundings
     target = one_of(call.arguments[0], ("intra", "inter", "all"))
     labels = np.broadcast_to(frame.context.strings.tags(frame.typed(call.arguments[1], STRING)), len(frame))
@@ -44,7 +42,7 @@ def _question_of(frame: "Frame", call: Call) -> _Question:
     )
 
 
-def context_count(frame: "Frame", call: Call) -> Floats:
+def context_count(frame: Frame, call: Call) -> Floats:
     """How many shapes of the target have the label, (rows,)."""
     question = _question_of(frame, call)
     counts = np.zeros(len(frame))
@@ -55,7 +53,7 @@ def context_count(frame: "Frame", call: Call) -> Floats:
     return counts
 
 
-def minimum_distance(frame: "Frame", call: Call) -> Floats:
+def minimum_distance(frame: Frame, call: Call) -> Floats:
     """The metres to the nearest shape of the target that has the label, (rows,); infinite if there is none."""
     question = _question_of(frame, call)
     if not question.groups:
@@ -75,7 +73,7 @@ class _NearestSearch:
     It measures between the scopes' outlines in plan and their spans of height, which is exact for upright scopes.
     """
 
-    def __init__(self, frame: "Frame", call: Call, question: _Question) -> None:
+    def __init__(self, frame: Frame, call: Call, question: _Question) -> None:
         self.context = frame.context
         self.call = call
         self.question = question

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from ..base.arrays import Bools, Floats, Ints, best_in_group, cross2, dot, left_
 from ..geometry.ragged import NO_LABEL, Rings
 from .cells import Cells, areas_within, cells_of, closed_rows, depths_within, equal_pairs
 from .faces import world_faces
+from .frame import Frame
 from .labels import context_count, minimum_distance
 from .lots import Side, StartShapes
 from .selectors import MOST_WALL_RISE
@@ -20,9 +20,6 @@ from .values import STRING, Column
 from .volumes import StartVolumes
 from .words import one_of
 
-if TYPE_CHECKING:
-    from .frame import Frame
-
 SIGHT_WIDTH = 0.1  # metres: the thickness of the beam that facesStreet sends out
 SAME_LEVEL = 0.01  # metres
 # The shares of a shape's surface that must lie within a volume.
@@ -32,7 +29,7 @@ _MOST_TOUCH_SHARE = 0.5  # however small the shape is
 _ROUNDING = 1e-9
 
 
-def _occluded(frame: "Frame", call: Call) -> Bools:
+def _occluded(frame: Frame, call: Call) -> Bools:
     """inside, overlaps or touches, each with an optional target and label, (rows,)."""
     strings = frame.context.strings
     target = one_of(call.arguments[0], ("intra", "inter", "all")) if call.arguments else "all"
@@ -127,7 +124,7 @@ def _encloses(cells: Cells, volumes: Ints, points: Floats) -> Bools:
     return np.bincount(point, is_within * cells.signs[cell], len(points)) > 0
 
 
-def _faces_street(frame: "Frame", _: Call) -> Bools:
+def _faces_street(frame: Frame, _: Call) -> Bools:
     """Whether a level line from the middle of an upright face reaches a street edge of its lot unblocked, (rows,)."""
     shapes = frame.own_shapes()
     normals = shapes.axes[:, Z]
@@ -172,7 +169,7 @@ def _exits(lots: StartShapes, lot: Ints, eyes: Floats, directions: Floats) -> tu
     return np.where(has_exit, outlines.labels[edges[nearest]], NO_LABEL), np.where(has_exit, distances[nearest], 0)
 
 
-def _at_building_end(frame: "Frame", call: Call) -> Bools:
+def _at_building_end(frame: Frame, call: Call) -> Bools:
     """atBuildingTop or atBuildingBottom: whether the scope reaches that end of its lot's masses, (rows,)."""
     shapes = frame.own_shapes()
     surroundings = frame.context.surroundings
@@ -191,7 +188,7 @@ def _at_building_end(frame: "Frame", call: Call) -> Bools:
 
 
 # The functions that need a survey. For each name: the numbers of arguments that it can take, and what answers it.
-QUESTIONS: dict[str, tuple[tuple[int, ...], Callable[["Frame", Call], Column]]] = {
+QUESTIONS: dict[str, tuple[tuple[int, ...], Callable[[Frame, Call], Column]]] = {
     "inside": ((0, 1, 2), _occluded),
     "overlaps": ((0, 1, 2), _occluded),
     "touches": ((0, 1, 2), _occluded),

@@ -10,7 +10,7 @@ from .imports import Linked, link
 from .limits import MAX_FILE_BYTES
 from .materials import VARIATION
 from .occlusion import QUESTIONS
-from .operations import SELECTING
+from .operations import OPERATIONS, SELECTING
 from .selectors import SELECTORS
 from .source import Source
 from .syntax import (
@@ -31,8 +31,6 @@ from .tables import RuleTables
 
 # A rule may have the name of any other operation, and is then called in its place.
 _RESERVED_NAMES = (*SELECTING, *SPLITS, "NIL")
-# How the names of the operations begin that give a flat shape something for the survey to note.
-_MAKES_VOLUMES = ("extrude", "taper", "roof", "envelope", "primitive", "label", "snapLines")
 
 
 def load_rules(path: Path, style: str = "") -> "Program":
@@ -122,8 +120,12 @@ class Program(RuleTables):
     @cached_property
     def surveying_rules(self) -> frozenset[Definition]:
         """The rules that can lead from a flat shape to a volume or a snap line. A survey need run no others on one."""
-        search = self._search_for(lambda call: call.name.startswith(_MAKES_VOLUMES), through=self.rules.values())
+        search = self._search_for(_is_surveyed, through=self.rules.values())
         return frozenset(rule for rule in self.rules.values() if search.is_reached_from(rule))
+
+
+def _is_surveyed(call: Call) -> bool:
+    return call.name in OPERATIONS and OPERATIONS[call.name].is_surveyed
 
 
 def _is_question(call: Call) -> bool:

@@ -7,7 +7,6 @@ A query takes a frame and the call in the rule file, and gives a column with an 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from ..base.arrays import Bools, Floats, Ints, dot, norm, unit
 from ..geometry.ragged import Rings
 from ..geometry.seams import SEAM
 from .faces import real_faces, without_instances
+from .frame import Frame
 from .lots import Side, party_heights, sides_in
 from .selectors import Components
 from .shapes import Asset
@@ -25,37 +25,34 @@ from .uvs import uv_bounds, uvs_of
 from .values import NUMBER, Column
 from .words import one_of, word_of
 
-if TYPE_CHECKING:
-    from .frame import Frame
-
-Query = Callable[["Frame", Call], Column]
+Query = Callable[[Frame, Call], Column]
 CORNERS = "corners"  # state of a wall, (shapes, 4): the answers to the four queries below
 _CORNER_QUERIES = ("corner.left", "corner.right", "corner.leftWidth", "corner.rightWidth")
 _LEAST_TURN = 1e-4  # in degrees or as a sine: a corner that turns less lies in a straight line
 _ROUNDING = 1e-6  # added to a rule's tolerance, so that exact geometry meets a tolerance of 0
 
 
-def _faces(frame: "Frame") -> tuple[Rings, Ints]:
+def _faces(frame: Frame) -> tuple[Rings, Ints]:
     """The faces of the frame's shapes as rings in the world, and the row of each, (faces,)."""
     return real_faces(without_instances(frame.own_shapes(), frame.context.modules))
 
 
-def _sum_by_row(frame: "Frame", rows: Ints, amounts: Floats) -> Floats:
+def _sum_by_row(frame: Frame, rows: Ints, amounts: Floats) -> Floats:
     """The sum for each row of the frame, (rows,), of some parts' `amounts`. Those and their `rows` are (parts,)."""
     return np.bincount(rows, amounts, len(frame)).astype(float)
 
 
-def _count_by_row(frame: "Frame", rows: Ints) -> Floats:
+def _count_by_row(frame: Frame, rows: Ints) -> Floats:
     """How many parts each row of the frame has, (rows,), given the row of each part, (parts,)."""
     return np.bincount(rows, minlength=len(frame)).astype(float)
 
 
-def _is_faultless(frame: "Frame", rows: Ints, is_faulty: Bools) -> Bools:
+def _is_faultless(frame: Frame, rows: Ints, is_faulty: Bools) -> Bools:
     """Whether each row of the frame, (rows,), has parts and no faulty one. `rows` and `is_faulty` are (parts,)."""
     return np.asarray((_sum_by_row(frame, rows, is_faulty) == 0) & (_count_by_row(frame, rows) > 0))
 
 
-def _area(frame: "Frame", call: Call) -> Floats:
+def _area(frame: Frame, call: Call) -> Floats:
     """The square metres of all faces, or of those that a selector picks, (rows,)."""
     faces, owners = _faces(frame)
     vector_areas = faces.vector_areas()
@@ -69,19 +66,19 @@ def _area(frame: "Frame", call: Call) -> Floats:
     return _sum_by_row(frame, owners, norm(vector_areas) * chosen)
 
 
-def _is_oriented(frame: "Frame", call: Call) -> Bools:
+def _is_oriented(frame: Frame, call: Call) -> Bools:
     """Whether the selector picks any face, (rows,)."""
     return _area(frame, call) > 0
 
 
-def _volume(frame: "Frame", _: Call) -> Floats:
+def _volume(frame: Frame, _: Call) -> Floats:
     """Cubic metres, (rows,): the sum of the signed pyramids from the scope's origin to each face."""
     faces, owners = _faces(frame)
     to_faces = faces.points[faces.starts] - frame.of(frame.shapes.origin)[owners]
     return _sum_by_row(frame, owners, dot(to_faces, faces.vector_areas()) / 3)
 
 
-def _height(frame: "Frame", _: Call) -> Floats:
+def _height(frame: Frame, _: Call) -> Floats:
     """The metres from the lowest corner of the geometry up to the highest, (rows,)."""
     faces, owners = _faces(frame)
     rows = owners[faces.run]
@@ -92,32 +89,32 @@ def _height(frame: "Frame", _: Call) -> Floats:
     return np.asarray((high - low).clip(0))
 
 
-def _face_count(frame: "Frame", _: Call) -> Floats:
+def _face_count(frame: Frame, _: Call) -> Floats:
     """How many faces have an area, (rows,)."""
     _rings, owners = _faces(frame)
     return _count_by_row(frame, owners)
 
 
-def _edge_count(frame: "Frame", _: Call) -> Floats:
+def _edge_count(frame: Frame, _: Call) -> Floats:
     """How many edges there are, (rows,). One that faces share counts once."""
     faces, owners = _faces(frame)
     return _count_distinct(frame, faces, owners, places=faces.points + faces.edges / 2)
 
 
-def _vertex_count(frame: "Frame", _: Call) -> Floats:
+def _vertex_count(frame: Frame, _: Call) -> Floats:
     """How many corners there are, (rows,). One that faces share counts once."""
     faces, owners = _faces(frame)
     return _count_distinct(frame, faces, owners, places=faces.points)
 
 
-def _count_distinct(frame: "Frame", faces: Rings, owners: Ints, places: Floats) -> Floats:
+def _count_distinct(frame: Frame, faces: Rings, owners: Ints, places: Floats) -> Floats:
     """How many different `places` each row has, (rows,). There is one for each edge, (edges, 3); seams do not count."""
     rounded = np.rint(places * STEPS_PER_METRE) + 0.0  # adding 0.0 turns -0.0 into 0.0
     rows_and_places = np.c_[owners[faces.run], rounded][faces.labels != SEAM]
     return _count_by_row(frame, np.unique(rows_and_places, axis=0)[:, 0].astype(int))
 
 
-def _hole_count(frame: "Frame", _: Call) -> Floats:
+def _hole_count(frame: Frame, _: Call) -> Floats:
     """How many holes the faces have, (rows,). Each is reached by a seam of two edges."""
     faces, owners = _faces(frame)
     return _sum_by_row(frame, owners[faces.run], faces.labels == SEAM) // 2
@@ -131,13 +128,13 @@ def _corner_turns(faces: Rings) -> Floats:
     return np.asarray(np.degrees(np.arctan2(dot(np.cross(arriving, leaving), normals), dot(arriving, leaving))))
 
 
-def _is_concave(frame: "Frame", _: Call) -> Bools:
+def _is_concave(frame: Frame, _: Call) -> Bools:
     """Whether any face has a reflex corner, (rows,)."""
     faces, owners = _faces(frame)
     return _sum_by_row(frame, owners[faces.run], _corner_turns(faces) < -_LEAST_TURN) > 0
 
 
-def _is_rectangular(frame: "Frame", call: Call) -> Bools:
+def _is_rectangular(frame: Frame, call: Call) -> Bools:
     """Whether every face has four corners, each within the given degrees of a right angle, (rows,)."""
     faces, owners = _faces(frame)
     rows = owners[faces.run]
@@ -146,7 +143,7 @@ def _is_rectangular(frame: "Frame", call: Call) -> Bools:
     return _is_faultless(frame, rows, is_askew | (faces.counts != 4)[faces.run])
 
 
-def _is_planar(frame: "Frame", call: Call) -> Bools:
+def _is_planar(frame: Frame, call: Call) -> Bools:
     """Whether the normal at every corner is within the given degrees of its face's, (rows,)."""
     faces, owners = _faces(frame)
     rows = owners[faces.run]
@@ -158,25 +155,25 @@ def _is_planar(frame: "Frame", call: Call) -> Bools:
     return _is_faultless(frame, rows, has_normal & (sines > tolerance[rows] + _ROUNDING))
 
 
-def _is_closed(frame: "Frame", _: Call) -> Bools:
+def _is_closed(frame: Frame, _: Call) -> Bools:
     """Whether every edge joins exactly two faces, (rows,)."""
     faces, owners = _faces(frame)
     return _is_faultless(frame, owners[faces.run], faces_at_edges(faces, owners) != 2)
 
 
-def _boundary_length(frame: "Frame", _: Call) -> Floats:
+def _boundary_length(frame: Frame, _: Call) -> Floats:
     """The metres of the edges that belong to only one face, (rows,)."""
     faces, owners = _faces(frame)
     on_boundary = faces_at_edges(faces, owners) == 1
     return _sum_by_row(frame, owners[faces.run], norm(faces.edges) * on_boundary)
 
 
-def _is_instanced(frame: "Frame", _: Call) -> Column:
+def _is_instanced(frame: Frame, _: Call) -> Column:
     """Whether the shapes are inserted modules: one answer for the whole batch."""
     return np.asarray(isinstance(frame.shapes.geometry, Asset))
 
 
-def _angle(frame: "Frame", call: Call) -> Floats:
+def _angle(frame: Frame, call: Call) -> Floats:
     """The slope, its complement or the compass bearing, in degrees, of all a shape's faces together, (rows,)."""
     kind = one_of(call.arguments[0], ("maxSlope", "azimuth", "zenith"))
     faces, owners = _faces(frame)
@@ -190,7 +187,7 @@ def _angle(frame: "Frame", call: Call) -> Floats:
     return np.asarray(slope if kind == "maxSlope" else 90 - slope)
 
 
-def _position_in(inner: str, outer: str, axis: int, frame: "Frame", _: Call) -> Floats:
+def _position_in(inner: str, outer: str, axis: int, frame: Frame, _: Call) -> Floats:
     """Where the origin of one coordinate system lies along an axis of another, in metres, (rows,)."""
     shapes = frame.own_shapes()
     inner_origin, _inner_axes = system_of(frame.context, shapes, inner)
@@ -198,7 +195,7 @@ def _position_in(inner: str, outer: str, axis: int, frame: "Frame", _: Call) -> 
     return dot(inner_origin - outer_origin, outer_axes[:, axis])
 
 
-def _rotation_in(inner: str, outer: str, axis: int, frame: "Frame", _: Call) -> Floats:
+def _rotation_in(inner: str, outer: str, axis: int, frame: Frame, _: Call) -> Floats:
     """How far one coordinate system is turned about an axis of another, in degrees, (rows,)."""
     shapes = frame.own_shapes()
     _inner_origin, inner_axes = system_of(frame.context, shapes, inner)
@@ -206,7 +203,7 @@ def _rotation_in(inner: str, outer: str, axis: int, frame: "Frame", _: Call) -> 
     return angles_of(inner_axes @ outer_axes.transpose(0, 2, 1))[:, axis]
 
 
-def _convert(frame: "Frame", call: Call) -> Floats:
+def _convert(frame: Frame, call: Call) -> Floats:
     """convert(axis, from, to, pos | orient, x, y, z): a coordinate or an angle in another system, (rows,)."""
     axis_word, source, target, kind, *coordinates = call.arguments
     axis = "xyz".index(one_of(axis_word, ("x", "y", "z")))
@@ -222,7 +219,7 @@ def _convert(frame: "Frame", call: Call) -> Floats:
     return dot(world_points - target_origin, target_axes[:, axis])
 
 
-def _above_ground(frame: "Frame", _: Call) -> Floats:
+def _above_ground(frame: Frame, _: Call) -> Floats:
     """The metres from the lot up to the scope's lowest corner, (rows,)."""
     shapes = frame.own_shapes()
     rises = shapes.size * shapes.axes[..., 2]  # along each of the scope's three edges from its origin
@@ -230,7 +227,7 @@ def _above_ground(frame: "Frame", _: Call) -> Floats:
     return np.asarray(lowest - frame.context.lots.levels[shapes.lot])
 
 
-def _lot_edge(frame: "Frame", call: Call) -> Column:
+def _lot_edge(frame: Frame, call: Call) -> Column:
     """The side, the index or the party height of the lot's edge that is nearest to each shape."""
     shapes = frame.own_shapes()
     lots = frame.context.lots
@@ -244,30 +241,30 @@ def _lot_edge(frame: "Frame", call: Call) -> Column:
     return party_heights(labels)
 
 
-def _corner(frame: "Frame", call: Call) -> Floats:
+def _corner(frame: Frame, call: Call) -> Floats:
     """One of _CORNER_QUERIES, (rows,); or a single 0 for shapes that are no walls."""
     corners = frame.shapes.state.get(CORNERS)
     return np.asarray(0.0) if corners is None else frame.of(corners[:, _CORNER_QUERIES.index(call.name)])
 
 
-def _start_rule(frame: "Frame", _: Call) -> Column:
+def _start_rule(frame: Frame, _: Call) -> Column:
     """The name of the start rule: one answer for the whole batch."""
     return frame.context.strings.column(frame.context.start_rule)
 
 
-def _lowest_uv(uv_axis: int, frame: "Frame", _: Call) -> Floats:
+def _lowest_uv(uv_axis: int, frame: Frame, _: Call) -> Floats:
     """The lowest u (axis 0) or v (axis 1) in the scope, (rows,)."""
     low, _high = uv_bounds(frame.own_shapes())
     return low[:, uv_axis]
 
 
-def _highest_uv(uv_axis: int, frame: "Frame", _: Call) -> Floats:
+def _highest_uv(uv_axis: int, frame: Frame, _: Call) -> Floats:
     """The highest u (axis 0) or v (axis 1) in the scope, (rows,)."""
     _low, high = uv_bounds(frame.own_shapes())
     return high[:, uv_axis]
 
 
-def _uv_extent(uv_axis: int, frame: "Frame", call: Call) -> Floats:
+def _uv_extent(uv_axis: int, frame: Frame, call: Call) -> Floats:
     """How far the scope reaches along u (axis 0) or v (axis 1), in repeats of the texture or in metres, (rows,)."""
     shapes = frame.own_shapes()
     low, high = uv_bounds(shapes)

@@ -3,22 +3,20 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from ..base import keyed
 from ..base.arrays import Bools, Floats, Ints
 from .faces import numbers_within
+from .frame import Frame
 from .lots import Side
 from .shapes import Profile, Shapes, Y, Z
 from .syntax import Call, Expression
 from .systems import WORLD_AXES
 from .values import NUMBER, TRUTH, Column, rows_of, type_of
 from .words import word_of
-
-if TYPE_CHECKING:
-    from .frame import Frame
 
 SELECTED_BY = "comp.sel"  # state of a shape: the word of the selector that picked it
 FILL = "volume.fill"  # the selector for the fill of a start volume
@@ -61,7 +59,7 @@ Builder: TypeAlias = Callable[[Shapes, Ints, bool], list[Shapes]]
 class Components:
     """The faces, edges or corners of a batch, for selectors to pick from."""
 
-    frame: "Frame"  # over the whole batch
+    frame: Frame  # over the whole batch
     owners: Ints  # (components,): the row of each one's shape, its parent, in rising order
     normals: Floats  # (components, 3): unit vectors in the world, pointing outward
     inside: Callable[[], Bools] | None = None  # works out which are `inside` and not `border`, (components,)
@@ -91,7 +89,7 @@ class Components:
             is_free &= ~chosen
             yield np.flatnonzero(chosen)
 
-    def _matches(self, selector: Expression, call: Call, parent_frame: "Frame", wraps: bool) -> Column:
+    def _matches(self, selector: Expression, call: Call, parent_frame: Frame, wraps: bool) -> Column:
         """Whether each component meets a selector. `parent_frame` has a row for each, which is its parent."""
         # A condition asks about each component, in its parent's axes. An index asks about the parent.
         reads_shape = parent_frame.context.program.reads_shape(selector)
@@ -142,7 +140,7 @@ class Components:
             raise expression.location.error("This has values of different types.")
         return np.concatenate(answers)[np.argsort(np.concatenate(places))]
 
-    def _frame_with_arguments_of(self, rows: Ints) -> "Frame":
+    def _frame_with_arguments_of(self, rows: Ints) -> Frame:
         """The frame, with the arguments of the function that it may be in repeated for `rows`, (components,)."""
         arguments = self.frame.arguments
         if not arguments:

@@ -6,16 +6,12 @@ object  the scope that the shape's lot started with
 world   the world, with y up as CGA has it
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ..base.arrays import Floats
 from ..geometry.mesh import euler_angles, rotation_matrices
+from .frame import Context
 from .shapes import Shapes, X, Y, Z
-
-if TYPE_CHECKING:
-    from .frame import Context
 
 SYSTEMS = ("scope", "pivot", "object", "world")
 WORLD_AXES = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])  # (3, 3): east, up and south
@@ -25,7 +21,7 @@ PIVOT_ORIGIN = "pivot origin"  # (shapes, 3)
 _ANGLE_DECIMALS = 4  # Euler angles come in single precision, and a right angle should read as 90
 
 
-def system_of(context: "Context", shapes: Shapes, name: str) -> tuple[Floats, Floats]:
+def system_of(context: Context, shapes: Shapes, name: str) -> tuple[Floats, Floats]:
     """The origin, (shapes, 3), and the axes, (shapes, 3, 3), of one of SYSTEMS for each shape."""
     if name == "object":
         return context.start.origin[shapes.lot], context.start.axes[shapes.lot]

@@ -1,4 +1,4 @@
-"""The bare words that operations and functions take, such as `x`, `byHeight` or `world.up`."""
+"""Bare words as arguments, such as `x`, `byHeight` or `world.up`."""
 
 from collections.abc import Collection
 
@@ -6,15 +6,12 @@ from ..base.errors import did_you_mean
 from .syntax import Call, Expression, Literal
 
 _PLAIN = """
-    x y z xy xz yz yx zx zy xyz yzx zxy u v uv uvUniform e f fe fv g h m abs rel scope pivot object world pos orient
-    adjust noAdjust atMost whole noAlign byAngle byHeight scopeOrigin scopeCenter yUp zUp auto any largest longest
-    world.lowest world.up.flatTop face.normal vertex.normal normal edge surface volume uniform gaussian center vertices
-    edges faces hard soft conforming separatePerFace collectiveAllFaces uvSpace unitSpace maxSlope azimuth zenith
-    sx sy sz tx ty tz intra inter alignSizeAndPosition keepSizeAndPosition keepSizeAlignPosition numericalCleanup
-    noCleanup
+    x y z xy xz yz yx zx zy xyz u v e f fe fv g h m scope pivot object world pos orient adjust noAdjust atMost whole
+    abs normal surface center faces uvSpace unitSpace maxSlope azimuth zenith sx sy sz tx ty tz intra inter
 """
 _AXES = ("x", "y", "z", "xy", "xz", "yx", "yz", "zx", "zy", "xyz")
 _AXES_OF_SYSTEMS = {f"{system}.{axes}" for system in ("scope", "world", "object") for axes in _AXES}
+# Those of functions and splits. An operation declares its own, which `OPERATION_WORDS` collects.
 WORDS = frozenset(_PLAIN.split()) | _AXES_OF_SYSTEMS
 
 

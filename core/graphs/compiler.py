@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ..base.errors import CityloomError
 from ..base.schema import COLOR, Value
 from ..cga.functions import FUNCTIONS
+from ..cga.operations import OPERATION_WORDS
 from ..cga.selectors import SELECTORS
 from ..cga.source import KEYWORDS
 from ..cga.words import WORDS
@@ -18,7 +19,8 @@ from .text import PLAIN, literal, quoted
 MOST_NODES = 2000
 MOST_IN_A_ROW = 100  # nodes; the compiler recurses along links, and Python's stack must hold that
 LONGEST_INLINE = 90  # characters of a rule's body; a longer one starts on a new line
-_RESERVED = {*FUNCTIONS, *SELECTORS, *KEYWORDS, *WORDS, "Lot", "Volume", "Plain", "NIL", "std", "zoneHeight"}
+_RESERVED = {*FUNCTIONS, *SELECTORS, *KEYWORDS, *WORDS, *OPERATION_WORDS}
+_RESERVED |= {"Lot", "Volume", "Plain", "NIL", "std", "zoneHeight"}
 
 
 class Spot(NamedTuple):

@@ -21,7 +21,7 @@ def read_tags(frame: Frame, name: Expression) -> Floats:
     return np.broadcast_to(tags, len(frame))
 
 
-@operation("label", arities=(1,))
+@operation("label", arities=(1,), is_surveyed=True)
 def label(frame: Frame, call: Call) -> list[Shapes]:
     """label(name): let occlusion and context queries find the shape by this name."""
     surroundings = frame.context.surroundings
@@ -34,7 +34,7 @@ def label(frame: Frame, call: Call) -> list[Shapes]:
     return [shapes]
 
 
-@operation("snapLines", arities=(2,), words=AXIS_NAMES)
+@operation("snapLines", arities=(2,), words=AXIS_NAMES, is_surveyed=True)
 def snap_lines(frame: Frame, call: Call) -> list[Shapes]:
     """snapLines(axis, name): leave a line at each end of the scope, for the building's `splitSnapped` to keep to."""
     surroundings = frame.context.surroundings

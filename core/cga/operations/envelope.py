@@ -29,7 +29,7 @@ _SIDES = {
 }
 
 
-@operation("envelope", arities=(4, 6, 8, 10), needs=Needs.FLAT, words=_DIRECTIONS)
+@operation("envelope", arities=(4, 6, 8, 10), needs=Needs.FLAT, words=_DIRECTIONS, is_surveyed=True)
 def envelope(frame: Frame, call: Call) -> list[Shapes]:
     """envelope(direction, maxHeight, frontBaseHeight, frontAngle[, …]): a prism, cut by a slope over each edge.
 

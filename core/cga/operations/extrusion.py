@@ -37,7 +37,7 @@ def laid_flat(frame: Frame) -> Shapes:
     return replace(keeping_pivot(frame), origin=origin, axes=axes, size=size, geometry=replace(profile, normal=Y))
 
 
-@operation("extrude", arities=(1, 2), needs=Needs.FLAT, words=_DIRECTIONS)
+@operation("extrude", arities=(1, 2), needs=Needs.FLAT, words=_DIRECTIONS, is_surveyed=True)
 def extrude(frame: Frame, call: Call) -> list[Shapes]:
     """extrude([direction,] height): make a flat shape solid, along its normal or straight up. An edge gives a face."""
     shapes = laid_flat(frame)

@@ -28,21 +28,21 @@ MAX_SIDES = 256
 LEAST_SIDES = 3  # round the axis; a rule may ask for 2, and gets these
 
 
-@operation("primitiveCube", arities=(0, 3))
+@operation("primitiveCube", arities=(0, 3), is_surveyed=True)
 def primitive_cube(frame: Frame, call: Call) -> list[Shapes]:
     """primitiveCube([width, height, depth])."""
     size = read_numbers(frame, call.arguments) if call.arguments else None
     return _solid_primitives(frame, Profile(Y, solid=True), size)
 
 
-@operation("primitiveQuad", arities=(0, 2))
+@operation("primitiveQuad", arities=(0, 2), is_surveyed=True)
 def primitive_quad(frame: Frame, call: Call) -> list[Shapes]:
     """primitiveQuad([width, length])."""
     size = read_numbers(frame, call.arguments) if call.arguments else None
     return _flat_primitives(frame, Profile(Y), size)
 
 
-@operation("primitiveDisk", arities=(0, 1, 2))
+@operation("primitiveDisk", arities=(0, 1, 2), is_surveyed=True)
 def primitive_disk(frame: Frame, call: Call) -> list[Shapes]:
     """primitiveDisk([vertices[, radius]])."""
     circles = _for_each_shape(frame, _circle(_read_sides(frame, call)))
@@ -53,14 +53,14 @@ def primitive_disk(frame: Frame, call: Call) -> list[Shapes]:
     return _flat_primitives(frame, Profile(Y, faces=circles), size)
 
 
-@operation("primitiveCylinder", arities=(0, 1, 3))
+@operation("primitiveCylinder", arities=(0, 1, 3), is_surveyed=True)
 def primitive_cylinder(frame: Frame, call: Call) -> list[Shapes]:
     """primitiveCylinder([sides[, radius, height]])."""
     circles = _for_each_shape(frame, _circle(_read_sides(frame, call)))
     return _solid_primitives(frame, Profile(Y, solid=True, faces=circles), _read_radius_and_height(frame, call))
 
 
-@operation("primitiveCone", arities=(0, 1, 3))
+@operation("primitiveCone", arities=(0, 1, 3), is_surveyed=True)
 def primitive_cone(frame: Frame, call: Call) -> list[Shapes]:
     """primitiveCone([sides[, radius, height]])."""
     cone = _lathed(radii=[0.5, 0], heights=[0, 1], sides=_read_sides(frame, call))
@@ -68,7 +68,7 @@ def primitive_cone(frame: Frame, call: Call) -> list[Shapes]:
     return _solid_primitives(frame, cones, _read_radius_and_height(frame, call))
 
 
-@operation("primitiveSphere", arities=(0, 2, 3))
+@operation("primitiveSphere", arities=(0, 2, 3), is_surveyed=True)
 def primitive_sphere(frame: Frame, call: Call) -> list[Shapes]:
     """primitiveSphere([sides, divisions[, radius]]), with the divisions from pole to pole."""
     sides = USUAL_SIDES

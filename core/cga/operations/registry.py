@@ -13,6 +13,7 @@ One that is followed by selections in braces takes `@selecting`. A function with
 names. Put it in any module that this package's `__init__.py` imports, and describe it in docs/cga.md.
 
 The splits are not declared here: they have a syntax of their own, so the parser knows them by `syntax.SPLITS`.
+Shapes carry a pivot only if the rules can tell, so an operation that reads it must be named in `tables.RuleTables`.
 '''
 
 from collections.abc import Callable, Iterable, Iterator
@@ -44,6 +45,7 @@ class Operation(NamedTuple):
     arities: tuple[int, ...]  # the numbers of arguments that it can take
     apply: Apply
     needs: Needs = Needs.ANY
+    is_surveyed: bool = False  # whether it gives a flat shape a volume, or leaves anything else for others to find
 
 
 class Selecting(NamedTuple):
@@ -70,16 +72,22 @@ UNSUPPORTED = set(_CITYENGINE_NAMES.split())
 
 
 def operation(
-    name: str, *, arities: tuple[int, ...], needs: Needs = Needs.ANY, words: Iterable[str] = ()
+    name: str,
+    *,
+    arities: tuple[int, ...],
+    needs: Needs = Needs.ANY,
+    words: Iterable[str] = (),
+    is_surveyed: bool = False,
 ) -> Callable[[Apply], Apply]:
     """Declare a function as the operation `name`.
 
     `arities` are the numbers of arguments that it can take, and `words` the bare words that may be among them.
+    `Operation` explains the others.
     """
 
     def declare(apply: Apply) -> Apply:
         _claim(name, words)
-        OPERATIONS[name] = Operation(arities, apply, needs)
+        OPERATIONS[name] = Operation(arities, apply, needs, is_surveyed)
         return apply
 
     return declare
@@ -88,7 +96,7 @@ def operation(
 def selecting(
     name: str, *, arities: tuple[int, ...], needs: Needs = Needs.FLAT, words: Iterable[str] = ()
 ) -> Callable[[Deal], Deal]:
-    """Declare a generator as the selecting operation `name`. The keywords are those of `operation`."""
+    """Declare a generator as the selecting operation `name`. The keywords are as for `operation`."""
 
     def declare(deal: Deal) -> Deal:
         _claim(name, words)

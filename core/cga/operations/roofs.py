@@ -70,7 +70,7 @@ def _padded(call: Call, arguments: list[Expression], count: int) -> list[Express
     return [arguments[number] if number < len(arguments) else None for number in range(count)]
 
 
-@operation("roofGable", arities=(1, 2, 3, 4, 5, 6), needs=Needs.FLAT, words=_MEASURES)
+@operation("roofGable", arities=(1, 2, 3, 4, 5, 6), needs=Needs.FLAT, words=_MEASURES, is_surveyed=True)
 def roof_gable(frame: Frame, call: Call) -> list[Shapes]:
     """roofGable([byAngle | byHeight,] value[, overhangX[, overhangY[, even[, edge]]]]): a roof with upright ends.
 
@@ -82,7 +82,7 @@ def roof_gable(frame: Frame, call: Call) -> list[Shapes]:
     return [_ridged_roofs(frame, steepness, options, gabled=True)]
 
 
-@operation("roofHip", arities=(1, 2, 3, 4), needs=Needs.FLAT, words=_MEASURES)
+@operation("roofHip", arities=(1, 2, 3, 4), needs=Needs.FLAT, words=_MEASURES, is_surveyed=True)
 def roof_hip(frame: Frame, call: Call) -> list[Shapes]:
     """roofHip([byAngle | byHeight,] value[, overhang[, even]]): a roof that slopes up from every edge."""
     steepness = _read_steepness(frame, call)
@@ -159,7 +159,7 @@ def _triangulated(faces: Rings, chosen: Bools) -> tuple[Rings, Ints]:
     return sorted_by_owner(Rings.join([faces.take(~chosen), triangles]), source_faces)
 
 
-@operation("taper", arities=(1,), needs=Needs.FLAT)
+@operation("taper", arities=(1,), needs=Needs.FLAT, is_surveyed=True)
 def taper(frame: Frame, call: Call) -> list[Shapes]:
     """taper(height): a pyramid whose tip is over the face's centroid, or under it if the height is negative."""
     plane = Plane.real(laid_flat(frame))
@@ -172,7 +172,7 @@ def taper(frame: Frame, call: Call) -> list[Shapes]:
     return [_pyramids(plane, centroids, heights)]
 
 
-@operation("roofPyramid", arities=(1, 2), needs=Needs.FLAT, words=_MEASURES)
+@operation("roofPyramid", arities=(1, 2), needs=Needs.FLAT, words=_MEASURES, is_surveyed=True)
 def roof_pyramid(frame: Frame, call: Call) -> list[Shapes]:
     """roofPyramid([byAngle | byHeight,] value): a pyramid whose tip is over the mean of the corners.
 
@@ -202,7 +202,7 @@ def _pyramids(plane: Plane, middles: Floats, heights: Floats) -> Shapes:
     return hanging(pyramids, points_down[np.unique(owners)])
 
 
-@operation("roofShed", arities=(1, 2, 3), needs=Needs.FLAT, words=_MEASURES)
+@operation("roofShed", arities=(1, 2, 3), needs=Needs.FLAT, words=_MEASURES, is_surveyed=True)
 def roof_shed(frame: Frame, call: Call) -> list[Shapes]:
     """roofShed([byAngle | byHeight,] value[, edge]): one slope, rising from the edge of that index or the first."""
     shapes = laid_flat(frame)
