@@ -1,9 +1,28 @@
+import atexit
+import os
 import random
+import sys
 from functools import lru_cache
 
 import pytest
 
 from cityloom.core.sources import invented
+
+
+def pytest_sessionstart(session):
+    atexit.register(leave_at_once, session)  # now, so that it runs after whatever the tests register
+
+
+def leave_at_once(session):
+    """Blender 4 as a module hangs on exit if anything still holds it, as pytest does after some selections of tests.
+
+    That a user's script ends by itself is tested in processes of their own.
+    """
+    bpy = sys.modules.get("bpy")
+    if bpy and bpy.app.version < (5, 0):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(int(session.exitstatus))
 
 
 @pytest.fixture(scope="session", autouse=True)
