@@ -138,7 +138,7 @@ def export_terrain(
     scene = scene or bpy.context.scene
     options = schema.updated(Landscape(), {"resolution": resolution})
     file = _output_path(path, heightmap.SUFFIXES)
-    _, design = exporting.shown_city(scene)
+    _, design = exporting.design_of_scene(scene)
     _check_are_no_inputs([file, *heightmap.companions(file).values()], design)
     heightmap.write_landscape(design, file, options.resolution)
 
@@ -165,7 +165,7 @@ def export(
         Export(), {"detail": detail, "target": target, "collision": collision, "land": land, "tile": tile}
     )
     file = _output_path(path, tuple(FORMATS))
-    request, design = exporting.shown_city(scene or bpy.context.scene)
+    request, design = exporting.design_of_scene(scene or bpy.context.scene)
     _counts, warnings = exporting.export(request, design, file, options)
     return warnings
 

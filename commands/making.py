@@ -63,7 +63,7 @@ def make_city(
 
     common.report(stats, options.stats)
     if is_new_file and not is_streamed:
-        output.present(scene, picture)
+        output.prepare_new_file(scene, picture)
     city = api.City(design, stats)
     _write_if_asked(options.plan, city.write_plan)
     _write_if_asked(options.graph, city.write_graph)

@@ -18,7 +18,7 @@ from .buildings.start_shapes import check_attributes
 from .cga import Model
 from .design import Design, Draft
 from .edits.assigning import assign_rules
-from .edits.siting import Sited, site_edits
+from .edits.siting import SitedLots, site_edits
 from .edits.streets import StreetPlan
 from .edits.user_models import with_models, with_props
 from .geometry.mesh import Instances
@@ -141,7 +141,7 @@ class Stages:
             roads = self.source.roads(terrain, plan)
             return roads, self.source.street_warnings(roads)
 
-    def lots(self, terrain: Terrain, land: LandUse, roads: Roads) -> Sited:
+    def lots(self, terrain: Terrain, land: LandUse, roads: Roads) -> SitedLots:
         """The source's lots, which give way to the artist's locks and models."""
         edits = self.source.inputs.edits
         locked_outlines = tuple((lock.outline, lock.sides) for lock in edits.locks)
@@ -156,7 +156,7 @@ class Stages:
             return ground, self.source.cover(terrain, ground)
 
     def buildings(
-        self, land: LandUse, roads: Roads, sited: Sited, kit: Kit, load_kit: KitLoader
+        self, land: LandUse, roads: Roads, sited: SitedLots, kit: Kit, load_kit: KitLoader
     ) -> tuple[Assignments, Model]:
         """Which rules each lot is given, and what they build."""
         settings = self.source.settings

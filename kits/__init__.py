@@ -17,7 +17,7 @@ from pathlib import Path
 
 from ..core.base.errors import CityloomError, did_you_mean
 from ..core.base.files import file_stamp
-from ..core.buildings.kit import MANIFEST, Kit, Library, Makers, read_kit
+from ..core.buildings.kit import MANIFEST, Kit, Makers, ModuleLibrary, read_kit
 
 FOLDER = Path(__file__).resolve().parent
 # By folder and style: each kit that has been read, with the stamps that its files had then.
@@ -25,13 +25,13 @@ _loaded_kits: dict[tuple[Path, str], tuple[Kit, object]] = {}
 
 
 @cache
-def library() -> Library:
+def library() -> ModuleLibrary:
     """The modules of all the packages in this folder, by name."""
     makers: Makers = {}
     for init_file in sorted(FOLDER.glob("*/__init__.py")):
         package = importlib.import_module(f".{init_file.parent.name}", __name__)
         makers |= package.MODULES
-    return Library(makers)
+    return ModuleLibrary(makers)
 
 
 def kit_folders(user_kits: str = "") -> dict[str, Path]:

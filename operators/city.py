@@ -9,7 +9,7 @@ from .. import preferences
 from ..core.base.errors import CityloomError
 from ..core.settings import STAGES
 from ..scene.ownership import find_city
-from ..scene.rulesets import blamed
+from ..scene.rulesets import trace_to_node
 from . import live
 from .base import CityOperator, has_city, has_local_scene, to_object_mode
 from .jobs import Job, stop_running_job
@@ -103,7 +103,7 @@ class _Generating(bpy.types.Operator):
         redraw_sidebars()
 
     def _fail(self, error: CityloomError) -> set[str]:
-        self.report({"ERROR"}, blamed(str(error)))
+        self.report({"ERROR"}, trace_to_node(str(error)))
         return {"CANCELLED"}
 
     def _finish(self, context: bpy.types.Context, request: "Request", draft: "Draft", clock: "Clock") -> set[str]:
@@ -124,7 +124,7 @@ class _Generating(bpy.types.Operator):
         seconds = stats["seconds"]["total"]
         self.report({"INFO"}, f"{counts['buildings']:,} buildings on {counts['streets']:,} streets in {seconds:.1f} s")
         for warning in stats["warnings"]:
-            self.report({"WARNING"}, blamed(warning))
+            self.report({"WARNING"}, trace_to_node(warning))
         return {"FINISHED"}
 
 

@@ -15,7 +15,7 @@ from .jobs import stop_running_job
 
 _ADDED_ROLES = ("direction", "radial", "centre", "waypoint", "outline", "streets", "area")
 # The Add menu's items, each of which is (role, label, description, icon, number).
-ADDED = [menu_item for menu_item in ROLES if menu_item[0] in _ADDED_ROLES]
+ADDABLE_ROLES = [menu_item for menu_item in ROLES if menu_item[0] in _ADDED_ROLES]
 ERASE = "erase"  # the brush that every layer has
 
 
@@ -25,11 +25,11 @@ class CITYLOOM_OT_add_control(CityOperator):
     bl_idname = "cityloom.add_control"
     bl_label = "Add City Control"
 
-    role: bpy.props.EnumProperty(name="Kind", items=ADDED)  # type: ignore[valid-type]
+    role: bpy.props.EnumProperty(name="Kind", items=ADDABLE_ROLES)  # type: ignore[valid-type]
 
     @classmethod
     def description(cls, context: bpy.types.Context, properties: bpy.types.OperatorProperties) -> str:
-        descriptions = {role: description for role, _, description, _, _ in ADDED}
+        descriptions = {role: description for role, _, description, _, _ in ADDABLE_ROLES}
         return f"{descriptions[properties.role]}. It is added at the 3D cursor"
 
     def run(self, context: bpy.types.Context) -> None:

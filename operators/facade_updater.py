@@ -124,7 +124,7 @@ def _follow(scene: bpy.types.Scene, controls: list[bpy.types.Object], graphs: li
         _forget_what_changed(memory)
         _update_facades(scene, controls, memory)
     for problem in memory.problems.values():
-        rulesets.blamed(str(problem))  # which marks the node, if the problem lies in a graph
+        rulesets.trace_to_node(str(problem))  # which marks the node, if the problem lies in a graph
 
     if _problems_snapshot(memory) != problems_before:
         redraw_all()

@@ -3,7 +3,7 @@
 import bpy
 
 from ..core.settings import Landscape
-from ..scene.brushes import BRUSHES, LAND, start_painting
+from ..scene.brushes import LAND, LAND_BRUSHES, start_painting
 from ..scene.ownership import member
 from .base import CityOperator, needs, to_object_mode
 
@@ -19,7 +19,7 @@ class CITYLOOM_OT_paint_land(CityOperator):
     bl_idname = "cityloom.paint_land"
     bl_label = "Paint City Land"
 
-    layer: bpy.props.EnumProperty(name="Layer", items=[(name, name.title(), "") for name in BRUSHES])  # type: ignore[valid-type]
+    layer: bpy.props.EnumProperty(name="Layer", items=[(name, name.title(), "") for name in LAND_BRUSHES])  # type: ignore[valid-type]
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
@@ -27,7 +27,7 @@ class CITYLOOM_OT_paint_land(CityOperator):
 
     def run(self, context: bpy.types.Context) -> None:
         to_object_mode(context)
-        start_painting(context, member(context.scene, LAND), BRUSHES[self.layer])
+        start_painting(context, member(context.scene, LAND), LAND_BRUSHES[self.layer])
 
 
 class CITYLOOM_OT_export_terrain(CityOperator):

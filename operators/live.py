@@ -16,7 +16,7 @@ from ..core.base.errors import CityloomError
 from ..properties import scene_settings
 from ..scene.city_serial import give_serial, serial_of
 from ..scene.ownership import TAG, find_city
-from ..scene.rulesets import blamed
+from ..scene.rulesets import trace_to_node
 from .jobs import Job, join_job_threads, stop_running_job
 from .undo import unrecorded
 from .window import is_blender_busy, redraw_sidebars
@@ -125,7 +125,7 @@ def tick() -> float | None:
         with unrecorded():
             has_more = _step(scene)
     except CityloomError as error:
-        state.error = blamed(str(error))
+        state.error = trace_to_node(str(error))
         state.job = None
         redraw_sidebars()
         has_more = state.is_dirty
@@ -223,7 +223,7 @@ def _try_to_draw_overlays(scene: bpy.types.Scene, request: "Request", is_shown: 
     from ..workflows import generating
 
     # A stopped thread may still hold the pipeline, and waiting for it would freeze the window.
-    if not generating.working.acquire(blocking=False):
+    if not generating.pipeline_lock.acquire(blocking=False):
         return False
     try:
         wanted = _without_lighting(request)
@@ -237,7 +237,7 @@ def _try_to_draw_overlays(scene: bpy.types.Scene, request: "Request", is_shown: 
         if scene.cityloom.live_update and not is_shown and earlier and _is_plan_edited(earlier, wanted):
             generating.show_plan(scene, request)
     finally:
-        generating.working.release()
+        generating.pipeline_lock.release()
     return True
 
 

@@ -8,7 +8,7 @@ from ..core.base.errors import CityloomError, did_you_mean
 from ..core.graphs.examples import EXAMPLES
 from ..scene import rulesets
 from ..scene.controls.objects import select_only
-from ..scene.datablocks import world_of
+from ..scene.datablocks import world_matrix_of
 from ..scene.graphs import TREE
 from ..scene.rule_datablocks import provisional_example_graph
 from ..scene.volumes.modules import add_to_module_library
@@ -148,7 +148,7 @@ class CITYLOOM_OT_take_out_facade(CityOperator):
         volume = context.view_layer.objects.active
         dresser = dressing.Dresser(context.scene, dressing.Memory())
         model = dresser.model_of(volume)
-        foot = world_of(volume).translation + Vector((0, 0, dresser.ground_of(volume)))
+        foot = world_matrix_of(volume).translation + Vector((0, 0, dresser.ground_of(volume)))
         building = take_out(context.scene, model, np.zeros(3), Matrix.Translation(foot))
         select_only(context.view_layer, building)
 

@@ -3,7 +3,7 @@
 import bpy
 
 from ..core.inputs.brushes import BRUSHES
-from ..operators.controls import ADDED, ERASE
+from ..operators.controls import ADDABLE_ROLES, ERASE
 from ..scene.controls.objects import with_role
 from .base import CityPanel, draw_text
 from .rules import draw_attrs, draw_ruleset
@@ -143,7 +143,7 @@ class CITYLOOM_MT_controls(bpy.types.Menu):
     bl_label = "Controls"
 
     def draw(self, context: bpy.types.Context) -> None:
-        for role, label, _description, icon, _number in ADDED:
+        for role, label, _description, icon, _number in ADDABLE_ROLES:
             self.layout.operator("cityloom.add_control", text=label, icon=icon).role = role
         self.layout.operator("cityloom.add_group", text="Building Group", icon="OUTLINER_COLLECTION")
 

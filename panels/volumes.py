@@ -8,7 +8,7 @@ from ..operators.volumes import variations_of
 from ..properties.common import kit_names
 from ..scene.graphs import TREE
 from ..scene.ownership import TAG
-from ..scene.rulesets import blamed
+from ..scene.rulesets import trace_to_node
 from ..scene.volumes.facades import FACADE, warnings_of
 from .base import CityPanel, draw_notes
 from .rules import draw_attrs, draw_ruleset
@@ -93,7 +93,7 @@ def _notes(volume: bpy.types.Object) -> list[str]:
     """Why the volume could not be dressed, or else the warnings of its facade."""
     problem = facade_updater.problem_of(volume)
     if problem:
-        return [blamed(str(problem))]
+        return [trace_to_node(str(problem))]
     facade_parts = [part for part in volume.children if part.get(TAG) == FACADE]
     return warnings_of(facade_parts)
 

@@ -15,7 +15,7 @@ from ..core.inputs.presets import DEFAULT, load_preset, preset_names
 from ..core.settings import FORMAT_VERSION, GENERATORS, Settings
 from ..scene.compat import before_module_exit
 from ..scene.controls.visibility import show_constraints
-from ..scene.datablocks import named
+from ..scene.datablocks import find_by_name
 from .common import absolute_path, as_typed, color_levels, color_text, path_options, search_kits
 
 _CHOICE_LABELS = {name: generator.label for name, generator in GENERATORS.items()}  # the rest go by their names
@@ -92,9 +92,9 @@ def _to_blender(scene: bpy.types.Scene, slot: _Slot) -> object:
     """The slot's value as its property takes it. An object or a collection that is not found gives None."""
     unit = slot.declared.unit
     if unit == schema.OBJECT:
-        return named(scene.objects, str(slot.value))
+        return find_by_name(scene.objects, str(slot.value))
     if unit == schema.COLLECTION:
-        return named(bpy.data.collections, str(slot.value))
+        return find_by_name(bpy.data.collections, str(slot.value))
     if unit == schema.COLOR:
         return color_levels(str(slot.value))
     if unit == schema.DEGREES:

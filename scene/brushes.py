@@ -9,7 +9,7 @@ from ..core.base.errors import CityloomError
 
 LAND = "land"  # the role of the land's object
 # The colour that paints each kind of ground on the land.
-BRUSHES = {"rock": (0, 0, 1), "dirt": (1, 0, 0), "grass": (0, 1, 0), "sand": (1, 1, 0), "automatic": (0, 0, 0)}
+LAND_BRUSHES = {"rock": (0, 0, 1), "dirt": (1, 0, 0), "grass": (0, 1, 0), "sand": (1, 1, 0), "automatic": (0, 0, 0)}
 
 
 def start_painting(context: bpy.types.Context, target: bpy.types.Object, color: tuple[float, ...]) -> None:

@@ -20,8 +20,9 @@ from ..core.edits.user_models import PREFIX
 from ..core.geometry.mesh import INHERIT, Instances, Mesh, Module, euler_angles, rotation_matrices
 from ..core.geometry.panels import Panels, panels_of
 from ..core.settings import ViewSettings
-from ..core.views.detail import THINNING_REACH, Beyond, Crowd, Levels, levels_of, scales_within
-from .datablocks import named
+from ..core.views.budgets import Crowd, scales_within
+from ..core.views.detail import THINNING_REACH, Beyond, Levels, levels_of
+from .datablocks import find_by_name
 from .instancing import add_instancer
 from .materials import ensure_material
 from .meshes import is_first_tile, write_mesh, write_points
@@ -64,7 +65,7 @@ class Builder:
         self.modules = modules
         self.view = view
         self.focus = tuple(focus.tolist())
-        self.focus_object = named(bpy.data.objects, view.focus)  # if there is one, the detail follows it alone
+        self.focus_object = find_by_name(bpy.data.objects, view.focus)  # if there is one, the detail follows it alone
         # These multiply the distances at which the level of detail changes.
         self.viewport_scale = 1.0
         self.render_scale = 1.0

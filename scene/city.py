@@ -15,7 +15,7 @@ from ..core.design import Design, Draft
 from ..core.edits.record import CityRecord
 from ..core.geometry.insets import rectangles
 from ..core.geometry.mesh import Mesh, Module
-from ..core.ground.earthworks import PAVING
+from ..core.ground.pads import PAVING
 from ..core.inputs.presets import stored_form
 from ..core.settings import ViewSettings
 from ..core.streets.statistics import street_figures
@@ -26,7 +26,7 @@ from .brushes import LAND
 from .builder import SOURCE, CityBuilder, ModelParts, token_of
 from .controls.objects import drop_unused_origin, ensure_origin
 from .controls.overlays import GUIDES, PLAN, remove_overlay
-from .datablocks import named
+from .datablocks import find_by_name
 from .ownership import TAG, claim_city, find_city, hand_over, is_shared, member, members, remove_city
 from .paint import PAINT, add_paint
 from .staging import LIGHTS, add_stage, free_standing, keep_moved_cameras, keep_stage, lamp_bulbs
@@ -188,7 +188,7 @@ def check_replaceable(scene: bpy.types.Scene) -> None:
 def _check_focus(scene: bpy.types.Scene, view: ViewSettings) -> None:
     if not view.focus:
         return
-    focus_object = named(scene.objects, view.focus)
+    focus_object = find_by_name(scene.objects, view.focus)
     if focus_object is None or TAG in focus_object:
         raise CityloomError(f"view.focus must be an object of your own in the scene, which '{view.focus}' is not.")
 

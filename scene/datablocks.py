@@ -12,7 +12,7 @@ def is_linked(datablock: bpy.types.ID) -> bool:
     return bool(datablock.library or datablock.override_library)
 
 
-def named(datablocks: Iterable[bpy.types.ID], name: str) -> Any:
+def find_by_name(datablocks: Iterable[bpy.types.ID], name: str) -> Any:
     """The datablock with this full name, or else the first with this plain name, or else None.
 
     A linked datablock may share its plain name with a local one. Its full name includes its file's.
@@ -26,7 +26,7 @@ def named(datablocks: Iterable[bpy.types.ID], name: str) -> Any:
     return matches[0] if matches else None
 
 
-def world_of(part: bpy.types.Object) -> Matrix:
+def world_matrix_of(part: bpy.types.Object) -> Matrix:
     """An object's world matrix, worked out from its parents wherever they alone decide it.
 
     Blender does not keep `matrix_world` up to date for what is disabled, excluded, or in no scene.
@@ -34,13 +34,13 @@ def world_of(part: bpy.types.Object) -> Matrix:
     if part.constraints or part.parent_type != "OBJECT" or part.rigid_body:
         return part.matrix_world.copy()
     if part.parent:
-        return world_of(part.parent) @ part.matrix_parent_inverse @ part.matrix_basis
+        return world_matrix_of(part.parent) @ part.matrix_parent_inverse @ part.matrix_basis
     return part.matrix_basis.copy()
 
 
 def reparent(child: bpy.types.Object, parent: bpy.types.Object | None) -> None:
     """Give an object another parent, or none, and leave it where it is in the world."""
-    world_matrix = world_of(child)
+    world_matrix = world_matrix_of(child)
     child.parent = parent
-    child.matrix_parent_inverse = world_of(parent).inverted_safe() if parent else Matrix()
+    child.matrix_parent_inverse = world_matrix_of(parent).inverted_safe() if parent else Matrix()
     child.matrix_basis = world_matrix

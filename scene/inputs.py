@@ -10,7 +10,7 @@ from ..core.base.arrays import Floats
 from ..core.base.errors import CityloomError, did_you_mean
 from ..core.readers.rasters.raster import MAX_PIXELS, check_shape
 from ..core.terrain.draping import GroundMesh
-from .datablocks import named
+from .datablocks import find_by_name
 from .ownership import find_city, members
 
 _EXR_SIGNATURE = b"v/1\x01"  # the first bytes of every such file
@@ -39,7 +39,7 @@ def ground_mesh(scene: bpy.types.Scene, name: str, to_origin: Matrix) -> GroundM
 
 def _evaluated_ground(scene: bpy.types.Scene, name: str) -> bpy.types.Object:
     """The evaluated copy of the named object, or an error that says why it cannot be the ground."""
-    ground = named(scene.objects, name)
+    ground = find_by_name(scene.objects, name)
     if ground is None:
         suggestion = did_you_mean(name, scene.objects.keys())
         raise CityloomError(f"The scene has no object '{name}' to be the ground.{suggestion}")

@@ -6,11 +6,11 @@ from mathutils import Matrix
 
 from ..core.base.colors import WHITE
 from ..core.base.errors import CityloomError
-from ..core.geometry.mesh import OWN, Mesh, Module
+from ..core.geometry.mesh import ARTIST_MATERIAL, Mesh, Module
 from ..core.inputs.edits import UserModules
 from .builder import checksum
 from .controls.models import roots_of, solids_of
-from .controls.wires import placed
+from .controls.wires import transformed
 from .meshes import evaluated_mesh, read_faces
 
 MOST_FACES = 100_000  # in one object
@@ -80,7 +80,7 @@ def mesh_of(part: bpy.types.Object, matrix: Matrix) -> Mesh:
             evaluated.uv_layers.active.uv.foreach_get("vector", uvs.ravel())
     materials = _material_names(part)
     return Mesh(
-        points=placed(points, matrix),
+        points=transformed(points, matrix),
         corners=corners,
         counts=counts,
         materials=materials,
@@ -93,4 +93,4 @@ def mesh_of(part: bpy.types.Object, matrix: Matrix) -> Mesh:
 def _material_names(part: bpy.types.Object) -> tuple[str, ...]:
     """A name for each of an object's material slots. An empty slot, or the lack of any, gives the bare prefix."""
     names = [slot.material.name if slot.material else "" for slot in part.material_slots]
-    return tuple(OWN + name for name in names or [""])
+    return tuple(ARTIST_MATERIAL + name for name in names or [""])

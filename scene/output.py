@@ -83,7 +83,7 @@ def render(scene: bpy.types.Scene, path: Path, picture: Picture) -> None:
             bpy.ops.render.render(write_still=True, scene=scene.name)
 
 
-def present(scene: bpy.types.Scene, picture: Picture) -> None:
+def prepare_new_file(scene: bpy.types.Scene, picture: Picture) -> None:
     """Set a new file up so that it opens on the city, and Render gives the picture."""
     _apply(_picture_setup(scene, picture))
     for screen in bpy.data.screens:

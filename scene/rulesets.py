@@ -104,7 +104,7 @@ def graph_text(tree: bpy.types.NodeTree) -> str:
     return compiled.text
 
 
-def blamed(message: str) -> str:
+def trace_to_node(message: str) -> str:
     """An error or a warning of the grammar. If it lies in a graph's text, its node is marked and named instead."""
     located = _LOCATED_MESSAGE.match(message)
     if not located or located["source"] not in _compiled:

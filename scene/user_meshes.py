@@ -7,7 +7,7 @@ import bpy
 from mathutils import Matrix
 
 from ..core.edits.user_models import PREFIX
-from ..core.geometry.mesh import OWN, Mesh, Module
+from ..core.geometry.mesh import ARTIST_MATERIAL, Mesh, Module
 from .builder import ModelParts
 from .library import mesh_of
 
@@ -28,7 +28,7 @@ def read_model_meshes(parts: ModelParts) -> dict[str, Module]:
 def read_materials(modules: Mapping[str, Module]) -> dict[str, tuple[tuple[float, ...], str]]:
     """For each material of these modules, by name: its linear base colour, and the file of its picture or ""."""
     names = {name for module in modules.values() for name in module.mesh.materials}
-    return {name: _base_color(bpy.data.materials.get(name.removeprefix(OWN))) for name in sorted(names)}
+    return {name: _base_color(bpy.data.materials.get(name.removeprefix(ARTIST_MATERIAL))) for name in sorted(names)}
 
 
 def _base_color(material: bpy.types.Material | None) -> tuple[tuple[float, ...], str]:

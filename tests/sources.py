@@ -7,6 +7,43 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 # These hold or serve the add-on, and are no part of it.
 NOT_SHIPPED = {"benchmarks", "build", "build.py", "dist", "docs", "run.py", "tests"}
+# A part may import itself and the parts before it. docs/architecture.md lists them in this order.
+PARTS = [
+    "core.base",
+    "core.geometry",
+    "core.settings",
+    "core.inputs",
+    "core.readers",
+    "core.terrain",
+    "core.landuse",
+    "core.streets",
+    "core.roads",
+    "core.lots",
+    "core.cga",
+    "core.graphs",
+    "core.volumes",
+    "core.buildings",
+    "core.ground",
+    "core.props",
+    "core.design",
+    "core.views",
+    "core.maps",
+    "core.edits",
+    "core.sources",
+    "core.pipeline",
+    "core.export",
+    "kits",
+    "preferences",
+    "scene",
+    "properties",
+    "workflows",
+    "api",
+    "operators",
+    "panels",
+    "commands",
+    "cli",
+    "",  # the add-on's own __init__.py
+]
 
 
 def _source_paths():

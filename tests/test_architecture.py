@@ -5,46 +5,9 @@ import tomllib
 
 import networkx as nx
 import pytest
-from sources import MODULES, ROOT, imported_by, nodes_of
+from sources import MODULES, PARTS, ROOT, imported_by, nodes_of
 from support import python
 
-# A part may import itself and the parts before it. docs/architecture.md lists them in this order.
-PARTS = [
-    "core.base",
-    "core.geometry",
-    "core.settings",
-    "core.inputs",
-    "core.readers",
-    "core.terrain",
-    "core.landuse",
-    "core.streets",
-    "core.roads",
-    "core.lots",
-    "core.cga",
-    "core.graphs",
-    "core.volumes",
-    "core.buildings",
-    "core.ground",
-    "core.props",
-    "core.design",
-    "core.views",
-    "core.maps",
-    "core.edits",
-    "core.sources",
-    "core.pipeline",
-    "core.export",
-    "kits",
-    "preferences",
-    "scene",
-    "properties",
-    "workflows",
-    "api",
-    "operators",
-    "panels",
-    "commands",
-    "cli",
-    "",  # the add-on's own __init__.py
-]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 # Built-in names, and then modules, that make code out of text or bytes.
 RUNNING_FUNCTIONS = {"eval", "exec", "compile", "__import__", "__builtins__"}

@@ -4,6 +4,7 @@ import re
 import runpy
 
 import pytest
+from sources import PARTS
 from support import ROOT, run_rules
 
 from cityloom import cli
@@ -48,3 +49,13 @@ def test_the_example_rules_make_a_building():
     model = run_rules(example)
     assert (len(model.footprints), model.warnings) == (1, ())
     assert model.instances
+
+
+def test_the_architecture_page_names_what_exists():
+    page = text("architecture.md")
+    paths = re.findall(r"`((?:core|kits|scene|operators|tests|docs)/[\w/.]*)`", page)
+    assert len(paths) > 30
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+    layout = page[page.index("## Layout") : page.index("## Where to add")]
+    listed = re.findall(r"`([\w/.]+?)(?:/|\.py)`", " ".join(re.findall(r"^\| (`.*?) \|", layout, re.MULTILINE)))
+    assert [name.replace("/", ".") for name in listed] == [part for part in PARTS if part]

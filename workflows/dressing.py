@@ -19,18 +19,18 @@ from ..core.base.errors import CityloomError
 from ..core.buildings.kit import Kit
 from ..core.buildings.rulebook import rules_of, stamps
 from ..core.cga import Model, Program, StartShapes, derive, typed_attributes
-from ..core.cga.assets import LIBRARY
+from ..core.cga.assets import BUILTIN_RULES
 from ..core.cga.attributes import parse_assignments
 from ..core.cga.models import joined
 from ..core.inputs.edits import Recipe, UserModules
 from ..core.settings import ViewSettings
-from ..core.volumes.forms import LOT_RULE, Form, Street, start_rule_for
+from ..core.volumes.forms import LOT_RULE, Form, Neighbourhood, start_rule_for
 from ..kits import library, load_kit
 from ..scene.controls.objects import with_role
-from ..scene.datablocks import is_linked, world_of
+from ..scene.datablocks import is_linked, world_matrix_of
 from ..scene.library import read_library
 from ..scene.ownership import TAG
-from ..scene.rulesets import blamed, has_ruleset, recipe_of, with_rules
+from ..scene.rulesets import has_ruleset, recipe_of, trace_to_node, with_rules
 from ..scene.volumes import facades, roles
 from ..scene.volumes.forms import read_form
 
@@ -48,7 +48,7 @@ class UnfitVolume(CityloomError):
     """The volume of this name cannot be dressed."""
 
     def __init__(self, name: str, cause: CityloomError) -> None:
-        super().__init__(f"'{name}': {blamed(str(cause))}")
+        super().__init__(f"'{name}': {trace_to_node(str(cause))}")
         self.name = name
         self.cause = cause
 
@@ -90,7 +90,7 @@ def check(rules: bpy.types.NodeTree | bpy.types.Text) -> None:
         recipe = with_rules(Recipe(kit=""), rules)
         rules_of(recipe, _load_kit).start_rule()
     except CityloomError as error:
-        blamed(str(error))  # which marks the node, if the fault lies in a graph
+        trace_to_node(str(error))  # which marks the node, if the fault lies in a graph
         raise
 
 
@@ -149,7 +149,7 @@ class Dresser:
         solids = [
             entry.form for entry in self._dressable.values() if entry.form.shells and entry.start_rule != LOT_RULE
         ]
-        self._street = Street(solids)
+        self._street = Neighbourhood(solids)
 
         if memory.modules is None:
             memory.modules = read_library() if self.volumes else UserModules()
@@ -185,7 +185,7 @@ class Dresser:
             models.append(derive(program, _with_attrs(flat_lots, program, attr_texts), modules, lot_rule))
         model = joined(models)
 
-        warnings = [blamed(warning) for warning in model.warnings]
+        warnings = [trace_to_node(warning) for warning in model.warnings]
         warnings += _warped_face_warnings(form)
         warnings += [f"The rules have no attr '{name}'." for name in attr_texts if name not in program.attributes]
         return replace(model, warnings=tuple(warnings))
@@ -202,10 +202,10 @@ class Dresser:
         """A digest of all that the volume's facade depends on. Files store it, so its ingredients keep their form."""
         form, recipe, program, _ = self._dressable[volume]
         settings = volume.cityloom
-        rotation_and_scale = [tuple(row) for row in world_of(volume).to_3x3()]
+        rotation_and_scale = [tuple(row) for row in world_matrix_of(volume).to_3x3()]
         shape = (self._street.digest_of(form), rotation_and_scale)
         # Our own library's stamp differs between machines, and would make every facade stale on opening.
-        rule_files = [path for path in (Path(program.name), *program.imported) if path != LIBRARY]
+        rule_files = [path for path in (Path(program.name), *program.imported) if path != BUILTIN_RULES]
         rules = (recipe.kit, recipe.text, stamps(*rule_files), recipe.attributes, recipe.start)
         ingredients = (shape, rules, self.modules.digest, settings.seed, settings.height, settings.use, self._view)
         return digest_of(repr(ingredients))
@@ -269,7 +269,7 @@ class Dresser:
         warnings = []
         for volume in self.volumes:
             problem = self.memory.problems.get(volume.session_uid)
-            notes = [blamed(str(problem))] if problem else facades.warnings_of(parts_of[volume])
+            notes = [trace_to_node(str(problem))] if problem else facades.warnings_of(parts_of[volume])
             warnings += [f"'{volume.name}': {note}" for note in notes]
         return warnings
 

@@ -22,7 +22,7 @@ from ..scene.user_meshes import read_materials, read_model_meshes
 from . import generating
 
 
-def shown_city(scene: bpy.types.Scene) -> tuple[generating.Request, Design]:
+def design_of_scene(scene: bpy.types.Scene) -> tuple[generating.Request, Design]:
     """The design of the scene's city, worked out again if need be, and the request that it was made from."""
     city = find_city(scene)
     if city is None or SETTINGS not in city:
@@ -60,5 +60,5 @@ def export(
     check_format(path)
     edits = request.inputs.edits
     artist_modules = {**edits.modules.modules, **read_model_meshes(edits.parts)}
-    assets = ExportAssets(partial(kit_from, request.own_kits), artist_modules, read_materials(artist_modules))
+    assets = ExportAssets(partial(kit_from, request.user_kits), artist_modules, read_materials(artist_modules))
     return write_tiles(tiles_of(design, is_built, options, assets), path, executor, progress)

@@ -20,7 +20,7 @@ from ..core.base.stages import Clock
 from ..core.buildings.rulebook import KitLoader
 from ..core.cga import Model
 from ..core.design import Draft
-from ..core.edits.record import CityRecord, rebuilt
+from ..core.edits.record import CityRecord, rebuild_lot
 from ..core.export.stats import city_stats
 from ..core.inputs.presets import load_preset
 from ..core.pipeline import Pipeline
@@ -40,7 +40,7 @@ from ..scene.library import read_library
 from . import user_presets
 
 pipeline = Pipeline()  # shared by every scene, so that each run can reuse the stages of the last
-working = threading.RLock()  # held by whoever uses the pipeline
+pipeline_lock = threading.RLock()  # held by whoever uses the pipeline
 stoppers: list[Callable[[], None]] = []  # each asks a job in the background to stop
 
 
@@ -50,15 +50,15 @@ def pipeline_held() -> Iterator[None]:
 
     Blender's thread first stops the job that it would have to wait for, since that may be waiting for Blender.
     """
-    if not working.acquire(blocking=False):
+    if not pipeline_lock.acquire(blocking=False):
         if threading.current_thread() is threading.main_thread():
             for stop in stoppers:
                 stop()
-        working.acquire()
+        pipeline_lock.acquire()
     try:
         yield
     finally:
-        working.release()
+        pipeline_lock.release()
 
 
 @dataclass(frozen=True)
@@ -67,11 +67,11 @@ class Request:
 
     settings: Settings
     inputs: Inputs
-    own_kits: str  # the folder of the user's kits, or ""
+    user_kits: str  # the folder of the user's kits, or ""
 
     @property
     def load_kit(self) -> KitLoader:
-        return partial(kit_from, self.own_kits)
+        return partial(kit_from, self.user_kits)
 
     @property
     def offset(self) -> Vector:
@@ -175,4 +175,4 @@ def one_building(record: CityRecord, lot: int) -> Model:
     """The model of one lot of a city, made anew from its record."""
     with pipeline_held():
         load_kit = partial(kit_from, preferences.user_kits_folder())
-        return rebuilt(record, lot, load_kit, read_library())
+        return rebuild_lot(record, lot, load_kit, read_library())

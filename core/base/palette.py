@@ -9,7 +9,7 @@ KERB = 0xADAAA2
 GRANITE = 0x847E76  # of setts
 EARTH = 0x9A876A  # of tracks
 MORTAR = 0x9C9486
-FLAGS = 0xA09888  # flagstones
+FLAGSTONES = 0xA09888  # flagstones
 
 # Road markings.
 CROSSING = (0.5, 3.3)  # metres from the junction at which a zebra crossing begins and ends
@@ -33,8 +33,8 @@ ROCK_DARK = 0x44423F
 ROCK_LIGHT = 0x8C867C
 
 # Water.
-DEEP = 0x1C3C48
-SHALLOW = 0x4A7468
+DEEP_WATER = 0x1C3C48
+SHALLOW_WATER = 0x4A7468
 FOAM = 0xD8DCD8
 
 # By material, in metres: the length and the height of a brick, a slab or a board, and the width of its joints.

@@ -21,7 +21,7 @@ _TYPE_NAMES: dict[type, str] = {dict: "an object", list: "a list of texts", str:
 Makers: TypeAlias = dict[str, Callable[[], Module]]  # by a module's name, the function that makes it
 
 
-class Library(Mapping[str, Module]):
+class ModuleLibrary(Mapping[str, Module]):
     """Modules by name, each made when it is first asked for."""
 
     def __init__(self, makers: Makers) -> None:

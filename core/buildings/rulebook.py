@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..base.files import file_stamp
 from ..cga import Program, load_rules, parse_rules
-from ..cga.assets import LIBRARY
+from ..cga.assets import BUILTIN_RULES
 from ..inputs.edits import Recipe
 from .kit import Kit
 
@@ -45,7 +45,7 @@ def _read_rules(recipe: Recipe) -> Program:
     if not recipe.text:
         return load_rules(Path(recipe.rules), recipe.style)
     # A file that was never saved has no folder, but its rules may still name others in full.
-    home = recipe.home or str(LIBRARY)
+    home = recipe.home or str(BUILTIN_RULES)
     return parse_rules(recipe.text, recipe.rules, recipe.style, home)
 
 

@@ -8,7 +8,7 @@ from PIL import Image
 
 from ..base.arrays import Floats
 from ..base.errors import CityloomError
-from ..readers.obj import IMAGES
+from ..readers.obj import IMAGE_SUFFIXES
 from .assets import READABLE, find_file, search_files
 from .frame import Frame, Function
 from .library import as_list, items_of
@@ -78,7 +78,7 @@ def _bounds(frame: Frame, call: Call, name: str) -> Floats:
     """
     modules = frame.context.modules
     try:
-        image_path = find_file(name, call.location, IMAGES) if _is_about_images(call) else None
+        image_path = find_file(name, call.location, IMAGE_SUFFIXES) if _is_about_images(call) else None
         if image_path:
             with Image.open(image_path) as image:
                 return np.array([image.width, image.height, 1, 0, 0, 0], float)

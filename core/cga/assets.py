@@ -8,13 +8,15 @@ from pathlib import Path, PurePosixPath
 
 from ..base.errors import CityloomError
 from ..geometry.mesh import Module
-from ..readers.obj import IMAGES, read_obj
+from ..readers.obj import IMAGE_SUFFIXES, read_obj
 from .source import Location
 
 MESHES = (".obj",)
 # Rules can learn of no other files, by name or by content.
-READABLE = (".cga", *MESHES, *IMAGES)
-LIBRARY = Path(__file__).with_name("facades.cga")  # the built-in rules, which are imported as "builtin:facades.cga"
+READABLE = (".cga", *MESHES, *IMAGE_SUFFIXES)
+BUILTIN_RULES = Path(__file__).with_name(
+    "facades.cga"
+)  # the built-in rules, which are imported as "builtin:facades.cga"
 MAX_SEARCHED = 20_000  # files and folders under each folder that is searched
 
 
@@ -42,8 +44,8 @@ def find_file(name: str, location: Location, suffixes: tuple[str, ...]) -> Path 
 
     A name that starts with / is also looked for in the workspace round the project, and then by its last part alone.
     """
-    if name == f"builtin:{LIBRARY.name}" and LIBRARY.suffix in suffixes:
-        return LIBRARY
+    if name == f"builtin:{BUILTIN_RULES.name}" and BUILTIN_RULES.suffix in suffixes:
+        return BUILTIN_RULES
     given = PurePosixPath(name.replace("\\", "/"))
     folders = _search_folders(location)
     if given.suffix.lower() not in suffixes or "\0" in name or not _home(location).is_file():

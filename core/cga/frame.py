@@ -135,7 +135,7 @@ class Frame:
         """The frame's rows of a column of the whole batch."""
         return rows_of(column, self.rows)
 
-    def own_shapes(self) -> Shapes:
+    def row_shapes(self) -> Shapes:
         """The frame's rows as a batch of shapes."""
         return self.shapes if self.rows is None else self.shapes.take(self.rows)
 

@@ -37,7 +37,7 @@ def hex_colors(frame: Frame, expression: Expression) -> Ints:
     return per_distinct(frame.typed(expression, STRING), parsed, np.uint32)
 
 
-def printed(frame: Frame, call: Call) -> Column:
+def print_values(frame: Frame, call: Call) -> Column:
     """`print(value)`: note the value of each row as a line, while there is room for more, and hand the values on."""
     value = frame.value(call.arguments[0])
     context = frame.context
@@ -162,7 +162,7 @@ FUNCTIONS: dict[str, Function] = {
     "atan2": _mathematical(2, lambda y, x: np.degrees(np.arctan2(y, x))),
     "rand": Function((0, 1, 2), _rand),
     "p": Function((1,), _with_probability),
-    "print": Function((1,), printed),
+    "print": Function((1,), print_values),
     "listRandom": Function((1,), _list_random),
     **{f"scope.s{letter}": Function((0,), partial(_scope_size, axis)) for axis, letter in enumerate("xyz")},
     "scope.elevation": Function((0,), _elevation),

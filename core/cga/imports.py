@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..base.errors import CityloomError, did_you_mean
 from ..base.files import read_text
-from .assets import LIBRARY, find_file
+from .assets import BUILTIN_RULES, find_file
 from .limits import MAX_FILE_BYTES, MAX_IMPORTS
 from .parser import DEFAULT_STYLE, parse
 from .source import Source
@@ -92,7 +92,7 @@ def _in_style(file: RuleFile, style: str) -> list[Definition]:
 
 def _read_import(statement: Import, path: Path) -> Source:
     home = ""
-    if path == LIBRARY:
+    if path == BUILTIN_RULES:
         # The built-in rules are handed the names of files that lie beside their importer.
         importer = statement.location.source
         home = importer.home or importer.name

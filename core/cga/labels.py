@@ -77,7 +77,7 @@ class _NearestSearch:
         self.context = frame.context
         self.call = call
         self.question = question
-        self.shapes = frame.own_shapes()
+        self.shapes = frame.row_shapes()
         self.outlines, self.spans = outlines_of(self.shapes)
         self.distances = np.full(len(frame), np.inf)  # (rows,): the least so far
 

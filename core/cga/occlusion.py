@@ -35,7 +35,7 @@ def _occluded(frame: Frame, call: Call) -> Bools:
     target = one_of(call.arguments[0], ("intra", "inter", "all")) if call.arguments else "all"
     label_codes = frame.typed(call.arguments[1], STRING) if len(call.arguments) > 1 else strings.column("")
     labels = np.broadcast_to(strings.tags(label_codes), len(frame))
-    return _blocked(frame.context.surroundings, frame.own_shapes(), test=call.name, target=target, labels=labels)
+    return _blocked(frame.context.surroundings, frame.row_shapes(), test=call.name, target=target, labels=labels)
 
 
 def _blocked(surroundings: Surroundings, shapes: Shapes, test: str, target: str, labels: Floats) -> Bools:
@@ -126,7 +126,7 @@ def _encloses(cells: Cells, volumes: Ints, points: Floats) -> Bools:
 
 def _faces_street(frame: Frame, _: Call) -> Bools:
     """Whether a level line from the middle of an upright face reaches a street edge of its lot unblocked, (rows,)."""
-    shapes = frame.own_shapes()
+    shapes = frame.row_shapes()
     normals = shapes.axes[:, Z]
     eyes = shapes.centres()
     ahead = with_height(unit(normals[:, :2]), 0)
@@ -171,7 +171,7 @@ def _exits(lots: StartShapes, lot: Ints, eyes: Floats, directions: Floats) -> tu
 
 def _at_building_end(frame: Frame, call: Call) -> Bools:
     """atBuildingTop or atBuildingBottom: whether the scope reaches that end of its lot's masses, (rows,)."""
-    shapes = frame.own_shapes()
+    shapes = frame.row_shapes()
     surroundings = frame.context.surroundings
     if surroundings.is_filling:
         return np.zeros(len(shapes), bool)

@@ -34,7 +34,7 @@ _ROUNDING = 1e-6  # added to a rule's tolerance, so that exact geometry meets a 
 
 def _faces(frame: Frame) -> tuple[Rings, Ints]:
     """The faces of the frame's shapes as rings in the world, and the row of each, (faces,)."""
-    return real_faces(without_instances(frame.own_shapes(), frame.context.modules))
+    return real_faces(without_instances(frame.row_shapes(), frame.context.modules))
 
 
 def _sum_by_row(frame: Frame, rows: Ints, amounts: Floats) -> Floats:
@@ -59,7 +59,7 @@ def _area(frame: Frame, call: Call) -> Floats:
     word = word_of(call.arguments[0]) if call.arguments else "all"
     if word == "surface":
         word = "all"
-    components = Components(replace(frame, shapes=frame.own_shapes(), rows=None), owners, unit(vector_areas))
+    components = Components(replace(frame, shapes=frame.row_shapes(), rows=None), owners, unit(vector_areas))
     chosen = components.selected(word or "")
     if chosen is None:
         raise call.location.error(f"{call.name} takes a selector such as top or street.front.")
@@ -189,7 +189,7 @@ def _angle(frame: Frame, call: Call) -> Floats:
 
 def _position_in(inner: str, outer: str, axis: int, frame: Frame, _: Call) -> Floats:
     """Where the origin of one coordinate system lies along an axis of another, in metres, (rows,)."""
-    shapes = frame.own_shapes()
+    shapes = frame.row_shapes()
     inner_origin, _inner_axes = system_of(frame.context, shapes, inner)
     outer_origin, outer_axes = system_of(frame.context, shapes, outer)
     return dot(inner_origin - outer_origin, outer_axes[:, axis])
@@ -197,7 +197,7 @@ def _position_in(inner: str, outer: str, axis: int, frame: Frame, _: Call) -> Fl
 
 def _rotation_in(inner: str, outer: str, axis: int, frame: Frame, _: Call) -> Floats:
     """How far one coordinate system is turned about an axis of another, in degrees, (rows,)."""
-    shapes = frame.own_shapes()
+    shapes = frame.row_shapes()
     _inner_origin, inner_axes = system_of(frame.context, shapes, inner)
     _outer_origin, outer_axes = system_of(frame.context, shapes, outer)
     return angles_of(inner_axes @ outer_axes.transpose(0, 2, 1))[:, axis]
@@ -207,7 +207,7 @@ def _convert(frame: Frame, call: Call) -> Floats:
     """convert(axis, from, to, pos | orient, x, y, z): a coordinate or an angle in another system, (rows,)."""
     axis_word, source, target, kind, *coordinates = call.arguments
     axis = "xyz".index(one_of(axis_word, ("x", "y", "z")))
-    shapes = frame.own_shapes()
+    shapes = frame.row_shapes()
     source_origin, source_axes = system_of(frame.context, shapes, one_of(source, SYSTEMS))
     target_origin, target_axes = system_of(frame.context, shapes, one_of(target, SYSTEMS))
     columns = [np.broadcast_to(frame.typed(coordinate, NUMBER), len(frame)) for coordinate in coordinates]
@@ -221,7 +221,7 @@ def _convert(frame: Frame, call: Call) -> Floats:
 
 def _above_ground(frame: Frame, _: Call) -> Floats:
     """The metres from the lot up to the scope's lowest corner, (rows,)."""
-    shapes = frame.own_shapes()
+    shapes = frame.row_shapes()
     rises = shapes.size * shapes.axes[..., 2]  # along each of the scope's three edges from its origin
     lowest = shapes.origin[:, 2] + rises.clip(None, 0).sum(axis=1)
     return np.asarray(lowest - frame.context.lots.levels[shapes.lot])
@@ -229,7 +229,7 @@ def _above_ground(frame: Frame, _: Call) -> Floats:
 
 def _lot_edge(frame: Frame, call: Call) -> Column:
     """The side, the index or the party height of the lot's edge that is nearest to each shape."""
-    shapes = frame.own_shapes()
+    shapes = frame.row_shapes()
     lots = frame.context.lots
     edges = lots.edges_nearest(shapes.lot, shapes.centres())
     if call.name == "lotEdge.index":
@@ -254,19 +254,19 @@ def _start_rule(frame: Frame, _: Call) -> Column:
 
 def _lowest_uv(uv_axis: int, frame: Frame, _: Call) -> Floats:
     """The lowest u (axis 0) or v (axis 1) in the scope, (rows,)."""
-    low, _high = uv_bounds(frame.own_shapes())
+    low, _high = uv_bounds(frame.row_shapes())
     return low[:, uv_axis]
 
 
 def _highest_uv(uv_axis: int, frame: Frame, _: Call) -> Floats:
     """The highest u (axis 0) or v (axis 1) in the scope, (rows,)."""
-    _low, high = uv_bounds(frame.own_shapes())
+    _low, high = uv_bounds(frame.row_shapes())
     return high[:, uv_axis]
 
 
 def _uv_extent(uv_axis: int, frame: Frame, call: Call) -> Floats:
     """How far the scope reaches along u (axis 0) or v (axis 1), in repeats of the texture or in metres, (rows,)."""
-    shapes = frame.own_shapes()
+    shapes = frame.row_shapes()
     low, high = uv_bounds(shapes)
     repeats = (high - low)[:, uv_axis]
     if one_of(call.arguments[1], ("uvSpace", "unitSpace")) == "uvSpace":

@@ -22,7 +22,7 @@ FIRST_FACET = 16  # the label of the first facet's edges, clear of the labels th
 IS_FILL = "is fill"  # state of a shape: it follows its wall's rules, but stays plain where they split or insert
 
 
-class Facet(IntEnum):
+class FacetKind(IntEnum):
     """The kinds of facet."""
 
     SCOPE = 0  # a rectangle of wall, on which the rules can lay out floors and bays
@@ -34,7 +34,7 @@ class Facet(IntEnum):
 class Facets(NamedTuple):
     """What is known of each facet of a volume."""
 
-    kinds: Ints  # (facets,): a `Facet`
+    kinds: Ints  # (facets,): a `FacetKind`
     variations: tuple[str, ...]  # the name of each one's variation
     corners: Floats  # (facets, 4): the turns to the left and the right wall in degrees, then those walls' widths
     mitres: Floats  # (facets, 2, 4): the planes that halve the left and the right corner, as normal and offset

@@ -16,7 +16,7 @@ from ..inputs.edits import BuildingEdit, BuildingGroup, LockedLot, Recipe
 from ..lots.zoning import BLOCK, PARK, Zoning
 from .groups import NO_GROUP, random_scales
 from .lots import NO_LOT
-from .siting import Sited
+from .siting import SitedLots
 
 LEAST_AREA_LEFT = 0.2  # of a lot; one that its group's margins would leave less of keeps its outline
 # Metres.
@@ -26,7 +26,7 @@ PARTED = 1  # a building that keeps further than this from the sides of its lot 
 
 
 def assign_rules(
-    sited: Sited, zoning: Zoning, usual: Recipe, groups: tuple[BuildingGroup, ...], edits: tuple[BuildingEdit, ...]
+    sited: SitedLots, zoning: Zoning, usual: Recipe, groups: tuple[BuildingGroup, ...], edits: tuple[BuildingEdit, ...]
 ) -> Assignments:
     """Every lot has the usual recipe, unless its group, and then an edit of its building, says otherwise."""
     lots = sited.lots
@@ -141,7 +141,7 @@ class _EditedShapes:
         return StartShapes(all_outlines.take(ring_of_lot), self.start.levels, self.keys, attributes)
 
 
-def _zoned_for_groups(zoning: Zoning, sited: Sited, groups: tuple[BuildingGroup, ...]) -> Zoning:
+def _zoned_for_groups(zoning: Zoning, sited: SitedLots, groups: tuple[BuildingGroup, ...]) -> Zoning:
     """A group of rules scales the heights of its lots. A group of models makes a park of those between its models."""
     uses = zoning.uses.copy()
     heights = zoning.heights.copy()
@@ -155,7 +155,7 @@ def _zoned_for_groups(zoning: Zoning, sited: Sited, groups: tuple[BuildingGroup,
     return replace(zoning, uses=uses, heights=heights)
 
 
-def _lots_of_edits(edits: tuple[BuildingEdit, ...], sited: Sited) -> Ints:
+def _lots_of_edits(edits: tuple[BuildingEdit, ...], sited: SitedLots) -> Ints:
     """The lot of each edit, or NO_LOT: (edits,). That of a lock is known, and any other is the lot at its place."""
     lots = np.full(len(edits), NO_LOT)
     is_lock = np.array([edit.lock is not None for edit in edits], bool)

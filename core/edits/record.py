@@ -203,7 +203,7 @@ def parse_lock(text: str, anchor: Position) -> LockedLot:
     )
 
 
-def rebuilt(record: CityRecord, lot: int, load_kit: KitLoader, user_modules: UserModules) -> Model:
+def rebuild_lot(record: CityRecord, lot: int, load_kit: KitLoader, user_modules: UserModules) -> Model:
     """The model of one lot of a city, made anew from its record."""
     if record.recipe_of[lot] == NO_RECIPE:
         raise CityloomError("The rules have built nothing on this lot.")

@@ -10,7 +10,7 @@ from ..base import keyed
 from ..base.arrays import Bools, Geometries, Ints
 from ..cga import Side
 from ..geometry.ragged import Rings
-from ..geometry.seams import apart, has_seams
+from ..geometry.seams import has_seams, outlines_and_holes
 from ..inputs.edits import BuildingGroup, Outline
 from ..landuse.planning import LandUse
 from ..lots.districts import NAMES, District
@@ -27,7 +27,7 @@ SidedOutline: TypeAlias = tuple[Outline, tuple[int, ...]]  # the `outline` and t
 
 
 @dataclass(frozen=True, eq=False)
-class Sited:
+class SitedLots:
     lots: Lots
     locked: Ints  # (locks,): the lot of each, or NO_LOT
     groups: Ints  # (lots,): the index of the group that each falls to, or NO_GROUP
@@ -47,7 +47,7 @@ def site_edits(
     land: LandUse,
     locks: tuple[SidedOutline, ...],
     groups: tuple[BuildingGroup, ...],
-) -> Sited:
+) -> SitedLots:
     """Make room among the lots for the locks, and then for the groups' models; and share the rest among the groups."""
     locked = np.full(len(locks), NO_LOT)
     placed = None
@@ -67,7 +67,7 @@ def site_edits(
     group_of_lot[locked[locked != NO_LOT]] = NO_GROUP
     if placed:
         group_of_lot[-len(placed.plots) :] = placed.groups
-    return Sited(lots, locked, group_of_lot, placed)
+    return SitedLots(lots, locked, group_of_lot, placed)
 
 
 def _with_locks(lots: Lots, pavements: Pavements, locks: tuple[SidedOutline, ...]) -> tuple[Lots, Ints]:
@@ -81,7 +81,7 @@ def _with_locks(lots: Lots, pavements: Pavements, locks: tuple[SidedOutline, ...
         labels=np.concatenate([sides for _, sides in locks]),
     )
     if has_seams(outlines).any():
-        outlines, _, _ = apart(outlines)  # a lot includes its courtyards
+        outlines, _, _ = outlines_and_holes(outlines)  # a lot includes its courtyards
     polygons = shapely.make_valid(outlines.to_shapely())
     locked = _matching_lots(polygons, lots)
 

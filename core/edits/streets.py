@@ -86,7 +86,7 @@ def without_intruders(graph: StreetGraph, edits: StreetEdits) -> StreetGraph:
     return Cleaner().connected(graph.take(~is_unwanted))
 
 
-def street_notes(graph: StreetGraph, edits: StreetEdits, settings: StreetSettings) -> list[str]:
+def street_warnings(graph: StreetGraph, edits: StreetEdits, settings: StreetSettings) -> list[str]:
     """A warning for each kind of street edit that has no effect, or that the graph does not honour."""
     notes = _unbuilt_notes(graph, edits.drawn, adjective="drawn")
     if edits.stand_alone(settings):

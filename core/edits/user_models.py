@@ -11,7 +11,7 @@ from ..buildings.kit import Assortment, Kit
 from ..cga import Model
 from ..geometry.mesh import Instances
 from ..inputs.edits import BuildingGroup, UserModel
-from .siting import Sited
+from .siting import SitedLots
 
 PREFIX = "model:"  # before an object's name, in place of the name of a kit's module
 
@@ -27,7 +27,7 @@ def with_props(kit: Kit, trees: tuple[UserModel, ...], lamps: tuple[UserModel, .
     return replace(kit, props={**kit.props, **user_props}) if user_props else kit
 
 
-def with_models(model: Model, sited: Sited, assignments: Assignments, groups: tuple[BuildingGroup, ...]) -> Model:
+def with_models(model: Model, sited: SitedLots, assignments: Assignments, groups: tuple[BuildingGroup, ...]) -> Model:
     """What the rules have built, with the groups' models, but for those that an edit has replaced or removed."""
     placed = sited.models
     if not placed:

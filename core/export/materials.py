@@ -40,8 +40,8 @@ _NATURAL_COLORS = {
     "pavement": palette.SLABS,
     "setts": palette.GRANITE,
     "track": palette.EARTH,
-    "flagstones": palette.FLAGS,
-    "water": palette.DEEP,
+    "flagstones": palette.FLAGSTONES,
+    "water": palette.DEEP_WATER,
 }
 # Roughness and metal.
 _MATT = (0.85, 0)

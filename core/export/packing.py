@@ -15,7 +15,7 @@ from ..geometry.clipping import convex_pieces
 from ..geometry.mesh import INHERIT, Instances, Mesh, Module
 from ..geometry.ragged import Rings
 from ..geometry.seams import from_polygons
-from ..geometry.sweeps import upright
+from ..geometry.sweeps import walls_under
 from ..settings import Export
 from ..views.detail import Beyond, levels_of
 from .atlas import baked_facades
@@ -202,5 +202,5 @@ def _prism(outline: Rings, foot: float, height: float) -> Mesh:
     """The closed solid on one ring in plan, from z = `foot` up by `height`."""
     top = outline.moved_to(with_height(outline.points, foot + height))
     bottom = outline.moved_to(with_height(outline.points, foot))
-    walls = upright(top, bottom.points[:, 2])
+    walls = walls_under(top, bottom.points[:, 2])
     return Mesh.of_faces(Rings.join([top, bottom.flipped(), walls]), "plaster")

@@ -131,7 +131,7 @@ class Probe:
         return self._outside
 
 
-class Nest(tuple[Grid, ...]):
+class NestedGrids(tuple[Grid, ...]):
     """Grids centred on the origin, each wider and coarser than the one before. The finest that holds a place counts."""
 
     def at(self, points: Floats) -> Floats:

@@ -14,7 +14,7 @@ INHERIT = "inherit"
 # The name of a material that shows a picture is this, followed by the file's path.
 TEXTURED = "texture:"
 # The name of a material of the artist's is this, followed by its name in Blender.
-OWN = "own:"
+ARTIST_MATERIAL = "own:"
 GIMBAL_LOCK = 1e-7  # a unit x axis that is shorter than this in plan points straight up or down
 
 

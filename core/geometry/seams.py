@@ -103,7 +103,7 @@ def mended(rings: Rings, owners: Ints) -> tuple[Rings, Ints]:
     return sorted_by_owner(Rings.join([rings.take(~is_torn), sewn]), np.r_[owners[~is_torn], torn_owners[area]])
 
 
-def apart(rings: Rings) -> tuple[Rings, Rings, Ints]:
+def outlines_and_holes(rings: Rings) -> tuple[Rings, Rings, Ints]:
     """Rings taken apart at their seams: the outer outline of each, all the holes, and the ring of each hole, (holes,).
 
     The holes wind clockwise. A ring that had seams loses its labels.

@@ -22,7 +22,7 @@ def swept(paths: Lines, aside: Floats, up: Floats) -> Rings:
     return Rings.regular(np.stack(corners, axis=2).reshape(-1, 4, 3))
 
 
-def upright(outlines: Rings, feet: Floats) -> Rings:
+def walls_under(outlines: Rings, feet: Floats) -> Rings:
     """A wall under each edge of outlines in space, as a quad that faces outward and begins with its bottom edge.
 
     `feet` is (points,): the z down to which the walls reach under each point.
@@ -42,4 +42,4 @@ def boxes(tops: Floats, along: Floats, length: Floats | float, width: Floats | f
     aside = left_of(along) * np.reshape(width, (-1, 1)) / 2
     corners = np.stack([-ahead - aside, ahead - aside, ahead + aside, -ahead + aside], axis=1)
     lids = Rings.regular(tops[:, None] + with_height(corners, 0))
-    return Rings.join([lids, upright(lids, feet.repeat(4))])
+    return Rings.join([lids, walls_under(lids, feet.repeat(4))])

@@ -23,7 +23,7 @@ _RESERVED = {*FUNCTIONS, *SELECTORS, *KEYWORDS, *WORDS, *OPERATION_WORDS}
 _RESERVED |= {"Lot", "Volume", "Plain", "NIL", "std", "zoneHeight"}
 
 
-class Spot(NamedTuple):
+class NodeRef(NamedTuple):
     """Which node of which graph, by their names. An empty `node` stands for the graph as a whole."""
 
     graph: str
@@ -33,7 +33,7 @@ class Spot(NamedTuple):
 class GraphError(CityloomError):
     """A fault in a graph, with the node that the editor is to mark."""
 
-    def __init__(self, spot: Spot, problem: str) -> None:
+    def __init__(self, spot: NodeRef, problem: str) -> None:
         super().__init__(f"{spot.graph}, node '{spot.node}': {problem}" if spot.node else f"{spot.graph}: {problem}")
         self.spot = spot
         self.problem = problem
@@ -41,9 +41,9 @@ class GraphError(CityloomError):
 
 class Compiled(NamedTuple):
     text: str
-    spots: tuple[Spot | None, ...]  # the node of each line
+    spots: tuple[NodeRef | None, ...]  # the node of each line
 
-    def spot_of(self, line: int) -> Spot | None:
+    def spot_of(self, line: int) -> NodeRef | None:
         """The node that wrote a line of the text, if any did. Lines count from 1."""
         return self.spots[line - 1] if 0 < line <= len(self.spots) else None
 
@@ -51,7 +51,7 @@ class Compiled(NamedTuple):
 class _Passage(NamedTuple):
     """Some lines of the text, and the node that wrote them."""
 
-    spot: Spot | None
+    spot: NodeRef | None
     text: str
 
 
@@ -81,18 +81,18 @@ class _Compiler:
     """What has been written so far. It follows the links from the Start node, depth first."""
 
     graphs: Mapping[str, RuleGraph]
-    names: dict[Spot, str] = field(default_factory=dict)  # what each node's rule or value is called in the text
+    names: dict[NodeRef, str] = field(default_factory=dict)  # what each node's rule or value is called in the text
     attributes: dict[str, str] = field(default_factory=dict)  # the kind of node that declared each
     rules: list[_Passage] = field(default_factory=list)
     values: list[_Passage] = field(default_factory=list)
-    path: list[Spot] = field(default_factory=list)  # the nodes that are being written, from the Start node on
+    path: list[NodeRef] = field(default_factory=list)  # the nodes that are being written, from the Start node on
 
-    def start_of(self, graph: str) -> Spot:
+    def start_of(self, graph: str) -> NodeRef:
         starts = [name for name, node in self.graphs[graph].nodes.items() if node.kind == "start"]
         if len(starts) != 1:
             surplus_node = starts[1] if starts else ""
-            raise GraphError(Spot(graph, surplus_node), "A graph needs one Start node, and no more.")
-        return Spot(graph, starts[0])
+            raise GraphError(NodeRef(graph, surplus_node), "A graph needs one Start node, and no more.")
+        return NodeRef(graph, starts[0])
 
     def start_rules(self, graph: str) -> str:
         """The rules Lot and Volume, by which shapes enter. Asking for them writes all the nodes that they lead to."""
@@ -104,7 +104,7 @@ class _Compiler:
             return f"Lot --> {on_lot or 'extrude(zoneHeight) Volume'}\nVolume --> {on_volume}"
         return f"Lot --> {on_lot or start.next('part')}"
 
-    def name_of(self, spot: Spot) -> str:
+    def name_of(self, spot: NodeRef) -> str:
         """The name of a node's rule or value, which is written when it is first asked for."""
         if spot in self.path:
             raise GraphError(self.path[-1], "This leads back to where it came from. A graph may have no cycle.")
@@ -176,7 +176,7 @@ def _attribute_name(writer: "_NodeWriter") -> str:
 class _NodeWriter:
     """The `Writer` of one node. That protocol says what the public methods do."""
 
-    def __init__(self, compiler: _Compiler, spot: Spot) -> None:
+    def __init__(self, compiler: _Compiler, spot: NodeRef) -> None:
         self.compiler = compiler
         self.spot = spot
         self.graph = compiler.graphs[spot.graph]
@@ -188,7 +188,9 @@ class _NodeWriter:
 
     def _kind_of(self, node: str) -> Kind:
         if self.graph.nodes[node].kind not in KINDS:
-            raise GraphError(Spot(self.spot.graph, node), "This kind of node is unknown. Is it from a newer Cityloom?")
+            raise GraphError(
+                NodeRef(self.spot.graph, node), "This kind of node is unknown. Is it from a newer Cityloom?"
+            )
         return KINDS[self.graph.nodes[node].kind]
 
     def raw(self, key: str) -> Value:
@@ -202,7 +204,7 @@ class _NodeWriter:
         takes_color = self.kind.inputs[key].unit == COLOR
         if gives is None or (gives.unit == COLOR) != takes_color:
             raise GraphError(self.spot, f"{label_of(key)} takes a {'colour' if takes_color else 'number'}.")
-        return self.compiler.name_of(Spot(self.spot.graph, source))
+        return self.compiler.name_of(NodeRef(self.spot.graph, source))
 
     def _source_of(self, key: str) -> str | None:
         """The name of the node that is linked to an input, if there is one that is not muted."""
@@ -220,7 +222,7 @@ class _NodeWriter:
 
     def _steps_along(self, link: Link) -> str:
         """The rule of the node that a link leads to. A muted node hands the shape on by its first output."""
-        target = Spot(self.spot.graph, link.target)
+        target = NodeRef(self.spot.graph, link.target)
         if link.input != SHAPE:
             raise GraphError(target, f"{label_of(link.input)} takes a value, not a shape.")
         is_cycle = target in self.compiler.path  # which `name_of` reports

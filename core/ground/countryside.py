@@ -8,7 +8,7 @@ from scipy import ndimage
 from ..base import keyed
 from ..base.arrays import Bools, Floats, Ints, smoothstep
 from ..base.noise import fractal_noise
-from ..geometry.grid import Grid, Nest
+from ..geometry.grid import Grid, NestedGrids
 from ..terrain.landscape import Terrain
 from .earthworks import Ground
 
@@ -43,10 +43,10 @@ HIGHEST_BEACH = 8  # metres above the sea
 class Cover:
     """How much of the land is of each kind, from 0 to 1, on the same grids as its heights."""
 
-    woods: Nest
-    farm: Nest
-    sand: Nest
-    alpine: Nest  # bare rock and snow
+    woods: NestedGrids
+    farm: NestedGrids
+    sand: NestedGrids
+    alpine: NestedGrids  # bare rock and snow
 
 
 def cover_land(seed: int, terrain: Terrain, ground: Ground, wooded: float, farmed: float) -> Cover:
@@ -88,7 +88,12 @@ def cover_land(seed: int, terrain: Terrain, ground: Ground, wooded: float, farme
         farm_grids.append(Grid(axis, farm))
         sand_grids.append(Grid(axis, sand))
         alpine_grids.append(Grid(axis, alpine))
-    return Cover(woods=Nest(woods_grids), farm=Nest(farm_grids), sand=Nest(sand_grids), alpine=Nest(alpine_grids))
+    return Cover(
+        woods=NestedGrids(woods_grids),
+        farm=NestedGrids(farm_grids),
+        sand=NestedGrids(sand_grids),
+        alpine=NestedGrids(alpine_grids),
+    )
 
 
 def _sand(land: Grid, wet: Bools, beach: float) -> Floats:

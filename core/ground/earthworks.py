@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from ..base.arrays import Bools, Floats
 from ..buildings.kit import Kit
-from ..geometry.grid import Grid, Nest, rasterize
+from ..geometry.grid import Grid, NestedGrids, rasterize
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Rings
 from ..lots.parcels import Lots
@@ -16,11 +16,9 @@ from ..roads.network import Roads
 from ..roads.spans import Structure
 from ..terrain.grading import grade
 from ..terrain.landscape import Terrain
-from .pads import PAVING, pad_tops, terrace_meshes
-from .park_paths import GRAVEL, lay_park_paths, park_path_mesh
+from .pads import pad_tops, terrace_meshes
+from .park_paths import lay_park_paths, park_path_mesh
 from .paths import PathsAndSquares
-
-__all__ = ["GRAVEL", "PAVING", "Ground", "bare_ground", "make_ground", "pad_mesh"]
 
 PORTAL_CLEARING = 3  # cells round the mouth of a tunnel in which nothing grows
 # Values of `Ground.built_distance`, in metres.
@@ -32,7 +30,7 @@ FAR_FROM_TOWN = 1e5
 class Ground:
     """The land with the town's earthworks done. Its single grids have the axis of the finest heights."""
 
-    heights: Nest
+    heights: NestedGrids
     holes: Bools  # (rows - 1, columns - 1): the cells of the finest grid that the mouths of tunnels take
     built_distance: Grid  # metres to the nearest road or lot
     parkland: Grid  # 1 in a park, and else 0
@@ -52,7 +50,7 @@ def make_ground(terrain: Terrain, roads: Roads, lots: Lots, *others: Rings) -> G
     in_park = rasterize(lots.parks, axis) >= 0
     paths, circles = lay_park_paths(lots.parks, graded.heights)
     return Ground(
-        heights=Nest([heights, *terrain.heights[1:]]),
+        heights=NestedGrids([heights, *terrain.heights[1:]]),
         holes=holes,
         built_distance=_cleared_round_portals(graded.built_distance, holes),
         parkland=Grid(axis, in_park.astype(float)),

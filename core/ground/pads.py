@@ -4,10 +4,10 @@ import numpy as np
 
 from ..base.arrays import with_height
 from ..buildings.kit import Kit
-from ..geometry.grid import Nest
+from ..geometry.grid import NestedGrids
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Rings
-from ..geometry.sweeps import upright
+from ..geometry.sweeps import walls_under
 from ..lots.parcels import Lots
 from ..lots.zoning import Zoning
 
@@ -25,7 +25,7 @@ def pad_tops(lots: Lots) -> Rings:
     return outlines.moved_to(with_height(outlines.points, lots.levels[outlines.run]))
 
 
-def terrace_meshes(lots: Lots, zoning: Zoning, land: Nest, kit: Kit) -> list[Mesh]:
+def terrace_meshes(lots: Lots, zoning: Zoning, land: NestedGrids, kit: Kit) -> list[Mesh]:
     """The pads' lawns, their yards, and their walls, which reach down into `land`, the graded heights."""
     tops = pad_tops(lots)
     is_green = np.isin(zoning.uses, kit.lawns) & ~lots.is_real
@@ -36,7 +36,7 @@ def terrace_meshes(lots: Lots, zoning: Zoning, land: Nest, kit: Kit) -> list[Mes
         tops = tops.take(has_pad)
         is_green = is_green[has_pad]
     feet = tops.reduce(np.minimum, land.at(tops.points)) - FOOTING
-    walls = upright(tops, feet[tops.run])
+    walls = walls_under(tops, feet[tops.run])
     return [
         Mesh.of_faces(tops.take(is_green), "lawn", LAWN),
         Mesh.of_faces(tops.take(~is_green), kit.surfaces["yard"], PAVING),

@@ -32,5 +32,5 @@ def with_obstacles(land: LandUse, outlines: tuple[Outline, ...]) -> LandUse:
     return replace(
         land,
         obstacle_distance=Grid(axis, np.minimum(land.obstacle_distance.values, distance)),
-        free_distance=Grid(axis, np.minimum(land.free_distance.values, distance)),
+        obstruction_distance=Grid(axis, np.minimum(land.obstruction_distance.values, distance)),
     )

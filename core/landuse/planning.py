@@ -40,7 +40,7 @@ class LandUse:
     ground: Grid  # heights, with the bumps that a street ignores smoothed away
     shore_distance: Grid
     obstacle_distance: Grid  # to water, steep land or an obstruction
-    free_distance: Grid  # to an obstruction alone
+    obstruction_distance: Grid  # to an obstruction alone
     obstructions: Geometries  # (polygons,): in plan, where building is forbidden
     population: Grid  # from 0 to 1
     outskirts: Grid  # the share of the town that is more crowded: 0 at the centre, over 1 in open land
@@ -93,7 +93,7 @@ def plan_land_use(
         ground=ground,
         shore_distance=Grid(axis, barriers.to_shore),
         obstacle_distance=Grid(axis, barriers.to_any),
-        free_distance=Grid(axis, barriers.to_obstruction),
+        obstruction_distance=Grid(axis, barriers.to_obstruction),
         obstructions=_polygons_round(barriers.is_obstructed, axis),
         population=Grid(axis, population),
         outskirts=Grid(axis, outskirts_of(population, bell, roundness, is_open, is_wanted)),

@@ -32,7 +32,7 @@ DEEPEST_CUT = 9.0  # between a lot's level and the land, past which the lot is l
 POCKET_PARKS = 0.2  # the chance that a lot is left open, against the town's share of green
 
 
-class Footprinted(NamedTuple):
+class MapFootprints(NamedTuple):
     """The lots that are footprints from a map."""
 
     sources: Ints  # (lots,): the footprint of each lot, or -1
@@ -55,7 +55,7 @@ class Lots:
     blocks: Rings
     parks: Rings  # whole blocks, which keep the land's own slopes
     wild: Rings  # lots that water, steep land or an obstruction reaches into, or where nobody lives
-    real: Footprinted | None = None
+    real: MapFootprints | None = None
 
     def __len__(self) -> int:
         return len(self.outlines)

@@ -12,7 +12,7 @@ from ..base import keyed
 from ..base.arrays import Bools, Floats, Geometries, smoothstep, with_height
 from ..buildings.kit import Kit
 from ..geometry.draped import polygons_in
-from ..geometry.grid import Grid, Nest
+from ..geometry.grid import Grid, NestedGrids
 from ..geometry.mesh import Instances, merge_instances
 from ..geometry.ragged import Lines
 from ..ground.countryside import Cover
@@ -75,11 +75,11 @@ def mapped_cover(cover: Cover, ground: Ground, projected: ProjectedMap) -> Cover
     has_land_use = mask_of(projected.shapes(*LAND_USES), axis)
     blankness = smoothstep(MADE_UP_COVER_BEGINS, MADE_UP_COVER_IS_FULL, built_distance) * (1 - has_land_use)
 
-    def with_mapped(made_up: Nest, kind: str) -> Nest:
+    def with_mapped(made_up: NestedGrids, kind: str) -> NestedGrids:
         """Only the finest grid changes, since the others are for the land beyond the city's square."""
         finest, *coarser = made_up
         mapped = np.where(built_distance > MAPPED_COVER_BEGINS, mask_of(projected.shapes(kind), axis), 0)
-        return Nest([Grid(axis, np.maximum(finest.values * blankness, mapped)), *coarser])
+        return NestedGrids([Grid(axis, np.maximum(finest.values * blankness, mapped)), *coarser])
 
     return replace(cover, woods=with_mapped(cover.woods, "wood"), farm=with_mapped(cover.farm, "farm"))
 

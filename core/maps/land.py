@@ -11,7 +11,7 @@ from ..inputs.edits import LandEdits, Outline
 from ..landuse.planning import SMALLEST_SITE, LandUse, plan_land_use
 from ..readers.rasters import ImageReader, open_raster
 from ..settings import ErosionSettings, HeightmapSettings, LandSettings, MapSettings, PopulationSettings
-from ..terrain.landscape import Terrain, terrain_of
+from ..terrain.landscape import Terrain, terrain_from_source
 from ..terrain.surveyed import surveyed_land
 from .projected import ProjectedMap
 from .water import level_land, with_water
@@ -39,7 +39,7 @@ def mapped_terrain(
         source = level_land()
         sea_level = 0.0
     source = with_water(source, projected, sea_level)
-    return terrain_of(source, window.size, keyed.key_of("erosion"), erosion)
+    return terrain_from_source(source, window.size, keyed.key_of("erosion"), erosion)
 
 
 def mapped_land_use(

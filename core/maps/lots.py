@@ -15,7 +15,7 @@ from ..cga.lots import lot_depths, party_heights, sides_in
 from ..geometry.groups import groups_of
 from ..geometry.ragged import NO_LABEL, Rings
 from ..geometry.seams import SEAM
-from ..lots.parcels import Footprinted, Lots, no_lots
+from ..lots.parcels import Lots, MapFootprints, no_lots
 from ..lots.subdivision import LARGEST_HALVED
 from ..roads.merged import MergedRoads
 from ..roads.network import KERB_HEIGHT
@@ -69,7 +69,7 @@ def _with_footprints(lots: Lots, buildings: MapBuildings, roads: MergedRoads) ->
         keys=np.r_[lots.keys, buildings.keys],
         districts=np.r_[lots.districts, buildings.districts],
         is_open=np.r_[lots.is_open, np.zeros(len(outlines), bool)],
-        real=Footprinted(footprint_of_lot, sided, attributes, buildings.uses, buildings.heights, buildings.ids),
+        real=MapFootprints(footprint_of_lot, sided, attributes, buildings.uses, buildings.heights, buildings.ids),
     )
 
 

@@ -14,14 +14,14 @@ from ..base.arrays import Floats
 from ..geometry.ragged import Lines
 from ..inputs.edits import DrawnStreet
 from ..readers.maps.features import Tags
-from ..roads.lanes import LANE, PARKING, SHOULDER
+from ..roads.lanes import LANE_WIDTH, PARKING, SHOULDER
 from ..roads.merged import MergedRoads
 from ..roads.merging import merged_roads
 from ..roads.spans import Structure
 from ..settings import RoadSettings
 from ..streets.graph import DRAWN_WIDTHS, GENERATED, StreetClass, StreetGraph, Stroke
-from ..streets.mapped import Make, MappedGraph
-from ..streets.noding import noded_from
+from ..streets.mapped import MappedGraph, StreetTags
+from ..streets.noding import noded_in_layers
 from ..streets.planning import drawn_strokes
 from ..terrain.landscape import Terrain
 from .projected import ProjectedMap
@@ -64,7 +64,7 @@ COMPARED_POINTS = 5  # along an edited street, to tell which of the map's it is
 @dataclass(frozen=True, eq=False)
 class MapStreets:
     strokes: list[Stroke]
-    makes: list[Make]  # one for each stroke
+    makes: list[StreetTags]  # one for each stroke
 
 
 class _WayType(NamedTuple):
@@ -73,7 +73,7 @@ class _WayType(NamedTuple):
     street_class: StreetClass
     width: float  # metres from kerb to kerb
     is_width_tagged: bool
-    make: Make
+    make: StreetTags
 
 
 def map_streets(projected: ProjectedMap) -> MapStreets:
@@ -108,7 +108,7 @@ def _type_of(tags: Tags) -> _WayType:
     return _WayType(street_class, float(np.clip(width, NARROWEST, WIDEST)), is_width_tagged, make)
 
 
-def _make_of(tags: Tags, kind: str) -> Make:
+def _make_of(tags: Tags, kind: str) -> StreetTags:
     """The make of a way with these tags, which is of this one of the KINDS."""
     tagged_lanes = measure(tags, "lanes", most=14)
     lanes = int(tagged_lanes) if tagged_lanes > 0 else 0
@@ -129,7 +129,7 @@ def _make_of(tags: Tags, kind: str) -> Make:
         level = 0
 
     has_pavements = not _lacks_pavements(tags) and kind not in ("motorway", "service", "track")
-    return Make(lanes, is_one_way, structure, level, has_pavements)
+    return StreetTags(lanes, is_one_way, structure, level, has_pavements)
 
 
 def _lacks_pavements(tags: Tags) -> bool:
@@ -138,13 +138,13 @@ def _lacks_pavements(tags: Tags) -> bool:
     return all(tags.get(f"sidewalk:{side}", both) in ("no", "none") for side in ("left", "right"))
 
 
-def _guessed_width(kind: str, make: Make, is_link: bool) -> float:
+def _guessed_width(kind: str, make: StreetTags, is_link: bool) -> float:
     """The metres from kerb to kerb of a way whose width is not tagged: from its lanes, or else from its kind."""
     street_class, usual_width = KINDS[kind]
     if make.lanes:
         is_town_street = street_class in (StreetClass.STREET, StreetClass.ARTERIAL)
         has_parking = is_town_street and make.lanes > 1 and not make.is_one_way
-        return make.lanes * LANE + 2 * (PARKING if has_parking else SHOULDER)
+        return make.lanes * LANE_WIDTH + 2 * (PARKING if has_parking else SHOULDER)
     if is_link:
         return LINK_WIDTH
     if make.is_one_way and street_class > StreetClass.LANE:
@@ -186,9 +186,9 @@ def mapped_graph(
         outside = [stroke._replace(drawn_width=GENERATED) for stroke in grown.strokes()] if grown else []
         strokes = drawn + streets.strokes + outside
         makes = _plain_makes(drawn) + streets.makes + _plain_makes(outside)
-    make_table = np.array(makes, int).reshape(-1, len(Make._fields))
-    layers = make_table[:, Make._fields.index("layer")]
-    graph, stroke_of_street = noded_from(strokes, sizes, layers)
+    make_table = np.array(makes, int).reshape(-1, len(StreetTags._fields))
+    layers = make_table[:, StreetTags._fields.index("layer")]
+    graph, stroke_of_street = noded_in_layers(strokes, sizes, layers)
 
     # What has grown without reaching a street of the map is left out, unless the map has none.
     is_kept = np.ones(len(graph), bool)
@@ -205,12 +205,12 @@ def mapped_graph(
     )
 
 
-def _plain_makes(strokes: list[Stroke]) -> list[Make]:
+def _plain_makes(strokes: list[Stroke]) -> list[StreetTags]:
     """The make of a two-way street on the ground, for each stroke."""
-    return [Make() for _ in strokes]
+    return [StreetTags() for _ in strokes]
 
 
-def _inherited_makes(streets: MapStreets, drawn: list[Stroke]) -> list[Make]:
+def _inherited_makes(streets: MapStreets, drawn: list[Stroke]) -> list[StreetTags]:
     """For each drawn stroke, the make of the map's street that runs most nearly along it, or else a plain one."""
     makes = _plain_makes(drawn)
     if not streets.strokes or not drawn:

@@ -11,8 +11,10 @@ from ..geometry.draped import draped, outlines_of, polygons_in
 from ..geometry.grid import Grid
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Lines, Rings
-from ..geometry.sweeps import boxes, swept, upright
-from ..ground.earthworks import GRAVEL, PAVING, Ground, make_ground
+from ..geometry.sweeps import boxes, swept, walls_under
+from ..ground.earthworks import Ground, make_ground
+from ..ground.pads import PAVING
+from ..ground.park_paths import GRAVEL
 from ..ground.paths import FOOTPATH_WIDTH, PathsAndSquares
 from ..lots.parcels import Lots
 from ..roads.merged import MergedRoads
@@ -94,7 +96,7 @@ def lay_surfaces(
         area = shapely.multipolygons(pieces)
         tops = draped(area, roads.level, LIFT)
         rims = outlines_of(area, roads.level, LIFT)
-        skirts = upright(rims, rims.points[:, 2] - SKIRT)
+        skirts = walls_under(rims, rims.points[:, 2] - SKIRT)
         meshes.append(Mesh.of_faces(Rings.join([tops, skirts]), surface.material, surface.color))
         faces.append(tops)
         bare.extend(pieces)

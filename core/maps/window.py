@@ -12,7 +12,7 @@ from ..base.arrays import Floats, as_complex, as_points
 from ..base.errors import CityloomError
 from ..geometry.geography import metres_per_degree, parse_place
 from ..geometry.groups import groups_of
-from ..readers.maps.features import WIDEST, Box, MapData, check_extent
+from ..readers.maps.features import WIDEST_MAP, Box, MapData, check_extent
 from ..settings import SIZES, MapSettings
 
 MARGIN = 30.0  # metres between the map and the edge of a square that is fitted to it
@@ -87,7 +87,7 @@ def _chosen_origin(corners: Floats, settings: MapSettings) -> tuple[tuple[float,
     warning = ""
     if settings.origin:
         given = np.array(parse_place(settings.origin, "map.origin"))
-        is_near_enough = np.abs(_in_metres(corners, given)).max() <= WIDEST / 2
+        is_near_enough = np.abs(_in_metres(corners, given)).max() <= WIDEST_MAP / 2
         if is_near_enough or not settings.fit:
             middle = given
         else:
@@ -171,7 +171,7 @@ def _with_those_near(kept: Floats, candidates: Floats, leeway: float) -> Floats:
     """
     low = kept.min(axis=0)
     high = kept.max(axis=0)
-    spare_width = WIDEST - 2 * RIM - (high - low)
+    spare_width = WIDEST_MAP - 2 * RIM - (high - low)
     room = spare_width.clip(0, 2 * leeway) / 2
     is_near = ((candidates >= low - room) & (candidates <= high + room)).all(axis=1)
     return np.concatenate([kept, candidates[is_near]])

@@ -18,7 +18,7 @@ from ..geometry.mesh import INHERIT, TEXTURED, Mesh, Module
 MAX_BYTES = 50_000_000
 LARGEST_COORDINATE = 1e9
 QUOTED_LENGTH = 60  # characters of a faulty line that a message shows
-IMAGES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".tga", ".exr")
+IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".tga", ".exr")
 
 
 class _Finish(NamedTuple):
@@ -126,7 +126,7 @@ def _read_mtl(path: Path) -> dict[str, _Finish]:
             # A name may hold spaces, but after options only the last word can be told to be part of it.
             has_options = words[0].startswith("-")
             picture = _beside(path, words[-1] if has_options else " ".join(words))
-            if picture.suffix.lower() in IMAGES and _exists(picture):
+            if picture.suffix.lower() in IMAGE_SUFFIXES and _exists(picture):
                 finishes[name] = _Finish(f"{TEXTURED}{picture.resolve()}", WHITE)
     return finishes
 

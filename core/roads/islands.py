@@ -5,7 +5,7 @@ import numpy as np
 from ..base.arrays import Floats, best_in_group, heading, with_height
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Lines, Rings
-from ..geometry.sweeps import swept, upright
+from ..geometry.sweeps import swept, walls_under
 from .circles import RING_WIDTH
 from .network import KERB_HEIGHT, Roads
 from .surfaces import KERB_COLOR
@@ -80,4 +80,4 @@ def _discs(tops: Floats, radii: Floats, sides: int) -> Rings:
     """The lids and walls of low cylinders, from the middles of their tops, (discs, 3), and their radii, (discs,)."""
     circle = heading(np.arange(sides) * 2 * np.pi / sides)
     lids = Rings.regular(tops[:, None] + with_height(circle * radii[:, None, None], 0))
-    return Rings.join([lids, upright(lids, lids.points[:, 2] - DISC_DEPTH)])
+    return Rings.join([lids, walls_under(lids, lids.points[:, 2] - DISC_DEPTH)])

@@ -9,7 +9,7 @@ from ..streets.graph import StreetClass, StreetGraph
 from ..streets.mapped import MappedGraph
 
 # Widths in metres.
-LANE = 3.25
+LANE_WIDTH = 3.25
 PARKING = 2.1
 SHOULDER = 0.4  # between the lanes and the kerb, where there is no parking
 MEDIAN_FROM = 19.0  # the narrowest street that has a median
@@ -37,7 +37,7 @@ def lanes_by_width(graph: StreetGraph) -> Lanes:
     """For planned streets, which all have traffic both ways."""
     half_widths = graph.widths / 2
     inner = np.where(graph.widths >= MEDIAN_FROM, graph.sizes.median_width / 2, 0)
-    has_bays = (half_widths - inner >= LANE * SQUEEZED + PARKING) & (graph.classes != StreetClass.HIGHWAY)
+    has_bays = (half_widths - inner >= LANE_WIDTH * SQUEEZED + PARKING) & (graph.classes != StreetClass.HIGHWAY)
     outer = half_widths - np.where(has_bays, PARKING, SHOULDER)
     room = outer - inner
     is_marked = has_bays | ((room >= NARROWEST_LANE) & (graph.classes != StreetClass.LANE))
@@ -57,7 +57,7 @@ def lanes_as_mapped(graph: MappedGraph) -> Lanes:
     widths = np.where(is_one_way, graph.widths, graph.widths / 2)
     mapped_lanes = np.where(is_one_way, graph.column("lanes"), graph.column("lanes") // 2)
 
-    width_with_bays = np.maximum(mapped_lanes, 1) * LANE * SQUEEZED + PARKING
+    width_with_bays = np.maximum(mapped_lanes, 1) * LANE_WIDTH * SQUEEZED + PARKING
     has_bays = (widths >= width_with_bays) & (graph.classes != StreetClass.HIGHWAY)
     room = widths - np.where(has_bays, PARKING, SHOULDER)
     is_marked = (graph.classes > StreetClass.STREET) | (mapped_lanes > 0) | has_bays
@@ -75,7 +75,7 @@ def lanes_as_mapped(graph: MappedGraph) -> Lanes:
 
 def _lanes_that_fit(room: Floats) -> Floats:
     """How many lanes, and one at least, go into `room` metres. Both are (streets,)."""
-    return np.maximum(np.floor(room / LANE + SHORTFALL), 1)
+    return np.maximum(np.floor(room / LANE_WIDTH + SHORTFALL), 1)
 
 
 def _sides_parked_without_bays(graph: StreetGraph, is_marked: Bools) -> Ints:

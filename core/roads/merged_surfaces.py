@@ -7,7 +7,7 @@ from ..base.arrays import Floats, left_of, unit, with_height
 from ..geometry.grid import Grid
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Lines, Rings
-from ..geometry.sweeps import swept, upright
+from ..geometry.sweeps import swept, walls_under
 from ..streets.arms import per_arm, streets_of
 from ..streets.mapped import MappedGraph
 from .grades import meets_ground
@@ -47,10 +47,10 @@ def slab_pavement_meshes(roads: Roads, pavements: Rings, land: Grid) -> list[Mes
     ends = starts[kerbs.next_vertex]
     inward = with_height(left_of(unit(kerbs.edges[:, :2])) * KERB_WIDTH, 0)
     kerbstones = Rings.regular(np.stack([starts, ends, ends + inward, starts + inward], axis=1))
-    kerb_faces = upright(kerbs.moved_to(starts), starts[:, 2] - KERB_DEPTH)
+    kerb_faces = walls_under(kerbs.moved_to(starts), starts[:, 2] - KERB_DEPTH)
 
     backs = raised_by_kerb(roads.backs.flipped())
-    skirts = upright(backs, np.minimum(backs.points[:, 2], land.at(backs.points)) - SKIRT_DEPTH)
+    skirts = walls_under(backs, np.minimum(backs.points[:, 2], land.at(backs.points)) - SKIRT_DEPTH)
     return [
         Mesh.of_faces(slabs, "pavement", uv_maps={"UVMap": uvs}),
         Mesh.of_faces(Rings.join([kerbstones, kerb_faces, skirts]), "concrete", KERB_COLOR),

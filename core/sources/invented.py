@@ -7,7 +7,7 @@ from ..base.stages import StepCache
 from ..buildings.kit import Kit
 from ..cga import Model
 from ..design import SourceReport
-from ..edits.streets import StreetPlan, keeps_locks, street_notes, with_locks, without_intruders
+from ..edits.streets import StreetPlan, keeps_locks, street_warnings, with_locks, without_intruders
 from ..geometry.mesh import Instances, merge_instances
 from ..ground.countryside import Cover, cover_land
 from ..ground.earthworks import Ground, make_ground
@@ -101,7 +101,7 @@ class InventedSource:
 
     def street_warnings(self, roads: Roads) -> list[str]:
         """What the roads could not honour of the artist's streets, constraints and waypoints."""
-        return self.cached(street_notes, roads.graph, self.inputs.edits.streets, self.settings.streets)
+        return self.cached(street_warnings, roads.graph, self.inputs.edits.streets, self.settings.streets)
 
     def lots(self, terrain: Terrain, land: LandUse, roads: Roads) -> Lots:
         settings = self.settings

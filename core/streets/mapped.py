@@ -17,7 +17,7 @@ LONGEST_TRIM = 16  # metres that a junction may take of an arm
 LONGEST_TRIM_SHARE = 0.45  # of a street's length, so that its two junctions leave some roadway
 
 
-class Make(NamedTuple):
+class StreetTags(NamedTuple):
     """What a map says of a street that the ordinary graph does not hold."""
 
     lanes: int = 0  # 0 where the map does not say
@@ -34,11 +34,11 @@ class MappedGraph(StreetGraph):
     makes: Ints = field(kw_only=True)  # (streets, fields of Make)
 
     def column(self, name: str) -> Ints:
-        """The field of `Make` that has this name, for each street: (streets,)."""
-        return self.makes[:, Make._fields.index(name)]
+        """The field of `StreetTags` that has this name, for each street: (streets,)."""
+        return self.makes[:, StreetTags._fields.index(name)]
 
     def tags(self, street: int) -> dict[str, int]:
-        make = Make._make(self.makes[street].tolist())
+        make = StreetTags._make(self.makes[street].tolist())
         tags = {"oneway": bool(make.is_one_way), "layer": make.layer}
         if make.lanes:
             tags["lanes"] = make.lanes

@@ -19,11 +19,11 @@ PARALLEL_SINE = 1e-3  # segments at a smaller angle do not cross
 
 def noded(strokes: list[Stroke], sizes: RoadSettings) -> StreetGraph:
     """The graph of strokes that all lie on one level, with a junction wherever two meet. It is not yet cleaned up."""
-    graph, _ = noded_from(strokes, sizes, layers=np.zeros(len(strokes), int))
+    graph, _ = noded_in_layers(strokes, sizes, layers=np.zeros(len(strokes), int))
     return graph
 
 
-def noded_from(strokes: list[Stroke], sizes: RoadSettings, layers: Ints) -> tuple[StreetGraph, Ints]:
+def noded_in_layers(strokes: list[Stroke], sizes: RoadSettings, layers: Ints) -> tuple[StreetGraph, Ints]:
     """The graph of the strokes, and the number of the stroke that each street was cut from, (streets,).
 
     `layers` is (strokes,). Strokes of different layers meet only where one of them ends.

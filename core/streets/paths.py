@@ -163,7 +163,7 @@ def _gates(site: Site) -> list[complex]:
 
 def _clearances(site: Site, points: Floats) -> Floats:
     """The metres from each of `points`, (..., 2), to the nearest water or obstruction, as (...)."""
-    return np.asarray(np.minimum(site.land.shore_distance.at(points), site.land.free_distance.at(points)))
+    return np.asarray(np.minimum(site.land.shore_distance.at(points), site.land.obstruction_distance.at(points)))
 
 
 class _Network:

@@ -116,7 +116,7 @@ class Router:
         self.clearance = 2 * reach + 0.5 * self.spacing + ROAD_MARGIN  # from the middle of any other road
         points = base_points(keyed.key_of(site.key, "base"), land.size / 2 - reach - EDGE_MARGIN, self.spacing, base)
         if len(land.obstructions):
-            points = points[land.free_distance.at(points) > reach + self.spacing]
+            points = points[land.obstruction_distance.at(points) > reach + self.spacing]
         self.places = as_complex(points)  # (points,)
         self.tree = cKDTree(points)
         self.slopes = Grid(land.ground.axis, land.ground.slopes())

@@ -69,11 +69,10 @@ class Generator(Protocol):
     1. Write a class with the two methods below, in a new module of this folder. It need not inherit from this one.
        It is made as `YourClass(site, settings)`, from the `Site` and its group of settings.
     2. In core/settings.py, declare that group as a frozen dataclass, and make it a field of `Settings`.
-    3. Add one row to the end of `STREET_PATTERNS` there, which names the module, the class and that field. The choices
-       of `streets.main`, `.fill`, `.core` and `.edge`, the brush that paints the pattern, and the planner all derive
-       from the row.
-    4. Give the group a panel by a line in the sidebar's `STAGE_PANELS`, and run docs/write_settings.py to list it in
-       the manual.
+    3. Add one row to the end of `STREET_PATTERNS` there, which names the module, the class, that field and a label. The
+       choices of `streets.main`, `.fill`, `.core` and `.edge`, the group's panel, the brush that paints the pattern,
+       and the planner all derive from the row.
+    4. Run docs/write_settings.py to list the settings in the manual.
 
     For each plan the class is made at most once. `main_roads` is called first, if the generator is `streets.main`.
     Then `fill` is called once, if the settings or the artist's paint give it a region. Either may be called without

@@ -10,7 +10,7 @@ import shapely
 from ..base import keyed
 from ..base.arrays import Floats, Geometries
 from ..base.errors import CityloomError
-from ..geometry.grid import Grid, Nest
+from ..geometry.grid import Grid, NestedGrids
 from ..readers.rasters import ImageReader
 from ..settings import ErosionSettings, HeightmapSettings, TerrainSettings, WaterSettings
 from .banks import with_banks
@@ -43,8 +43,8 @@ class Terrain:
     """
 
     size: float  # the side of the city's square, in metres
-    heights: Nest
-    water_levels: Nest  # about DRY where no water is near
+    heights: NestedGrids
+    water_levels: NestedGrids  # about DRY where no water is near
     masks: tuple[Masks, ...]  # by level
     # (polygons,): the water in the city's square and just round it
     water: Geometries = field(default_factory=lambda: np.empty(0, object))
@@ -56,10 +56,10 @@ class Terrain:
     warnings: tuple[str, ...] = ()
 
     @cached_property
-    def above_water(self) -> Nest:
+    def above_water(self) -> NestedGrids:
         """How high the land is above the water, up to HIGH_AND_DRY. It is negative under water."""
         levels = zip(self.heights, self.water_levels, strict=True)
-        return Nest(_above_water(land, water) for land, water in levels)
+        return NestedGrids(_above_water(land, water) for land, water in levels)
 
 
 def make_terrain(
@@ -76,10 +76,10 @@ def make_terrain(
         source = surveyed_land(size, heightmap, settings.relief, read_exr)
     else:
         source = invented_land(seed, size, settings, water)
-    return terrain_of(source, size, keyed.key_of(seed, settings.seed, "erosion"), erosion)
+    return terrain_from_source(source, size, keyed.key_of(seed, settings.seed, "erosion"), erosion)
 
 
-def terrain_of(source: LandSource, size: float, key: np.uint64, erosion: ErosionSettings) -> Terrain:
+def terrain_from_source(source: LandSource, size: float, key: np.uint64, erosion: ErosionSettings) -> Terrain:
     """The source's land on every level: eroded, given banks, and lowered so that the city lies near z = 0."""
     axes = level_axes(size)
     if source.is_level:
@@ -99,8 +99,8 @@ def terrain_of(source: LandSource, size: float, key: np.uint64, erosion: Erosion
 
     return Terrain(
         size=size,
-        heights=Nest(lands),
-        water_levels=Nest(waters),
+        heights=NestedGrids(lands),
+        water_levels=NestedGrids(waters),
         masks=masks,
         water=_water_polygons(lands[0], waters[0], size),
         beach=source.beach,
@@ -130,8 +130,8 @@ def draped_terrain(size: float, mesh: GroundMesh, origin: tuple[float, float] = 
     x, y, z = location.tolist()
     return Terrain(
         size=size,
-        heights=Nest([land]),
-        water_levels=Nest([Grid(axis, np.full(top.shape, DRY))]),
+        heights=NestedGrids([land]),
+        water_levels=NestedGrids([Grid(axis, np.full(top.shape, DRY))]),
         masks=(Masks.blank(len(axis), np.float64),),
         origin=origin,
         location=(x, y, z),

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base.arrays import Bools, Floats, with_height
 from ..base.colors import WHITE
-from ..geometry.grid import Nest
+from ..geometry.grid import NestedGrids
 from ..geometry.mesh import Mesh
 from .erosion import Masks
 from .landscape import Terrain
@@ -17,7 +17,7 @@ HIDDEN_BED = 2.5  # metres deep; water is opaque, so its bed is only needed near
 HIDDEN_WATER = 0.3  # metres; water is left out where the land stands higher than this above it
 
 
-def land_mesh(terrain: Terrain, heights: Nest, holes: Bools, cover: Mapping[str, Nest]) -> Mesh:
+def land_mesh(terrain: Terrain, heights: NestedGrids, holes: Bools, cover: Mapping[str, NestedGrids]) -> Mesh:
     """The land at `heights`, with the erosion masks and `cover` as the point values that its material paints by.
 
     `holes` is (rows - 1, columns - 1): the cells of the finest level to leave out.
@@ -49,7 +49,7 @@ def _any_corner(nodes: Bools) -> Bools:
 
 
 def _mesh_of_levels(
-    material: str, surface: Nest, wanted_cells: Sequence[Bools], node_values: Mapping[str, Sequence[Floats]]
+    material: str, surface: NestedGrids, wanted_cells: Sequence[Bools], node_values: Mapping[str, Sequence[Floats]]
 ) -> Mesh:
     """A quad for each wanted cell of `surface` that no finer level covers.
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base.arrays import Floats, bearing, heading, norm, with_height
 from ..design import Design
-from ..geometry.grid import Nest
+from ..geometry.grid import NestedGrids
 from .walks import AIM_POINT, EYE_HEIGHT, Walk, best_walk
 
 HALF_FRAME = 18 * 9 / 16  # millimetres from the middle of the sensor to its top
@@ -58,7 +58,7 @@ class Staging:
 class _Subject:
     """The city as the cameras see it. Lengths are in metres."""
 
-    land: Nest  # the graded heights
+    land: NestedGrids  # the graded heights
     size: float  # the side of the city's square
     centre: Floats  # (2,)
     level: float  # the land's height at the centre

@@ -70,7 +70,7 @@ def start_rule_for(program: Program, asked: str, is_solid: bool) -> str:
     return program.start_rule(asked or None).name
 
 
-class Street:
+class Neighbourhood:
     """All the forms that are dressed as volumes, which may hide and carry each other.
 
     An earlier form is *senior* to a later one: where both have a face in one plane, the senior's is shown.

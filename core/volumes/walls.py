@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from ..base.arrays import Floats, Ints, cross2, dot, norm, share_along, unit
-from ..cga.volumes import Facet
+from ..cga.volumes import FacetKind
 from ..geometry.groups import groups_of
 from ..geometry.ragged import Rings
 from ..geometry.seams import SEAM, as_polygons, from_polygons
@@ -47,7 +47,7 @@ class WallPieces(NamedTuple):
     """The pieces of a surface, roofs included."""
 
     faces: Rings  # in space, a ring for each piece
-    kinds: Ints  # (pieces,): a `Facet`
+    kinds: Ints  # (pieces,): a `FacetKind`
     variations: Ints  # (pieces,): the code of the variation of the faces that each comes from
 
     @classmethod
@@ -169,7 +169,7 @@ def _triangles(face: Rings) -> Floats:
     return np.asarray(face.points[corners])
 
 
-def _divided(region: _FlatRegion, neighbours: list[Neighbour]) -> Iterator[tuple[Facet, Rings]]:
+def _divided(region: _FlatRegion, neighbours: list[Neighbour]) -> Iterator[tuple[FacetKind, Rings]]:
     """Each kind of piece that a region may have, with its faces in space."""
     plane = _RegionPlane.of(region.faces)
     shown = plane.drawn(region.faces)
@@ -177,24 +177,24 @@ def _divided(region: _FlatRegion, neighbours: list[Neighbour]) -> Iterator[tuple
         # A neighbour hides what it stands in front of. A senior one also hides what lies flush with its surface.
         seniors = [neighbour for neighbour in neighbours if neighbour.is_senior]
         hidden = shapely.union_all(plane.sections(neighbours, TOUCH) + plane.sections(seniors, -TOUCH))
-        yield Facet.HIDDEN, plane.placed(shapely.intersection(shown, hidden))
+        yield FacetKind.HIDDEN, plane.placed(shapely.intersection(shown, hidden))
         shown = shapely.difference(shown, hidden)
     if not plane.is_wall:
-        yield Facet.ROOF, plane.placed(shapely.simplify(shown, SNAP / 2))
+        yield FacetKind.ROOF, plane.placed(shapely.simplify(shown, SNAP / 2))
         return
 
     clear = shown
     if neighbours:
         clear = shapely.difference(shown, shapely.union_all(plane.sections(neighbours, ALLEY)))
     rectangles = np.empty((0, 4)) if region.is_warped or clear.is_empty else rectangles_in(squared_up(clear))
-    yield Facet.SCOPE, Rings.regular(plane.in_space(rectangles[:, _RECTANGLE_CORNERS]))
+    yield FacetKind.SCOPE, Rings.regular(plane.in_space(rectangles[:, _RECTANGLE_CORNERS]))
 
     left, bottom, right, top = rectangles.T
     if shown.area - ((right - left) * (top - bottom)).sum() > SLIVER:
         fill = shapely.difference(shown, shapely.union_all(shapely.box(left, bottom, right, top)))
         # Shrunk and grown, to be rid of the threads that rounding leaves along the rectangles.
         fill = fill.buffer(-SNAP, join_style="mitre").buffer(SNAP, join_style="mitre", mitre_limit=100)
-        yield Facet.FILL, plane.placed(shapely.simplify(fill, SNAP / 2))
+        yield FacetKind.FILL, plane.placed(shapely.simplify(fill, SNAP / 2))
 
 
 def corners_of(pieces: WallPieces) -> tuple[Floats, Floats]:
@@ -207,8 +207,8 @@ def corners_of(pieces: WallPieces) -> tuple[Floats, Floats]:
     along = unit(np.cross(_UP, faces.vector_areas()))  # level, and to the right as seen from outside
     stations = dot(faces.points, along[faces.run])
     widths = faces.reduce(np.maximum, stations) - faces.reduce(np.minimum, stations)
-    scopes = np.flatnonzero(pieces.kinds == Facet.SCOPE)
-    is_wall_edge = np.isin(pieces.kinds, (Facet.SCOPE, Facet.FILL))[faces.run] & (faces.labels != SEAM)
+    scopes = np.flatnonzero(pieces.kinds == FacetKind.SCOPE)
+    is_wall_edge = np.isin(pieces.kinds, (FacetKind.SCOPE, FacetKind.FILL))[faces.run] & (faces.labels != SEAM)
 
     corners = np.zeros((len(faces), 4))
     mitres = np.zeros((len(faces), 2, 4))

@@ -5,11 +5,11 @@ import numpy as np
 from mathutils import Matrix, Vector
 
 from ...core.base.arrays import Floats, with_height
-from ...core.geometry.grid import Grid, Nest
+from ...core.geometry.grid import Grid, NestedGrids
 from ...core.inputs.paint import Painting
-from ..datablocks import world_of
+from ..datablocks import world_matrix_of
 from .objects import new_control, with_role
-from .wires import as_mesh, placed, read_attribute, read_positions
+from .wires import as_mesh, read_attribute, read_positions, transformed
 
 CELL_SIZE = 8.0  # metres
 MAX_CELLS = 256  # along a side; a larger city gets larger cells
@@ -29,7 +29,7 @@ def read_paintings(canvas: bpy.types.Object, to_city: Matrix) -> dict[str, Paint
 
 def _read_painting(canvas: bpy.types.Object, layer: str, to_city: Matrix) -> Painting | None:
     with as_mesh(canvas) as mesh:
-        points = placed(read_positions(mesh), to_city @ world_of(canvas))
+        points = transformed(read_positions(mesh), to_city @ world_matrix_of(canvas))
         attribute = mesh.color_attributes.get(layer)
         if attribute is None or attribute.domain != "POINT" or len(attribute.data) != len(points):
             return None
@@ -37,7 +37,9 @@ def _read_painting(canvas: bpy.types.Object, layer: str, to_city: Matrix) -> Pai
         return Painting.of(points[:, :2], rgba[:, :3])
 
 
-def prepare_canvas(scene: bpy.types.Scene, layer: str, size: float, heights: Nest, offset: Vector) -> bpy.types.Object:
+def prepare_canvas(
+    scene: bpy.types.Scene, layer: str, size: float, heights: NestedGrids, offset: Vector
+) -> bpy.types.Object:
     """The scene's sheet, laid over the land as it is now, with that layer active.
 
     It grows to cover a city that is `size` metres across. It never shrinks, so no paint is cut off.
@@ -59,7 +61,7 @@ def prepare_canvas(scene: bpy.types.Scene, layer: str, size: float, heights: Nes
 
 def _enlarge(canvas: bpy.types.Object, size: float, offset: Vector) -> Floats:
     """Remake the sheet as a flat grid, `size` metres across, with its paint. Returns its vertices, (points, 2)."""
-    paintings = read_paintings(canvas, world_of(canvas).inverted_safe())
+    paintings = read_paintings(canvas, world_matrix_of(canvas).inverted_safe())
     cells = min(round(size / CELL_SIZE), MAX_CELLS)
     row_length = cells + 1
     points = Grid(np.linspace(-size / 2, size / 2, row_length), np.empty(0)).nodes().reshape(-1, 2)

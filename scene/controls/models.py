@@ -9,9 +9,9 @@ from mathutils import Matrix
 from ...core.base.arrays import Floats
 from ...core.base.errors import CityloomError
 from ...core.inputs.edits import UserModel
-from ..datablocks import world_of
+from ..datablocks import world_matrix_of
 from ..ownership import TAG
-from .wires import placed
+from .wires import transformed
 
 SOLID_TYPES = ("MESH", "CURVE", "SURFACE", "FONT")
 # How wide a model may be in plan, in metres.
@@ -29,7 +29,7 @@ def read_models(collection: bpy.types.Collection, parts: ModelParts) -> tuple[Us
         solids = solids_of(root)
         if not solids:
             continue
-        points = np.concatenate([placed(_bounding_points(solid), matrix) for solid, matrix in solids]).round(4)
+        points = np.concatenate([transformed(_bounding_points(solid), matrix) for solid, matrix in solids]).round(4)
         width = np.ptp(points[:, :2], axis=0).max()
         if not MIN_WIDTH <= width <= MAX_WIDTH:
             raise CityloomError(f"The model '{root.name}' must be from {MIN_WIDTH:g} to {MAX_WIDTH:g} m across.")
@@ -51,9 +51,9 @@ def roots_of(collection: bpy.types.Collection) -> list[bpy.types.Object]:
 
 def solids_of(root: bpy.types.Object) -> list[tuple[bpy.types.Object, Matrix]]:
     """Those of an object and its descendants that can have faces, with their matrices about its origin."""
-    to_origin = Matrix.Translation(-world_of(root).translation)
+    to_origin = Matrix.Translation(-world_matrix_of(root).translation)
     family = (root, *root.children_recursive)
-    return [(obj, to_origin @ world_of(obj)) for obj in family if obj.type in SOLID_TYPES]
+    return [(obj, to_origin @ world_matrix_of(obj)) for obj in family if obj.type in SOLID_TYPES]
 
 
 def _bounding_points(solid: bpy.types.Object) -> Floats:

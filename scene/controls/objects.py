@@ -3,7 +3,7 @@
 import bpy
 from mathutils import Matrix
 
-from ..datablocks import is_linked, reparent, world_of
+from ..datablocks import is_linked, reparent, world_matrix_of
 from ..ownership import TAG
 
 # The tags of the collection that holds the controls, and of the empty that is their parent.
@@ -24,7 +24,7 @@ def find_origin(scene: bpy.types.Scene) -> bpy.types.Object | None:
 def origin_matrix(scene: bpy.types.Scene) -> Matrix:
     """The origin's world matrix, or the identity while the scene has no origin."""
     origin = find_origin(scene)
-    return world_of(origin) if origin else Matrix()
+    return world_matrix_of(origin) if origin else Matrix()
 
 
 def _ensure_controls_collection(scene: bpy.types.Scene) -> bpy.types.Collection:

@@ -29,7 +29,7 @@ from ...core.inputs.edits import (
 )
 from ...core.inputs.paint import Painting
 from ...core.settings import PropSettings
-from ..datablocks import named, world_of
+from ..datablocks import find_by_name, world_matrix_of
 from ..library import read_library
 from ..rulesets import has_ruleset, recipe_of
 from .canvas import find_canvas, read_paintings
@@ -75,7 +75,7 @@ def _controls_by_role(scene: bpy.types.Scene) -> ControlsByRole:
 
 def position_of(control: bpy.types.Object, to_city: Matrix) -> Position:
     """Where a control stands in the city's plan, to the millimetre."""
-    x, y, _ = to_city @ world_of(control).translation
+    x, y, _ = to_city @ world_matrix_of(control).translation
     return round(x, 3), round(y, 3)
 
 
@@ -123,7 +123,7 @@ def _read_streets(controls: list[bpy.types.Object], to_city: Matrix) -> tuple[Dr
 
 def _read_constraint(control: bpy.types.Object, to_city: Matrix) -> Constraint:
     """The control's X axis gives the constraint's direction, and by its length the radius."""
-    x_axis = (to_city @ world_of(control)).col[0].xy
+    x_axis = (to_city @ world_matrix_of(control)).col[0].xy
     unscaled_radius = control.empty_display_size if control.type == "EMPTY" else 1
     outer_radius = round(max(x_axis.length * unscaled_radius, MIN_CONSTRAINT_RADIUS), 2)
     inner_radius = round(outer_radius * (1 - control.cityloom.decay), 2)
@@ -190,7 +190,7 @@ def _read_prop_models(name: str, setting_key: str, parts: ModelParts) -> tuple[U
     """The models in the collection that a setting names, if it names one. Their objects are added to `parts`."""
     if not name:
         return ()
-    collection = named(bpy.data.collections, name)
+    collection = find_by_name(bpy.data.collections, name)
     if collection is None:
         hint = did_you_mean(name, bpy.data.collections.keys())
         raise CityloomError(f"{setting_key}: there is no collection '{name}'.{hint}")

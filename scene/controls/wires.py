@@ -12,7 +12,7 @@ from ...core.base.arrays import Floats
 from ...core.base.errors import CityloomError
 from ...core.inputs.drawing import Wires
 from ...core.streets.graph import StreetClass
-from ..datablocks import world_of
+from ..datablocks import world_matrix_of
 
 # The attributes of a mesh of streets. An edge whose class or width is 0 takes its object's, so classes count from 1.
 CLASS = "street_class"
@@ -43,7 +43,7 @@ def read_positions(mesh: bpy.types.Mesh) -> Floats:
     return read_attribute(mesh, "position", "POINT", np.float32, field="vector", width=3)
 
 
-def placed(points: Floats, matrix: Matrix) -> Floats:
+def transformed(points: Floats, matrix: Matrix) -> Floats:
     """Points, (points, 3), transformed by a 4 by 4 matrix. The result has the same shape."""
     rows = np.array(matrix)
     return np.asarray(points @ rows[:3, :3].T + rows[:3, 3])
@@ -90,7 +90,7 @@ def read_wires(control: bpy.types.Object, to_city: Matrix) -> Wires:
     with as_mesh(control) as mesh:
         if len(mesh.edges) > MAX_EDGES:
             raise CityloomError(f"'{control.name}' has {len(mesh.edges):,} edges, and may have {MAX_EDGES:,}.")
-        points = placed(read_positions(mesh), to_city @ world_of(control))
+        points = transformed(read_positions(mesh), to_city @ world_matrix_of(control))
         edges = read_attribute(mesh, ".edge_verts", "EDGE", np.int32, width=2)
         stored_classes = read_attribute(mesh, CLASS, "EDGE", np.int32)
         stored_widths = read_attribute(mesh, WIDTH, "EDGE", np.float32)

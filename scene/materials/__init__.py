@@ -9,7 +9,7 @@ from pathlib import Path
 
 import bpy
 
-from ...core.geometry.mesh import OWN, TEXTURED
+from ...core.geometry.mesh import ARTIST_MATERIAL, TEXTURED
 from .. import compat
 from ..ownership import DatablockFactory
 from . import glazing, landscape, masonry, nature, streets
@@ -72,8 +72,8 @@ def ensure_material(factory: DatablockFactory, name: str) -> bpy.types.Material:
 
     The name is that of a recipe or, after a prefix, the path of a picture or the name of a material of the artist's.
     """
-    if name.startswith(OWN):
-        user_material = bpy.data.materials.get(name.removeprefix(OWN))
+    if name.startswith(ARTIST_MATERIAL):
+        user_material = bpy.data.materials.get(name.removeprefix(ARTIST_MATERIAL))
         return user_material or ensure_material(factory, PLAIN)
     return factory.shared(bpy.data.materials, f"{name} material", partial(_build, factory, name))
 

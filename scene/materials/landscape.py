@@ -156,6 +156,6 @@ def water(shader: Shader) -> Surface:
     depth = shader.number_attribute("depth")
     darkness = shader.math("POWER", depth.remap(0.5, 7), 0.5)
     foam = (depth + (ripples - 0.5) * 1.6).remap(0.5, 0.15, to=(0, 0.55))
-    color = shader.mix(darkness, rgb(palette.SHALLOW), rgb(palette.DEEP))
+    color = shader.mix(darkness, rgb(palette.SHALLOW_WATER), rgb(palette.DEEP_WATER))
     color = shader.mix(foam, color, rgb(palette.FOAM))
     return Surface(color, roughness=foam * 0.5 + 0.14, specular=0.35, normal=normal)

@@ -74,7 +74,7 @@ def flagstones(shader: Shader) -> Surface:
     stones_per_metre = (1.4, 1.4, 0)
     stains = shader.noise(shader.position, size=4.0, detail=3).remap(0.3, 0.7, to=(0.8, 1.12))
     tone = stains * _irregular_stones(shader, shader.position * stones_per_metre, joint=0.035, irregularity=0.6)
-    return Surface(shader.color_or(palette.FLAGS) * tone, specular=0.3)
+    return Surface(shader.color_or(palette.FLAGSTONES) * tone, specular=0.3)
 
 
 def timber(shader: Shader) -> Surface:

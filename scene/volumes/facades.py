@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import bpy
 from mathutils import Matrix
 
-from ..datablocks import is_linked, world_of
+from ..datablocks import is_linked, world_matrix_of
 from ..ownership import TAG, WARNINGS, remove_with_parts
 
 if TYPE_CHECKING:
@@ -88,7 +88,7 @@ def show_facade(
 
 def _parent_to_volume(parts: list[bpy.types.Object], volume: bpy.types.Object, ground: float) -> None:
     """The model is already turned and scaled, so the parts take only their parent's position."""
-    undo_rotation_and_scale = world_of(volume).to_3x3().inverted().to_4x4()
+    undo_rotation_and_scale = world_matrix_of(volume).to_3x3().inverted().to_4x4()
     parent_inverse = undo_rotation_and_scale @ Matrix.Translation((0, 0, ground))
     for part in parts:
         part.parent = volume

@@ -11,8 +11,8 @@ from ...core.volumes.forms import Form
 from ...core.volumes.shells import MOST_FACES, Blockout, take_apart
 from ...core.volumes.start import variation_code
 from ..controls.reading import outlines_of
-from ..controls.wires import placed
-from ..datablocks import world_of
+from ..controls.wires import transformed
+from ..datablocks import world_matrix_of
 from ..meshes import evaluated_mesh, read_faces
 
 VARIATION = "cityloom_variation"  # an attribute of faces, which holds `variation_code` of a variation's name
@@ -24,7 +24,7 @@ def read_form(volume: bpy.types.Object) -> Form:
     """The volume's closed shells and flat faces, about its origin but along the world's axes."""
     if volume.type not in ("MESH", "CURVE"):
         raise CityloomError("Only a mesh or a closed curve can be dressed.")
-    to_world = world_of(volume)
+    to_world = world_matrix_of(volume)
     if abs(to_world.determinant()) < MIN_DETERMINANT:
         raise CityloomError("Its scale is zero along an axis.")
     blockout = _curve_blockout(volume) if volume.type == "CURVE" else _mesh_blockout(volume)
@@ -48,13 +48,13 @@ def _mesh_blockout(volume: bpy.types.Object) -> Blockout:
         attribute = mesh.attributes.get(VARIATION)
         if attribute and attribute.domain == "FACE" and attribute.data_type == "INT":
             attribute.data.foreach_get("value", variations)
-    rotation_and_scale = world_of(volume).to_3x3().to_4x4()
-    return Blockout.of(placed(points, rotation_and_scale), corners, counts, variations)
+    rotation_and_scale = world_matrix_of(volume).to_3x3().to_4x4()
+    return Blockout.of(transformed(points, rotation_and_scale), corners, counts, variations)
 
 
 def _curve_blockout(volume: bpy.types.Object) -> Blockout:
     """Each closed outline is a face, at the height of the object's origin."""
-    outlines = outlines_of(volume, Matrix.Translation(-world_of(volume).translation))
+    outlines = outlines_of(volume, Matrix.Translation(-world_matrix_of(volume).translation))
     rings = Rings.unlabelled(np.concatenate(outlines), np.array([len(outline) for outline in outlines]))
     points = np.c_[rings.points, np.zeros(len(rings.points))]
     corners = np.arange(len(points))

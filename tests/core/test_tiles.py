@@ -14,7 +14,8 @@ from cityloom.core.export.writing import write_tiles
 from cityloom.core.pipeline import Pipeline
 from cityloom.core.settings import Export
 from cityloom.core.sources.inputs import Inputs
-from cityloom.core.views.detail import Beyond, Crowd, Levels, scales_within
+from cityloom.core.views.budgets import Crowd, scales_within
+from cityloom.core.views.detail import Beyond, Levels
 from cityloom.kits import kit_from, load_kit
 
 ASSETS = ExportAssets(partial(kit_from, ""), {}, {})

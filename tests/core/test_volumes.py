@@ -4,7 +4,7 @@ import shapely
 from blockouts import ELL, prism, rectangle
 
 from cityloom.core.base.errors import CityloomError
-from cityloom.core.cga.volumes import Facet
+from cityloom.core.cga.volumes import FacetKind
 from cityloom.core.volumes.shells import Blockout, FaultyFaces, take_apart
 from cityloom.core.volumes.walls import Neighbour, WallPieces, corners_of, pieces_of
 
@@ -49,21 +49,21 @@ SAME_BOX = {
 @pytest.mark.parametrize("how", SAME_BOX)
 def test_a_box_has_four_scopes_and_one_roof_however_it_is_modelled(how):
     pieces = pieces_of(shell(*SAME_BOX[how]), [])
-    assert areas(pieces, Facet.SCOPE) == [99, 99, 132, 132]
-    assert (areas(pieces, Facet.ROOF), areas(pieces, Facet.FILL)) == ([108, 108], [])
+    assert areas(pieces, FacetKind.SCOPE) == [99, 99, 132, 132]
+    assert (areas(pieces, FacetKind.ROOF), areas(pieces, FacetKind.FILL)) == ([108, 108], [])
     outward = pieces.faces.points[pieces.faces.starts] - (6, 4.5, 5.5)
     assert ((pieces.faces.vector_areas() * outward).sum(axis=1) > 0).all()
 
 
 def test_what_is_not_rectangular_is_fill():
     pieces = pieces_of(shell(*prism(rectangle(0, 0, 12, 9), lambda x, y: 10 + y / 3)), [])
-    assert areas(pieces, Facet.SCOPE) == [90, 90, 120, 156]
-    assert areas(pieces, Facet.FILL) == [13.5, 13.5]
+    assert areas(pieces, FacetKind.SCOPE) == [90, 90, 120, 156]
+    assert areas(pieces, FacetKind.FILL) == [13.5, 13.5]
 
 
 def test_the_map_of_edges_has_each_corners_turn_and_neighbour():
     pieces = pieces_of(shell(*prism(ELL, 20)), [])
-    corners = corners_of(pieces)[0][pieces.kinds == Facet.SCOPE]
+    corners = corners_of(pieces)[0][pieces.kinds == FacetKind.SCOPE]
     assert sorted(corners[:, 0]) == sorted(corners[:, 1]) == [-90, 45, 45, 90, 90, 90, 90]
     lengths = np.linalg.norm(np.roll(ELL, 1, axis=0) - ELL, axis=1)
     assert sorted(corners[:, 2]) == pytest.approx(sorted(lengths))
@@ -72,13 +72,13 @@ def test_the_map_of_edges_has_each_corners_turn_and_neighbour():
 def test_a_neighbour_is_cut_out_of_the_wall_that_it_touches():
     neighbour = Neighbour(shell(*prism(rectangle(12, 3, 20, 20), 5)), True)
     pieces = pieces_of(shell(*BOX), [neighbour])
-    assert areas(pieces, Facet.HIDDEN) == [6 * 5]
-    assert areas(pieces, Facet.SCOPE) == [3 * 11, 6 * 6, 99, 132, 132]
+    assert areas(pieces, FacetKind.HIDDEN) == [6 * 5]
+    assert areas(pieces, FacetKind.SCOPE) == [3 * 11, 6 * 6, 99, 132, 132]
 
 
 def test_a_wall_on_a_narrow_gap_is_left_plain():
     pieces = pieces_of(shell(*BOX), [Neighbour(shell(*prism(rectangle(12.3, -5, 20, 20), 30)), True)])
-    assert areas(pieces, Facet.FILL) == [99]
+    assert areas(pieces, FacetKind.FILL) == [99]
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -87,7 +87,7 @@ def test_overlapping_prisms_show_the_surface_of_their_union_once(seed):
     outlines = [shapely.MultiPoint(random.uniform(0, 30, (7, 2)) + n * 6).convex_hull for n in range(2)]
     one, other = (shell(*prism(shapely.orient_polygons(hull).exterior.coords[:-1], 10)) for hull in outlines)
     pieces = WallPieces.join([pieces_of(one, [Neighbour(other, False)]), pieces_of(other, [Neighbour(one, True)])])
-    shown = pieces.faces.vector_areas()[pieces.kinds != Facet.HIDDEN]
+    shown = pieces.faces.vector_areas()[pieces.kinds != FacetKind.HIDDEN]
     union = shapely.union_all(outlines)
     assert np.linalg.norm(shown, axis=1).sum() == pytest.approx(union.length * 10 + union.area * 2, rel=2e-3)
 

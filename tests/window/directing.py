@@ -60,10 +60,10 @@ with opened(__doc__) as window:
     window.do(HELPERS)
     window.do("bpy.data.batch_remove([objects['Cube']]); scene.cityloom.size = 800; scene.cityloom.water.level = 0")
     window.show_city_tab()
-    window.do("generating.working.acquire()")  # keeps the work waiting
+    window.do("generating.pipeline_lock.acquire()")  # keeps the work waiting
     window.click(*GENERATE)
     window.press("Escape")
-    window.do("generating.working.release()")
+    window.do("generating.pipeline_lock.release()")
     assert window.ask("len(window.modal_operators), 'Roads' in objects") == (0, False)
     generate(window)
     window.picture("tutorial-city")

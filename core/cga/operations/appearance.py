@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base import colors, keyed
 from ...base.errors import did_you_mean
-from ...readers.obj import IMAGES
+from ...readers.obj import IMAGE_SUFFIXES
 from ..assets import find_file
 from ..frame import ATTRIBUTE, Frame
 from ..functions import hex_colors
@@ -49,7 +49,7 @@ def _with_texture(frame: Frame, call: Call, file: Expression) -> Shapes:
     """The shapes with the picture's name as it was written, for rules to read, and with the path that it leads to."""
 
     def path_of(name: str) -> str:
-        path = find_file(name, call.location, IMAGES)
+        path = find_file(name, call.location, IMAGE_SUFFIXES)
         if name and not path:
             frame.context.warn(call.location, f"The texture '{name}' was not found, so the plain colour stands in.")
         return str(path or "")

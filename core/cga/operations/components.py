@@ -18,7 +18,7 @@ from ..syntax import Call, Expression, Gather, Select, Selection
 from ..systems import pivot_at_scope
 from ..topology import patches
 from ..values import ARRAY, STRING, Column, type_of
-from ..volumes import IS_FILL, Facet, StartVolumes, facets_of
+from ..volumes import IS_FILL, FacetKind, StartVolumes, facets_of
 from ..words import one_of, word_of
 from .corners import MITRES, corner_state
 from .grouping import sorted_by_owner
@@ -89,7 +89,7 @@ def _visible_faces(frame: Frame) -> tuple[Rings, Ints]:
     if not isinstance(lots, StartVolumes):
         return faces, owners
     # A face that rules have made has the facet -1, and so takes the True at the end.
-    is_visible = np.r_[lots.facets.kinds != Facet.HIDDEN, True][facets_of(faces)]
+    is_visible = np.r_[lots.facets.kinds != FacetKind.HIDDEN, True][facets_of(faces)]
     return faces.take(is_visible), owners[is_visible]
 
 
@@ -114,7 +114,7 @@ def _apply_facets(
     if corners:
         corners[CORNERS][is_facet] = facets.corners[facet_of_face[is_facet]]
         corners[MITRES][is_facet] = facets.mitres[facet_of_face[is_facet]]
-    is_fill = is_facet & (facets.kinds[facet_of_face] == Facet.FILL)
+    is_fill = is_facet & (facets.kinds[facet_of_face] == FacetKind.FILL)
     components.is_fill = is_fill & selects_fill
 
     strings = frame.context.strings
@@ -159,7 +159,7 @@ def _merged(
 def gathered(frame: Frame, gather: Gather) -> Column:
     """comp(kind) { selector: value | … }, the function: a column, (shapes,), of arrays with a value a component."""
     context = frame.context
-    shapes = without_instances(frame.own_shapes(), context.modules)
+    shapes = without_instances(frame.row_shapes(), context.modules)
     frame = replace(frame, shapes=shapes, rows=None, selector=None)
     faces, owners = real_faces(shapes)
     components = _components(frame, gather.call, gather.selectors, faces, owners)

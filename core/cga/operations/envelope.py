@@ -7,7 +7,7 @@ from ...geometry.clipping import convex_pieces
 from ...geometry.ragged import NO_LABEL, Rings
 from ...geometry.seams import SEAM
 from ...geometry.solids import sliced
-from ...geometry.sweeps import upright
+from ...geometry.sweeps import walls_under
 from ..faces import Plane, polyhedra
 from ..frame import Frame
 from ..lots import Side
@@ -81,6 +81,6 @@ def _prisms(outlines: Rings, heights: Floats) -> tuple[Rings, Ints]:
     """The faces of a closed prism over each plane ring, and the ring of each, (faces,). `heights` is (corners,)."""
     tops = outlines.moved_to(with_height(outlines.points, heights))
     bottoms = outlines.moved_to(with_height(outlines.points, 0)).flipped()
-    walls = upright(tops, np.zeros(len(heights)))
+    walls = walls_under(tops, np.zeros(len(heights)))
     each_ring = np.arange(len(outlines))
     return sorted_by_owner(Rings.join([bottoms, tops, walls]), np.r_[each_ring, each_ring, outlines.run])

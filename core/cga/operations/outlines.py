@@ -6,7 +6,7 @@ from ...base.arrays import Bools, Floats, Ints, cross2, dot, expand, left_of, no
 from ...geometry.clipping import convex_pieces
 from ...geometry.insets import inner_rectangles, inset, rectangles
 from ...geometry.ragged import NO_LABEL, Rings
-from ...geometry.seams import SEAM, apart, relabelled
+from ...geometry.seams import SEAM, outlines_and_holes, relabelled
 from ..faces import TINY, Plane
 from ..frame import Frame
 from ..shapes import Profile, Shapes
@@ -69,7 +69,7 @@ def convexify(frame: Frame, call: Call) -> list[Shapes]:
 def delete_holes(frame: Frame, _: Call) -> list[Shapes]:
     """deleteHoles: keep only the outer outline of each face."""
     plane = Plane.real(frame.shapes)
-    outlines, _holes, _ring_of_hole = apart(plane.rings)
+    outlines, _holes, _ring_of_hole = outlines_and_holes(plane.rings)
     return plane.redrawn(outlines, plane.owners, merged=True)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..frame import Frame
-from ..functions import printed
+from ..functions import print_values
 from ..shapes import Shapes
 from ..syntax import Call
 from ..values import ARRAY, STRING, type_of
@@ -30,5 +30,5 @@ def report(frame: Frame, call: Call) -> list[Shapes]:
 @operation("print", arities=(1,))
 def print_value(frame: Frame, call: Call) -> list[Shapes]:
     """print(value): write a line for each shape."""
-    printed(frame, call)
+    print_values(frame, call)
     return [frame.shapes]

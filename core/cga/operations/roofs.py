@@ -11,8 +11,8 @@ import numpy as np
 from ...base.arrays import Bools, Floats, Ints, cross2, dot, left_of, unit, with_height
 from ...geometry.ragged import Rings
 from ...geometry.roofs import Pitch, roofs
-from ...geometry.seams import apart
-from ...geometry.sweeps import upright
+from ...geometry.seams import outlines_and_holes
+from ...geometry.sweeps import walls_under
 from ..faces import TINY, Plane, hanging, polyhedra
 from ..frame import Frame
 from ..shapes import Shapes
@@ -105,7 +105,7 @@ def _ridged_roofs(frame: Frame, steepness: _Steepness, options: _RoofOptions, ga
     verge_overhangs = per_footprint(options.verge_overhang)
     pitch = Pitch(steepness.values[owners], steepness.by_height, eave_overhangs, verge_overhangs)
     ridge_edges = per_footprint(options.ridge_edge).astype(int) if options.ridge_edge else None
-    outlines, holes, footprint_of_hole = apart(plane.rings)
+    outlines, holes, footprint_of_hole = outlines_and_holes(plane.rings)
     faces, footprint_of_face = roofs(outlines, pitch, gabled, ridge_edges, holes, footprint_of_hole)
 
     if options.even and not options.ridge_edge:
@@ -223,7 +223,7 @@ def roof_shed(frame: Frame, call: Call) -> list[Shapes]:
         gradients = gradients / rings.reduce(np.maximum, distances)
 
     tops = rings.moved_to(with_height(rings.points, distances * gradients[rings.run]))
-    walls = upright(tops, distances * 0)
+    walls = walls_under(tops, distances * 0)
     footprint_of_face = np.r_[np.arange(len(rings)), rings.run]
     faces, owners = _closed_in_world(plane, Rings.join([tops.starting_at(eaves), walls]), footprint_of_face)
     return [polyhedra(shapes, faces, owners)]

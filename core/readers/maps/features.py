@@ -17,7 +17,7 @@ KIND_KEYS = frozenset(
     ("building", "building:part", "highway", "railway", "natural", "waterway", "landuse", "leisure", "amenity")
 )
 CREDIT = "Map data © OpenStreetMap contributors, openstreetmap.org/copyright"
-WIDEST = 15_000.0  # metres across that a map may be
+WIDEST_MAP = 15_000.0  # metres across that a map may be
 NAMED_IDS = 4  # how many ids a note lists
 
 
@@ -71,8 +71,8 @@ def has_kind(tags: Tags) -> bool:
 def check_extent(metres: Sequence[float], name: object) -> None:
     """Refuse a map whose width or height, in `metres`, is too great. The message begins with `name`."""
     width, height = metres
-    if max(width, height) > WIDEST:
+    if max(width, height) > WIDEST_MAP:
         raise CityloomError(
-            f"{name}: the map is {width / 1e3:,.1f} by {height / 1e3:,.1f} km, and may be {WIDEST / 1e3:g} km "
+            f"{name}: the map is {width / 1e3:,.1f} by {height / 1e3:,.1f} km, and may be {WIDEST_MAP / 1e3:g} km "
             "across. Export a smaller area, or turn off map.fit and choose a square with map.origin and size."
         )
