@@ -24,6 +24,20 @@ PATCH_WAVELENGTH = 30.0
 PATCH_MEAN = 0.95
 PATCH_DEVIATION = 0.07
 
+# The weights in the sums that favour each layer of the land's picture.
+EVEN_HEATH = 0.5  # everywhere
+HEATH_PER_NOISE = 0.1
+HEATH_PER_ALPINE = 0.8
+LUSH_PER_FLOW = 0.7
+LUSH_PER_SEDIMENT = 0.4
+DIRT_PER_DEBRIS = 0.55
+DIRT_PER_STEEPNESS = 1.1
+DIRT_PER_ALPINE = 0.7
+SCREE_PER_BEDROCK = 0.6
+SCREE_PER_STEEPNESS = 1.2
+SCREE_PER_ALPINE = 0.4
+SNOW_PER_FLATNESS = 0.5
+
 
 class LandTile(NamedTuple):
     """A window of the finest grid. Rows run north and columns east."""
@@ -75,12 +89,16 @@ def _layers(draft: Draft, flatness: Floats) -> list[tuple[int, Floats]]:
     steepness = 1 - flatness
     heath_noise = _noise(draft.ground.heights[0].axis, HEATH_WAVELENGTH)
 
-    heath = smoothstep(low=0.45, high=0.8, values=0.5 + heath_noise * 0.1 + alpine * 0.8)
-    lush = np.maximum(masks.flow * 0.7, masks.sediment * 0.4)
-    dirt = smoothstep(low=0.5, high=0.85, values=masks.debris * 0.55 + steepness * 1.1 + alpine * 0.7)
-    scree = smoothstep(low=0.6, high=0.78, values=masks.bedrock * 0.6 + steepness * 1.2 + alpine * 0.4)
+    heath = smoothstep(
+        low=0.45, high=0.8, values=EVEN_HEATH + heath_noise * HEATH_PER_NOISE + alpine * HEATH_PER_ALPINE
+    )
+    lush = np.maximum(masks.flow * LUSH_PER_FLOW, masks.sediment * LUSH_PER_SEDIMENT)
+    favours_dirt = masks.debris * DIRT_PER_DEBRIS + steepness * DIRT_PER_STEEPNESS + alpine * DIRT_PER_ALPINE
+    dirt = smoothstep(low=0.5, high=0.85, values=favours_dirt)
+    favours_scree = masks.bedrock * SCREE_PER_BEDROCK + steepness * SCREE_PER_STEEPNESS + alpine * SCREE_PER_ALPINE
+    scree = smoothstep(low=0.6, high=0.78, values=favours_scree)
     sand = smoothstep(low=0.35, high=0.6, values=cover.sand[0].values)
-    snow = smoothstep(low=1.2, high=1.27, values=alpine + flatness * 0.5)
+    snow = smoothstep(low=1.2, high=1.27, values=alpine + flatness * SNOW_PER_FLATNESS)
     return [
         (palette.HEATH, heath),
         (palette.LUSH, lush),

@@ -37,6 +37,8 @@ MOST_ALPINE_FARM = 0.05  # of `Cover.alpine`
 
 UNDERWATER_SAND = 0.8  # of `Cover.sand`
 HIGHEST_BEACH = 8  # metres above the sea
+SAND_FADE_START = 0.7  # inland from the sea, in widths of the beach
+SAND_FADE_END = 1.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,15 +71,15 @@ def cover_land(seed: int, terrain: Terrain, ground: Ground, wooded: float, farme
         sand = np.where(built_distance > 0, _sand(land, above_water.values < 0, terrain.beach), 0.0)
 
         # The plough takes the level land, so slopes are wooded first.
-        steep = smoothstep(0.1, 0.35, slopes)
-        below_tree_line = 1 - smoothstep(0.15, 0.4, alpine)
-        soil = 1 - smoothstep(0.2, 0.6, masks.bedrock)
+        steep = smoothstep(low=0.1, high=0.35, values=slopes)  # rise over run
+        below_tree_line = 1 - smoothstep(low=0.15, high=0.4, values=alpine)
+        soil = 1 - smoothstep(low=0.2, high=0.6, values=masks.bedrock)
         woods = _patches(keyed.key_of(key, "woods"), axis, WOODS_WAVELENGTH, wooded * (1 + SLOPE_WOODS * steep))
         woods *= (1 - park) * below_tree_line * soil * (1 - sand)
 
-        level = 1 - smoothstep(0.1, 0.17, slopes)
-        out_of_town = smoothstep(20, 50, built_distance)
-        dry = smoothstep(2.5, 4, above_water.values)
+        level = 1 - smoothstep(low=0.1, high=0.17, values=slopes)
+        out_of_town = smoothstep(low=20, high=50, values=built_distance)  # metres
+        dry = smoothstep(low=2.5, high=4, values=above_water.values)  # metres
         lowland = alpine < MOST_ALPINE_FARM
         farm = _patches(keyed.key_of(key, "farms"), axis, FARMS_WAVELENGTH, farmed) * level * (1 - woods) * (1 - park)
         farm *= out_of_town * dry * lowland
@@ -106,7 +108,7 @@ def _sand(land: Grid, wet: Bools, beach: float) -> Floats:
     if not beach or not at_sea.any():
         return under_water
     inland = ndimage.distance_transform_edt(~at_sea) * land.cell
-    near_sea = 1 - smoothstep(0.7 * beach, 1.3 * beach + land.cell, inland)
+    near_sea = 1 - smoothstep(SAND_FADE_START * beach, SAND_FADE_END * beach + land.cell, inland)
     return np.maximum(under_water, np.where(land.values < HIGHEST_BEACH, near_sea, 0.0))
 
 

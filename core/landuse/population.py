@@ -33,6 +33,18 @@ RIM_WOBBLE = 0.04  # of roundness
 WANTED_ROUNDNESS = 0.95  # the most that land counts as, where the artist wants a town
 EMPTY_OUTSKIRTS = 1.2  # where nobody lives at all
 RANKS = np.linspace(0, 1, 33)  # the shares of the town at which its remoteness is measured
+RIM_REMOTENESS = 0.3  # what lying at the rim adds, against a full population's 1
+TIE_BREAKER_WEIGHT = 0.02  # of the bell of heights, likewise
+TIE_BREAKER_POWER = 0.1  # flattens the bell, so that it still slopes far from the centre
+
+# The score of a place for a hamlet.
+LUCK_WEIGHT = 0.08
+HEIGHTS_WEIGHT = 0.5
+OPENNESS_WEIGHT = 0.3
+SLOPE_PENALTY = 2  # for a rise over run of 1
+SLOPE_BLUR = 30  # metres
+CROWDING_PENALTY = 3  # right at the town's centre or another hamlet
+CROWDING_REACH = 1.2  # where that penalty ends, against the spacing of evenly spread hamlets
 
 
 def natural_population(
@@ -66,8 +78,8 @@ def place_hamlets(key: np.uint64, ground: Grid, centre: Floats, barriers: Barrie
     even_spacing = size / (1 + np.sqrt(count))
     latest = centre
     for _ in range(count):
-        nearness = 1 - smoothstep(0, even_spacing * 1.2, norm(nodes - latest))
-        scores -= 3 * nearness
+        nearness = 1 - smoothstep(0, even_spacing * CROWDING_REACH, norm(nodes - latest))
+        scores -= CROWDING_PENALTY * nearness
         if np.isfinite(scores.max()):
             latest = nodes.reshape(-1, 2)[scores.argmax()]
             hamlets.append((float(latest[0]), float(latest[1])))
@@ -78,12 +90,12 @@ def _hamlet_scores(key: np.uint64, ground: Grid, centre: Floats, barriers: Barri
     """How well each node suits a hamlet, (rows, columns): level, open, and by preference up from the `centre`, (2,)."""
     climb = np.abs(ground.values - ground.at(centre))
     luck = fractal_noise(keyed.key_of(key, "hamlets"), ground.axis, wavelength=300)
-    on_heights = smoothstep(0, 160, climb)
-    too_high = smoothstep(200, 450, climb)
-    openness = smoothstep(0, 50, barriers.to_any)
-    slopes = blurred(ground.slopes(), 30 / ground.cell)
-    appeal = 0.08 * luck + 0.5 * on_heights
-    ease = 0.3 * openness - 2 * slopes - too_high
+    on_heights = smoothstep(low=0, high=160, values=climb)  # metres
+    too_high = smoothstep(low=200, high=450, values=climb)
+    openness = smoothstep(low=0, high=50, values=barriers.to_any)  # metres
+    slopes = blurred(ground.slopes(), SLOPE_BLUR / ground.cell)
+    appeal = LUCK_WEIGHT * luck + HEIGHTS_WEIGHT * on_heights
+    ease = OPENNESS_WEIGHT * openness - SLOPE_PENALTY * slopes - too_high
     return appeal + ease
 
 
@@ -129,15 +141,16 @@ def outskirts_of(population: Floats, bell: Floats, roundness: Floats, is_open: B
 
     All arrays are (rows, columns). `is_open` is the land that can be built on, and `is_wanted` the artist's town.
     """
-    emptiness = np.where(population < SPARSEST, EMPTY_OUTSKIRTS - 0.2 * population / SPARSEST, 0)
+    outskirts_past_town = 0.2  # from the town's edge, at 1, to EMPTY_OUTSKIRTS
+    emptiness = np.where(population < SPARSEST, EMPTY_OUTSKIRTS - outskirts_past_town * population / SPARSEST, 0)
     out_of_town = np.maximum(roundness, emptiness)
     is_in_town = out_of_town < 1
 
     # However many live there, the rim is outskirts, or street walls would end at the fields.
-    crowding = population * np.where(is_wanted, 1, 1 - smoothstep(0.78, 0.96, roundness))
-    near_rim = smoothstep(0.6, 1.0, roundness)
-    tie_breaker = 0.02 * bell**0.1  # for an evenly painted picture
-    remoteness = 0.3 * near_rim - crowding - tie_breaker
+    crowding = population * np.where(is_wanted, 1, 1 - smoothstep(low=0.78, high=0.96, values=roundness))
+    near_rim = smoothstep(low=0.6, high=1.0, values=roundness)
+    tie_breaker = TIE_BREAKER_WEIGHT * bell**TIE_BREAKER_POWER  # for an evenly painted picture
+    remoteness = RIM_REMOTENESS * near_rim - crowding - tie_breaker
 
     is_ranked = is_open & is_in_town
     if not is_ranked.any():

@@ -19,6 +19,20 @@ FEWEST_BLOCKS = 25  # a town of so many has at least one block of each kind that
 LUCK_CELL = 80.0  # metres, so that a block which is reshaped a little keeps its luck
 ROUND_BLOCK = 0.95  # of the area of a circle with the same perimeter; a rounder block is a park
 
+# The score of a block for each district that takes whole blocks.
+DOWNTOWN_EDGE = 0.3  # of the bell of heights
+CIVIC_LUCK = 0.2
+CIVIC_LARGENESS = 0.8  # the best
+CIVIC_SIZE_WEIGHT = 0.3
+HALF_WAY_OUT = 0.55  # of `LandUse.outskirts`
+CHURCH_LUCK = 0.3
+CHURCH_LARGENESS = 0.7  # the best
+CHEAPEST_OUTSKIRTS = 0.8  # land further out is no cheaper
+WORKS_SLOPE_PENALTY = 3  # for a rise over run of 1
+WORKS_INLAND_PENALTY = 0.15
+PARK_CROWD_PENALTY = 0.3  # for a full population
+PARK_SIZE_PENALTY = 0.1
+
 CENTRE_FROM = 0.42  # of the bell of heights
 # In the units of `LandUse.outskirts`, which are shares of the town.
 STREET_LUCK = 0.1  # the range within which a street's place in the town strays
@@ -80,21 +94,27 @@ def _demands(key: np.uint64, land: LandUse, blocks: Rings, settings: DistrictSet
     oversize = np.where(blocks.areas > LARGEST_GROUNDS, np.inf, 0)
 
     # Halls stand at the edge of downtown, and churches half way out of town, both on smallish blocks.
-    off_downtown_edge = np.abs(land.downtown.at(centres) - 0.3)
-    civic = 0.2 * keyed.uniform(keys, "civic") - off_downtown_edge - 0.3 * np.abs(largeness - 0.8) - oversize
-    off_half_way = np.abs(outskirts - 0.55)
-    religious = 0.3 * keyed.uniform(keys, "faith") - off_half_way - np.abs(largeness - 0.7) - oversize
+    off_downtown_edge = np.abs(land.downtown.at(centres) - DOWNTOWN_EDGE)
+    off_civic_size = np.abs(largeness - CIVIC_LARGENESS)
+    civic = (
+        CIVIC_LUCK * keyed.uniform(keys, "civic") - off_downtown_edge - CIVIC_SIZE_WEIGHT * off_civic_size - oversize
+    )
+    off_half_way = np.abs(outskirts - HALF_WAY_OUT)
+    off_church_size = np.abs(largeness - CHURCH_LARGENESS)
+    religious = CHURCH_LUCK * keyed.uniform(keys, "faith") - off_half_way - off_church_size - oversize
 
     # Works gather on one side of town, on cheap, level land, and by the water if they can.
     works_direction = heading(keyed.draws(key, "works", 1) * 2 * np.pi)
     on_works_side = dot(centres / land.size, works_direction)
     slopes = Grid(land.ground.axis, land.ground.slopes()).at(centres)
-    cheapness = outskirts.clip(0, 0.8) - 3 * slopes
-    inland = smoothstep(0, 300, land.shore_distance.at(centres))
-    industrial = cheapness + on_works_side - 0.15 * inland
+    cheapness = outskirts.clip(0, CHEAPEST_OUTSKIRTS) - WORKS_SLOPE_PENALTY * slopes
+    inland = smoothstep(low=0, high=300, values=land.shore_distance.at(centres))  # metres
+    industrial = cheapness + on_works_side - WORKS_INLAND_PENALTY * inland
 
     # Parks lie anywhere, but rather on small blocks where few would live.
-    park = keyed.uniform(keys, "park") - 0.3 * land.population.at(centres) - 0.1 * largeness
+    park = (
+        keyed.uniform(keys, "park") - PARK_CROWD_PENALTY * land.population.at(centres) - PARK_SIZE_PENALTY * largeness
+    )
     return [
         _Demand(District.CIVIC, settings.civic, civic, apart=400),
         _Demand(District.RELIGIOUS, settings.religious, religious, apart=900),

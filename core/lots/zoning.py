@@ -48,6 +48,19 @@ LOT_STRAY = 0.9
 TOWER_CHANCE = 0.03  # anywhere
 DOWNTOWN_TOWER_CHANCE = 0.75  # on top of that, at the centre
 
+# The parts of an ordinary building's height, as shares of the setting `mid_height`.
+LEAST_HEIGHT = 0.5
+URBAN_GAIN = 0.5
+BELL_GAIN = 0.45
+ARTERIAL_GAIN = 0.1
+
+# What full noise does to a tower, whose stature is drawn from 0 to 1.
+STATURE_POWER = 1.6  # above 1, so that great statures are rare
+UNSHRUNK_STATURE = 1.3  # above 1, so that every tower shrinks a little
+TOWER_SHRINKAGE = 1.1  # the share of the bell that it loses for each unit of stature short of that
+LEAST_SHARE_OF_BELL = 0.1
+FLANK_LIFT = 0.36  # of the greatest height, at the foot of the bell
+
 
 @dataclass(frozen=True, eq=False)
 class Zoning:
@@ -75,7 +88,7 @@ def zone_lots(
     heights = np.minimum(heights * _height_factors(key, keys, graph, lots, settings), settings.max_height)
 
     has_room = (lots.outlines.areas > SMALLEST_TOWER_LOT) & (uses == BLOCK) & ~lots.is_real
-    tower_chances = TOWER_CHANCE + DOWNTOWN_TOWER_CHANCE * smoothstep(0.15, 0.7, bell)
+    tower_chances = TOWER_CHANCE + DOWNTOWN_TOWER_CHANCE * smoothstep(low=0.15, high=0.7, values=bell)
     is_candidate = has_room & (keyed.uniform(keys, "tower") < tower_chances)
     tower_heights = _with_landmarks(_tower_heights(keys, bell, settings), is_candidate, bell, settings)
     is_tower = is_candidate & (tower_heights >= np.maximum(LOWEST_TOWER, heights))
@@ -101,8 +114,9 @@ def _of_main_street(lots: Lots, by_street: Floats) -> Floats:
 
 def _block_heights(outskirts: Floats, bell: Floats, street_classes: Ints, settings: BuildingSettings) -> Floats:
     """An ordinary building's metres: more in the inner town, under the bell and on a main road. All are (lots,)."""
-    urbanity = 1 - smoothstep(0.25, 0.85, outskirts)
-    return settings.mid_height * (0.5 + 0.5 * urbanity + 0.45 * bell + 0.1 * street_classes / StreetClass.ARTERIAL)
+    urbanity = 1 - smoothstep(low=0.25, high=0.85, values=outskirts)
+    street_gain = ARTERIAL_GAIN * street_classes / StreetClass.ARTERIAL
+    return settings.mid_height * (LEAST_HEIGHT + URBAN_GAIN * urbanity + BELL_GAIN * bell + street_gain)
 
 
 def _height_factors(
@@ -118,9 +132,9 @@ def _tower_heights(keys: Keys, bell: Floats, settings: BuildingSettings) -> Floa
     """How many metres high a tower would be on each lot. Without noise they trace the bell. All are (lots,)."""
     # Noise leaves many towers of middling height and few tall ones, and lifts a few on the bell's flanks.
     noise = settings.height_noise
-    stature = keyed.uniform(keys, "stature") ** 1.6
-    share_of_bell = (1 - noise * 1.1 * (1.3 - stature)).clip(0.1)
-    lift_on_flanks = 0.36 * noise * (1 - bell)
+    stature = keyed.uniform(keys, "stature") ** STATURE_POWER
+    share_of_bell = (1 - noise * TOWER_SHRINKAGE * (UNSHRUNK_STATURE - stature)).clip(LEAST_SHARE_OF_BELL)
+    lift_on_flanks = FLANK_LIFT * noise * (1 - bell)
     return settings.max_height * (bell * share_of_bell + lift_on_flanks)
 
 

@@ -58,6 +58,17 @@ DECK_TOP = LIFT + 0.03
 DECK_ASIDE = np.array([1, 1, 0.9, 0.9, -0.9, -0.9, -1, -1, 1])  # in half widths
 DECK_UP = np.array([-0.6, 0.9, 0.9, 0, 0, 0.9, 0.9, -0.6, -0.6])  # from its top
 
+BALLAST_COLOR = 0x6F675E
+SQUARE_COLOR = 0xA59E90
+WATER_COLOR = 0x3C5C60
+PARKING_COLOR = 0x6E6D6A
+PITCH_COLOR = 0x56803C
+SAND_COLOR = 0xCDBB94
+WASTE_COLOR = 0x8F8570
+RAIL_COLOR = 0x7A7068
+SLEEPER_COLOR = 0x4E443A
+DECK_COLOR = 0xA09A8E
+
 
 class _Surface(NamedTuple):
     area: shapely.Geometry
@@ -120,17 +131,17 @@ def _surfaces(
     # What is sunk into the land has been taken by now, so this leaves the water that was too narrow for that.
     water = shapely.union_all(inland_waters(projected)).intersection(projected.area)
     return [
-        _Surface(ballast, "roofing", 0x6F675E),
-        _Surface(area_of("square"), "flagstones", 0xA59E90),
+        _Surface(ballast, "roofing", BALLAST_COLOR),
+        _Surface(area_of("square"), "flagstones", SQUARE_COLOR),
         _Surface(footpaths, "plaster", GRAVEL),
-        _Surface(water, "gloss", 0x3C5C60),
-        _Surface(area_of("parking"), "concrete", 0x6E6D6A),
-        _Surface(area_of("pitch"), "lawn", 0x56803C),
-        _Surface(area_of("sand"), "plaster", 0xCDBB94),
+        _Surface(water, "gloss", WATER_COLOR),
+        _Surface(area_of("parking"), "concrete", PARKING_COLOR),
+        _Surface(area_of("pitch"), "lawn", PITCH_COLOR),
+        _Surface(area_of("sand"), "plaster", SAND_COLOR),
         _Surface(area_of("wood", "park", "grass", "farm"), material="", color=0),
         _Surface(yards, "paving", PAVING),
         _Surface(piers, "concrete", PAVING),
-        _Surface(area_of("waste"), "plaster", 0x8F8570),
+        _Surface(area_of("waste"), "plaster", WASTE_COLOR),
     ]
 
 
@@ -199,7 +210,7 @@ def _rails(projected: ProjectedMap, level: Grid) -> list[Mesh]:
         tracks = _draped_lines(projected.shapes(kind), level, SWEEP_STEP)
         if len(tracks):
             rails = [swept(tracks, side * GAUGE / 2 + profile_aside, top - profile_down) for side in (-1, 1)]
-            meshes.append(Mesh.of_faces(Rings.join(rails), "metal", 0x7A7068))
+            meshes.append(Mesh.of_faces(Rings.join(rails), "metal", RAIL_COLOR))
     return meshes
 
 
@@ -212,7 +223,7 @@ def _sleepers(projected: ProjectedMap, level: Grid) -> list[Mesh]:
     tops = spots.points + [0, 0, SLEEPER_TOP]
     faces = boxes(tops, spots.tangents(), length=0.26, width=2.5, feet=spots.points[:, 2])
     lids = faces.take(np.arange(len(tops)))
-    return [Mesh.of_faces(lids, "concrete", 0x4E443A)]
+    return [Mesh.of_faces(lids, "concrete", SLEEPER_COLOR)]
 
 
 def _decks(projected: ProjectedMap, level: Grid, terrain: Terrain) -> list[Mesh]:
@@ -224,5 +235,5 @@ def _decks(projected: ProjectedMap, level: Grid, terrain: Terrain) -> list[Mesh]
         spans = _draped_lines(shapely.intersection(bridges, water), level, SWEEP_STEP)
         if len(spans):
             faces = swept(spans, DECK_ASIDE * half_width, DECK_TOP + DECK_UP)
-            meshes.append(Mesh.of_faces(faces, "concrete", 0xA09A8E))
+            meshes.append(Mesh.of_faces(faces, "concrete", DECK_COLOR))
     return meshes

@@ -40,6 +40,8 @@ PLANTED_LANES = 0.45  # lanes have little room
 THRIVING_TREES = 0.92  # the rest leave gaps in the row
 
 LANE_TREE_SIZE = 0.72  # against the trees of other streets
+LEAST_GROWTH = 0.8  # a street tree's scale is drawn from this up
+GROWTH_RANGE = 0.3
 MEDIAN_SPACING = 1.2  # against the spacing of the trees along kerbs
 STAGGER = 0.3  # of a gap, before the first spot of a row; the two kerbs count from opposite ends, so they alternate
 SPARE_GAP = 0.3  # of a gap that a kerb may lack, and still get another spot
@@ -156,7 +158,7 @@ def _planting(site: PropSite) -> _Planting:
     is_planted &= spots.clear_of(site.once(_lamp_spots).positions, LAMP_TO_TREE)
     is_planted &= keyed.uniform(spots.keys, "thrives") < THRIVING_TREES
 
-    growth = 0.8 + 0.3 * keyed.uniform(spots.keys, "size")
+    growth = LEAST_GROWTH + GROWTH_RANGE * keyed.uniform(spots.keys, "size")
     sizes = np.where(on_lane, LANE_TREE_SIZE, 1.0) * growth
     return _Planting(spots.where(is_planted), sizes[is_planted], street_keys[is_planted])
 

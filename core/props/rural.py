@@ -48,6 +48,15 @@ ORCHARD_CHANCE = 0.3  # for a field of that crop
 HEDGEROW_TREE_CHANCE = 0.13  # for a length of hedge
 BALE_CHANCE = 0.35  # for a spot in the stubble
 
+ORCHARD_ROWS = 9  # in a field
+BALE_ROWS = 5
+
+# The scale of a tree's model is drawn evenly from the least, over the range.
+LEAST_WILD_SCALE = 0.8
+WILD_SCALE_RANGE = 0.7
+LEAST_HEDGEROW_SCALE = 0.9
+HEDGEROW_SCALE_RANGE = 0.6
+
 
 class _Fields(NamedTuple):
     """The fields within reach of the city, whether or not the land there is farmed."""
@@ -66,7 +75,7 @@ def wild_trees(site: PropSite) -> list[Instances]:
     """Dense in woods, loose in parks and at the edge of town, and a few in the open."""
     seedlings = _seedlings(site)
     trees = seedlings.where(_can_grow(site, seedlings)).spun()
-    sizes = 0.8 + 0.7 * keyed.uniform(trees.keys, "size")
+    sizes = LEAST_WILD_SCALE + WILD_SCALE_RANGE * keyed.uniform(trees.keys, "size")
     return trees.holding(site.kit.props["wild_trees"], sizes=sizes)
 
 
@@ -83,20 +92,20 @@ def hedgerow_trees(site: PropSite) -> list[Instances]:
     """A tree here and there in the hedges."""
     spots = site.once(_hedge_spots)
     trees = spots.where(keyed.uniform(spots.keys, "standard") < HEDGEROW_TREE_CHANCE).spun()
-    sizes = 0.9 + 0.6 * keyed.uniform(trees.keys, "size")
+    sizes = LEAST_HEDGEROW_SCALE + HEDGEROW_SCALE_RANGE * keyed.uniform(trees.keys, "size")
     return trees.holding(site.kit.props["street_trees"], sizes=sizes)
 
 
 def orchards(site: PropSite) -> list[Instances]:
     fields = site.once(_fields)
     is_orchard = (fields.crops == ORCHARD) & (keyed.uniform(fields.keys, "orchard") < ORCHARD_CHANCE)
-    trees = _rows_along_fields(site, is_orchard, across=np.linspace(0.1, 0.9, 9), spacing=12)
+    trees = _rows_along_fields(site, is_orchard, across=np.linspace(0.1, 0.9, ORCHARD_ROWS), spacing=12)
     return trees.spun().holding(site.kit.props["orchards"], sizes=0.65)
 
 
 def bales(site: PropSite) -> list[Instances]:
     is_stubble = site.once(_fields).crops == STUBBLE
-    spots = _rows_along_fields(site, is_stubble, across=np.linspace(0.15, 0.85, 5), spacing=16)
+    spots = _rows_along_fields(site, is_stubble, across=np.linspace(0.15, 0.85, BALE_ROWS), spacing=16)
     has_bale = keyed.uniform(spots.keys, "baled") < BALE_CHANCE
     return spots.where(has_bale).spun().holding(site.kit.props["bales"])
 
@@ -107,7 +116,8 @@ def bales(site: PropSite) -> list[Instances]:
 def _nearness(terrain: Terrain, places: Floats) -> Floats:
     """For `places` in plan, (..., 2): 1 near the city, falling to 0 just past the end of the reach. It is (...)."""
     radius = terrain.size / 2 + REACH
-    return 1 - smoothstep(radius - REACH * THINNING_BAND, radius * 1.05, norm(places))
+    past_reach = 1.05  # of the radius
+    return 1 - smoothstep(radius - REACH * THINNING_BAND, radius * past_reach, norm(places))
 
 
 def _seedlings(site: PropSite) -> Spots:

@@ -19,6 +19,9 @@ DECK = 0.9  # the girder's depth at midspan
 HAUNCH = 1.9  # how much deeper it is at a pier
 PARAPET = 0.35  # its height
 PARAPET_WIDTH = 0.35
+FASCIA_DEPTH = 0.35  # how far the parapet's outer face reaches below the road
+GIRDER_TOP_DEPTH = 0.5  # below the road, where the girder's side begins
+GIRDER_INSET = 0.25  # of that side, from the back of the pavement
 PIER_THICKNESS = 1.8
 PIER_WIDENING = 0.4  # how much wider a pier is than the road with its pavements
 PIER_TOP_DEPTH = 0.3
@@ -62,8 +65,8 @@ def _girders(decks: Lines, reaches: Floats, span_counts: Ints) -> Rings:
     depths = DECK + HAUNCH * (2 * along_span - 1) ** 2
 
     # The right half of the profile: from the back of the pavement, over the parapet, and down to the underside.
-    inward = np.array([0, 0, -PARAPET_WIDTH, -PARAPET_WIDTH, 0.25, 0.25])
-    heights_above_arch = np.array([KERB_HEIGHT, PARAPET, PARAPET, -0.35, -0.5])
+    inward = np.array([0, 0, -PARAPET_WIDTH, -PARAPET_WIDTH, GIRDER_INSET, GIRDER_INSET])
+    heights_above_arch = np.array([KERB_HEIGHT, PARAPET, PARAPET, -FASCIA_DEPTH, -GIRDER_TOP_DEPTH])
     aside = inward - reaches[decks.run, None]
     up = np.c_[np.tile(heights_above_arch, (len(depths), 1)), -depths]
     # The left half is its mirror image, run the other way.

@@ -27,6 +27,9 @@ SLUMPING = 0.65  # the share of a fresh cut that is spread over the nodes round 
 CRUMBLINGS = 8  # after each storm, at full strength
 LEAST_CRUMBLE_RATE = 0.08  # the share of a step's excess that one crumbling moves
 CRUMBLE_RATE_GAIN = 0.16  # added to that at full strength
+STRIPPED_STEEPNESS = 0.15  # rise over run by which fully stripped land counts as steeper, for showing rock
+UNSTRIPPED_ROCK = 0.6  # the share of its rock that a cliff shows without being stripped
+RUBBLE_COVER = 0.8  # the share of the rock that deep rubble hides
 
 
 class Masks(NamedTuple):
@@ -98,8 +101,8 @@ def _masks(land: Grid, heights: Floats, catchment: Floats, sediment: Floats, deb
 
     # Rock shows on cliffs, the more where they have been stripped, and the less under rubble.
     stripped = smoothstep(low=0, high=0.25 * cell, values=land.values.astype(np.float32) - heights)
-    cliffs = smoothstep(low=0.55, high=0.9, values=slopes + 0.15 * stripped)
-    bedrock = cliffs * stripped.clip(min=0.6) * (1 - 0.8 * rubble)
+    cliffs = smoothstep(low=0.55, high=0.9, values=slopes + STRIPPED_STEEPNESS * stripped)
+    bedrock = cliffs * stripped.clip(min=UNSTRIPPED_ROCK) * (1 - RUBBLE_COVER * rubble)
     return Masks(flow=flow, sediment=silted * gentle, debris=rubble, bedrock=bedrock)
 
 

@@ -27,6 +27,7 @@ HILL_DEVIATION = 0.15  # the standard deviation of the noise's heights, as a sha
 FAR_HILLS = 70.0  # metres that noise rolls by towards the horizon, so that the skyline is no ruled line
 FAR_HILLS_START = 0.75  # their distance from the middle, as a share of the city's size
 FAR_HILLS_RAMP = 5000.0  # metres from there over which they grow to their full height
+FAR_NOISE_LIFT = 1.5  # standard deviations added to their noise, so that little of it is cut off at 0
 
 LEAST_LAKE_RELIEF = 0.1  # metres; flatter land has no hollows for lakes
 LAKE_LIFT = 0.01  # metres, so that a flat floor is covered whole
@@ -113,7 +114,7 @@ def _noise_hills(key: np.uint64, size: float, settings: TerrainSettings, axis: F
     hills = settings.relief * (0.5 + HILL_DEVIATION * noise).clip(0)
 
     far_noise = fractal_noise(keyed.key_of(key, "far"), axis, wavelength=1700.0, octaves=3)
-    far_hills = (1.5 + far_noise).clip(0) ** 2 / 4  # squared, which widens the valleys and sharpens the tops
+    far_hills = (FAR_NOISE_LIFT + far_noise).clip(0) ** 2 / 4  # squared, which widens the valleys and sharpens the tops
     beyond_city = np.hypot(axis[None, :], axis[:, None]) - size * FAR_HILLS_START
     return np.asarray(hills + far_hills * FAR_HILLS * smoothstep(0, FAR_HILLS_RAMP, beyond_city))
 

@@ -51,7 +51,9 @@ def _noise(key: np.uint64, name: str, wavelength: float, octaves: int = 1) -> Fl
 def _plains(key: np.uint64, variety: int) -> Floats:
     """A stamp, (SAMPLES, SAMPLES), of a low swell. Later varieties swell higher and more often."""
     base = 0.012
-    amplitude = 0.003 * (1 + 0.25 * variety)
+    first_amplitude = 0.003
+    growth_per_variety = 0.25
+    amplitude = first_amplitude * (1 + growth_per_variety * variety)
     swell = _noise(key, "swell", wavelength=0.45 - 0.07 * variety, octaves=3)
     return np.asarray(base + amplitude * swell)
 
@@ -59,7 +61,9 @@ def _plains(key: np.uint64, variety: int) -> Floats:
 def _hills(key: np.uint64, variety: int) -> Floats:
     """A stamp, (SAMPLES, SAMPLES), of round hills. In later varieties they stand closer."""
     height = 0.042
-    domes = 1.2 + 1.3 * _noise(key, "domes", wavelength=0.34 - 0.04 * variety, octaves=2)
+    dome_mean = 1.2
+    dome_deviation = 1.3
+    domes = dome_mean + dome_deviation * _noise(key, "domes", wavelength=0.34 - 0.04 * variety, octaves=2)
     return np.asarray(height * np.logaddexp(0, domes))  # a softplus, which flattens the hollows
 
 
@@ -79,11 +83,15 @@ def _ridges(key: np.uint64, wavelength: float) -> Floats:
 def _mountains(key: np.uint64, variety: int) -> Floats:
     """A stamp, (SAMPLES, SAMPLES), of a ridged massif. The varieties run from one round peak to a long range."""
     base = 0.02
-    half_length = 0.5 + 0.15 * variety
+    peak_half_length = 0.5
+    stretch_per_variety = 0.15
+    half_length = peak_half_length + stretch_per_variety * variety
     half_width = 0.5
     massif_height = 0.16
     massif = np.exp(-((_EAST / half_length) ** 2) - (_NORTH / half_width) ** 2)
-    ridge_heights = 0.22 + 0.22 * massif
+    outer_ridge_height = 0.22
+    gain_on_massif = 0.22
+    ridge_heights = outer_ridge_height + gain_on_massif * massif
     return np.asarray(base + massif_height * massif + _ridges(key, wavelength=0.62) * ridge_heights)
 
 
@@ -100,7 +108,9 @@ def _valleys(key: np.uint64, variety: int) -> Floats:
     from_floor = (from_trough, from_trough, from_fork, from_basin)[variety]
 
     floor = 0.012
-    uplands = 0.14 + 0.12 * _ridges(key, wavelength=0.5)
+    upland_height = 0.14
+    ridge_height = 0.12
+    uplands = upland_height + ridge_height * _ridges(key, wavelength=0.5)
     return np.asarray(floor + smoothstep(low=0.06, high=0.5, values=from_floor) * uplands)
 
 

@@ -12,6 +12,8 @@ from .detail import DITHER, Beyond, Levels
 CELLS = 128  # along each side of the grid that they are counted on
 PADDED_CELLS = 2 * CELLS  # a convolution by FFT wraps round, so the grid is padded with as many empty cells again
 SAMPLING = 50  # the grid's size is judged from every so many instances
+COVERED_SHARE = 0.95  # of their coordinates, which the grid must take in
+GRID_WIDENING = 1.1  # how many times wider it is than that needs
 SCALE_STEPS = 48
 STEPS_TO_HALVE = 3
 
@@ -63,7 +65,7 @@ class _Census:
     def __init__(self, crowds: Sequence[Crowd], distances: tuple[float, float]) -> None:
         # The grid is a little wider than most instances need. What lies further out counts as if it lay at the edge.
         sample = np.concatenate([np.abs(crowd.anchors[::SAMPLING, :2]).ravel() for crowd in crowds])
-        self._half_width = np.quantile(sample, 0.95) * 1.1 + 1
+        self._half_width = np.quantile(sample, COVERED_SHARE) * GRID_WIDENING + 1
         self._cell = 2.001 * self._half_width / CELLS  # metres; over 2, so that the far edge is within the last cell
         self._gaps = self._cell_gaps()
         self._spectra = {

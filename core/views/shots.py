@@ -18,15 +18,28 @@ TOWER_DISTANCE = 3.6  # the least distance of a camera from the centre, in heigh
 OVERVIEW_NEAR = 10  # metres: where cameras that are high above the city clip
 
 # The aerial shot.
+AERIAL_DISTANCE = 0.7  # from the centre, as a share of the city's size
+LOW_TOWN_DISTANCE = 380  # metres: a low town is seen from this far instead…
+LOW_TOWN_RETREAT = 4.5  # …with so many more for each metre of the tallest building
 AERIAL_RISE = 0.33  # its height above the centre, as a share of its distance
 AERIAL_CLEARANCE = 0.12  # its least height above the land, likewise
 HORIZON = 9000  # metres out to which hills are looked for
+CREST_STEP = 60  # metres between the places where they are looked for
+CREST_FAN = 0.4  # radians to either side of the view, likewise
 SKY_MARGIN = np.radians(3)  # in the frame, above the highest of them
 HIGHEST_FRAME = np.radians(30)  # above the level
 FOREGROUND = np.radians(14)  # in the frame, below the centre
 
 STREET_SKEW = 0.06  # radians that the street shot is turned to the left of its street
 HILL_PENALTY = 4  # for an approach: what land as high as the city is wide costs, against water all the way
+DIRECTIONS = 72  # round the centre, in which the land is sampled
+SKYLINE_DISTANCE = 0.62  # from the centre, as a share of the city's size
+TOP_WIDTH = 1.04  # what the top shot takes in, likewise
+
+# The shot of specimens.
+SMALLEST_SPECIMEN = 4.0  # metres; a box with a shorter diagonal is framed as if it had this one
+SPECIMEN_DISTANCE = 2.2  # in diagonals
+SPECIMEN_DISTANCE_OVER_NEAR = 50  # against the distance at which the camera clips
 
 
 @dataclass(frozen=True)
@@ -73,8 +86,8 @@ class _Subject:
     @property
     def aerial_distance(self) -> float:
         """From the centre to the aerial camera. A low town is framed more closely, or its houses would be specks."""
-        for_whole_town = self.size * 0.7
-        for_low_town = 380 + self.tallest * 4.5
+        for_whole_town = self.size * AERIAL_DISTANCE
+        for_low_town = LOW_TOWN_DISTANCE + self.tallest * LOW_TOWN_RETREAT
         return max(min(for_whole_town, for_low_town), self.tallest * TOWER_DISTANCE)
 
     def viewpoint(self, distance: float, rise: float, clearance: float) -> Floats:
@@ -83,7 +96,7 @@ class _Subject:
         The line of sight clears the land by `clearance` at the camera, and by ever less towards the centre.
         """
         place = self.centre - self.ahead * distance
-        shares = np.linspace(0.35, 1, 40)  # of the way out; hills nearer to the centre are part of the view
+        shares = np.linspace(0.35, 1, num=40)  # of the way out; hills nearer to the centre are part of the view
         land_between = self.land.at(self.centre + (place - self.centre) * shares[:, None]).clip(0)
         rises_needed = (land_between - self.level + clearance * shares) / shares
         return with_height(place, max(self.level + rise, self.level + rises_needed.max()))
@@ -122,9 +135,9 @@ def stage_specimens(low: Floats, high: Floats) -> Staging:
     pitch = np.radians(-24)
     sight = with_height(heading(np.array(azimuth)) * np.cos(pitch), np.sin(pitch))
     middle = (low + high) / 2
-    diagonal = max(float(norm(high - low)), 4.0)
-    distance = diagonal * 2.2
-    shot = Shot(middle - sight * distance, azimuth, pitch, lens=50, near=distance / 50)
+    diagonal = max(float(norm(high - low)), SMALLEST_SPECIMEN)
+    distance = diagonal * SPECIMEN_DISTANCE
+    shot = Shot(middle - sight * distance, azimuth, pitch, lens=50, near=distance / SPECIMEN_DISTANCE_OVER_NEAR)
     return Staging(
         shots={"aerial": shot},
         sun_azimuth=azimuth + SUN_FROM_VIEW,
@@ -137,8 +150,9 @@ def stage_specimens(low: Floats, high: Floats) -> Staging:
 def _best_approach(design: Design) -> float:
     """The azimuth in which to face the centre: over water if there is any, and from the low side."""
     size = design.settings.size
-    azimuths = np.linspace(0, 2 * np.pi, 72, endpoint=False)
-    distances = np.linspace(0.2, 0.7, 12) * size
+    azimuths = np.linspace(0, 2 * np.pi, DIRECTIONS, endpoint=False)
+    foreground_shares = np.linspace(0.2, 0.7, num=12)  # of the city's size, from the centre
+    distances = foreground_shares * size
     foregrounds = design.land.centre - heading(azimuths)[:, None] * distances[:, None]  # (azimuths, distances, 2)
     wet_shares = (design.terrain.above_water.at(foregrounds) < 0).mean(axis=1)
     mean_heights = design.terrain.heights.at(foregrounds).clip(0).mean(axis=1)
@@ -159,8 +173,8 @@ def _aerial_shot(subject: _Subject) -> Shot:
 
 def _crest_angle(subject: _Subject, camera: Floats) -> float:
     """How far the land behind the centre rises above the level of the aerial `camera`, (3,), in radians; or else 0."""
-    fan = heading(subject.azimuth + np.linspace(-0.4, 0.4, 9))
-    distances = np.arange(subject.aerial_distance, HORIZON, 60)
+    fan = heading(subject.azimuth + np.linspace(-CREST_FAN, CREST_FAN, num=9))
+    distances = np.arange(subject.aerial_distance, HORIZON, CREST_STEP)
     places = camera[:2] + fan[:, None] * distances[:, None]  # (directions, distances, 2)
     angles = np.arctan2(subject.land.at(places) - camera[2], norm(places - camera[:2]))
     return float(angles.max(initial=0))
@@ -168,7 +182,7 @@ def _crest_angle(subject: _Subject, camera: Floats) -> float:
 
 def _skyline_shot(subject: _Subject) -> Shot:
     """A level view from outside the town, as low as the land allows."""
-    distance = max(subject.size * 0.62, subject.tallest * TOWER_DISTANCE)
+    distance = max(subject.size * SKYLINE_DISTANCE, subject.tallest * TOWER_DISTANCE)
     position = subject.viewpoint(distance, rise=25, clearance=45)
     return Shot(position, subject.azimuth, lens=40, shift=0.09, near=4)
 
@@ -178,14 +192,14 @@ def _top_shot(subject: _Subject, axis: Floats) -> Shot:
     summit = float(subject.land.on(axis).values.max()) + subject.tallest
     headroom = 60
     position = np.array([0, 0, summit + headroom])
-    return Shot(position, azimuth=np.pi / 2, pitch=-np.pi / 2, ortho_width=subject.size * 1.04, near=OVERVIEW_NEAR)
+    return Shot(position, azimuth=np.pi / 2, pitch=-np.pi / 2, ortho_width=subject.size * TOP_WIDTH, near=OVERVIEW_NEAR)
 
 
 def _turntable_shot(subject: _Subject, aerial: Shot) -> Shot:
     """From the aerial camera's place, but high enough to clear the land all round, aimed halfway up the towers."""
     distance = subject.aerial_distance
-    directions = heading(np.linspace(0, 2 * np.pi, 72))
-    shares = np.linspace(0.5, 1, 6)  # of the way out from the centre
+    directions = heading(np.linspace(0, 2 * np.pi, DIRECTIONS))
+    shares = np.linspace(0.5, 1, num=6)  # of the way out from the centre
     overflown = subject.centre + directions[:, None] * shares[:, None] * distance
     height = max(aerial.position[2], subject.land.at(overflown).max() + distance * AERIAL_CLEARANCE)
     pitch = np.arctan2(subject.level + subject.tallest / 2 - height, distance)

@@ -44,6 +44,23 @@ WORST_TERRACE = 4  # metres; and it loses no more for a higher one
 SUN_SLOPE = np.tan(np.radians(28))
 SUN_BEHIND = -0.85  # the best cosine between the walk and the way to the sun, which is then over one shoulder
 MOST_EXPOSURE = 1.7  # stops
+CANYON_EXPOSURE = 0.3  # stops, for a street whose walls are as high as it is wide
+SHADE_EXPOSURE = 0.6  # stops more, if that street is all in the shade
+
+# What each merit adds to the score of a stretch, and what each fault takes from it.
+LINED_WEIGHT = 5.0
+TYPICAL_LOTS_WEIGHT = 2.5
+VISTA_WEIGHT = 4.0
+LENGTH_WEIGHT = 1.0
+WIDTH_WEIGHT = 1.6
+INWARD_WEIGHT = 0.5
+REMOTENESS_PENALTY = 4.0
+TERRACE_PENALTY = 0.7
+SLOPE_PENALTY = 10
+BEND_PENALTY = 3.0
+TUNNEL_PENALTY = 20
+SHADE_PENALTY = 3.5
+MISPLACED_SUN_PENALTY = 2.2
 
 
 class Walk(NamedTuple):
@@ -94,7 +111,7 @@ def best_walk(design: Design, sun_azimuths: Floats) -> Walk:
     sunward = heading(sun_azimuths)
     shade = _shaded_shares(stretches.points[shortlist], sunward, roofs)
     sun_misplacement = np.abs(dot(stretches.ahead[shortlist], sunward[:, None]) - SUN_BEHIND)
-    lit_scores = scores[shortlist] - 3.5 * shade - 2.2 * sun_misplacement
+    lit_scores = scores[shortlist] - SHADE_PENALTY * shade - MISPLACED_SUN_PENALTY * sun_misplacement
     sun, rank = np.unravel_index(lit_scores.argmax(), lit_scores.shape)
     chosen = shortlist[rank]
     street = stretches.streets[chosen]
@@ -106,7 +123,7 @@ def best_walk(design: Design, sun_azimuths: Floats) -> Walk:
 
     # A street is darker the higher its walls are for its width, and more so in the shade.
     canyon_ratio = walls[:, chosen].mean() / (2 * graph.reaches[street])
-    exposure = np.clip(canyon_ratio * (0.3 + 0.6 * shade[sun, rank]), 0, MOST_EXPOSURE)
+    exposure = np.clip(canyon_ratio * (CANYON_EXPOSURE + SHADE_EXPOSURE * shade[sun, rank]), 0, MOST_EXPOSURE)
     return Walk(points, float(sun_azimuths[sun]), float(exposure))
 
 
@@ -158,17 +175,17 @@ def _scores(design: Design, stretches: _Stretches, roofs: Grid, walls: Floats) -
     bends = 1 - dot(stretches.ahead, unit(ends - starts))
 
     return np.asarray(
-        5.0 * np.minimum(lined_shares, ENOUGH_LINED) / ENOUGH_LINED
-        + 2.5 * np.minimum(typical_lots, ENOUGH_TYPICAL_LOTS) / ENOUGH_TYPICAL_LOTS
-        + 4.0 * vistas.clip(0, ENOUGH_VISTA)
-        + 1.0 * stretches.lengths / STRETCH_LENGTH
-        + 1.6 * np.minimum(widths / ENOUGH_WIDTH, 1)
-        + 0.5 * towards_centre
-        - 4.0 * from_centre / design.settings.size
-        - 0.7 * foreground_terraces.clip(0, WORST_TERRACE)
-        - 10 * climbs / stretches.lengths
-        - 3.0 * bends
-        - 20 * stretches.in_tunnel
+        LINED_WEIGHT * np.minimum(lined_shares, ENOUGH_LINED) / ENOUGH_LINED
+        + TYPICAL_LOTS_WEIGHT * np.minimum(typical_lots, ENOUGH_TYPICAL_LOTS) / ENOUGH_TYPICAL_LOTS
+        + VISTA_WEIGHT * vistas.clip(0, ENOUGH_VISTA)
+        + LENGTH_WEIGHT * stretches.lengths / STRETCH_LENGTH
+        + WIDTH_WEIGHT * np.minimum(widths / ENOUGH_WIDTH, 1)
+        + INWARD_WEIGHT * towards_centre
+        - REMOTENESS_PENALTY * from_centre / design.settings.size
+        - TERRACE_PENALTY * foreground_terraces.clip(0, WORST_TERRACE)
+        - SLOPE_PENALTY * climbs / stretches.lengths
+        - BEND_PENALTY * bends
+        - TUNNEL_PENALTY * stretches.in_tunnel
     )
 
 
