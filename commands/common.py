@@ -13,7 +13,7 @@ from typing import Any
 
 from ..core.base import schema
 from ..core.base.errors import CityloomError
-from ..core.base.files import check_output, write_text
+from ..core.base.files import check_output, with_home, write_text
 from ..core.settings import ENGINES, Picture
 
 QUIET_SECONDS = 1.0  # work that fails or ends sooner prints no progress
@@ -41,7 +41,7 @@ def dimensions(text: str) -> tuple[float, float]:
 
 
 def file_path(text: str) -> Path:
-    return Path(text).expanduser()
+    return with_home(text)
 
 
 def is_blend(path: Path) -> bool:
@@ -72,7 +72,7 @@ def check_outputs(outputs: Iterable[tuple[Path | None, tuple[str, ...]]], inputs
 
     Each output is a path, or None if its flag was not given, and the suffixes that it may have.
     """
-    roles = {Path(name).expanduser().resolve(): "an input" for name in inputs if name}
+    roles = {with_home(name).resolve(): "an input" for name in inputs if name}
     for path, suffixes in outputs:
         if path is None:
             continue

@@ -80,8 +80,8 @@ def _without_batch_flags(words: Sequence[str]) -> list[str]:
 
 def _journalled_seeds(journal: Path, digest: str) -> list[int]:
     """The seeds that the command with this digest has finished. A missing or broken journal lists none."""
-    with suppress(OSError, ValueError, TypeError):
-        return list(json.loads(journal.read_bytes()).get(digest, []))
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        return [int(seed) for seed in json.loads(journal.read_bytes())[digest]]
     return []
 
 

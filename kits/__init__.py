@@ -16,7 +16,7 @@ from functools import cache
 from pathlib import Path
 
 from ..core.base.errors import CityloomError, did_you_mean
-from ..core.base.files import file_stamp
+from ..core.base.files import file_stamp, with_home
 from ..core.buildings.kit import MANIFEST, Kit, Makers, ModuleLibrary, read_kit
 
 FOLDER = Path(__file__).resolve().parent
@@ -66,7 +66,7 @@ def kit_from(user_kits: str, name: str, style: str) -> Kit:
 def _find_folder(name: str, user_kits: str) -> Path:
     """The folder of the kit with this name. Failing that, a name with a slash in it is taken as a path."""
     known = kit_folders(user_kits)
-    as_path = Path(name).expanduser()
+    as_path = with_home(name)
     if _hyphenated(name) in known:
         return known[_hyphenated(name)]
     if "/" in name or "\\" in name:

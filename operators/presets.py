@@ -7,7 +7,7 @@ import bpy
 from bpy.app.handlers import persistent
 
 from ..core.base.errors import CityloomError
-from ..core.base.files import check_output
+from ..core.base.files import check_output, with_home
 from ..core.settings import Settings
 from ..properties import scene_settings
 from ..workflows import user_presets
@@ -37,7 +37,7 @@ class _OnFile(_OnPreset):
         self.layout.label(text="The same file that --preset reads")
 
     def path(self) -> Path:
-        return Path(bpy.path.abspath(self.filepath)).expanduser()
+        return with_home(bpy.path.abspath(self.filepath))
 
 
 class CITYLOOM_OT_save_preset(_OnPreset):

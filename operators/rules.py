@@ -1,11 +1,9 @@
 """Rules: their attrs, their graphs, and their text."""
 
-from pathlib import Path
-
 import bpy
 
 from ..core.base.errors import CityloomError
-from ..core.base.files import check_output, write_text
+from ..core.base.files import check_output, with_home, write_text
 from ..core.graphs.examples import EXAMPLES
 from ..properties import rule_attrs
 from ..scene import rulesets
@@ -115,7 +113,7 @@ class CITYLOOM_OT_save_graph_text(_OnGraph):
         return {"RUNNING_MODAL"}
 
     def run(self, context: bpy.types.Context) -> None:
-        path = Path(bpy.path.abspath(self.filepath)).expanduser()
+        path = with_home(bpy.path.abspath(self.filepath))
         check_output(path, (".cga",))
         write_text(path, rulesets.graph_text(self.tree(context)))
 

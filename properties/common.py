@@ -8,6 +8,7 @@ from typing import Any
 import bpy
 
 from .. import preferences
+from ..core.base.files import with_home
 from ..scene.graphs import TREE
 
 # Blender keeps numbers in single precision. Rounding to the digits that survive makes the sidebar and the
@@ -28,7 +29,7 @@ def path_options() -> set[str]:
 
 def absolute_path(path: object) -> Path:
     """The path in full, also if it begins with `~`, or with Blender's `//`, which is the .blend file's folder."""
-    return Path(bpy.path.abspath(str(path))).expanduser().absolute()
+    return with_home(bpy.path.abspath(str(path))).absolute()
 
 
 def color_levels(text: str) -> list[float]:

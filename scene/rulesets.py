@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 import bpy
 
 from ..core.base.errors import CityloomError
+from ..core.base.files import with_home
 from .graphs import TREE, read_graphs
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ def _stored_path(path: str) -> str:
     """The path made absolute, unless it is relative to the .blend file."""
     if path.startswith("//"):
         return path
-    return str(Path(path).expanduser().absolute())
+    return str(with_home(path).absolute())
 
 
 def recipe_of(control: bpy.types.Object) -> "Recipe":

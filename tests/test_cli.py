@@ -51,6 +51,7 @@ def test_seeds_make_a_city_each_and_are_not_made_twice(tmp_path, monkeypatch, ca
         "--stats",
         "s{seed}.json",
     ]
+    (tmp_path / "cityloom-seeds.json").write_text("[3, 4]")  # a broken journal lists no seed
     assert cli.main([*words, "--seeds", "3-4", "--workers=2"]) == 0
     counts = [json.loads((tmp_path / f"s{seed}.json").read_text())["counts"] for seed in (3, 4)]
     assert counts[0] != counts[1] and counts[0]["buildings"] > 10 and len(list(tmp_path.glob("c*_*.csv"))) == 8
@@ -88,6 +89,9 @@ def test_rules_writes_an_obj_with_y_up(tmp_path, monkeypatch):
         ("generate --size huge", "size must be a number"),
         ("generate --set density", "expected KEY=VALUE"),
         ("generate --preset paris", "no preset 'paris'"),
+        ("generate --preset ~nobody-here.json", "~nobody-here.json: there is no such file"),
+        ("generate --set buildings.kit=~nobody-here", "no kit '~nobody-here'"),
+        ("generate --heightmap ~nobody-here.png", "~nobody-here.png: there is no such file"),
         ("generate --resolution 800", "two numbers"),
         ("generate --samples 0", "samples must be from 1"),
         ("generate --out city.doc", "city.doc: the name must end in .blend"),

@@ -24,6 +24,11 @@ _BYTE_ORDER_MARKS = (
 )
 
 
+def with_home(path: str | os.PathLike[str]) -> Path:
+    """With a leading ~ or ~user as that home folder. Where there is no such user, the ~ is part of the name."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111, since Path.expanduser raises then
+
+
 def check_input(path: Path, max_bytes: float) -> None:
     """Refuse a path that is not a plain file of at most this size."""
     with _reading(path):

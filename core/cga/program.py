@@ -42,7 +42,10 @@ def parse_rules(text: str, name: str = "<rules>", style: str = "", home: str = "
     """The same from text. If `name` is no file, the files that the rules name are looked for beside the file `home`."""
     if len(text) > MAX_FILE_BYTES:
         raise CityloomError(f"{name}: rules may have {MAX_FILE_BYTES:,} characters at most.")
-    return Program(name, link(Source(name, text, home), style))
+    try:
+        return Program(name, link(Source(name, text, home), style))
+    except RecursionError:  # long chains within brackets, each of which keeps to the parser's limit
+        raise CityloomError(f"{name}: an expression is nested too deeply. Give its parts names.") from None
 
 
 class Program(RuleTables):

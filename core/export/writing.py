@@ -19,6 +19,7 @@ LARGEST_INDEX = 10**8  # bytes
 # What the index says of one tile. "file", "place" and "made_from" are known beforehand, and "files", "counts" and
 # "warnings" once it is written.
 IndexEntry: TypeAlias = dict[str, Any]
+RESULT_KEYS = {"files", "counts", "warnings"}
 
 
 class _TileIndex:
@@ -32,7 +33,7 @@ class _TileIndex:
         self.earlier: dict[str, IndexEntry] = {}  # from the last run
         with suppress(CityloomError, ValueError, KeyError, TypeError):  # a missing or broken index lists nothing
             entries = json.loads(read_text(self.path, LARGEST_INDEX))["tiles"]
-            self.earlier = {entry["file"]: entry for entry in entries}
+            self.earlier = {entry["file"]: entry for entry in entries if set(entry) >= RESULT_KEYS}
 
     def take_header_from(self, tile: Tile) -> None:
         """Note what is the same for all tiles."""

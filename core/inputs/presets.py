@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..base import schema
 from ..base.errors import CityloomError, did_you_mean
-from ..base.files import parse_json, read_text
+from ..base.files import parse_json, read_text, with_home
 from ..settings import FORMAT_VERSION, Settings
 
 FOLDER = Path(__file__).resolve().parents[2] / "presets"
@@ -25,7 +25,7 @@ def load_preset(preset: str | os.PathLike[str]) -> Settings:
     names = preset_names()
     if preset in names:
         return _read(FOLDER / f"{preset}.json")
-    path = Path(preset).expanduser()
+    path = with_home(preset)
     if not path.suffix and not path.is_file():
         hint = did_you_mean(str(preset), names)
         raise CityloomError(f"There is no preset '{preset}'.{hint} Give one of {', '.join(names)}, or a .json file.")
@@ -68,7 +68,7 @@ def _with_paths_from(folder: Path, settings: Settings) -> Settings:
     """A preset names its files from its own folder, so that it can be moved together with them."""
 
     def from_folder(name: str) -> Path:
-        return folder / Path(name).expanduser()
+        return folder / with_home(name)
 
     settings = schema.with_paths(settings, from_folder)
     kit = settings.buildings.kit

@@ -169,7 +169,7 @@ class Router:
 
     def _free_nodes(self, disc: SearchDisc, obstacles: Floats) -> Floats:
         """The scattered places, (nodes,), that lie in the disc and clear of the places `obstacles`, (obstacles,)."""
-        in_disc = np.sort(self.tree.query_ball_point(as_points(np.array(disc.centre)), disc.radius))
+        in_disc = np.sort(self.tree.query_ball_point(as_points(np.array(disc.centre)), disc.radius)).astype(int)
         nodes: Floats = self.places[in_disc].astype(complex)
         if not len(obstacles) or not len(nodes):
             return nodes

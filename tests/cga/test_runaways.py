@@ -36,6 +36,12 @@ def test_a_runaway_is_stopped(rules, message):
         run_rules(rules, count=4)
 
 
+def test_long_chains_within_brackets_are_refused():
+    expression = "(" * 20 + "1" + ("+1" * 120 + ")") * 20
+    with pytest.raises(CityloomError, match="nested too deeply"):
+        parse_rules(f"Lot --> print({expression})")
+
+
 def test_a_runaway_attr_has_no_control():
     assert rule_controls(parse_rules(SLOW + "attr a = f(60)  Lot --> A")) == []
 

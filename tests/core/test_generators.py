@@ -8,15 +8,18 @@ import pytest
 import shapely
 from support import FLAT, MONT_BLANC, close_to, design, fresh_design, geotiff, python, shared_file, streets_of
 
+from cityloom.core.base import keyed
 from cityloom.core.base.arrays import as_complex
 from cityloom.core.base.errors import CityloomError
 from cityloom.core.export.plan import street_pieces, write_plan
 from cityloom.core.geometry.grid import Grid, Probe
 from cityloom.core.geometry.ragged import Lines
-from cityloom.core.settings import GENERATORS
+from cityloom.core.settings import GENERATORS, RoadSettings, StreetSettings
 from cityloom.core.streets import goals
 from cityloom.core.streets.constraints import LandConstraints, RoadIndex
 from cityloom.core.streets.graph import StreetClass, turns_of
+from cityloom.core.streets.routing import Ports, Router, SearchDisc
+from cityloom.core.streets.site import Site
 from cityloom.core.streets.statistics import as_networkx, street_figures
 
 PLAIN = FLAT | {"size": 1000, "streets__highways": 0}
@@ -164,6 +167,13 @@ def test_old_roads_reach_every_settlement_reuse_each_other_and_meet_at_most_four
 def test_bad_waypoints_are_explained(text, message):
     with pytest.raises(CityloomError, match=message):
         streets_of(streets__main="paths", paths__waypoints=text, size=400)
+
+
+def test_a_search_with_nowhere_to_pass_finds_no_way():
+    land, _ = streets_of(size=400)
+    router = Router(Site(keyed.key_of(1), land, StreetSettings(), RoadSettings()), "grid", radius=12, reach=6)
+    ports = Ports(np.array([50j]), np.array([1 + 0j]))
+    assert router.route(0j, None, np.empty(0, complex), ports, SearchDisc(centre=9000j, radius=10)) is None
 
 
 @pytest.mark.parametrize("main", GENERATORS)

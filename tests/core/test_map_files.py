@@ -63,6 +63,13 @@ def test_pbf_and_overpass_json_hold_the_same_as_xml(tmp_path):
         assert contents(read(tmp_path, {"elements": elements})) == contents(clean)
 
 
+def test_overpass_bounds_that_are_no_place_are_ignored(tmp_path):
+    bounds = {"minlon": 10**400, "minlat": 0, "maxlon": 1, "maxlat": 1}
+    tree = {"type": "node", "id": 1, "lon": 11.5, "lat": 48.1, "tags": {"natural": "tree"}}
+    data = read(tmp_path, {"bounds": bounds, "elements": [tree]})
+    assert (data.bounds, len(data.features)) == ([], 1)
+
+
 def test_overpass_xml_may_nest_points_and_centres_and_repeat_ways_bare(tmp_path):
     def points(ring):
         return "".join('<nd lon="{}" lat="{}"/>'.format(*point) for point in degrees(ring))

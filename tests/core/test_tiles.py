@@ -73,6 +73,15 @@ def test_a_run_that_was_killed_resumes(unbuilt, alone, tmp_path):
     assert written(design_with(builds=False), tmp_path, progress=made.append) == alone and made == [3, 4]
 
 
+def test_a_tile_whose_entry_in_the_index_is_incomplete_is_made_again(unbuilt, alone, tmp_path):
+    written(unbuilt, tmp_path)
+    index = json.loads((tmp_path / "city.glb.json").read_text())
+    del index["tiles"][0]["files"]
+    (tmp_path / "city.glb.json").write_text(json.dumps(index))
+    made = []
+    assert written(unbuilt, tmp_path, progress=made.append) == alone and len(made) == 1
+
+
 def test_a_dask_cluster_that_loses_a_worker_gives_the_same(unbuilt, alone, tmp_path):
     distributed = pytest.importorskip("distributed")
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}

@@ -21,7 +21,7 @@ def read_overpass(file: MapFile) -> MapData:
         raise CityloomError(f"{file.path}: the server gave up on this download: {remark[:REMARK_LENGTH]}")
     try:
         stated = [[float(document["bounds"][name]) for name in ("minlon", "minlat", "maxlon", "maxlat")]]
-    except (KeyError, TypeError, ValueError):
+    except (KeyError, TypeError, ValueError, OverflowError):
         stated = []
     bounds = file.checked_bounds(stated)
 
