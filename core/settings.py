@@ -29,7 +29,7 @@ class GeneratorEntry(NamedTuple):
 
 
 # What can fill a cell with streets. Menus, brushes and the planner derive from this table.
-# Files store a choice as its position, so a new generator goes at the end.
+# Files store a choice as its position, so a new generator goes at the end, after "none".
 STREET_PATTERNS = {
     "tensor": GeneratorEntry("tensorfield", "TensorStreets", group="field", label="Tensor Field"),
     "lsystem": GeneratorEntry("lsystem", "LSystem", group="lsystem", label="L-System"),

@@ -344,7 +344,11 @@ def rescoped(shapes: Shapes, axes: Floats) -> list[Shapes]:
 
 
 def _rescoped_profiles(shapes: Shapes, axes: Floats, normal: int) -> list[Shapes]:
-    """Profiles drawn anew along `axes`, (shapes, 3, 3), whose axis `normal` is the normal that they have now."""
+    """The same flat shapes or prisms, unmoved in the world, in tight scopes along other `axes`, (shapes, 3, 3).
+
+    `normal`, Y or Z, is the one of the new axes that runs along their faces' normal. The result is a list because
+    `Plane.redrawn` puts rectangles, which store no vertices, in a batch apart.
+    """
     profile = shapes.geometry
     assert isinstance(profile, Profile)
     old = Plane.of(shapes, profile)

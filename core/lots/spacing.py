@@ -47,7 +47,9 @@ def boundary_stations(
 ) -> tuple[Ints, Floats]:
     """The ring of each boundary between lots, and how many metres along that ring it stands: both (boundaries,).
 
-    `frontages` and `depths` are (rings,): the usual size of a lot in metres. No ring gets just one boundary.
+    `edges` are the backs of the pavements, labelled with streets, with the land on their left. `frontages` and `depths`
+    are (rings,): the usual size of a lot in metres. `irregularity`, 0 to 1, is how much neighbours differ in width.
+    No ring gets just one boundary.
     """
     turns = turn_angles(edges)
     lengths = norm(edges.edges[:, :2])

@@ -8,6 +8,8 @@ To add a kind of prop:
        def fountains(site: PropSite) -> list[Instances]:
            return _round_circles(site, count=1, radius=0).holding(site.kit.props["fountains"])
 
+   `kerbside.benches` is the example for one along the streets.
+
 3. Add the function to one of the two lists below.
 
 If two kinds need the same spots, as when one keeps clear of the other, both get them through `site.once`.

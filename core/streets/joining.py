@@ -74,7 +74,7 @@ def _gaps_ahead(lines: Lines, ends: _StrokeEnds, distance: float) -> tuple[Ints,
     """The ends that have something to meet within `distance`, and how many metres ahead that is; both (extended,).
 
     An end meets another of the strokes' `lines` if it can. Failing that, two ends that just miss each other make a
-    corner.
+    corner. The ends of a closed stroke meet nothing, and an end that already touches another stroke has a gap of 0.
     """
     probes = ends.extensions(distance)
     corner_reach = min(distance, CORNER_REACH)

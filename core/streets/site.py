@@ -68,7 +68,8 @@ class Generator(Protocol):
 
     1. Write a class with the two methods below, in a new module of this folder. It need not inherit from this one.
        It is made as `YourClass(site, settings)`, from the `Site` and its group of settings.
-    2. In core/settings.py, declare that group as a frozen dataclass, and make it a field of `Settings`.
+    2. In core/settings.py, declare that group as a frozen dataclass, and make it a field of `Settings`. Every
+       generator has a group, as its panel shows that.
     3. Add one row to the end of `STREET_PATTERNS` there, which names the module, the class, that field and a label. The
        choices of `streets.main`, `.fill`, `.core` and `.edge`, the group's panel, the brush that paints the pattern,
        and the planner all derive from the row.

@@ -9,6 +9,9 @@ An operation is one decorated function, whose docstring starts with its CGA sign
         origin[:, 2] += frame.measure(call.arguments[0])
         return [replace(frame.shapes, origin=origin)]
 
+A bare word, as in `lift(3, skyward)`, is declared with `words=("skyward",)`. That only lets it past the checks of a
+file, as an argument of any operation, so the function reads it with `words.one_of`, which refuses all others.
+
 One that is followed by selections in braces takes `@selecting`. A function with several decorators serves several
 names. Put it in any module that this package's `__init__.py` imports, and describe it in docs/cga.md.
 
