@@ -23,8 +23,8 @@ def exit_stubs(streets: MapStreets, projected: ProjectedMap) -> tuple[DrawnStree
     """A short street outward from each street with pavements that the map's edge cuts, for new ones to grow from."""
     area = projected.area
     stubs = []
-    for (points, street_class, width), make in zip(streets.strokes, streets.makes, strict=True):
-        if not make.has_pavements:
+    for (points, street_class, width), traits in zip(streets.strokes, streets.street_traits, strict=True):
+        if not traits.has_pavements:
             continue
         for tip, before_tip in ((points[0], points[1]), (points[-1], points[-2])):
             end = tip + unit(tip - before_tip) * STUB_LENGTH

@@ -20,7 +20,7 @@ from ..roads.merging import merged_roads
 from ..roads.spans import Structure
 from ..settings import RoadSettings
 from ..streets.graph import DRAWN_WIDTHS, GENERATED, StreetClass, StreetGraph, Stroke
-from ..streets.mapped import MappedGraph, StreetTags
+from ..streets.mapped import MappedGraph, StreetTraits
 from ..streets.noding import noded_in_layers
 from ..streets.planning import drawn_strokes
 from ..terrain.landscape import Terrain
@@ -64,7 +64,7 @@ COMPARED_POINTS = 5  # along an edited street, to tell which of the map's it is
 @dataclass(frozen=True, eq=False)
 class MapStreets:
     strokes: list[Stroke]
-    makes: list[StreetTags]  # one for each stroke
+    street_traits: list[StreetTraits]  # one for each stroke
 
 
 class _WayType(NamedTuple):
@@ -73,7 +73,7 @@ class _WayType(NamedTuple):
     street_class: StreetClass
     width: float  # metres from kerb to kerb
     is_width_tagged: bool
-    make: StreetTags
+    traits: StreetTraits
 
 
 def map_streets(projected: ProjectedMap) -> MapStreets:
@@ -85,31 +85,31 @@ def map_streets(projected: ProjectedMap) -> MapStreets:
 
     buildings = shapely.STRtree(projected.shapes("building"))
     strokes = []
-    makes = []
-    for (street_class, width, is_width_tagged, make), ways in ways_by_type.items():
-        merged = shapely.line_merge(shapely.multilinestrings(ways), directed=make.is_one_way)
+    street_traits = []
+    for (street_class, width, is_width_tagged, traits), ways in ways_by_type.items():
+        merged = shapely.line_merge(shapely.multilinestrings(ways), directed=traits.is_one_way)
         lines = Lines.from_shapely(np.array([merged]))
         widths = np.full(len(lines), width)
-        if not is_width_tagged and make.structure == Structure.GROUND and len(buildings) and len(lines):
-            widths = _widths_between_buildings(lines, width, make.lanes, buildings)
+        if not is_width_tagged and traits.structure == Structure.GROUND and len(buildings) and len(lines):
+            widths = _widths_between_buildings(lines, width, traits.lanes, buildings)
         for points, stroke_width in zip(lines.split(), widths.tolist(), strict=True):
             strokes.append(Stroke(points, street_class, stroke_width))
-            makes.append(make)
-    return MapStreets(strokes, makes)
+            street_traits.append(traits)
+    return MapStreets(strokes, street_traits)
 
 
 def _type_of(tags: Tags) -> _WayType:
     kind = tags["highway"].removesuffix("_link")
     street_class, _ = KINDS[kind]
-    make = _make_of(tags, kind)
+    traits = _traits_of(tags, kind)
     tagged_width = measure(tags, "width", "est_width", most=60)
     is_width_tagged = tagged_width > 0
-    width = tagged_width if is_width_tagged else _guessed_width(kind, make, is_link=tags["highway"].endswith("_link"))
-    return _WayType(street_class, float(np.clip(width, NARROWEST, WIDEST)), is_width_tagged, make)
+    width = tagged_width if is_width_tagged else _guessed_width(kind, traits, is_link=tags["highway"].endswith("_link"))
+    return _WayType(street_class, float(np.clip(width, NARROWEST, WIDEST)), is_width_tagged, traits)
 
 
-def _make_of(tags: Tags, kind: str) -> StreetTags:
-    """The make of a way with these tags, which is of this one of the KINDS."""
+def _traits_of(tags: Tags, kind: str) -> StreetTraits:
+    """The traits of a way with these tags, which is of this one of the KINDS."""
     tagged_lanes = measure(tags, "lanes", most=14)
     lanes = int(tagged_lanes) if tagged_lanes > 0 else 0
 
@@ -129,7 +129,7 @@ def _make_of(tags: Tags, kind: str) -> StreetTags:
         level = 0
 
     has_pavements = not _lacks_pavements(tags) and kind not in ("motorway", "service", "track")
-    return StreetTags(lanes, is_one_way, structure, level, has_pavements)
+    return StreetTraits(lanes, is_one_way, structure, level, has_pavements)
 
 
 def _lacks_pavements(tags: Tags) -> bool:
@@ -138,16 +138,16 @@ def _lacks_pavements(tags: Tags) -> bool:
     return all(tags.get(f"sidewalk:{side}", both) in ("no", "none") for side in ("left", "right"))
 
 
-def _guessed_width(kind: str, make: StreetTags, is_link: bool) -> float:
+def _guessed_width(kind: str, traits: StreetTraits, is_link: bool) -> float:
     """The metres from kerb to kerb of a way whose width is not tagged: from its lanes, or else from its kind."""
     street_class, usual_width = KINDS[kind]
-    if make.lanes:
+    if traits.lanes:
         is_town_street = street_class in (StreetClass.STREET, StreetClass.ARTERIAL)
-        has_parking = is_town_street and make.lanes > 1 and not make.is_one_way
-        return make.lanes * LANE_WIDTH + 2 * (PARKING if has_parking else SHOULDER)
+        has_parking = is_town_street and traits.lanes > 1 and not traits.is_one_way
+        return traits.lanes * LANE_WIDTH + 2 * (PARKING if has_parking else SHOULDER)
     if is_link:
         return LINK_WIDTH
-    if make.is_one_way and street_class > StreetClass.LANE:
+    if traits.is_one_way and street_class > StreetClass.LANE:
         return usual_width * ONE_WAY_SHARE
     return usual_width
 
@@ -181,13 +181,13 @@ def mapped_graph(
     drawn = drawn_strokes(projected.window.size, drawn_streets)
     if only_drawn:
         strokes = drawn
-        makes = _inherited_makes(streets, drawn)
+        street_traits = _inherited_traits(streets, drawn)
     else:
         outside = [stroke._replace(drawn_width=GENERATED) for stroke in grown.strokes()] if grown else []
         strokes = drawn + streets.strokes + outside
-        makes = _plain_makes(drawn) + streets.makes + _plain_makes(outside)
-    make_table = np.array(makes, int).reshape(-1, len(StreetTags._fields))
-    layers = make_table[:, StreetTags._fields.index("layer")]
+        street_traits = _plain_traits(drawn) + streets.street_traits + _plain_traits(outside)
+    trait_table = np.array(street_traits, int).reshape(-1, len(StreetTraits._fields))
+    layers = trait_table[:, StreetTraits._fields.index("layer")]
     graph, stroke_of_street = noded_in_layers(strokes, sizes, layers)
 
     # What has grown without reaching a street of the map is left out, unless the map has none.
@@ -201,20 +201,20 @@ def mapped_graph(
         classes=graph.classes,
         sizes=sizes,
         _drawn_widths=graph.drawn_widths,
-        makes=make_table[stroke_of_street[is_kept]],
+        street_traits=trait_table[stroke_of_street[is_kept]],
     )
 
 
-def _plain_makes(strokes: list[Stroke]) -> list[StreetTags]:
-    """The make of a two-way street on the ground, for each stroke."""
-    return [StreetTags() for _ in strokes]
+def _plain_traits(strokes: list[Stroke]) -> list[StreetTraits]:
+    """The traits of a two-way street on the ground, for each stroke."""
+    return [StreetTraits() for _ in strokes]
 
 
-def _inherited_makes(streets: MapStreets, drawn: list[Stroke]) -> list[StreetTags]:
-    """For each drawn stroke, the make of the map's street that runs most nearly along it, or else a plain one."""
-    makes = _plain_makes(drawn)
+def _inherited_traits(streets: MapStreets, drawn: list[Stroke]) -> list[StreetTraits]:
+    """For each drawn stroke, the traits of the map's street that runs most nearly along it, or else plain ones."""
+    street_traits = _plain_traits(drawn)
     if not streets.strokes or not drawn:
-        return makes
+        return street_traits
     mapped_lines = Lines.of([stroke.points for stroke in streets.strokes]).to_shapely()
     drawn_lines = Lines.of([stroke.points for stroke in drawn]).to_shapely()
     shares = np.linspace(0, 1, COMPARED_POINTS)
@@ -224,8 +224,8 @@ def _inherited_makes(streets: MapStreets, drawn: list[Stroke]) -> list[StreetTag
     gaps = shapely.distance(samples[drawn_stroke], mapped_lines[mapped_stroke, None]).max(axis=1)
     for pair in np.argsort(-gaps):  # the nearest comes last, and so stays
         if gaps[pair] < SAME_STREET:
-            makes[drawn_stroke[pair]] = streets.makes[mapped_stroke[pair]]
-    return makes
+            street_traits[drawn_stroke[pair]] = streets.street_traits[mapped_stroke[pair]]
+    return street_traits
 
 
 def mapped_roads(graph: MappedGraph, terrain: Terrain, projected: ProjectedMap) -> MergedRoads:

@@ -17,7 +17,7 @@ LONGEST_TRIM = 16  # metres that a junction may take of an arm
 LONGEST_TRIM_SHARE = 0.45  # of a street's length, so that its two junctions leave some roadway
 
 
-class StreetTags(NamedTuple):
+class StreetTraits(NamedTuple):
     """What a map says of a street that the ordinary graph does not hold."""
 
     lanes: int = 0  # 0 where the map does not say
@@ -31,17 +31,17 @@ class StreetTags(NamedTuple):
 class MappedGraph(StreetGraph):
     """A graph that is not cleaned up: its streets may overlap, meet at any angle, and cross at different levels."""
 
-    makes: Ints = field(kw_only=True)  # (streets, fields of Make)
+    street_traits: Ints = field(kw_only=True)  # (streets, fields of StreetTraits)
 
     def column(self, name: str) -> Ints:
-        """The field of `StreetTags` that has this name, for each street: (streets,)."""
-        return self.makes[:, StreetTags._fields.index(name)]
+        """The field of `StreetTraits` that has this name, for each street: (streets,)."""
+        return self.street_traits[:, StreetTraits._fields.index(name)]
 
     def tags(self, street: int) -> dict[str, int]:
-        make = StreetTags._make(self.makes[street].tolist())
-        tags = {"oneway": bool(make.is_one_way), "layer": make.layer}
-        if make.lanes:
-            tags["lanes"] = make.lanes
+        traits = StreetTraits._make(self.street_traits[street].tolist())
+        tags = {"oneway": bool(traits.is_one_way), "layer": traits.layer}
+        if traits.lanes:
+            tags["lanes"] = traits.lanes
         return tags
 
     @cached_property

@@ -89,18 +89,18 @@ def test_a_roof_rises_as_it_is_tagged(tags, rise, height, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("tags", "make"),
+    ("tags", "traits"),
     [
         ({"bridge": "F", "tunnel": "No", "oneway": "B"}, (False, 0, True)),
         ({"bridge": "T", "oneway": "F", "sidewalk__left": "no"}, (True, 1, True)),
         ({"oneway": "alternating", "sidewalk__both": "no"}, (False, 0, False)),
     ],
 )
-def test_a_street_is_made_as_it_is_tagged(tags, make, tmp_path):
+def test_a_street_is_made_as_it_is_tagged(tags, traits, tmp_path):
     osm = Osm()
     osm.way([(0, 0), (90, 0)], highway="residential", **tags)
-    (made,) = map_streets(projected_from(osm.saved(tmp_path))).makes
-    assert (made.is_one_way, made.structure, made.has_pavements) == make
+    (made,) = map_streets(projected_from(osm.saved(tmp_path))).street_traits
+    assert (made.is_one_way, made.structure, made.has_pavements) == traits
 
 
 def test_a_coast_that_curls_back_outside_the_area_floods_only_its_own_side(tmp_path):
