@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 SOON = 0.02  # seconds until the next tick while there is work
 POLL_INTERVAL = 0.3  # seconds until the next tick while there is none
 TIME_SLICE = 0.1  # seconds of work, before the window has its turn
+RULED_ROLES = ("volume", "group", "building")  # of the objects that can have a ruleset
 
 
 @dataclass
@@ -36,6 +37,7 @@ class _State:
     is_dirty: bool = True  # whether some facade may be stale
     is_working: bool = False  # while a tick makes changes, which are not the artist's
     last_rulesets: object = None  # the scene and its rulesets at the last tick, only for comparing
+    idle_scene_uid: int = 0  # the session_uid of the scene, if the last tick found nothing in it to watch
 
 
 state = _State()
@@ -49,6 +51,7 @@ def problem_of(volume: bpy.types.Object) -> CityloomError | None:
 def wake() -> None:
     """Have the facades checked soon, without waiting for the next poll."""
     state.is_dirty = True
+    state.idle_scene_uid = 0
     if not state.is_working and not bpy.app.background:
         _stop_timer()
         bpy.app.timers.register(tick, first_interval=SOON)
@@ -60,12 +63,19 @@ def _stop_timer() -> None:
 
 
 @persistent
-def _on_change(_: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
+def _on_change(scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
     """Changes to Cityloom's own data-blocks, which are tagged, do not count."""
-    changed = {update.id.original.session_uid for update in depsgraph.updates if TAG not in update.id.original}
-    if changed and not state.is_working:
-        state.changed_uids |= changed
-        wake()
+    changed = [update.id.original for update in depsgraph.updates if TAG not in update.id.original]
+    if not changed or state.is_working:
+        return
+    if scene.session_uid == state.idle_scene_uid and not any(map(_can_have_ruleset, changed)):
+        return
+    state.changed_uids |= {datablock.session_uid for datablock in changed}
+    wake()
+
+
+def _can_have_ruleset(datablock: bpy.types.ID) -> bool:
+    return isinstance(datablock, bpy.types.Object) and datablock.cityloom.role in RULED_ROLES
 
 
 @persistent
@@ -94,8 +104,10 @@ def tick() -> float | None:
     """The timer's function. Returns the seconds until its next call, or None when there is nothing to watch."""
     scene = bpy.context.scene
     graphs = _open_graphs()
-    controls = [obj for obj in with_role(scene, "volume", "group", "building") if rulesets.has_ruleset(obj)]
+    controls = [obj for obj in with_role(scene, *RULED_ROLES) if rulesets.has_ruleset(obj)]
     if not graphs and not controls and not _has_facades(scene):
+        state.idle_scene_uid = scene.session_uid
+        state.memory = None  # which would go stale, as changes are no longer noted
         return None
     if is_blender_busy():
         return SOON

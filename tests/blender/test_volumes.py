@@ -1,5 +1,7 @@
-import bmesh
 import bpy
+
+# isort: split
+import bmesh  # which exists only once bpy is imported
 import numpy as np
 import pytest
 import shapely
@@ -228,3 +230,22 @@ def test_only_meshes_and_curves_are_dressed():
     bpy.ops.object.empty_add()
     with pytest.raises(CityloomError, match="Only a mesh or a closed curve"):
         api.dress([bpy.context.object], "modern")
+
+
+def test_edits_wake_the_updater_only_where_something_has_a_ruleset():
+    mesh = block()
+    followed()
+    facade_updater.state.is_dirty = False  # which waking it sets
+    mesh.location.x += 1
+    block(name="Another").location.y = 40
+    bpy.context.view_layer.update()
+    assert not facade_updater.state.is_dirty
+
+    api.dress([mesh], example("simple"))
+    bpy.context.view_layer.update()
+    assert facade_updater.state.is_dirty
+    followed()
+    before = geometry(mesh)
+    mesh.scale.z = 2
+    followed()
+    assert len(geometry(mesh)) > len(before)
