@@ -16,6 +16,13 @@ class Preferences(bpy.types.AddonPreferences):
         default=True,
     )
 
+    use_thread: bpy.props.BoolProperty(  # type: ignore[valid-type]
+        name="Generate in the Background",
+        description="Work cities out in a thread, so that the window stays alive and Esc stops them. "
+        "Turn this off if Blender is unstable while a city is generated",
+        default=True,
+    )
+
     own_kits: bpy.props.StringProperty(  # type: ignore[valid-type]
         name="Kits Folder",
         description="A folder whose subfolders are kits of your own, each with a kit.json",
@@ -25,6 +32,7 @@ class Preferences(bpy.types.AddonPreferences):
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.prop(self, "own_kits")
         self.layout.prop(self, "frame_city")
+        self.layout.prop(self, "use_thread")
         for draw in drawers:
             draw(self.layout)
 
@@ -33,6 +41,12 @@ def frames_city(context: bpy.types.Context) -> bool:
     """Whether to point the viewport at a scene's first city. Imported by a script, the add-on has no preferences."""
     addon = context.preferences.addons.get(__package__)
     return addon is None or bool(addon.preferences.frame_city)
+
+
+def uses_thread() -> bool:
+    """Whether cities may be worked out in a thread."""
+    addon = bpy.context.preferences.addons.get(__package__)
+    return not addon or not addon.preferences or bool(addon.preferences.use_thread)
 
 
 def user_kits_folder() -> str:

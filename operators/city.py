@@ -63,7 +63,7 @@ class _Generating(bpy.types.Operator):
             return self._fail(error)
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        if bpy.app.background:
+        if bpy.app.background or not preferences.uses_thread():
             return self.execute(context)
         try:
             self._job = Job(self._read_request(context), self.last_stage())

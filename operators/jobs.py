@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .. import preferences
 from ..core.settings import STAGES
 
 if TYPE_CHECKING:
@@ -27,6 +28,8 @@ class Job:
 
     The thread never touches Blender. Only Blender can read an EXR file, so the thread queues the path and waits, and
     Blender's thread reads it when it next calls `is_finished`.
+
+    If the preferences forbid a thread, making the job does all its work.
     """
 
     running: "Job | None" = None  # the latest job, until it is stopped
@@ -45,16 +48,18 @@ class Job:
         self.outcome: Future[Draft] = Future()
         self._exr_queue: queue.SimpleQueue[tuple[Path, Future[Any]]] = queue.SimpleQueue()
         generating.stoppers[:] = [self.stop]
-        threading.Thread(target=self._work, args=(until,), name=THREAD_NAME, daemon=True).start()
+        if preferences.uses_thread():
+            for_thread = replace(request, inputs=replace(request.inputs, read_exr=_read_exr_from_thread))
+            threading.Thread(target=self._work, args=(for_thread, until), name=THREAD_NAME, daemon=True).start()
+        else:
+            self._work(request, until)
 
-    def _work(self, until: str) -> None:
+    def _work(self, request: "Request", until: str) -> None:
         """All that the thread does."""
         from ..workflows.generating import compute
 
         try:
-            inputs = replace(self.request.inputs, read_exr=_read_exr_from_thread)
-            draft = compute(replace(self.request, inputs=inputs), self.clock, until)
-            self.outcome.set_result(draft)
+            self.outcome.set_result(compute(request, self.clock, until))
         except BaseException as error:
             self.outcome.set_exception(error)
 

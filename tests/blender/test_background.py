@@ -1,13 +1,14 @@
 """Work in a thread, live update, and the user's presets."""
 
 import json
+import threading
 import time
 
 import bpy
 import pytest
 from directing import added
 
-from cityloom import api
+from cityloom import api, preferences
 from cityloom.core.inputs.presets import load_preset
 from cityloom.operators import live
 from cityloom.operators.jobs import Job
@@ -28,6 +29,18 @@ def test_a_stopped_job_ends_and_spoils_nothing(scene, addon):
     assert finished(stopped).exception() is not None
     assert len(finished(job).result().buildings.footprints) == api.generate().stats["counts"]["buildings"]
     job.stop()
+
+
+def test_live_update_starts_no_thread_if_the_preferences_forbid_it(town, monkeypatch):
+    monkeypatch.setattr(preferences, "uses_thread", lambda: False)
+    monkeypatch.setattr(threading.Thread, "start", lambda thread: pytest.fail(f"{thread.name} was started"))
+    roads = bpy.data.objects["Roads"].session_uid
+    bpy.context.scene.cityloom.live_update = True
+    added("radial")
+    live.wake()
+    while live.tick():
+        pass
+    assert bpy.data.objects["Roads"].session_uid != roads and not live.state.error
 
 
 def test_live_update_draws_the_plan_and_then_the_city(town):
