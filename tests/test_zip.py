@@ -22,13 +22,11 @@ INSTALL = """
 import sys, bpy
 install = bpy.ops.extensions.package_install_files
 assert install(filepath=sys.argv[1], repo="user_default", enable_on_install=True) == {"FINISHED"}
-bpy.ops.wm.save_userpref()
 """
-# Each run starts as Blender does, from the saved preferences.
+# The module, unlike the program, starts with no add-on of the user's enabled.
 START = """
 import json, sys, bpy
-bpy.ops.wm.read_userpref()
-assert "bl_ext.user_default.cityloom" in bpy.context.preferences.addons
+assert bpy.ops.preferences.addon_enable(module="bl_ext.user_default.cityloom") == {"FINISHED"}
 """
 GENERATE = """
 bpy.context.scene.cityloom.size = 500
@@ -39,6 +37,10 @@ city.write_plan("plan.geojson")
 city.write_graph("streets.graphml")
 city.write_map("map.png")
 bpy.ops.cityloom.save_preset(name="Mine")
+from bl_ext.user_default.cityloom import preferences
+assert preferences.uses_thread()
+bpy.context.preferences.addons["bl_ext.user_default.cityloom"].preferences.use_thread = False
+assert not preferences.uses_thread()
 import osmium, pyproj
 names = ("bl_ext.user_default.cityloom", "networkx", "osmium", "PIL", "pyproj", "scipy", "shapely")
 found = {
