@@ -151,3 +151,13 @@ def as_complex(points: Floats) -> Floats:
 def as_points(places: Floats) -> Floats:
     """The complex numbers x + iy, (...), as points in plan, (..., 2)."""
     return np.stack([places.real, places.imag], axis=-1)
+
+
+def index_in_group(groups: Ints) -> Ints:
+    """The place of each member in its group. `groups` is (members,) and sorted: [4, 4, 4, 7] gives [0, 1, 2, 0]."""
+    return np.arange(len(groups)) - np.searchsorted(groups, groups)
+
+
+def wrapped_degrees(angles: Floats) -> Floats:
+    """The same angles in degrees, (...), between -180 and 180, as for longitudes across the date line."""
+    return (angles + 180) % 360 - 180

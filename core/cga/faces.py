@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..base import keyed
-from ..base.arrays import Bools, Floats, Ints, Keys, dot, norm, starts_of, unit
+from ..base.arrays import Bools, Floats, Ints, Keys, dot, index_in_group, norm, starts_of, unit
 from ..geometry.clipping import convex_pieces
 from ..geometry.insets import rectangles
 from ..geometry.mesh import Module
@@ -295,13 +295,8 @@ def as_flat(shapes: Shapes) -> list[Shapes]:
     if not len(owners):
         return []
     parents = shapes.take(owners, Profile(Z))
-    parents = replace(parents, key=keyed.numbered(parents.key, numbers_within(owners)))
+    parents = replace(parents, key=keyed.numbered(parents.key, index_in_group(owners)))
     return face_shapes(parents, faces, unit(faces.vector_areas()), keep_x=True)
-
-
-def numbers_within(owners: Ints) -> Ints:
-    """Each part's number among those of its owner, (parts,): the sorted owners [4, 4, 4, 7, 7] give [0, 1, 2, 0, 1]."""
-    return np.arange(len(owners)) - np.searchsorted(owners, owners)
 
 
 def convex_faces(faces: Rings, owners: Ints) -> tuple[Rings, Ints]:

@@ -8,8 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ..base import keyed
-from ..base.arrays import Bools, Floats, Ints
-from .faces import numbers_within
+from ..base.arrays import Bools, Floats, Ints, index_in_group
 from .frame import Frame
 from .lots import Side
 from .shapes import Profile, Shapes, Y, Z
@@ -70,7 +69,7 @@ class Components:
     @cached_property
     def numbers(self) -> Ints:
         """Each component's index within its shape, (components,)."""
-        return numbers_within(self.owners)
+        return index_in_group(self.owners)
 
     def dealt(self, selectors: Iterable[Expression], call: Call, wraps: bool = False) -> Iterator[Ints]:
         """For each selector in turn, the components that it gets, (chosen,). One that is taken is not offered again.
@@ -114,7 +113,7 @@ class Components:
         rows = self.owners[chosen]
         parents = self.frame.shapes.take(rows, Profile(Z))
         counters = {
-            "comp.index": numbers_within(rows).astype(float),
+            "comp.index": index_in_group(rows).astype(float),
             "comp.total": np.bincount(rows)[rows].astype(float),
             SELECTED_BY: self.frame.context.strings.column(word_of(selector) or ""),
         }

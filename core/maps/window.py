@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..base.arrays import Floats, as_complex, as_points
+from ..base.arrays import Floats, as_complex, as_points, wrapped_degrees
 from ..base.errors import CityloomError
 from ..geometry.geography import metres_per_degree, parse_place
 from ..geometry.groups import groups_of
@@ -49,12 +49,7 @@ class MapWindow(NamedTuple):
 
 def _in_metres(degrees: Floats, origin: Sequence[float] | Floats) -> Floats:
     """Positions in degrees, (points, 2), as metres east and north, (points, 2), of an origin in degrees, (2,)."""
-    return np.asarray(_wrapped_degrees(degrees - origin) * metres_per_degree(origin[1]))
-
-
-def _wrapped_degrees(degrees: Floats) -> Floats:
-    """Angles, (...), brought between -180 and 180, so that a map may lie across the date line."""
-    return (degrees + 180) % 360 - 180
+    return np.asarray(wrapped_degrees(degrees - origin) * metres_per_degree(origin[1]))
 
 
 def window_of(maps: Sequence[MapData], settings: MapSettings, size: float) -> tuple[MapWindow, str]:
@@ -78,7 +73,7 @@ def _chosen_origin(corners: Floats, settings: MapSettings) -> tuple[tuple[float,
 
     `corners` is (2 * areas, 2): the south-west and the north-east corner of each area of the maps, in degrees.
     """
-    offsets = _wrapped_degrees(corners - corners[0])
+    offsets = wrapped_degrees(corners - corners[0])
     middle = corners[0] + (offsets.min(axis=0) + offsets.max(axis=0)) / 2
     if settings.fit:
         extent = np.ptp(_in_metres(corners, middle), axis=0)
@@ -93,7 +88,7 @@ def _chosen_origin(corners: Floats, settings: MapSettings) -> tuple[tuple[float,
         else:
             warning = f"map.origin ({settings.origin}) is too far from the map, so the map's own middle is the origin."
 
-    longitude = float(_wrapped_degrees(middle[0]))
+    longitude = float(wrapped_degrees(middle[0]))
     latitude = float(middle[1])
     if abs(latitude) > HIGHEST_LATITUDE:
         raise CityloomError(

@@ -24,7 +24,7 @@ from ..base.arrays import Bools, Floats, Ints, expand, left_of, ranges, unit, wi
 from ..geometry.ragged import Lines, Rings
 from ..landuse.planning import LandUse
 from ..settings import BridgeSettings, StreetSettings
-from ..streets.arms import ends_of, opposite_arms, per_arm, streets_of
+from ..streets.arms import ends_of, opposite_arms, outward_signs, per_arm, streets_of
 from ..streets.graph import StreetGraph
 from ..streets.site import Site
 from ..terrain.landscape import Terrain
@@ -133,11 +133,6 @@ def _cycles(onward_arm: Ints) -> tuple[Ints, Ints]:
     return np.array(visited), np.array(ring_of_arm)
 
 
-def _senses(arms: Ints) -> Ints:
-    """1 for an arm that points the way its street runs and -1 for the opposite arm, in the shape of `arms`."""
-    return 1 - 2 * ends_of(arms)
-
-
 def _along_sides(roadways: Lines, leg_arms: Ints) -> tuple[Ints, Ints]:
     """Step along the roadway of each of `leg_arms`, (legs,), from its mouth to the far end.
 
@@ -145,7 +140,7 @@ def _along_sides(roadways: Lines, leg_arms: Ints) -> tuple[Ints, Ints]:
     """
     leg, step = expand(roadways.counts[streets_of(leg_arms)])
     arms = leg_arms[leg]
-    return arms, roadways.tips[arms] + step * _senses(arms)
+    return arms, roadways.tips[arms] + step * outward_signs(len(roadways))[arms]
 
 
 def _round_corners(corners: Lines, leg_arms: Ints, onward_arms: Ints) -> tuple[Ints, Ints]:
@@ -169,7 +164,7 @@ def _side_points(walk: _Walk, roadways: Lines, lefts: Floats, offsets: Floats) -
 
     `lefts` is (roadway points, 2): the unit vector to the street's left, which is the right of its second arm.
     """
-    to_the_left = offsets[streets_of(walk.side_arms)] * _senses(walk.side_arms)
+    to_the_left = offsets[streets_of(walk.side_arms)] * outward_signs(len(roadways))[walk.side_arms]
     aside = lefts[walk.roadway_points] * to_the_left[:, None]
     return roadways.points[walk.roadway_points] + with_height(aside, 0)
 

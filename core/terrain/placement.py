@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.arrays import Floats, norm
+from ..base.arrays import Floats, norm, wrapped_degrees
 from ..base.errors import CityloomError
 from ..geometry.geography import metres_per_degree, parse_place
 from ..geometry.projections import ProjectionError, reprojected
@@ -78,7 +78,7 @@ def chosen_pixel(raster: Raster, settings: HeightmapSettings, place_name: str) -
     if georeference.system == DEGREES:
         # Some maps count longitude from 0 to 360, so it is taken within half a turn of the map's middle.
         middle_longitude, _ = transform @ np.r_[last / 2, 1]
-        position[0] = _wrapped_degrees(position[0] - middle_longitude) + middle_longitude
+        position[0] = wrapped_degrees(position[0] - middle_longitude) + middle_longitude
     else:
         position = _reprojected(raster, georeference, position[None], to_degrees=False)[0]
 
@@ -122,7 +122,7 @@ def placement_at(raster: Raster, centre: Floats, size: float, width: float) -> P
         true_width = norm(steps[:, 0]) * (columns - 1)
         steps = steps * width / true_width
     longitude, latitude = origin
-    return Placement(centre, steps, origin=(float(_wrapped_degrees(longitude)), float(latitude)))
+    return Placement(centre, steps, origin=(float(wrapped_degrees(longitude)), float(latitude)))
 
 
 def _measured_on_ground(raster: Raster, georeference: Georeference, centre: Floats) -> tuple[Floats, Floats]:
@@ -136,7 +136,7 @@ def _measured_on_ground(raster: Raster, georeference: Georeference, centre: Floa
         raise CityloomError(
             f"{raster.path}: the city would lie at latitude {latitude:g}; {HIGHEST_LATITUDE} is the limit."
         )
-    steps_in_degrees = _wrapped_degrees(np.array([next_column, next_row]) - origin)
+    steps_in_degrees = wrapped_degrees(np.array([next_column, next_row]) - origin)
     return origin, (steps_in_degrees * metres_per_degree(latitude)).T
 
 
@@ -150,11 +150,6 @@ def _flipped_shares(raster: Raster, shares: Floats) -> Floats:
     # Negative where the columns run west, or the rows south, as a picture's do.
     directions = np.diag(raster.georeference.transform) if raster.georeference else np.array([1, -1])
     return np.where(directions < 0, 1 - shares, shares)
-
-
-def _wrapped_degrees(angles: Floats) -> Floats:
-    """The same angles, (...), between -180 and 180 degrees."""
-    return (angles + 180) % 360 - 180
 
 
 def _in_degrees(raster: Raster, georeference: Georeference, pixels: Floats) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints, best_in_group, dot, norm, unit
+from ...base.arrays import Floats, Ints, best_in_group, dot, index_in_group, norm, unit
 from ...geometry.ragged import Rings
 from ..faces import real_faces, rescoped
 from ..frame import Frame
@@ -13,7 +13,6 @@ from ..syntax import Call, Expression
 from ..systems import pivot_at_scope, system_of
 from ..words import one_of, word_of
 from .arguments import read_flag, read_numbers
-from .grouping import index_in_group
 from .registry import Needs, operation
 from .scope import keeping_pivot, turned_about
 

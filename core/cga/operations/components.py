@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.arrays import Ints, unit
-from ...geometry.ragged import Rings
+from ...geometry.ragged import Rings, sorted_by_owner
 from ...geometry.seams import relabelled
 from ..faces import flattened, polyhedra, real_faces, without_instances
 from ..frame import Frame
@@ -21,7 +21,6 @@ from ..values import ARRAY, STRING, Column, type_of
 from ..volumes import IS_FILL, FacetKind, StartVolumes, facets_of
 from ..words import one_of, word_of
 from .corners import MITRES, corner_state
-from .grouping import sorted_by_owner
 from .parts import face_components, per_face_components, shared_components
 from .registry import Needs, Successors, selecting
 

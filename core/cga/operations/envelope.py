@@ -4,7 +4,7 @@ import numpy as np
 
 from ...base.arrays import Floats, Ints, dot, left_of, unit, with_height
 from ...geometry.clipping import convex_pieces
-from ...geometry.ragged import NO_LABEL, Rings
+from ...geometry.ragged import NO_LABEL, Rings, sorted_by_owner
 from ...geometry.seams import SEAM
 from ...geometry.solids import sliced
 from ...geometry.sweeps import walls_under
@@ -15,7 +15,6 @@ from ..shapes import Shapes
 from ..syntax import Call
 from ..words import one_of
 from .extrusion import laid_flat
-from .grouping import sorted_by_owner
 from .registry import Needs, operation
 
 _DIRECTIONS = ("normal", "world.up")

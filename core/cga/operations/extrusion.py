@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.arrays import Floats
-from ...geometry.ragged import Rings
+from ...geometry.ragged import Rings, sorted_by_owner
 from ...geometry.seams import SEAM
 from ..faces import TINY, flattened, hanging, polyhedra, world_faces
 from ..frame import Frame
@@ -14,7 +14,6 @@ from ..syntax import Call
 from ..systems import WORLD_AXES
 from ..words import one_of
 from .alignment import axes_about
-from .grouping import sorted_by_owner
 from .registry import Needs, operation
 from .scope import keeping_pivot
 

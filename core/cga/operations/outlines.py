@@ -5,14 +5,13 @@ import numpy as np
 from ...base.arrays import Bools, Floats, Ints, cross2, dot, expand, left_of, norm, unit
 from ...geometry.clipping import convex_pieces
 from ...geometry.insets import inner_rectangles, inset, rectangles
-from ...geometry.ragged import NO_LABEL, Rings
+from ...geometry.ragged import NO_LABEL, Rings, sorted_by_owner
 from ...geometry.seams import SEAM, outlines_and_holes, relabelled
 from ..faces import TINY, Plane
 from ..frame import Frame
 from ..shapes import Profile, Shapes
 from ..syntax import Call
 from ..words import one_of
-from .grouping import sorted_by_owner
 from .parts import INSIDE
 from .registry import Needs, operation
 

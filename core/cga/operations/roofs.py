@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.arrays import Bools, Floats, Ints, cross2, dot, left_of, unit, with_height
-from ...geometry.ragged import Rings
+from ...geometry.ragged import Rings, sorted_by_owner
 from ...geometry.roofs import Pitch, roofs
 from ...geometry.seams import outlines_and_holes
 from ...geometry.sweeps import walls_under
@@ -20,7 +20,6 @@ from ..syntax import Call, Expression
 from ..words import word_of
 from .arguments import read_flag
 from .extrusion import laid_flat
-from .grouping import sorted_by_owner
 from .registry import Needs, operation
 
 STEEPEST_ROOF = 89.0  # degrees

@@ -4,10 +4,10 @@ import numpy as np
 import shapely
 
 from ...base import keyed
-from ...base.arrays import Floats, Ints, left_of, unit
+from ...base.arrays import Floats, Ints, index_in_group, left_of, unit
 from ...geometry.clipping import clip
 from ...geometry.insets import inner_rectangles, inset, rectangles
-from ...geometry.ragged import Rings
+from ...geometry.ragged import Rings, sorted_by_owner
 from ...geometry.seams import SEAM, as_polygons, from_polygons, mended, relabelled
 from ..array_operators import item_at
 from ..faces import Plane
@@ -17,7 +17,6 @@ from ..shapes import X, Y
 from ..syntax import Call, Select, Selection
 from ..values import ARRAY, NUMBER, rows_of, type_of
 from ..words import one_of, word_of
-from .grouping import index_in_group, sorted_by_owner
 from .parts import per_face_components
 from .registry import Needs, Successors, selecting
 

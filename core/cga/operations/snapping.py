@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints, best_in_group, starts_of
+from ...base.arrays import Floats, Ints, best_in_group, index_in_group, starts_of
 from ..faces import TINY
 from ..frame import Frame
 from ..syntax import Split
 from .context import read_tags
-from .grouping import index_in_group
 from .patterns import Layout, lay_out, period_of
 
 
