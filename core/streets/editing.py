@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..base.arrays import Bools, Floats, Ints, expand, norm, smoothstep
+from ..base.arrays import Floats, Ints, expand, norm, smoothstep
 from ..geometry.ragged import Lines
 from .arms import ends_of, opposite_arms, per_arm, streets_of
 from .graph import StreetClass, StreetGraph
@@ -20,7 +20,7 @@ def sharing_no_junction(graph: StreetGraph, streets: Ints) -> Ints:
     """
     junctions = graph.ends[streets]
     positions = np.arange(len(streets))
-    first_at_junction = np.full(graph.ends.max() + 1, len(streets))
+    first_at_junction = np.full(graph.junction_count, len(streets))
     np.minimum.at(first_at_junction, junctions.ravel(), per_arm(positions))
     return streets[(first_at_junction[junctions] == positions[:, None]).all(axis=1)]
 
@@ -29,7 +29,9 @@ def without(graph: StreetGraph, streets: Ints) -> StreetGraph:
     """The graph without the streets of these numbers, (streets,); the very same graph if there are none."""
     if not len(streets):
         return graph
-    return graph.take(~np.isin(np.arange(len(graph)), streets))
+    is_kept = np.ones(len(graph), bool)
+    is_kept[streets] = False
+    return graph.take(is_kept)
 
 
 def _replaced(graph: StreetGraph, old: Ints, lines: Lines, ends: Ints, like: Ints) -> StreetGraph:
@@ -48,12 +50,12 @@ def _replaced(graph: StreetGraph, old: Ints, lines: Lines, ends: Ints, like: Int
     )
 
 
-def fused(graph: StreetGraph, is_needless: Bools) -> StreetGraph:
+def fused(graph: StreetGraph, needless_arms: Ints) -> StreetGraph:
     """The graph with one street for each chain of streets that needless junctions link; the same graph if none do.
 
-    `is_needless` is (2 * streets,): true for both arms of each junction of two streets that can go.
+    `needless_arms` is (needless,), and rises: both arms of each junction of two streets that can go.
     """
-    chain_arms = _chains(graph, is_needless)
+    chain_arms = _chains(graph, needless_arms)
     if not chain_arms:
         return graph
     # Runs of arms instead of points, for the sake of `starts`, `lasts` and `run`.
@@ -70,32 +72,31 @@ def fused(graph: StreetGraph, is_needless: Bools) -> StreetGraph:
     )
 
 
-def _chains(graph: StreetGraph, is_needless: Bools) -> list[list[int]]:
-    """Each chain of two or more streets that `is_needless`, (2 * streets,), links: the arms by which they are entered.
+def _chains(graph: StreetGraph, exits: Ints) -> list[list[int]]:
+    """Each chain of two or more streets that the arms `exits`, (needless,), link: the arms by which they are entered.
 
     A chain that comes back to its first junction is cut in two, since no street may end where it began.
     """
-    arms = np.arange(2 * len(graph))
-    street_of = streets_of(arms).tolist()
-    near_junctions = graph.arm_junctions
-    far_junctions = near_junctions[opposite_arms(arms)]
+    junctions = graph.arm_junctions
+    # The sum of a junction's two arms, less one of them, is the other.
+    arm_sums = np.bincount(junctions, weights=np.arange(len(junctions))).astype(int)
+    other_arms = arm_sums[junctions[exits]] - exits
 
     # Whoever enters a street by one of `entries` leaves it at a needless junction, and enters the next by `onward`.
-    exits = np.flatnonzero(is_needless)
     entries = opposite_arms(exits)
-    onward = dict(zip(entries.tolist(), graph.next_arm[exits].tolist(), strict=True))
-    chain_ends = entries[~is_needless[entries]]
+    onward = dict(zip(entries.tolist(), other_arms.tolist(), strict=True))
+    chain_ends = entries[~np.isin(entries, exits)]
 
     seen_streets = set()
     chains: list[list[int]] = []
     # Open chains first, from their ends; what is left are rings.
     for arm in chain_ends.tolist() + exits.tolist():
         chain = []
-        while arm is not None and street_of[arm] not in seen_streets:
-            seen_streets.add(street_of[arm])
+        while arm is not None and streets_of(arm) not in seen_streets:
+            seen_streets.add(streets_of(arm))
             chain.append(arm)
             arm = onward.get(arm)
-        if chain and near_junctions[chain[0]] == far_junctions[chain[-1]]:
+        if chain and junctions[chain[0]] == junctions[opposite_arms(chain[-1])]:
             half = len(chain) // 2
             chains += [chain[:half], chain[half:]]
         else:
@@ -121,25 +122,27 @@ def _end_to_end(lines: Lines, chains: Lines) -> Lines:
 
 def contracted(graph: StreetGraph, streets: Ints) -> StreetGraph:
     """The graph with each of `streets`, (streets,), shrunk to one junction. No two of them may share a junction."""
-    junction_count = graph.ends.max() + 1
     merging = graph.ends[streets]  # (streets, 2)
-
-    new_numbers = np.arange(junction_count)
+    new_numbers = np.arange(graph.junction_count)
     new_numbers[merging[:, 1]] = merging[:, 0]
     ends = new_numbers[graph.ends]
-    is_loop = ends[:, 0] == ends[:, 1]
 
-    new_places = np.full((junction_count, 2), np.nan)  # NaN for a junction that is not merged
+    # From here on, only the streets that end at a merged junction.
+    affected = np.flatnonzero(graph.ending_at(graph.junctions_of(streets)))
+    is_loop = ends[affected, 0] == ends[affected, 1]
+    new_places = np.full((graph.junction_count, 2), np.nan)  # NaN for a junction that is not merged
     new_places[merging] = _merged_places(graph, streets)[:, None]
-    arm_targets = new_places[graph.arm_junctions]
-    arm_targets = np.where(np.isnan(arm_targets), graph.arm_places, arm_targets)
-    is_moved = (norm(arm_targets - graph.arm_places) > 0).reshape(-1, 2).any(axis=1)
+    end_places = graph.arm_places.reshape(-1, 2, 2)[affected]
+    targets = new_places[graph.ends[affected]]
+    targets = np.where(np.isnan(targets), end_places, targets)
+    is_moved = (norm(targets - end_places) > 0).any(axis=1)
 
-    bent = np.flatnonzero(is_moved & ~is_loop)
+    is_bent = is_moved & ~is_loop
+    bent = affected[is_bent]
     return _replaced(
         replace(graph, ends=ends, circles=None),
-        old=np.flatnonzero(is_moved | is_loop),
-        lines=_bent(graph.lines.take(bent), arm_targets.reshape(-1, 2, 2)[bent]),
+        old=affected[is_moved | is_loop],
+        lines=_bent(graph.lines.take(bent), targets[is_bent]),
         ends=ends[bent],
         like=bent,
     )

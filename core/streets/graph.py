@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
-from ..base.arrays import Bools, Floats, Ints, bearing, cross2, dot, heading, wrapped
+from ..base.arrays import Bools, Floats, Ints, bearing, cross2, dot, heading, ranges, wrapped
 from ..geometry.ragged import Lines
 from ..settings import RoadSettings
 from .arms import outward_signs, per_arm, points_along_arms, streets_of
@@ -80,9 +80,11 @@ class StreetGraph:
 
         Junctions keep their numbers, but none stays round.
         """
+        numbers = np.arange(len(self))[streets]
+        counts = self.lines.counts[numbers]
         return StreetGraph(
-            lines=self.lines.take(streets),
-            ends=self.ends[streets],
+            lines=Lines(self.lines.points.take(ranges(self.lines.starts[numbers], counts), axis=0), counts),
+            ends=self.ends.take(numbers, axis=0),
             classes=self.classes[streets],
             sizes=self.sizes,
             _drawn_widths=self.drawn_widths[streets],
@@ -114,6 +116,12 @@ class StreetGraph:
         """Whether each street, (streets,), is from the artist or a map, and not from a generator."""
         return self.drawn_widths != GENERATED
 
+    @property
+    def is_dead_end(self) -> Bools:
+        """Whether each street, (streets,), has an end that meets no other."""
+        is_loose = self.arm_degrees == 1
+        return np.asarray(is_loose[::2] | is_loose[1::2])
+
     @cached_property
     def widths(self) -> Floats:
         """From kerb to kerb of each street, (streets,)."""
@@ -134,8 +142,7 @@ class StreetGraph:
     @cached_property
     def pieces(self) -> Ints:
         """The connected piece that each street belongs to, (streets,). The pieces' numbers may have gaps."""
-        junction_count = self.ends.max() + 1
-        links = coo_matrix((np.ones(len(self)), self.ends.T), (junction_count, junction_count))
+        links = coo_matrix((np.ones(len(self)), self.ends.T), (self.junction_count, self.junction_count))
         _, junction_pieces = connected_components(links, directed=False)
         return np.asarray(junction_pieces[self.ends[:, 0]])
 
@@ -153,7 +160,7 @@ class StreetGraph:
     @cached_property
     def arm_places(self) -> Floats:
         """Where each arm's junction is, (2 * streets, 2)."""
-        return self.lines.points[self.lines.tips]
+        return self.lines.points.take(self.lines.tips, axis=0)
 
     @cached_property
     def arm_circles(self) -> Floats:
@@ -173,18 +180,22 @@ class StreetGraph:
     def arm_angles(self) -> Floats:
         """The direction in which each arm leaves its junction, (2 * streets,), from -π to π."""
         lines = self.lines
-        ahead = lines.points[lines.tips + outward_signs(len(self))]
+        ahead = lines.points.take(lines.tips + outward_signs(len(self)), axis=0)
         # The first segment of a curved street may be too short to tell where it is heading.
         curved_arms = np.flatnonzero(per_arm(lines.counts > 2))
         distances = np.minimum(SIGHTING_DISTANCE, lines.lengths[streets_of(curved_arms)] / 2)
         ahead[curved_arms] = points_along_arms(lines, curved_arms, distances)
         return bearing(ahead - self.arm_places)
 
+    def arm_sort_keys(self) -> Floats:
+        """A number for each arm, (2 * streets,), that sorts them by junction and then by angle."""
+        junction_stride = 8  # more than a whole turn
+        return np.asarray(self.arm_junctions * junction_stride + self.arm_angles)
+
     @cached_property
     def arms_in_order(self) -> Ints:
         """All arms, (2 * streets,), junction by junction and anticlockwise round each."""
-        junction_stride = 8  # more than a whole turn, so that one key sorts by junction and then by angle
-        return np.argsort(self.arm_junctions * junction_stride + self.arm_angles)
+        return np.argsort(self.arm_sort_keys())
 
     @cached_property
     def next_arm(self) -> Ints:
@@ -231,9 +242,25 @@ class StreetGraph:
 
     # Junctions, and the roadways between them
 
+    @cached_property
+    def junction_count(self) -> int:
+        """One more than the highest number of a junction."""
+        return int(self.ends.max(initial=-1)) + 1
+
+    def junctions_of(self, streets: Ints | Bools) -> Bools:
+        """Which junctions, (junctions,), end the streets of these numbers, (chosen,), or of this mask, (streets,)."""
+        is_an_end = np.zeros(self.junction_count, bool)
+        is_an_end[self.ends[streets]] = True
+        return is_an_end
+
+    def ending_at(self, is_chosen: Bools) -> Bools:
+        """Which streets, (streets,), have an end at a junction of this mask, (junctions or more,)."""
+        is_chosen_arm = is_chosen[self.arm_junctions]
+        return np.asarray(is_chosen_arm[::2] | is_chosen_arm[1::2])
+
     def junction_reaches(self) -> Floats:
         """The reach of the widest street at each junction, (junctions,)."""
-        widest = np.zeros(self.ends.max() + 1)
+        widest = np.zeros(self.junction_count)
         np.maximum.at(widest, self.arm_junctions, per_arm(self.reaches))
         return widest
 

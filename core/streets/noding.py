@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 from ..base.arrays import Floats, Ints, cross2, norm
 from ..geometry.ragged import Lines
 from ..settings import RoadSettings
+from .boxes import touching_boxes
 from .graph import StreetGraph, Stroke
 
 TOUCH = 0.3  # metres within which lines count as meeting
@@ -73,7 +74,11 @@ def _cuts(lines: Lines, layers: Ints) -> tuple[Ints, Floats]:
     line = np.concatenate(cut_lines)
     station = np.concatenate(cut_stations)
     order = np.lexsort((station, line))
-    return line[order], station[order]
+    line = line[order]
+    station = station[order]
+    # Where many lines end at one place, each pair of them makes the same cuts.
+    is_new = np.r_[True, (line[1:] != line[:-1]) | (station[1:] != station[:-1])]
+    return line[is_new], station[is_new]
 
 
 def _junctions(cut_places: Floats) -> tuple[Ints, Floats]:
@@ -82,7 +87,7 @@ def _junctions(cut_places: Floats) -> tuple[Ints, Floats]:
     `cut_places` is (cuts, 2). Cuts that nearly touch make one junction, which lies at the first of them.
     """
     cut_count = len(cut_places)
-    pairs = cKDTree(cut_places).query_pairs(2 * TOUCH, output_type="ndarray")
+    pairs = cKDTree(cut_places, balanced_tree=False).query_pairs(2 * TOUCH, output_type="ndarray")
     touching = coo_matrix((np.ones(len(pairs)), pairs.T), (cut_count, cut_count))
     _, junction = connected_components(touching, directed=False)
     _, first_cuts = np.unique(junction, return_index=True)
@@ -116,10 +121,7 @@ def _nearby_segments(lines: Lines) -> Ints:
 
     A pair comes once, and segments that follow each other on a line are no pair.
     """
-    starts = lines.points[lines.segments]
-    ends = lines.points[lines.segments + 1]
-    west, south = (np.minimum(starts, ends) - TOUCH).T
-    east, north = (np.maximum(starts, ends) + TOUCH).T
-    boxes = shapely.box(west, south, east, north)
-    pairs = lines.segments[shapely.STRtree(boxes).query(boxes)]
-    return np.asarray(pairs[:, pairs[1] > pairs[0] + 1])
+    starts = lines.points.take(lines.segments, axis=0)
+    ends = lines.points.take(lines.segments + 1, axis=0)
+    pairs = lines.segments[touching_boxes(np.minimum(starts, ends) - TOUCH, np.maximum(starts, ends) + TOUCH)]
+    return np.asarray(pairs.compress(pairs[1] > pairs[0] + 1, axis=1))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Floats, Ints, bearing, norm, wrapped
+from ..base.arrays import Bools, Floats, Ints, bearing, norm, wrapped
 from ..geometry.ragged import Lines
 from .arms import per_arm, points_along_arms
 
@@ -38,6 +38,34 @@ class JunctionLayout(NamedTuple):
     further_pairs: list[tuple[Ints, Ints]]
     kerb_radius: float
 
+    def take(self, is_kept: Bools) -> "JunctionLayout":
+        """Only the arms of this mask, (arms,), which marks all of a junction's or none."""
+        kept = np.flatnonzero(is_kept)
+        new_numbers = np.cumsum(is_kept) - 1
+        return JunctionLayout(
+            angles=self.angles[kept],
+            gaps=self.gaps[kept],
+            degrees=self.degrees[kept],
+            next_arm=new_numbers[self.next_arm[kept]],
+            previous_arm=new_numbers[self.previous_arm[kept]],
+            half_widths=self.half_widths[kept],
+            reaches=self.reaches[kept],
+            circles=None if self.circles is None else self.circles[kept],
+            further_pairs=[
+                (new_numbers[arms[is_kept[arms]]], new_numbers[further_arms[is_kept[arms]]])
+                for arms, further_arms in self.further_pairs
+            ],
+            kerb_radius=self.kerb_radius,
+        )
+
+    def sharing_a_junction(self, arms: Ints) -> Bools:
+        """Which arms, (arms,), leave the junction of one of these, (chosen,)."""
+        is_marked = np.zeros(len(self.angles), bool)
+        for _ in range(self.degrees[arms].max()):
+            is_marked[arms] = True
+            arms = self.next_arm[arms]
+        return is_marked
+
 
 def room_on_curved_arms(layout: JunctionLayout, lines: Lines) -> Floats:
     """The metres that junctions take along each arm, (arms,), where `lines` has the middle of each street in plan.
@@ -47,15 +75,19 @@ def room_on_curved_arms(layout: JunctionLayout, lines: Lines) -> Floats:
     """
     trims = room_on_straight_arms(layout, layout.angles)
     arms = np.arange(len(trims))
-    junction_places = lines.points[lines.tips]
+    junction_places = lines.points.take(lines.tips, axis=0)
     lengths = per_arm(lines.lengths)
     for _ in range(FITTINGS):
-        chords = points_along_arms(lines, arms, trims) - junction_places
+        chords = points_along_arms(lines, arms, trims[arms]) - junction_places.take(arms, axis=0)
         lacking = room_on_straight_arms(layout, bearing(chords)) - norm(chords)
-        is_short = (lacking > SPARE / 2) & (trims < lengths)
-        if not is_short.any():
+        short = np.flatnonzero((lacking > SPARE / 2) & (trims[arms] < lengths[arms]))
+        if not len(short):
             break
-        trims = trims + np.where(is_short, lacking + SPARE, 0.0)
+        trims[arms[short]] += lacking[short] + SPARE
+        # Only at those junctions can the next round find anything new.
+        is_unsettled = layout.sharing_a_junction(short)
+        layout = layout.take(is_unsettled)
+        arms = arms[is_unsettled]
     return trims
 
 
@@ -80,9 +112,8 @@ def _corner_room(layout: JunctionLayout, gaps: Floats) -> Floats:
 
     `gaps` is (arms,): the angle of each corner.
     """
-    corner_arms = np.stack([np.arange(len(gaps)), layout.next_arm])
-    half_widths = layout.half_widths[corner_arms]
-    reaches = layout.reaches[corner_arms]
+    half_widths = np.stack([layout.half_widths, layout.half_widths[layout.next_arm]])
+    reaches = np.stack([layout.reaches, layout.reaches[layout.next_arm]])
 
     # How far out along both arms their kerbs cross, and the backs of their pavements. `[::-1]` is the other arm's.
     angles = np.clip(gaps, SHARPEST_CORNER, NEARLY_STRAIGHT)
@@ -90,12 +121,14 @@ def _corner_room(layout: JunctionLayout, gaps: Floats) -> Floats:
     sines = np.sin(angles)
     kerbs_cross = (half_widths[::-1] + half_widths * cosines) / sines
     backs_cross = (reaches[::-1] + reaches * cosines) / sines
-    for_corner = np.maximum(kerbs_cross + layout.kerb_radius, backs_cross).clip(LEAST_CORNER_ROOM)
+    room: Floats = np.maximum(np.maximum(kerbs_cross + layout.kerb_radius, backs_cross), LEAST_CORNER_ROOM)
 
     # Without a corner, room is needed to taper from one width to the other, and to mitre what bend there is.
-    taper = np.abs(reaches[0] - reaches[1])
-    mitre = np.maximum(reaches[0], reaches[1]) * np.tan(np.clip(np.pi - gaps, 0, SHARPEST_BEND) / 2)
-    return np.where(layout.gaps < NEARLY_STRAIGHT, for_corner, LEAST_CORNER_ROOM + taper + mitre)
+    straight = np.flatnonzero(layout.gaps >= NEARLY_STRAIGHT)
+    reach, next_reach = reaches.take(straight, axis=1)
+    mitre = np.maximum(reach, next_reach) * np.tan(np.clip(np.pi - gaps[straight], 0, SHARPEST_BEND) / 2)
+    room[:, straight] = LEAST_CORNER_ROOM + np.abs(reach - next_reach) + mitre
+    return room
 
 
 def _room_past_wider(layout: JunctionLayout, angles: Floats) -> Floats:

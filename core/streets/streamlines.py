@@ -7,12 +7,14 @@ A line is traced both ways from a seed until it comes too near another of its fa
 import cmath
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from ..base.arrays import Bools, Floats, Ints, as_complex
 from ..geometry.grid import Grid
+from .nearness import DistanceKernel, Nearness
 
 MAJOR = 0
 MINOR = 1
@@ -31,6 +33,7 @@ WIDEST_RUN_CLEARANCE = 100.0  # metres, so that main roads, once begun, carry on
 # The search for seeds.
 WIDEST_SEED_SPACING = 150  # metres, however far apart the lines are
 FRESH_SEEDS_PER_SPACING = 3
+FRESH_BATCH = 512  # places that are tested at once
 SIDE_TEST = 0.85  # spacings beside a line at which the ground must be free
 NEIGHBOUR_SEARCH_START = 3  # cells beside a line at which the search for its neighbour begins
 NEIGHBOUR_SEARCH_END = 4.4  # spacings at which it ends
@@ -39,9 +42,7 @@ NEIGHBOUR_SEARCH_END = 4.4  # spacings at which it ends
 MAJOR_SINE = 0.45  # below this, about 27°, it counts for the major family
 MINOR_SINE = 0.89  # above this, about 63°, for the minor
 
-# The maps of distances.
-NEAR_CELLS = 4  # from a line, within which each of its points is marked
-FAR_MARKS_PER_RADIUS = 6  # further out, only so many for each radius of the kernel along the line
+FULL_TURN = 2 * math.pi
 
 
 class Tracer:
@@ -53,27 +54,26 @@ class Tracer:
         self._size = len(field.axis)
         self._cell = field.cell
         self._corner = complex(field.axis[0], field.axis[0])
-        # Row by row. Tracing is sequential, and plain lists are several times faster than arrays for single items.
-        self._tensors: list[complex] = field.values.ravel().tolist()
+        self._directions = [_direction_reader(field, family) for family in (MAJOR, MINOR)]
 
         # Each is a family, and places along a line, (points,).
         self._lines: list[tuple[int, Floats]] = []
         self._drawn: list[tuple[int, Floats]] = []
-        # (families, rows, columns): about how many metres it is to the nearest traced line, and to the nearest drawn
-        # one. A drawn line keeps seeds away, but lets a line run up to it and so meet it.
-        self._distance = np.full((2, self._size, self._size), np.inf, np.float32)
-        self._drawn_distance = self._distance.copy()
+        # By family: how near its traced lines are, and its drawn ones. A drawn line keeps seeds away, but lets a line
+        # run up to it and so meet it.
+        self._traced_nearness = [Nearness(self._size) for _ in (MAJOR, MINOR)]
+        self._drawn_nearness = [Nearness(self._size) for _ in (MAJOR, MINOR)]
 
         # The tier that is being traced.
         self._spacing = (0.0, 0.0)  # metres, by family
         self._room: Bools = np.zeros((self._size, self._size), bool)  # (rows, columns)
-        self._kernels: list[Floats] = []  # by family, from `_distance_kernel`
+        self._kernels: list[DistanceKernel] = []  # by family
 
     def add_drawn(self, points: Floats) -> None:
         """Take in a line from elsewhere, (points, 2). Each stretch counts for the family that it runs along, if any."""
         places = as_complex(points)
         tangents = np.gradient(places)
-        majors = np.array([self._direction(place, MAJOR, roughly=1) for place in places.tolist()])
+        majors = np.array([self._directions[MAJOR](place, 1) for place in places.tolist()])
         sines = np.abs((tangents / np.abs(tangents).clip(1e-9) * majors.conj()).imag)
         self._drawn.append((MAJOR, places[sines < MAJOR_SINE]))
         self._drawn.append((MINOR, places[sines > MINOR_SINE]))
@@ -85,9 +85,9 @@ class Tracer:
         """
         self._room = room.values
         self._spacing = spacing
-        self._kernels = [self._distance_kernel(family_spacing) for family_spacing in spacing]
+        self._kernels = [DistanceKernel(family_spacing, self._cell, self._size) for family_spacing in spacing]
         for family, line in self._drawn:
-            self._mark(self._drawn_distance, family, line)
+            self._mark(self._drawn_nearness, family, line)
 
         earlier_count = len(self._lines)
         for family in (MAJOR, MINOR):
@@ -106,7 +106,7 @@ class Tracer:
         if (len(line) - 1) * self.step < max(SHORTEST_LINE, self._spacing[family] / 2):
             return None
         self._lines.append((family, line))
-        self._mark(self._distance, family, line)
+        self._mark(self._traced_nearness, family, line)
         return line
 
     # Seeds. These generators are lazy, so each seed is chosen in the light of the lines from those before.
@@ -129,14 +129,20 @@ class Tracer:
         """Places that no line of the family has come near, nearest to `start` first."""
         spacing = self._spacing[family]
         stride = max(1, int(min(spacing, WIDEST_SEED_SPACING) / FRESH_SEEDS_PER_SPACING / self._cell))
-        distance = np.minimum(self._distance[family], self._drawn_distance[family])
-        is_fresh = self._room & (distance > FRESH_CLEARANCE * spacing)
-        row, column = np.nonzero(is_fresh[::stride, ::stride])
+        nodes = np.s_[::stride, ::stride]
+        is_fresh = self._room[nodes] & (self._distance_to_family(family, nodes) > FRESH_CLEARANCE * spacing)
+        row, column = np.nonzero(is_fresh)
         places = self._corner + (column + 1j * row) * stride * self._cell
         nearest_first = places[np.argsort(np.abs(places - start), kind="stable")]
-        for place in [start, *nearest_first.tolist()]:
-            if self._can_seed(place, family, FRESH_CLEARANCE):
-                yield place
+        if self._can_seed(start, family, FRESH_CLEARANCE):
+            yield start
+        for first in range(0, len(nearest_first), FRESH_BATCH):
+            # By now lines have come near most of them, which is quicker to see for many at once.
+            batch = nearest_first[first : first + FRESH_BATCH]
+            distances = self._distance_to_family(family, self._cells(batch)).astype(float)
+            for place in batch[distances > FRESH_CLEARANCE * spacing].tolist():
+                if self._can_seed(place, family, FRESH_CLEARANCE):
+                    yield place
 
     def _seeds_beside(self, line: Floats, family: int) -> Iterator[complex]:
         """Places beside a line, (points,), that divide the gap to its neighbour into equal parts of about a spacing."""
@@ -144,22 +150,21 @@ class Tracer:
         search = np.arange(NEIGHBOUR_SEARCH_START * self._cell, spacing * NEIGHBOUR_SEARCH_END, self._cell / 2)
         on_a_line = max(self._cell, self.step / 2)  # metres
         places, sideways = self._sides_of(line, spacing)
-        while len(places):
+        rows, columns = self._cells(places + sideways * spacing * SIDE_TEST)
+        sides = np.flatnonzero(self._room[rows, columns])
+        while len(sides):
             # The line from the last seed may have taken the ground beside many of these.
-            cells = self._cells(places + sideways * spacing * SIDE_TEST)
-            is_free = self._room[cells] & (self._distance_to_family(family, cells) > SEED_CLEARANCE * spacing)
-            places = places[is_free]
-            sideways = sideways[is_free]
-            if not len(places):
+            sides = sides[self._distance_to_family(family, (rows[sides], columns[sides])) > SEED_CLEARANCE * spacing]
+            if not len(sides):
                 return
 
-            searched_cells = self._cells(places[0] + sideways[0] * search)
-            hits = np.flatnonzero(self._distance_to_family(family, searched_cells) <= on_a_line)
+            side = sides[0]
+            searched_cells = self._cells(places[side] + sideways[side] * search)
+            (hits,) = (self._distance_to_family(family, searched_cells) <= on_a_line).nonzero()
             gap = search[hits[0]] + self._cell if len(hits) else spacing
             parts = max(1, round(gap / spacing))
-            yield complex(places[0] + sideways[0] * gap / parts)
-            places = places[1:]
-            sideways = sideways[1:]
+            yield complex(places[side] + sideways[side] * gap / parts)
+            sides = sides[1:]
 
     def _sides_of(self, line: Floats, spacing: float) -> tuple[Floats, Floats]:
         """Places along a line, (points,), from its middle outward, and unit directions away from it; both (sides,).
@@ -170,24 +175,28 @@ class Tracer:
         stride = max(1, int(min(spacing, WIDEST_SEED_SPACING) / self.step))
         picks = np.arange(middle % stride, len(line), stride)
         picks = picks[np.argsort(np.abs(picks - middle), kind="stable")]
-        lefts = np.gradient(line)[picks] * 1j
+        lefts = (line[np.minimum(picks + 1, len(line) - 1)] - line[np.maximum(picks - 1, 0)]) * 1j
         sideways = lefts[:, None] / np.abs(lefts[:, None]) * [1, -1]
         return line[picks].repeat(2), sideways.ravel()
 
     def _can_seed(self, place: complex, family: int, share: float) -> bool:
         """Whether a place is on open ground, and that share of the spacing from the family's traced and drawn lines."""
-        clearance = share * self._spacing[family]
-        if not self._is_clear(self._distance, place, family, clearance):
+        position = (place - self._corner) / self._cell
+        row = round(position.imag)
+        column = round(position.real)
+        if not (0 <= row < self._size and 0 <= column < self._size and self._room.item(row, column)):
             return False
-        return self._is_clear(self._drawn_distance, place, family, clearance)
+        traced = self._traced_nearness[family].distances.item(row, column)
+        drawn = self._drawn_nearness[family].distances.item(row, column)
+        return bool(min(traced, drawn) > share * self._spacing[family])
 
-    # Tracing. `_follow`, `_direction` and `_is_clear` run at every step, so they make as few calls as they can.
+    # Tracing
 
     def _trace(self, seed: complex, family: int) -> Floats:
         """The places, (points,), of the family's line through a seed. A ring ends exactly where it begins."""
-        direction = self._direction(seed, family, roughly=1)
+        direction = self._directions[family](seed, 1)
         forward, turned = self._follow(seed, family, direction, turned=0.0)
-        if abs(turned) >= 2 * math.pi and abs(forward[-1] - seed) < self._spacing[family] * RING_MISS:
+        if abs(turned) >= FULL_TURN and abs(forward[-1] - seed) < self._spacing[family] * RING_MISS:
             # A ring never quite closes by itself, so the miss is spread along it.
             ring = np.array([seed, *forward])
             ring -= (ring[-1] - seed) * np.linspace(0, 1, len(ring))
@@ -201,118 +210,91 @@ class Tracer:
 
         `turned` is the radians that the line has turned already. Returns the places after `place`, and the new total.
         """
-        places: list[complex] = []
-        step = self.step
-        most_steps = LONGEST_RUN * self._size * self._cell / step
+        # This loop is most of the tracer's time, so all that it needs is looked up before.
+        direction_at = self._directions[family]
+        size = self._size
+        corner = self._corner
+        cell = complex(self._cell)
+        step = complex(self.step)
+        half_step = step / 2
+        sharpest_turn = self.step / TIGHTEST_BEND
         clearance = min(RUN_CLEARANCE * self._spacing[family], WIDEST_RUN_CLEARANCE)
-        while abs(turned) < 2 * math.pi and len(places) < most_steps:
-            onward = self._direction(place + direction * step / 2, family, direction)
+        # A memoryview is several times quicker to index than an array.
+        room: Any = self._room.data
+        distances: Any = self._traced_nearness[family].distances.data
+
+        places: list[complex] = []
+        for _ in range(math.ceil(LONGEST_RUN * size * self._cell / self.step)):
+            if abs(turned) >= FULL_TURN:
+                break
+            onward = direction_at(place + direction * half_step, direction)
             turn = cmath.phase(onward / direction)
             place += onward * step
-            if abs(turn) > step / TIGHTEST_BEND or not self._is_clear(self._distance, place, family, clearance):
+            position = (place - corner) / cell
+            row = round(position.imag)
+            column = round(position.real)
+            if abs(turn) > sharpest_turn or not (0 <= row < size and 0 <= column < size):
+                break
+            if not (room[row, column] and distances[row, column] > clearance):
                 break
             places.append(place)
             direction = onward
             turned += turn
         return places, turned
 
-    def _direction(self, place: complex, family: int, roughly: complex) -> complex:
-        """The family's unit direction at a place: of the two opposite ones, that which is nearer to `roughly`."""
-        position = (place - self._corner) / self._cell
-        size = self._size
-        tensors = self._tensors
-        x = position.real
-        y = position.imag
-        if not (0 <= x < size - 1 and 0 <= y < size - 1):
-            last = size - 1.001  # just inside the last cell
-            x = min(max(x, 0.0), last)
-            y = min(max(y, 0.0), last)
-
-        # Blend the tensors at the four corners of the cell.
-        index = int(y) * size + int(x)
-        eastward = x % 1
-        northward = y % 1
-        south = tensors[index] + (tensors[index + 1] - tensors[index]) * eastward
-        north = tensors[index + size] + (tensors[index + size + 1] - tensors[index + size]) * eastward
-        tensor = south + (north - south) * northward
-
-        # A tensor's argument is twice the major direction, and the minor is a quarter turn further.
-        direction = cmath.rect(1, (cmath.phase(tensor) + family * math.pi) / 2)
-        return direction if (direction / roughly).real >= 0 else -direction
-
-    def _is_clear(self, distances: Floats, place: complex, family: int, clearance: float) -> bool:
-        """Whether a place is on open ground, and beyond `clearance` by `distances`, (families, rows, columns)."""
-        position = (place - self._corner) / self._cell
-        row = round(position.imag)
-        column = round(position.real)
-        return bool(
-            0 <= row < self._size
-            and 0 <= column < self._size
-            and self._room.item(row, column)
-            and distances.item(family, row, column) > clearance
-        )
-
     # The maps of distances
 
     def _cells(self, places: Floats) -> tuple[Ints, Ints]:
         """The row and the column of the grid's node that is nearest to each of `places`. All three are (places,)."""
-        position = (places - self._corner) / self._cell
-        row, column = np.rint([position.imag, position.real]).astype(int).clip(0, self._size - 1)
-        return row, column
+        positions = (places - self._corner) / self._cell
+        nearest = np.rint(positions.view(float)).astype(int)  # a column and a row in turn
+        nearest = np.minimum(np.maximum(nearest, 0), self._size - 1)
+        return nearest[1::2], nearest[::2]
 
-    def _distance_to_family(self, family: int, cells: tuple[Ints, Ints]) -> Floats:
-        """The metres to the family's nearest line, traced or drawn, (places,), at rows and columns from `_cells`."""
-        return np.asarray(np.minimum(self._distance[family][cells], self._drawn_distance[family][cells]))
+    def _distance_to_family(self, family: int, nodes: tuple[Ints, Ints] | tuple[slice, slice]) -> Floats:
+        """The metres to the family's nearest line, traced or drawn, (...), at these rows and columns."""
+        traced = self._traced_nearness[family].distances[nodes]
+        return np.asarray(np.minimum(traced, self._drawn_nearness[family].distances[nodes]))
 
-    def _distance_kernel(self, spacing: float) -> Floats:
-        """The metres from the middle node to each of a square, (2 * radius + 1, 2 * radius + 1), out to `spacing`."""
-        radius = min(math.ceil(spacing / self._cell), self._size)
-        offsets = np.arange(-radius, radius + 1) * self._cell
-        return np.hypot(offsets[:, None], offsets[None, :]).astype(np.float32)
-
-    def _mark(self, distances: Floats, family: int, line: Floats) -> None:
-        """Lower `distances`, (families, rows, columns), round a line, (points,), as far out as the spacing matters."""
-        kernel = self._kernels[family]
+    def _mark(self, nearness: list[Nearness], family: int, line: Floats) -> None:
+        """Mark a line, (points,), in its family's map, as far out as the spacing matters."""
         points_per_cell = max(1, int(self._cell / self.step))
         rows, columns = self._cells(line[::points_per_cell])
-        _stamp_near(distances[family], kernel, rows, columns)
-        if len(kernel) // 2 > NEAR_CELLS:
-            _stamp_far(distances[family], kernel, rows, columns)
+        nearness[family].mark(rows, columns, self._kernels[family])
 
 
-def _stamp_near(distance: Floats, kernel: Floats, rows: Ints, columns: Ints) -> None:
-    """Lower the map `distance`, (rows, columns), in place, to the middle of the kernel round every point of a line.
+def _direction_reader(field: Grid, family: int) -> Callable[[complex, complex], complex]:
+    """A function that gives the family's unit direction at a place. It runs at every step of every line.
 
-    `rows` and `columns` are (points,), and `kernel` is from `Tracer._distance_kernel`.
+    Of the two opposite directions it gives that which is nearer to its second argument.
     """
-    size = len(distance)
-    radius = len(kernel) // 2
-    middle = slice(max(radius - NEAR_CELLS, 0), radius + NEAR_CELLS + 1)
-    stamp = kernel[middle, middle]
-    # Of several writes to one cell the last stays, so the nearest come last.
-    furthest_first = np.argsort(-stamp, axis=None)
-    stamp_rows, stamp_columns = np.divmod(furthest_first, len(stamp))
-    row_offsets = stamp_rows[:, None] - len(stamp) // 2
-    column_offsets = stamp_columns[:, None] - len(stamp) // 2
-    # (cells of the stamp, points): indices into the flattened map.
-    cells = (rows + row_offsets).clip(0, size - 1) * size + (columns + column_offsets).clip(0, size - 1)
-    flat_distance = distance.ravel()
-    flat_distance[cells] = np.minimum(flat_distance[cells], stamp.ravel()[furthest_first, None])
+    size = len(field.axis)
+    corner = complex(field.axis[0], field.axis[0])
+    cell = complex(field.cell)
+    edge = size - 1.0
+    last = size - 1.001  # just inside the last cell
+    tensor_at = field.values.ravel().item
+    # A tensor's argument is twice the major direction, and the minor is a quarter turn further.
+    family_turn = family * math.pi
 
+    def direction_at(place: complex, roughly: complex) -> complex:
+        position = (place - corner) / cell
+        x = position.real
+        y = position.imag
+        if not (0.0 <= x < edge and 0.0 <= y < edge):
+            x = min(max(x, 0.0), last)
+            y = min(max(y, 0.0), last)
 
-def _stamp_far(distance: Floats, kernel: Floats, rows: Ints, columns: Ints) -> None:
-    """Lower the map `distance`, (rows, columns), in place, to the whole kernel round a few points of a line.
+        # Blend the tensors at the four corners of the cell.
+        index = math.floor(y) * size + math.floor(x)
+        eastward = x % 1.0
+        south = tensor_at(index)
+        south += (tensor_at(index + 1) - south) * eastward
+        north = tensor_at(index + size)
+        north += (tensor_at(index + size + 1) - north) * eastward
+        tensor = south + (north - south) * (y % 1.0)
 
-    `rows` and `columns` are (points,). Far from a line, its distance hardly depends on the points in between.
-    """
-    radius = len(kernel) // 2
-    stride = max(2, radius // FAR_MARKS_PER_RADIUS)
-    picks = np.r_[0 : len(rows) : stride, len(rows) - 1]  # with the last point
-    picks = picks[: len(rows)]  # none, if the line has no points
-    for row, column in zip(rows[picks].tolist(), columns[picks].tolist(), strict=True):
-        # The window and the kernel are both cut off where they would overhang the map.
-        first_row = max(row - radius, 0)
-        first_column = max(column - radius, 0)
-        window = distance[first_row : row + radius + 1, first_column : column + radius + 1]
-        stamp = kernel[first_row - row + radius :, first_column - column + radius :]
-        np.minimum(window, stamp[: window.shape[0], : window.shape[1]], out=window)
+        direction = cmath.rect(1.0, (cmath.phase(tensor) + family_turn) / 2.0)
+        return direction if (direction / roughly).real >= 0.0 else -direction
+
+    return direction_at

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..base import keyed
 from ..base.arrays import Bools, Floats, as_complex, as_points, smoothstep
+from ..base.bands import in_bands, side_by_side
 from ..base.noise import fractal_noise
 from ..geometry.grid import Grid, blurred
 from ..inputs.edits import Constraint
@@ -120,7 +121,7 @@ class TensorStreets:
 
         room = site.room(street_class, region)
         for hub in self.hubs:
-            room.values[np.abs(as_complex(room.nodes()) - hub) < PLAZA_RADIUS + PLAZA_MARGIN] = False
+            _close_plaza(room, hub)
         spacing = site.spacing(street_class)
         block_ratio = site.settings.block_ratio if street_class == StreetClass.LANE else 1
 
@@ -147,6 +148,13 @@ class TensorStreets:
         plazas = [Stroke(ring, StreetClass.ARTERIAL) for ring in rings if (room.at(ring) > 0.5).all()]
         self._known.update(map(id, plazas))
         return plazas
+
+
+def _close_plaza(room: Grid, hub: complex) -> None:
+    """Take the ground of the plaza at this hub out of `room`, in place."""
+    radius = PLAZA_RADIUS + PLAZA_MARGIN
+    rows = np.flatnonzero(np.abs(room.axis - hub.imag) < radius)
+    room.values[rows] &= np.abs(room.axis + 1j * room.axis[rows, None] - hub) >= radius
 
 
 def _hubs(bases: list[Basis], constraints: Sequence[Constraint]) -> list[complex]:
@@ -196,30 +204,48 @@ def tensor_field(
 
     `angle` is the main grid's, in degrees. The result has a complex tensor at each node of the land's grid.
     """
-    ground = land.ground
-    places = ground.axis[None, :] + 1j * ground.axis[:, None]
-    tensors = np.full(places.shape, np.exp(2j * np.radians(angle)))
-    # The radials last, so that no grid covers one.
-    for basis in sorted(bases, key=lambda basis: isinstance(basis, RadialBasis)):
-        weight = np.exp(-((np.abs(places - basis.centre) / basis.decay) ** QUARTER_FALLOFF))
-        tensors += (basis.tensors(places) - tensors) * weight
+    axis = land.ground.axis
+    cell = land.ground.cell
+    shore_distances = land.shore_distance.values
+    heeds_shore = settings.shore_alignment > 0 and shore_distances.min() < SHORE_REACH + QUAY_DISTANCE
+    uphill = _smoothed(land.ground.gradient(), SLOPE_BLUR / cell)
+    inland = _smoothed(land.shore_distance.gradient(), SHORE_BLUR / cell) if heeds_shore else None
+    noise = fractal_noise(key, axis, settings.noise_size / 2) if settings.noise else None
+    field = np.full(shore_distances.shape, np.exp(2j * np.radians(angle)))
 
-    uphill = blurred(ground.gradient(), SLOPE_BLUR / ground.cell)
-    tensors = _aligned(tensors, uphill, settings.contour_alignment * hilliness(np.abs(uphill)))
-    inland = blurred(land.shore_distance.gradient(), SHORE_BLUR / ground.cell)
-    near_shore = 1 - smoothstep(QUAY_DISTANCE, SHORE_REACH + QUAY_DISTANCE, land.shore_distance.values)
-    tensors = _aligned(tensors, inland, settings.shore_alignment * near_shore)
+    def fill(rows: slice) -> None:
+        tensors = field[rows]
+        places = axis[None, :] + 1j * axis[rows, None]
+        # The radials last, so that no grid covers one.
+        for basis in sorted(bases, key=lambda basis: isinstance(basis, RadialBasis)):
+            weight = np.exp(-((np.abs(places - basis.centre) / basis.decay) ** QUARTER_FALLOFF))
+            tensors += (basis.tensors(places) - tensors) * weight
 
-    # The widest first, so that a small one inside it counts.
-    for constraint in sorted(constraints, key=lambda constraint: -constraint.outer):
-        basis = _basis_of(constraint)
-        inner = min(constraint.inner, constraint.outer - 1)  # it fades over a metre at least
-        weight = 1 - smoothstep(inner, constraint.outer, np.abs(places - basis.centre))
-        tensors += (basis.tensors(places) - tensors) * weight
+        _align(tensors, uphill[rows], settings.contour_alignment * hilliness(np.abs(uphill[rows])))
+        if inland is not None:
+            near_shore = 1 - smoothstep(QUAY_DISTANCE, SHORE_REACH + QUAY_DISTANCE, shore_distances[rows])
+            _align(tensors, inland[rows], settings.shore_alignment * near_shore)
 
-    if settings.noise:
-        tensors *= np.exp(2j * np.radians(settings.noise) * fractal_noise(key, ground.axis, settings.noise_size / 2))
-    return Grid(ground.axis, blurred(tensors, settings.smoothing / ground.cell))
+        # The widest first, so that a small one inside it counts.
+        for constraint in sorted(constraints, key=lambda constraint: -constraint.outer):
+            basis = _basis_of(constraint)
+            inner = min(constraint.inner, constraint.outer - 1)  # it fades over a metre at least
+            weight = 1 - smoothstep(inner, constraint.outer, np.abs(places - basis.centre))
+            tensors += (basis.tensors(places) - tensors) * weight
+
+        if noise is not None:
+            tensors *= np.exp(2j * np.radians(settings.noise) * noise[rows])
+
+    in_bands(fill, len(axis))
+    return Grid(axis, _smoothed(field, settings.smoothing / cell))
+
+
+def _smoothed(numbers: Floats, cells: float) -> Floats:
+    """Complex numbers, (rows, columns), blurred over so many cells."""
+    smoothed = np.empty_like(numbers)
+    parts = [numbers.real, numbers.imag]
+    smoothed.real, smoothed.imag = side_by_side(lambda part: blurred(part, cells), parts)
+    return smoothed
 
 
 def _basis_of(constraint: Constraint) -> Basis:
@@ -234,12 +260,14 @@ def _normalised(numbers: Floats) -> Floats:
     return np.asarray(numbers / np.maximum(np.abs(numbers), 1e-12))
 
 
-def _aligned(tensors: Floats, directions: Floats, weight: Floats) -> Floats:
-    """The tensors, blended by `weight`, from 0 to 1, towards a grid along and across the complex `directions`.
+def _align(tensors: Floats, directions: Floats, weight: Floats) -> None:
+    """Blend the tensors in place by `weight`, from 0 to 1, towards a grid along and across the complex `directions`.
 
     All are (rows, columns). Whichever of the major and the minor direction is nearer is turned to `directions`, since
     forcing the major one would tear a grid.
     """
-    target = _normalised(directions**2)
-    target *= np.where((target * tensors.conj()).real < 0, -1, 1)
-    return np.asarray(tensors + (target - tensors) * weight)
+    is_turned = weight != 0
+    turned = tensors[is_turned]
+    target = _normalised(directions[is_turned] ** 2)
+    target *= np.where((target * turned.conj()).real < 0, -1, 1)
+    tensors[is_turned] = turned + (target - turned) * weight[is_turned]

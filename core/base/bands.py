@@ -1,0 +1,36 @@
+"""Working on large grids a few rows at a time, and on two cores.
+
+A formula of many steps makes a temporary array at each. For a band of rows those stay in the processor's cache, and
+take no memory to speak of. numpy lets other threads run meanwhile. The result is that of the whole, bit for bit.
+"""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Piece = TypeVar("Piece")
+Result = TypeVar("Result")
+
+BAND_NODES = 24_000  # a dozen arrays of so many numbers fit in a core's cache
+MOST_THREADS = 4  # more would mostly wait for the interpreter
+
+
+def side_by_side(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> list[Result]:
+    """`work` done on each piece, in threads that end before this returns. No piece may write what another uses."""
+    threads = min(os.cpu_count() or 1, MOST_THREADS, len(pieces))
+    if threads < 2:
+        return [work(piece) for piece in pieces]
+    with ThreadPoolExecutor(threads) as pool:
+        return list(pool.map(work, pieces))
+
+
+def bands_of(rows: int, columns: int) -> list[slice]:
+    """The rows of a grid of this shape, divided into bands."""
+    height = max(1, BAND_NODES // max(1, columns))
+    return [slice(first, min(first + height, rows)) for first in range(0, rows, height)]
+
+
+def in_bands(work: Callable[[slice], None], side: int) -> None:
+    """Call `work` with the rows of each band of a square grid, of `side` nodes each way, in no set order."""
+    side_by_side(work, bands_of(side, side))
