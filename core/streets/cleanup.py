@@ -43,6 +43,10 @@ class Cleaner:
     # (junctions,): the keys of its junctions, but for those that nearly had one.
     _sound_keys: Keys = field(default_factory=lambda: np.empty(0, np.uint64))
 
+    @property
+    def standards(self) -> Standards:
+        return Standards(self.shortest_dead_end, self.most_arms, self.shore_distance)
+
     def connected(self, graph: StreetGraph) -> StreetGraph:
         """The graph mended, and cut down to its longest piece and any pieces that have a drawn street."""
         while True:
@@ -58,7 +62,6 @@ class Cleaner:
         """The graph without faults, but perhaps in several pieces; the very same graph if it has none."""
         if graph is self._sound:
             return graph
-        standards = Standards(self.shortest_dead_end, self.most_arms, self.shore_distance)
         # Both are (junctions,). Edits keep the numbers of junctions, though not those of streets.
         may_have_faults = self._new_junctions(graph)
         may_overlap = may_have_faults.copy()
@@ -67,7 +70,7 @@ class Cleaner:
             is_suspect = graph.ending_at(may_have_faults)
             may_have_faults[:] = False
             if is_suspect.any():
-                faults = find_faults(graph, is_suspect, standards)
+                faults = find_faults(graph, is_suspect, self.standards)
                 may_have_faults[faults.junctions] = True
                 mend = _first_mend(graph, faults)
 

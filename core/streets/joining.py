@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..base.arrays import Bools, Floats, Geometries, Ints, best_in_group, dot, unit
+from ..base.arrays import Bools, Floats, Geometries, Ints, as_complex, best_in_group, dot, unit
 from ..geometry.grid import Grid
 from ..geometry.ragged import Lines
+from .boxes import boxes_near
 from .graph import GENERATED, Stroke
 from .site import lines_of
 
@@ -26,10 +27,15 @@ class _StrokeEnds(NamedTuple):
     strokes: Ints  # (2 * strokes,): the stroke that each is an end of
     is_on_ring: Bools  # (2 * strokes,): whether that stroke is closed, and so has no loose end
 
-    def extensions(self, length: float) -> Geometries:
-        """A line string that runs `length` metres straight on from each end, (2 * strokes,)."""
-        lines: Geometries = shapely.linestrings(np.stack([self.places, self.places + self.directions * length], axis=1))
+    def extensions(self, ends: Ints, length: float) -> Geometries:
+        """A line string that runs `length` metres straight on from each of these ends. Both are (chosen,)."""
+        places = self.places[ends]
+        lines: Geometries = shapely.linestrings(np.stack([places, places + self.directions[ends] * length], axis=1))
         return lines
+
+    def past(self, ends: Ints, gaps: Floats) -> Floats:
+        """The places, (chosen, 2), just past gaps of so many metres ahead of these ends. Both are (chosen,)."""
+        return np.asarray(self.places[ends] + self.directions[ends] * (gaps[:, None] + OVERSHOOT))
 
 
 def joined(strokes: list[Stroke], distance: float, room: Grid) -> list[Stroke]:
@@ -38,23 +44,44 @@ def joined(strokes: list[Stroke], distance: float, room: Grid) -> list[Stroke]:
         return strokes
     lines = lines_of(strokes)
     ends = _ends_of_strokes(lines)
-    extended, gaps = _gaps_ahead(lines, ends, distance)
-    sample_distances = gaps[:, None] * SAMPLES
-    samples = ends.places[extended, None] + ends.directions[extended, None] * sample_distances[..., None]
-    is_clear = (room.at(samples) > LEAST_ROOM).all(axis=1)
+    extended, gaps = _clear_gaps(lines, ends, np.flatnonzero(~ends.is_on_ring), distance, room)
 
     strokes = list(strokes)
-    for end, gap in zip(extended[is_clear], gaps[is_clear], strict=True):
+    for end, gap, target in zip(extended, gaps, ends.past(extended, gaps), strict=True):
         stroke = strokes[ends.strokes[end]]
-        target = ends.places[end] + ends.directions[end] * (gap + OVERSHOOT)
         if stroke.drawn_width == GENERATED:
             is_first_point = end < len(lines)
-            points = np.r_[[target], stroke.points] if is_first_point else np.r_[stroke.points, [target]]
+            points = np.concatenate([[target], stroke.points] if is_first_point else [stroke.points, [target]])
             strokes[ends.strokes[end]] = stroke._replace(points=points)
         elif gap > OVERSHOOT:
             # A drawn street stays as it was drawn, so its extension is a generated stroke.
             strokes.append(Stroke(np.array([ends.places[end], target]), stroke.street_class))
     return strokes
+
+
+def drawn_extensions(lines: Lines, distance: float, room: Grid) -> tuple[Lines, Ints]:
+    """The lines in plan that `joined` would add to these drawn ones, and the one that each extends, (extensions,)."""
+    ends = _ends_of_strokes(lines)
+    # Most ends lie right on another stroke's, and so have no gap.
+    open_ends = np.flatnonzero(~ends.is_on_ring)
+    _, place, end_counts = np.unique(as_complex(ends.places)[open_ends], return_inverse=True, return_counts=True)
+    loose = open_ends[end_counts[place] == 1]
+    extended, gaps = _clear_gaps(lines, ends, loose, distance, room)
+    is_apart = gaps > OVERSHOOT
+    extended = extended[is_apart]
+    points = np.stack([ends.places[extended], ends.past(extended, gaps[is_apart])], axis=1)
+    return Lines(points.reshape(-1, 2), np.full(len(extended), 2)), ends.strokes[extended]
+
+
+def _clear_gaps(lines: Lines, ends: _StrokeEnds, loose: Ints, distance: float, room: Grid) -> tuple[Ints, Floats]:
+    """As `_gaps_ahead`, but only the gaps, (extended,), that lie on ground that `room` marks."""
+    if not len(loose):
+        return loose, np.empty(0)
+    extended, gaps = _gaps_ahead(lines, ends, loose, distance)
+    sample_distances = gaps[:, None] * SAMPLES
+    samples = ends.places[extended, None] + ends.directions[extended, None] * sample_distances[..., None]
+    is_clear = (room.at(samples) > LEAST_ROOM).all(axis=1)
+    return extended[is_clear], gaps[is_clear]
 
 
 def _ends_of_strokes(lines: Lines) -> _StrokeEnds:
@@ -70,30 +97,34 @@ def _ends_of_strokes(lines: Lines) -> _StrokeEnds:
     )
 
 
-def _gaps_ahead(lines: Lines, ends: _StrokeEnds, distance: float) -> tuple[Ints, Floats]:
-    """The ends that have something to meet within `distance`, and how many metres ahead that is; both (extended,).
+def _gaps_ahead(lines: Lines, ends: _StrokeEnds, loose: Ints, distance: float) -> tuple[Ints, Floats]:
+    """Those of the ends `loose`, (loose,), that meet something within `distance`, and how far ahead; both (extended,).
 
     An end meets another of the strokes' `lines` if it can. Failing that, two ends that just miss each other make a
-    corner. The ends of a closed stroke meet nothing, and an end that already touches another stroke has a gap of 0.
+    corner. An end that already touches another stroke has a gap of 0.
     """
-    probes = ends.extensions(distance)
+    probes = ends.extensions(loose, distance)
     corner_reach = min(distance, CORNER_REACH)
     # What a probe can hit: first the strokes, and after them a short extension of each end.
-    targets = np.r_[lines.to_shapely(), ends.extensions(corner_reach)]
-    target_strokes = np.r_[np.arange(len(lines)), ends.strokes]
+    probed_low = ends.places[loose] - distance
+    probed_high = ends.places[loose] + distance
+    strokes = np.flatnonzero(boxes_near(*lines.bounds(), probed_low, probed_high))
+    is_facing = boxes_near(ends.places - corner_reach, ends.places + corner_reach, probed_low, probed_high)
+    facing_ends = np.flatnonzero(is_facing & ~ends.is_on_ring)
+    targets = np.r_[lines.take(strokes).to_shapely(), ends.extensions(facing_ends, corner_reach)]
+    target_strokes = np.r_[strokes, ends.strokes[facing_ends]]
+    target_directions = np.r_[np.zeros((len(strokes), 2)), ends.directions[facing_ends]]
 
-    end, target = shapely.STRtree(targets).query(probes, "intersects")
-    counts_as_hit = (target_strokes[target] != ends.strokes[end]) & ~ends.is_on_ring[end]
-    end = end[counts_as_hit]
+    probe, target = shapely.STRtree(targets).query(probes, "intersects")
+    is_turn = dot(ends.directions[loose[probe]], target_directions[target]) < CORNER_COSINE  # true for any stroke
+    counts_as_hit = (target_strokes[target] != ends.strokes[loose[probe]]) & is_turn
+    probe = probe[counts_as_hit]
     target = target[counts_as_hit]
-    gaps = shapely.distance(shapely.points(ends.places[end]), shapely.intersection(probes[end], targets[target]))
+    end = loose[probe]
+    gaps = shapely.distance(shapely.points(ends.places[end]), shapely.intersection(probes[probe], targets[target]))
 
-    is_corner = target >= len(lines)
-    facing_end = (target - len(lines)).clip(0)  # means nothing unless `is_corner`
-    is_turn = dot(ends.directions[end], ends.directions[facing_end]) < CORNER_COSINE
-    is_good_corner = (gaps < corner_reach) & is_turn & ~ends.is_on_ring[facing_end]
-    usable = np.flatnonzero(~is_corner | is_good_corner)
-
+    is_corner = target >= len(strokes)
+    usable = np.flatnonzero(~is_corner | (gaps < corner_reach))
     costs = gaps + np.where(is_corner, distance, 0.0)  # so that any stroke goes before any corner
     best = usable[best_in_group(end[usable], -costs[usable])]
     return end[best], gaps[best]

@@ -29,10 +29,26 @@ def noded_in_layers(strokes: list[Stroke], sizes: RoadSettings, layers: Ints) ->
 
     `layers` is (strokes,). Strokes of different layers meet only where one of them ends.
     """
-    geometries = Lines.of([stroke.points for stroke in strokes]).to_shapely()
-    geometries = shapely.simplify(geometries, SIMPLIFYING_TOLERANCE, preserve_topology=False)
-    line_strokes = np.flatnonzero(shapely.length(geometries) > 2 * TOUCH)  # any shorter is within one junction
-    lines = Lines.from_shapely(geometries[line_strokes])
+    lines = simplified(Lines.of([stroke.points for stroke in strokes]))
+    classes = np.array([stroke.street_class for stroke in strokes], int)
+    return noded_lines(lines, classes, np.array([stroke.drawn_width for stroke in strokes]), sizes, layers)
+
+
+def simplified(lines: Lines) -> Lines:
+    """The lines in plan without the points that hardly bend them. One that lies within a junction keeps one point."""
+    geometries = shapely.simplify(lines.to_shapely(), SIMPLIFYING_TOLERANCE, preserve_topology=False)
+    is_tiny = ~(shapely.length(geometries) > 2 * TOUCH)
+    geometries[is_tiny] = shapely.points(lines.points[lines.starts[is_tiny]])
+    return Lines(shapely.get_coordinates(geometries), shapely.get_num_coordinates(geometries).astype(int))
+
+
+def noded_lines(
+    lines: Lines, classes: Ints, drawn_widths: Floats, sizes: RoadSettings, layers: Ints
+) -> tuple[StreetGraph, Ints]:
+    """As `noded_in_layers`, for strokes whose lines are `simplified`. The other arrays are (strokes,)."""
+    line_strokes = np.flatnonzero(lines.counts > 1)
+    if len(line_strokes) < len(lines):
+        lines = lines.take(line_strokes)
     if not len(lines):
         return StreetGraph(lines, np.empty((0, 2), int), np.empty(0, int), sizes), np.empty(0, int)
 
@@ -49,9 +65,9 @@ def noded_in_layers(strokes: list[Stroke], sizes: RoadSettings, layers: Ints) ->
     graph = StreetGraph(
         lines=streets,
         ends=np.c_[junction[first_cut], junction[last_cut]].astype(int),
-        classes=np.array([stroke.street_class for stroke in strokes], int)[street_strokes],
+        classes=classes[street_strokes],
         sizes=sizes,
-        _drawn_widths=np.array([stroke.drawn_width for stroke in strokes])[street_strokes],
+        _drawn_widths=drawn_widths[street_strokes],
     )
     return graph, street_strokes
 
@@ -62,8 +78,9 @@ def _cuts(lines: Lines, layers: Ints) -> tuple[Ints, Floats]:
     `lines` are in plan, and `layers` is (lines,). A line is cut at its ends, and wherever it meets another or itself.
     """
     met_lines, met_stations = _meetings(lines, layers)
-    cut_lines = [met_lines.ravel()]
-    cut_stations = [met_stations.ravel()]
+    is_inner = (met_stations != 0) & (met_stations != lines.lengths[met_lines])
+    cut_lines = [met_lines[is_inner]]
+    cut_stations = [met_stations[is_inner]]
     all_lines = np.arange(len(lines))
     # A ring is also cut at its thirds, since no street may end where it began.
     rings = all_lines[norm(lines.points[lines.starts] - lines.points[lines.lasts]) < TOUCH]
@@ -74,11 +91,7 @@ def _cuts(lines: Lines, layers: Ints) -> tuple[Ints, Floats]:
     line = np.concatenate(cut_lines)
     station = np.concatenate(cut_stations)
     order = np.lexsort((station, line))
-    line = line[order]
-    station = station[order]
-    # Where many lines end at one place, each pair of them makes the same cuts.
-    is_new = np.r_[True, (line[1:] != line[:-1]) | (station[1:] != station[:-1])]
-    return line[is_new], station[is_new]
+    return line[order], station[order]
 
 
 def _junctions(cut_places: Floats) -> tuple[Ints, Floats]:
