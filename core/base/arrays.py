@@ -37,7 +37,7 @@ def starts_of(counts: Ints) -> Ints:
     >>> starts_of(np.array([2, 0, 3]))
     array([0, 2, 2])
     """
-    return np.cumsum(counts) - counts
+    return np.asarray(np.add.accumulate(counts) - counts)
 
 
 def expand(counts: Ints) -> tuple[Ints, Ints]:
@@ -48,7 +48,7 @@ def expand(counts: Ints) -> tuple[Ints, Ints]:
     >>> expand(np.array([2, 0, 3]))
     (array([0, 0, 2, 2, 2]), array([0, 1, 0, 1, 2]))
     """
-    run = np.repeat(np.arange(len(counts)), counts)
+    run = np.arange(len(counts)).repeat(counts)
     return run, np.arange(len(run)) - starts_of(counts)[run]
 
 
@@ -58,7 +58,8 @@ def ranges(starts: Ints, counts: Ints) -> Ints:
     >>> ranges(np.array([10, 20]), np.array([2, 3]))
     array([10, 11, 20, 21, 22])
     """
-    return np.repeat(starts - starts_of(counts), counts) + np.arange(counts.sum())
+    shifts = (starts - starts_of(counts)).repeat(counts)
+    return np.asarray(shifts + np.arange(len(shifts)))
 
 
 def best_in_group(groups: Ints, scores: Floats) -> Ints:
@@ -70,8 +71,28 @@ def best_in_group(groups: Ints, scores: Floats) -> Ints:
     array([1, 2])
     """
     order = np.lexsort((-scores, groups))
-    is_first_of_group = np.diff(groups[order], prepend=-1) != 0
-    return order[is_first_of_group]
+    return order[run_starts(groups[order])]
+
+
+def run_starts(values: Ints) -> Ints:
+    """The index at which each run of equal `values`, (items,), begins, (runs,).
+
+    >>> run_starts(np.array([4, 4, 7, 4]))
+    array([0, 2, 3])
+    """
+    begins = np.empty(len(values), bool)
+    begins[:1] = True
+    np.not_equal(values[1:], values[:-1], out=begins[1:])
+    return begins.nonzero()[0]
+
+
+def side_by_side(*columns: Floats) -> Floats:
+    """Floats of one shape, (rows, ...), as (rows, columns, ...): `np.stack(columns, axis=1)`, but quicker to call."""
+    rows, *rest = columns[0].shape
+    table = np.empty((rows, len(columns), *rest))
+    for number, column in enumerate(columns):
+        table[:, number] = column
+    return table
 
 
 def dot(a: Floats, b: Floats) -> Floats:
@@ -83,6 +104,17 @@ def dot(a: Floats, b: Floats) -> Floats:
 def cross2(a: Floats, b: Floats) -> Floats:
     """The cross products in plan, (...), of vectors, (..., 2 or more): positive where `b` points to the left of `a`."""
     product: Floats = a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+    return product
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    """The cross products of vectors in space; all are (vectors, 3). It is `np.cross` in a third of the time."""
+    ax, ay, az = a.T
+    bx, by, bz = b.T
+    product = np.empty(a.shape, np.result_type(a, b))
+    np.subtract(ay * bz, az * by, out=product[:, 0])
+    np.subtract(az * bx, ax * bz, out=product[:, 1])
+    np.subtract(ax * by, ay * bx, out=product[:, 2])
     return product
 
 
@@ -110,7 +142,10 @@ def share_along(offsets: Floats, steps: Floats) -> Floats:
 
 def left_of(vectors: Floats) -> Floats:
     """Vectors, (..., 2 or more), turned a quarter anticlockwise in plan: (..., 2)."""
-    return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
+    turned = np.empty((*vectors.shape[:-1], 2), vectors.dtype)
+    turned[..., 0] = -vectors[..., 1]
+    turned[..., 1] = vectors[..., 0]
+    return turned
 
 
 def heading(angles: Floats) -> Floats:
@@ -155,7 +190,7 @@ def as_points(places: Floats) -> Floats:
 
 def index_in_group(groups: Ints) -> Ints:
     """The place of each member in its group. `groups` is (members,) and sorted: [4, 4, 4, 7] gives [0, 1, 2, 0]."""
-    return np.arange(len(groups)) - np.searchsorted(groups, groups)
+    return np.arange(len(groups)) - groups.searchsorted(groups)
 
 
 def wrapped_degrees(angles: Floats) -> Floats:

@@ -15,6 +15,10 @@ from .arrays import Floats, Ints, Keys
 _GOLDEN_STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MULTIPLIER = np.uint64(0xBF58476D1CE4E5B9)
 _SECOND_MULTIPLIER = np.uint64(0x94D049BB133111EB)
+_FIRST_SHIFT = np.uint64(30)
+_SECOND_SHIFT = np.uint64(27)
+_THIRD_SHIFT = np.uint64(31)
+_ONE = np.uint64(1)
 
 _FLOAT_BITS = 53  # as many of a key's bits as a float holds exactly
 _SPARE_BITS = np.uint64(64 - _FLOAT_BITS)
@@ -28,11 +32,11 @@ def key_of(*parts: object) -> np.uint64:
 
 def _mix(keys: Keys) -> Keys:
     """Scramble keys, (...), in place, so that near ones become unrelated. It is the SplitMix64 finaliser."""
-    keys ^= keys >> np.uint64(30)
+    keys ^= keys >> _FIRST_SHIFT
     keys *= _FIRST_MULTIPLIER
-    keys ^= keys >> np.uint64(27)
+    keys ^= keys >> _SECOND_SHIFT
     keys *= _SECOND_MULTIPLIER
-    keys ^= keys >> np.uint64(31)
+    keys ^= keys >> _THIRD_SHIFT
     return keys
 
 
@@ -44,7 +48,7 @@ def derive(keys: Keys, salt: np.uint64) -> Keys:
 def numbered(keys: Keys | np.uint64, numbers: Ints) -> Keys:
     """The keys of the children of `keys` that have these whole numbers. The two broadcast to the result, (...)."""
     # SplitMix64's own sequence, with the key as its seed. A negative number wraps round.
-    return _mix(keys + (numbers.astype(np.int64).view(np.uint64) + np.uint64(1)) * _GOLDEN_STEP)
+    return _mix(keys + (numbers.astype(np.int64, copy=False).view(np.uint64) + _ONE) * _GOLDEN_STEP)
 
 
 def place_keys(key: np.uint64, points: Floats) -> Keys:

@@ -16,6 +16,7 @@ Values and shapes
     shapes                  a batch of shapes
     prisms, faces           the faces that rectangles and prisms do not store; any geometry as faces
     topology, uvs           which faces are joined; texture coordinates
+    tiles                   shapes that hold modules, as tables of instances
     lots, volumes           what a derivation starts from
     cells, surroundings     volumes as sums of convex cells; what a shape can know of others
 Expressions
@@ -29,6 +30,7 @@ Built-ins
     operations/             the operations, and their tables
 Running a file
     checks, program         its names checked against the built-ins; the checked file
+    masses                  the footprints of buildings
     output, models          finished shapes as a model; parts and unions of models
     evaluator, batches      deriving one chunk of lots; any number of lots
     attributes              its attrs from outside, as controls and as text

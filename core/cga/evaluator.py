@@ -2,21 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TypeGuard
 
 import numpy as np
 
 from ..base import colors, keyed
+from ..base.records import replace
 from .assets import Assets
 from .faces import as_flat, plainest, without_instances
 from .frame import PARAMETER, Context, Frame
-from .functions import COUNTERS, FUNCTIONS
+from .functions import FUNCTIONS
 from .limits import MAX_RECURSED, MAX_RULE_DEPTH, MAX_SHAPES, TooMuch, room_for_corners
 from .lots import StartShapes
 from .materials import COLOR, MATERIAL
 from .operations import OPERATIONS, SELECTING, Needs
 from .operations.components import gathered
+from .operations.registry import Successors
 from .operations.scope import MIDDLE
 from .operations.split import split
 from .output import Output
@@ -25,8 +27,10 @@ from .selectors import SELECTED_BY
 from .shapes import Asset, Profile, Shapes
 from .source import Source
 from .surroundings import LEAF, Surroundings, marked
-from .syntax import Call, Choice, Definition, Group, Leaf, Select, Split, Step, Steps
+from .syntax import Call, Choice, Definition, Group, Leaf, Select, Split, Step, Steps, is_nil
 from .systems import PIVOT_ORIGIN
+from .tables import COUNTERS
+from .tiles import FacadeTiles
 from .uvs import carried
 from .values import Strings
 from .volumes import IS_FILL
@@ -37,6 +41,7 @@ CORNERS_PER_SHAPE = 4  # so many stored corners weigh as much as a shape, agains
 # The salts of the marks that a shape's lineage gets at the start, and when the shape is finished.
 _START = keyed.key_of("start")
 _FINISH = keyed.key_of("finish")
+_OF_THE_CALLER = (PARAMETER, MIDDLE, *COUNTERS)  # how the names begin of the state that a rule does not hand on
 
 
 @dataclass
@@ -107,6 +112,7 @@ class Derivation:
                 self.waiting_count -= len(shapes)
                 self.waiting_corners -= shapes.corners
                 self._run_rule(rule, shapes)
+        self.output.flush()
         return self.output
 
     def _run_rule(self, rule: Definition, shapes: Shapes) -> None:
@@ -124,31 +130,33 @@ class Derivation:
         """Run the steps in turn, each on what the one before left. What a final operation leaves is finished."""
         if not len(shapes):
             return
-        if any(isinstance(step, Call) and step.name == "center" for step in steps):
+        if _has_center(steps):
             # `center` goes by the scope as it was before these steps.
             shapes = shapes.with_state({MIDDLE: shapes.centres()})
         batches = [shapes]
         for step in steps:
             try:
-                batches = self._run_step(step, batches)
-                if step is steps[-1] and self._is_operation(step):
-                    for batch in batches:
-                        self._finish(batch)
+                batches = self._run_step(step, batches, is_last=step is steps[-1])
                 if self.waiting_count + self.output.count > MAX_SHAPES:
                     raise TooMuch(step.location)
             except TooMuch as excess:
                 excess.location = excess.location or step.location
                 raise
 
-    def _run_step(self, step: Step, batches: list[Shapes]) -> list[Shapes]:
+    def _run_step(self, step: Step, batches: list[Shapes], is_last: bool) -> list[Shapes]:
         """Run one step, and give the batches that the next carries on with."""
         if step in self.program.asking_steps:
             batches = [marked(batch, keyed.key_of(step.location.offset)) for batch in batches]
-        is_insertion = self._is_operation(step) and step.name == "i"
-        if isinstance(step, Split) or is_insertion:
-            batches = _not_empty(map(self._finish_fill, batches))
         if self._is_operation(step):
-            return [result for batch in batches for result in self._operate(step, batch)]
+            if step.name == "i":
+                batches = _not_empty(map(self._finish_fill, batches))
+            batches = [result for batch in batches for result in self._operate(step, batch)]
+            if is_last:
+                for batch in batches:
+                    self._finish(batch)
+            return batches
+        if isinstance(step, Split):
+            batches = _not_empty(map(self._finish_fill, batches))
         for batch in batches:
             self._hand_on(step, batch)
         return batches
@@ -189,18 +197,20 @@ class Derivation:
                 self._call_rule(step, shapes)
         else:
             for steps, pieces in self._successors(step, shapes):
-                self._run_steps(steps, pieces)
+                if not isinstance(pieces, FacadeTiles):
+                    self._run_steps(steps, pieces)
+                elif not self.is_surveying:
+                    self.output.add_tiles(pieces)
 
-    def _successors(
-        self, step: Group | Choice[Steps] | Split | Select, shapes: Shapes
-    ) -> Iterator[tuple[Steps, Shapes]]:
+    def _successors(self, step: Group | Choice[Steps] | Split | Select, shapes: Shapes) -> Successors:
         """Each run of steps within a step, with the shapes that it gets. They are made only as they are asked for."""
         if isinstance(step, Group):
             yield step.steps, shapes
         elif isinstance(step, Choice):
             for steps, rows in Frame(self.context, shapes).branches(step):
-                is_taken_by_all = len(rows) == len(shapes)
-                yield steps, (shapes if is_taken_by_all else shapes.take(rows))
+                if not is_nil(steps):
+                    is_taken_by_all = len(rows) == len(shapes)
+                    yield steps, (shapes if is_taken_by_all else shapes.take(rows))
         elif isinstance(step, Split):
             (with_faces,) = self._converted(shapes, Needs.FACES)
             yield from split(Frame(self.context, with_faces), step)
@@ -234,13 +244,16 @@ class Derivation:
         if self.is_surveying and is_flat and rule not in self.program.surveying_rules:
             return
         frame = Frame(self.context, shapes)
-        arguments = {
-            PARAMETER + name: frame.value(argument)
-            for name, argument in zip(rule.parameters, call.arguments, strict=True)
+        # Every column of state is copied with its shapes, so those that the rule has no use for are left behind.
+        counters = self.program.counters_read_by(rule)
+        state = {
+            name: column
+            for name, column in shapes.state.items()
+            if name in counters or not name.startswith(_OF_THE_CALLER)
         }
-        shapes = shapes.without_state(PARAMETER, MIDDLE).with_state(arguments)
-        shapes = replace(shapes, key=keyed.derive(shapes.key, call.salt))
-        self._enqueue(rule, shapes, call)
+        for name, argument in zip(rule.parameters, call.arguments, strict=True):
+            state[PARAMETER + name] = frame.value(argument)
+        self._enqueue(rule, replace(shapes, key=keyed.derive(shapes.key, call.salt), state=state), call)
 
     def _enqueue(self, rule: Definition, shapes: Shapes, call: Call) -> None:
         """Add shapes to those that wait for a rule, within the limits on memory and recursion."""
@@ -288,5 +301,9 @@ def _start_shapes(program: Program, lots: StartShapes, strings: Strings) -> Shap
     return shapes
 
 
+def _has_center(steps: Steps) -> bool:
+    return "center" in [step.name for step in steps if isinstance(step, Call)]
+
+
 def _not_empty(batches: Iterable[Shapes]) -> list[Shapes]:
-    return [batch for batch in batches if len(batch)]
+    return [batch for batch in batches if len(batch.lot)]

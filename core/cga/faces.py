@@ -5,14 +5,27 @@ that each face belongs to, in rising order. So `owners[faces.run]` is the row of
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..base import keyed
-from ..base.arrays import Bools, Floats, Ints, Keys, dot, index_in_group, norm, starts_of, unit
+from ..base.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    Keys,
+    cross,
+    dot,
+    index_in_group,
+    norm,
+    side_by_side,
+    starts_of,
+    unit,
+    with_height,
+)
+from ..base.records import replace
 from ..geometry.clipping import convex_pieces
-from ..geometry.insets import rectangles
 from ..geometry.mesh import Module
 from ..geometry.ragged import Rings
 from ..geometry.seams import relabelled
@@ -44,20 +57,20 @@ class Plane:
         if profile.normal == Z:
             corner = shapes.origin
             up = shapes.axes[:, Y]
-            extent = shapes.size[:, [X, Y]]
+            extent = shapes.size[:, :Z]
         else:
             corner = shapes.origin + shapes.axes[:, Z] * shapes.size[:, Z, None]
             up = -shapes.axes[:, Z]
-            extent = shapes.size[:, [X, Z]]
+            extent = shapes.size[:, X::Z]
         if profile.faces is None:
-            rings = rectangles(np.zeros_like(extent), extent)
+            rings = Rings.regular(_UNIT_SQUARE * extent[:, None] + 0.0)  # adding zero turns -0.0 into 0.0
             owners = np.arange(len(shapes))
         else:
             rings = profile.faces.rings
             owners = profile.faces.owners
             rings = rings.moved_to(rings.points * rings.spread(extent.take(owners, axis=0)))
-        is_mirrored = extent.prod(axis=1) < 0
-        if is_mirrored.any():
+        is_mirrored = extent[:, 0] * extent[:, 1] < 0
+        if np.count_nonzero(is_mirrored):
             rings = rings.flipped(is_mirrored[owners])
         return cls(shapes, profile, corner, shapes.axes[:, X], up, rings, owners)
 
@@ -114,8 +127,9 @@ def group_faces(rings: Rings, owners: Ints, merged: bool) -> tuple[Ints, Faces]:
     """
     if not merged:
         return owners, Faces(rings, np.ones(len(rings), int))
-    rows, counts = np.unique(owners, return_counts=True)
-    return rows, Faces(rings, counts)
+    counts = np.bincount(owners)
+    rows = counts.nonzero()[0]
+    return rows, Faces(rings, counts[rows])
 
 
 def fitted(faces: Faces) -> tuple[Faces, Floats, Floats]:
@@ -127,8 +141,9 @@ def fitted(faces: Faces) -> tuple[Faces, Floats, Floats]:
         low = np.minimum.reduceat(low, first_faces)
         high = np.maximum.reduceat(high, first_faces)
     size = high - low
-    rows = faces.owners[rings.run]
-    points = (rings.points - low.take(rows, axis=0)) / np.maximum(size, 1e-12).take(rows, axis=0)
+    rows = rings.spread(faces.owners)
+    points = rings.points - low.take(rows, axis=0)
+    points /= np.maximum(size, 1e-12).take(rows, axis=0)
     return Faces(rings.moved_to(points), faces.counts), low, size
 
 
@@ -139,11 +154,18 @@ def plainest(shapes: Shapes) -> list[Shapes]:
         return [shapes]
     rings = profile.faces.rings
     first_faces = starts_of(profile.faces.counts)
-    is_one_quad = (profile.faces.counts == 1) & (rings.counts[first_faces] == 4)
-    quads = rings.points[rings.starts[first_faces[is_one_quad], None] + np.arange(4)]
-    fills_scope = np.zeros(len(shapes), bool)
-    fills_scope[is_one_quad] = (np.abs(quads - _UNIT_SQUARE) < TINY).all(axis=(1, 2))
-    return [shapes.take(np.flatnonzero(fills_scope), replace(profile, faces=None)), shapes.where(~fills_scope)]
+    rows = ((profile.faces.counts == 1) & (rings.counts[first_faces] == 4)).nonzero()[0]
+    quads = rings.points.take(rings.starts[first_faces[rows]][:, None] + np.arange(4), axis=0)
+    is_in_place = np.abs(quads.reshape(-1, _UNIT_SQUARE.size) - _UNIT_SQUARE.ravel()) < TINY
+    rows = rows[is_in_place.all(axis=1)]
+    if not len(rows):
+        return [shapes]
+    plain = replace(profile, faces=None)
+    if len(rows) == len(shapes):
+        return [replace(shapes, geometry=plain)]
+    keeps_faces = np.ones(len(shapes), bool)
+    keeps_faces[rows] = False
+    return [shapes.take(rows, plain), shapes.where(keeps_faces)]
 
 
 def world_faces(shapes: Shapes) -> tuple[Rings, Ints]:
@@ -157,7 +179,8 @@ def world_faces(shapes: Shapes) -> tuple[Rings, Ints]:
         rings = geometry.faces.rings
         owners = geometry.faces.owners
         rows = owners[rings.run]
-        points = shapes.origin[rows] + np.einsum("ni,nij->nj", rings.points * shapes.size[rows], shapes.axes[rows])
+        offsets = rings.points * shapes.size.take(rows, axis=0)
+        points = shapes.origin.take(rows, axis=0) + np.einsum("ni,nij->nj", offsets, shapes.axes.take(rows, axis=0))
         is_mirrored = shapes.size.prod(axis=1) < 0
         return rings.moved_to(points).flipped(is_mirrored[owners]), owners
 
@@ -189,14 +212,14 @@ def _are_whole_rectangles(shapes: Shapes) -> bool:
     profile = shapes.geometry
     if not isinstance(profile, Profile) or profile.faces is not None:
         return False
-    x, y, z = np.abs(shapes.size).T
+    x, y, z = shapes.size.T
     if profile.solid:
         areas = [x * y, x * z, y * z]
     elif profile.normal == Z:
         areas = [x * y]
     else:
         areas = [x * z]
-    return bool(min(area.min(initial=1) for area in areas) > TINY)
+    return bool(min(np.abs(area).min(initial=1) for area in areas) > TINY)
 
 
 def face_shapes(parents: Shapes, faces: Rings, normals: Floats, keep_x: bool = False) -> list[Shapes]:
@@ -204,19 +227,19 @@ def face_shapes(parents: Shapes, faces: Rings, normals: Floats, keep_x: bool = F
 
     The new scope has z along the normal, and x along the first edge, or with `keep_x` as near the old x as can be.
     """
-    across = unit(faces.edges[faces.starts])
+    across = unit(faces.edges.take(faces.starts, axis=0))
     if keep_x:
         old_x = parents.axes[:, X]
         projected = old_x - normals * dot(old_x, normals)[:, None]
         across = np.where(norm(projected)[:, None] > _SHORTEST_PROJECTION, unit(projected), across)
-    axes = np.stack([across, np.cross(normals, across), normals], axis=1)
+    axes = side_by_side(across, cross(normals, across), normals)
 
-    first_corners = faces.points[faces.starts]
+    first_corners = faces.points.take(faces.starts, axis=0)
     offsets = faces.points - faces.spread(first_corners)
-    flat = np.stack([dot(offsets, faces.spread(axes[:, axis])) for axis in (X, Y)], axis=1)
+    flat = side_by_side(*[dot(offsets, faces.spread(axes[:, axis])) for axis in (X, Y)])
     drawn, low, extent = fitted(Faces(relabelled(faces.moved_to(flat)), np.ones(len(faces), int)))
     origin = first_corners + axes[:, X] * low[:, :1] + axes[:, Y] * low[:, 1:]
-    size = np.c_[extent, np.zeros(len(faces))]
+    size = with_height(extent, 0)
     return plainest(replace(parents, origin=origin, axes=axes, size=size, geometry=Profile(Z, faces=drawn)))
 
 
@@ -227,7 +250,9 @@ def polyhedra(parents: Shapes, faces: Rings, owners: Ints) -> Shapes:
     """
     parent_rows, grouped = group_faces(faces, owners, merged=True)
     rows = owners[faces.run]
-    along_axes = np.einsum("nij,nj->ni", parents.axes[rows], faces.points - parents.origin[rows])
+    along_axes = np.einsum(
+        "nij,nj->ni", parents.axes.take(rows, axis=0), faces.points - parents.origin.take(rows, axis=0)
+    )
     grouped, low, size = fitted(Faces(faces.moved_to(along_axes), grouped.counts))
     shapes = parents.take(parent_rows, Polyhedron(grouped))
     return replace(shapes, origin=shapes.origin + shapes.in_world(low), size=size)
@@ -308,7 +333,7 @@ def convex_faces(faces: Rings, owners: Ints) -> tuple[Rings, Ints]:
     # Each face is drawn in its plane, cut there, and put back.
     origins = faces.points[faces.starts]
     across = unit(faces.edges[faces.starts])
-    up = np.cross(unit(faces.vector_areas()), across)
+    up = cross(unit(faces.vector_areas()), across)
     flat = np.stack([dot(faces.points - origins[faces.run], axis[faces.run]) for axis in (across, up)], axis=1)
     pieces, piece_faces = convex_pieces(faces.moved_to(flat))
     face = piece_faces[pieces.run]

@@ -6,13 +6,14 @@ depth that they can reach, which is meant to be MAX_CALL_DEPTH.
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..base import keyed
 from ..base.arrays import Bools, Floats, Ints, Keys
+from ..base.records import replace
 from .array_operators import ARITHMETIC, COMPARISONS, ON_ARRAYS
 from .assets import Assets
 from .limits import MAX_CALL_DEPTH, MAX_CALLS, MAX_PRINTED, MAX_SHAPES, MAX_WARNINGS, LotsFail, TooMuch
@@ -22,7 +23,7 @@ from .source import Location, Source
 from .surroundings import Surroundings
 from .syntax import Call, Choice, Definition, Expression, Gather, Literal, Node, Operator
 from .tables import RuleTables
-from .values import ARRAY, NUMBER, STRING, TRUTH, Column, Strings, rows_of, type_of, written
+from .values import ARRAY, NUMBER, STRING, TRUTH, Column, Strings, filled, rows_of, type_of, written
 
 # The state of a shape holds rule parameters and the attributes that `set` changed under these prefixes.
 PARAMETER = "$"
@@ -108,7 +109,7 @@ class Context:
         return self.lots.attributes.get(short_name)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Frame:
     """Some rows of a batch, and the names that an expression can read there.
 
@@ -127,7 +128,7 @@ class Frame:
     depth: int = 0  # the length of that chain
 
     def __len__(self) -> int:
-        return len(self.shapes if self.rows is None else self.rows)
+        return len(self.shapes.lot if self.rows is None else self.rows)
 
     # Rows
 
@@ -154,7 +155,7 @@ class Frame:
         if arguments:
             arguments = {name: rows_of(column, rows) for name, column in arguments.items()}
         rows_in_batch = rows if self.rows is None else self.rows[rows]
-        return replace(self, rows=rows_in_batch, arguments=arguments, selector=selector)
+        return replace(self, rows=rows_in_batch, arguments=arguments, selector=selector if outer_selector else None)
 
     def draw(self, salt: np.uint64) -> Floats:
         """A random number in [0, 1) for each row, (rows,)."""
@@ -170,10 +171,11 @@ class Frame:
 
     def value(self, expression: Expression) -> Column:
         """The expression's value in each row, of whatever type."""
-        if isinstance(expression, Literal):
-            return self.context.strings.column(expression.value)
         if isinstance(expression, Call):
             return self._value_of_call(expression)
+        if isinstance(expression, Literal):
+            constant = expression.value
+            return self.context.strings.column(constant) if isinstance(constant, str) else np.array(constant)
         if isinstance(expression, Operator):
             return np.asarray(self._value_of_operator(expression))
         if isinstance(expression, Gather):
@@ -195,13 +197,19 @@ class Frame:
 
         Where `whole` is given, (rows,), a ' before the number makes it a share of that.
         """
+        return filled(np.asarray(self.amount(expression, whole)), len(self))
+
+    def amount(self, expression: Expression, whole: Floats | None = None) -> Floats | float:
+        """As `measure`, (rows,), but a plain float where all rows agree, which is far quicker to calculate with."""
         if whole is not None and isinstance(expression, Operator) and expression.sign == "'":
-            return self.measure(expression.operands[0]) * whole
+            return self.amount(expression.operands[0]) * whole
         numbers = self.typed(expression, NUMBER)
+        if not numbers.ndim and abs(float(numbers)) < MAX_MEASURE:
+            return float(numbers)
         is_usable = np.abs(numbers) < MAX_MEASURE  # which NaN is not either
-        if not is_usable.all():
+        if np.count_nonzero(is_usable) < is_usable.size:
             raise self.failure(expression, UNUSABLE, ~is_usable)
-        return numbers if numbers.ndim else np.full(len(self), numbers)
+        return numbers
 
     def body(self, definition: Definition) -> Column:
         """The value of a function, attr or const. Its local variables come first, each seeing those before it."""
@@ -228,15 +236,19 @@ class Frame:
         roll = self.draw(choice.salt) * 100 if choice.by_chance else np.empty(0)
         for test, branch in zip(choice.tests, choice.branches[:-1], strict=True):
             if choice.by_chance:
-                roll = roll - self.typed(test, NUMBER)
+                roll -= self.typed(test, NUMBER)
                 takes_branch = roll[undecided] < 0
             else:
-                takes_branch = np.broadcast_to(self.narrowed(undecided).typed(test, TRUTH), len(undecided))
-            if takes_branch.any():
-                yield branch, undecided[takes_branch]
-                undecided = undecided[~takes_branch]
+                takes_branch = self.narrowed(undecided).typed(test, TRUTH)
+            takers = np.count_nonzero(takes_branch)
             if not len(undecided):
                 return
+            if takers == takes_branch.size:
+                yield branch, undecided
+                return
+            if takers:
+                yield branch, undecided[takes_branch]
+                undecided = undecided[~takes_branch]
         yield choice.branches[-1], undecided
 
     def _value_of_choice(self, choice: Choice[Expression]) -> Column:
@@ -245,11 +257,12 @@ class Frame:
         for branch, rows in self.branches(choice):
             if len(rows) == len(self):
                 return self.value(branch)
+            frame = self if isinstance(branch, Literal) else self.narrowed(rows)
             if result is None:
-                value = self.narrowed(rows).value(branch)
+                value = frame.value(branch)
                 result = np.empty(len(self), value.dtype)
             else:
-                value = self.narrowed(rows).typed(branch, type_of(result))
+                value = frame.typed(branch, type_of(result))
             result[rows] = value
         assert result is not None
         return result
@@ -322,9 +335,9 @@ class Frame:
 
         first, second = operator.operands
         if sign in ("&&", "||"):
-            result = np.array(np.broadcast_to(self.typed(first, TRUTH), len(self)))
+            result = filled(self.typed(first, TRUTH), len(self)).copy()
             # The second operand runs only where it decides, so that it can end a recursion.
-            undecided = np.flatnonzero(result if sign == "&&" else ~result)
+            undecided = (result if sign == "&&" else ~result).nonzero()[0]
             if len(undecided):
                 result[undecided] = self.narrowed(undecided).typed(second, TRUTH)
             return result

@@ -17,10 +17,9 @@ from .occlusion import QUESTIONS
 from .queries import QUERIES
 from .selectors import SELECTED_BY
 from .syntax import Call, Expression
+from .tables import COUNTERS
 from .values import ARRAY, NUMBER, STRING, TRUTH, Column, per_distinct, type_of, written
 
-# Written by split and comp, and only if the rules read them.
-COUNTERS = ("split.index", "split.total", "comp.index", "comp.total")
 _SIGNATURE_LETTERS = {NUMBER: "n", STRING: "s", TRUTH: "b", ARRAY: "a"}
 
 

@@ -96,7 +96,9 @@ class StartShapes:
         outward = -left_of(unit(outlines.edges[:, :2]))
         outward[outlines.labels == SEAM] *= 0  # a seam faces no way
         query, edges = self.edges_of(lot)
-        best = _first_best(dot(outward[edges], directions[query, :2]), outlines.counts[lot])
+        best = _first_best(
+            dot(outward.take(edges, axis=0), directions[:, :2].take(query, axis=0)), outlines.counts[lot]
+        )
         return sides_in(outlines.labels[edges[best]])
 
     def edges_nearest(self, lot: Ints, places: Floats) -> Ints:
@@ -123,7 +125,7 @@ def _first_best(scores: Floats, counts: Ints) -> Ints:
     if not len(counts):
         return counts
     starts = starts_of(counts)
-    scores = np.nan_to_num(scores)
+    scores = np.where(np.isnan(scores), 0, scores)
     best = np.flatnonzero(scores == np.maximum.reduceat(scores, starts).repeat(counts))
     return best[np.searchsorted(best, starts)]
 

@@ -14,6 +14,7 @@ from .output import Model
 
 def renumbered(model: Model, numbers: Ints) -> Model:
     """The model with new `numbers`, (lots,), for its lots, and without all that stands on a lot whose number is -1."""
+    numbers = numbers.astype(np.int32)
     face_lots = numbers[model.face_lots]
     keeps_face = face_lots >= 0
     footprint_lots = numbers[model.footprint_lots]

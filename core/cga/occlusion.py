@@ -1,11 +1,11 @@
 """The functions that ask about a shape's surroundings: whether it is blocked, faces a street, or ends its building."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
 from ..base.arrays import Bools, Floats, Ints, best_in_group, cross2, dot, left_of, norm, unit, with_height
+from ..base.records import replace
 from ..geometry.ragged import NO_LABEL, Rings
 from .cells import Cells, areas_within, cells_of, closed_rows, depths_within, equal_pairs
 from .faces import world_faces

@@ -1,33 +1,35 @@
 """Collecting finished shapes: modules as instance tables, everything else as one mesh.
 
-A *mass* is an upright prism that is larger than street furniture. A building's footprint comes from its masses.
+Rules finish shapes in hundreds of batches, and making faces or instances of a few costs as much as of a thousand. So
+small batches wait, and are put out together.
 """
 
 from collections import ChainMap
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
-from ..base.arrays import Floats, Geometries, Ints, dot, unit
-from ..geometry.mesh import INHERIT, TEXTURED, Instances, Mesh, Module, euler_angles, merge_instances
+from ..base.arrays import Floats, Geometries, Ints, dot, run_starts, unit
+from ..base.records import replace
+from ..geometry.mesh import TEXTURED, Instances, Mesh, Module, merge_instances
 from ..geometry.ragged import Rings
 from .assets import Assets
-from .faces import TINY, Plane, real_faces
+from .faces import TINY, real_faces
 from .limits import MAX_PRINTED
+from .masses import Masses, footprints_of, masses_among
 from .materials import COLOR, MATERIAL, TEXTURE
-from .shapes import Asset, Profile, Shapes, X, Y, Z
+from .shapes import Asset, Shapes
+from .tiles import FacadeTiles, Looks, instances_of, tile_instances
 from .uvs import UVS
-from .values import Strings
+from .values import Column, Strings, distinct_codes, filled
 
-LOWEST_MASS = 2.0  # metres
-SMALLEST_MASS = 4.0  # square metres in plan
-GROUND_TOLERANCE = 0.5  # metres that a mass may begin above the ground, and still stand on it
-FOOTPRINT_GRID = 1e-3  # metres; masses are united on a grid, so that those which merely touch do become one outline
 REPORT_DECIMALS = 6
+POOL_SIZE = 4000  # shapes and stored corners that wait to be put out together; the arrays for so many fit the cache
+_MODULE = "module"  # state of a finished shape: the name of its module, so that all such batches can be joined
+_ANY_MODULE = Asset("")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,16 +50,27 @@ class Model:
     has_failures: bool  # whether some lots were left empty by an error
 
 
-class _Masses(NamedTuple):
-    """The bases of a batch of masses."""
+class _FinishedFaces(NamedTuple):
+    """Faces in the world, with a point for every corner."""
 
-    outlines: Rings  # in space
-    lots: Ints  # (outlines,)
-    levels: Floats  # (outlines,): the height of each in the world
+    points: Floats  # (corners, 3)
+    counts: Ints  # (faces,)
+    materials: Ints  # (faces,): the codes of their names
+    colors: Ints  # (faces,)
+    lots: Ints  # (faces,)
+    uvs: Floats | None  # (corners, 2), if any face has a texture
+
+
+@dataclass
+class _Pool:
+    """Finished batches of one kind, which wait to be put out."""
+
+    batches: list[Shapes] = field(default_factory=list)
+    size: int = 0  # as for POOL_SIZE
 
 
 class Output:
-    """What the rules have made of one chunk of lots. Lots are numbered within the chunk."""
+    """What the rules have made of one chunk of lots. Lots are numbered within the chunk. It is whole after `flush`."""
 
     def __init__(self, modules: Mapping[str, Module], strings: Strings, levels: Floats) -> None:
         """`levels` is (lots,): the height of each lot in the world."""
@@ -65,114 +78,84 @@ class Output:
         self.strings = strings
         self.levels = levels
         self.count = 0  # of faces and instances
-        self.meshes: list[Mesh] = []
-        self.face_lots: list[Ints] = []  # for each mesh, (faces,)
+        self.faces: list[_FinishedFaces] = []
         self.instances: list[Instances] = []
+        self.masses: list[Masses] = []
         self.tops = levels.copy()  # (lots,): the highest point so far of each lot's faces and masses
         self.reports: Mapping[str, Floats] = {}  # each is (2,): a count and a sum
         self.printed: list[str] = []
-        self._masses: list[_Masses] = []
+        self._pools: dict[Hashable, _Pool] = {}
 
     def add(self, shapes: Shapes) -> None:
-        """Keep finished shapes, a material at a time."""
+        """Keep finished shapes."""
+        if not len(shapes):
+            return
         self.note_masses(shapes)
-        material_codes = shapes.state[MATERIAL]
-        if TEXTURE in shapes.state:
-            material_codes = self.strings.mapped(_drawn_material, material_codes, shapes.state[TEXTURE])
-        used_codes = np.flatnonzero(np.bincount(material_codes.ravel()))
-        for code in used_codes:
-            chosen = shapes.where(np.asarray(material_codes == code))
-            material = self.strings.texts[code]
-            if isinstance(chosen.geometry, Asset):
-                self._add_instances(chosen, chosen.geometry.module, material)
-            else:
-                self._add_faces(chosen, material)
+        geometry = shapes.geometry
+        state = {COLOR: shapes.state[COLOR], MATERIAL: self._materials_of(shapes)}
+        if isinstance(geometry, Asset):
+            state[_MODULE] = self.strings.column(geometry.module)
+            geometry = _ANY_MODULE
+        elif UVS in shapes.state:
+            state[UVS] = shapes.state[UVS]
+        shapes = replace(shapes, geometry=geometry, state=state)
 
-    def _add_faces(self, shapes: Shapes, material: str) -> None:
-        faces, owners = real_faces(shapes)
-        colors = np.broadcast_to(shapes.state[COLOR], len(shapes))[owners]
-        uv_maps = {"UVMap": _uvs(shapes, faces, owners)} if material.startswith(TEXTURED) else None
-        lots = shapes.lot[owners]
-        self.meshes.append(Mesh.of_faces(faces, material, colors, uv_maps))
-        self.face_lots.append(lots)
-        _raise_tops(self.tops, lots, faces)
-        self.count += len(faces)
+        size = len(shapes) + shapes.corners
+        if size >= POOL_SIZE:
+            self._put_out(shapes)
+            return
+        kind = shapes.kind()
+        pool = self._pools.setdefault(kind, _Pool())
+        pool.batches.append(shapes)
+        pool.size += size
+        if pool.size >= POOL_SIZE:
+            self._put_out(Shapes.join(self._pools.pop(kind).batches))
 
-    def _add_instances(self, shapes: Shapes, name: str, material: str) -> None:
-        """Fit the module's box to each scope. The module's x, y and z are the scope's x, -z and y."""
-        module = self.modules[name]
-        width, depth, height = module.size
-        scales = np.empty((len(shapes), 3), np.float32)
-        scales[:, 0] = shapes.size[:, X] / width if width else 1
-        scales[:, 1] = shapes.size[:, Z] / depth if depth else 1
-        scales[:, 2] = shapes.size[:, Y] / height if height else 1
+    def add_tiles(self, tiles: FacadeTiles) -> None:
+        looks = Looks(tiles.modules, self._materials_of(tiles.parents), tiles.parents.state[COLOR])
+        self.instances += tile_instances(tiles, looks, self.modules, self.strings)
+        self.count += len(tiles.rows)
 
-        # The scope's origin is where the box has its left, back, bottom corner.
-        left, front, bottom = module.low
-        back = front + depth
-        positions = shapes.origin
-        if left or back or bottom:
-            positions = positions + shapes.in_world(scales[:, [0, 2, 1]] * [-left, -bottom, back])
-
-        table = Instances(
-            module=name,
-            # A module without inheriting faces looks the same in any material, and needs only one table.
-            material=material if INHERIT in module.mesh.materials else "",
-            positions=positions.astype(np.float32),
-            rotations=euler_angles(shapes.axes[:, X], -shapes.axes[:, Z], shapes.axes[:, Y]),
-            scales=scales,
-            colors=np.broadcast_to(shapes.state[COLOR], len(shapes)),
-            keys=shapes.key,
-            lots=shapes.lot,
-        )
-        self.instances.append(table)
-        self.count += len(shapes)
+    def flush(self) -> None:
+        """Put out the shapes that still wait."""
+        for pool in self._pools.values():
+            self._put_out(Shapes.join(pool.batches))
+        self._pools.clear()
 
     def note_masses(self, shapes: Shapes) -> None:
         """Remember the masses among the shapes, before they are finished or taken apart."""
-        profile = shapes.geometry
-        if not isinstance(profile, Profile) or not profile.solid:
+        masses = masses_among(shapes)
+        if masses:
+            np.maximum.at(self.tops, masses.lots, masses.tops)
+            self.masses.append(masses)
+
+    def _materials_of(self, shapes: Shapes) -> Column:
+        """The name of the material in which each shape is drawn."""
+        if TEXTURE not in shapes.state:
+            return shapes.state[MATERIAL]
+        return self.strings.mapped(_drawn_material, shapes.state[MATERIAL], shapes.state[TEXTURE])
+
+    def _put_out(self, shapes: Shapes) -> None:
+        state = shapes.state
+        if isinstance(shapes.geometry, Asset):
+            looks = Looks(state[_MODULE], state[MATERIAL], state[COLOR])
+            self.instances += instances_of(shapes, looks, self.modules, self.strings)
+            self.count += len(shapes)
             return
-        is_tall = shapes.size[:, Y] >= LOWEST_MASS
-        is_broad = np.abs(shapes.size[:, X] * shapes.size[:, Z]) >= SMALLEST_MASS
-        is_upright = shapes.axes[:, Y, 2] > 1 - TINY
-        is_mass = is_tall & is_broad & is_upright
-        if not is_mass.any():
+        faces, owners = real_faces(shapes)
+        if not len(faces):
             return
-        masses = shapes.where(is_mass)
-        assert isinstance(masses.geometry, Profile)
-        plane = Plane.of(masses, masses.geometry)
-        np.maximum.at(self.tops, masses.lot, masses.origin[:, 2] + masses.size[:, Y])
-        outlines = plane.placed(plane.rings, plane.owners)
-        self._masses.append(_Masses(outlines, lots=masses.lot[plane.owners], levels=masses.origin[plane.owners, 2]))
-
-    def footprints(self) -> tuple[Geometries, Ints]:
-        """The polygons that each lot's standing masses make together, and the lot of each; both (buildings,)."""
-        if not self._masses:
-            return np.empty(0, object), np.empty(0, int)
-        polygons, lots = self._standing_masses()
-        united, built_lots = _united_by_lot(polygons, lots)
-        parts, parents = shapely.get_parts(united, return_index=True)
-        is_building = shapely.area(parts) >= SMALLEST_MASS
-        return parts[is_building], built_lots[parents[is_building]]
-
-    def _standing_masses(self) -> tuple[Geometries, Ints]:
-        """The valid outlines in plan of the masses on the ground, and their lots in order; both (masses,).
-
-        Where all of a lot's masses are raised, as on stilts, the lowest count as standing.
-        """
-        lots = np.concatenate([masses.lots for masses in self._masses])
-        levels = np.concatenate([masses.levels for masses in self._masses])
-        lowest = np.full(len(self.levels), np.inf)
-        np.minimum.at(lowest, lots, levels)
-        ground = np.maximum(lowest, self.levels)
-        standing = np.flatnonzero(levels <= ground[lots] + GROUND_TOLERANCE)
-        standing = standing[np.argsort(lots[standing], kind="stable")]
-
-        polygons = Rings.join([masses.outlines for masses in self._masses]).take(standing).to_shapely()
-        is_broken = ~shapely.is_valid(polygons)
-        polygons[is_broken] = shapely.make_valid(polygons[is_broken], method="structure", keep_collapsed=False)
-        return polygons, lots[standing]
+        materials = filled(state[MATERIAL], len(shapes))[owners]
+        colors = filled(state[COLOR], len(shapes))[owners]
+        lots = shapes.lot[owners].astype(np.int32)
+        textures = [code for code in distinct_codes(materials) if self.strings.texts[code].startswith(TEXTURED)]
+        uvs = None
+        if textures:
+            is_textured = np.isin(materials, textures)
+            uvs = np.where(faces.spread(is_textured)[:, None], _uvs(shapes, faces, owners), 0)
+        self.faces.append(_FinishedFaces(faces.points, faces.counts.astype(np.int32), materials, colors, lots, uvs))
+        _raise_tops(self.tops, lots, faces)
+        self.count += len(faces)
 
 
 def _drawn_material(name: str, texture_path: str) -> str:
@@ -180,28 +163,11 @@ def _drawn_material(name: str, texture_path: str) -> str:
     return TEXTURED + texture_path if texture_path else name
 
 
-def _united_by_lot(polygons: Geometries, lots: Ints) -> tuple[Geometries, Ints]:
-    """From polygons and their sorted lots, both (masses,): the union on each lot, and that lot; both (built lots,)."""
-    built_lots, firsts, counts = np.unique(lots, return_index=True, return_counts=True)
-    united = polygons[firsts]
-    # Every lot's second polygon is added at once, then every third, and so on.
-    for number in range(1, counts.max()):
-        has_more = counts > number
-        additions = polygons[firsts[has_more] + number]
-        united[has_more] = shapely.union(united[has_more], additions, grid_size=FOOTPRINT_GRID)
-        # The grid makes lines of slivers, and a buffer of 0 drops those.
-        has_lines = has_more & (shapely.get_type_id(united) == shapely.GeometryType.GEOMETRYCOLLECTION)
-        united[has_lines] = shapely.buffer(united[has_lines], 0)
-    return united, built_lots
-
-
 def _raise_tops(tops: Floats, lots: Ints, faces: Rings) -> None:
     """Raise `tops`, (lots,), in place to the highest points of faces in the world. `lots` is (faces,)."""
     # A lot's faces mostly follow each other, and folding such runs first is far quicker.
-    run_starts = np.flatnonzero(np.diff(lots, prepend=-1))
-    if len(run_starts):
-        run_tops = np.maximum.reduceat(faces.points[:, 2], faces.starts[run_starts])
-        np.maximum.at(tops, lots[run_starts], run_tops)
+    firsts = run_starts(lots)
+    np.maximum.at(tops, lots[firsts], np.maximum.reduceat(faces.points[:, 2], faces.starts[firsts]))
 
 
 def _uvs(shapes: Shapes, faces: Rings, owners: Ints) -> Floats:
@@ -221,26 +187,25 @@ def _uvs(shapes: Shapes, faces: Rings, owners: Ints) -> Floats:
 
 def assemble(outputs: list[tuple[Ints, Output]], warnings: list[str], modules: Assets, has_failures: bool) -> Model:
     """One model from the outputs of chunks. Each comes with the numbers that its lots have among all, (lots,)."""
-    meshes: list[Mesh] = []
     instances: list[Instances] = []
     printed: list[str] = []
     # Each begins with an empty array, so that there is something to concatenate even without outputs.
-    face_lots = [np.empty(0, int)]
+    face_lots = [np.empty(0, np.int32)]
     footprints = [np.empty(0, object)]
     footprint_lots = [np.empty(0, int)]
     heights = [np.empty(0)]
-    for numbers, output in outputs:
-        meshes += output.meshes
+    for lot_numbers, output in outputs:
+        numbers = lot_numbers.astype(np.int32)
         instances += [replace(table, lots=numbers[table.lots]) for table in output.instances]
         printed += output.printed
-        polygons, lots = output.footprints()
+        polygons, lots = footprints_of(output.masses, output.levels)
         footprints.append(polygons)
         footprint_lots.append(numbers[lots])
         heights.append((output.tops - output.levels)[lots])
-        face_lots += [numbers[mesh_lots] for mesh_lots in output.face_lots]
+        face_lots += [numbers[faces.lots] for faces in output.faces]
 
     return Model(
-        mesh=Mesh.join(meshes),
+        mesh=_mesh_of([output for _, output in outputs]),
         instances=merge_instances(instances),
         footprints=np.concatenate(footprints),
         footprint_lots=np.concatenate(footprint_lots),
@@ -252,6 +217,37 @@ def assemble(outputs: list[tuple[Ints, Output]], warnings: list[str], modules: A
         face_lots=np.concatenate(face_lots),
         files=modules.files,
         has_failures=has_failures,
+    )
+
+
+def _mesh_of(outputs: list[Output]) -> Mesh:
+    """The faces of all chunks, with indices of 32 bits."""
+    parts = [faces for output in outputs for faces in output.faces]
+    if not parts:
+        return Mesh.join([])
+    # Codes differ from chunk to chunk, so each chunk's materials are found by their names.
+    chunks = [
+        (output.strings.texts, np.concatenate([faces.materials for faces in output.faces]))
+        for output in outputs
+        if output.faces
+    ]
+    names = sorted({texts[code] for texts, codes in chunks for code in distinct_codes(codes)})
+    index_of = {name: index for index, name in enumerate(names)}
+    indices = [np.array([index_of.get(text, 0) for text in texts], np.int32)[codes] for texts, codes in chunks]
+
+    uv_maps = {}
+    if any(faces.uvs is not None for faces in parts):
+        uvs = [np.zeros((len(faces.points), 2)) if faces.uvs is None else faces.uvs for faces in parts]
+        uv_maps["UVMap"] = np.concatenate(uvs)
+    points = np.concatenate([faces.points for faces in parts])
+    return Mesh(
+        points=points,
+        corners=np.arange(len(points), dtype=np.int32),
+        counts=np.concatenate([faces.counts for faces in parts]),
+        materials=tuple(names),
+        material_index=np.concatenate(indices),
+        colors=np.concatenate([faces.colors for faces in parts]),
+        uv_maps=uv_maps,
     )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..base.arrays import Ints
+from ..base.arrays import Ints, side_by_side
 from ..geometry.ragged import Rings
 from ..geometry.seams import SEAM
 from .shapes import Shapes, X, Y, Z
@@ -28,7 +28,7 @@ def scope_rectangles(shapes: Shapes, normal: int) -> Rings:
     np.add(corners[:, 0], up, out=corners[:, 3])
     rectangles = Rings.regular(corners)
     is_mirrored = shapes.size[:, X] * shapes.size[:, second_axis] < 0
-    return rectangles.flipped(is_mirrored) if is_mirrored.any() else rectangles
+    return rectangles.flipped(is_mirrored)
 
 
 def prism_faces(shapes: Shapes, bases: Rings, owners: Ints) -> tuple[Rings, Ints]:
@@ -44,13 +44,13 @@ def prism_faces(shapes: Shapes, bases: Rings, owners: Ints) -> tuple[Rings, Ints
     high = bases.points + to_top.take(rows, axis=0)
 
     ahead = bases.next_vertex
-    sides = Rings.regular(np.stack([low, low.take(ahead, axis=0), high.take(ahead, axis=0), high], axis=1))
+    sides = Rings.regular(side_by_side(low, low.take(ahead, axis=0), high.take(ahead, axis=0), high))
     is_seam = bases.labels == SEAM
     if is_seam.any():
         sides = sides.take(~is_seam)
         rows = rows[~is_seam]
 
-    face_owners = np.r_[owners, owners, rows]
+    face_owners = np.concatenate([owners, owners, rows])
     order = np.argsort(face_owners, kind="stable")
     faces = Rings.join([bases.moved_to(low).flipped(), bases.moved_to(high), sides])
     return faces.take(order), face_owners[order]

@@ -124,7 +124,7 @@ class Program(RuleTables):
     def surveying_rules(self) -> frozenset[Definition]:
         """The rules that can lead from a flat shape to a volume or a snap line. A survey need run no others on one."""
         search = self._search_for(_is_surveyed, through=self.rules.values())
-        return frozenset(rule for rule in self.rules.values() if search.is_reached_from(rule))
+        return frozenset(rule for rule in self.rules.values() if search.leads_from(rule))
 
 
 def _is_surveyed(call: Call) -> bool:

@@ -5,12 +5,12 @@ A query takes a frame and the call in the rule file, and gives a column with an 
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ..base.arrays import Bools, Floats, Ints, dot, norm, unit
+from ..base.records import replace
 from ..geometry.ragged import Rings
 from ..geometry.seams import SEAM
 from .faces import real_faces, without_instances

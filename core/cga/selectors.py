@@ -1,14 +1,15 @@
 """Which faces or edges a selector such as `top` or `street.front` picks."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from dataclasses import dataclass, field
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 
 from ..base import keyed
 from ..base.arrays import Bools, Floats, Ints, index_in_group
+from ..base.records import cached_property, replace
 from .frame import Frame
 from .lots import Side
 from .shapes import Profile, Shapes, Y, Z
@@ -65,6 +66,7 @@ class Components:
     roof_edges: Ints | None = None  # (components,): indices into ROOF_EDGES, or -1
     build: Builder = field(default=lambda parents, _chosen, _aligned: [parents])
     is_fill: Bools | bool = False  # (components,), or one for all: such faces go to no selector but FILL
+    _directions: dict[str, Ints] = field(default_factory=dict)  # by coordinate system: the normals' `_main_directions`
 
     @cached_property
     def numbers(self) -> Ints:
@@ -83,10 +85,10 @@ class Components:
                 yield np.arange(0)
                 continue
             chosen = is_free & self._matches(selector, call, parent_frame, wraps)
-            if word_of(selector) != FILL:
+            if self.is_fill is not False and word_of(selector) != FILL:
                 chosen &= ~np.asarray(self.is_fill)
-            is_free &= ~chosen
-            yield np.flatnonzero(chosen)
+            is_free ^= chosen
+            yield chosen.nonzero()[0]
 
     def _matches(self, selector: Expression, call: Call, parent_frame: Frame, wraps: bool) -> Column:
         """Whether each component meets a selector. `parent_frame` has a row for each, which is its parent."""
@@ -112,13 +114,15 @@ class Components:
         """A copy of its parent for each of the `chosen` components, (chosen,), with new counters and a new key."""
         rows = self.owners[chosen]
         parents = self.frame.shapes.take(rows, Profile(Z))
-        counters = {
-            "comp.index": index_in_group(rows).astype(float),
-            "comp.total": np.bincount(rows)[rows].astype(float),
-            SELECTED_BY: self.frame.context.strings.column(word_of(selector) or ""),
-        }
         # Shapes carry only the counters that the rules read.
-        parents = parents.with_state({name: column for name, column in counters.items() if name in parents.state})
+        counters = {}
+        if "comp.index" in parents.state:
+            counters["comp.index"] = index_in_group(rows).astype(float)
+        if "comp.total" in parents.state:
+            counters["comp.total"] = np.bincount(rows)[rows].astype(float)
+        if SELECTED_BY in parents.state:
+            counters[SELECTED_BY] = self.frame.context.strings.column(word_of(selector) or "")
+        parents = parents.with_state(counters)
         return replace(parents, key=keyed.numbered(parents.key ^ call.salt, self.numbers[chosen]))
 
     def values(self, expression: Expression, chosen: Ints, call: Call, selector: Expression, aligned: bool) -> Column:
@@ -159,7 +163,7 @@ class Components:
             return np.broadcast_to(self.is_fill, len(self.owners))
         system, _, word = name.rpartition(".")
         if system == "street":
-            return np.isin(self._street_sides, _STREET_SIDES[word])
+            return np.asarray(np.logical_or.reduce([self._street_sides == int(side) for side in _STREET_SIDES[word]]))
         if word == "streetSide":
             return np.asarray(self._street_sides == Side.FRONT)
         if word == "noStreetSide":
@@ -173,16 +177,17 @@ class Components:
         if word == "border":
             return None if self.inside is None else ~self.inside()
 
-        normals = self._normals_in(system)
         if word in _TILTS:
-            return _has_tilt(word, rise=normals[:, Y])
-        directions = _COMPASS if system == "world" else _QUADRANTS
-        return np.asarray(_main_directions(normals) == directions.index(word))
+            return _has_tilt(word, rise=self._normals_in(system)[:, Y])
+        if system not in self._directions:
+            self._directions[system] = _main_directions(self._normals_in(system))
+        names = _COMPASS if system == "world" else _QUADRANTS
+        return np.asarray(self._directions[system] == names.index(word))
 
     def _normals_in(self, system: str) -> Floats:
         """The normals, (components, 3), along the axes of "object" or "world", or else of the parent's scope."""
         if system == "object":
-            return self._normals_along(self.frame.context.start.axes[self._lots])
+            return self._normals_along(self.frame.context.start.axes.take(self._lots, axis=0))
         if system == "world":
             return self._normals_along(WORLD_AXES)
         return self._normals_in_scope
@@ -190,7 +195,7 @@ class Components:
     @cached_property
     def _normals_in_scope(self) -> Floats:
         """The normals along the axes of each one's parent, (components, 3)."""
-        return self._normals_along(self.frame.shapes.axes[self.owners])
+        return self._normals_along(self.frame.shapes.axes.take(self.owners, axis=0))
 
     def _normals_along(self, axes: Floats) -> Floats:
         """The normals, (components, 3), along `axes`, which are (components, 3, 3), or (3, 3) for all."""
@@ -218,13 +223,10 @@ def _main_directions(normals: Floats) -> Ints:
 def _has_tilt(word: str, rise: Floats) -> Bools:
     """Which components one of _TILTS picks, (components,), given the upward part of each one's normal."""
     is_level = np.abs(rise) > LEVEL
-    is_upright = np.abs(rise) <= UPRIGHT
-    leans = ~is_level & ~is_upright
-    picked_by = {
-        "horizontal": is_level,
-        "vertical": is_upright,
-        "aslant": leans & (rise > 0),
-        "nutant": leans & (rise < 0),
-        "side": ~is_level,
-    }
-    return np.asarray(picked_by[word])
+    if word == "horizontal":
+        return np.asarray(is_level)
+    if word == "side":
+        return np.asarray(~is_level)
+    if word == "vertical":
+        return np.asarray(np.abs(rise) <= UPRIGHT)
+    return np.asarray(~is_level & (rise > UPRIGHT if word == "aslant" else rise < -UPRIGHT))

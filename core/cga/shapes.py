@@ -20,15 +20,16 @@ Its peak is at origin + 0.5 * 12 * x + 1 * 3 * y = (11, 2, 3). To make it twice 
 """
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 
 from ..base.arrays import Bools, Floats, Ints, Keys, ranges, starts_of
+from ..base.records import cached_property, replace
 from ..geometry.ragged import Rings
-from .limits import room_for_corners
-from .values import Column, rows_of
+from .limits import MAX_CORNERS, room_for_corners
+from .values import Column, filled
 
 # The scope's axes, as indices into `axes` and `size`.
 X = 0
@@ -46,20 +47,19 @@ class Faces:
     rings: Rings  # a ring for each face
     counts: Ints  # (shapes,): how many faces each shape has
 
-    @property
+    @cached_property
     def owners(self) -> Ints:
         """The row of the shape that each face belongs to, (faces,)."""
-        return np.repeat(np.arange(len(self.counts)), self.counts)
+        return np.arange(len(self.counts)).repeat(self.counts)
 
     def corners(self, rows: Ints) -> int:
         """How many corners the faces of some rows, (chosen,), have in all."""
-        corners_before = np.r_[0, np.cumsum(self.rings.counts)]
-        first_faces = starts_of(self.counts)[rows]
-        return int((corners_before[first_faces + self.counts[rows]] - corners_before[first_faces]).sum())
+        return int(np.bincount(self.owners, self.rings.counts, len(self.counts))[rows].sum())
 
     def take(self, rows: Ints) -> "Faces":
         """The faces of some rows, (chosen,), which may repeat."""
-        room_for_corners(self.corners(rows))
+        if len(rows) * len(self.rings.points) > MAX_CORNERS:  # or else they cannot be too many
+            room_for_corners(self.corners(rows))
         counts = self.counts[rows]
         return Faces(self.rings.take(ranges(starts_of(self.counts)[rows], counts)), counts)
 
@@ -99,7 +99,7 @@ class Asset:
 Geometry: TypeAlias = Profile | Polyhedron | Asset
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Shapes:
     """A batch of shapes, with a row for each."""
 
@@ -120,13 +120,26 @@ class Shapes:
             faces = self.geometry.faces
             geometry = with_faces(self.geometry, faces.take(rows)) if faces else self.geometry
         return Shapes(
-            origin=self.origin.take(rows, axis=0),
-            axes=self.axes.take(rows, axis=0),
-            size=self.size.take(rows, axis=0),
-            lot=self.lot.take(rows, axis=0),
-            key=self.key.take(rows, axis=0),
+            origin=self.origin.take(rows, 0),
+            axes=self.axes.take(rows, 0),
+            size=self.size.take(rows, 0),
+            lot=self.lot[rows],
+            key=self.key[rows],
             geometry=geometry,
-            state={name: rows_of(column, rows) for name, column in self.state.items()},
+            state={name: column.take(rows, 0) if column.ndim else column for name, column in self.state.items()},
+        )
+
+    def between(self, start: int, end: int) -> "Shapes":
+        """A view of the rows from `start` up to `end`, of a batch that stores no faces."""
+        rows = slice(start, end)
+        return Shapes(
+            origin=self.origin[rows],
+            axes=self.axes[rows],
+            size=self.size[rows],
+            lot=self.lot[rows],
+            key=self.key[rows],
+            geometry=self.geometry,
+            state={name: column[rows] if column.ndim else column for name, column in self.state.items()},
         )
 
     @property
@@ -136,7 +149,7 @@ class Shapes:
 
     def where(self, chosen: Bools) -> "Shapes":
         """The rows for which `chosen`, (shapes,), is true. If that is all of them, it is this batch and no copy."""
-        return self if chosen.all() else self.take(np.flatnonzero(chosen))
+        return self if np.count_nonzero(chosen) == chosen.size else self.take(np.flatnonzero(chosen))
 
     def with_state(self, changes: Mapping[str, Column]) -> "Shapes":
         """The batch with these columns added to its state, in place of any of the same name."""
@@ -162,8 +175,8 @@ class Shapes:
     def kind(self) -> Hashable:
         """Batches of equal kind can be joined: their geometry is alike, and their state has the same columns."""
         geometry = {**vars(self.geometry), "faces": self.geometry.faces is None}
-        state = sorted((name, column.dtype.char) for name, column in self.state.items())
-        return type(self.geometry), tuple(geometry.values()), tuple(state)
+        state = frozenset([(name, column.dtype.char) for name, column in self.state.items()])
+        return type(self.geometry), tuple(geometry.values()), state
 
     @staticmethod
     def join(batches: Sequence["Shapes"]) -> "Shapes":
@@ -186,11 +199,9 @@ class Shapes:
 def _joined_state(batches: Sequence[Shapes], name: str) -> Column:
     """One column of state for all the batches. It stays a single value if they all have the same one."""
     columns = [batch.state[name] for batch in batches]
-    if not any(column.ndim or column != columns[0] for column in columns):
+    if not any(column.ndim or column.item() != columns[0].item() for column in columns):
         return columns[0]
-    return np.concatenate(
-        [column if column.ndim else np.full(len(batch), column) for column, batch in zip(columns, batches, strict=True)]
-    )
+    return np.concatenate([filled(column, len(batch)) for column, batch in zip(columns, batches, strict=True)])
 
 
 def with_faces(geometry: Geometry, faces: Faces) -> Geometry:

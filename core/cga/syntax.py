@@ -4,12 +4,13 @@ A file is a list of definitions. The body of a rule is steps, which make shapes;
 gives a value. Nodes compare and hash by identity, so a set of them tells apart two uses of the same text.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Generic, TypeAlias, TypeVar
 
 import numpy as np
 
+from ..base.records import cached_property
 from .source import Location
 
 Branch = TypeVar("Branch")
@@ -44,11 +45,11 @@ class Call(Node):
     space: str = ""  # the prefix of the file that it stands in, if that is imported
     bare: bool = False  # written without brackets
 
-    @property
+    @cached_property
     def full_name(self) -> str:
         return self.space + self.name
 
-    @property
+    @cached_property
     def signature(self) -> Signature:
         """That of the definition which it calls, if there is one."""
         return self.space + self.name, len(self.arguments)
@@ -98,10 +99,10 @@ class Successor(Node):
 
     steps: "Steps"
 
-    @property
+    @cached_property
     def discards(self) -> bool:
         """True for a lone NIL, whose pieces need not be made at all."""
-        return len(self.steps) == 1 and isinstance(self.steps[0], Call) and self.steps[0].name == "NIL"
+        return is_nil(self.steps)
 
 
 @dataclass(frozen=True, eq=False)
@@ -235,17 +236,26 @@ Step: TypeAlias = Call | Leaf | Group | Split | Select | Choice["Steps"]
 Steps: TypeAlias = tuple[Step, ...]
 
 
-def descendants(tree: object) -> Iterator[Node]:
+def is_nil(steps: Steps) -> bool:
+    return len(steps) == 1 and isinstance(steps[0], Call) and steps[0].name == "NIL"
+
+
+def descendants(tree: object) -> list[Node]:
     """Every node in a node or in nested tuples of them, parents first."""
-    if isinstance(tree, Node):
-        yield tree
-        for member in vars(tree).values():
-            # The exact type, because a Location is a tuple too, and holds no nodes.
-            if isinstance(member, Node) or type(member) is tuple:
-                yield from descendants(member)
-    elif isinstance(tree, tuple):
-        for child in tree:
-            yield from descendants(child)
+    nodes: list[Node] = []
+    _collect(tree if isinstance(tree, tuple) else (tree,), nodes)
+    return nodes
+
+
+def _collect(members: Iterable[object], nodes: list[Node]) -> None:
+    """Append the nodes among `members`, each followed by its descendants."""
+    for member in members:
+        # The exact type, because a Location is a tuple too, and holds no nodes.
+        if type(member) is tuple:
+            _collect(member, nodes)
+        elif isinstance(member, Node):
+            nodes.append(member)
+            _collect(tuple(vars(member).values()), nodes)  # a copy, since another thread may cache a property
 
 
 def calls_in(tree: object) -> Iterator[Call]:

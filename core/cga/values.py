@@ -56,6 +56,17 @@ def rows_of(column: Column, rows: Ints | None) -> Column:
     return column.take(rows, axis=0)
 
 
+def distinct_codes(column: Column) -> list[int]:
+    """The codes that occur in a column of strings, in rising order."""
+    codes: list[int] = np.bincount(column).nonzero()[0].tolist() if column.ndim else [int(column)]
+    return codes
+
+
+def filled(column: Column, count: int) -> Column:
+    """The column with a row for each of `count` shapes, even if they all agree."""
+    return column if column.ndim else column.repeat(count)
+
+
 class Strings:
     """Codes for strings and arrays, so that comparing and copying them runs at the speed of integers.
 
@@ -77,6 +88,8 @@ class Strings:
 
     def column(self, value: Any) -> Column:
         """A column from a Python value, or from a numpy array of numbers, truths or strings."""
+        if isinstance(value, str):
+            return np.array(self.code(str(value)), np.int32)
         array = np.asarray(value)
         if array.dtype.kind == "b":
             return array
@@ -100,7 +113,7 @@ class Strings:
 
     def decoded(self, entry: Any) -> Any:
         """One entry of a column as a Python value."""
-        kind = type_of(np.asarray(entry))
+        kind = type_of(entry)
         if kind == STRING:
             return self.texts[entry]
         if kind == ARRAY:
@@ -144,13 +157,17 @@ class Strings:
         sample = [self.decoded(column.flat[0]) for column in columns if column.size]
         if len(first_rows) * sum(map(_bytes_of, sample)) > MAX_BYTES_READ:
             raise TooMuch(None, "reads long strings or arrays too often")
-        results = []
-        for row in first_rows:
-            arguments = [self.decoded(column[row] if column.ndim else column[()]) for column in columns]
-            results.append(self.encoded(function(*arguments)))
+        arguments = [self._decoded_rows(column, first_rows) for column in columns]
+        results = [self.encoded(function(*row)) for row in zip(*arguments, strict=True)]
         if len({type(result) for result in results}) > 1:
             raise ValueError("its results are of different types")
         return np.array(results)[group_of_row]
+
+    def _decoded_rows(self, column: Column, rows: Ints) -> list[Any]:
+        """The Python values in some rows, (chosen,), of a column."""
+        if not column.ndim:
+            return [self.decoded(column[()])] * len(rows)
+        return [self.decoded(entry) for entry in column[rows]]
 
 
 def _group_equal_rows(columns: Sequence[Column]) -> tuple[Ints, Ints]:
@@ -159,8 +176,8 @@ def _group_equal_rows(columns: Sequence[Column]) -> tuple[Ints, Ints]:
     Gives the first row of each group, (groups,), and the group of each row, (rows,).
     """
     row_count = len(columns[0])
-    group_of_row = np.zeros(row_count, np.int64)
-    for column in columns:
+    _, first_rows, group_of_row = np.unique(columns[0], return_index=True, return_inverse=True)
+    for column in columns[1:]:
         # Both numbers are below the row count, so each pair of a group and a value's rank gets a number of its own.
         pairs = group_of_row * row_count + np.unique(column, return_inverse=True)[1]
         _, first_rows, group_of_row = np.unique(pairs, return_index=True, return_inverse=True)
@@ -190,6 +207,15 @@ def written(value: Any) -> str:
 
 def per_distinct(column: Column, function: Callable[[Any], Any], dtype: type) -> Column:
     """`function` of every entry as it is stored, called once for each distinct one."""
+    if not column.ndim:
+        return np.array(function(column[()]), dtype)
+    if column.dtype == np.int32:
+        # The codes of strings are small numbers, so a table spares the sorting.
+        uses = np.bincount(column)
+        codes = uses.nonzero()[0]
+        table: Column = np.empty(len(uses), dtype)
+        table[codes] = [function(code) for code in codes.tolist()]
+        return table.take(column)
     distinct, index = np.unique(column, return_inverse=True)
     results: Column = np.array([function(entry) for entry in distinct], dtype)
     return results[index.ravel()].reshape(column.shape)

@@ -1,11 +1,25 @@
 """Moving the edges of rings in plan inward or outward, and the rectangles that fit inside rings."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from ..base.arrays import Bools, Floats, Geometries, Ints, cross2, dot, left_of, norm, unit
+from ..base.arrays import (
+    Bools,
+    Floats,
+    Geometries,
+    Ints,
+    cross2,
+    dot,
+    expand,
+    left_of,
+    norm,
+    side_by_side,
+    starts_of,
+    unit,
+)
 from .ragged import Rings, sorted_by_owner
 from .seams import SEAM, as_polygons, from_polygons, has_seams
 
@@ -25,6 +39,21 @@ LEVEL_MARGIN = 1e-9  # the share of a ring's height by which its first and last 
 LEAST_HEIGHT = 1e-9  # metres: stands in for the height of a ring that has none
 LEAST_RISE = 1e-300  # metres: stands in for the rise of a level edge
 IN_BAND = 1e-7  # metres that an edge must rise or fall within a band to bound it
+RINGS_AT_ONCE = 128  # whose inner rectangles are looked for together, so that the arrays fit the cache
+_LEVEL_SHARES = np.linspace(LEVEL_MARGIN, 1 - LEVEL_MARGIN, BANDS + 1)
+
+# A *span* is some bands in a row. All the spans are numbered by their length, and those of one length from the bottom.
+_SPAN_COUNTS = np.arange(BANDS, 0, -1)  # for each length from 1 on
+_SPAN_EXTRAS, _SPAN_FIRSTS = expand(_SPAN_COUNTS)  # (spans,): how many bands follow its first, and which that is
+_SPAN_ENDS = _SPAN_FIRSTS + _SPAN_EXTRAS + 1
+_SPANS_UPWARD = np.lexsort((_SPAN_ENDS, _SPAN_FIRSTS))
+# For each length from 2 on, slices of the spans: those that are a band shorter, those of that length, and that band.
+_SPAN_STEPS = [
+    (slice(before, start - 1), slice(start, start + BANDS - extra), slice(extra, BANDS))
+    for extra, (before, start) in enumerate(pairwise(starts_of(_SPAN_COUNTS).tolist()), start=1)
+]
+
+_IS_HIGH = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], bool)  # for the x and the y of a rectangle's corners
 
 
 class Inset(NamedTuple):
@@ -105,7 +134,8 @@ def _mitre_holds(rings: Rings, moved: Rings, distances: Floats) -> Bools:
     holds = rings.reduce(np.logical_and, keeps_direction & stays_near & does_not_slide) & (moved.areas > 0)
     # Only a concave ring can still cross itself.
     concave = np.flatnonzero(holds & (rings.reduce(np.minimum, turns) < -STRAIGHT_TURN))
-    holds[concave] = shapely.is_valid(moved.take(concave).to_shapely())
+    if len(concave):
+        holds[concave] = shapely.is_valid(moved.take(concave).to_shapely())
     return np.asarray(holds)
 
 
@@ -197,26 +227,40 @@ def inner_rectangles(rings: Rings) -> tuple[Floats, Floats]:
     low, high = rings.bounds()
     levels = _band_levels(rings, low, high)
     gap_lefts, gap_rights = _band_gaps(rings, levels)
-    borders = np.c_[low[:, 1], levels[:, 1:-1], high[:, 1]]  # the levels, without the margin at the bottom and top
+    borders = levels.copy()  # the levels, without the margin at the bottom and top
+    borders[:, 0] = low[:, 1]
+    borders[:, -1] = high[:, 1]
 
-    best_area = np.zeros(len(rings))
     best_low = low.copy()
     best_high = low.copy()
-    every_ring = np.arange(len(rings))
-    for first in range(BANDS):
-        # The rectangles that stand on this band, with a column for each band that they may reach up through.
-        lefts = np.maximum.accumulate(gap_lefts[:, first:], axis=1)
-        rights = np.minimum.accumulate(gap_rights[:, first:], axis=1)
-        bottoms = borders[:, first]
-        tops = borders[:, first + 1 :]
-        areas = np.nan_to_num(rights - lefts, posinf=0, neginf=0) * (tops - bottoms[:, None])
-
-        largest = (every_ring, areas.argmax(axis=1))
-        is_better = areas[largest] > best_area
-        best_area[is_better] = areas[largest][is_better]
-        best_low[is_better] = np.stack([lefts[largest], bottoms], axis=1)[is_better]
-        best_high[is_better] = np.stack([rights[largest], tops[largest]], axis=1)[is_better]
+    for start in range(0, len(rings), RINGS_AT_ONCE):
+        some = slice(start, start + RINGS_AT_ONCE)
+        is_found, found_low, found_high = _largest_through_gaps(gap_lefts[some], gap_rights[some], borders[some])
+        best_low[some][is_found] = found_low[is_found]
+        best_high[some][is_found] = found_high[is_found]
     return best_low, best_high
+
+
+def _largest_through_gaps(gap_lefts: Floats, gap_rights: Floats, borders: Floats) -> tuple[Bools, Floats, Floats]:
+    """Whether each ring has a rectangle, (rings,), and the low and the high corner of its largest, both (rings, 2).
+
+    The gaps are (rings, BANDS), and the y of the `borders` between the bands is (rings, BANDS + 1).
+    """
+    # (spans, rings): the gap through each span is that through a shorter one, narrowed by one more band.
+    lefts = gap_lefts.T[_SPAN_FIRSTS]
+    rights = gap_rights.T[_SPAN_FIRSTS]
+    for shorter, longer, last_bands in _SPAN_STEPS:
+        np.maximum(lefts[shorter], lefts[last_bands], out=lefts[longer])
+        np.minimum(rights[shorter], rights[last_bands], out=rights[longer])
+    widths = rights - lefts
+    widths[~np.isfinite(widths)] = 0
+    bottoms = borders.T[_SPAN_FIRSTS]
+    tops = borders.T[_SPAN_ENDS]
+    areas = widths * (tops - bottoms)
+
+    # Of equal areas the lowest wins, and of those the shortest.
+    best = (_SPANS_UPWARD[areas[_SPANS_UPWARD].argmax(axis=0)], np.arange(len(borders)))
+    return areas[best] > 0, side_by_side(lefts[best], bottoms[best]), side_by_side(rights[best], tops[best])
 
 
 def _band_levels(rings: Rings, low: Floats, high: Floats) -> Floats:
@@ -227,7 +271,7 @@ def _band_levels(rings: Rings, low: Floats, high: Floats) -> Floats:
     bottoms = low[:, 1]
     heights = high[:, 1] - low[:, 1]
     # Kept just inside, so that a level edge at the very top or bottom bars nothing.
-    levels = bottoms[:, None] + heights[:, None] * np.linspace(LEVEL_MARGIN, 1 - LEVEL_MARGIN, BANDS + 1)
+    levels = bottoms[:, None] + heights[:, None] * _LEVEL_SHARES
     # The level nearest to a corner goes through it, so that a gable's wall is found up to its eaves exactly.
     shares = (rings.points[:, 1] - bottoms[rings.run]) / heights[rings.run].clip(LEAST_HEIGHT)
     nearest = np.rint(shares * BANDS).astype(int)
@@ -260,6 +304,4 @@ def _band_gaps(rings: Rings, levels: Floats) -> tuple[Floats, Floats]:
 
 def rectangles(low: Floats, high: Floats) -> Rings:
     """Rectangles along x and y from their low and high corners, both (rings, 2). Each begins with its bottom edge."""
-    x = np.stack([low[:, 0], high[:, 0], high[:, 0], low[:, 0]], axis=1)
-    y = np.stack([low[:, 1], low[:, 1], high[:, 1], high[:, 1]], axis=1)
-    return Rings.regular(np.stack([x, y], axis=-1))
+    return Rings.regular(np.where(_IS_HIGH, high[:, None], low[:, None]))

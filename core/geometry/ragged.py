@@ -59,12 +59,25 @@ What is derived from the points is worked out once and kept, so make new rings o
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import shapely
 
-from ..base.arrays import Bools, Floats, Geometries, Ints, best_in_group, cross2, expand, norm, ranges, starts_of, unit
+from ..base.arrays import (
+    Bools,
+    Floats,
+    Geometries,
+    Ints,
+    best_in_group,
+    cross,
+    cross2,
+    expand,
+    norm,
+    ranges,
+    starts_of,
+    unit,
+)
+from ..base.records import cached_property
 
 NO_LABEL = -1
 SMALLEST_POLYGON = 1e-8  # square metres; one that is no larger makes no ring
@@ -98,13 +111,14 @@ class Ragged:
     @cached_property
     def run(self) -> Ints:
         """The line or ring that each point belongs to, (points,)."""
-        return np.repeat(np.arange(len(self)), self.counts)
+        return np.arange(len(self.counts)).repeat(self.counts)
 
     def reduce(self, operation: np.ufunc, values: Floats) -> Floats:
         """Values by point, (points, ...), folded into one for each run, (runs, ...), by `np.add` or the like."""
-        if not len(self):
+        run_count = len(self.counts)
+        if not run_count:
             return values[:0]
-        if values.ndim > 1 and len(self) > _MANY_RUNS and (self.counts == 4).all():
+        if values.ndim > 1 and run_count > _MANY_RUNS and (self.counts == 4).all():
             # Most faces are quads, and for rows of values this is far quicker than `reduceat`.
             folded = operation(values[::4], values[1::4])
             folded = operation(folded, values[2::4])
@@ -319,7 +333,7 @@ class Rings(Ragged):
 
     def vector_areas(self) -> Floats:
         """For rings in space: each one's normal, (rings, 3), with its area as its length."""
-        return self.reduce(np.add, np.cross(self._from_first_point(), self.edges)) / 2
+        return self.reduce(np.add, cross(self._from_first_point(), self.edges)) / 2
 
     def _from_first_point(self) -> Floats:
         """Each point less its ring's first, (points, dimensions). It keeps areas precise far from the origin."""
@@ -346,8 +360,9 @@ class Rings(Ragged):
 
     def take(self, rings: Ints | Bools) -> "Rings":
         """The rings that are chosen by their indices, (chosen,), or by a mask, (rings,)."""
-        index = ranges(self.starts[rings], self.counts[rings])
-        return Rings(self.points.take(index, axis=0), self.counts[rings], self.labels[index])
+        counts = self.counts[rings]
+        index = ranges(self.starts[rings], counts)
+        return Rings(self.points.take(index, axis=0), counts, self.labels[index])
 
     def only_points(self, keep: Bools) -> "Rings":
         """The same rings with only the points marked in `keep`, (points,), and the labels of the edges leaving them."""
@@ -356,6 +371,8 @@ class Rings(Ragged):
     def without_repeats(self, tolerance: float = 1e-7) -> "Rings":
         """The same rings without edges of no length. A ring keeps one point at least."""
         keep = norm(self.edges) > tolerance
+        if keep.all():
+            return self
         keep[self.starts] |= ~self.reduce(np.logical_or, keep)
         return self if keep.all() else self.only_points(keep)
 
@@ -380,6 +397,8 @@ class Rings(Ragged):
 
         Each ring's first edge stays first.
         """
+        if not np.count_nonzero(which):
+            return self
         ring, place = expand(self.counts)
         flip = np.broadcast_to(which, len(self))[ring]
         # A flipped quad has the old points 1, 0, 3, 2, and between them the old edges 0, 3, 2, 1.

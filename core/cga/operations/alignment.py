@@ -1,10 +1,9 @@
 """Operations that give a shape other axes, and leave its geometry where it is; and mirror, which does the reverse."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...base.arrays import Floats, Ints, best_in_group, dot, index_in_group, norm, unit
+from ...base.records import replace
 from ...geometry.ragged import Rings
 from ..faces import real_faces, rescoped
 from ..frame import Frame

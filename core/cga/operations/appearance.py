@@ -1,11 +1,10 @@
 """Operations that change what a shape carries: its colour, its texture and its attributes."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...base import colors, keyed
 from ...base.errors import did_you_mean
+from ...base.records import replace
 from ...readers.obj import IMAGE_SUFFIXES
 from ..assets import find_file
 from ..frame import ATTRIBUTE, Frame

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...base.arrays import Bools, Floats
+from ...base.arrays import Bools, Floats, side_by_side
 from ..frame import Frame
 from ..syntax import Expression
 from ..values import TRUTH
@@ -15,7 +15,7 @@ AXIS_NAMES = ("x", "y", "z")
 
 def read_numbers(frame: Frame, arguments: Iterable[Expression]) -> Floats:
     """The values of several numeric arguments side by side, (shapes, arguments)."""
-    return np.stack([frame.measure(argument) for argument in arguments], axis=1)
+    return side_by_side(*map(frame.measure, arguments))
 
 
 def read_flag(frame: Frame, argument: Expression) -> Bools:

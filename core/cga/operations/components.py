@@ -1,11 +1,11 @@
 """comp: taking shapes apart into their faces, edges or corners, as an operation and as a function."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
 from ...base.arrays import Ints, unit
+from ...base.records import replace
 from ...geometry.ragged import Rings, sorted_by_owner
 from ...geometry.seams import relabelled
 from ..faces import flattened, polyhedra, real_faces, without_instances
@@ -22,6 +22,7 @@ from ..volumes import IS_FILL, FacetKind, StartVolumes, facets_of
 from ..words import one_of, word_of
 from .corners import MITRES, corner_state
 from .parts import face_components, per_face_components, shared_components
+from .prism_parts import are_plain_prisms, prism_components
 from .registry import Needs, Successors, selecting
 
 # Faces; edges and vertices, each once; edges and vertices, once for each of their faces.
@@ -32,6 +33,42 @@ _ALIGNMENTS = ("zUp", "noAlign")
 @selecting("comp", arities=(1, 2), needs=Needs.FACES, words=(*_KINDS, *_ALIGNMENTS))
 def component_split(frame: Frame, select: Select) -> Successors:
     """comp(f | e | v | fe | fv[, zUp | noAlign]) { selector: steps | … }: make a shape of each chosen component."""
+    shapes = frame.shapes
+    if not _may_skip_faces(frame, select):
+        yield from _split_by_faces(frame, select)
+        return
+    # Each shape goes one way or the other by itself, so that its last digits do not depend on its batch.
+    is_plain = are_plain_prisms(shapes)
+    plain_count = np.count_nonzero(is_plain)
+    if plain_count:
+        yield from _split_prisms(Frame(frame.context, shapes.where(is_plain)), select)
+    if plain_count < len(shapes):
+        yield from _split_by_faces(Frame(frame.context, shapes.where(~is_plain)), select)
+
+
+def _may_skip_faces(frame: Frame, select: Select) -> bool:
+    """Whether prisms are taken apart into single faces, of which no more is needed than their scopes and outlines."""
+    geometry = frame.shapes.geometry
+    if not isinstance(geometry, Profile) or not geometry.solid or word_of(select.call.arguments[0]) != "f":
+        return False
+    merges = any(selection.merges for selection in select.selections)
+    return not merges and not frame.context.program.needs_corners(select)
+
+
+def _split_prisms(frame: Frame, select: Select) -> Successors:
+    call = select.call
+    components = prism_components(frame)
+    is_aligned = _is_aligned(call)
+    selectors = [selection.selector for selection in select.selections]
+    for selection, chosen in zip(select.selections, components.dealt(selectors, call), strict=True):
+        if len(chosen) and not selection.discards:
+            parents = components.parents(chosen, call, selection.selector)
+            for batch in components.build(parents, chosen, is_aligned):
+                yield selection.steps, batch
+
+
+def _split_by_faces(frame: Frame, select: Select) -> Successors:
+    """Any kind of component of any geometry, from its faces in the world."""
     call = select.call
     faces, owners = _visible_faces(frame)
     selectors = [selection.selector for selection in select.selections]
@@ -45,7 +82,7 @@ def component_split(frame: Frame, select: Select) -> Successors:
     if are_faces:
         geometry = frame.shapes.geometry
         has_walls = not isinstance(geometry, Profile) or geometry.solid
-        if has_walls and select in frame.context.program.cornered_steps:
+        if has_walls and frame.context.program.needs_corners(select):
             corners = corner_state(faces, owners)
         selects_fill = any(word_of(selector) == FILL for selector in selectors)
         facets = _apply_facets(components, faces, corners, selects_fill)
@@ -89,7 +126,7 @@ def _visible_faces(frame: Frame) -> tuple[Rings, Ints]:
         return faces, owners
     # A face that rules have made has the facet -1, and so takes the True at the end.
     is_visible = np.r_[lots.facets.kinds != FacetKind.HIDDEN, True][facets_of(faces)]
-    return faces.take(is_visible), owners[is_visible]
+    return (faces, owners) if is_visible.all() else (faces.take(is_visible), owners[is_visible])
 
 
 def _apply_facets(

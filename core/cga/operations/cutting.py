@@ -1,23 +1,26 @@
 """Cutting shapes into the pieces that the layout of a split gives."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...base import keyed
-from ...base.arrays import Floats, Ints
+from ...base.arrays import Floats, Ints, Keys
+from ...base.records import replace
 from ...geometry.clipping import clip
 from ...geometry.ragged import Rings
 from ...geometry.seams import mended
 from ...geometry.solids import sliced
 from ..faces import fitted, group_faces, plainest
+from ..frame import Frame
 from ..limits import MAX_COPIED, room_for_corners
 from ..shapes import Faces, Geometry, Polyhedron, Profile, Shapes, X, Y, Z, with_faces
 from ..syntax import Split
+from ..tiles import FacadeTiles
 from .corners import with_corners_reached
+from .inserting import tiled_modules
 from .patterns import Layout, Pieces
 from .registry import Successors
 
+MANY_TILES = 200  # fewer are quicker as shapes, since those are put out together with others
 # State of a shape, which is there only if a rule reads it.
 _INDEX = "split.index"
 _TOTAL = "split.total"
@@ -25,31 +28,68 @@ _TOTAL = "split.total"
 _ENDS = ((-1, 0), (1, 1))
 
 
-def cut_to_layout(shapes: Shapes, step: Split, axis: int, layout: Layout, adjust: bool) -> Successors:
+def cut_to_layout(frame: Frame, step: Split, axis: int, layout: Layout, adjust: bool) -> Successors:
     """The pieces of each part of a layout in metres. With `adjust` their scopes shrink to fit their geometry."""
-    first_slots = layout.first_slots
-    is_counted = _INDEX in shapes.state or _TOTAL in shapes.state
-    pieces_before = _pieces_before_slots(layout) if is_counted else None
+    shapes = frame.shapes
+    kept = [pieces for pieces in layout.pieces if len(pieces.rows) and not pieces.part.discards]
+    if shapes.geometry.faces is None:
+        yield from _cut_scopes(frame, step, axis, layout, kept)
+        return
     copied_corners = 0
-    for pieces in layout.pieces:
-        if not len(pieces.rows) or pieces.part.discards:
-            continue
+    for pieces in kept:
         if isinstance(shapes.geometry, Polyhedron):
             copied_corners += shapes.geometry.faces.corners(pieces.rows)
             room_for_corners(copied_corners, MAX_COPIED)
-        children = shapes.take(pieces.rows)
-        first_slot = first_slots[pieces.rows]
-        if pieces_before is not None:
-            counters = {
-                _INDEX: pieces_before[pieces.slot] - pieces_before[first_slot],
-                _TOTAL: pieces_before[first_slots[pieces.rows + 1]] - pieces_before[first_slot],
-            }
-            children = children.with_state({name: count for name, count in counters.items() if name in shapes.state})
-        children = replace(children, key=keyed.numbered(children.key ^ step.call.salt, pieces.slot - first_slot))
-        if axis == X:
-            children = with_corners_reached(children, pieces.start, pieces.size)
-        for batch in _cut(children, axis, pieces, adjust):
+        children = _in_their_scopes(shapes, step, axis, layout, pieces)
+        for batch in _with_faces_cut(children, axis, pieces, shapes.size[:, axis][pieces.rows], adjust):
             yield pieces.part.steps, batch
+
+
+def _cut_scopes(frame: Frame, step: Split, axis: int, layout: Layout, kept: list[Pieces]) -> Successors:
+    """The pieces of rectangles or boxes, for which the new scope says it all. So all the parts are cut together."""
+    shapes = frame.shapes
+    to_cut = []
+    for pieces in kept:
+        modules = tiled_modules(frame, pieces.part.steps) if axis != Z and len(pieces.rows) >= MANY_TILES else None
+        if modules is None:
+            to_cut.append(pieces)
+        else:
+            keys = _keys(shapes, step, layout, pieces)
+            yield (), FacadeTiles(shapes, modules, axis, pieces.rows, pieces.start, pieces.size, keys)
+    if len(to_cut) == 1:
+        yield to_cut[0].part.steps, _in_their_scopes(shapes, step, axis, layout, to_cut[0])
+    elif to_cut:
+        parts, *columns = zip(*to_cut, strict=True)
+        children = _in_their_scopes(shapes, step, axis, layout, Pieces(parts[0], *map(np.concatenate, columns)))
+        start = 0
+        for pieces in to_cut:
+            end = start + len(pieces.rows)
+            yield pieces.part.steps, children.between(start, end)
+            start = end
+
+
+def _keys(shapes: Shapes, step: Split, layout: Layout, pieces: Pieces) -> Keys:
+    """The key of each piece, (pieces,), from its parent's and the number of its slot there."""
+    return keyed.numbered((shapes.key ^ step.call.salt)[pieces.rows], pieces.slot - layout.first_slots[pieces.rows])
+
+
+def _in_their_scopes(shapes: Shapes, step: Split, axis: int, layout: Layout, pieces: Pieces) -> Shapes:
+    """A copy of its parent for each piece, with the piece's scope, key and counters. Any faces are still uncut."""
+    children = replace(shapes.take(pieces.rows), key=_keys(shapes, step, layout, pieces))
+    if _INDEX in shapes.state or _TOTAL in shapes.state:
+        pieces_before = _pieces_before_slots(layout)
+        before_shapes = pieces_before[layout.first_slots]
+        counters = {
+            _INDEX: pieces_before[pieces.slot] - before_shapes[pieces.rows],
+            _TOTAL: (before_shapes[1:] - before_shapes[:-1])[pieces.rows],
+        }
+        children = children.with_state({name: count for name, count in counters.items() if name in shapes.state})
+    if axis == X:
+        children = with_corners_reached(children, pieces.start, pieces.size)
+    signs = np.sign(children.size[:, axis])
+    children.origin += children.axes[:, axis] * (pieces.start * signs)[:, None]
+    children.size[:, axis] = pieces.size * signs
+    return children
 
 
 def _pieces_before_slots(layout: Layout) -> Floats:
@@ -57,18 +97,14 @@ def _pieces_before_slots(layout: Layout) -> Floats:
     follows_piece = np.zeros(layout.first_slots[-1] + 1)
     for pieces in layout.pieces:
         follows_piece[pieces.slot + 1] = 1
-    return np.cumsum(follows_piece)
+    return np.add.accumulate(follows_piece)
 
 
-def _cut(children: Shapes, axis: int, pieces: Pieces, adjust: bool) -> list[Shapes]:
-    """Cut copies of the parents, one for each piece, down to those pieces. The copies are changed in place."""
-    parent_sizes = children.size[:, axis].copy()
-    signs = np.sign(parent_sizes)
-    children.origin[:] += children.axes[:, axis] * (pieces.start * signs)[:, None]
-    children.size[:, axis] = pieces.size * signs
+def _with_faces_cut(children: Shapes, axis: int, pieces: Pieces, parent_sizes: Floats, adjust: bool) -> list[Shapes]:
+    """Pieces that still have their parents' faces, with those cut down to them. `parent_sizes` is (pieces,)."""
     geometry = children.geometry
-    if geometry.faces is None or (isinstance(geometry, Profile) and axis == geometry.normal):
-        return [children]  # a rectangle, a box, or a prism cut across its height: the new scope says it all
+    if isinstance(geometry, Profile) and axis == geometry.normal:
+        return [children]  # a prism cut across its height keeps its outline
 
     rings, owners = _clipped_faces(geometry, axis, pieces, np.abs(parent_sizes))
     rows, faces = group_faces(rings, owners, merged=True)

@@ -1,10 +1,9 @@
 """extrude: giving flat shapes a height, and edges a face."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...base.arrays import Floats
+from ...base.records import replace
 from ...geometry.ragged import Rings, sorted_by_owner
 from ...geometry.seams import SEAM
 from ..faces import TINY, flattened, hanging, polyhedra, world_faces
@@ -20,6 +19,7 @@ from .scope import keeping_pivot
 ALONG_NORMAL = ("face.normal", "vertex.normal", "y")
 UPWARD = ("world.up", "world.up.flatTop", "world.y")
 _DIRECTIONS = (*ALONG_NORMAL, *UPWARD)
+_Y_AND_Z_SWAPPED = np.array([X, Z, Y])
 
 
 def laid_flat(frame: Frame) -> Shapes:
@@ -30,8 +30,9 @@ def laid_flat(frame: Frame) -> Shapes:
     if profile.normal == Y:
         return shapes
     # The new y is the old z, and the new z runs back down the old y from its far end.
-    axes = shapes.axes[:, [X, Z, Y]] * np.array([[1], [1], [-1]])
-    size = shapes.size[:, [X, Z, Y]]
+    axes = shapes.axes.take(_Y_AND_Z_SWAPPED, axis=1)
+    axes[:, Z] *= -1
+    size = shapes.size.take(_Y_AND_Z_SWAPPED, axis=1)
     origin = shapes.origin + shapes.axes[:, Y] * shapes.size[:, Y, None]
     return replace(keeping_pivot(frame), origin=origin, axes=axes, size=size, geometry=replace(profile, normal=Y))
 
@@ -48,6 +49,8 @@ def extrude(frame: Frame, call: Call) -> list[Shapes]:
     size = shapes.size.copy()
     size[:, Y] = heights
     prisms = replace(shapes, size=size, geometry=Profile(Y, solid=True, faces=shapes.geometry.faces))
+    if not is_upward and np.count_nonzero(size[:, Z]) == len(size):
+        return [prisms]
     is_edge = (size[:, Z] == 0) & (size[:, X] != 0) & (heights != 0) & (shapes.geometry.faces is None)
     is_tilted = shapes.axes[:, Y, 2] < 1 - TINY
     is_oblique = is_upward & is_tilted & ~is_edge

@@ -4,19 +4,18 @@ A module measures its width, depth and height along the world's x, y and z, with
 module's y points along the scope's -z.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...base.arrays import Bools, Floats
 from ...base.errors import CityloomError, did_you_mean
+from ...base.records import replace
 from ...geometry.mesh import Module
 from ..faces import without_instances
-from ..frame import Context, Frame
+from ..frame import PARAMETER, Context, Frame
 from ..shapes import Asset, Faces, Geometry, Polyhedron, Profile, Shapes, X, Y, Z
-from ..syntax import Call
+from ..syntax import Call, Expression, Literal, Steps
 from ..uvs import UVS
-from ..values import STRING
+from ..values import STRING, Column, distinct_codes
 from ..words import one_of
 from .corners import trimmed
 from .registry import operation
@@ -40,9 +39,9 @@ def insert(frame: Frame, call: Call) -> list[Shapes]:
     context = frame.context
     allowed_options = (_UP_AXES, _SIZE_MODES, _CLEANUPS)
     options = {one_of(option, allowed) for option, allowed in zip(call.arguments[1:], allowed_options, strict=False)}
-    name_codes = np.broadcast_to(frame.typed(call.arguments[0], STRING), len(frame))
+    name_codes = frame.typed(call.arguments[0], STRING)
     batches = []
-    for code in np.flatnonzero(np.bincount(name_codes)):  # each name once, and quicker than np.unique
+    for code in distinct_codes(name_codes):
         name = context.strings.texts[code]
         shapes = frame.shapes.where(name_codes == code).without_state(UVS)
         is_of_kit = name in context.modules.kit
@@ -57,10 +56,41 @@ def insert(frame: Frame, call: Call) -> list[Shapes]:
     return batches
 
 
+def tiled_modules(frame: Frame, steps: Steps) -> Column | None:
+    """The module that these steps would put into any piece of each shape, if that makes it a tile; else None."""
+    context = frame.context
+    call = steps[0]
+    if len(steps) > 1 or not isinstance(call, Call) or call.name != "i" or len(call.arguments) != 1:
+        return None
+    if call.signature in context.program.rules or not _is_inherited(frame, call.arguments[0]):
+        return None
+    if not frame.shapes.size[:, :Z].all():
+        return None  # a size of zero follows the module's
+    names = frame.typed(call.arguments[0], STRING)
+    for code in distinct_codes(names):
+        name = context.strings.texts[code]
+        if name not in context.modules.kit or not _is_plain_facade_piece(context.modules[name]):
+            return None
+    return names
+
+
+def _is_inherited(frame: Frame, expression: Expression) -> bool:
+    """Whether it is a literal, a parameter, an attr or a const, and so is the same for a shape and for its pieces."""
+    if not isinstance(expression, Call) or expression.arguments:
+        return isinstance(expression, Literal)
+    definition = frame.context.program.values.get(expression.signature)
+    return PARAMETER + expression.name in frame.shapes.state or bool(definition and definition.kind != "function")
+
+
+def _is_plain_facade_piece(module: Module) -> bool:
+    width, depth, height = module.size
+    return bool(width and height) and not depth and not any(module.low) and not module.is_rigid
+
+
 def _cut_to_module(shapes: Shapes, module: Module) -> tuple[Shapes, list[Shapes]]:
     """For a module that may not be stretched: scopes of its size, each at the middle of its tile's foot.
 
-    Tiles that are too small get none. If the module is part of a wall, the second result is the plain wall that is
+    FacadeTiles that are too small get none. If the module is part of a wall, the second result is the plain wall that is
     left: beside it, above it, and on those tiles.
     """
     width, _, height = module.size
@@ -152,8 +182,11 @@ def filled_with(shapes: Shapes, geometry: Geometry, natural_size: Floats, low_co
     """
     has_extent = natural_size > 0
     follows = (shapes.size == 0) & has_extent
-    if not follows.any():
+    if not np.count_nonzero(follows):
         return replace(shapes, geometry=geometry)
+    if not np.count_nonzero(shapes.size):
+        origin = shapes.origin + shapes.in_world(low_corner * follows)
+        return replace(shapes, origin=origin, size=natural_size * follows, geometry=geometry)
     # The axes that follow are scaled by the mean scale of those that lead, or not at all if none leads.
     leads = ~follows & has_extent
     leader_count = leads.sum(axis=1, keepdims=True)

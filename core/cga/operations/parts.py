@@ -3,13 +3,13 @@
 Throughout, `faces` are rings in the world. Edge i of them leaves corner i, so one index serves for both.
 """
 
-from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ...base.arrays import Bools, Floats, Ints, dot, norm, unit
+from ...base.arrays import Bools, Floats, Ints, cross, dot, norm, unit
+from ...base.records import replace
 from ...geometry.ragged import Rings
 from ...geometry.seams import SEAM
 from ..faces import TINY, face_shapes, flattened, polyhedra
@@ -54,7 +54,9 @@ def face_components(frame: Frame, faces: Rings, owners: Ints) -> Components:
         """A shape for each face whose index is in `chosen`, (parents,)."""
         if not is_aligned:
             return flattened(polyhedra(parents, faces.take(chosen), np.arange(len(chosen))))
-        return [pivot_at_scope(batch) for batch in face_shapes(parents, faces.take(chosen), normals[chosen])]
+        return [
+            pivot_at_scope(batch) for batch in face_shapes(parents, faces.take(chosen), normals.take(chosen, axis=0))
+        ]
 
     return Components(frame, owners, normals, inside, build=build)
 
@@ -93,7 +95,7 @@ def per_face_components(frame: Frame, faces: Rings, owners: Ints, are_edges: boo
         has_mean = dot(along, before) > TINY - 1
         along = unit(along + before * has_mean[:, None])
     along = along[edges]
-    outward = unit(np.cross(along, faces.vector_areas()[faces.run[edges]]))
+    outward = unit(cross(along, faces.vector_areas().take(faces.run[edges], axis=0)))
     lengths = norm(faces.edges[edges]) if are_edges else np.zeros(len(edges))
 
     @cache

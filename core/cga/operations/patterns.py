@@ -7,13 +7,13 @@ This pattern has four *parts*, in three *runs*: a pier, a repeat of two parts, a
 on a shape it takes a *slot*, and makes a *piece* there if any room is left for it.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ...base.arrays import Bools, Floats, Ints, expand, starts_of
+from ...base.arrays import Bools, Floats, Ints, expand
+from ...base.records import replace
 from ..faces import TINY
 from ..frame import Frame
 from ..limits import MAX_SHAPES, TooMuch
@@ -24,6 +24,8 @@ AT_MOST = "atMost"  # repeats never stretch past their size
 WHOLE = "whole"  # fixed parts are dropped, and never cut short
 
 LEAST_DIVISOR = 1e-12  # stands in for a size of zero
+
+Amount: TypeAlias = Floats | float  # (shapes,), or one number for them all
 
 
 class Pieces(NamedTuple):
@@ -37,7 +39,7 @@ class Pieces(NamedTuple):
 
     def where(self, chosen: Bools) -> "Pieces":
         """Only the chosen pieces. `chosen` is (pieces,)."""
-        if chosen.all():
+        if np.count_nonzero(chosen) == len(chosen):
             return self
         return Pieces(self.part, self.rows[chosen], self.start[chosen], self.size[chosen], self.slot[chosen])
 
@@ -49,21 +51,32 @@ class Layout(NamedTuple):
     first_slots: Ints  # (shapes + 1,): of each shape, followed by the number of slots
 
 
-@dataclass
 class _Run:
     """One part that is laid once, or several that are laid over and over."""
 
-    parts: list[Part]
-    sizes: list[Floats]  # of each part, (shapes,): as written, before any stretching
-    repeats: bool
+    def __init__(self, parts: list[Part], sizes: list[Amount], repeats: bool) -> None:
+        self.parts = parts
+        self.sizes = sizes  # of each part: as written, before any stretching
+        self.repeats = repeats
+        # The sums of the sizes of the fixed parts, and of the floating ones.
+        self.fixed = _total(size for part, size in zip(parts, sizes, strict=True) if not part.floating)
+        self.floating = _total(size for part, size in zip(parts, sizes, strict=True) if part.floating)
 
-    def total(self, floating: bool) -> Floats:
-        """The sum of the sizes of the floating parts, or of the fixed ones, (shapes,)."""
-        total = np.zeros(len(self.sizes[0]))
-        for part, size in zip(self.parts, self.sizes, strict=True):
-            if part.floating == floating:
-                total += size
-        return total
+
+def _total(amounts: Iterable[Amount]) -> Amount:
+    """Their sum. A plain zero, as most are, is not added to an array."""
+    total: Amount = 0.0
+    for amount in amounts:
+        if _is_zero(total):
+            total = amount
+        elif not _is_zero(amount):
+            total = total + amount
+    return total
+
+
+def _is_zero(amount: Amount) -> bool:
+    """Whether it is a plain zero, and not an array."""
+    return isinstance(amount, float) and amount == 0
 
 
 def lay_out(frame: Frame, step: Split, length: Floats, modes: set[str], whole: Floats | None = None) -> Layout:
@@ -73,14 +86,14 @@ def lay_out(frame: Frame, step: Split, length: Floats, modes: set[str], whole: F
     """
     runs = list(_runs(frame, step, step.pattern, length if whole is None else whole))
     if WHOLE in modes:
-        _drop_parts_that_overrun(runs, length)
+        runs = list(_without_parts_that_overrun(runs, length))
     counts = _repetitions(runs, length, modes)
-    slot_counts = np.zeros(len(length))
-    for run, count in zip(runs, counts.of_runs, strict=True):
-        slot_counts += count * len(run.parts)
-    if slot_counts.sum() > MAX_SHAPES:
+    slots_before = np.zeros(len(length) + 1)
+    slots_before[1:] = _total(count * len(run.parts) for run, count in zip(runs, counts.of_runs, strict=True))
+    slots_before = np.add.accumulate(slots_before)
+    if slots_before[-1] > MAX_SHAPES:
         raise TooMuch(step.location)
-    first_slots = starts_of(np.r_[slot_counts, 0].astype(int))
+    first_slots = slots_before.astype(int)
     return Layout(_placed(runs, counts, length, first_slots[:-1]), first_slots)
 
 
@@ -98,7 +111,8 @@ def _runs(frame: Frame, step: Split, pattern: Pattern, whole: Floats, in_repeat:
     if not pattern.repeats:
         for entry in pattern.items:
             if isinstance(entry, Part):
-                yield _Run([entry], [frame.measure(entry.size, whole).clip(0)], repeats=False)
+                size = frame.amount(entry.size, whole)
+                yield _Run([entry], [max(size, 0.0) if isinstance(size, float) else np.maximum(size, 0)], repeats=False)
             else:
                 yield from _runs(frame, step, entry, whole, in_repeat)
         return
@@ -109,94 +123,104 @@ def _runs(frame: Frame, step: Split, pattern: Pattern, whole: Floats, in_repeat:
         # A repeat in a repeat is one floating part, as large as one period, which is then split again.
         split_again = replace(step, pattern=pattern)
         stand_in = Part(pattern.location, (split_again,), parts[0].size, floating=True)
-        yield _Run([stand_in], [sum(sizes, np.zeros(len(whole)))], repeats=False)
+        yield _Run([stand_in], [_total(sizes)], repeats=False)
     else:
         yield _Run(parts, sizes, repeats=True)
 
 
-def _drop_parts_that_overrun(runs: list[_Run], length: Floats) -> None:
-    """Set to zero the size of each single fixed part that those before it leave no room for. `length` is (shapes,)."""
+def _without_parts_that_overrun(runs: list[_Run], length: Floats) -> Iterator[_Run]:
+    """With no size for each single fixed part that those before it leave no room for. `length` is (shapes,)."""
     room = length
     for run in runs:
         if run.repeats or run.parts[0].floating:
-            continue
-        size = run.sizes[0]
-        run.sizes[0] = np.where(size <= room + TINY, size, 0)
-        room = room - run.sizes[0]
+            yield run
+        else:
+            size = np.where(run.fixed <= room + TINY, run.fixed, 0)
+            room = room - size
+            yield _Run(run.parts, [size], repeats=False)
 
 
 class _Repetitions(NamedTuple):
-    of_runs: list[Floats]  # for each run, (shapes,): how often it is laid. Floats hold even absurd counts.
+    of_runs: list[Amount]  # how often each run is laid. Floats hold even absurd counts.
     room: Floats  # (shapes,): the length that each repeat may take
 
 
 def _repetitions(runs: list[_Run], length: Floats, modes: set[str]) -> _Repetitions:
     """How often each run is laid in `length`, (shapes,). The repeats share equally what the single parts leave."""
-    fixed = np.zeros(len(length))
-    floating = np.zeros(len(length))
-    for run in runs:
-        if not run.repeats:
-            fixed += run.total(floating=False)
-            floating += run.total(floating=True)
-    repeat_count = max(1, sum(run.repeats for run in runs))
-    room = (length - fixed).clip(0) / repeat_count
-    once = np.ones(len(length))
-    counts = [_times_repeated(run, room, floating / repeat_count, modes) if run.repeats else once for run in runs]
-    return _Repetitions(counts, room)
+    singles = [run for run in runs if not run.repeats]
+    repeat_count = len(runs) - len(singles)
+    if not repeat_count:
+        return _Repetitions([1.0] * len(runs), length)
+    room = np.maximum(length - _total(run.fixed for run in singles), 0) / repeat_count
+    floating = _total(run.floating for run in singles) / repeat_count
+    return _Repetitions([_times_repeated(run, room, floating, modes) if run.repeats else 1.0 for run in runs], room)
 
 
-def _times_repeated(run: _Run, room: Floats, floating_outside: Floats, modes: set[str]) -> Floats:
+def _times_repeated(run: _Run, room: Floats, floating_outside: Amount, modes: set[str]) -> Floats:
     """How often a repeat is laid: as near its written size as floating parts allow, or else until the room is full.
 
     `floating_outside` is how much of `room` the floating parts outside the repeat ask for. All arrays are (shapes,).
     """
-    fixed = run.total(floating=False)
-    floating = run.total(floating=True)
-    period = np.where(fixed + floating > TINY, fixed + floating, np.inf)
+    written = _total([run.fixed, run.floating])
+    period = np.where(written > TINY, written, np.inf)
     # Each TINY keeps a length of exactly two, or two and a half, periods from depending on rounding noise.
-    periods = (room - floating_outside).clip(0) / period
+    periods = np.maximum(room - floating_outside, 0) / period
     wanted = np.ceil(periods - TINY) if AT_MOST in modes else np.floor(periods + 0.5 + TINY)
-    most_uncut = np.floor(room / np.maximum(fixed, LEAST_DIVISOR) + TINY)  # with its floating parts shrunk to nothing
+    # With its floating parts shrunk to nothing:
+    most_uncut = np.floor(room / np.maximum(run.fixed, LEAST_DIVISOR) + TINY)
     fitting = np.minimum(wanted, most_uncut)
 
     # With nothing floating outside it, the repeat must fill the room: by stretching, or with a last period cut short.
-    filling = np.where(floating > 0, np.maximum(fitting, 1), np.ceil(room / period - TINY))
+    filling = np.where(run.floating > 0, np.maximum(fitting, 1), np.ceil(room / period - TINY))
     if WHOLE in modes:
         filling = np.minimum(filling, most_uncut)
-    return np.where(floating_outside > 0, fitting, filling).clip(0)
+    return np.asarray(np.maximum(np.where(floating_outside > 0, fitting, filling), 0))
 
 
 def _placed(runs: list[_Run], counts: _Repetitions, length: Floats, first_slots: Ints) -> list[Pieces]:
     """The pieces of each part, with the floating ones stretched to fill. `length` and `first_slots` are (shapes,)."""
-    zeros = np.zeros(len(length))
-    fixed = zeros
-    floating = zeros
-    for run, count in zip(runs, counts.of_runs, strict=True):
-        fixed = fixed + run.total(floating=False) * count
-        floating = floating + run.total(floating=True) * count
-    stretch = (length - fixed).clip(0) / np.maximum(floating, LEAST_DIVISOR)
+    laid = list(zip(runs, counts.of_runs, strict=True))
+    fixed = _total(run.fixed * count if run.repeats else run.fixed for run, count in laid)
+    floating = _total(run.floating * count if run.repeats else run.floating for run, count in laid)
+    stretch = np.maximum(length - fixed, 0) / np.maximum(floating, LEAST_DIVISOR)
 
     pieces = []
-    run_start = zeros
+    every_row = np.arange(len(length))
+    run_start = np.zeros(len(length))
     run_slot = first_slots
-    for run, count in zip(runs, counts.of_runs, strict=True):
+    for run, count in laid:
         sizes = [size * stretch if part.floating else size for part, size in zip(run.parts, run.sizes, strict=True)]
-        period = sum(sizes, zeros)
+        if not run.repeats:
+            run_end = np.minimum(run_start + sizes[0], length)
+            cut_size = np.minimum(sizes[0], run_end - run_start)
+            pieces.append(Pieces(run.parts[0], every_row, run_start, cut_size, run_slot).where(cut_size > TINY))
+            run_start = run_end
+            run_slot = run_slot + 1
+            continue
+
+        period = _total(sizes)
         run_length = period * count
-        if run.repeats:
-            # A repeat that cannot stretch is cut off where the parts after it begin.
-            run_length = np.where(floating == 0, np.minimum(run_length, counts.room), run_length)
+        # A repeat that cannot stretch is cut off where the parts after it begin.
+        run_length = np.where(floating == 0, np.minimum(run_length, counts.room), run_length)
         run_end = np.minimum(run_start + run_length, length)
 
         # These have an entry for each repetition on each shape, and step from part to part.
-        rows, repetition = expand(count.astype(int))
-        start = run_start[rows] + period[rows] * repetition
+        times = np.asarray(count).astype(int)
+        rows, repetition = expand(times)
+        start = run_start[rows] + _of_rows(period, rows) * repetition
+        end = run_end[rows]
         slot = run_slot[rows] + repetition * len(sizes)
-        for part, size in zip(run.parts, sizes, strict=True):
-            cut_size = np.minimum(size[rows], run_end[rows] - start)
+        for number, part in enumerate(run.parts):
+            if number:
+                start = start + _of_rows(sizes[number - 1], rows)
+                slot = slot + 1
+            cut_size = np.minimum(_of_rows(sizes[number], rows), end - start)
             pieces.append(Pieces(part, rows, start, cut_size, slot).where(cut_size > TINY))
-            start = start + size[rows]
-            slot = slot + 1
         run_start = run_end
-        run_slot = run_slot + count.astype(int) * len(sizes)
+        run_slot = run_slot + times * len(sizes)
     return pieces
+
+
+def _of_rows(amount: Amount, rows: Ints) -> Amount:
+    """The amount for some rows, (chosen,)."""
+    return amount if isinstance(amount, float) else amount[rows]

@@ -5,11 +5,11 @@ Like an inserted file, it is trimmed at its wall's corners.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from ...base.arrays import Floats, heading
+from ...base.records import replace
 from ...geometry.insets import rectangles
 from ...geometry.ragged import Rings
 from ..faces import TINY

@@ -26,9 +26,10 @@ from typing import NamedTuple, TypeAlias
 from ..frame import Frame
 from ..shapes import Shapes
 from ..syntax import Call, Select, Steps
+from ..tiles import FacadeTiles
 
-# Batches of new shapes, each with the steps that are to run on it.
-Successors: TypeAlias = Iterator[tuple[Steps, Shapes]]
+# Batches of new shapes, each with the steps that are to run on it. Tiles have had theirs.
+Successors: TypeAlias = Iterator[tuple[Steps, Shapes | FacadeTiles]]
 Apply: TypeAlias = Callable[[Frame, Call], list[Shapes]]
 Deal: TypeAlias = Callable[[Frame, Select], Successors]
 

@@ -1,6 +1,5 @@
 """Dealing at random: scatter makes points on a surface or in the scope, and pick runs some of its successors."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +7,7 @@ from scipy.special import ndtri
 
 from ...base import keyed
 from ...base.arrays import Bools, Floats, Ints, Keys, expand, norm, unit
+from ...base.records import replace
 from ..faces import convex_faces, world_faces
 from ..frame import Frame
 from ..shapes import Profile, Shapes, X, Y, Z

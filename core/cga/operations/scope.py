@@ -1,11 +1,11 @@
 """Operations that move, turn and resize the scope, and the geometry with it."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...base.arrays import Floats
+from ...base.records import replace
 from ..frame import Frame
 from ..shapes import Shapes
 from ..syntax import Call
@@ -38,7 +38,10 @@ def turned_about(axes: Floats, pivot: Floats, degrees: Floats) -> Floats:
 def _lengths_along_axes(frame: Frame, call: Call) -> Floats:
     """The three arguments in metres, (shapes, 3). One with a ' is a share of the scope's size on its axis."""
     size = frame.shapes.size
-    return np.stack([frame.measure(argument, size[:, axis]) for axis, argument in enumerate(call.arguments)], axis=1)
+    lengths = np.empty(size.shape)
+    for axis, argument in enumerate(call.arguments):
+        lengths[:, axis] = frame.amount(argument, size[:, axis])
+    return lengths
 
 
 @operation("s", arities=(3,), needs=Needs.MOVES)

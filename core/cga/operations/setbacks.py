@@ -4,16 +4,17 @@ import numpy as np
 import shapely
 
 from ...base import keyed
-from ...base.arrays import Floats, Ints, index_in_group, left_of, unit
+from ...base.arrays import Floats, Ints, Keys, index_in_group, left_of, unit
+from ...base.records import replace
 from ...geometry.clipping import clip
 from ...geometry.insets import inner_rectangles, inset, rectangles
 from ...geometry.ragged import Rings, sorted_by_owner
 from ...geometry.seams import SEAM, as_polygons, from_polygons, mended, relabelled
 from ..array_operators import item_at
-from ..faces import Plane
+from ..faces import TINY, Plane
 from ..frame import UNUSABLE, Frame
 from ..selectors import Components
-from ..shapes import X, Y
+from ..shapes import Profile, Shapes, X, Y, Z
 from ..syntax import Call, Select, Selection
 from ..values import ARRAY, NUMBER, rows_of, type_of
 from ..words import one_of, word_of
@@ -64,6 +65,8 @@ def setback(frame: Frame, select: Select) -> Successors:
 
     strip_owners = plane.owners[rings.run[result.strip_edges]]
     for number, selection in enumerate(strip_selections):
+        if selection.discards:
+            continue
         taken = selection_of_edge[result.strip_edges] == number
         yield from _successors(plane, select, selection, result.strips.take(taken), strip_owners[taken])
     if remainder_selections:
@@ -140,7 +143,17 @@ def inner_rectangle(frame: Frame, select: Select) -> Successors:
     With either word the rectangle lies along the scope's axes.
     """
     one_of(select.call.arguments[0], _RECTANGLE_ALIGNMENTS)
-    plane = Plane.real(frame.shapes)
+    shapes = frame.shapes
+    assert isinstance(shapes.geometry, Profile)
+    if shapes.geometry.faces is None:
+        widths = shapes.size[:, X]
+        heights = shapes.size[:, Y if shapes.geometry.normal == Z else Z]
+        is_plain = (widths > 0) & (widths * heights > TINY)  # neither mirrored nor empty
+        yield from _whole_rectangles(shapes.where(is_plain), select)
+        if is_plain.all():
+            return
+        shapes = shapes.where(~is_plain)
+    plane = Plane.real(shapes)
     low, high = inner_rectangles(plane.rings)
     for selection in select.selections:
         if one_of(selection.selector, _PARTS) == "shape":
@@ -149,6 +162,13 @@ def inner_rectangle(frame: Frame, select: Select) -> Successors:
         else:
             outlines, source_rings = _outside_rectangles(plane.rings, low, high)
         yield from _successors(plane, select, selection, outlines, plane.owners[source_rings])
+
+
+def _whole_rectangles(shapes: Shapes, select: Select) -> Successors:
+    """A rectangle is its own inner one, and leaves no remainder."""
+    for selection in select.selections:
+        if one_of(selection.selector, _PARTS) == "shape" and not selection.discards:
+            yield selection.steps, replace(shapes, key=_keys(shapes, select, selection, np.arange(len(shapes))))
 
 
 def _outside_rectangles(rings: Rings, low: Floats, high: Floats) -> tuple[Rings, Ints]:
@@ -181,7 +201,12 @@ def _successors(plane: Plane, select: Select, selection: Selection, rings: Rings
     if not len(rings) or selection.discards:
         return
     parent_rows = np.unique(owners) if selection.merges else owners
-    salt = keyed.key_of(select.call.salt, select.selections.index(selection))
-    keys = keyed.numbered(plane.shapes.key[parent_rows] ^ salt, index_in_group(parent_rows))
+    keys = _keys(plane.shapes, select, selection, parent_rows)
     for batch in plane.redrawn(relabelled(rings), owners, selection.merges, keys):
         yield selection.steps, batch
+
+
+def _keys(parents: Shapes, select: Select, selection: Selection, rows: Ints) -> Keys:
+    """A key for each new shape of a selection, (new shapes,), given the sorted row of its parent, (new shapes,)."""
+    salt = keyed.key_of(select.call.salt, select.selections.index(selection))
+    return keyed.numbered(parents.key[rows] ^ salt, index_in_group(rows))

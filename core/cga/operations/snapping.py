@@ -1,11 +1,11 @@
 """splitSnapped: a split whose cuts keep to a building's snap lines, so that floors and bays align across its masses."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...base.arrays import Floats, Ints, best_in_group, index_in_group, starts_of
+from ...base.records import replace
 from ..faces import TINY
 from ..frame import Frame
 from ..syntax import Split

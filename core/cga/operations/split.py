@@ -37,14 +37,14 @@ def split(frame: Frame, step: Split) -> Successors:
         return
     axis = read_axis(direction)
     if name == "splitSnapped":
-        yield from cut_to_layout(shapes, step, axis, snapped_layout(frame, step, axis), adjust=True)
+        yield from cut_to_layout(frame, step, axis, snapped_layout(frame, step, axis), adjust=True)
         return
     modes = {one_of(option, _MODES) for option in options}
     if name == "splitArea":
         layout = _layout_by_area(frame, step, axis, modes)
     else:
         layout = lay_out(frame, step, np.abs(shapes.size[:, axis]), modes)
-    yield from cut_to_layout(shapes, step, axis, layout, adjust="noAdjust" not in modes)
+    yield from cut_to_layout(frame, step, axis, layout, adjust="noAdjust" not in modes)
 
 
 class _AreaSweep(NamedTuple):
@@ -131,9 +131,10 @@ def _split_in_texture_space(frame: Frame, step: Split) -> Successors:
         length = np.abs(batch.size[:, axis])
         low, high = uv_bounds(batch)
         extent = length if is_in_metres else (high - low)[:, coordinate]
-        layout = lay_out(Frame(frame.context, batch), step, extent, modes=set())
+        batch_frame = Frame(frame.context, batch)
+        layout = lay_out(batch_frame, step, extent, modes=set())
         layout = _rescaled(layout, extent, length, is_backwards=growth[nearest_axes == axis, axis] < 0)
-        yield from cut_to_layout(batch, step, axis, layout, adjust=True)
+        yield from cut_to_layout(batch_frame, step, axis, layout, adjust=True)
 
 
 def _rescaled(layout: Layout, extent: Floats, length: Floats, is_backwards: Bools) -> Layout:
