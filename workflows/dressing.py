@@ -8,6 +8,7 @@ has changed.
 import math
 import time
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -60,6 +61,13 @@ class _Failure(NamedTuple):
     error: CityloomError
 
 
+class _Derived(NamedTuple):
+    """What the rules last built on a volume's shells, and all that they were given."""
+
+    inputs: tuple[Program, str]  # the rules, and a digest of the rest
+    model: Model
+
+
 @dataclass
 class Memory:
     """What need not be read or tried again, by each volume's `session_uid`. It holds nothing of Blender's.
@@ -71,6 +79,7 @@ class Memory:
     modules: UserModules | None = None
     problems: dict[int, CityloomError] = field(default_factory=dict)  # all that the latest `Dresser` has met
     failures: dict[int, _Failure] = field(default_factory=dict)
+    derived: dict[int, _Derived] = field(default_factory=dict)
 
 
 def _load_kit(name: str, style: str) -> Kit:
@@ -135,6 +144,7 @@ class Dresser:
         self.volumes = sorted(with_role(scene, "volume"), key=lambda volume: volume.name_full)
 
         self._dressable: dict[bpy.types.Object, _Dressable] = {}
+        self._stamps: dict[Program, list[object]] = {}
         memory.problems.clear()
         for volume, ruleset in zip(self.volumes, rulesets_of(self.volumes), strict=True):
             try:
@@ -154,6 +164,9 @@ class Dresser:
         if memory.modules is None:
             memory.modules = read_library() if self.volumes else UserModules()
         self.modules = memory.modules
+        self._library = self.modules.before(library())
+        for uid in memory.derived.keys() - {volume.session_uid for volume in self.volumes}:
+            del memory.derived[uid]
 
     def _form_of(self, volume: bpy.types.Object) -> Form | CityloomError:
         """The volume's geometry, or why it is unfit. Either is remembered."""
@@ -169,26 +182,42 @@ class Dresser:
         """What the volume's rules build on its shells and on its flat faces. If it has a problem, that is raised."""
         if volume not in self._dressable:
             raise self.memory.problems[volume.session_uid]
-        form, recipe, program, start_rule = self._dressable[volume]
+        form, recipe, program, _ = self._dressable[volume]
         settings = volume.cityloom
         shells, flat_lots = self._street.starts(form, settings.seed, program.variations)
         attr_texts = parse_assignments(recipe.attributes)
-        modules = self.modules.before(library())
         lot_rule = start_rule_for(program, recipe.start, is_solid=False)
 
         models = []
         if shells:
             shells = _with_zoning(shells, height=0, use=settings.use)  # a solid has its own height
-            models.append(derive(program, _with_attrs(shells, program, attr_texts), modules, start_rule))
+            models.append(self._derived(volume, _with_attrs(shells, program, attr_texts)))
         if flat_lots:
             flat_lots = _with_zoning(flat_lots, height=settings.height, use=settings.use)
-            models.append(derive(program, _with_attrs(flat_lots, program, attr_texts), modules, lot_rule))
+            models.append(derive(program, _with_attrs(flat_lots, program, attr_texts), self._library, lot_rule))
         model = joined(models)
 
         warnings = [trace_to_node(warning) for warning in model.warnings]
         warnings += _warped_face_warnings(form)
         warnings += [f"The rules have no attr '{name}'." for name in attr_texts if name not in program.attributes]
         return replace(model, warnings=tuple(warnings))
+
+    def _derived(self, volume: bpy.types.Object, shells: StartShapes) -> Model:
+        """What the rules build on the shells. Most changes to a neighbour hide no other wall, so that is remembered."""
+        _, _, program, start_rule = self._dressable[volume]
+        inputs = (program, digest_of(shells, start_rule, self._modules_digest))
+        last = self.memory.derived.get(volume.session_uid)
+        # The meshes that the rules read from files may have changed since.
+        if last and last.inputs == inputs and not last.model.files:
+            return last.model
+        model = derive(program, shells, self._library, start_rule)
+        self.memory.derived[volume.session_uid] = _Derived(inputs, model)
+        return model
+
+    @cached_property
+    def _modules_digest(self) -> str:
+        """Of all that a model holds of the artist's modules, which is more than makes a facade stale."""
+        return digest_of(self.modules.modules)
 
     def is_solid(self, volume: bpy.types.Object) -> bool:
         return bool(self._dressable[volume].form.shells)
@@ -204,13 +233,19 @@ class Dresser:
         settings = volume.cityloom
         rotation_and_scale = [tuple(row) for row in world_matrix_of(volume).to_3x3()]
         shape = (self._street.digest_of(form), rotation_and_scale)
-        # Our own library's stamp differs between machines, and would make every facade stale on opening.
-        rule_files = [path for path in (Path(program.name), *program.imported) if path != BUILTIN_RULES]
-        rules = (recipe.kit, recipe.text, stamps(*rule_files), recipe.attributes, recipe.start)
+        rules = (recipe.kit, recipe.text, self._stamps_of(program), recipe.attributes, recipe.start)
         ingredients = (shape, rules, self.modules.digest, settings.seed, settings.height, settings.use, self._view)
         return digest_of(repr(ingredients))
 
-    @property
+    def _stamps_of(self, program: Program) -> list[object]:
+        """The stamps of its rule files, which are looked at once for all the volumes that share them."""
+        if program not in self._stamps:
+            # Our own library's stamp differs between machines, and would make every facade stale on opening.
+            rule_files = [path for path in (Path(program.name), *program.imported) if path != BUILTIN_RULES]
+            self._stamps[program] = stamps(*rule_files)
+        return self._stamps[program]
+
+    @cached_property
     def _view(self) -> ViewSettings:
         """The view settings that choose a facade's level of detail. The others are left at their defaults."""
         view = self.scene.cityloom.view

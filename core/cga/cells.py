@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Bools, Floats, Ints, dot, expand, norm, ranges, starts_of, unit
+from ..base.arrays import Bools, Floats, Ints, cross, dot, expand, norm, ranges, starts_of, unit
 from ..geometry.clipping import clip
 from ..geometry.ragged import Rings
 from .faces import TINY, convex_faces
@@ -84,7 +84,7 @@ def _cells_under(lids: Rings, volumes: Ints, ups: Floats, floors: Floats) -> Cel
     signs = np.sign(dot(face_normals, ups))
     lid_normals = face_normals * signs[:, None]
     corner_ups = ups[lids.run]
-    side_normals = unit(np.cross(lids.edges, corner_ups)) * signs[lids.run, None]
+    side_normals = unit(cross(lids.edges, corner_ups)) * signs[lids.run, None]
 
     side_planes = np.c_[side_normals, dot(side_normals, lids.points)]
     lid_planes = np.c_[lid_normals, dot(lid_normals, lids.points[lids.starts])]
@@ -119,17 +119,18 @@ def areas_within(faces: Rings, owners: Ints, rows: Ints, cells: Cells, cell: Int
         parts = faces.take(copied)
         planes_done = 0
         while len(pair):
-            corner_cells = cell[pair[parts.run]]
-            planes = cells.planes[first_planes[corner_cells] + planes_done]
+            corner_cells = parts.spread(cell[pair])
+            planes = cells.planes.take(first_planes[corner_cells] + planes_done, axis=0)
             beyond = dot(parts.points, planes[:, :3]) - planes[:, 3] - margin * cells.signs[corner_cells]
             parts, parents = clip(parts, beyond)
             pair = pair[parents]
             planes_done += 1
 
             is_done = cells.counts[cell[pair]] == planes_done
-            areas += np.bincount(pair[is_done], norm(parts.take(is_done).vector_areas()), len(rows))
-            parts = parts.take(~is_done)
-            pair = pair[~is_done]
+            if np.count_nonzero(is_done):
+                areas += np.bincount(pair[is_done], norm(parts.take(is_done).vector_areas()), len(rows))
+                parts = parts.take(~is_done)
+                pair = pair[~is_done]
     return np.asarray(areas * cells.signs[cell])
 
 

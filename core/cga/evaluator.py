@@ -83,8 +83,7 @@ class Derivation:
         self.output.reports = self.context.reports
         self.output.printed = self.context.printed
 
-        # The batches that wait for each rule, by their kind, since only those of one kind can be joined.
-        self.waiting: defaultdict[Definition, dict[Hashable, list[Shapes]]] = defaultdict(dict)
+        self.waiting: defaultdict[Definition, list[Shapes]] = defaultdict(list)  # the batches that wait for each rule
         # For each of those rules, the longest chain of rule calls that has led to it.
         self.waiting_depths: defaultdict[Definition, int] = defaultdict(int)
         self.waiting_count = 0
@@ -106,7 +105,7 @@ class Derivation:
                 raise rule.location.error(
                     f"Rules call each other more than {MAX_RULE_DEPTH} deep. Does '{rule.name}' ever end?"
                 )
-            for batches in self.waiting.pop(rule).values():
+            for batches in _by_kind(self.waiting.pop(rule)):
                 shapes = Shapes.join(batches)
                 batches.clear()  # frees their memory before the rule runs
                 self.waiting_count -= len(shapes)
@@ -225,7 +224,8 @@ class Derivation:
 
         Gives the shapes with a mark by which their components will know the volume that they came from.
         """
-        self.output.note_masses(shapes)
+        if not self.is_surveying:
+            self.output.note_masses(shapes)
         if self.program.asking_steps and select.call.name == "comp":
             has_volume = shapes.size.all(axis=1)
             if has_volume.any():
@@ -240,8 +240,7 @@ class Derivation:
         if rule is None:
             self._finish(shapes)
             return
-        is_flat = isinstance(shapes.geometry, Profile) and not shapes.geometry.solid
-        if self.is_surveying and is_flat and rule not in self.program.surveying_rules:
+        if self.is_surveying and _is_flat(shapes) and rule not in self.program.surveying_rules:
             return
         frame = Frame(self.context, shapes)
         # Every column of state is copied with its shapes, so those that the rule has no use for are left behind.
@@ -257,7 +256,7 @@ class Derivation:
 
     def _enqueue(self, rule: Definition, shapes: Shapes, call: Call) -> None:
         """Add shapes to those that wait for a rule, within the limits on memory and recursion."""
-        self.waiting[rule].setdefault(shapes.kind(), []).append(shapes)
+        self.waiting[rule].append(shapes)
         self.waiting_count += len(shapes)
         self.waiting_corners += shapes.corners
         room_for_corners(self.waiting_corners)
@@ -273,7 +272,7 @@ class Derivation:
     def _finish(self, shapes: Shapes) -> None:
         if not self.is_surveying:
             self.output.add(shapes)
-        elif not isinstance(shapes.geometry, Asset):
+        elif not isinstance(shapes.geometry, Asset) and not _is_flat(shapes):
             self.context.surroundings.note_volumes(marked(shapes, _FINISH), LEAF)
 
     def _finish_fill(self, shapes: Shapes) -> Shapes:
@@ -299,6 +298,20 @@ def _start_shapes(program: Program, lots: StartShapes, strings: Strings) -> Shap
     if program.asking_steps:
         shapes = marked(shapes, _START)
     return shapes
+
+
+def _by_kind(batches: list[Shapes]) -> Iterable[list[Shapes]]:
+    """The batches in groups that can be joined."""
+    if len(batches) == 1:
+        return [batches]
+    groups: dict[Hashable, list[Shapes]] = {}
+    for batch in batches:
+        groups.setdefault(batch.kind(), []).append(batch)
+    return groups.values()
+
+
+def _is_flat(shapes: Shapes) -> bool:
+    return isinstance(shapes.geometry, Profile) and not shapes.geometry.solid
 
 
 def _has_center(steps: Steps) -> bool:

@@ -43,6 +43,11 @@ class Function(NamedTuple):
     evaluate: Callable[["Frame", Call], Column]
 
 
+def _path_through(path: np.uint64, call: Call) -> np.uint64:
+    """The call path inside the function that `call` enters."""
+    return keyed.key_of(int(path), int(call.salt))  # plain integers are the quickest to write out
+
+
 def _no_reports() -> defaultdict[str, Floats]:
     """By the name of each report, its count and its sum, (2,). Both begin at zero."""
     return defaultdict(lambda: np.zeros(2))
@@ -184,7 +189,8 @@ class Frame:
 
     def typed(self, expression: Expression, wanted: str) -> Column:
         """The expression's value, which must be of the type `wanted`: NUMBER, TRUTH, STRING or ARRAY."""
-        if isinstance(expression, Call) and self.context.program.is_missing(expression):
+        program = self.context.program
+        if program.missing_prefixes and isinstance(expression, Call) and program.is_missing(expression):
             # What a missing import would have given is taken as 0, false or empty: `float()`, `bool()` and so on.
             return self.mapped(expression, _PYTHON_TYPES[wanted])
         value = self.value(expression)
@@ -253,6 +259,8 @@ class Frame:
 
     def _value_of_choice(self, choice: Choice[Expression]) -> Column:
         """Each row's value from the branch that it takes. The first branch that is taken decides the type."""
+        if choice.is_lottery:
+            return self._value_of_lottery(choice)
         result = None
         for branch, rows in self.branches(choice):
             if len(rows) == len(self):
@@ -266,6 +274,14 @@ class Frame:
             result[rows] = value
         assert result is not None
         return result
+
+    def _value_of_lottery(self, choice: Choice[Expression]) -> Column:
+        """The same as for any choice by chance, but for all its branches at once."""
+        rolls = np.empty((len(choice.branches), len(self)))
+        rolls[0] = self.draw(choice.salt) * 100
+        rolls[1:] = [[self.value(test)] for test in choice.tests]
+        taken = np.add.reduce(np.subtract.accumulate(rolls)[1:] >= 0)
+        return np.array([self.value(branch) for branch in choice.branches])[taken]
 
     # Names
 
@@ -285,11 +301,12 @@ class Frame:
                 raise call.location.error(f"The selector '{call.name}' has no meaning here.")
             return np.asarray(context.functions[call.name].evaluate(self, call))
         if definition.kind != "function":
-            return rows_of(context.attribute(definition), self.of(self.shapes.lot))
+            by_lot = context.attribute(definition)
+            return by_lot[self.of(self.shapes.lot)] if by_lot.ndim else by_lot
 
         self._count_call(call)
         arguments = dict(zip(definition.parameters, map(self.value, call.arguments), strict=True))
-        inner = replace(self, arguments=arguments, path=keyed.key_of(self.path, call.salt), depth=self.depth + 1)
+        inner = replace(self, arguments=arguments, path=_path_through(self.path, call), depth=self.depth + 1)
         return inner.body(definition)
 
     def _variable(self, call: Call) -> Column | None:
@@ -350,15 +367,13 @@ class Frame:
     def _calculated(self, operator: Operator, left: Column, right: Column) -> Column:
         """Arithmetic on two columns, or a comparison of their order. A + with a string on either side joins text."""
         sign = operator.sign
+        if left.dtype.kind == right.dtype.kind == "f":
+            calculate = ARITHMETIC.get(sign) or COMPARISONS[sign]
+            return np.asarray(calculate(left, right))
         types = {type_of(left), type_of(right)}
         if sign == "+" and STRING in types:
             return self.mapped(operator, lambda head, tail: written(head) + written(tail), left, right)
         if types in ({STRING}, {ARRAY}) and sign in COMPARISONS:
             return self.mapped(operator, COMPARISONS[sign], left, right)
-        if types != {NUMBER}:
-            hint = f" To work item by item, write '.{sign}'." if ARRAY in types else ""
-            raise operator.location.error(
-                f"'{sign}' needs two numbers, not {type_of(left)} and {type_of(right)}.{hint}"
-            )
-        calculate = ARITHMETIC.get(sign) or COMPARISONS[sign]
-        return np.asarray(calculate(left, right))
+        hint = f" To work item by item, write '.{sign}'." if ARRAY in types else ""
+        raise operator.location.error(f"'{sign}' needs two numbers, not {type_of(left)} and {type_of(right)}.{hint}")

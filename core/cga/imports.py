@@ -13,7 +13,7 @@ from .assets import BUILTIN_RULES, find_file
 from .limits import MAX_FILE_BYTES, MAX_IMPORTS
 from .parser import DEFAULT_STYLE, parse
 from .source import Source
-from .syntax import Call, Definition, Import, RuleFile
+from .syntax import Call, Definition, Import, RuleFile, in_space
 
 
 @dataclass
@@ -24,6 +24,7 @@ class Linked:
     missing: list[str] = field(default_factory=list)  # the prefixes of imports that were not found
     files: list[Path] = field(default_factory=list)  # those that were found, once for each time
     warnings: list[str] = field(default_factory=list)
+    parsed: dict[Path, tuple[RuleFile, str]] = field(default_factory=dict)  # each import, and its first prefix
 
 
 def link(source: Source, style: str = "") -> Linked:
@@ -72,7 +73,7 @@ def _add_file(
                 f"More than {MAX_IMPORTS} files are imported, counting each time that one is."
             )
 
-        imported = parse(_read_import(statement, path), prefix)
+        imported = _parsed_import(linked, statement, path, prefix)
         imported_style = _style_of_import(statement, imported, style)
         replacements = _overrides(statement, _in_style(imported, imported_style), prefix, space, attributes)
         _add_file(linked, imported, prefix, imported_style, replacements, (*chain, path))
@@ -88,6 +89,17 @@ def _in_style(file: RuleFile, style: str) -> list[Definition]:
     of_bases = _in_style(file, file.styles[style])
     inherited = [definition for definition in of_bases if (definition.is_rule, definition.signature) not in redefined]
     return inherited + definitions
+
+
+def _parsed_import(linked: Linked, statement: Import, path: Path, prefix: str) -> RuleFile:
+    """A file that is imported again is copied, which is several times as quick as parsing it."""
+    if path in linked.parsed:
+        file, first_prefix = linked.parsed[path]
+        return in_space(file, first_prefix, prefix)
+    file = parse(_read_import(statement, path), prefix)
+    if path != BUILTIN_RULES:  # whose source depends on its importer
+        linked.parsed[path] = file, prefix
+    return file
 
 
 def _read_import(statement: Import, path: Path) -> Source:
@@ -122,7 +134,7 @@ def _overrides(
     replacements = {}
     for name, definition in replaceable.items():
         if definition.kind == "attr" and name in importer_attributes and not statement.protects(name):
-            importers_value = Call(statement.location, name, arguments=(), salt=definition.salt, space=importer_space)
+            importers_value = Call(statement.location, name, arguments=(), space=importer_space, label=name, number=0)
             replacements[definition.name] = replace(definition, body=importers_value, locals=())
     for override in statement.overrides:
         original = replaceable.get(override.name)

@@ -87,8 +87,25 @@ def _united_by_lot(polygons: Geometries, lots: Ints) -> tuple[Geometries, Ints]:
     for number in range(1, counts.max()):
         has_more = counts > number
         additions = polygons[firsts[has_more] + number]
-        united[has_more] = shapely.union(united[has_more], additions, grid_size=FOOTPRINT_GRID)
+        united[has_more] = _unions(united[has_more], additions)
         # The grid makes lines of slivers, and a buffer of 0 drops those.
         has_lines = has_more & (shapely.get_type_id(united) == shapely.GeometryType.GEOMETRYCOLLECTION)
         united[has_lines] = shapely.buffer(united[has_lines], 0)
     return united, built_lots
+
+
+def _unions(these: Geometries, those: Geometries) -> Geometries:
+    """The union on the grid of each pair of polygons. All are (pairs,)."""
+    # Rules often take one mass apart twice, for its roof and for its walls. It then only needs putting on the grid.
+    unions = np.empty(len(these), object)
+    are_same = shapely.equals_exact(these, those)
+    unions[are_same] = shapely.reverse(shapely.transform(these[are_same], _on_grid))  # a union winds clockwise
+    is_left = ~shapely.is_valid(unions)  # as None is not
+    unions[is_left] = shapely.union(these[is_left], those[is_left], grid_size=FOOTPRINT_GRID)
+    return unions
+
+
+def _on_grid(points: Floats) -> Floats:
+    """The nearest points of the grid, (points, 2), with halves rounded up as in shapely's unions."""
+    steps_per_metre = round(1 / FOOTPRINT_GRID)
+    return np.asarray(np.floor(points * steps_per_metre + 0.5) / steps_per_metre)

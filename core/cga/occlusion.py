@@ -52,9 +52,9 @@ def _blocked(surroundings: Surroundings, shapes: Shapes, test: str, target: str,
     half_extents = np.einsum("ni,nij->nj", np.abs(shapes.size), np.abs(shapes.axes)) / 2
     rows, cell = surroundings.candidates(shapes, centres - half_extents, centres + half_extents, target, labels)
 
-    # Only the shapes that are near a cell need their faces worked out.
-    near, rows = np.unique(rows, return_inverse=True)
-    if len(near):
+    if len(rows):
+        # Only the shapes that are near a cell need their faces worked out.
+        near, rows = np.unique(rows, return_inverse=True)
         is_blocked[near] = _passes(shapes.take(near), rows, surroundings.survey.all_volumes.cells, cell, test)
     return is_blocked
 
@@ -67,7 +67,8 @@ def _passes(shapes: Shapes, rows: Ints, cells: Cells, cell: Ints, test: str) -> 
     count = len(shapes)
     centres = shapes.centres()
     faces, owners = world_faces(shapes)
-    is_closed = closed_rows(faces, owners, count)
+    is_flat = isinstance(shapes.geometry, Profile) and not shapes.geometry.solid
+    is_closed = np.zeros(count, bool) if is_flat else closed_rows(faces, owners, count)
     margin = CONTACT
     if test == "overlaps":
         margin = -CONTACT
@@ -82,9 +83,9 @@ def _passes(shapes: Shapes, rows: Ints, cells: Cells, cell: Ints, test: str) -> 
     cell_shares[is_bare] = holds_centre * cells.signs[cell[is_bare]]
 
     # The signed shares of a volume's cells add up to the volume's.
-    rows_and_volumes, meeting = np.unique(np.c_[rows, cells.volumes[cell]], axis=0, return_inverse=True)
-    volume_shares = np.bincount(meeting.ravel(), cell_shares, len(rows_and_volumes))
-    meeting_rows = rows_and_volumes[:, 0]
+    volumes_and_rows, meeting = np.unique(cells.volumes[cell] * count + rows, return_inverse=True)
+    volume_shares = np.bincount(meeting, cell_shares, len(volumes_and_rows))
+    meeting_rows = volumes_and_rows % count
     needed = _needed_shares(test, faces, owners, surface)
     passes = np.zeros(count, bool)
     passes[meeting_rows[volume_shares > needed[meeting_rows]]] = True

@@ -5,11 +5,8 @@ reveals. So the parser looks ahead without bound, which rules out an LALR table.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 
-import numpy as np
-
-from ..base import keyed
+from ..base.records import replace
 from . import syntax
 from .source import Location, Source, Token, literal_value, tokenize
 from .syntax import Annotation, Call, Choice, Definition, Expression, Literal, Operator, Pattern, RuleFile, Step, Steps
@@ -47,14 +44,14 @@ class _Parser(TokenStream):
     def __init__(self, tokens: list[Token], space: str) -> None:
         super().__init__(tokens)
         self.space = space
-        # The definition that is being read, as name/parameters, and how many of its calls and choices have a salt.
-        self.definition_label = ""
-        self.salts_given = 0
+        # The definition that is being read, as name/parameters, and how many calls and choices it has so far.
+        self.label = ""
+        self.numbers_given = 0
 
-    def next_salt(self) -> np.uint64:
-        """The key for the randomness of one more call or choice in the current definition."""
-        self.salts_given += 1
-        return keyed.key_of(self.definition_label, self.salts_given)
+    def next_number(self) -> int:
+        """That of one more call or choice in the current definition."""
+        self.numbers_given += 1
+        return self.numbers_given
 
     # Looking ahead
 
@@ -167,9 +164,8 @@ class _Parser(TokenStream):
         parameters = self.bracketed(lambda: self.expect("name", "a parameter's name").text)
         if keyword and parameters:
             raise name.location.error(f"'{keyword.kind}' takes no parameters; leave it out to make a function.")
-        self.definition_label = f"{self.space}{name.text}/{len(parameters)}"
-        self.salts_given = 0
-        salt = keyed.key_of(self.definition_label)
+        self.label = f"{name.text}/{len(parameters)}"
+        self.numbers_given = 0
         variables = self.local_variables()
 
         body: Steps | Expression
@@ -184,7 +180,7 @@ class _Parser(TokenStream):
             self.expect("=", "'-->' or '='")
             kind = "function"
             body = self.expression()
-        return Definition(name.location, kind, name.text, parameters, body, annotations, salt, variables)
+        return Definition(name.location, kind, name.text, parameters, body, annotations, variables)
 
     def local_variables(self) -> tuple[tuple[str, Expression], ...]:
         """`with (a := 1, b := 2)`, if it comes next. The commas may be left out."""
@@ -203,6 +199,8 @@ class _Parser(TokenStream):
         """`case …: … else: …` or `…%: … else: …`, if one starts here."""
         location = self.token.location
         by_chance = self.token.kind != "case"
+        if by_chance and not self.at_percentage():
+            return None
         tests = []
         branches = []
         while True:
@@ -215,13 +213,14 @@ class _Parser(TokenStream):
                 break
             self.expect(":")
             branches.append(read_branch())
-        if not tests:
-            return None
         test_name = "percentage" if by_chance else "case"
         self.expect("else", f"another {test_name} or the closing 'else'")
         self.expect(":")
         branches.append(read_branch())
-        return Choice(location, by_chance, tuple(tests), tuple(branches), self.next_salt())
+        number = self.next_number()
+        return Choice(
+            location, by_chance, tuple(tests), tuple(branches), space=self.space, label=self.label, number=number
+        )
 
     # Successors
 
@@ -299,7 +298,8 @@ class _Parser(TokenStream):
         name = self.accept(syntax.START) or self.expect("name")
         bare = self.token.kind != "("
         arguments = self.bracketed(self.argument)
-        return Call(name.location, name.text, arguments, self.next_salt(), self.space, bare)
+        number = self.next_number()
+        return Call(name.location, name.text, arguments, bare, space=self.space, label=self.label, number=number)
 
     def gather(self, call: Call) -> syntax.Gather:
         """`selector : value | ... }`, after the opening brace of the comp function."""

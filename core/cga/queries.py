@@ -13,11 +13,11 @@ from ..base.arrays import Bools, Floats, Ints, dot, norm, unit
 from ..base.records import replace
 from ..geometry.ragged import Rings
 from ..geometry.seams import SEAM
-from .faces import real_faces, without_instances
+from .faces import TINY, real_faces, without_instances
 from .frame import Frame
 from .lots import Side, party_heights, sides_in
 from .selectors import Components
-from .shapes import Asset
+from .shapes import Asset, Profile, X, Y, Z
 from .syntax import Call
 from .systems import SYSTEMS, angles_of, system_of, turned_by
 from .topology import STEPS_PER_METRE, faces_at_edges
@@ -37,6 +37,25 @@ def _faces(frame: Frame) -> tuple[Rings, Ints]:
     return real_faces(without_instances(frame.row_shapes(), frame.context.modules))
 
 
+def _are_rectangles(frame: Frame) -> bool:
+    """Whether the shapes are plain rectangles, of which their scopes tell all."""
+    geometry = frame.shapes.geometry
+    return isinstance(geometry, Profile) and not geometry.solid and geometry.faces is None
+
+
+def _second_axis(frame: Frame) -> int:
+    """The axis that, with x, spans flat shapes."""
+    assert isinstance(frame.shapes.geometry, Profile)
+    return Y if frame.shapes.geometry.normal == Z else Z
+
+
+def _rectangle_areas(frame: Frame) -> Floats:
+    """The square metres of plain rectangles, (rows,). One that is too small to count as a face has none."""
+    size = frame.of(frame.shapes.size)
+    areas = np.abs(size[:, X] * size[:, _second_axis(frame)])
+    return np.where(areas > TINY, areas, 0)
+
+
 def _sum_by_row(frame: Frame, rows: Ints, amounts: Floats) -> Floats:
     """The sum for each row of the frame, (rows,), of some parts' `amounts`. Those and their `rows` are (parts,)."""
     return np.bincount(rows, amounts, len(frame)).astype(float)
@@ -54,6 +73,8 @@ def _is_faultless(frame: Frame, rows: Ints, is_faulty: Bools) -> Bools:
 
 def _area(frame: Frame, call: Call) -> Floats:
     """The square metres of all faces, or of those that a selector picks, (rows,)."""
+    if not call.arguments and _are_rectangles(frame):
+        return _rectangle_areas(frame)
     faces, owners = _faces(frame)
     vector_areas = faces.vector_areas()
     word = word_of(call.arguments[0]) if call.arguments else "all"
@@ -80,6 +101,9 @@ def _volume(frame: Frame, _: Call) -> Floats:
 
 def _height(frame: Frame, _: Call) -> Floats:
     """The metres from the lowest corner of the geometry up to the highest, (rows,)."""
+    if _are_rectangles(frame):
+        rises = np.abs(frame.of(frame.shapes.size) * frame.of(frame.shapes.axes[..., 2]))
+        return np.where(_rectangle_areas(frame) > 0, rises[:, X] + rises[:, _second_axis(frame)], 0)
     faces, owners = _faces(frame)
     rows = owners[faces.run]
     low = np.full(len(frame), np.inf)
@@ -136,6 +160,8 @@ def _is_concave(frame: Frame, _: Call) -> Bools:
 
 def _is_rectangular(frame: Frame, call: Call) -> Bools:
     """Whether every face has four corners, each within the given degrees of a right angle, (rows,)."""
+    if _are_rectangles(frame):
+        return np.asarray((_rectangle_areas(frame) > 0) & (frame.measure(call.arguments[0]) + _ROUNDING >= 0))
     faces, owners = _faces(frame)
     rows = owners[faces.run]
     tolerance = frame.measure(call.arguments[0])
@@ -221,10 +247,10 @@ def _convert(frame: Frame, call: Call) -> Floats:
 
 def _above_ground(frame: Frame, _: Call) -> Floats:
     """The metres from the lot up to the scope's lowest corner, (rows,)."""
-    shapes = frame.row_shapes()
-    rises = shapes.size * shapes.axes[..., 2]  # along each of the scope's three edges from its origin
-    lowest = shapes.origin[:, 2] + rises.clip(None, 0).sum(axis=1)
-    return np.asarray(lowest - frame.context.lots.levels[shapes.lot])
+    shapes = frame.shapes
+    rises = frame.of(shapes.size) * frame.of(shapes.axes[..., 2])  # along each of the scope's edges from its origin
+    lowest = frame.of(shapes.origin[:, 2]) + np.minimum(rises, 0).sum(axis=1)
+    return np.asarray(lowest - frame.context.lots.levels[frame.of(shapes.lot)])
 
 
 def _lot_edge(frame: Frame, call: Call) -> Column:

@@ -66,11 +66,13 @@ KEYWORDS = frozenset(
 )
 _TOKEN = re.compile(
     r"""
+    (?:
       (?P<skip>   \s+ | //[^\n]* | \#[^\n]* | /\*.*?\*/ )
     | (?P<number> (?: [0-9]+\.?[0-9]* | \.[0-9]+ ) (?: [eE][-+]?[0-9]+ )? )
     | (?P<name>   [^\W\d]\w* (?: \.[^\W\d]\w* )* )
     | (?P<string> "(?: [^"\\\n] | \\. )*" )
     | (?P<sign>   --> | := | =: | \.? (?: [=!<>]= | && | \|\| | /(?![*/]) | [-+*%<>!] ) | [=(){}\[\],:;|~'@.] )
+    ) \s*
     """,
     re.VERBOSE | re.DOTALL,
 )
@@ -83,18 +85,15 @@ def tokenize(source: Source) -> list[Token]:
     """The tokens without white space and comments. The last is always of the kind "end"."""
     tokens = []
     offset = 0
-    while offset < len(source.text):
-        location = Location(source, offset)
-        match = _TOKEN.match(source.text, offset)
-        if not match:
-            raise location.error(_why_no_token(source.text[offset]))
-        kind = str(match.lastgroup)
-        text = match[0]
+    while match := _TOKEN.match(source.text, offset):
+        kind = match.lastgroup
+        if kind != "skip":
+            text = match[str(kind)]
+            is_its_own_kind = kind == "sign" or text in KEYWORDS
+            tokens.append(Token(text if is_its_own_kind else str(kind), text, Location(source, offset)))
         offset = match.end()
-        if kind == "sign" or text in KEYWORDS:
-            tokens.append(Token(text, text, location))
-        elif kind != "skip":
-            tokens.append(Token(kind, text, location))
+    if offset < len(source.text):
+        raise Location(source, offset).error(_why_no_token(source.text[offset]))
     end = Location(source, len(source.text.rstrip()))
     return [*tokens, Token("end", "", end)]
 

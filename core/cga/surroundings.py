@@ -32,8 +32,11 @@ _SNAP_DECIMALS = 6  # snap lines that agree to so many decimals of a metre are o
 
 def marked(shapes: Shapes, salt: np.uint64) -> Shapes:
     """The shapes with a new mark at the head of each lineage. The oldest mark drops out."""
-    lineages = shapes.state.get(LINEAGE, np.zeros((len(shapes), GENERATIONS), np.uint64))
-    return shapes.with_state({LINEAGE: np.c_[keyed.derive(shapes.key, salt), lineages[:, :-1]]})
+    lineages = np.zeros((len(shapes), GENERATIONS), np.uint64)
+    lineages[:, 0] = keyed.derive(shapes.key, salt)
+    if LINEAGE in shapes.state:
+        lineages[:, 1:] = shapes.state[LINEAGE][:, :-1]
+    return shapes.with_state({LINEAGE: lineages})
 
 
 def as_boxes(shapes: Shapes) -> Shapes:
@@ -240,18 +243,24 @@ class Surroundings:
         `lots` is (boxes,), and the corners `low` and `high` are (boxes, 3).
         """
         # The index is asked once for a run of rows from one lot, such as a facade's tiles.
-        begins_lot = np.diff(lots, prepend=-1) != 0
-        run_starts = np.flatnonzero(begins_lot | (np.arange(len(lots)) % LONGEST_RUN == 0))
+        begins_run = np.zeros(len(lots), bool)
+        begins_run[1:] = lots[1:] != lots[:-1]
+        begins_run[::LONGEST_RUN] = True
+        run_starts = begins_run.nonzero()[0]
         run_boxes = _boxes_in_plan(np.minimum.reduceat(low, run_starts), np.maximum.reduceat(high, run_starts))
         run, cell = self.survey.cell_index.query(run_boxes)
 
         # Then each row of the run is tried against each cell that was found for it.
-        run_lengths = np.diff(run_starts, append=len(lots))[run]
+        run_lengths = np.bincount(begins_run.cumsum())[1:][run]
         rows = ranges(run_starts[run], run_lengths)
         cell = cell.repeat(run_lengths)
         cells = self.survey.all_volumes.cells
-        meets = ((low[rows] <= cells.high[cell]) & (high[rows] >= cells.low[cell])).all(axis=1)
-        return rows[meets], cell[meets]
+        for axis in (2, 0, 1):  # the heights first, since the index knows nothing of those
+            meets = low[:, axis][rows] <= cells.high[:, axis][cell]
+            meets &= high[:, axis][rows] >= cells.low[:, axis][cell]
+            rows = rows[meets]
+            cell = cell[meets]
+        return rows, cell
 
 
 def _boxes_in_plan(low: Floats, high: Floats) -> Geometries:

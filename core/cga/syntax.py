@@ -6,11 +6,12 @@ gives a value. Nodes compare and hash by identity, so a set of them tells apart 
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Generic, TypeAlias, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 
-from ..base.records import cached_property
+from ..base import keyed
+from ..base.records import cached_property, replace
 from .source import Location
 
 Branch = TypeVar("Branch")
@@ -31,18 +32,26 @@ class Literal(Node):
     value: float | bool | str
 
 
-@dataclass(frozen=True, eq=False)
-class Call(Node):
-    """A name with its arguments, if any: a parameter, attribute, function, operation or rule.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Salted(Node):
+    """A node that has randomness of its own."""
 
-    `salt` keys the randomness of this one use. It comes from the enclosing definition alone, so editing one
-    rule does not reshuffle the others.
-    """
+    space: str  # the prefix of the file that it stands in, if that is imported
+    label: str  # the definition that it stands in, as name/parameters
+    number: int  # among the salted nodes of that definition
+
+    @cached_property
+    def salt(self) -> np.uint64:
+        """It comes from the enclosing definition alone, so editing one rule does not reshuffle the others."""
+        return keyed.key_of(self.space + self.label, self.number)
+
+
+@dataclass(frozen=True, eq=False)
+class Call(Salted):
+    """A name with its arguments, if any: a parameter, attribute, function, operation or rule."""
 
     name: str
     arguments: tuple["Expression", ...]
-    salt: np.uint64
-    space: str = ""  # the prefix of the file that it stands in, if that is imported
     bare: bool = False  # written without brackets
 
     @cached_property
@@ -72,13 +81,20 @@ class Operator(Node):
 
 
 @dataclass(frozen=True, eq=False)
-class Choice(Node, Generic[Branch]):
+class Choice(Salted, Generic[Branch]):
     """`case` conditions, or percentages; then one branch for each, and a last for `else`."""
 
     by_chance: bool  # the tests are percentages
     tests: tuple["Expression", ...]
     branches: tuple[Branch, ...]  # steps in a rule, and expressions in an expression
-    salt: np.uint64
+
+    @cached_property
+    def is_lottery(self) -> bool:
+        """Whether it draws a literal by plain percentages, and all are of one type, as in a palette of colours."""
+        percentages = [test.value for test in self.tests if isinstance(test, Literal) and type(test.value) is float]
+        types = [type(branch.value) for branch in self.branches if isinstance(branch, Literal)]
+        are_all_literals = len(percentages) == len(self.tests) and len(types) == len(self.branches)
+        return self.by_chance and are_all_literals and len(set(types)) == 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,7 +192,6 @@ class Definition(Node):
     parameters: tuple[str, ...]
     body: "Steps | Expression"
     annotations: tuple[Annotation, ...]
-    salt: np.uint64
     locals: tuple[tuple[str, "Expression"], ...] = ()  # given by `with`
     style: str = ""  # the style in whose section of the file it stands
 
@@ -187,6 +202,10 @@ class Definition(Node):
     @property
     def signature(self) -> Signature:
         return self.name, len(self.parameters)
+
+    @cached_property
+    def salt(self) -> np.uint64:
+        return keyed.key_of(f"{self.name}/{len(self.parameters)}")
 
     def annotation(self, name: str) -> Annotation | None:
         """The first of that name."""
@@ -234,6 +253,26 @@ class RuleFile:
 Expression: TypeAlias = Literal | Call | Operator | Gather | Choice["Expression"]
 Step: TypeAlias = Call | Leaf | Group | Split | Select | Choice["Steps"]
 Steps: TypeAlias = tuple[Step, ...]
+_MAY_HOLD_SALTS = {tuple, Call, Operator, Choice, Group, Part, Pattern, Split, Selection, Select, Gather, Definition}
+
+
+def in_space(file: RuleFile, old: str, new: str) -> RuleFile:
+    """A file that was parsed with the prefix `old`, as if it had been with `new`. Nothing may have read its salts."""
+
+    def moved(tree: Any) -> Any:
+        if type(tree) is tuple:
+            return tuple([moved(member) if type(member) in _MAY_HOLD_SALTS else member for member in tree])
+        copy = replace(tree)
+        fields = vars(copy)
+        for name, member in fields.items():
+            if type(member) in _MAY_HOLD_SALTS:
+                fields[name] = moved(member)
+        if isinstance(copy, Salted):
+            fields["space"] = new
+        return copy
+
+    definitions = [replace(moved(old_one), name=new + old_one.name.removeprefix(old)) for old_one in file.definitions]
+    return RuleFile(definitions, [moved(statement) for statement in file.imports], file.styles)
 
 
 def is_nil(steps: Steps) -> bool:
@@ -255,7 +294,10 @@ def _collect(members: Iterable[object], nodes: list[Node]) -> None:
             _collect(member, nodes)
         elif isinstance(member, Node):
             nodes.append(member)
-            _collect(tuple(vars(member).values()), nodes)  # a copy, since another thread may cache a property
+            if isinstance(member, Call):
+                _collect(member.arguments, nodes)
+            elif not isinstance(member, Literal):
+                _collect(tuple(vars(member).values()), nodes)  # a copy, since another thread may cache a property
 
 
 def calls_in(tree: object) -> Iterator[Call]:

@@ -32,7 +32,7 @@ class RuleTables:
         self.values: dict[Signature, Definition] = {}
         for definition in linked.definitions:
             self._add(definition, reserved_names)
-        self._missing_prefixes = tuple(linked.missing)
+        self.missing_prefixes = tuple(linked.missing)
         self._is_question = is_question
         # Answers that have been worked out, for the methods of the same names.
         self._reads_shape: dict[Expression, bool] = {}
@@ -68,14 +68,14 @@ class RuleTables:
     def _nodes_of_rules(self) -> Iterator[Node]:
         return (node for rule in self.rules.values() for node in self._nodes_of[rule])
 
-    @property
+    @cached_property
     def attributes(self) -> list[str]:
         """The full names of the attrs, in the order of their definitions."""
         return [definition.name for definition in self.values.values() if definition.kind == "attr"]
 
     def is_missing(self, call: Call) -> bool:
         """Whether it names something in an import that was not found."""
-        return call.full_name.startswith(self._missing_prefixes)
+        return call.full_name.startswith(self.missing_prefixes)
 
     def reads_shape(self, expression: Expression) -> bool:
         """Whether its value can differ between the components of one shape, selectors apart."""

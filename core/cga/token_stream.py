@@ -1,7 +1,6 @@
 """Reading a file's tokens one by one, and looking ahead past brackets."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import TypeVar
 
 from .source import Token
@@ -17,19 +16,15 @@ class TokenStream:
     def __init__(self, tokens: list[Token]) -> None:
         self.tokens = tokens
         self.position = 0
-        self.nesting = 0
+        self.token = tokens[0]  # the next to be read
+        self.nestings = [0]  # how many levels deep it is, after how deep each enclosing `with` block is
         self.closers = _matching_brackets(tokens)
 
     # Looking ahead
 
-    @property
-    def token(self) -> Token:
-        """The next to be read."""
-        return self.tokens[self.position]
-
     def kind_at(self, position: int) -> str:
         """Past the last token, this is "end"."""
-        return self.tokens[min(position, len(self.tokens) - 1)].kind
+        return self.tokens[position].kind if position < len(self.tokens) else "end"
 
     def after_brackets(self, position: int) -> int:
         """The position after the round brackets that open at `position`, or the same one if none do."""
@@ -47,10 +42,16 @@ class TokenStream:
 
     def accept(self, *kinds: str) -> Token | None:
         """Read the next token if it is of one of these kinds."""
-        if self.token.kind not in kinds:
+        token = self.token
+        if token.kind not in kinds:
             return None
-        self.position += 1
-        return self.tokens[self.position - 1]
+        self._move_to(self.position + 1)
+        return token
+
+    def _move_to(self, position: int) -> None:
+        self.position = position
+        if position < len(self.tokens):
+            self.token = self.tokens[position]
 
     def expect(self, kind: str, wanted: str = "") -> Token:
         """Read the next token, which must be of this kind. `wanted` is what the error then calls it."""
@@ -87,17 +88,21 @@ class TokenStream:
                 entries.append([])
             else:
                 entries[-1].append(token)
-        self.position = closer + 1
+        self._move_to(closer + 1)
         return entries
 
-    @contextmanager
-    def nested(self, levels: int = 1) -> Iterator[None]:
+    def nested(self, levels: int = 1) -> "TokenStream":
         """Count what is read in the `with` block as so many levels deeper."""
-        self.nesting += levels
-        if self.nesting > MAX_NESTING:
+        self.nestings.append(self.nestings[-1] + levels)
+        if self.nestings[-1] > MAX_NESTING:
             raise self.token.location.error(f"This is nested more than {MAX_NESTING} levels deep.")
-        yield
-        self.nesting -= levels
+        return self
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, *_error: object) -> None:
+        self.nestings.pop()
 
 
 def _matching_brackets(tokens: list[Token]) -> dict[int, int]:

@@ -19,18 +19,21 @@ def clip(rings: Rings, beyond: Floats) -> tuple[Rings, Ints]:
     """
     beyond = np.where(np.abs(beyond) < ON_LINE, 0.0, beyond)
     inside = beyond < 0
-    if inside.all():
+    if np.count_nonzero(inside) == len(inside):
         return rings, np.arange(len(rings))
 
     # As in Sutherland and Hodgman's method, each old point gives up to two new ones: itself if it is inside, and then
     # the place where its edge crosses the cut, if it does. `source` is the old point that each new one comes from.
     after = rings.next_vertex
     crosses = inside != inside[after]
-    source, is_crossing = np.nonzero(np.stack([inside, crosses], axis=1))
-    points = rings.points[source]
+    gives = np.empty((len(inside), 2), bool)
+    gives[:, 0] = inside
+    gives[:, 1] = crosses
+    source, is_crossing = gives.nonzero()
+    points = rings.points.take(source, axis=0)
     labels = rings.labels[source]
 
-    crossings = np.flatnonzero(is_crossing)
+    crossings = is_crossing.nonzero()[0]
     start = source[crossings]
     end = after[start]
     share = beyond[start] / (beyond[start] - beyond[end])
@@ -44,10 +47,10 @@ def clip(rings: Rings, beyond: Floats) -> tuple[Rings, Ints]:
     labels[exits] = np.where(old_edge_on_cut, rings.labels[end], NO_LABEL)[leaves]
 
     counts = np.bincount(rings.run[source], minlength=len(rings))
-    parents = np.flatnonzero(counts)
+    parents = counts.nonzero()[0]
     parts = Rings(points, counts[parents], labels)
     is_tangled = np.bincount(rings.run[start], minlength=len(rings))[parents] > 2
-    if is_tangled.any():
+    if np.count_nonzero(is_tangled):
         is_exit = np.zeros(len(points), bool)
         is_exit[exits] = True
         parts, origins = _untangled(parts, np.flatnonzero(is_tangled), is_exit)

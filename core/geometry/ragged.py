@@ -333,6 +333,11 @@ class Rings(Ragged):
 
     def vector_areas(self) -> Floats:
         """For rings in space: each one's normal, (rings, 3), with its area as its length."""
+        return self._vector_areas
+
+    @cached_property
+    def _vector_areas(self) -> Floats:
+        """What `vector_areas` gives, (rings, 3)."""
         return self.reduce(np.add, cross(self._from_first_point(), self.edges)) / 2
 
     def _from_first_point(self) -> Floats:

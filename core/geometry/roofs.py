@@ -119,6 +119,8 @@ def roofs(
 
 def _clockwise_holes(holes: Rings, owners: Ints) -> tuple[Rings, Ints]:
     """Those of the holes that have an area, simplified and wound clockwise, with their part of `owners`, (holes,)."""
+    if not len(holes):
+        return holes, owners
     holes = simplified(holes, STRAIGHT)
     has_area = np.abs(holes.areas) > STRAIGHT**2
     return holes.flipped(holes.areas > 0).take(has_area), owners[has_area]

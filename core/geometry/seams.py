@@ -93,9 +93,10 @@ def mended(rings: Rings, owners: Ints) -> tuple[Rings, Ints]:
 
     `owners` is (rings,), and sorted. If any of an owner's rings has a seam, they are all united and sewn anew.
     """
-    is_torn = np.isin(owners, owners[has_seams(rings)])
-    if not is_torn.any():
+    is_holed = has_seams(rings)
+    if not is_holed.any():
         return rings, owners
+    is_torn = np.isin(owners, owners[is_holed])
     torn_owners, firsts = np.unique(owners[is_torn], return_index=True)
     pieces_by_owner = np.split(as_polygons(rings.take(is_torn)), firsts[1:])
     areas = np.array([shapely.union_all(pieces, grid_size=UNION_GRID) for pieces in pieces_by_owner], object)
@@ -109,6 +110,8 @@ def outlines_and_holes(rings: Rings) -> tuple[Rings, Rings, Ints]:
     The holes wind clockwise. A ring that had seams loses its labels.
     """
     holed = np.flatnonzero(has_seams(rings))
+    if not len(holed):
+        return rings, rings.take(holed), holed
     plain = np.setdiff1d(np.arange(len(rings)), holed)
     parts = [rings.take(plain)]
     holed_parents = []

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Floats, dot, unit
+from ..base.arrays import Floats, cross, dot, heading, left_of, side_by_side, unit, with_height
 from .mesh import Mesh, Module
 from .ragged import Rings
 
@@ -24,6 +24,8 @@ _BOX_SIDES = {
     "top": ((0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)),
     "bottom": ((0, 1, 0), (1, 1, 0), (1, 0, 0), (0, 0, 0)),
 }
+_X_AXIS = np.array([[1.0, 0, 0]])
+_Y_AXIS = np.array([[0.0, 1, 0]])
 
 
 class Finish(NamedTuple):
@@ -73,12 +75,11 @@ class Sketch:
 
     def tube(self, start: Point, end: Point, radii: Span, finish: Finish, sides: int = 6, capped: bool = False) -> None:
         """A straight tube, with `radii` as its radius at the start and at the end."""
-        along = unit(np.subtract(end, start, dtype=float))
-        other_axis = (0, 1, 0) if abs(along[1]) < NEARLY_ALONG_Y else (1, 0, 0)
-        across = unit(np.cross(along, other_axis))
+        along = unit(np.subtract([end], [start], dtype=float))
+        across = unit(cross(along, _Y_AXIS if abs(along[0, 1]) < NEARLY_ALONG_Y else _X_AXIS))
         angles = np.arange(sides)[:, None] * 2 * np.pi / sides
-        circle = np.cos(angles) * across + np.sin(angles) * np.cross(along, across)
-        loops = [list(np.add(centre, circle * radius)) for centre, radius in zip((start, end), radii, strict=True)]
+        circle = np.cos(angles) * across + np.sin(angles) * cross(along, across)
+        loops = [np.add(centre, circle * radius).tolist() for centre, radius in zip((start, end), radii, strict=True)]
         self.loft(loops, finish)
         if capped:
             self.face(loops[0][::-1], finish)
@@ -98,9 +99,8 @@ class Sketch:
         The corners are half a step round from x, so four sides make a square that lies along x and y.
         """
         angles = (np.arange(sides) + 0.5) * 2 * np.pi / sides
-        loops = []
-        for radius, z in profile:
-            loops.append([(at[0] + radius * np.cos(angle), at[1] + radius * np.sin(angle), z) for angle in angles])
+        circle = heading(angles).tolist()
+        loops = [[(at[0] + radius * cos, at[1] + radius * sin, z) for cos, sin in circle] for radius, z in profile]
         self.loft(loops, finish)
 
     def bars(self, path: Sequence[Point], radius: float, finish: Finish, sides: int = 4) -> None:
@@ -114,7 +114,7 @@ class Sketch:
         sin = np.sin(np.radians(degrees))
         turn = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
         self._faces += [
-            _Face(list(np.array(face.corners) @ turn + offset), face.finish, face.uvs) for face in other._faces
+            _Face((np.array(face.corners) @ turn + offset).tolist(), face.finish, face.uvs) for face in other._faces
         ]
 
     def mesh(self) -> Mesh:
@@ -159,6 +159,6 @@ def _without_repeats(corners: list[Point]) -> list[Point]:
 def _uvs_in_metres(faces: Rings) -> Floats:
     """The u and v, (points, 2), of faces in space: how far each point lies level along its face, and up it."""
     normals = unit(faces.vector_areas())[faces.run]
-    along = unit(np.cross((0, 0, 1), normals) + LEVEL_FACE_NUDGE)
-    up = np.cross(normals, along)
-    return np.c_[dot(faces.points, along), dot(faces.points, up)]
+    along = unit(with_height(left_of(normals), 0) + LEVEL_FACE_NUDGE)
+    up = cross(normals, along)
+    return side_by_side(dot(faces.points, along), dot(faces.points, up))

@@ -79,11 +79,15 @@ class Neighbourhood:
     def __init__(self, forms: Sequence[Form]) -> None:
         self.forms = list(forms)
         self._bounds = np.array([form.bounds for form in forms]).reshape(-1, 2, 3)
+        self._near: dict[Form, list[tuple[Form, bool]]] = {}
 
     def near(self, form: Form) -> list[tuple[Form, bool]]:
         """The forms within an alley's width of this one, and whether each is senior. An outsider has no neighbours."""
-        if form not in self.forms:
-            return []
+        if form not in self._near:
+            self._near[form] = self._found_near(form) if form in self.forms else []
+        return self._near[form]
+
+    def _found_near(self, form: Form) -> list[tuple[Form, bool]]:
         rank = self.forms.index(form)
         low, high = form.bounds
         is_near = ((self._bounds[:, 0] < high + ALLEY) & (self._bounds[:, 1] > low - ALLEY)).all(axis=1)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..base.arrays import Floats, Ints, cross2, dot, norm, share_along, unit
+from ..base.arrays import Floats, Ints, cross, cross2, dot, norm, share_along, unit
 from ..cga.volumes import FacetKind
 from ..geometry.groups import groups_of
 from ..geometry.ragged import Rings
@@ -28,6 +28,7 @@ SLIVER = 1e-4  # square metres: a smaller piece is dropped
 SAME_EDGE = 0.03  # metres between the edges of two walls that make a corner
 _LEAST_FACE = 1e-7  # square metres
 _TURN_DECIMALS = 3  # of a degree
+_POINTS_AT_ONCE = 64  # that are measured against all edges, which bounds the memory
 _UP = (0, 0, 1)
 # A rectangle's corners, anticlockwise from the bottom left, as indices into (left, bottom, right, top).
 _RECTANGLE_CORNERS = [[0, 1], [2, 1], [2, 3], [0, 3]]
@@ -83,8 +84,8 @@ class _RegionPlane:
             normal = _unit_vector(normal * [0, 0, 1])
         elif rise < PLUMB:
             normal = _unit_vector(normal * [1, 1, 0])
-        across = np.array([1.0, 0, 0]) if is_level else _unit_vector(np.cross(_UP, normal))
-        axes = np.stack([across, np.cross(normal, across), normal])
+        across = np.array([1.0, 0, 0]) if is_level else _unit_vector(np.array([-normal[1], normal[0], 0]))
+        axes = np.array([across, cross(normal[None], across[None])[0], normal])
         return cls(origin=faces.points.mean(axis=0), axes=axes, is_level=is_level, is_wall=rise < STEEPEST_ROOF)
 
     def drawn(self, faces: Rings) -> shapely.Geometry:
@@ -101,6 +102,8 @@ class _RegionPlane:
 
     def placed(self, area: shapely.Geometry) -> Rings:
         """An area of the drawing as faces in space, without slivers. Each begins with the edge for its scope's x."""
+        if not area.area:
+            return Rings.regular(np.empty((0, 4, 3)))
         rings, _ = from_polygons(np.array([area]))
         perimeters = rings.reduce(np.add, norm(rings.edges))
         rings = rings.take((rings.areas > SLIVER) & (rings.areas > SNAP * perimeters))
@@ -177,8 +180,9 @@ def _divided(region: _FlatRegion, neighbours: list[Neighbour]) -> Iterator[tuple
         # A neighbour hides what it stands in front of. A senior one also hides what lies flush with its surface.
         seniors = [neighbour for neighbour in neighbours if neighbour.is_senior]
         hidden = shapely.union_all(plane.sections(neighbours, TOUCH) + plane.sections(seniors, -TOUCH))
-        yield FacetKind.HIDDEN, plane.placed(shapely.intersection(shown, hidden))
-        shown = shapely.difference(shown, hidden)
+        if not hidden.is_empty:
+            yield FacetKind.HIDDEN, plane.placed(shapely.intersection(shown, hidden))
+            shown = shapely.difference(shown, hidden)
     if not plane.is_wall:
         yield FacetKind.ROOF, plane.placed(shapely.simplify(shown, SNAP / 2))
         return
@@ -219,17 +223,27 @@ def corners_of(pieces: WallPieces) -> tuple[Floats, Floats]:
             continue
         starts = faces.points[candidates]
         vectors = faces.edges[candidates]
-        for scope in scopes:
-            edge = faces.starts[scope] + edge_number
-            middle = faces.points[edge] + faces.edges[edge] / 2
-            nearest_points = starts + vectors * share_along(middle - starts, vectors)[:, None]
-            gaps = norm(nearest_points - middle)
-            if gaps.min() < SAME_EDGE:
-                next_wall = faces.run[candidates[gaps.argmin()]]
-                turn = np.arctan2(cross2(along[scope], along[next_wall]) * sign, along[scope] @ along[next_wall])
-                corners[scope, side] = np.degrees(turn).round(_TURN_DECIMALS)
-                corners[scope, side + 2] = widths[next_wall]
-                mitre_normal = _unit_vector(along[scope] + along[next_wall]) * sign
-                mitres[scope, side, :3] = mitre_normal
-                mitres[scope, side, 3] = mitre_normal @ middle
+        scope_edges = faces.starts[scopes] + edge_number
+        middles = faces.points[scope_edges] + faces.edges[scope_edges] / 2
+        nearest = _nearest_edges(middles, starts, vectors)
+        meets = nearest >= 0
+        scope = scopes[meets]
+        next_wall = faces.run[candidates[nearest[meets]]]
+        turns = np.arctan2(cross2(along[scope], along[next_wall]) * sign, dot(along[scope], along[next_wall]))
+        corners[scope, side] = np.degrees(turns).round(_TURN_DECIMALS)
+        corners[scope, side + 2] = widths[next_wall]
+        mitre_normals = unit(along[scope] + along[next_wall]) * sign
+        mitres[scope, side, :3] = mitre_normals
+        mitres[scope, side, 3] = dot(mitre_normals, middles[meets])
     return corners, mitres
+
+
+def _nearest_edges(points: Floats, starts: Floats, vectors: Floats) -> Ints:
+    """For each of `points`, (points, 3), the nearest edge within SAME_EDGE, or -1. The edges' arrays are (edges, 3)."""
+    nearest = np.empty(len(points), int)
+    for first in range(0, len(points), _POINTS_AT_ONCE):
+        some = slice(first, first + _POINTS_AT_ONCE)
+        offsets = points[some, None] - starts
+        gaps = norm(offsets - vectors * share_along(offsets, vectors)[..., None])
+        nearest[some] = np.where(gaps.min(axis=1) < SAME_EDGE, gaps.argmin(axis=1), -1)
+    return nearest

@@ -69,8 +69,8 @@ def _add_crown(sketch: Sketch, key: np.uint64, crown: _Crown, material: str) -> 
 
     shade = 0.88 + 0.12 * keyed.draws(key, "shade", count)
     grey_levels = (255 * (crown.brightness * shade).clip(0, 1)).astype(int)
-    for corners, level in zip(cards, grey_levels, strict=True):
-        grey = int(level) * 0x010101  # the same level in red, green and blue
+    for corners, level in zip(cards.tolist(), grey_levels.tolist(), strict=True):
+        grey = level * 0x010101  # the same level in red, green and blue
         sketch.face(corners, Finish(material, TINTED | grey), UNIT_UVS)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...base.arrays import Floats, Ints, cross2, dot, norm, unit
+from ...base.arrays import Floats, Ints, cross, cross2, dot, norm, unit
 from ...geometry.mesh import Module
 from ...geometry.ragged import Rings
 from ...geometry.solids import sliced
@@ -41,7 +41,7 @@ def corner_state(faces: Rings, owners: Ints) -> dict[str, Floats]:
     along = unit(faces.edges[first_edges])
     widths = norm(faces.edges[first_edges])
     is_upright = np.abs(normals[:, 2]) < MAX_WALL_LEAN
-    begins_at_foot = np.cross(normals, along)[:, 2] > MIN_WALL_RISE
+    begins_at_foot = cross(normals, along)[:, 2] > MIN_WALL_RISE
     is_wall = is_upright & begins_at_foot & (widths > TINY)
 
     joints = _joint_numbers(ends, owners)

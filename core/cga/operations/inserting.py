@@ -90,7 +90,7 @@ def _is_plain_facade_piece(module: Module) -> bool:
 def _cut_to_module(shapes: Shapes, module: Module) -> tuple[Shapes, list[Shapes]]:
     """For a module that may not be stretched: scopes of its size, each at the middle of its tile's foot.
 
-    FacadeTiles that are too small get none. If the module is part of a wall, the second result is the plain wall that is
+    Tiles that are too small get none. If the module is part of a wall, the second result is the plain wall that is
     left: beside it, above it, and on those tiles.
     """
     width, _, height = module.size

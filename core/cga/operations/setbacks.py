@@ -208,5 +208,5 @@ def _successors(plane: Plane, select: Select, selection: Selection, rings: Rings
 
 def _keys(parents: Shapes, select: Select, selection: Selection, rows: Ints) -> Keys:
     """A key for each new shape of a selection, (new shapes,), given the sorted row of its parent, (new shapes,)."""
-    salt = keyed.key_of(select.call.salt, select.selections.index(selection))
+    salt = keyed.key_of(int(select.call.salt), select.selections.index(selection))
     return keyed.numbered(parents.key[rows] ^ salt, index_in_group(rows))
