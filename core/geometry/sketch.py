@@ -75,7 +75,7 @@ class Sketch:
 
     def tube(self, start: Point, end: Point, radii: Span, finish: Finish, sides: int = 6, capped: bool = False) -> None:
         """A straight tube, with `radii` as its radius at the start and at the end."""
-        along = unit(np.subtract([end], [start], dtype=float))
+        along = unit(np.subtract(end, start, dtype=float)[None])
         across = unit(cross(along, _Y_AXIS if abs(along[0, 1]) < NEARLY_ALONG_Y else _X_AXIS))
         angles = np.arange(sides)[:, None] * 2 * np.pi / sides
         circle = np.cos(angles) * across + np.sin(angles) * cross(along, across)
