@@ -6,9 +6,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias, TypeVar
 
+import numpy as np
+
+from .arrays import Floats, Ints, Keys
 from .files import file_stamp
 
 Result = TypeVar("Result")
+Step = TypeVar("Step", bound=Callable[..., Any])
 # Called with the name of the stage at work and the share of the whole that is done.
 Progress: TypeAlias = Callable[[str, float], None]
 
@@ -56,6 +60,7 @@ class StepCache:
     def __init__(self) -> None:
         # By step and slot: what it was given, and what it made of that.
         self.entries: dict[tuple[object, str], tuple[tuple[Any, ...], Any]] = {}
+        self._memories: dict[tuple[object, str], StepMemory] = {}
         self._misses = 0
 
     def __call__(
@@ -69,6 +74,8 @@ class StepCache:
         entry = (step, slot)
         if entry not in self.entries or self.entries[entry][0] != given:
             self.entries.pop(entry, None)  # first, so that two cities are never held at once
+            if getattr(step, "remembers", False):
+                tools["memory"] = self._memories.setdefault(entry, StepMemory())
             self.entries[entry] = (given, step(*inputs, **tools))
             self._misses += 1
         result: Result = self.entries[entry][1]
@@ -82,3 +89,46 @@ class StepCache:
             yield
         if self._misses > misses_before and name not in clock.ran:
             clock.ran.append(name)
+
+
+class StepMemory(StepCache):
+    """What one step keeps from run to run, so that it works only on what has changed. A new one gives a cold run.
+
+    It caches the step's own smaller steps, and holds one record under each name, so it does not grow. A record says
+    what it was made from, is replaced whole and is never changed. So a run that stops half way leaves all of them true.
+    """
+
+    def recall(self, name: str, *inputs: Any) -> Any:
+        """What was last kept under this name, or None unless that was with the same inputs."""
+        given, record = self.entries.get((name, ""), (None, None))
+        return record if given == inputs else None
+
+    def keep(self, name: str, record: Any, *inputs: Any) -> None:
+        self.entries[name, ""] = (inputs, record)
+
+    def rows(self, name: str, keys: Keys, work_out: Callable[[Ints], Floats]) -> Floats:
+        """A row for each of `keys`, (things,): the one that the last run had for that key, or else a new one.
+
+        Each key stands for all that its row depends on. `work_out` is given the indices of the things that are new,
+        (new things,), in rising order, and returns their rows, (new things, ...). The result is (things, ...).
+        """
+        order = np.argsort(keys)
+        sorted_keys = keys[order]
+        known_keys, known_rows = self.recall(name) or (keys[:0], keys[:0])
+        if len(known_keys):
+            match = np.empty(len(keys), int)
+            match[order] = np.searchsorted(known_keys, sorted_keys).clip(max=len(known_keys) - 1)
+            rows: Floats = known_rows.take(match, axis=0)
+            new = np.flatnonzero(known_keys[match] != keys)
+            if len(new):
+                rows[new] = work_out(new)
+        else:
+            rows = work_out(np.arange(len(keys)))
+        self.keep(name, (sorted_keys, rows.take(order, axis=0)))
+        return rows
+
+
+def remembers(step: Step) -> Step:
+    """Marks a step to which a `StepCache` gives the same `StepMemory` in every run, as the keyword `memory`."""
+    vars(step)["remembers"] = True
+    return step

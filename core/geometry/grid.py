@@ -6,7 +6,9 @@ its top, needs `values[::-1]`. A cell is the square between four nodes, and has 
 """
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, TypeAlias
 
 import numpy as np
 import shapely
@@ -18,6 +20,9 @@ from .ragged import Rings
 RIM_WIDTH = 1e-2  # metres outside the grid within which an area that reaches its edge is closed
 OFF_NODES = 1e-3  # the share of a cell's side by which contours keep off the nodes, where they would touch each other
 BLUR_PASSES = 3  # so many box blurs come close to a Gaussian one
+
+NodeWindow: TypeAlias = tuple[slice, slice]  # some rows and some columns of a grid, as an index into its values
+ALL_NODES: NodeWindow = (slice(None), slice(None))
 
 # The south, east, north and west side of a cell: the steps from the cell's own node to the side's two ends.
 # Each side begins at its south or west end, so that the two cells that share it work out identical points.
@@ -50,16 +55,33 @@ class Grid:
         """The values, (...), at points, (..., 2 or more), by bilinear interpolation. Past the edge, the edge's hold."""
         column, u = self.locate(points[..., 0])
         row, v = self.locate(points[..., 1])
-        south = self.values[row, column] * (1 - u) + self.values[row, column + 1] * u
-        north = self.values[row + 1, column] * (1 - u) + self.values[row + 1, column + 1] * u
+        side = len(self.axis)
+        node = row * side + column
+        flat = self._flat_values
+        rest = 1 - u
+        south = flat.take(node) * rest + flat[1:].take(node) * u
+        north = flat[side:].take(node) * rest + flat[side + 1 :].take(node) * u
         values: Floats = south * (1 - v) + north * v
         return values
 
+    @cached_property
+    def _flat_values(self) -> Floats:
+        """Row after row, (rows * columns,), which is quicker to index."""
+        return self.values.ravel()
+
     def on(self, axis: Floats) -> "Grid":
         """The same values on the grid of another axis, (new rows,), by bilinear interpolation."""
-        cell, share = self.locate(axis)
-        along_x = self.values[:, cell] * (1 - share) + self.values[:, cell + 1] * share
-        return Grid(axis, along_x[cell] * (1 - share[:, None]) + along_x[cell + 1] * share[:, None])
+        return Grid(axis, self.at_crossings(axis, axis))
+
+    def at_crossings(self, x: Floats, y: Floats) -> Floats:
+        """The values, (new rows, new columns), at every pair of `x`, (new columns,), and `y`, (new rows,)."""
+        column, u = self.locate(x)
+        row, v = self.locate(y)
+        rows, place = np.unique(np.r_[row, row + 1], return_inverse=True)
+        needed = self.values.take(rows, axis=0)
+        along_x = needed.take(column, axis=1) * (1 - u) + needed.take(column + 1, axis=1) * u
+        south, north = place.reshape(2, -1)
+        return np.asarray(along_x[south] * (1 - v[:, None]) + along_x[north] * v[:, None])
 
     def smoothly_on(self, axis: Floats) -> "Grid":
         """The same values on the grid of a finer axis, (new rows,), by Catmull-Rom splines, which leave no creases."""
@@ -136,21 +158,29 @@ class NestedGrids(tuple[Grid, ...]):
 
     def at(self, points: Floats) -> Floats:
         """The values, (...), at points, (..., 2 or more)."""
-        reach = np.abs(points[..., :2]).max(axis=-1)
-        half_widths = [grid.axis[-1] for grid in self[:-1]]  # the widest grid takes all that lies past these
-        finest = np.searchsorted(half_widths, reach)
-        values = np.empty(reach.shape)
-        for level, grid in enumerate(self):
-            values[finest == level] = grid.at(points[finest == level])
+        reach = np.maximum(np.abs(points[..., 0]), np.abs(points[..., 1]))
+        values = np.asarray(self[0].at(points), float)
+        for finer, grid in pairwise(self):
+            is_beyond = reach > finer.axis[-1]
+            if not is_beyond.any():
+                break
+            values[is_beyond] = grid.at(points[is_beyond])
         return values
 
     def on(self, axis: Floats) -> Grid:
         """The values on a single grid with this axis, (rows,)."""
-        values = self[-1].on(axis).values
-        for grid in reversed(self[:-1]):
-            inside = np.flatnonzero(np.abs(axis) <= grid.axis[-1])
-            values[np.ix_(inside, inside)] = grid.on(axis[inside]).values
-        return Grid(axis, values)
+        return Grid(axis, self.at_crossings(axis, axis))
+
+    def at_crossings(self, x: Floats, y: Floats) -> Floats:
+        """The values, (new rows, new columns), at every pair of `x`, (new columns,), and `y`, (new rows,)."""
+        reach = max(np.abs(x).max(initial=0), np.abs(y).max(initial=0))
+        *finer_grids, widest = self[: 1 + sum(grid.axis[-1] < reach for grid in self)]
+        values = widest.at_crossings(x, y)
+        for grid in reversed(finer_grids):
+            columns = np.flatnonzero(np.abs(x) <= grid.axis[-1])
+            rows = np.flatnonzero(np.abs(y) <= grid.axis[-1])
+            values[np.ix_(rows, columns)] = grid.at_crossings(x[columns], y[rows])
+        return values
 
 
 def blurred(values: Floats, cells: float) -> Floats:
@@ -183,31 +213,45 @@ def _marching_squares(axis: Floats, values: Floats) -> Geometries:
     return segments
 
 
-def rasterize(rings: Rings, axis: Floats) -> Ints:
+def nodes_before(axis: Floats, coordinates: Floats) -> Ints:
+    """How many nodes of an even `axis`, (rows,), lie below each of `coordinates`, (...), as `np.searchsorted` says."""
+    cell = (axis[-1] - axis[0]) / (len(axis) - 1)
+    nearest = ((coordinates - axis[0]) / cell + 0.5).clip(0, len(axis) - 1).astype(int)
+    return np.asarray(nearest + (axis.take(nearest) < coordinates))
+
+
+def rasterize(rings: Rings, axis: Floats, window: NodeWindow = ALL_NODES) -> Ints:
     """The ring that holds each node, (rows, columns), of the grid with this axis, (rows,); -1 for none, or several.
 
     It scans each row from west to east: an anticlockwise ring is entered at a falling edge, and left at a rising one.
     """
-    size = len(axis)
-    start = rings.points[:, :2]
-    end = rings.points[rings.next_vertex, :2]
-    first_row = np.searchsorted(axis, np.minimum(start[:, 1], end[:, 1]))
-    past_row = np.searchsorted(axis, np.maximum(start[:, 1], end[:, 1]))
+    south, north, _ = window[0].indices(len(axis))
+    west, east, _ = window[1].indices(len(axis))
+    start_rows = nodes_before(axis, rings.points[:, 1]).clip(south, north)
+    end_rows = start_rows[rings.next_vertex]
+    crossing_edges = np.flatnonzero(start_rows != end_rows)
+    start_rows = start_rows[crossing_edges]
+    end_rows = end_rows[crossing_edges]
 
     # For each crossing of an edge and a row: the edge, the row, and the first column to the east of it.
-    edge, step = expand(past_row - first_row)
-    row = first_row[edge] + step
-    eastward = rings.edges[edge, 0]
-    northward = rings.edges[edge, 1]
-    column = np.searchsorted(axis, start[edge, 0] + (axis[row] - start[edge, 1]) * eastward / northward)
+    crossing, step = expand(np.abs(end_rows - start_rows))
+    edge = crossing_edges[crossing]
+    row = np.minimum(start_rows, end_rows)[crossing] + step
+    start = rings.points.take(edge, axis=0)
+    eastward, northward = (rings.points.take(rings.next_vertex[edge], axis=0) - start).T[:2]
+    column = nodes_before(axis, start[:, 0] + (axis[row] - start[:, 1]) * eastward / northward).clip(west, east)
+
+    width = east - west + 1  # a spare column takes the crossings to the east of the window
+    nodes = (row - south) * width + column - west
+    entries = -np.sign(northward)
 
     def scanned(amounts: Floats) -> Ints:
-        """The sum at each node, (rows, columns), of `amounts`, (crossings,): added on entry, and taken off on exit."""
-        width = size + 1  # a spare column takes the crossings to the east of the grid
-        changes = np.bincount(row * width + column, weights=-np.sign(northward) * amounts, minlength=size * width)
-        return np.cumsum(changes.reshape(size, width), axis=1)[:, :size].astype(int)
+        """The sum at each node, (rows, columns), of `amounts`, (crossings,), from the west."""
+        changes = np.bincount(nodes, weights=amounts, minlength=(north - south) * width).astype(int)
+        return np.cumsum(changes.reshape(-1, width)[:, :-1], axis=1)
 
     # Where just one ring holds a node, the sum of the numbers of the rings that hold it is that ring's number.
-    ring = scanned(rings.run[edge])
-    is_in_one = scanned(np.ones(len(edge))) == 1
-    return np.where(is_in_one & (ring >= 0) & (ring < len(rings)), ring, -1)
+    # A folded ring counts as minus one, so the sum of the squares must agree too.
+    numbers = rings.run[edge]
+    ring = scanned(entries * numbers)
+    return np.where((scanned(entries) == 1) & (scanned(entries * numbers**2) == ring**2), ring, -1)

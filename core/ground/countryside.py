@@ -1,14 +1,17 @@
 """What covers the open land: woods, and fields whose pattern both the props and the land's material follow."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from ..base import keyed
 from ..base.arrays import Bools, Floats, Ints, smoothstep
 from ..base.noise import fractal_noise
-from ..geometry.grid import Grid, NestedGrids
+from ..base.stages import StepMemory, remembers
+from ..geometry.grid import ALL_NODES, Grid, NestedGrids, NodeWindow
+from ..geometry.patching import derived
 from ..terrain.landscape import Terrain
 from .earthworks import Ground
 
@@ -40,6 +43,8 @@ HIGHEST_BEACH = 8  # metres above the sea
 SAND_FADE_START = 0.7  # inland from the sea, in widths of the beach
 SAND_FADE_END = 1.3
 
+PRECISION = np.float32  # all that a shader takes, in half the time and memory
+
 
 @dataclass(frozen=True, eq=False)
 class Cover:
@@ -51,77 +56,126 @@ class Cover:
     alpine: NestedGrids  # bare rock and snow
 
 
-def cover_land(seed: int, terrain: Terrain, ground: Ground, wooded: float, farmed: float) -> Cover:
+class _Nature(NamedTuple):
+    """What earthworks leave as it is, at each node of one level. All are (rows, columns)."""
+
+    woods_ranks: Floats  # from 0 to 1: the share of the land that must be wooded for this node to be
+    farm_ranks: Floats  # likewise
+    beach: Floats  # from 0 to 1: how near the sea's shore it is
+
+
+@remembers
+def cover_land(
+    seed: int, terrain: Terrain, ground: Ground, wooded: float, farmed: float, memory: StepMemory | None = None
+) -> Cover:
     """`wooded` is the share of the open land that is woods, and `farmed` the share of the level rest that is fields."""
-    key = keyed.key_of(seed, "countryside")
+    memory = memory or StepMemory()
+    nature = memory(_nature_of, seed, terrain, 0)
+    # Only the finest grid holds the town.
+    town = (ground.heights[0].values, ground.parkland.values, ground.built_distance.values)
+
+    def finest(window: NodeWindow) -> list[Floats]:
+        """Each kind of cover, (rows, columns)."""
+        return _cover(terrain, 0, window, nature, [values[window] for values in town], wooded, farmed)
+
+    inputs = (seed, terrain, wooded, farmed)
+    levels = [derived(memory, finest, town, reach=1, inputs=inputs), *memory(_cover_beyond_town, *inputs)]
+    axes = [land.axis for land in terrain.heights]
+    return Cover(*(NestedGrids(map(Grid, axes, kind)) for kind in zip(*levels, strict=True)))
+
+
+def _cover_beyond_town(seed: int, terrain: Terrain, wooded: float, farmed: float) -> list[list[Floats]]:
+    """For each level but the finest: each kind of cover, (rows, columns)."""
+    levels = []
+    for level, land in enumerate(terrain.heights[1:], start=1):
+        no_town = (land.values, np.array(0.0), np.array(np.inf))
+        levels.append(_cover(terrain, level, ALL_NODES, _nature_of(seed, terrain, level), no_town, wooded, farmed))
+    return levels
+
+
+def _cover(
+    terrain: Terrain,
+    level: int,
+    window: NodeWindow,
+    nature: _Nature,
+    town: Sequence[Floats],
+    wooded: float,
+    farmed: float,
+) -> list[Floats]:
+    """The values of each field of `Cover` in a window of one level, (rows, columns).
+
+    `town` has that window's graded heights, its parkland and its distances from what is built, each (rows, columns).
+    """
+    heights, park, built_distance = (values.astype(PRECISION) for values in town)
+    above_water = terrain.above_water[level].values[window].astype(PRECISION)
+    north, east = np.gradient(heights, PRECISION(terrain.heights[level].cell))
+    slopes = np.sqrt(north * north + east * east)
+
     alps_begin, alps_end = REAL_ALPS if terrain.datum else MADE_UP_ALPS
-    woods_grids = []
-    farm_grids = []
-    sand_grids = []
-    alpine_grids = []
-    for land, above_water, masks in zip(ground.heights, terrain.above_water, terrain.masks, strict=True):
-        axis = land.axis
-        slopes = land.slopes()
-        # Only the finest grid holds the town.
-        has_town = land is ground.heights[0]
-        park = ground.parkland.values if has_town else 0.0
-        built_distance = ground.built_distance.values if has_town else np.array(np.inf)
+    alpine = smoothstep(alps_begin, alps_end, heights + PRECISION(terrain.datum))
+    beach = nature.beach[window] * (heights < HIGHEST_BEACH)
+    sand = np.maximum((above_water < 0) * PRECISION(UNDERWATER_SAND), beach) * (built_distance > 0)
 
-        alpine = smoothstep(alps_begin, alps_end, land.values + terrain.datum)
-        sand = np.where(built_distance > 0, _sand(land, above_water.values < 0, terrain.beach), 0.0)
+    # The plough takes the level land, so slopes are wooded first.
+    steep = smoothstep(low=0.1, high=0.35, values=slopes)  # rise over run
+    below_tree_line = 1 - smoothstep(low=0.15, high=0.4, values=alpine)
+    soil = 1 - smoothstep(low=0.2, high=0.6, values=terrain.masks[level].bedrock[window].astype(PRECISION))
+    woods = _patches(nature.woods_ranks[window], wooded * (1 + SLOPE_WOODS * steep))
+    woods *= (1 - park) * below_tree_line * soil * (1 - sand)
 
-        # The plough takes the level land, so slopes are wooded first.
-        steep = smoothstep(low=0.1, high=0.35, values=slopes)  # rise over run
-        below_tree_line = 1 - smoothstep(low=0.15, high=0.4, values=alpine)
-        soil = 1 - smoothstep(low=0.2, high=0.6, values=masks.bedrock)
-        woods = _patches(keyed.key_of(key, "woods"), axis, WOODS_WAVELENGTH, wooded * (1 + SLOPE_WOODS * steep))
-        woods *= (1 - park) * below_tree_line * soil * (1 - sand)
+    flat = 1 - smoothstep(low=0.1, high=0.17, values=slopes)
+    out_of_town = smoothstep(low=20, high=50, values=built_distance)  # metres
+    dry = smoothstep(low=2.5, high=4, values=above_water)  # metres
+    lowland = alpine < MOST_ALPINE_FARM
+    farm = _patches(nature.farm_ranks[window], farmed) * flat * (1 - woods) * (1 - park)
+    farm *= out_of_town * dry * lowland
+    if terrain.draping:  # the artist's mesh keeps its material, which shows no fields
+        farm *= 0
+    return [woods, farm, sand, alpine]
 
-        level = 1 - smoothstep(low=0.1, high=0.17, values=slopes)
-        out_of_town = smoothstep(low=20, high=50, values=built_distance)  # metres
-        dry = smoothstep(low=2.5, high=4, values=above_water.values)  # metres
-        lowland = alpine < MOST_ALPINE_FARM
-        farm = _patches(keyed.key_of(key, "farms"), axis, FARMS_WAVELENGTH, farmed) * level * (1 - woods) * (1 - park)
-        farm *= out_of_town * dry * lowland
-        if terrain.draping:  # the artist's mesh keeps its material, which shows no fields
-            farm *= 0
 
-        woods_grids.append(Grid(axis, woods))
-        farm_grids.append(Grid(axis, farm))
-        sand_grids.append(Grid(axis, sand))
-        alpine_grids.append(Grid(axis, alpine))
-    return Cover(
-        woods=NestedGrids(woods_grids),
-        farm=NestedGrids(farm_grids),
-        sand=NestedGrids(sand_grids),
-        alpine=NestedGrids(alpine_grids),
+def _nature_of(seed: int, terrain: Terrain, level: int) -> _Nature:
+    key = keyed.key_of(seed, "countryside")
+    land = terrain.heights[level]
+    at_sea = (terrain.above_water[level].values < 0) & (land.values < 0)  # the sea stands at 0
+    return _Nature(
+        woods_ranks=_ranks(keyed.key_of(key, "woods"), land.axis, WOODS_WAVELENGTH),
+        farm_ranks=_ranks(keyed.key_of(key, "farms"), land.axis, FARMS_WAVELENGTH),
+        beach=_beach(at_sea, land.cell, terrain.beach),
     )
 
 
-def _sand(land: Grid, wet: Bools, beach: float) -> Floats:
-    """How sandy each node is, (rows, columns): under all water, and for about `beach` metres inland from the sea.
+def _beach(at_sea: Bools, cell: float, width: float) -> Floats:
+    """1 at the nodes `at_sea` and for about `width` metres inland, and 0 beyond. Both arrays are (rows, columns)."""
+    if not width:
+        return np.zeros(at_sea.shape, PRECISION)
+    fade_end = SAND_FADE_END * width + cell
+    reach = int(fade_end / cell)
+    # A beach is a few cells wide, so the sea is found soonest by trying each step along y, and then along x.
+    squared_cells = np.where(at_sea, PRECISION(0), PRECISION((reach + 1) ** 2))
+    for _ in range(2):
+        nearest = squared_cells.copy()
+        for steps in range(1, reach + 1):
+            np.minimum(nearest[steps:], squared_cells[:-steps] + steps**2, out=nearest[steps:])
+            np.minimum(nearest[:-steps], squared_cells[steps:] + steps**2, out=nearest[:-steps])
+        squared_cells = np.ascontiguousarray(nearest.T)
+    return 1 - smoothstep(SAND_FADE_START * width, fade_end, np.sqrt(squared_cells) * PRECISION(cell))
 
-    `wet` is (rows, columns): the nodes under water. The sea stands at 0.
-    """
-    under_water = wet * UNDERWATER_SAND
-    at_sea = wet & (land.values < 0)
-    if not beach or not at_sea.any():
-        return under_water
-    inland = ndimage.distance_transform_edt(~at_sea) * land.cell
-    near_sea = 1 - smoothstep(SAND_FADE_START * beach, SAND_FADE_END * beach + land.cell, inland)
-    return np.maximum(under_water, np.where(land.values < HIGHEST_BEACH, near_sea, 0.0))
 
-
-def _patches(key: np.uint64, axis: Floats, wavelength: float, share: Floats | float) -> Floats:
-    """1 in random patches that cover about `share` of the land, and 0 between them: (rows, columns).
-
-    `axis` is the grid's, (rows,). `share` is (rows, columns), or one number for all. `wavelength` is in metres.
-    """
-    noise = fractal_noise(key, axis, wavelength, octaves=3)
+def _ranks(key: np.uint64, axis: Floats, wavelength: float) -> Floats:
+    """Noise, (rows, columns), spread about evenly from 0 to 1. `axis` is (rows,), and `wavelength` in metres."""
+    noise = fractal_noise(key, axis, wavelength, octaves=3).astype(PRECISION)
     # The noise is normally distributed, so this is about the share of the land where it is lower.
-    rank = 1 / (1 + np.exp(-LOGISTIC_SLOPE * noise))
+    return np.asarray(1 / (1 + np.exp(-LOGISTIC_SLOPE * noise)))
+
+
+def _patches(ranks: Floats, share: Floats | float) -> Floats:
+    """1 in patches that cover about `share` of the land, and 0 between them: (rows, columns), as `ranks` is.
+
+    `share` is (rows, columns), or one number for all.
+    """
     # The share is stretched, so that at 1 even the patches' edges are covered.
-    return smoothstep(0, PATCH_EDGE, share * (1 + PATCH_EDGE) - rank)
+    return smoothstep(0, PATCH_EDGE, share * (1 + PATCH_EDGE) - ranks)
 
 
 def field_places(strips: Floats, along: Floats) -> Floats:

@@ -6,24 +6,24 @@ import numpy as np
 from scipy import ndimage
 
 from ..base.arrays import Bools, Floats
+from ..base.stages import StepMemory, remembers
 from ..buildings.kit import Kit
-from ..geometry.grid import Grid, NestedGrids, rasterize
+from ..geometry.content import KeyedParts, face_parts, ring_parts
+from ..geometry.grid import Grid, NestedGrids, NodeWindow, rasterize
 from ..geometry.mesh import Mesh
+from ..geometry.patching import drawn
 from ..geometry.ragged import Rings
 from ..lots.parcels import Lots
 from ..lots.zoning import Zoning
 from ..roads.network import Roads
 from ..roads.spans import Structure
-from ..terrain.grading import grade
+from ..terrain.grading import ALL_BUT_BUILT, FAR_FROM_TOWN, grade
 from ..terrain.landscape import Terrain
-from .pads import pad_tops, terrace_meshes
+from .pads import lawns_of, pad_parts, terrace_parts
 from .park_paths import lay_park_paths, park_path_mesh
 from .paths import PathsAndSquares
 
 PORTAL_CLEARING = 3  # cells round the mouth of a tunnel in which nothing grows
-# Values of `Ground.built_distance`, in metres.
-BARELY_UNBUILT = 0.01  # too near for anything to grow, and yet not built on
-FAR_FROM_TOWN = 1e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,28 +32,37 @@ class Ground:
 
     heights: NestedGrids
     holes: Bools  # (rows - 1, columns - 1): the cells of the finest grid that the mouths of tunnels take
-    built_distance: Grid  # metres to the nearest road or lot
+    built_distance: Grid  # metres to the nearest road or lot, up to FAR_FROM_TOWN
     parkland: Grid  # 1 in a park, and else 0
     paths: Rings  # the parks' paths, as quads in space
     circles: Floats  # (circles, 2): the middle of each park's round path
     paths_and_squares: PathsAndSquares | None = None
 
 
-def make_ground(terrain: Terrain, roads: Roads, lots: Lots, *others: Rings) -> Ground:
+@remembers
+def make_ground(terrain: Terrain, roads: Roads, lots: Lots, *others: Rings, memory: StepMemory | None = None) -> Ground:
     """Grade the land, open its tunnels, and lay the parks' paths. `others` are more faces in space to grade it to."""
-    surfaces = Rings.join([roads.footprints(), pad_tops(lots), *others])
-    if not len(surfaces):
+    memory = memory or StepMemory()
+    pads = pad_parts(lots)
+    surfaces = [*roads.footprint_parts(Structure.GROUND), pads, *map(ring_parts, others)]
+    if not any(len(parts.keys) for parts in surfaces):
         return bare_ground(terrain)
-    graded = grade(terrain, surfaces, roads.footprints(Structure.BRIDGE))
+    graded = grade(terrain, surfaces, roads.footprint_parts(Structure.BRIDGE), memory)
     axis = graded.heights.axis
     heights, holes = roads.bore_tunnels(graded.heights)
-    in_park = rasterize(lots.parks, axis) >= 0
-    paths, circles = lay_park_paths(lots.parks, graded.heights)
+
+    def parkland_in(outlines: Rings, window: NodeWindow) -> list[Bools]:
+        """One array, (rows, columns)."""
+        return [rasterize(outlines, axis, window) >= 0]
+
+    parks = ring_parts(lots.parks.moved_to(lots.parks.points[:, :2]))
+    [parkland] = drawn(memory, "parks", axis, [parks], parkland_in, blanks=[0.0])
+    paths, circles = lay_park_paths(parks, graded.heights, memory)
     return Ground(
         heights=NestedGrids([heights, *terrain.heights[1:]]),
         holes=holes,
         built_distance=_cleared_round_portals(graded.built_distance, holes),
-        parkland=Grid(axis, in_park.astype(float)),
+        parkland=Grid(axis, parkland),
         paths=paths,
         circles=circles,
     )
@@ -61,10 +70,12 @@ def make_ground(terrain: Terrain, roads: Roads, lots: Lots, *others: Rings) -> G
 
 def _cleared_round_portals(built_distance: Grid, holes: Bools) -> Grid:
     """The distances, made tiny round the cells of `holes`, (rows - 1, columns - 1), so that no tree grows there."""
+    if not holes.any():
+        return built_distance
     distances = built_distance.values.copy()
     by_cell = distances[:-1, :-1]  # a view of each cell's south-west node
     is_near_portal = ndimage.binary_dilation(holes, iterations=PORTAL_CLEARING)
-    by_cell[is_near_portal & (by_cell > 0)] = BARELY_UNBUILT
+    by_cell[is_near_portal & (by_cell > 0)] = ALL_BUT_BUILT
     return Grid(built_distance.axis, distances)
 
 
@@ -84,4 +95,9 @@ def bare_ground(terrain: Terrain) -> Ground:
 
 def pad_mesh(lots: Lots, zoning: Zoning, ground: Ground, kit: Kit) -> Mesh:
     """What this stage lays on the land, as one mesh: the lots' pads and the parks' paths."""
-    return Mesh.join([*terrace_meshes(lots, zoning, ground.heights, kit), park_path_mesh(ground.paths)])
+    return Mesh.join([parts.whole() for parts in pad_mesh_parts(lots, lawns_of(lots, zoning, kit), ground, kit)])
+
+
+def pad_mesh_parts(lots: Lots, is_green: Bools, ground: Ground, kit: Kit) -> list[KeyedParts[Mesh]]:
+    """The faces of `pad_mesh`, in parts. `is_green` is (lots,)."""
+    return [terrace_parts(lots, is_green, ground.heights, kit), face_parts(park_path_mesh(ground.paths))]

@@ -13,45 +13,27 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 
-from ..base.arrays import (
-    Floats,
-    Geometries,
-    Ints,
-    best_in_group,
-    dot,
-    expand,
-    left_of,
-    norm,
-    ranges,
-    share_along,
-    unit,
-    with_height,
-)
+from ..base.arrays import Floats, Ints, best_in_group, expand, left_of, norm, ranges, share_along, unit, with_height
+from ..base.stages import StepMemory
 from ..geometry.grid import Grid
-from ..geometry.insets import mitred
 from ..geometry.ragged import NO_LABEL, Lines, Rings
-from .outlines import edge_lines
+from ..landuse.planning import LandUse
+from .medial import SLACK, medial_distances
+from .outlines import best_points
+from .overlaps import LotOverlaps, find_overlaps
 from .spacing import boundary_stations, turn_angles
+from .stretches import Stretches
 
 # Metres.
-SLACK = 0.4  # by which the outline may cut into a circle that still counts as inside it
-OUTLINE_STEP = 2.5  # between the points of the outline that such circles are tested against
 OBSTACLE_CLEARANCE = 5
 SHALLOWEST = 0.5  # the shortest boundary
 FRONT_MARGIN = 0.05  # a point of the pavement this near a lot's corner is left out of its outline
 LABEL_STEP = 0.02  # how far past a point of a lot's front its edge's street is looked up
 SHORTEST_EDGE = 0.01
 SHORTEST_CUT_EDGE = 0.005
-CONTACT = 0.02  # lots are shrunk by this, so that those which only touch do not count as overlapping
-LONGEST_MITRE = 0.3  # along x or y, by which a sharp corner may move when they are
 SPIKE = 0.1  # half the width of the widest spike that is taken off a cut lot
-CORE_SHRINKING = 3.5  # a core loses its parts that are narrower than twice this
-CORE_REGROWTH = 3.4  # a little less, which keeps it off the lots
 
-SMALLEST_LOT = 4  # square metres
-SHRINKINGS = 8  # of the circles that find the medial axis
 PROBES = np.linspace(0.2, 1, 9)  # the shares of a boundary's length at which it is tested for obstacles
 
 
@@ -66,8 +48,8 @@ class Band(NamedTuple):
 class Banded(NamedTuple):
     lots: Rings  # in space; an edge along the pavement keeps its label, and the others have none
     rings: Ints  # (lots,): the ring that each lot lies along
-    cores: Rings  # in plan: the land that the lots of an anticlockwise ring enclose
-    core_rings: Ints  # (cores,): the ring that each core lies in
+    rears: Rings  # through the tips of the boundaries, for each ring that has lots
+    rear_rings: Ints  # (rears,): the ring of each, in rising order
 
 
 class _Laps(NamedTuple):
@@ -82,58 +64,35 @@ class _Laps(NamedTuple):
         counts = 2 * edges.counts + 1
         ring, number = expand(counts)
         vertices = edges.starts[ring] + number % edges.counts[ring]
-        return cls(Lines(edges.points[vertices], counts), vertices)
+        return cls(Lines(edges.points.take(vertices, axis=0), counts), vertices)
 
     def edge_at(self, ring: Ints, stations: Floats) -> Ints:
         """The index of the edge that lies `stations` metres along each `ring`. All three are (places,)."""
         return self.vertices[self.lines.point_before(ring, stations)]
 
 
-def band_lots(edges: Rings, band: Band, key: np.uint64, irregularity: float, obstacle_distance: Grid) -> Banded:
+def band_lots(
+    edges: Rings, band: Band, key: np.uint64, irregularity: float, land: LandUse, memory: StepMemory
+) -> Banded:
     """Lots to the left of all `edges`, which are rings in space, and whose heights and labels the lots keep."""
-    edges = edges.starting_at(best_in_group(edges.run, turn_angles(edges)))  # at its sharpest corner
+    edges = edges.starting_at(best_points(edges, turn_angles(edges)))  # at its sharpest corner
     laps = _Laps.of(edges)
     ring, stations = boundary_stations(edges, band.frontages, band.depths, key, irregularity)
 
     feet = laps.lines.at(ring, stations)
     inward = left_of(unit(edges.edges[laps.edge_at(ring, stations), :2]))
-    to_middle = _medial_distances(edges, feet[:, :2], inward, band.deepest[ring])
+    pavements = Stretches.of(edges, land.size)
+    to_middle = medial_distances(pavements, feet[:, :2], inward, band.deepest[ring], memory)
     depths = np.where(to_middle < band.deepest[ring], to_middle - SLACK, band.depths[ring])
-    depths = _short_of_obstacles(feet, inward, depths, obstacle_distance)
+    depths = _short_of_obstacles(feet, inward, depths, land.obstacle_distance)
     tips = feet + with_height(inward * depths[:, None], 0)
 
-    # The rear of the band, through the tips of the boundaries: a ring for each ring that has lots.
-    rings_with_lots = np.unique(ring)
-    rears = Rings.unlabelled(tips, np.bincount(ring)[rings_with_lots])
+    boundary_counts = np.bincount(ring)
+    rings_with_lots = np.flatnonzero(boundary_counts)
+    rears = Rings.unlabelled(tips, boundary_counts[rings_with_lots])
     lots = _lots_between_boundaries(edges, laps, ring, stations, rears)
-    lots, kept = _without_overlaps(lots, edges)
-
-    enclosing = np.flatnonzero((edges.areas[rings_with_lots] > 0) & (rears.counts > 2))
-    cores, parents = _cores(rears.take(enclosing))
-    return Banded(lots, ring[kept], cores, rings_with_lots[enclosing[parents]])
-
-
-def _medial_distances(edges: Rings, feet: Floats, inward: Floats, most: Floats) -> Floats:
-    """The radius of the largest circle, up to `most`, that touches the outline at each foot and lies inside it.
-
-    `feet` and the unit vectors `inward` are (boundaries, 2). `most` and the result are (boundaries,), in metres.
-    """
-    steps = np.ceil(norm(edges.edges[:, :2]) / OUTLINE_STEP).astype(int)
-    edge, step = expand(steps)
-    outline_points = edges.points[edge, :2] + edges.edges[edge, :2] * (step / steps[edge])[:, None]
-    outline = cKDTree(outline_points, balanced_tree=False)
-
-    # A circle that the outline cuts into shrinks until it passes through the point that was nearest its centre.
-    radii = most.copy()
-    shrinking = np.arange(len(feet))
-    for _ in range(SHRINKINGS):
-        centres = feet[shrinking] + inward[shrinking] * radii[shrinking, None]
-        distances, nearest = outline.query(centres)
-        is_cut = distances < radii[shrinking] - SLACK
-        shrinking = shrinking[is_cut]
-        chords = outline.data[nearest[is_cut]] - feet[shrinking]
-        radii[shrinking] = dot(chords, chords) / (2 * dot(chords, inward[shrinking]))
-    return radii
+    lots, kept = _without_overlaps(lots, find_overlaps(lots, pavements, memory))
+    return Banded(lots, ring[kept], rears, rings_with_lots)
 
 
 def _short_of_obstacles(feet: Floats, inward: Floats, depths: Floats, obstacle_distance: Grid) -> Floats:
@@ -141,10 +100,15 @@ def _short_of_obstacles(feet: Floats, inward: Floats, depths: Floats, obstacle_d
 
     `feet` is (boundaries, 3), and the unit vectors `inward` are (boundaries, 2).
     """
-    probe_depths = depths[:, None] * PROBES
-    probes = feet[:, None, :2] + inward[:, None] * probe_depths[..., None]
+    # Most feet are too far from all obstacles to need probing. Two cells allow for the grid's coarseness.
+    within_reach = depths + OBSTACLE_CLEARANCE + 2 * obstacle_distance.cell
+    near = np.flatnonzero(obstacle_distance.at(feet) < within_reach)
+    probe_depths = depths[near, None] * PROBES
+    probes = feet[near, None, :2] + inward[near, None] * probe_depths[..., None]
     is_reached = np.logical_and.accumulate(obstacle_distance.at(probes) > OBSTACLE_CLEARANCE, axis=1)
-    return np.maximum(np.where(is_reached, probe_depths, 0).max(axis=1), SHALLOWEST)
+    depths = depths.copy()
+    depths[near] = np.where(is_reached, probe_depths, 0).max(axis=1)
+    return np.maximum(depths, SHALLOWEST)
 
 
 def _lots_between_boundaries(edges: Rings, laps: _Laps, ring: Ints, stations: Floats, rears: Rings) -> Rings:
@@ -170,41 +134,19 @@ def _lots_between_boundaries(edges: Rings, laps: _Laps, ring: Ints, stations: Fl
     return lots.without_repeats(SHORTEST_EDGE)
 
 
-def _cores(rears: Rings) -> tuple[Rings, Ints]:
-    """The land inside the rears of bands, as rings in plan without narrow parts; and the rear of each, (cores,)."""
-    inside = shapely.make_valid(rears.to_shapely(), method="structure", keep_collapsed=False)
-    shrunk = shapely.buffer(inside, -CORE_SHRINKING, join_style="mitre")
-    return Rings.from_shapely(shapely.buffer(shrunk, CORE_REGROWTH, join_style="mitre"))
-
-
-def _without_overlaps(lots: Rings, edges: Rings) -> tuple[Rings, Ints]:
+def _without_overlaps(lots: Rings, overlaps: LotOverlaps) -> tuple[Rings, Ints]:
     """The sound lots, with their few overlaps cut away; and the index of each in `lots`, (sound lots,).
 
-    A lot's straight rear can cut a corner of the land. So one that crosses `edges`, the pavements, is dropped.
+    A lot's straight rear can cut a corner of the land. So one that crosses a pavement is dropped.
+    Of two that overlap, the later gives way.
     """
-    valid = np.flatnonzero((lots.counts > 2) & (lots.areas > SMALLEST_LOT))
-    valid = valid[shapely.is_valid(lots.take(valid).to_shapely())]
-    lots = lots.take(valid)
-
-    shrunk = _shrunk_polygons(lots)
-    tree = shapely.STRtree(shrunk)
-    _, over_pavement = tree.query(edge_lines(edges), "intersects")
-    is_sound = np.ones(len(lots), bool)
-    is_sound[over_pavement] = False
-
-    # Of two sound lots that overlap, the later gives way.
-    earlier, later = tree.query(shrunk, "intersects")
-    overlaps = (earlier < later) & is_sound[earlier] & is_sound[later]
-    cut, parents = _cut_back(lots, losers=later[overlaps], winners=earlier[overlaps])
-    is_whole = is_sound & ~np.isin(np.arange(len(lots)), later[overlaps])
-    return Rings.join([lots.take(is_whole), cut]), np.r_[valid[is_whole], valid[parents]]
-
-
-def _shrunk_polygons(lots: Rings) -> Geometries:
-    """The lots as polygons in plan, (lots,), with every edge moved inward by CONTACT."""
-    flat = lots.moved_to(lots.points[:, :2])
-    moves = mitred(flat, np.full(len(flat.points), CONTACT)) - flat.points
-    return flat.moved_to(flat.points + moves.clip(-LONGEST_MITRE, LONGEST_MITRE)).to_shapely()
+    rivals = np.union1d(overlaps.earlier, overlaps.later)
+    losers, winners = np.searchsorted(rivals, [overlaps.later, overlaps.earlier])
+    cut, parents = _cut_back(lots.take(rivals), losers, winners)
+    is_whole = overlaps.is_sound.copy()
+    is_whole[overlaps.later] = False
+    whole = np.flatnonzero(is_whole)
+    return Rings.join([lots.take(whole), cut]), np.r_[whole, rivals[parents]]
 
 
 def _cut_back(lots: Rings, losers: Ints, winners: Ints) -> tuple[Rings, Ints]:

@@ -3,7 +3,9 @@
 import numpy as np
 import shapely
 
-from ..base.arrays import Bools, Floats, Geometries, best_in_group, expand, norm
+from ..base.arrays import Bools, Floats, Geometries, Ints, expand, norm
+from ..base.stages import StepMemory
+from ..geometry.content import run_keys
 from ..geometry.ragged import Rings
 
 LONGEST_LOOP = 12  # points
@@ -15,13 +17,14 @@ def edge_lines(rings: Rings) -> Geometries:
     return shapely.linestrings(ends[..., :2])
 
 
-def without_loops(rings: Rings) -> Rings:
+def without_loops(rings: Rings, memory: StepMemory) -> Rings:
     """The edges of the land, with the small loops cut out that pavements make at a sharp corner.
 
     A block that is pinched worse than that is lost. A clockwise ring, such as the edge of town, always stays.
     """
     rings = rings.take(rings.counts >= 3)
-    is_crossed = ~shapely.is_valid(rings.to_shapely())
+    keys = run_keys(rings.counts, rings.points[:, :2])
+    is_crossed = memory.rows("crossed", keys, lambda new: ~shapely.is_valid(rings.take(new).to_shapely()))
     if not is_crossed.any():
         return rings
     crossed = rings.take(is_crossed)
@@ -55,10 +58,20 @@ def main_street_first(lots: Rings, widths: Floats) -> Rings:
     That is the street with the most frontage times width. `widths` is (streets,), in metres.
     """
     lengths = norm(lots.edges[:, :2])
-    # One number for each pair of a lot and a label, where labels start at -1.
-    pairs = lots.run * (len(widths) + 1) + lots.labels + 1
-    _, pair = np.unique(pairs, return_inverse=True)
-    street_frontages = np.bincount(pair, weights=lengths)[pair]
-    importance = street_frontages * np.where(lots.labels >= 0, widths[lots.labels], 0)
+    on_street = np.flatnonzero(lots.labels >= 0)
+    streets = lots.labels[on_street]
+    # One number for each pair of a lot and a street. They are nearly in order, which a stable sort makes use of.
+    pairs = lots.run[on_street] * len(widths) + streets
+    order = np.argsort(pairs, kind="stable")
+    pair = np.empty(len(pairs), int)
+    pair[order] = np.cumsum(np.diff(pairs[order], prepend=-1) != 0)
+    importance = np.zeros(len(lengths))
+    importance[on_street] = np.bincount(pair, weights=lengths[on_street])[pair] * widths[streets]
     # Rounded, so that noise breaks no ties. An edge's own length weighs just enough to do that.
-    return lots.starting_at(best_in_group(lots.run, importance.round(4) + lengths.round(4) * 1e-3))
+    return lots.starting_at(best_points(lots, importance.round(4) + lengths.round(4) * 1e-3))
+
+
+def best_points(rings: Rings, scores: Floats) -> Ints:
+    """The index of the point with the highest of `scores`, (points,), in each ring: (rings,). The first wins a tie."""
+    best = np.flatnonzero(scores == rings.spread(rings.reduce(np.maximum, scores)))
+    return best[np.searchsorted(best, rings.starts)]

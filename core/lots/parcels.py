@@ -2,15 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from ..base import keyed
 from ..base.arrays import Bools, Floats, Ints, Keys, left_of, unit
+from ..base.stages import StepMemory, remembers
+from ..geometry.content import run_keys, snapped_boxes
 from ..geometry.grid import Grid, rasterize
+from ..geometry.locating import rings_holding
 from ..geometry.ragged import Rings
+from ..geometry.squares import Boxes
 from ..inputs.paint import UNPAINTED, Painting
 from ..landuse.planning import LandUse
 from ..landuse.population import SPARSEST
@@ -65,14 +69,23 @@ class Lots:
         """Which lots, (lots,), are footprints from a map."""
         return self.real.sources >= 0 if self.real else np.zeros(len(self), bool)
 
+    @cached_property
+    def outline_keys(self) -> Keys:
+        """Of the content of each outline in plan, (lots,)."""
+        return run_keys(self.outlines.counts, self.outlines.points[:, :2])
+
+    @cached_property
+    def boxes(self) -> Boxes:
+        return snapped_boxes(self.outlines)
+
     def neighbours(self, outlines: Rings) -> Ints:
         """The lot across each edge of `outlines`, or -1: (points,). They are the lots' own, or simpler ones."""
         off_street = np.flatnonzero(outlines.labels < 0)
-        middles = (outlines.points + outlines.edges / 2)[off_street, :2]
-        beyond = middles - left_of(unit(outlines.edges[off_street, :2])) * TOUCHING
-        edge, lot = shapely.STRtree(self.outlines.to_shapely()).query(shapely.points(beyond), "within")
+        edges = outlines.edges.take(off_street, axis=0)[:, :2]
+        middles = outlines.points.take(off_street, axis=0)[:, :2] + edges / 2
+        beyond = middles - left_of(unit(edges)) * TOUCHING
         neighbours = np.full(len(outlines.points), -1)
-        neighbours[off_street[edge]] = lot
+        neighbours[off_street] = rings_holding(self.outlines, beyond)
         return np.where(neighbours == outlines.run, -1, neighbours)
 
 
@@ -90,6 +103,7 @@ def no_lots() -> Lots:
     )
 
 
+@remembers
 def make_lots(
     seed: int,
     terrain: Terrain,
@@ -98,16 +112,22 @@ def make_lots(
     settings: LotSettings,
     shares: DistrictSettings,
     paint: Painting | None = None,
+    memory: StepMemory | None = None,
 ) -> Lots:
-    """Give the blocks and the streets their districts, cut the land into lots, and level those that can be used."""
+    """Give the blocks and the streets their districts, cut the land into lots, and level those that can be used.
+
+    The array work is done for the whole town, since its last digits decide ties, and so which lots a stored city has.
+    What is slow is remembered, and done again only near a change: see medial.py, overlaps.py and courtyards.py.
+    """
+    memory = memory or StepMemory()
     key = keyed.key_of(seed, "lots")
     graph = roads.graph
-    edges = without_loops(roads.land_edges())
+    edges = without_loops(roads.land_edges(), memory)
     is_block = edges.areas > 0  # the other rings go round the town, or round streets that stand free in a block
     blocks = edges.take(is_block)
     # A whole block has streets all round, and nothing in the way.
     is_whole = is_block & (edges.reduce(np.minimum, edges.labels) >= 0)
-    is_whole[is_block] &= ~is_unfit(blocks, terrain, land)
+    is_whole[is_block] &= ~is_unfit(blocks, Boxes.round(blocks), terrain, land)
 
     by_street = street_districts(key, land, graph, shares)
     by_ring = _ring_districts(key, land, edges, is_whole, shares, paint)
@@ -117,20 +137,25 @@ def make_lots(
     is_housing = _is_mostly_houses(edges, by_street)
 
     to_cut = ~is_park
-    cut = subdivide(key, edges.take(to_cut), by_ring[to_cut], is_housing[to_cut], is_whole[to_cut], land, settings)
-    is_taken = ~cut.is_roadside | is_settled(cut.lots, land, key)
+    cut = subdivide(
+        key, edges.take(to_cut), by_ring[to_cut], is_housing[to_cut], is_whole[to_cut], land, settings, memory
+    )
+    is_taken = ~cut.is_roadside
+    is_taken[cut.is_roadside] = is_settled(cut.lots.take(cut.is_roadside), land, key)
     outlines = main_street_first(cut.lots.take(is_taken), graph.widths)
     districts = _lot_districts(outlines, by_ring[to_cut][cut.rings[is_taken]], by_street, paint)
 
     levels, is_wild = _levelled(outlines, terrain, land)
-    is_wild |= is_unfit(outlines, terrain, land)
+    boxes = Boxes.round(outlines)
+    is_wild |= is_unfit(outlines, boxes, terrain, land)
     # Main roads run on through empty land, and enclose blocks there.
-    is_wild |= land.population.at(outlines.centres()) < SPARSEST / 2
+    is_wild |= land.population.at(boxes.centres()) < SPARSEST / 2
 
     kept = outlines.take(~is_wild)
-    keys = keyed.place_keys(key, kept.centres())
+    boxes = boxes.take(np.flatnonzero(~is_wild))
+    keys = keyed.place_keys(key, boxes.centres())
     is_pocket_park = keyed.uniform(keys, "open") < shares.green * POCKET_PARKS
-    is_badly_placed = is_far_from_streets(kept, graph) | is_before_wide_street(kept, graph)
+    is_badly_placed = is_far_from_streets(kept, boxes, graph) | is_before_wide_street(kept, boxes, graph)
     return Lots(
         outlines=kept,
         levels=levels[~is_wild],
@@ -151,7 +176,7 @@ def _ring_districts(
     `is_whole` is (rings,): the blocks that have streets all round and nothing in the way. Only those are taken.
     """
     is_block = edges.areas > 0
-    centres = edges.centres()
+    centres = Boxes.round(edges).centres()
     is_usable = is_whole & (land.population.at(centres) > SPARSEST) & (edges.areas < LARGEST_HALVED)
     districts = np.full(len(edges), ORDINARY)
     districts[is_block] = block_districts(key, land, edges.take(is_block), is_usable[is_block], shares)
@@ -179,7 +204,7 @@ def _lot_districts(lots: Rings, of_blocks: Ints, by_street: Ints, paint: Paintin
     )
     if paint:
         goes_by_street = districts <= LAST_STREET_DISTRICT
-        painted = _painted(paint, lots.centres(), districts, up_to=District.PARK)
+        painted = _painted(paint, Boxes.round(lots).centres(), districts, up_to=District.PARK)
         districts[goes_by_street] = painted[goes_by_street]
     return districts
 
@@ -199,7 +224,7 @@ def _levelled(lots: Rings, terrain: Terrain, land: LandUse) -> tuple[Floats, Boo
         lifts = (_summits(lots, terrain.draping.ceiling) + ABOVE_MESH - levels).clip(0)
         levels = levels + lifts
         is_too_far |= lifts > HIGHEST_STEPS
-    off_ground = np.abs(land.ground.at(lots.points) - levels[lots.run])
+    off_ground = np.abs(land.ground.at(lots.points) - lots.spread(levels))
     is_too_far |= lots.reduce(np.maximum, off_ground) > DEEPEST_CUT
     return levels, is_too_far
 
@@ -208,7 +233,9 @@ def _street_levels(lots: Rings, land: LandUse) -> Floats:
     """The height of the highest pavement along each lot, (lots,). A lot with no street lies just above the ground."""
     on_street = (lots.labels >= 0) | (lots.labels[lots.previous_vertex] >= 0)
     highest = lots.reduce(np.maximum, np.where(on_street, lots.points[:, 2], -np.inf))
-    return np.where(np.isfinite(highest), highest, land.ground.at(lots.centres()) + GARDEN_HEIGHT)
+    gardens = np.flatnonzero(np.isinf(highest))
+    highest[gardens] = land.ground.at(Boxes.round(lots.take(gardens)).centres()) + GARDEN_HEIGHT
+    return highest
 
 
 def _summits(lots: Rings, heights: Grid) -> Floats:

@@ -12,6 +12,7 @@ from ..base import keyed
 from ..base.arrays import Bools, Floats, Ints, Keys, bearing, dot, heading, left_of, norm
 from ..geometry.clipping import cut
 from ..geometry.ragged import Rings
+from ..geometry.squares import Boxes
 from ..settings import LotSettings
 
 DEEPEST_LOT = 62.0  # metres; land further than this from its street is cut off and left as a garden
@@ -46,7 +47,7 @@ def split_blocks(
 ) -> tuple[Rings, Ints]:
     """Lots that tile the blocks, and the block of each, (lots,).
 
-    `wanted_area` takes places, (places, 3), and their blocks, (places,), and gives a lot's square metres at each.
+    `wanted_area` takes places, (places, 2), and their blocks, (places,), and gives a lot's square metres at each.
     """
     lots = []
     lot_blocks = []
@@ -55,7 +56,7 @@ def split_blocks(
     for _ in range(MAX_DEPTH):
         if not len(pieces):
             break
-        centres = pieces.centres()
+        centres = Boxes.round(pieces).centres()
         keys = keyed.place_keys(key, centres)
         sizes = pieces.areas / wanted_area(centres, piece_blocks)
         is_large = sizes > CUT_FROM + (keyed.uniform(keys, "stop") - 0.5) * settings.irregularity
@@ -101,18 +102,18 @@ def _sound_cuts(pieces: Rings, wants_cut: Bools, ratios: Floats, settings: LotSe
 def _try_cuts(pieces: Rings, ratios: Floats, across_long_side: bool, settings: LotSettings) -> _TrialCuts:
     """Cut each piece across one side of its box, at `ratios`, (pieces,), of the way along that side."""
     direction = _box_direction(pieces)
-    along_box = dot(pieces.points[:, :2], direction[pieces.run])
-    across_box = dot(pieces.points[:, :2], left_of(direction)[pieces.run])
+    along_box = dot(pieces.points[:, :2], pieces.spread(direction))
+    across_box = dot(pieces.points[:, :2], pieces.spread(left_of(direction)))
     in_box = np.stack([along_box, across_box], axis=1)
-    low, high = pieces.moved_to(in_box).bounds()
+    low, high = Boxes.round(pieces.moved_to(in_box))
 
     long_axis = (high - low).argmax(axis=1)
     axis = long_axis if across_long_side else 1 - long_axis
     piece = np.arange(len(pieces))
     extents = (high - low)[piece, axis]
     cut_positions = low[piece, axis] + extents * ratios
-    point_positions = in_box[np.arange(len(in_box)), axis[pieces.run]]
-    parts, parents = cut(pieces, point_positions - cut_positions[pieces.run])
+    point_positions = np.where(pieces.spread(axis), across_box, along_box)
+    parts, parents = cut(pieces, point_positions - pieces.spread(cut_positions))
 
     least_width = LEAST_FRONTAGE * settings.frontage
     part_frontages = frontages(parts)
@@ -128,7 +129,8 @@ def _box_direction(pieces: Rings) -> Floats:
 
     Street edges count most, so lots stand square to their street even where the smallest box would not.
     """
-    edges = pieces.edges[:, :2]
+    # A copy: for a view, the last digit of an angle depends on where numpy 1.26 happens to put the result.
+    edges = np.ascontiguousarray(pieces.edges[:, :2])
     weights = norm(edges) * np.where(pieces.labels >= 0, 1, INNER_EDGE_WEIGHT)
     # At four times their angles, edges that are a quarter turn apart point the same way, and so add up.
     sums = pieces.reduce(np.add, weights * np.exp(4j * bearing(edges)))

@@ -6,10 +6,13 @@ import numpy as np
 import shapely
 
 from ..base.arrays import Bools, Floats, Ints, smoothstep, with_height
+from ..base.stages import StepMemory
 from ..geometry.ragged import Rings
+from ..geometry.squares import Boxes
 from ..landuse.planning import LandUse
 from ..settings import LotSettings
 from .bands import Band, Banded, band_lots
+from .courtyards import courtyards_in
 from .districts import ORDINARY, District
 from .splitting import frontages, split_blocks
 
@@ -28,12 +31,7 @@ STRIP_STRETCH = 1.6  # likewise, where lots are meant to meet back to back
 
 FEWEST_BANDED_LOTS = 4.5  # the area of the smallest block that has room for a ring of lots, in lots
 
-# Square metres.
-LARGEST_HALVED = 60_000.0  # a larger block is open land, with lots only along its roads
-SMALLEST_COURTYARD = 150.0
-LARGEST_COURTYARD = 9000.0
-
-COURTYARD_TOLERANCE = 0.01  # metres by which its outline is simplified
+LARGEST_HALVED = 60_000.0  # square metres; a larger block is open land, with lots only along its roads
 
 
 class Subdivision(NamedTuple):
@@ -50,22 +48,24 @@ def subdivide(
     is_whole: Bools,
     land: LandUse,
     settings: LotSettings,
+    memory: StepMemory | None = None,
 ) -> Subdivision:
     """Cut up the land to the left of `edges`: rings in space, labelled with streets.
 
     A clockwise ring is the edge of town, or a hole in a block. The three arrays are (rings,): the district that takes
     each ring's whole block or ORDINARY, whether it is mostly houses, and whether all of it is usable.
     """
+    memory = memory or StepMemory()
     district_factors = np.array([LOT_AREAS.get(district, 0) for district in allotted.tolist()])
 
     def wanted_area(places: Floats, rings: Ints) -> Floats:
-        """The square metres of a lot, (places,), at `places`, (places, 3), in the land of `rings`, (places,)."""
+        """The square metres of a lot, (places,), at `places`, (places, 2), in the land of `rings`, (places,)."""
         downtown = smoothstep(TOWER_LOTS_FROM, TOWER_LOTS_TO, land.downtown.at(places))
         ordinary_factors = 1 + (TOWER_LOT - 1) * downtown
         return settings.area * np.where(district_factors[rings] > 0, district_factors[rings], ordinary_factors)
 
     is_open_land = (edges.areas < 0) | (edges.areas > LARGEST_HALVED)
-    lot_areas = wanted_area(edges.centres(), np.arange(len(edges)))
+    lot_areas = wanted_area(Boxes.round(edges).centres(), np.arange(len(edges)))
     scales = np.where(is_open_land, ROADSIDE_SCALE, np.sqrt(lot_areas / settings.area))
     has_hole = _has_hole(edges)
 
@@ -83,9 +83,9 @@ def subdivide(
         return Subdivision(halved_lots, halved[blocks], np.zeros(len(halved_lots), bool))
 
     band = _band(settings, scales[banded], is_housing[banded])
-    bands = band_lots(edges.take(banded), band, key, settings.irregularity, land.obstacle_distance)
+    bands = band_lots(edges.take(banded), band, key, settings.irregularity, land, memory)
     has_street = frontages(bands.lots) > 0
-    courtyards, courtyard_rings = _courtyards(bands, has_hole[banded], land)
+    courtyards, courtyard_rings = _courtyards(bands, ((edges.areas > 0) & ~has_hole)[banded], land, memory)
 
     lots = Rings.join([halved_lots, bands.lots.take(has_street), courtyards])
     rings = np.r_[halved[blocks], banded[bands.rings[has_street]], banded[courtyard_rings]]
@@ -96,8 +96,8 @@ def _has_hole(edges: Rings) -> Bools:
     """Which rings, (rings,), are blocks with a clockwise ring inside them."""
     hole_points = edges.points[edges.starts[edges.areas < 0], :2]
     # Only the blocks with such a point in their bounding box are tested exactly.
-    low, high = edges.bounds()
-    is_in_box = ((hole_points > low[:, None, :2]) & (hole_points < high[:, None, :2])).all(axis=2)  # (rings, holes)
+    low, high = Boxes.round(edges)
+    is_in_box = ((hole_points > low[:, None]) & (hole_points < high[:, None])).all(axis=2)  # (rings, holes)
     candidates = np.flatnonzero(is_in_box.any(axis=1) & (edges.areas > 0))
     _, holed = shapely.STRtree(edges.take(candidates).to_shapely()).query(shapely.points(hole_points), "within")
     has_hole = np.zeros(len(edges), bool)
@@ -123,31 +123,16 @@ def _band(settings: LotSettings, scales: Floats, is_housing: Bools) -> Band:
     )
 
 
-def _courtyards(bands: Banded, has_hole: Bools, land: LandUse) -> tuple[Rings, Ints]:
-    """The cores that make courtyards, as rings on the ground; and the banded ring of each, (courtyards,).
+def _courtyards(bands: Banded, can_enclose: Bools, land: LandUse, memory: StepMemory) -> tuple[Rings, Ints]:
+    """The courtyards, as rings on the ground; and the banded ring of each, (courtyards,).
 
-    `has_hole` is (banded rings,): the blocks with streets inside, which get no courtyard.
+    `can_enclose` is (banded rings,): the blocks that have no streets inside.
     """
-    areas = bands.cores.areas
-    is_courtyard = (areas > SMALLEST_COURTYARD) & (areas < LARGEST_COURTYARD) & ~has_hole[bands.core_rings]
-    courtyards, parents = _clear_of_lots(bands.cores.take(is_courtyard), bands.lots)
-    on_ground = courtyards.moved_to(with_height(courtyards.points, land.ground.at(courtyards.points)))
-    return on_ground, bands.core_rings[is_courtyard][parents]
-
-
-def _clear_of_lots(courtyards: Rings, lots: Rings) -> tuple[Rings, Ints]:
-    """The large parts of the courtyards that no lot covers, as rings in plan; and the courtyard of each, (parts,).
-
-    Courtyards are drawn from the lots' corners, and take no heed of a lot that reaches past its neighbours.
-    """
-    polygons = courtyards.to_shapely()
-    lot_polygons = lots.to_shapely()
-    touched, lot = shapely.STRtree(lot_polygons).query(polygons, "intersects")
-    for courtyard in np.unique(touched):
-        intruders = shapely.union_all(lot_polygons[lot[touched == courtyard]])
-        polygons[courtyard] = shapely.difference(polygons[courtyard], intruders)
-
-    parts, parents = shapely.get_parts(polygons, return_index=True)
-    is_usable = (shapely.area(parts) > SMALLEST_COURTYARD) & (shapely.get_num_interior_rings(parts) == 0)
-    outlines, part = Rings.from_shapely(shapely.simplify(parts[is_usable], COURTYARD_TOLERANCE))
-    return outlines, parents[is_usable][part]
+    enclosing = np.flatnonzero(can_enclose[bands.rear_rings] & (bands.rears.counts > 2))
+    rings = bands.rear_rings[enclosing]
+    lots = np.flatnonzero(np.isin(bands.rings, rings))
+    rear_of_lot = np.searchsorted(rings, bands.rings[lots])
+    courtyards, rears = courtyards_in(
+        bands.rears.take(enclosing), bands.lots.take(lots), rear_of_lot, land.size, memory
+    )
+    return courtyards.moved_to(with_height(courtyards.points, land.ground.at(courtyards.points))), rings[rears]

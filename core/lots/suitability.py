@@ -7,6 +7,7 @@ from scipy.spatial import cKDTree
 from ..base import keyed
 from ..base.arrays import Bools, Ints, norm, smoothstep
 from ..geometry.ragged import Rings
+from ..geometry.squares import Boxes, Squares
 from ..landuse.planning import LandUse
 from ..settings import LotSettings
 from ..streets.arms import per_arm
@@ -22,6 +23,9 @@ FARTHEST_KERB = 13.5  # from a lot to the roadway of a street
 RIM_MARGIN = 3  # a lot this near the rim of a junction may be one that faces it
 STUB_MARGIN = 0.3  # that lots keep from a wide street's way into its junction
 STUB_SEARCH = 50  # a lot with no corner this near a junction is not tested against that way
+SEARCH_SQUARE = 8.0  # the side of the squares by which lots near a junction are found
+
+MOST_SEARCH_SQUARES = 200  # from the middle of the city to its edge
 
 # Shares of the usual frontage.
 LEAST_FRONTAGE = 0.35
@@ -35,13 +39,12 @@ MOST_VACANT = 0.75
 OUTER_BEND = np.pi + 0.3  # radians between two arms, past which a street is taken to turn away
 
 
-def is_unfit(rings: Rings, terrain: Terrain, land: LandUse) -> Bools:
+def is_unfit(rings: Rings, boxes: Boxes, terrain: Terrain, land: LandUse) -> Bools:
     """Which outlines, (rings,), touch water or an obstruction, or have their middle on steep land."""
-    to_obstacle = land.obstacle_distance.at(rings.centres())
+    to_obstacle = land.obstacle_distance.at(boxes.centres())
     unfit = to_obstacle < OBSTACLE_CLEARANCE
     # Only the outlines that could reach an obstacle are tested exactly.
-    low, high = rings.bounds()
-    near = np.flatnonzero(to_obstacle < norm(high - low) / 2 + 2 * land.ground.cell)
+    near = np.flatnonzero(to_obstacle < norm(boxes.high - boxes.low) / 2 + 2 * land.ground.cell)
     barriers = np.concatenate([terrain.water, land.obstructions])
     _, touching = shapely.STRtree(rings.take(near).to_shapely()).query(barriers, "intersects")
     unfit[near[touching]] = True
@@ -50,10 +53,11 @@ def is_unfit(rings: Rings, terrain: Terrain, land: LandUse) -> Bools:
 
 def is_settled(lots: Rings, land: LandUse, key: np.uint64) -> Bools:
     """Which roadside lots, (lots,), are taken: fewer the further out they are, and none on a waterfront."""
-    centres = lots.centres()
+    boxes = Boxes.round(lots)
+    centres = boxes.centres()
     vacancy = MOST_VACANT * smoothstep(THINNING_FROM, THINNING_TO, land.outskirts.at(centres))
     is_taken = keyed.uniform(keyed.place_keys(key, centres), "taken") >= vacancy
-    is_in_square = lots.reduce(np.maximum, np.abs(lots.points[:, :2]).max(axis=1)) < land.size / 2
+    is_in_square = np.maximum(-boxes.low, boxes.high).max(axis=1) < land.size / 2
     return is_in_square & is_taken & (land.shore_distance.at(centres) > WATERFRONT)
 
 
@@ -65,7 +69,7 @@ def is_scrap(lots: Rings, settings: LotSettings) -> Bools:
     return lacks_street | (widths < min(NARROWEST_LOT, LEAST_WIDTH * settings.frontage))
 
 
-def is_far_from_streets(lots: Rings, graph: StreetGraph) -> Bools:
+def is_far_from_streets(lots: Rings, boxes: Boxes, graph: StreetGraph) -> Bools:
     """Which lots, (lots,), face only the rim of a large circle, or the cap of a wide dead end or bend."""
     circle_radii = graph.arm_circles + per_arm(graph.pavements)
     cap_radii = np.where(graph.arm_degrees < 3, per_arm(graph.reaches), 0)
@@ -75,18 +79,19 @@ def is_far_from_streets(lots: Rings, graph: StreetGraph) -> Bools:
     if not len(arms):
         return is_far
 
-    polygons = lots.to_shapely()
+    near = _near(boxes, Boxes.about(graph.arm_places[arms], rim_radii[arms] + RIM_MARGIN))
+    polygons = lots.take(near).to_shapely()
     junctions = shapely.points(graph.arm_places[arms])
     _, on_rim = shapely.STRtree(polygons).query(junctions, "dwithin", rim_radii[arms] + RIM_MARGIN)
     on_rim = np.unique(on_rim)
     streets = np.flatnonzero(np.isin(graph.ends, graph.arm_junctions[arms]).any(axis=1))
     roadways = shapely.buffer(graph.lines.take(streets).to_shapely(), graph.widths[streets] / 2, cap_style="flat")
     near_roadway, _ = shapely.STRtree(roadways).query(polygons[on_rim], "dwithin", FARTHEST_KERB)
-    is_far[np.delete(on_rim, near_roadway)] = True
+    is_far[near[np.delete(on_rim, near_roadway)]] = True
     return is_far
 
 
-def is_before_wide_street(lots: Rings, graph: StreetGraph) -> Bools:
+def is_before_wide_street(lots: Rings, boxes: Boxes, graph: StreetGraph) -> Bools:
     """Which lots, (lots,), a wide street would cut if it ran at full width to the middle of its junction."""
     arms = _narrowing_arms(graph)
     is_cut = np.zeros(len(lots), bool)
@@ -96,12 +101,22 @@ def is_before_wide_street(lots: Rings, graph: StreetGraph) -> Bools:
     junctions = graph.arm_places[arms]
     mouths = graph.along_arms(graph.trims)[arms]
     stubs = shapely.linestrings(np.stack([junctions, mouths], axis=1))
-    strips = shapely.buffer(stubs, per_arm(graph.widths)[arms] / 2 + STUB_MARGIN, cap_style="flat")
-    distances, _ = cKDTree(junctions).query(lots.points[:, :2], distance_upper_bound=STUB_SEARCH)
-    near = np.unique(lots.run[distances < STUB_SEARCH])
+    half_widths = per_arm(graph.widths)[arms] / 2 + STUB_MARGIN
+    strips = shapely.buffer(stubs, half_widths, cap_style="flat")
+    near = _near(boxes, Boxes.about(junctions, half_widths).including(Boxes.about(mouths, half_widths)))
+    candidates = lots.take(near)
+    distances, _ = cKDTree(junctions).query(candidates.points[:, :2], distance_upper_bound=STUB_SEARCH)
+    near = near[np.unique(candidates.run[distances < STUB_SEARCH])]
     _, touching = shapely.STRtree(lots.take(near).to_shapely()).query(strips, "intersects")
     is_cut[near[touching]] = True
     return is_cut
+
+
+def _near(boxes: Boxes, others: Boxes) -> Ints:
+    """The indices, (found,), of the boxes that touch one of the others, and of some that nearly do."""
+    reach = max(-others.low.min(), others.high.max())
+    squares = Squares.covering(reach, side=max(SEARCH_SQUARE, reach / MOST_SEARCH_SQUARES))
+    return squares.touching(boxes, squares.marked_by(others))
 
 
 def _narrowing_arms(graph: StreetGraph) -> Ints:

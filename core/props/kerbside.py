@@ -6,18 +6,19 @@ Where two would collide, benches give way to trees and lamps, trees to lamps, an
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..base import keyed
-from ..base.arrays import Floats, Ints, Keys, bearing, expand, left_of, with_height
+from ..base.arrays import Bools, Floats, Ints, Keys, bearing, expand, left_of, with_height
+from ..geometry.content import SteadyLines, snapped
 from ..geometry.mesh import Instances
-from ..roads.islands import medians, roundabouts
+from ..roads.islands import MEDIAN_GAP, roundabouts, streets_with_medians
 from ..roads.network import KERB_HEIGHT, Roads
 from ..roads.spans import Structure
 from ..streets.arms import ends_of, outward_signs, per_arm, streets_of
 from ..streets.graph import StreetClass
 from .site import PropSite
 from .spots import Spots
+from .staleness import street_boxes
 
 # The least distances between props, in metres.
 LAMP_TO_TRAFFIC_LIGHT = 2.0
@@ -53,6 +54,7 @@ class _KerbSpots(NamedTuple):
 
     spots: Spots
     streets: Ints  # (spots,): the street of each
+    pitches: Floats  # (spots,): the radians by which the road climbs in the direction of each one's angle
 
 
 class _Planting(NamedTuple):
@@ -96,13 +98,15 @@ def island_trees(site: PropSite) -> list[Instances]:
     spacing = site.settings.tree_spacing
     if not spacing:
         return []
-    places, _radii = roundabouts(roads)
-    lines, half_widths = medians(roads)
-    is_wide = half_widths > NARROWEST_PLANTED_MEDIAN
-    if is_wide.any():
-        lines = lines.take(is_wide)
-        rows = lines.resampled(spacing * MEDIAN_SPACING, start=MEDIAN_MARGIN, end=lines.lengths - MEDIAN_MARGIN)
-        places = np.r_[places, rows.points]
+    middles, _radii = roundabouts(roads)
+    streets, half_widths = streets_with_medians(roads)
+    streets = streets[(half_widths > NARROWEST_PLANTED_MEDIAN) & site.once(_is_wanted)[streets]]
+    roadways = site.once(_roadways)
+    margin = MEDIAN_GAP + MEDIAN_MARGIN
+    row_lengths = roadways.lengths[streets] - 2 * margin
+    gap_counts = np.ceil(row_lengths / (spacing * MEDIAN_SPACING)).astype(int)
+    row, number = expand(gap_counts + 1)
+    places = np.r_[snapped(middles), roadways.at(streets[row], margin + (row_lengths / gap_counts)[row] * number)]
     spots = Spots(places + [0, 0, KERB_HEIGHT], np.zeros(len(places)), keyed.place_keys(site.key, places))
     spots = spots.where(spots.clear_of(_points_off_ground(roads), ISLAND_TREE_CLEARANCE))
     return spots.spun().holding(site.kit.props["street_trees"], sizes=0.9)
@@ -110,21 +114,22 @@ def island_trees(site: PropSite) -> list[Instances]:
 
 def benches(site: PropSite) -> list[Instances]:
     """Benches and bins on the wider pavements, with their backs to the road."""
-    spots, streets = _along_kerbs(site, site.settings.bench_spacing, behind_kerb=0.9, margin=9.0)
+    spots, streets, _ = _along_kerbs(site, site.settings.bench_spacing, behind_kerb=0.9, margin=9.0)
     obstacles = np.r_[site.once(_lamp_spots).positions, site.once(_planting).spots.positions]
     has_room = spots.clear_of(obstacles, BENCH_CLEARANCE) & (site.roads.graph.pavements[streets] > NARROWEST_FURNISHED)
     return spots.where(has_room).turned(np.pi).holding(site.kit.props["benches"])
 
 
 def parked_cars(site: PropSite) -> list[Instances]:
-    spots, streets = _along_kerbs(site, PARKING_SPACE, behind_kerb=-1.05, margin=7.0, rise=0)
+    spots, streets, pitches = _along_kerbs(site, PARKING_SPACE, behind_kerb=-1.05, margin=7.0, rise=0)
     # A street's two kerbs have opposite angles. Where only one has parking, it is the one whose angle is westward.
     parked_sides = site.roads.lanes().parking[streets]
     is_eastward = np.cos(spots.angles - PARKING_SKEW) > 0
     may_park = parked_sides >= np.where(is_eastward, 2, 1)
     is_taken = keyed.uniform(spots.keys, "taken") < site.settings.parked_cars
-    cars = spots.where(may_park & is_taken).turned(np.pi)  # traffic keeps right
-    return cars.holding(site.kit.props["cars"], pitch=_road_pitches(site.roads, cars))
+    has_car = may_park & is_taken
+    cars = spots.where(has_car).turned(np.pi)  # traffic keeps right
+    return cars.holding(site.kit.props["cars"], pitch=-pitches[has_car])
 
 
 # Spots that several kinds need
@@ -136,8 +141,8 @@ def _traffic_light_spots(site: PropSite) -> Spots:
     is_larger_than_lane = per_arm(graph.classes) > StreetClass.LANE
     larger_arm_counts = np.bincount(graph.arm_junctions, weights=is_larger_than_lane)
     at_busy_junction = larger_arm_counts[graph.arm_junctions] >= 3
-    is_long = per_arm(site.roads.roadways.lengths) > SHORTEST_SIGNALLED
-    arms = np.flatnonzero(at_busy_junction & (graph.arm_circles == 0) & is_long)
+    is_long = per_arm(site.once(_roadways).lengths) > SHORTEST_SIGNALLED
+    arms = np.flatnonzero(at_busy_junction & (graph.arm_circles == 0) & is_long & per_arm(site.once(_is_wanted)))
     return _beside_arms(site, arms, np.full(len(arms), STOP_LINE), behind_kerb=0.5).spots
 
 
@@ -149,8 +154,8 @@ def _lamp_spots(site: PropSite) -> Spots:
 def _planting(site: PropSite) -> _Planting:
     """A street is planted or not as a whole. Its rows have gaps at the lamps, and a few more by chance."""
     graph = site.roads.graph
-    spots, streets = _along_kerbs(site, site.settings.tree_spacing, behind_kerb=0.95, margin=5.0)
-    street_keys = keyed.place_keys(site.key, graph.middles())[streets]
+    spots, streets, _ = _along_kerbs(site, site.settings.tree_spacing, behind_kerb=0.95, margin=5.0)
+    street_keys = keyed.place_keys(site.key, snapped(graph.middles()))[streets]
     on_lane = graph.classes[streets] == StreetClass.LANE
 
     is_planted = keyed.uniform(street_keys, "planted") < np.where(on_lane, PLANTED_LANES, PLANTED_STREETS)
@@ -166,6 +171,18 @@ def _planting(site: PropSite) -> _Planting:
 # Finding places on the roads
 
 
+def _roadways(site: PropSite) -> SteadyLines:
+    """A line in space for each street, on which a prop stays just where it is when another street changes."""
+    return SteadyLines.snapping(site.roads.roadways)
+
+
+def _is_wanted(site: PropSite) -> Bools:
+    """The streets, (streets,), that have a say about the props that are wanted."""
+    is_wanted = np.zeros(len(site.roads.graph), bool)
+    is_wanted[site.wanted(street_boxes(site.roads))] = True
+    return is_wanted
+
+
 def _along_kerbs(
     site: PropSite,
     spacing: float,
@@ -179,7 +196,7 @@ def _along_kerbs(
     They keep `margin` metres from the roadway's ends. The other arguments are those of `_beside_arms`.
     """
     # A street's two kerbs are the left kerbs of its two arms.
-    usable_lengths = per_arm((site.roads.roadways.lengths - 2 * margin).clip(0))
+    usable_lengths = per_arm((site.once(_roadways).lengths - 2 * margin).clip(0) * site.once(_is_wanted))
     counts = np.zeros(len(usable_lengths), int)
     if spacing:
         counts = np.floor(usable_lengths / spacing + SPARE_GAP).astype(int)
@@ -203,35 +220,27 @@ def _beside_arms(
     road. Those on a structure past `up_to`, in the order of ground, bridge and tunnel, are left out.
     """
     roads = site.roads
-    roadways = roads.roadways
+    roadways = site.once(_roadways)
     streets = streets_of(arms)
     stations = np.where(ends_of(arms), roadways.lengths[streets] - distances, distances)
 
-    is_allowed = roads.structures[roadways.point_before(streets, stations)] <= up_to
-    streets = streets[is_allowed]
-    stations = stations[is_allowed]
-    signs = outward_signs(len(roadways))[arms[is_allowed]]
+    sections = roadways.point_before(streets, stations)
+    allowed = np.flatnonzero(roads.structures[sections] <= up_to)
+    streets = streets[allowed]
+    stations = stations[allowed]
+    sections = sections[allowed]
+    signs = outward_signs(len(roadways))[arms[allowed]]
 
     outward = roadways.direction_at(streets, stations) * signs[:, None]
     aside = left_of(outward) * (roads.graph.widths[streets] / 2 + behind_kerb)[:, None]
     positions = roadways.at(streets, stations) + with_height(aside, rise)
-    return _KerbSpots(Spots(positions, bearing(outward), keyed.place_keys(site.key, positions)), streets)
+    rises = roadways.points[sections + 1, 2] - roadways.points[sections, 2]
+    pitches = np.arctan(rises / (roadways.stations[sections + 1] - roadways.stations[sections])) * signs
+    return _KerbSpots(Spots(positions, bearing(outward), keyed.place_keys(site.key, positions)), streets, pitches)
 
 
 def _points_off_ground(roads: Roads) -> Floats:
     """The roadways' points, (points, 3), at which a section of a bridge or a tunnel begins or ends."""
     begins_section = roads.structures != Structure.GROUND
     ends_section = np.roll(begins_section, 1)
-    return np.asarray(roads.roadways.points[begins_section | ends_section])
-
-
-def _road_pitches(roads: Roads, spots: Spots) -> Floats:
-    """How steeply the road climbs at each spot, in the direction of the spot's angle: (spots,), in radians."""
-    roadways = roads.roadways
-    steps = np.diff(roadways.points, axis=0)[roadways.segments]
-    middles = roadways.points[roadways.segments, :2] + steps[:, :2] / 2
-    _, nearest = cKDTree(middles).query(spots.positions[:, :2])
-    nearest_steps = steps[nearest]
-    slopes = nearest_steps[:, 2] / np.hypot(nearest_steps[:, 0], nearest_steps[:, 1])
-    alignments = np.cos(bearing(nearest_steps) - spots.angles)  # -1 for a spot that points against its street
-    return np.asarray(np.arctan(slopes * alignments))
+    return snapped(roads.roadways.points[begins_section | ends_section])

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..base import keyed
 from ..base.arrays import Bools, Floats, Keys, bearing, expand, heading, norm, smoothstep, with_height
-from ..geometry.grid import Grid
 from ..geometry.mesh import Instances
+from ..geometry.squares import Boxes
 from ..ground.countryside import BEND, STRIP, crop_of, field_lengths, field_places
 from ..terrain.landscape import Terrain
 from .site import PropSite
@@ -36,6 +36,7 @@ MOST_ALPINE = 0.4
 LEAST_FARM = 0.7  # under the props of a field
 ON_MESH = 0.999  # of `Draping.covered`: all four nodes round a place are on the artist's mesh
 
+MOST_STRETCH = 1.3  # by which bending the strips lengthens any line
 HEDGE_LENGTH = 15.0  # metres: the length of the module
 FARM_NEARNESS = 3  # multiplies the nearness for the props of fields, so that their rows stay whole further out
 # Two of the crops.
@@ -121,41 +122,48 @@ def _nearness(terrain: Terrain, places: Floats) -> Floats:
 
 
 def _seedlings(site: PropSite) -> Spots:
-    """The nodes of a grid that win their chance of a tree, each moved at random by up to half a cell along x and y."""
+    """The nodes of a grid that win their chance of a tree, each moved at random by up to half a cell along x and y.
+
+    Those that land on a road or a lot are left out.
+    """
     half_count = round((site.terrain.size / 2 + REACH) / TREE_SPACING)
     axis = np.arange(-half_count, half_count) * TREE_SPACING
-    chances = Grid(axis, _tree_chances(site, axis))
-    nodes = chances.nodes().reshape(-1, 2)
-    node_keys = keyed.place_keys(site.key, nodes)
-    grows = keyed.uniform(node_keys, "grows") < chances.values.ravel() * _nearness(site.terrain, nodes)
+    x, y = site.wanted_lines(axis, reach=TREE_SPACING / 2)
+    node_keys = keyed.numbered(keyed.numbered(site.key, x), y[:, None])  # those of `keyed.place_keys`
+    luck = keyed.uniform(node_keys, "grows")
+    chances = _tree_chances(site, x, y)
+    rows, columns = np.nonzero(luck < chances)
+    nodes = np.stack([x[columns], y[rows]], axis=1)
+    grows = luck[rows, columns] < chances[rows, columns] * _nearness(site.terrain, nodes)
 
-    keys = node_keys[grows]
+    keys = node_keys[rows, columns][grows]
     shifts = np.stack([keyed.uniform(keys, "x"), keyed.uniform(keys, "y")], axis=1) - 0.5
     places = nodes[grows] + shifts * TREE_SPACING
-    return Spots(with_height(places, site.ground.heights.at(places)), np.zeros(len(keys)), keys)
+    seedlings = Spots(with_height(places, site.ground.heights.at(places)), np.zeros(len(keys)), keys)
+    return seedlings.where(site.ground.built_distance.at(places) > TREE_CLEARANCE)
 
 
-def _tree_chances(site: PropSite, axis: Floats) -> Floats:
-    """The chance of a tree, by the use of the land, at each node, (rows, columns), of a grid with `axis`, (rows,)."""
-    wooded = site.cover.woods.on(axis).values
-    farmed = site.cover.farm.on(axis).values
-    in_park = site.ground.parkland.on(axis).values > 0.5
-    at_town_edge = site.ground.built_distance.on(axis).values < TOWN_EDGE
+def _tree_chances(site: PropSite, x: Floats, y: Floats) -> Floats:
+    """The chance of a tree by the use of the land, (rows, columns), at each `x`, (columns,), and `y`, (rows,)."""
+    wooded = site.cover.woods.at_crossings(x, y)
+    farmed = site.cover.farm.at_crossings(x, y)
+    in_park = site.ground.parkland.at_crossings(x, y) > 0.5
+    at_town_edge = site.ground.built_distance.at_crossings(x, y) < TOWN_EDGE
     outside_parks = np.where(at_town_edge, TOWN_EDGE_CHANCE, OPEN_CHANCE * (1 - farmed))
     outside_woods = np.where(in_park, PARK_CHANCE, outside_parks)
     return np.maximum(wooded * WOODS_CHANCE, outside_woods)
 
 
 def _can_grow(site: PropSite, trees: Spots) -> Bools:
-    """Which trees, (spots,), stand on dry soil, and clear of all that is built."""
+    """Which trees, (spots,), stand on dry soil, and clear of the parks' paths."""
     terrain = site.terrain
     ground = site.ground
     places = trees.positions[:, :2]
     can_grow = terrain.above_water.at(places) > LOWEST_TREE
     can_grow &= site.cover.sand.at(places) < MOST_SAND
     can_grow &= site.cover.alpine.at(places) < MOST_ALPINE
-    can_grow &= ground.built_distance.at(places) > TREE_CLEARANCE
-    can_grow &= trees.clear_of(ground.paths.points, TREE_CLEARANCE)
+    paths = ground.paths.take(site.wanted(Boxes.round(ground.paths).grown(TREE_CLEARANCE)))
+    can_grow &= trees.clear_of(paths.points, TREE_CLEARANCE)
     can_grow &= trees.clear_of(ground.circles, CIRCLE_CLEARANCE)
     if terrain.draping:  # there is no land but the artist's mesh
         is_on_finest_grid = np.abs(places).max(axis=1) < ground.parkland.axis[-1]
@@ -167,7 +175,7 @@ def _can_grow(site: PropSite, trees: Spots) -> Bools:
 
 
 def _fields(site: PropSite) -> _Fields:
-    """All fields of a square of farmland that holds the reach, however the strips bend."""
+    """The fields whose props are wanted, of a square of farmland that holds the reach, however the strips bend."""
     half_side = site.terrain.size / 2 + REACH + 2 * BEND
     strips_to_either_side = np.ceil(half_side / STRIP)
     strips = np.arange(-strips_to_either_side, strips_to_either_side)
@@ -177,13 +185,16 @@ def _fields(site: PropSite) -> _Fields:
     strip_index, place_in_strip = expand(2 * fields_to_either_side)
     field_strips = strips[strip_index]
     field_numbers = place_in_strip - fields_to_either_side[strip_index]  # field 0 starts at 0 metres along its strip
-    return _Fields(
+    fields = _Fields(
         strips=field_strips,
         starts=field_numbers * lengths[strip_index],
         lengths=lengths[strip_index],
         crops=crop_of(field_strips, field_numbers),
         keys=keyed.numbered(keyed.numbered(site.key, field_strips), field_numbers),
     )
+    middles = field_places(fields.strips + 0.5, fields.starts + fields.lengths / 2)
+    wanted = site.wanted(Boxes.about(middles, MOST_STRETCH * (STRIP + fields.lengths) / 2))
+    return _Fields(*(column[wanted] for column in fields))
 
 
 def _hedge_spots(site: PropSite) -> Spots:
@@ -215,10 +226,11 @@ def _spots_across_strips(site: PropSite, strips: Floats, along: Floats, across: 
 
     `across` is (spots in a line,): shares of a strip's width. Spots that are not on farmland near the city are dropped.
     """
-    strip_coordinates = strips[:, None] + across
-    places = field_places(strip_coordinates, along[:, None]).reshape(-1, 2)
-    a_metre_on = field_places(strip_coordinates, along[:, None] + 1).reshape(-1, 2)
-    spots = site.spots_on_ground(places, bearing(a_metre_on - places))
-    is_farmed = site.cover.farm.at(places) > LEAST_FARM
-    is_near = keyed.uniform(spots.keys, "near") < _nearness(site.terrain, places) * FARM_NEARNESS
-    return spots.where(is_farmed & is_near)
+    strip_coordinates = (strips[:, None] + across).ravel()
+    along = along.repeat(len(across))
+    places = field_places(strip_coordinates, along)
+    luck = keyed.uniform(keyed.place_keys(site.key, places), "near")
+    is_kept = (site.cover.farm.at(places) > LEAST_FARM) & (luck < _nearness(site.terrain, places) * FARM_NEARNESS)
+    places = places[is_kept]
+    a_metre_on = field_places(strip_coordinates[is_kept], along[is_kept] + 1)
+    return site.spots_on_ground(places, bearing(a_metre_on - places))

@@ -20,7 +20,7 @@ class Spots(NamedTuple):
 
     def where(self, chosen: Bools) -> "Spots":
         """The spots that are marked in `chosen`, (spots,)."""
-        return Spots(self.positions[chosen], self.angles[chosen], self.keys[chosen])
+        return Spots(self.positions.compress(chosen, axis=0), self.angles[chosen], self.keys[chosen])
 
     def joined(self, more: "Spots") -> "Spots":
         """These spots, followed by `more`."""
@@ -40,7 +40,8 @@ class Spots(NamedTuple):
 
     def clear_of(self, obstacles: Floats, distance: float) -> Bools:
         """Which spots, (spots,), have none of `obstacles`, (obstacles, 2 or more), within `distance` metres in plan."""
-        gaps, _ = cKDTree(obstacles[:, :2]).query(self.positions[:, :2], distance_upper_bound=distance)
+        tree = cKDTree(obstacles[:, :2], balanced_tree=False, compact_nodes=False)  # which is quicker to build
+        gaps, _ = tree.query(self.positions[:, :2], distance_upper_bound=distance)
         return np.asarray(np.isinf(gaps))  # the gap is infinite where nothing is that near
 
     def holding(
@@ -65,12 +66,12 @@ class Spots(NamedTuple):
 
         tables = []
         for index, module in enumerate(assortment.modules):
-            chosen = module_index == index
+            chosen = np.flatnonzero(module_index == index)
             table = Instances(
                 module=module,
                 material="",
-                positions=self.positions[chosen],
-                rotations=rotations[chosen],
+                positions=self.positions.take(chosen, axis=0),
+                rotations=rotations.take(chosen, axis=0),
                 scales=scales[chosen],
                 colors=colors[chosen],
                 keys=self.keys[chosen],

@@ -36,7 +36,7 @@ def climbable(graph: StreetGraph, terrain: Terrain, site: Site, bridges: BridgeS
     """
     ground = site.land.ground
     max_grade = site.settings.max_grade
-    if ground.slopes().max() < max_grade / 2:
+    if _is_vital(graph, site).all() or ground.slopes().max() < max_grade / 2:
         return graph
     for round_number in range(ROUNDS):
         roadways = road_profiles(graph, terrain, ground, max_grade)

@@ -11,6 +11,8 @@ from ..geometry.ragged import Lines
 from ..streets.graph import StreetGraph
 
 LEVEL = 1e-9  # metres of rise across a junction; in a sparse matrix, 0 could be taken for no link
+LOWERINGS = 50  # rounds, after which a search for shortest paths is quicker
+FEW_LINKS = 0.1  # the share of the links up to which those rounds are tried
 
 
 class GradeLimits(NamedTuple):
@@ -38,14 +40,29 @@ def highest_below(ceiling: Floats, limits: GradeLimits) -> Floats:
     A point can be no higher than any point's ceiling plus the rises on the way from there. So this is a shortest-path
     problem, from one extra node that is linked to every point at the cost of its ceiling.
     """
-    count = len(ceiling)
-    source = count
     datum = ceiling.min() - 1  # so that every cost is positive
-    tails = np.r_[limits.starts, limits.ends, np.full(count, source)]
-    heads = np.r_[limits.ends, limits.starts, np.arange(count)]
-    costs = np.r_[limits.rises, limits.rises, ceiling - datum]
-    links = coo_matrix((costs, (tails, heads)), (count + 1, count + 1))
-    return np.asarray(dijkstra(links.tocsr(), indices=source)[:count] + datum)
+    heights = ceiling - datum
+    tails = np.r_[limits.starts, limits.ends]
+    heads = np.r_[limits.ends, limits.starts]
+    rises = np.r_[limits.rises, limits.rises]
+
+    # On gentle land few links are too steep, and lowering their upper ends a few times over settles it.
+    links = np.flatnonzero(heights[tails] + rises < heights[heads])
+    for _ in range(LOWERINGS):
+        if not len(links):
+            return np.asarray(heights + datum)
+        if len(links) > FEW_LINKS * len(tails):
+            break
+        np.minimum.at(heights, heads[links], heights[tails[links]] + rises[links])
+        is_lowered = np.zeros(len(heights), bool)
+        is_lowered[heads[links]] = True
+        links = np.flatnonzero(is_lowered[tails])
+        links = links[heights[tails[links]] + rises[links] < heights[heads[links]]]
+
+    source = len(heights)
+    ends = (np.r_[tails, np.full(source, source)], np.r_[heads, np.arange(source)])
+    costs = coo_matrix((np.r_[rises, heights], ends), (source + 1, source + 1))
+    return np.asarray(dijkstra(costs.tocsr(), indices=source)[:source] + datum)
 
 
 def lowest_above(floor: Floats, limits: GradeLimits) -> Floats:

@@ -44,6 +44,7 @@ class _Walk(NamedTuple):
     """
 
     counts: Ints  # (rings,): how many edge points each ring has
+    leg_counts: Ints  # (legs,): and each leg
     streets: Ints  # (edge points,): the street that the edge leaving each point belongs to
     on_side: Bools  # (edge points,): which of them are side points
     side_arms: Ints  # (side points,): the arm that each is on the left of
@@ -86,6 +87,7 @@ def laid_out(graph: StreetGraph, roadways: Lines, structures: Ints) -> PlannedRo
         backs=_pavement_edges(walk, back_sides, back_corners),
         structures=structures,
         edge_structures=_edge_structures(walk, roadways, structures),
+        leg_counts=walk.leg_counts,
     )
 
 
@@ -108,7 +110,7 @@ def _walk_round_blocks(graph: StreetGraph, roadways: Lines, corners: Lines) -> _
     streets[on_side] = streets_of(side_arms)
     streets[~on_side] = corner_streets
     ring_counts = np.bincount(ring_of_arm[leg_arms], weights=leg_counts).astype(int)
-    return _Walk(ring_counts, streets, on_side, side_arms, roadway_points, corner_points)
+    return _Walk(ring_counts, leg_counts, streets, on_side, side_arms, roadway_points, corner_points)
 
 
 def _cycles(onward_arm: Ints) -> tuple[Ints, Ints]:

@@ -20,7 +20,7 @@ from .lanes import Lanes, lanes_as_mapped
 from .merged_surfaces import footway_meshes, hooded_tunnel_meshes, slab_pavement_meshes
 from .network import Roads
 from .spans import Structure
-from .surfaces import roadway_mesh
+from .surfaces import roadway_parts
 
 LONGEST_STEP = 12.0  # metres between the points of a centre line, so that it follows the heights
 
@@ -48,7 +48,7 @@ class MergedRoads(Roads):
         return Rings.join([marked, self.junctions, self.pavements])
 
     def mesh(self, land: Grid) -> Mesh:
-        marked = [roadway_mesh(self, self.is_marked)] if len(self.graph) else []
+        marked = [roadway_parts(self).whole().take(self.is_marked)] if len(self.graph) else []
         return Mesh.join(
             [
                 *marked,

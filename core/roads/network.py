@@ -6,16 +6,19 @@ Along it, a section is the piece of roadway between two points, and is named by 
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..base.arrays import Bools, Floats, Ints, ranges, with_height
+from ..geometry.content import KeyedParts, face_parts, ring_parts
 from ..geometry.grid import Grid
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import NO_LABEL, Lines, Rings
 from ..streets.graph import StreetGraph
 from .lanes import Lanes
 from .spans import Structure, stretches
+from .strips import Strips, quads_between
 
 KERB_HEIGHT = 0.15  # metres
 SHORTEST_PIECE = 5.5  # metres of a centre line on the ground, beside a bridge or a tunnel
@@ -52,6 +55,14 @@ class Roads(ABC):
     def bore_tunnels(self, land: Grid) -> tuple[Grid, Bools]:
         """The land's heights as the tunnels need them, and which of its (rows - 1, columns - 1) cells are left out."""
 
+    def footprint_parts(self, structure: Structure) -> list[KeyedParts[Rings]]:
+        """The faces of `footprints`, in parts that an edit elsewhere leaves as they are."""
+        return [ring_parts(self.footprints(structure))]
+
+    def mesh_parts(self, land: Grid) -> list[KeyedParts[Mesh]]:
+        """The faces of `mesh`, in parts that an edit elsewhere leaves as they are."""
+        return [face_parts(self.mesh(land))]
+
     def land_edges(self) -> Rings:
         """The backs at the pavement's height, with the land on their left.
 
@@ -75,16 +86,16 @@ class Roads(ABC):
 
     def sections(self, offsets: Floats) -> Floats:
         """A quad for each section, (sections, 4, 3), that reaches `offsets`, (streets,), metres to either side."""
-        return self.at_section_corners(right=self.beside(-offsets), left=self.beside(offsets))
+        return quads_between(self.beside(-offsets), self.beside(offsets), self.roadways.segments)
 
-    def at_section_corners(self, right: Floats, left: Floats) -> Floats:
-        """Values along the roadways' two sides, each (roadway points, n), at each quad's corners: (sections, 4, n).
-
-        The corners go anticlockwise, starting at the near right.
-        """
-        near = self.roadways.segments
-        far = near + 1
-        return np.stack([right[near], right[far], left[far], left[near]], axis=1)
+    @cached_property
+    def roadway_strips(self) -> Strips:
+        """One for each street, from kerb to kerb."""
+        half_widths = self.graph.widths / 2
+        counts = self.roadways.counts
+        return Strips(
+            Lines(self.beside(-half_widths), counts), Lines(self.beside(half_widths), counts), self.structures
+        )
 
     def centre_lines(self) -> tuple[Lines, Ints, Ints]:
         """Each street from the middle of one junction to that of the next, as a line in space for each structure on it.

@@ -5,7 +5,9 @@ from enum import IntEnum
 import numpy as np
 
 from ..base.arrays import Bools, Floats, Ints
+from ..geometry.patching import marked_squares, squares_of
 from ..geometry.ragged import Lines
+from ..geometry.squares import Boxes
 from ..settings import BridgeSettings
 from ..terrain.landscape import Terrain
 
@@ -27,11 +29,17 @@ class Structure(IntEnum):
 
 def wet_sections(lines: Lines, terrain: Terrain) -> Bools:
     """Which sections of the roadways `lines` pass over water or its very edge: (points,)."""
-    near = lines.segments
+    above_water = terrain.above_water[0]
+    boxes = Boxes.round(lines).grown(above_water.cell)
+    by_water = squares_of(above_water.axis).touching(boxes, marked_squares(above_water.values < LOWEST_DRY_LAND))
+    is_by_water = np.zeros(len(lines), bool)
+    is_by_water[by_water] = True
+    near = lines.segments[is_by_water[lines.run[lines.segments]]]
+
     steps = lines.points[near + 1] - lines.points[near]
     samples = lines.points[near, None] + steps[:, None] * np.linspace(0, 1, WET_SAMPLES)[:, None]
     is_wet = np.zeros(len(lines.points), bool)
-    is_wet[near] = (terrain.above_water[0].at(samples) < LOWEST_DRY_LAND).any(axis=1)
+    is_wet[near] = (above_water.at(samples) < LOWEST_DRY_LAND).any(axis=1)
     return is_wet
 
 
@@ -40,6 +48,8 @@ def stretches(lines: Lines, cores: Bools, margins: Bools, shortest: float = 0.0)
 
     `cores`, `margins` and the result are (points,), and mark the sections that start at those points of `lines`.
     """
+    if not cores.any():
+        return cores.copy()
     members = cores | margins
     members[lines.lasts] = False
     stretch = np.cumsum(~members)  # every gap starts a new number, so the members of a stretch share one

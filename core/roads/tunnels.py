@@ -13,6 +13,7 @@ from ..base.arrays import Bools, Floats, Ints, dot, left_of, with_height
 from ..geometry.grid import Grid
 from ..geometry.mesh import Mesh
 from ..geometry.ragged import Lines, Rings
+from ..geometry.squares import Boxes, Squares
 from ..geometry.sweeps import swept
 from .network import Roads
 from .spans import Structure
@@ -167,17 +168,19 @@ def bored(roads: Roads, land: Grid) -> tuple[Grid, Bools]:
 def _nearby_nodes(land: Grid, courses: Lines, reaches: Floats, within: float) -> _NearbyNodes:
     """The nodes `within` so many metres of the tunnels' `courses`. `reaches` is their half widths, (tunnels,)."""
     samples = courses.resampled(SAMPLE_STEP)
-    places = land.nodes()
+    round_nodes = Squares(land.axis[0] - land.cell / 2, land.cell, len(land.axis))
+    rows, columns = np.nonzero(round_nodes.marked_by(Boxes.round(courses).grown(within)))
+    places = np.stack([land.axis[columns], land.axis[rows]], axis=1)
     distances, nearest = cKDTree(samples.points[:, :2]).query(places, distance_upper_bound=within)
-    in_grid = np.nonzero(np.isfinite(distances))
-    sample = nearest[in_grid]
+    is_near = np.isfinite(distances)
+    sample = nearest[is_near]
     tunnel = samples.run[sample]
 
-    offsets = places[in_grid] - samples.points[sample, :2]
+    offsets = places[is_near] - samples.points[sample, :2]
     along = samples.tangents()[sample]
     stations = samples.stations[sample] + dot(offsets, along)
     return _NearbyNodes(
-        in_grid=in_grid,
+        in_grid=(rows[is_near], columns[is_near]),
         inward=np.minimum(stations, samples.lengths[tunnel] - stations),
         outside=np.abs(dot(offsets, left_of(along))) - reaches[tunnel],
         road=samples.points[sample, 2],

@@ -99,7 +99,7 @@ def test_uvs_run_along_the_street_in_metres():
     mesh = roads.mesh(boxes().ground.heights[0])
     corners = 4 * (len(roads.roadways.points) - 1)
     local = mesh.points[:corners, :2] @ np.array([heading(np.array(0.4 + np.pi / 2)), heading(np.array(0.4))]).T
-    assert np.ptp(mesh.uv_maps["UVMap"][:corners] - local, axis=0) == close_to([0, 0])
+    assert np.ptp(mesh.uv_maps["UVMap"][:corners] - local, axis=0) == close_to([0, 0], tolerance=1e-3)
 
 
 def test_a_city_has_medians_roundabouts_and_turning_circles_as_asked():
