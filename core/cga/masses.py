@@ -99,7 +99,7 @@ def _unions(these: Geometries, those: Geometries) -> Geometries:
     # Rules often take one mass apart twice, for its roof and for its walls. It then only needs putting on the grid.
     unions = np.empty(len(these), object)
     are_same = shapely.equals_exact(these, those)
-    unions[are_same] = shapely.reverse(shapely.transform(these[are_same], _on_grid))  # a union winds clockwise
+    unions[are_same] = shapely.transform(these[are_same], _on_grid)
     is_left = ~shapely.is_valid(unions)  # as None is not
     unions[is_left] = shapely.union(these[is_left], those[is_left], grid_size=FOOTPRINT_GRID)
     return unions

@@ -180,9 +180,8 @@ def _divided(region: _FlatRegion, neighbours: list[Neighbour]) -> Iterator[tuple
         # A neighbour hides what it stands in front of. A senior one also hides what lies flush with its surface.
         seniors = [neighbour for neighbour in neighbours if neighbour.is_senior]
         hidden = shapely.union_all(plane.sections(neighbours, TOUCH) + plane.sections(seniors, -TOUCH))
-        if not hidden.is_empty:
-            yield FacetKind.HIDDEN, plane.placed(shapely.intersection(shown, hidden))
-            shown = shapely.difference(shown, hidden)
+        yield FacetKind.HIDDEN, plane.placed(shapely.intersection(shown, hidden))
+        shown = shapely.difference(shown, hidden)
     if not plane.is_wall:
         yield FacetKind.ROOF, plane.placed(shapely.simplify(shown, SNAP / 2))
         return
@@ -243,7 +242,7 @@ def _nearest_edges(points: Floats, starts: Floats, vectors: Floats) -> Ints:
     nearest = np.empty(len(points), int)
     for first in range(0, len(points), _POINTS_AT_ONCE):
         some = slice(first, first + _POINTS_AT_ONCE)
-        offsets = points[some, None] - starts
-        gaps = norm(offsets - vectors * share_along(offsets, vectors)[..., None])
+        shares = share_along(points[some, None] - starts, vectors)
+        gaps = norm(starts + vectors * shares[..., None] - points[some, None])
         nearest[some] = np.where(gaps.min(axis=1) < SAME_EDGE, gaps.argmin(axis=1), -1)
     return nearest
