@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from .base.schema import COLLECTION, COLOR, DEGREES, FILE, FILES, KIT, METRES, OBJECT, SHARE, setting, split_paths
 
 # Stored in preset files and .blend files. Raise it, and add a migration, when a key changes its meaning.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SIZES = (300, 16_000)
 BUDGETS = (10_000, 100_000_000)
 SEEDS = (0, 2**31 - 1)
@@ -163,6 +163,9 @@ class StreetSettings:
         "among",
         "What drawn streets are: some among the generated ones, the main roads that are filled in, or all there are",
         choices=("among", "skeleton", "alone"),
+    )
+    mend: bool = setting(
+        True, "Change the town only near each control and each stroke of paint, in place of planning all of it anew"
     )
     core_share: float = setting(0.2, "Share of the town that counts as its core", (0, 1), SHARE)
     edge_share: float = setting(0.35, "Share of the town that counts as its edge", (0, 1), SHARE)

@@ -23,6 +23,9 @@ are found from its own folder.
 ```json
 {{"format": {FORMAT_VERSION}, "settings": {{"size": 800, "streets.density": 1.2, "heightmap.file": "valley.png"}}}}
 ```
+
+Presets of format 1 are read as they are. A scene of format 1 that has an outline, a constraint, a waypoint, drawn
+streets, a lock, or paint of obstructions, population or patterns gets `streets.mend` off, and so keeps its plan.
 """
 
 

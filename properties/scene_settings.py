@@ -16,6 +16,7 @@ from ..core.settings import FORMAT_VERSION, GENERATORS, Settings
 from ..scene.compat import before_module_exit
 from ..scene.controls.visibility import show_constraints
 from ..scene.datablocks import find_by_name
+from . import migration
 from .common import absolute_path, as_typed, color_levels, color_text, path_options, search_kits
 
 _CHOICE_LABELS = {name: generator.label for name, generator in GENERATORS.items()}  # the rest go by their names
@@ -63,7 +64,7 @@ def read(scene: bpy.types.Scene) -> Settings:
     if scene.cityloom.format_version > FORMAT_VERSION:
         raise CityloomError("This scene's settings were saved by a newer Cityloom. Update the add-on to use them.")
     values = {slot.key: _from_blender(slot.declared, slot.stored) for slot in _slots(scene, Settings())}
-    settings = schema.updated(Settings(), values)
+    settings = schema.updated(Settings(), values | {"streets.mend": migration.mends(scene)})
     return schema.with_paths(settings, bpy.path.abspath)
 
 
@@ -80,6 +81,7 @@ def _from_blender(declared: schema.Setting, stored: Any) -> object:
 
 def store(scene: bpy.types.Scene, settings: Settings, keep: tuple[str, ...] = ()) -> None:
     """Write every setting but those in `keep`. Defaults are written too, so a later change to one changes no file."""
+    migration.migrate(scene)  # first, since what is kept is about to count as of the present format
     for slot in _slots(scene, settings):
         # A kit's folder that is stored relative to the .blend file stays so.
         is_same_kit = slot.declared.unit == schema.KIT and bpy.path.abspath(slot.stored) == slot.value
@@ -128,7 +130,7 @@ def apply_preset(scene: bpy.types.Scene, preset: str) -> None:
 
 def _is_part_of_style(key: str, declared: schema.Setting) -> bool:
     """Whether a setting says what kind of city to make, rather than which one, where, or from what."""
-    is_of_this_city = key in ("seed", "size", "streets.drawn") or key.startswith(("heightmap.", "map."))
+    is_of_this_city = key in ("seed", "size", "streets.drawn", "streets.mend") or key.startswith(("heightmap.", "map."))
     names_an_input = declared.unit in (schema.FILE, *schema.DATA_BLOCKS)
     return not is_of_this_city and not names_an_input
 
@@ -272,11 +274,13 @@ def register() -> None:
         return
     group = _register_group(Settings(), _sidebar_properties())
     bpy.types.Scene.cityloom = bpy.props.PointerProperty(type=group)
+    migration.register()
     before_module_exit(unregister)
 
 
 def unregister() -> None:
     if _registered_classes:
+        migration.unregister()
         del bpy.types.Scene.cityloom
     while _registered_classes:
         bpy.utils.unregister_class(_registered_classes.pop())

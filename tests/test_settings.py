@@ -33,6 +33,7 @@ SHOWS_IN = {
 # These are tried in tests/blender.
 NEED_A_SCENE = (
     "streets.drawn",
+    "streets.mend",
     "props.trees",
     "props.lamps",
     "terrain.object",

@@ -38,19 +38,23 @@ def stored_form(settings: Settings) -> str:
 
 
 def _read(path: Path) -> Settings:
-    return parse_preset(read_text(path, MAX_BYTES), path)
+    return parse_preset(read_text(path, MAX_BYTES), path, is_of_a_city=False)
 
 
-def parse_preset(text: str, path: Path) -> Settings:
-    """The settings in a preset's text. Messages name it by `path`, and the files that it names are found from there."""
+def parse_preset(text: str, path: Path, is_of_a_city: bool = True) -> Settings:
+    """The settings in a preset's text. Messages name it by `path`, and the files that it names are found from there.
+
+    A city of format 1 was planned with its controls, and not mended. A preset file has no controls to keep a plan for.
+    """
     stored = parse_json(text, path)
     version = _format_version(stored)
     if version < 1 or not isinstance(stored.get("settings"), dict):
         raise CityloomError(f'{path}: a preset looks like {{"format": {FORMAT_VERSION}, "settings": {{"size": 800}}}}.')
     if version > FORMAT_VERSION:
         raise CityloomError(f"{path}: format {version} needs a newer Cityloom; this one reads {FORMAT_VERSION}.")
+    migrated = {"streets.mend": False} if version == 1 and is_of_a_city else {}
     try:
-        settings = schema.updated(Settings(), stored["settings"])
+        settings = schema.updated(Settings(), migrated | stored["settings"])
     except CityloomError as error:
         raise CityloomError(f"{path}: {error}") from None
     return _with_paths_from(path.parent, settings)

@@ -45,13 +45,13 @@ def find_barriers(
     if terrain.draping:
         is_obstructed |= terrain.draping.covered.on(ground.axis).values < 1
 
-    to_shore = _distance_to(is_wet, ground.cell)
-    to_obstruction = _distance_to(is_obstructed, ground.cell)
-    to_any = np.minimum.reduce([to_shore, to_obstruction, _distance_to(is_steep, ground.cell)])
+    to_shore = distance_to(is_wet, ground.cell)
+    to_obstruction = distance_to(is_obstructed, ground.cell)
+    to_any = np.minimum.reduce([to_shore, to_obstruction, distance_to(is_steep, ground.cell)])
     return Barriers(is_wet, is_steep, is_obstructed, to_shore, to_obstruction, to_any)
 
 
-def _distance_to(is_marked: Bools, cell: float) -> Floats:
+def distance_to(is_marked: Bools, cell: float) -> Floats:
     """The metres from each node to the nearest marked one. Both are (rows, columns), and `cell` is in metres."""
     if not is_marked.any():
         return np.full(is_marked.shape, FAR)

@@ -7,7 +7,7 @@ import shapely
 from scipy import ndimage
 
 from ..base import keyed
-from ..base.arrays import Bools, Floats, Geometries, smoothstep
+from ..base.arrays import Bools, Floats, Geometries, Ints, smoothstep
 from ..base.errors import CityloomError
 from ..base.noise import fractal_noise
 from ..geometry.grid import Grid
@@ -31,6 +31,15 @@ DOWNTOWN_POPULATION = 0.4  # where fewer live, the bell of heights is lowered
 
 
 @dataclass(frozen=True, eq=False)
+class Precedent:
+    """What the unedited town decided by looking at the whole of itself. An edited town keeps to it."""
+
+    blocks: Geometries  # (blocks,): in plan
+    districts: Ints  # (blocks,): the district that takes each one whole, if any does
+    centre_edge: float  # the value of `LandUse.outskirts` from which trade spreads
+
+
+@dataclass(frozen=True, eq=False)
 class LandUse:
     """Maps of the city's square, all on one even grid. Lengths are in metres."""
 
@@ -45,6 +54,7 @@ class LandUse:
     population: Grid  # from 0 to 1
     outskirts: Grid  # the share of the town that is more crowded: 0 at the centre, over 1 in open land
     downtown: Grid  # the bell that heights follow: 1 at the centre, falling towards 0
+    precedent: Precedent | None = None  # for the lots of an edited town
 
 
 def plan_land_use(
@@ -63,7 +73,7 @@ def plan_land_use(
     nodes = ground.nodes()
     barriers = find_barriers(terrain, ground, is_wet, settings, edits, read_exr)
     pictured = brightness_at_nodes(people.image, len(axis), read_exr) if people.image else None
-    outlined = _inside(edits.outlines, nodes) if edits.outlines else None
+    outlined = inside_outlines(edits.outlines, nodes) if edits.outlines else None
     is_open, site = _open_land(barriers, pictured, outlined, ground.cell)
 
     if edits.centre:
@@ -73,7 +83,7 @@ def plan_land_use(
     else:
         centre = placed_centre(settings, size)
     offsets = (nodes - centre) / size
-    bell = np.exp(-((offsets / (settings.spread_x, settings.spread_y)) ** 2).sum(axis=-1) / 2)
+    bell = bell_of(offsets, settings)
 
     wobble = fractal_noise(key, axis, wavelength=size / WOBBLES, octaves=2)
     hamlets = place_hamlets(key, ground, centre, barriers, people.settlements)
@@ -94,11 +104,16 @@ def plan_land_use(
         shore_distance=Grid(axis, barriers.to_shore),
         obstacle_distance=Grid(axis, barriers.to_any),
         obstruction_distance=Grid(axis, barriers.to_obstruction),
-        obstructions=_polygons_round(barriers.is_obstructed, axis),
+        obstructions=polygons_round(barriers.is_obstructed, axis),
         population=Grid(axis, population),
         outskirts=Grid(axis, outskirts_of(population, bell, roundness, is_open, is_wanted)),
         downtown=Grid(axis, bell * smoothstep(0, DOWNTOWN_POPULATION, population)),
     )
+
+
+def bell_of(offsets: Floats, settings: LandSettings) -> Floats:
+    """The bell of heights, (rows, columns), at `offsets`, (rows, columns, 2), from the centre, in sizes of the city."""
+    return np.asarray(np.exp(-((offsets / (settings.spread_x, settings.spread_y)) ** 2).sum(axis=-1) / 2))
 
 
 def _ground_and_water(terrain: Terrain, axis: Floats) -> tuple[Grid, Bools]:
@@ -111,7 +126,7 @@ def _ground_and_water(terrain: Terrain, axis: Floats) -> tuple[Grid, Bools]:
     return Grid(axis, ndimage.gaussian_filter(surface, SMOOTHING / heights.cell, mode="nearest")), is_wet
 
 
-def _inside(outlines: tuple[Outline, ...], nodes: Floats) -> Bools:
+def inside_outlines(outlines: tuple[Outline, ...], nodes: Floats) -> Bools:
     """Which of `nodes`, (rows, columns, 2), lie inside any of the outlines: (rows, columns)."""
     area = shapely.union_all(shapely.make_valid([shapely.Polygon(outline) for outline in outlines]))
     return np.asarray(shapely.contains_xy(area, nodes[..., 0], nodes[..., 1]))
@@ -151,7 +166,7 @@ def _why_nowhere_to_build(
     return message
 
 
-def _polygons_round(is_marked: Bools, axis: Floats) -> Geometries:
+def polygons_round(is_marked: Bools, axis: Floats) -> Geometries:
     """Polygons in plan, (polygons,), round the marked nodes, (rows, columns), of the grid of `axis`, (columns,)."""
     # Marked nodes are -1 and the others 0, so an outline runs nine tenths of the way out to the nearest free node.
     return Grid(axis, -is_marked.astype(float)).areas_below(-0.1)

@@ -4,12 +4,13 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from ..base import keyed
 from ..base.arrays import Bools, Floats, Ints, dot, heading, norm, smoothstep
 from ..geometry.grid import Grid
 from ..geometry.ragged import Rings
-from ..landuse.planning import LandUse
+from ..landuse.planning import LandUse, Precedent
 from ..settings import DistrictSettings
 from ..streets.graph import StreetClass, StreetGraph
 
@@ -17,6 +18,7 @@ SMALLEST_BLOCK = 1500.0  # square metres, for a district that takes whole blocks
 LARGEST_GROUNDS = 12_000.0  # square metres, of a hall or a church
 FEWEST_BLOCKS = 25  # a town of so many has at least one block of each kind that is asked for
 LUCK_CELL = 80.0  # metres, so that a block which is reshaped a little keeps its luck
+MOST_GROWTH = 2.0  # the factor by which an edit may enlarge a block, which still keeps its district
 ROUND_BLOCK = 0.95  # of the area of a circle with the same perimeter; a rounder block is a park
 
 # The score of a block for each district that takes whole blocks.
@@ -79,9 +81,35 @@ def block_districts(key: np.uint64, land: LandUse, blocks: Rings, usable: Bools,
         perimeters = blocks.reduce(np.add, norm(blocks.edges[:, :2]))
         is_round = blocks.areas / perimeters**2 * 4 * np.pi > ROUND_BLOCK
         districts[is_round & usable] = District.PARK
+    if land.precedent:
+        is_free = usable & (blocks.areas > SMALLEST_BLOCK) & (districts == ORDINARY)
+        districts[is_free] = _inherited(key, blocks.take(is_free), land.precedent, settings)
+        return districts
     for demand in _demands(key, land, blocks, settings):
         is_free = usable & (blocks.areas > SMALLEST_BLOCK) & (districts == ORDINARY)
         districts[_best_blocks(demand, blocks, is_free)] = demand.district
+    return districts
+
+
+def _inherited(key: np.uint64, blocks: Rings, precedent: Precedent, settings: DistrictSettings) -> Ints:
+    """The district of each block, (blocks,), from the block that lay there in the unedited town.
+
+    Choosing the best blocks anew would let one edit move parks and churches all over town.
+    """
+    polygons = blocks.to_shapely()
+    middles = shapely.point_on_surface(polygons)
+    # A block on what was open land can only be a park, by luck.
+    keys = keyed.place_keys(key, np.round(blocks.centres() / LUCK_CELL) * LUCK_CELL)
+    districts = np.where(keyed.uniform(keys, "park") < settings.green, District.PARK, ORDINARY)
+    block, old_block = shapely.STRtree(precedent.blocks).query(middles, "within")
+    has_outgrown = blocks.areas[block] > MOST_GROWTH * shapely.area(precedent.blocks[old_block])
+    districts[block] = np.where(has_outgrown, ORDINARY, precedent.districts[old_block])
+
+    # Of the parts of a hall's or a church's block, only one keeps it.
+    is_single = np.isin(districts[block], (District.CIVIC, District.RELIGIOUS))
+    has_old_middle = shapely.contains(polygons[block], shapely.point_on_surface(precedent.blocks[old_block]))
+    is_fit = has_old_middle & (blocks.areas[block] <= LARGEST_GROUNDS)
+    districts[block[is_single & ~is_fit]] = ORDINARY
     return districts
 
 
@@ -155,18 +183,28 @@ def _best_blocks(demand: _Demand, blocks: Rings, is_free: Bools) -> Bools:
 
 def street_districts(key: np.uint64, land: LandUse, graph: StreetGraph, settings: DistrictSettings) -> Ints:
     """The district of the lots that face each street, (streets,), so that neighbours and those opposite are alike."""
-    middles = graph.middles()
-    luck = keyed.uniform(keyed.place_keys(key, middles), "standing")
-    outskirts = land.outskirts.at(middles) + STREET_LUCK * (luck - 0.5)
+    outskirts, is_centre = _standings(key, land, graph)
     importance = graph.classes / StreetClass.ARTERIAL
     is_quiet = (outskirts - ARTERIAL_PULL * importance).clip(INNERMOST, OUTERMOST) > 1 - settings.houses
-    is_centre = land.downtown.at(middles) > CENTRE_FROM
 
     # Trade runs out from the centre, and furthest along the main roads.
-    centre_edge = outskirts[is_centre].mean() * 2 if is_centre.any() else 0
-    past_centre = (outskirts.clip(0, OUTERMOST) - centre_edge).clip(0)
+    edge = land.precedent.centre_edge if land.precedent else centre_edge(key, land, graph)
+    past_centre = (outskirts.clip(0, OUTERMOST) - edge).clip(0)
     spreads = TRADE_SPREAD + np.where(graph.classes == StreetClass.ARTERIAL, ARTERIAL_TRADE_SPREAD, 0)
     is_busy = past_centre < settings.commercial * spreads
 
     choices = [District.SMALL_RESIDENTIAL, District.CENTRE, District.COMMERCIAL]
     return np.select([is_quiet, is_centre, is_busy], choices, District.LARGE_RESIDENTIAL)
+
+
+def centre_edge(key: np.uint64, land: LandUse, graph: StreetGraph) -> float:
+    """The value of `LandUse.outskirts` at which the centre ends."""
+    outskirts, is_centre = _standings(key, land, graph)
+    return float(outskirts[is_centre].mean() * 2) if is_centre.any() else 0.0
+
+
+def _standings(key: np.uint64, land: LandUse, graph: StreetGraph) -> tuple[Floats, Bools]:
+    """How far out of town each street counts as, and whether it is in the centre: both (streets,)."""
+    middles = graph.middles()
+    luck = keyed.uniform(keyed.place_keys(key, middles), "standing")
+    return land.outskirts.at(middles) + STREET_LUCK * (luck - 0.5), land.downtown.at(middles) > CENTRE_FROM

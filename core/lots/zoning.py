@@ -4,8 +4,10 @@ The bell is `LandUse.downtown`: 1 at the centre of the town, and falling towards
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ..base import keyed
 from ..base.arrays import Bools, Floats, Ints, Keys, smoothstep
@@ -15,6 +17,7 @@ from ..settings import BuildingSettings
 from ..streets.graph import StreetClass, StreetGraph
 from .districts import District
 from .parcels import Lots
+from .precedents import MendedLots
 
 # The uses of lots, as rules and plans spell them.
 TOWER = "tower"
@@ -38,6 +41,7 @@ LOWEST_TOWER = 40.0  # metres
 HIGHEST_HOUSE = 11.0  # metres; a house that is painted higher becomes a block
 LANDMARKS = 3  # the tallest towers, which are raised to stand out
 LOWEST_LANDMARK = 0.8  # of the greatest height
+HEIR_DISTANCE = 80.0  # metres within which another tower takes the place of a landmark that an edit removes
 PAINTED_FACTOR = 3.0  # by which full paint multiplies or divides a height
 
 # How much a height strays at full noise, from least to most.
@@ -70,11 +74,60 @@ class Zoning:
     keys: Keys  # (lots,): for the randomness of its building
 
 
+class _Skyline(NamedTuple):
+    """The uses and heights that the town itself gives its lots."""
+
+    uses: Floats  # (lots,)
+    heights: Floats  # (lots,)
+    has_room: Bools  # (lots,): for a tower
+    landmarks: Floats  # (landmarks, 2): where they stand, the tallest first
+
+
 def zone_lots(
     seed: int, land: LandUse, graph: StreetGraph, lots: Lots, settings: BuildingSettings, paint: Painting | None = None
 ) -> Zoning:
     """Each step overrides those before it: blocks, the districts' own uses, towers, a map's buildings, and paint."""
     key = keyed.key_of(seed, settings.seed, "buildings")
+    if isinstance(lots, MendedLots):
+        uses, heights, has_room, _ = _mended_skyline(key, land, graph, lots, settings)
+    else:
+        uses, heights, has_room, _ = _skyline(key, land, graph, lots, settings)
+
+    if lots.real:
+        footprints = lots.real.sources[lots.is_real]
+        uses[lots.is_real] = lots.real.uses[footprints]
+        heights[lots.is_real] = lots.real.heights[footprints]
+    if paint:
+        heights *= PAINTED_FACTOR ** paint.balance(lots.outlines.centres())
+        uses[(uses == HOUSE) & (heights > HIGHEST_HOUSE)] = BLOCK
+        uses[has_room] = np.where(heights[has_room] > LOWEST_TOWER, TOWER, BLOCK)
+    return Zoning(uses, heights, _of_main_street(lots, graph.widths), keyed.derive(lots.keys, key))
+
+
+def _mended_skyline(
+    key: np.uint64, land: LandUse, graph: StreetGraph, lots: MendedLots, settings: BuildingSettings
+) -> _Skyline:
+    """Far from the edits it is the unedited town's, and so are the places of its landmarks."""
+    old_lots = lots.town.lots
+    old = _skyline(key, lots.town.land, lots.town.graph, old_lots, settings)
+    skyline = _skyline(key, land, graph, lots, settings, old.landmarks)
+    _, lot, far_lot = np.intersect1d(lots.keys, old_lots.keys[lots.far_lots], return_indices=True)
+    old_lot = lots.far_lots[far_lot]
+    is_alike = (lots.is_open[lot] == old_lots.is_open[old_lot]) & (lots.districts[lot] == old_lots.districts[old_lot])
+    skyline.uses[lot[is_alike]] = old.uses[old_lot[is_alike]]
+    skyline.heights[lot[is_alike]] = old.heights[old_lot[is_alike]]
+    return skyline
+
+
+def _skyline(
+    key: np.uint64,
+    land: LandUse,
+    graph: StreetGraph,
+    lots: Lots,
+    settings: BuildingSettings,
+    old_landmarks: Floats | None = None,
+) -> _Skyline:
+    """The landmarks are the tallest towers, or else those nearest to the places `old_landmarks`, (landmarks, 2)."""
     keys = keyed.derive(lots.keys, key)
     centres = lots.outlines.centres()
     bell = land.downtown.at(centres)
@@ -90,20 +143,31 @@ def zone_lots(
     has_room = (lots.outlines.areas > SMALLEST_TOWER_LOT) & (uses == BLOCK) & ~lots.is_real
     tower_chances = TOWER_CHANCE + DOWNTOWN_TOWER_CHANCE * smoothstep(low=0.15, high=0.7, values=bell)
     is_candidate = has_room & (keyed.uniform(keys, "tower") < tower_chances)
-    tower_heights = _with_landmarks(_tower_heights(keys, bell, settings), is_candidate, bell, settings)
+    tower_heights = _tower_heights(keys, bell, settings)
+    candidates = np.flatnonzero(is_candidate)
+    if old_landmarks is None:
+        landmarks = candidates[np.argsort(-tower_heights[candidates], kind="stable")[:LANDMARKS]]
+        ranks = np.arange(len(landmarks))
+    else:
+        heirs, ranks = _heirs(centres[candidates, :2], old_landmarks)
+        landmarks = candidates[heirs]
+    # Landmarks are raised near the limit, if they are central.
+    summits = settings.max_height * np.linspace(1, LOWEST_LANDMARK, LANDMARKS)[ranks]
+    np.maximum.at(tower_heights, landmarks, summits * smoothstep(0, 0.5, bell[landmarks]))
     is_tower = is_candidate & (tower_heights >= np.maximum(LOWEST_TOWER, heights))
     uses[is_tower] = TOWER
     heights[is_tower] = tower_heights[is_tower]
+    return _Skyline(uses, heights, has_room, centres[landmarks, :2])
 
-    if lots.real:
-        footprints = lots.real.sources[lots.is_real]
-        uses[lots.is_real] = lots.real.uses[footprints]
-        heights[lots.is_real] = lots.real.heights[footprints]
-    if paint:
-        heights *= PAINTED_FACTOR ** paint.balance(centres)
-        uses[(uses == HOUSE) & (heights > HIGHEST_HOUSE)] = BLOCK
-        uses[has_room] = np.where(heights[has_room] > LOWEST_TOWER, TOWER, BLOCK)
-    return Zoning(uses, heights, _of_main_street(lots, graph.widths), keys)
+
+def _heirs(places: Floats, landmarks: Floats) -> tuple[Ints, Ints]:
+    """The nearest of `places`, (places, 2), to each of `landmarks`, (landmarks, 2), that has one near; and its rank.
+
+    Both results are (heirs,).
+    """
+    distances, nearest = cKDTree(places).query(landmarks, distance_upper_bound=HEIR_DISTANCE)
+    found = np.flatnonzero(np.isfinite(distances))
+    return nearest[found], found
 
 
 def _of_main_street(lots: Lots, by_street: Floats) -> Floats:
@@ -136,13 +200,3 @@ def _tower_heights(keys: Keys, bell: Floats, settings: BuildingSettings) -> Floa
     share_of_bell = (1 - noise * TOWER_SHRINKAGE * (UNSHRUNK_STATURE - stature)).clip(LEAST_SHARE_OF_BELL)
     lift_on_flanks = FLANK_LIFT * noise * (1 - bell)
     return settings.max_height * (bell * share_of_bell + lift_on_flanks)
-
-
-def _with_landmarks(heights: Floats, is_candidate: Bools, bell: Floats, settings: BuildingSettings) -> Floats:
-    """The towers' `heights`, with the tallest candidates raised near the limit if central. All are (lots,)."""
-    candidates = np.flatnonzero(is_candidate)
-    landmarks = candidates[np.argsort(-heights[candidates], kind="stable")[:LANDMARKS]]
-    summits = settings.max_height * np.linspace(1, LOWEST_LANDMARK, LANDMARKS)[: len(landmarks)]
-    heights = heights.copy()
-    heights[landmarks] = np.maximum(heights[landmarks], summits * smoothstep(0, 0.5, bell[landmarks]))
-    return heights

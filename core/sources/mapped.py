@@ -6,10 +6,12 @@ from ..base.stages import StepCache
 from ..buildings.kit import Kit
 from ..cga import Model
 from ..design import SourceReport
-from ..edits.streets import StreetPlan
+from ..edits.mending.plan import EditedLand
+from ..edits.streets import StreetPlan, with_locks
 from ..geometry.mesh import Instances
 from ..ground.countryside import Cover
 from ..ground.earthworks import Ground
+from ..inputs.edits import DrawnStreet, LandEdits, StreetEdits
 from ..landuse.planning import LandUse
 from ..lots.parcels import Lots
 from ..maps.buildings import MapBuildings, map_buildings
@@ -18,13 +20,13 @@ from ..maps.growth import exit_stubs, growing_edits, land_beyond
 from ..maps.land import mapped_land_use, mapped_terrain
 from ..maps.lots import mapped_lots, with_small_footprints
 from ..maps.projected import ProjectedMap, project_maps
-from ..maps.streets import MapStreets, map_streets, mapped_graph, mapped_roads
+from ..maps.streets import map_streets, mapped_graph, mapped_roads
 from ..maps.surfaces import mapped_ground
 from ..maps.window import window_of
 from ..readers.maps import read_maps
 from ..readers.maps.features import Skipped
 from ..roads.network import Roads
-from ..settings import Settings
+from ..settings import Settings, StreetSettings
 from ..streets.graph import StreetGraph
 from ..terrain.landscape import Terrain, draped_terrain
 from .inputs import Inputs
@@ -66,7 +68,7 @@ class MapSource(InventedSource):
             read_exr=self.inputs.read_exr,
         )
 
-    def land_use(self, terrain: Terrain) -> LandUse:
+    def _planned_land(self, terrain: Terrain, edits: LandEdits, slot: str = "") -> LandUse:
         settings = self.settings
         return self.cached(
             mapped_land_use,
@@ -76,29 +78,57 @@ class MapSource(InventedSource):
             settings.map,
             settings.land,
             settings.population,
-            self.inputs.edits.land,
+            edits,
             files=(settings.land.obstruction, settings.population.image),
+            slot=slot,
             read_exr=self.inputs.read_exr,
         )
 
     def streets(self, land: LandUse) -> StreetPlan:
-        settings = self.settings
         edits = self.inputs.edits.streets
-        streets = self.cached(map_streets, self.projected)
-        only_drawn = edits.stand_alone(settings.streets)
-        grown = None
-        if settings.map.grow and not only_drawn:
-            grown = self._grown_streets(land, streets)
-        graph = self.cached(mapped_graph, streets, self.projected, edits.drawn, only_drawn, grown, settings.roads)
-        return StreetPlan(graph, land)
+        only_drawn = edits.stand_alone(self.settings.streets)
+        grown = self._grown_streets(land) if self.settings.map.grow and not only_drawn else None
+        return StreetPlan(self._graph(edits.drawn, only_drawn, grown), land)
 
-    def _grown_streets(self, land: LandUse, streets: MapStreets) -> StreetGraph:
+    def _unedited_streets(self, land: LandUse) -> StreetPlan:
+        grown = self._unedited_growth(land) if self.settings.map.grow else None
+        return StreetPlan(self._graph((), False, grown, slot="unedited"), land)
+
+    def _graph(
+        self, drawn: tuple[DrawnStreet, ...], only_drawn: bool, grown: StreetGraph | None, slot: str = ""
+    ) -> StreetGraph:
+        streets = self.cached(map_streets, self.projected)
+        sizes = self.settings.roads
+        return self.cached(mapped_graph, streets, self.projected, drawn, only_drawn, grown, sizes, slot=slot)
+
+    @property
+    def _stubs(self) -> tuple[DrawnStreet, ...]:
+        return self.cached(exit_stubs, self.cached(map_streets, self.projected), self.projected)
+
+    @property
+    def _among_stubs(self) -> StreetSettings:
+        return replace(self.settings.streets, drawn="among")
+
+    def _grown_streets(self, land: LandUse) -> StreetGraph:
         """The streets that the generators grow outward from wherever the map's edge cuts one of the map's."""
-        stubs = self.cached(exit_stubs, streets, self.projected)
-        edits, locks = growing_edits(self.inputs.edits.streets, self.inputs.edits.locks, stubs, self.projected)
-        land_outside = self.cached(land_beyond, land, self.projected)
-        among_stubs = replace(self.settings.streets, drawn="among")
-        return self._generated_streets(land_outside, among_stubs, edits, locks).graph
+        edits, locks = growing_edits(self.inputs.edits.streets, self.inputs.edits.locks, self._stubs, self.projected)
+        edited = self._edited_land(self.terrain())
+        if not edited:
+            return self._generated_streets(self._beyond(land, "unedited"), self._among_stubs, edits, locks).graph
+
+        unedited = self._beyond(edited.unedited, "unedited")
+        peopled = unedited if edited.peopled is edited.unedited else self._beyond(edited.peopled, "peopled")
+        obstructed = peopled if land is edited.peopled else self._beyond(land, "obstructed")
+        land_outside = EditedLand(unedited, peopled, obstructed, edited.crowding)
+        edits = with_locks(edits._replace(drawn=()), locks)  # the stubs are in the unedited plan
+        return self._mending(self._among_stubs).plan(self._unedited_growth(edited.unedited), land_outside, edits).graph
+
+    def _unedited_growth(self, land: LandUse) -> StreetGraph:
+        land_outside = self._beyond(land, "unedited")
+        return self._generated_streets(land_outside, self._among_stubs, StreetEdits(drawn=self._stubs), ()).graph
+
+    def _beyond(self, land: LandUse, slot: str) -> LandUse:
+        return self.cached(land_beyond, land, self.projected, slot=slot)
 
     def roads(self, terrain: Terrain, plan: StreetPlan) -> Roads:
         return self.cached(mapped_roads, plan.graph, terrain, self.projected)

@@ -50,7 +50,7 @@ def plan_streets(
 
     `groups` has the settings of each generator by its name.
     """
-    site = Site(keyed.key_of(seed, settings.seed, "streets"), land, settings, sizes, edits.constraints)
+    site = Site(streets_key(seed, settings), land, settings, sizes, edits.constraints)
     cleaner = cleaner_for(site)
     strokes = drawn_strokes(land.size, (*edits.drawn, *edits.locked))
     if edits.stand_alone(settings):
@@ -73,6 +73,11 @@ def plan_streets(
     return cleaner.connected(graph)
 
 
+def streets_key(seed: int, settings: StreetSettings) -> np.uint64:
+    """The key of the `Site` on which a city's streets are planned."""
+    return keyed.key_of(seed, settings.seed, "streets")
+
+
 def drawn_strokes(size: float, streets: tuple[DrawnStreet, ...]) -> list[Stroke]:
     """The artist's streets as strokes: each once, and as far as it lies in the square of `size` metres."""
     strokes = []
@@ -93,7 +98,7 @@ def _with_generated(drawn: list[Stroke], site: Site, groups: Mapping[str, Any], 
 
     @cache  # so that the generator that laid the main roads remembers them when it fills
     def generator(name: str) -> Generator:
-        return _new_generator(name, site, groups[name])
+        return new_generator(name, site, groups[name])
 
     def roads_to_waypoints(strokes: list[Stroke]) -> list[Stroke]:
         if not edits.waypoints:
@@ -108,13 +113,13 @@ def _with_generated(drawn: list[Stroke], site: Site, groups: Mapping[str, Any], 
         strokes += generator(settings.main).main_roads(strokes)
     # Before the fill if there is a main road to join, and again for those that only a lesser street could serve.
     strokes += roads_to_waypoints(strokes)
-    for name, region in _regions(site, strokes, edits.pattern):
+    for name, region in fill_regions(site, strokes, edits.pattern):
         strokes += generator(name).fill(strokes, region)
     strokes += roads_to_waypoints(strokes)
     return strokes
 
 
-def _new_generator(name: str, site: Site, settings: Any) -> Generator:
+def new_generator(name: str, site: Site, settings: Any) -> Generator:
     """The generator that has this name in `STREET_PATTERNS`, made from the site and its group of settings."""
     entry = GENERATORS[name]
     generator_class = getattr(import_module(f".{entry.module}", __package__), entry.class_name)
@@ -122,7 +127,7 @@ def _new_generator(name: str, site: Site, settings: Any) -> Generator:
     return generator
 
 
-def _regions(site: Site, main_roads: list[Stroke], paint: Painting | None) -> Iterator[tuple[str, Bools]]:
+def fill_regions(site: Site, main_roads: list[Stroke], paint: Painting | None) -> Iterator[tuple[str, Bools]]:
     """The name of each generator that fills, and its region: a mask of the land's grid, (rows, columns)."""
     settings = site.settings
     outskirts = site.land.outskirts

@@ -30,6 +30,7 @@ class Site:
     settings: StreetSettings
     sizes: RoadSettings
     constraints: tuple[Constraint, ...] = ()  # the artist's, for the generators that can be turned
+    extent: Bools | bool = True  # a mask of the land's grid, (rows, columns), if only a part of it is being planned
 
     @property
     def centre(self) -> complex:
@@ -55,7 +56,7 @@ class Site:
         shore_clearance = max(clearance + SHORE_MARGIN, LEAST_SHORE_DISTANCE)
         is_open = (land.obstacle_distance.values > clearance) & (land.shore_distance.values > shore_clearance) & region
         in_square = np.abs(axis) < land.size / 2 - clearance
-        is_open &= in_square[:, None] & in_square[None, :]
+        is_open &= in_square[:, None] & in_square[None, :] & self.extent
         if street_class < StreetClass.ARTERIAL:
             is_open &= land.outskirts.values <= 1
         return Grid(axis, is_open)

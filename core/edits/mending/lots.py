@@ -1,0 +1,156 @@
+"""Keeping the lots of the unedited town wherever no edit comes near.
+
+How a block is cut depends on all of it, and a street has one character from end to end. So without this, an edit at one
+end of a large block or a long road would change the buildings at the other.
+"""
+
+from dataclasses import fields, replace
+from itertools import permutations
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from ...base.arrays import Bools, Floats, Geometries, Ints, norm, share_along
+from ...geometry.grid import Grid
+from ...geometry.ragged import NO_LABEL, Rings
+from ...inputs.paint import Painting
+from ...landuse.barriers import distance_to
+from ...landuse.planning import LandUse
+from ...lots.outlines import edge_lines
+from ...lots.parcels import Lots
+from ...lots.precedents import MendedLots, UneditedTown
+from ...roads.network import Roads
+from ...streets.graph import StreetGraph
+from ..lots import TOUCHING, with_artist_lots
+from .splicing import is_unlike
+
+# Metres.
+REACH = 110.0  # from an edit to the middle of a lot, within which the lots are cut anew
+SEAM = 40.0  # further out, within which a new lot may still fill a gap between the old ones
+STEP = 2.0  # between the points at which streets are compared
+SAME_PLACE = 0.005
+# How far a pavement may have moved, as when its street is divided into other sections, and keep its lots.
+MOST_SHIFT = 0.3
+MOST_RISE = 0.15
+
+
+def distance_from_edits(land: LandUse, unedited: LandUse, paint: Painting | None) -> Grid:
+    """The metres to where the land is not as it was, or districts are painted."""
+    ground = land.ground
+    is_edited = land.population.values != unedited.population.values
+    is_edited |= land.outskirts.values != unedited.outskirts.values
+    is_edited |= (land.obstruction_distance.values == 0) & (unedited.obstruction_distance.values > 0)
+    if paint:
+        is_edited |= paint.darkness(ground.nodes()) > 0
+    return Grid(ground.axis, distance_to(is_edited, ground.cell))
+
+
+def with_far_lots_kept(lots: Lots, roads: Roads, town: UneditedTown, from_land_edits: Grid) -> MendedLots:
+    """The lots, with those of the unedited town in their place beyond the reach of the edits."""
+    old = town.lots
+    moved = cKDTree(_moved_stretches(roads.graph, town.graph))
+
+    def from_edits(outlines: Rings) -> Floats:
+        """The metres, (rings,), from the middle of each to an edit, as far as they matter."""
+        centres = outlines.centres()[:, :2]
+        return np.minimum(moved.query(centres, distance_upper_bound=REACH + SEAM)[0], from_land_edits.at(centres))
+
+    is_far = from_edits(old.outlines) > REACH
+    missing = np.flatnonzero(is_far & ~_has_twin(old, lots))
+    if len(missing):
+        outlines, still_fits = _on_new_pavements(old.outlines.take(missing), roads)
+        still_fits &= ~_overlaps(outlines, lots.parks.to_shapely())
+        lost = old.outlines.take(missing[~still_fits]).to_shapely()
+        strays = np.flatnonzero((from_edits(lots.outlines) > REACH + SEAM) & ~_has_twin(lots, old))
+        strays = strays[~_overlaps(lots.outlines.take(strays), np.r_[lost, old.parks.to_shapely()])]
+        lots = _only(lots, ~np.isin(np.arange(len(lots)), strays))
+        if still_fits.any():
+            lots = _with_old_lots(lots, replace(_only(old, missing[still_fits]), outlines=outlines.take(still_fits)))
+    columns = {column.name: getattr(lots, column.name) for column in fields(Lots)}
+    return MendedLots(**columns, town=town, far_lots=np.flatnonzero(is_far))
+
+
+def _moved_stretches(graph: StreetGraph, unedited: StreetGraph) -> Floats:
+    """Points, (points, 2), wherever only one of the graphs has a street, or their streets differ in width."""
+    samples = []
+    for one, other in ((graph, unedited), (unedited, graph)):
+        streets = np.flatnonzero(is_unlike(one, other))
+        lines = one.lines.take(streets).resampled(STEP)
+        samples.append(np.c_[lines.points, lines.spread(one.widths[streets])] if len(streets) else np.empty((0, 3)))
+    # Most of a street that was only divided, or joined to the next, is in both.
+    alone = [
+        one[cKDTree(other).query(one, distance_upper_bound=STEP)[0] > STEP] for one, other in permutations(samples)
+    ]
+    return np.asarray(np.concatenate(alone)[:, :2])
+
+
+def _has_twin(lots: Lots, others: Lots) -> Bools:
+    """Which lots, (lots,), the others have too."""
+    if not len(lots) or not len(others):
+        return np.zeros(len(lots), bool)
+    order = np.argsort(others.keys)
+    twins = order[np.searchsorted(others.keys[order], lots.keys).clip(None, len(order) - 1)]
+    is_alike = (np.abs(_traits(lots) - _traits(others)[twins]) < SAME_PLACE).all(axis=1)
+    return np.asarray(is_alike & (others.keys[twins] == lots.keys))
+
+
+def _traits(lots: Lots) -> Floats:
+    """Figures that tell a lot from another in the same place, (lots, 9)."""
+    outlines = lots.outlines
+    first_points = outlines.points[outlines.starts]
+    sums = outlines.reduce(np.add, outlines.points)
+    return np.asarray(np.c_[first_points, sums, lots.levels, lots.districts, lots.is_open])
+
+
+def _on_new_pavements(outlines: Rings, roads: Roads) -> tuple[Rings, Bools]:
+    """The outlines of lots, labelled with the streets of these roads; and which, (lots,), still meet the pavement."""
+    backs = roads.land_edges()
+    on_street = np.flatnonzero(outlines.labels >= 0)
+    middles = (outlines.points + outlines.edges / 2)[on_street]
+    low, high = outlines.bounds()
+    back_low, back_high = backs.bounds()
+    is_near = ((back_low < high.max(axis=0) + STEP) & (back_high > low.min(axis=0) - STEP))[:, :2].all(axis=1)
+    backs = backs.take(is_near)
+    if not len(backs):
+        return outlines, np.zeros(len(outlines), bool)
+
+    edge = shapely.STRtree(edge_lines(backs)).nearest(shapely.points(middles[:, :2]))
+    offsets = middles - backs.points[edge]
+    offsets -= backs.edges[edge] * share_along(offsets[:, :2], backs.edges[edge, :2])[:, None]
+    is_apart = (norm(offsets[:, :2]) > MOST_SHIFT) | (np.abs(offsets[:, 2]) > MOST_RISE) | (backs.labels[edge] < 0)
+    labels = np.full(len(outlines.points), NO_LABEL)
+    labels[on_street] = backs.labels[edge]
+    fits = ~np.isin(np.arange(len(outlines)), outlines.run[on_street[is_apart]])
+    return Rings(outlines.points, outlines.counts, labels), fits
+
+
+def _overlaps(outlines: Rings, polygons: Geometries) -> Bools:
+    """Which outlines, (rings,), do more than touch any of `polygons`, (polygons,)."""
+    shrunk = shapely.buffer(outlines.to_shapely(), -TOUCHING)
+    return np.isin(np.arange(len(outlines)), shapely.STRtree(polygons).query(shrunk, "intersects")[0])
+
+
+def _only(lots: Lots, chosen: Ints | Bools) -> Lots:
+    """Only the lots of these numbers, (chosen,), or of this mask, (lots,)."""
+    return replace(
+        lots,
+        outlines=lots.outlines.take(chosen),
+        levels=lots.levels[chosen],
+        keys=lots.keys[chosen],
+        districts=lots.districts[chosen],
+        is_open=lots.is_open[chosen],
+    )
+
+
+def _with_old_lots(lots: Lots, old: Lots) -> Lots:
+    """The lots, which give way to the old ones as they do to the artist's."""
+    lots, _ = with_artist_lots(lots, old.outlines, old.levels, fixed_lots=np.empty(0, int))
+    first_old = len(lots) - len(old)
+    return replace(
+        lots,
+        keys=np.r_[lots.keys[:first_old], old.keys],
+        districts=np.r_[lots.districts[:first_old], old.districts],
+        is_open=np.r_[lots.is_open[:first_old], old.is_open],
+        wild=lots.wild.take(~_overlaps(lots.wild, old.outlines.to_shapely())),
+    )
