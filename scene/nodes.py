@@ -19,6 +19,7 @@ import bpy
 from ..core.base.colors import linear_rgba
 
 Input: TypeAlias = Union["Socket", float, Sequence[float]]  # another node's output, or a constant number or vector
+Number: TypeAlias = Union["Socket", float]
 
 # The spacing of nodes in the editor.
 COLUMN_WIDTH = 220
@@ -66,6 +67,9 @@ class Socket:
 
     def __truediv__(self, other: Input) -> "Socket":
         return self.graph.math("DIVIDE", self, other)
+
+    def __rtruediv__(self, other: Input) -> "Socket":
+        return self.graph.math("DIVIDE", other, self)
 
     def __lt__(self, other: Input) -> "Socket":
         return self.graph.math("LESS_THAN", self, other)
@@ -142,9 +146,12 @@ class NodeGraph:
         node = self.tree.nodes.new(kind)
         for name, value in properties.items():
             setattr(node, name, value)
-        for name, value in (inputs or {}).items():
-            self._set_input(node.inputs[name], value)
+        self.set_inputs(node, inputs or {})
         return node
+
+    def set_inputs(self, node: bpy.types.Node, inputs: dict[Any, Any]) -> None:
+        for name, value in inputs.items():
+            self._set_input(node.inputs[name], value)
 
     def _set_input(self, socket: bpy.types.NodeSocket, value: Any) -> None:
         if isinstance(value, Socket):
@@ -192,7 +199,7 @@ class NodeGraph:
         return self.mix(condition, if_false, if_true)
 
     def noise(
-        self, place: Input, size: float, detail: float = 1.0, dimensions: str = "2D", gain: float = 0.6
+        self, place: Input, size: Number, detail: Number = 1.0, dimensions: str = "2D", gain: float = 0.6
     ) -> Socket:
         """Blotches about `size` across, with values around 0.5."""
         inputs = {"Vector": place, "Scale": 1 / size, "Detail": detail, "Roughness": gain}

@@ -1,9 +1,9 @@
 """The procedural materials, by the names that modules and rules use. All patterns are at true size.
 
-A recipe is a function that adds a material's nodes to a `Shader`, in the notation of scene/nodes.py.
+A recipe is a function that adds a material's nodes to a `Shader`, in the notation of scene/nodes.py. Most belong to
+a family, as families.py explains. Add a material to one where you can: any other graph is one more program to compile.
 """
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -13,9 +13,10 @@ from ...core.geometry.mesh import ARTIST_MATERIAL, TEXTURED
 from .. import compat
 from ..ownership import DatablockFactory
 from . import glazing, landscape, masonry, nature, streets
-from .shader import Shader, Surface
+from .facing import FACING
+from .shader import Recipe, Shader, Surface
 
-RECIPES: dict[str, Callable[[Shader], Surface]] = {
+RECIPES: dict[str, Recipe] = {
     "brick": masonry.brick,
     "stone": masonry.stone,
     "concrete": masonry.concrete,
@@ -31,9 +32,9 @@ RECIPES: dict[str, Callable[[Shader], Surface]] = {
     "signal": streets.signal,
     "paper": streets.paper,
     "roofing": masonry.roofing,
-    "paint": lambda shader: Surface(shader.color, roughness=0.5),
-    "gloss": lambda shader: Surface(shader.color, roughness=0.14),
-    "metal": lambda shader: Surface(shader.color, roughness=0.38, metallic=0.7),
+    "paint": FACING.recipe({}, roughness=0.5),
+    "gloss": FACING.recipe({}, roughness=0.14),
+    "metal": FACING.recipe({}, roughness=0.38, metallic=0.7),
     "glass": glazing.window,
     "shop glass": glazing.shop_window,
     "mirror glass": glazing.curtain_wall,
@@ -79,7 +80,7 @@ def ensure_material(factory: DatablockFactory, name: str) -> bpy.types.Material:
 
 
 def _build(factory: DatablockFactory, name: str, material: bpy.types.Material) -> None:
-    shader = Shader(compat.shader_tree(material))
+    shader = Shader(compat.shader_tree(material), factory)
     if name.startswith(TEXTURED):
         image = factory.image(name.removeprefix(TEXTURED))
         shader.finish(_textured(shader, image))

@@ -1,11 +1,16 @@
 """What all materials share: the colour of the building, coordinates in metres, night, and haze."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
+
+import bpy
 
 from ...core.geometry.panels import MOST_TILES
 from ..meshes import COLOR, RANDOM, TILES
-from ..nodes import Input, NodeGraph, Socket, rgb
+from ..nodes import Input, NodeGraph, Number, Socket, rgb
+from ..ownership import DatablockFactory
 
 # Custom properties of the scene. The materials read them, so one material serves every time of day.
 NIGHT = "cityloom_night"
@@ -34,7 +39,33 @@ class Surface:
 
 
 class Shader(NodeGraph):
-    """The node tree of one material."""
+    """The node tree of one material, or of a group that materials share."""
+
+    def __init__(self, tree: bpy.types.NodeTree, factory: DatablockFactory) -> None:
+        super().__init__(tree)
+        self._factory = factory
+
+    def group(self, role: str, build: Callable[["Shader"], None]) -> bpy.types.Node:
+        """A new node for the file's node group with this role. If there is none, `build` fills one in."""
+
+        def build_tree(tree: bpy.types.NodeTree) -> None:
+            shader = Shader(tree, self._factory)
+            build(shader)
+            shader.arrange()
+
+        tree = self._factory.shared(bpy.data.node_groups, role, build_tree, "ShaderNodeTree")
+        return self.add("ShaderNodeGroup", node_tree=tree)
+
+    def switch(self, share: Socket, first: Input, second: Input) -> Socket:
+        """As `mix`, for a share that a group's inputs may fix at 0 or 1.
+
+        Cycles drops whatever is multiplied by a constant 0, so there a material pays only for the side that it uses.
+        """
+        return (1 - share) * first + share * second
+
+    def spread(self, share: Socket, first: Input, second: Input) -> Socket:
+        """As `mix`, for two ends that a group's inputs may make equal. Cycles then drops all that computes `share`."""
+        return share * self.math("SUBTRACT", second, first) + first
 
     @cached_property
     def color(self) -> Socket:
@@ -43,10 +74,14 @@ class Shader(NodeGraph):
         keeps_color = face_color["Alpha"]
         return face_color * self.where(keeps_color, NO_TINT, self.attribute(COLOR, "INSTANCER"))
 
+    @cached_property
+    def is_white(self) -> Socket:
+        """Whether the face was left white. Only the blue is tested."""
+        return self.color.z > 0.99
+
     def color_or(self, default: int) -> Socket:
-        """`color`, or this sRGB colour where the face was left white. Only the blue is tested."""
-        is_white = self.color.z > 0.99
-        return self.where(is_white, rgb(default), self.color)
+        """`color`, or this sRGB colour where the face was left white."""
+        return self.where(self.is_white, rgb(default), self.color)
 
     @cached_property
     def random(self) -> Socket:
@@ -66,18 +101,19 @@ class Shader(NodeGraph):
         on_points = (self.number_attribute(RANDOM) + 0.5).floor()  # rounded, as it is interpolated across the face
         return on_instance + on_points
 
-    def tile(self) -> tuple[Socket, Socket]:
-        """On a stand-in for many tiles: the place within a tile, and the `random` that its module would have.
+    def tile(self, is_stand_in: Socket) -> tuple[Socket, Socket]:
+        """The place within a tile, and that tile's `random`, on a module or on a stand-in for many tiles alike.
 
-        The place runs from 0 to 1 across the tile's opening, which the UV maps "Corner" and "Extent" describe.
+        The place runs from 0 to 1 across the tile's opening. On a module it is the UV map, and on a stand-in the
+        UV maps "Corner" and "Extent" describe the opening.
         """
         tile_counts = self.attribute(TILES, "INSTANCER")["Vector"] + self.attribute(TILES)["Vector"]
         inset_uv = self.uv() * 0.9999 + (5e-5, 5e-5, 0)  # so that the very rim does not fall in a tile beyond it
-        in_tiles = inset_uv * self.vector(tile_counts.x, tile_counts.z)
+        in_tiles = inset_uv * self.vector(tile_counts.x, tile_counts.z) * is_stand_in
         # As `meshes.write_points` numbers the tiles of a panel.
         number = self._instance_number + self.math("DOT_PRODUCT", in_tiles.floor(), (1, MOST_TILES, 0))
         in_opening = (in_tiles.fraction() - self.uv("Corner")) / self.uv("Extent")
-        return in_opening, self._random_for(number)
+        return self.switch(is_stand_in, self.uv(), in_opening), self._random_for(number)
 
     @cached_property
     def night(self) -> Socket:
@@ -116,7 +152,9 @@ class Shader(NodeGraph):
     def uv(self, name: str = "UVMap") -> Socket:
         return self.node("ShaderNodeUVMap", uv_map=name)
 
-    def courses(self, place: Socket, sizes: tuple[float, float, float], stagger: float = 0.5) -> tuple[Socket, Socket]:
+    def courses(
+        self, place: Socket, sizes: tuple[Number, Number, Number], stagger: Number = 0.5
+    ) -> tuple[Socket, Socket]:
         """Rows of bricks, slabs or tiles: a random number from 0 to 1 for each brick, and 1 in the joints.
 
         `place` is in metres along and across the rows, and `sizes` is an entry of `palette.COURSES`. Each row is
@@ -148,17 +186,30 @@ class Shader(NodeGraph):
             inputs["Normal"] = surface.normal
         bsdf = self._with_haze(self.node("ShaderNodeBsdfPrincipled", inputs))
         if surface.coverage:
-            bsdf = self._mix_shaders(surface.coverage, self.node("ShaderNodeBsdfTransparent"), bsdf)
+            bsdf = self.mix_shaders(surface.coverage, self.node("ShaderNodeBsdfTransparent"), bsdf)
         self.add("ShaderNodeOutputMaterial", {"Surface": bsdf})
         self.arrange()
 
     def _with_haze(self, bsdf: Socket) -> Socket:
-        """Haze in the material costs nothing next to a volume, and shows in the viewport too."""
-        optical_depth = self.distance * self.number_attribute(HAZE_DENSITY, "VIEW_LAYER")
-        transmitted = self.math("EXPONENT", self.math("POWER", optical_depth, HAZE_EXPONENT) * -1)
-        haze_share = (1 - transmitted) * self.node("ShaderNodeLightPath")["Is Camera Ray"]
-        air = self.node("ShaderNodeEmission", {"Color": self.attribute(HAZE_COLOR, "VIEW_LAYER")})
-        return self._mix_shaders(haze_share, bsdf, air)
+        node = self.group("haze shader", _build_haze)
+        if not (node.inputs and node.outputs):  # the artist has taken them from the group
+            return bsdf
+        self.set_inputs(node, {0: bsdf})
+        return Socket(self, node.outputs[0])
 
-    def _mix_shaders(self, share: Socket, first: Socket, second: Socket) -> Socket:
+    def mix_shaders(self, share: Socket, first: Socket, second: Socket) -> Socket:
         return self.node("ShaderNodeMixShader", {0: share, 1: first, 2: second})
+
+
+Recipe: TypeAlias = Callable[[Shader], Surface]
+
+
+def _build_haze(shader: Shader) -> None:
+    """Haze in the material costs nothing next to a volume, and shows in the viewport too."""
+    shader.tree.interface.new_socket("Surface", in_out="INPUT", socket_type="NodeSocketShader")
+    shader.tree.interface.new_socket("In Haze", in_out="OUTPUT", socket_type="NodeSocketShader")
+    optical_depth = shader.distance * shader.number_attribute(HAZE_DENSITY, "VIEW_LAYER")
+    transmitted = shader.math("EXPONENT", shader.math("POWER", optical_depth, HAZE_EXPONENT) * -1)
+    haze_share = (1 - transmitted) * shader.node("ShaderNodeLightPath")["Is Camera Ray"]
+    air = shader.node("ShaderNodeEmission", {"Color": shader.attribute(HAZE_COLOR, "VIEW_LAYER")})
+    shader.add("NodeGroupOutput", {0: shader.mix_shaders(haze_share, shader.node("NodeGroupInput"), air)})

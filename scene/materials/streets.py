@@ -5,6 +5,8 @@ from typing import NamedTuple
 from ...core.base import palette
 from ...core.base.palette import COURSES, CROSSING, DASH, STOP_LINE
 from ..nodes import Socket, rgb
+from .facing import FACING, dimmed, stained_from_above, units
+from .families import Family, GroupInput, Inputs
 from .shader import Shader, Surface
 
 LAMP_GLOW = (1.0, 0.6, 0.28)  # a linear colour
@@ -17,6 +19,22 @@ DOUBLE_LINE = (0.06, 0.18)  # from the middle of the street to the two sides of 
 CROSSING_CLEARANCE = 0.5  # from the kerb to a zebra crossing's stripes
 GUTTER_WIDTH = 0.7
 KERB_WIDTH = 0.22
+
+# Of slabs, on pavements and elsewhere.
+SLAB_TONES = (0.88, 1.12)
+SLAB_JOINT_STRENGTH = 0.55
+SLAB_STAIN_SIZE = 4.0  # metres
+SLAB_STAIN_TONES = (0.8, 1.1)
+
+STREET_INPUTS = {
+    "Pavement": GroupInput("Share", 0, "0 draws a roadway with its markings, and 1 slabs behind a kerb"),
+    "Asphalt": GroupInput("Color", rgb(palette.ASPHALT), "The roadway's colour"),
+    "White Paint": GroupInput("Color", rgb(palette.WHITE_PAINT), "The colour of lane lines and crossings"),
+    "Yellow Paint": GroupInput("Color", rgb(palette.YELLOW_PAINT), "The colour of the double line"),
+    "Kerb": GroupInput("Color", rgb(palette.KERB), "The colour of the pavement's edge"),
+    "Slabs": GroupInput("Color", rgb(palette.SLABS), "The colour of the rest of it"),
+    "Lamplight": GroupInput("Float", 1, "How strongly the street glows at night"),
+}
 
 PAINTED_SHARE = 0.4  # of a dashed line
 WHEEL_TRACK_RADIANS = 12.566  # across a lane: two waves, one for each wheel
@@ -114,7 +132,7 @@ def _lamplit(shader: Shader, color: Socket) -> Socket:
     return color * LAMP_GLOW * (shader.night * shader.night * pools * stronger_far_off)
 
 
-def asphalt(shader: Shader) -> Surface:
+def _asphalt_color(shader: Shader, inputs: Inputs) -> Socket:
     road = _road_place(shader)
     is_white, is_yellow = _markings(shader, road)
 
@@ -127,28 +145,33 @@ def asphalt(shader: Shader) -> Surface:
     tone = (patches.remap(0.3, 0.7, to=(0.78, 1.2)) + wheel_tracks) * gutter * grain.remap(0, 1, to=(0.8, 1.2))
 
     paint_left = (grain + patches).remap(0.6, 1.1, to=(0.45, 0.95))
-    color = tone * rgb(palette.ASPHALT)
-    color = shader.mix(is_white * paint_left, color, rgb(palette.WHITE_PAINT))
-    color = shader.mix(is_yellow * paint_left, color, rgb(palette.YELLOW_PAINT))
-    return Surface(color, roughness=0.85, specular=0.15, glow=_lamplit(shader, color))
+    color = tone * inputs["Asphalt"]
+    color = shader.mix(is_white * paint_left, color, inputs["White Paint"])
+    return shader.mix(is_yellow * paint_left, color, inputs["Yellow Paint"])
 
 
-def _slab_tone(shader: Shader, place: Socket, kind: str) -> Socket:
-    """A multiplier for the colour of stained slabs. `kind` is a key of `COURSES`."""
-    random, joint = shader.courses(place, COURSES[kind])
-    stains = shader.noise(shader.position, size=4.0, detail=3).remap(0.3, 0.7, to=(0.8, 1.1))
-    return stains * (0.88 + random * 0.24) * (1 - joint * 0.55)
-
-
-def pavement(shader: Shader) -> Surface:
+def _pavement_color(shader: Shader, inputs: Inputs) -> Socket:
     from_kerb, along, _ = shader.uv().xyz()
-    tone = _slab_tone(shader, shader.vector(along, from_kerb - KERB_WIDTH), "pavement")
-    color = shader.where(from_kerb < KERB_WIDTH, rgb(palette.KERB), rgb(palette.SLABS)) * tone
-    return Surface(color, specular=0.3, glow=_lamplit(shader, color) * 0.45)
+    random, joint = shader.courses(shader.vector(along, from_kerb - KERB_WIDTH), COURSES["pavement"])
+    stains = shader.noise(shader.position, size=SLAB_STAIN_SIZE, detail=3).remap(0.3, 0.7, to=SLAB_STAIN_TONES)
+    tone = stains * random.remap(0, 1, to=SLAB_TONES) * (1 - joint * SLAB_JOINT_STRENGTH)
+    return shader.where(from_kerb < KERB_WIDTH, inputs["Kerb"], inputs["Slabs"]) * tone
 
 
-def paving(shader: Shader) -> Surface:
-    return Surface(shader.color * _slab_tone(shader, shader.position, "paving"), specular=0.3)
+def _draw_street(shader: Shader, inputs: Inputs) -> Surface:
+    color = shader.switch(inputs["Pavement"], _asphalt_color(shader, inputs), _pavement_color(shader, inputs))
+    return Surface(color, glow=_lamplit(shader, color) * inputs["Lamplight"])
+
+
+STREET = Family("street shader", STREET_INPUTS, _draw_street)
+asphalt = STREET.recipe({}, specular=0.15)
+pavement = STREET.recipe({"Pavement": 1, "Lamplight": 0.45}, specular=0.3)
+paving = FACING.recipe(
+    units(COURSES["paving"], SLAB_TONES, SLAB_JOINT_STRENGTH) | stained_from_above(SLAB_STAIN_SIZE, SLAB_STAIN_TONES),
+    specular=0.3,
+)
+signal = FACING.recipe(dimmed(0.2) | {"Glow": 3})
+lamplight = FACING.recipe(dimmed(0.75) | {"Night Glow": 6}, roughness=0.4)
 
 
 def setts(shader: Shader) -> Surface:
@@ -172,17 +195,8 @@ def track(shader: Shader) -> Surface:
     return Surface((patches + ruts) * grit * rgb(palette.EARTH), specular=0.1)
 
 
-def signal(shader: Shader) -> Surface:
-    """A light that is on by day too."""
-    return Surface(shader.color * 0.2, glow=shader.color * 3)
-
-
 def paper(shader: Shader) -> Surface:
     """A screen, which most rooms light from behind at night."""
     is_lit = shader.random < shader.night * 0.7
     strength = is_lit * 2.2
     return Surface(shader.color, glow=shader.color * LAMP_GLOW * strength)
-
-
-def lamplight(shader: Shader) -> Surface:
-    return Surface(shader.color * 0.75, roughness=0.4, glow=shader.color * (shader.night * 6))
