@@ -37,6 +37,8 @@ FILL = 0.95  # the share of the sky's own colour in the light that it gives
 DAY_FILL = 0.62  # the share of its light that the sky gives by day, when it would wash out the shadows
 BOUNCE_COLOR = (1, 0.8, 0.55)  # of light that the ground and the walls throw back
 LAMP_WATTS = 1500
+# Pixels across the picture of the sky that EEVEE draws and blurs for every frame. Soft clouds need no more.
+SKY_PROBE_SIZE = "512"
 STARTUP_GREY = 0.0509  # the world's colour in a new file
 STARTUP_TOLERANCE = 0.002
 
@@ -101,6 +103,7 @@ def add_sun(factory: DatablockFactory, collection: bpy.types.Collection, day_azi
 def make_sky(factory: DatablockFactory) -> bpy.types.World:
     """A gradient with clouds. Its horizon has the colour of the haze, so the land fades into it without an edge."""
     world = factory.new(bpy.data.worlds, "Cityloom Sky", role=SKY)
+    world.probe_resolution = SKY_PROBE_SIZE
     graph = NodeGraph(compat.shader_tree(world))
     visible = _visible_sky(graph)
 
