@@ -1,13 +1,18 @@
-"""Working on large grids a few rows at a time, and on two cores.
+"""Working on large grids a few rows at a time, and on several cores.
 
 A formula of many steps makes a temporary array at each. For a band of rows those stay in the processor's cache, and
 take no memory to speak of. numpy lets other threads run meanwhile. The result is that of the whole, bit for bit.
 """
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
+
+import numpy as np
+
+from .arrays import Floats
 
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
@@ -25,10 +30,27 @@ def side_by_side(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> li
         return list(pool.map(work, pieces))
 
 
+@contextmanager
+def made_ahead(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> Iterator[Iterator[Result]]:
+    """The results of `work` on each piece in turn, which another thread makes while the `with` block uses the first."""
+    pool = ThreadPoolExecutor(1)
+    try:
+        yield pool.map(work, pieces)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
 def bands_of(rows: int, columns: int) -> list[slice]:
     """The rows of a grid of this shape, divided into bands."""
     height = max(1, BAND_NODES // max(1, columns))
     return [slice(first, min(first + height, rows)) for first in range(0, rows, height)]
+
+
+def band_by_band(formula: Callable[..., Floats], *arrays: Floats) -> Floats:
+    """`formula(*arrays)`, for a formula that treats each row by itself. All are (rows, ...), with a row or more."""
+    rows = len(arrays[0])
+    bands = bands_of(rows, max(array.size for array in arrays) // rows)
+    return np.concatenate([formula(*(array[band] for array in arrays)) for band in bands])
 
 
 def in_bands(work: Callable[[slice], None], side: int) -> None:

@@ -5,11 +5,13 @@ from scipy.sparse import csr_array
 
 from . import keyed
 from .arrays import Floats, Ints
+from .bands import bands_of
 
 # How many times finer each octave is than the last. Not a whole number, so that their lattices do not line up.
 LACUNARITY = 2.07
 SPLINE_DEVIATION = 0.138  # the standard deviation of uniform values after the spline has blended them
 TAPS = 4  # how many lattice lines a cubic spline reads for each position
+_VALUE = keyed.key_of("value")
 
 
 def fractal_noise(key: np.uint64, axis: Floats, wavelength: float, octaves: int = 1, gain: float = 0.5) -> Floats:
@@ -24,10 +26,12 @@ def fractal_noise(key: np.uint64, axis: Floats, wavelength: float, octaves: int 
         octave_key = keyed.key_of(key, octave)
         shift_x, shift_y = keyed.draws(octave_key, "shift", 2)
         position = axis * LACUNARITY**octave / wavelength
-        total += gain**octave * _spline_noise(octave_key, position + shift_x, position + shift_y)
+        noise = _spline_noise(octave_key, position + shift_x, position + shift_y)
+        noise *= gain**octave
+        total += noise
     variance = sum(gain ** (2 * octave) for octave in range(octaves))
-    scaled: Floats = total / np.sqrt(variance)
-    return scaled
+    total /= np.sqrt(variance)
+    return total
 
 
 def _spline_noise(key: np.uint64, x: Floats, y: Floats) -> Floats:
@@ -38,10 +42,13 @@ def _spline_noise(key: np.uint64, x: Floats, y: Floats) -> Floats:
     lattice_x, blend_x = _spline_matrix(x)
     lattice_y, blend_y = _spline_matrix(y)
     row_keys = keyed.numbered(key, lattice_y)
-    lattice = keyed.uniform(keyed.numbered(row_keys[:, None], lattice_x[None, :]), "value") - 0.5
-    lattice /= SPLINE_DEVIATION
+    lattice = np.empty((len(lattice_x), len(lattice_y)))  # by column, as the first blend reads it
+    for columns in bands_of(*lattice.shape):
+        values = keyed.uniform(keyed.numbered(row_keys[None, :], lattice_x[columns, None]), _VALUE)
+        values -= 0.5
+        np.divide(values, SPLINE_DEVIATION, out=lattice[columns])
     # The spline can be applied one axis at a time.
-    blended_along_x = (blend_x @ lattice.T).T
+    blended_along_x = (blend_x @ lattice).T
     return np.asarray(blend_y @ blended_along_x)
 
 
@@ -52,9 +59,10 @@ def _spline_matrix(positions: Floats) -> tuple[Ints, csr_array]:
     """
     cells = np.floor(positions)
     t = positions - cells
-    # Each position reads the two lines before it and the two after: `taps` and `weights` are (TAPS, positions).
-    lines, taps = np.unique(cells + np.arange(-1, TAPS - 1)[:, None], return_inverse=True)
-    taps = taps.reshape(TAPS, -1)
+    # Each position reads the two lines before it and the two after.
+    taps = cells[:, None] + np.arange(-1, TAPS - 1)
+    lines = np.unique(taps)
     weights = np.array([(1 - t) ** 3, 3 * t**3 - 6 * t**2 + 4, -3 * t**3 + 3 * t**2 + 3 * t + 1, t**3]) / 6
-    row_starts = np.arange(0, taps.size + 1, TAPS)
-    return lines, csr_array((weights.T.ravel(), taps.T.ravel(), row_starts))
+    columns = np.searchsorted(lines, taps.ravel()).astype(np.int32)
+    row_starts = np.arange(0, taps.size + 1, TAPS, dtype=np.int32)
+    return lines, csr_array((weights.T.ravel(), columns, row_starts), shape=(len(positions), len(lines)))

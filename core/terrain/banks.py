@@ -19,14 +19,20 @@ def with_banks(land: Grid, water: Floats) -> Floats:
     above_water = land.values - water
     if not (above_water < 0).any():
         return land.values.astype(float)
-    above_water = np.where(_in_specks(above_water < 0, land.cell), SPECK_CLEARANCE, above_water)
-    above_water = np.where(_in_specks(above_water > 0, land.cell), -SPECK_CLEARANCE, above_water)
+    above_water[_in_specks(above_water < 0, land.cell)] = SPECK_CLEARANCE
+    above_water[_in_specks(above_water > 0, land.cell)] = -SPECK_CLEARANCE
 
-    band = Grid(land.axis, above_water.clip(-SHORE_BAND, SHORE_BAND))
-    from_shore = band.values / np.maximum(band.slopes(), LEAST_SLOPE)  # metres, were the slope even; negative offshore
-    bank = BANK_HEIGHT * np.tanh(from_shore / BANK_WIDTH) * (1 - np.abs(band.values) / SHORE_BAND)
-    bank *= water == water.min()  # higher water is a river, which brings its banks with it
-    return np.asarray(np.where(np.abs(above_water) < SHORE_BAND, water + above_water + bank, land.values))
+    slopes = Grid(land.axis, above_water.clip(-SHORE_BAND, SHORE_BAND)).slopes()
+    # From here on, only the nodes in that band.
+    is_in_band = np.abs(above_water) < SHORE_BAND
+    rises = above_water[is_in_band]
+    surfaces = water[is_in_band]
+    from_shore = rises / np.maximum(slopes[is_in_band], LEAST_SLOPE)  # metres, were the slope even; negative offshore
+    bank = BANK_HEIGHT * np.tanh(from_shore / BANK_WIDTH) * (1 - np.abs(rises) / SHORE_BAND)
+    bank *= surfaces == water.min()  # higher water is a river, which brings its banks with it
+    heights = land.values.astype(float)
+    heights[is_in_band] = surfaces + rises + bank
+    return heights
 
 
 def _in_specks(chosen: Bools, cell: float) -> Bools:

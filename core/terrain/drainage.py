@@ -1,11 +1,14 @@
 """Where rain runs on a grid of heights.
 
 Every node drains to one other, its receiver, which makes trees. Sums and recurrences along them are taken by pointer
-jumping, in as many passes over the whole grid as the longest stream's length has binary digits.
+jumping, in as many passes over the land as the longest stream's length has binary digits.
 
-Nodes are numbered row by row, so an array of the shape (nodes,) is a grid's values, ravelled.
+Nodes are numbered row by row, so an array of the shape (nodes,) is a grid's values, ravelled. Those that are no
+outlets are the land, and an array of the shape (land,) leaves the others out. Half of a grid may be sea.
 """
 
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,42 +17,68 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from ..base.arrays import Bools, Floats, Ints
+from ..base.bands import BAND_NODES
 
 # The steps, in rows and columns, to the eight neighbours of a node.
 _NEIGHBOURS = ((0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1))
 DIAGONAL_WEIGHT = np.float32(0.7071)  # one over the length of a diagonal step
 WAYWARD_RANGE = np.float32(0.8)  # the span over which waywardness moves a step's weight, as a share of it
+SAMPLE_STRIDE = 61  # one of every so many nodes tells roughly what holds for all
+FEW_SENDERS = 0.4  # if a smaller share of the land is a jump or more from the sink, it pays to pick those nodes out
+
+
+class _Jump(NamedTuple):
+    senders: Ints | slice  # (senders,), or all places; from the others it leads to the sink
+    targets: Ints  # (senders,)
+
+    @classmethod
+    def to(cls, targets: Ints) -> "_Jump":
+        """From where it leads from every place, (land + 1,). A long jump leaves little on the land."""
+        sink = len(targets) - 1
+        if (targets[::SAMPLE_STRIDE] != sink).mean() > FEW_SENDERS:
+            return cls(slice(None), targets)
+        senders = np.flatnonzero(targets != sink)
+        return cls(senders, targets[senders])
 
 
 @dataclass(frozen=True, eq=False)
 class Drainage:
-    """The way of the water from every node. The outlets drain to one extra node, the sink, which is numbered last."""
+    """The way of the water from every node of the land."""
 
-    jumps: list[Ints]  # each (nodes + 1,): `jumps[k]` is the node 2**k steps downstream, or the sink
-    lake_levels: Floats  # (nodes,): the height to which its basin must fill to spill; -inf if it drains to an outlet
-
-    @property
-    def receivers(self) -> Ints:
-        """The node that each one drains to, (nodes,)."""
-        return self.jumps[0][:-1]
+    land: Ints  # (land,): the number of each in the grid
+    receivers: Ints  # (land,): the number in the grid of the node that each drains to
+    mouths: Ints  # (mouths,): the places in `land` that drain straight to an outlet
+    # `jumps[k]` leads 2**k steps downstream, between places in `land`. One more place is the sink, for all outlets.
+    jumps: list[_Jump]
+    lake_levels: Floats  # (land,): the height to which its basin must fill to spill; -inf if it drains to an outlet
 
     def accumulated(self, amounts: Floats) -> Floats:
-        """Each node's amount, plus those of all nodes upstream. Both are (nodes,)."""
-        totals = np.append(amounts, 0.0)
-        for jump in self.jumps:
-            totals += np.bincount(jump, weights=totals, minlength=len(totals))
+        """Each node's amount, plus those of all nodes upstream. Both are (land,)."""
+        sink = len(self.land)
+        totals = np.zeros(sink + 1)
+        totals[:sink] = amounts
+        for senders, targets in self.jumps:
+            totals += np.bincount(targets, weights=totals[senders], minlength=len(totals))
         return totals[:-1]
 
-    def solve_recurrence(self, constants: Floats, shares: Floats, passes: int) -> Floats:
-        """The x for which x = constants + shares * x[receivers], heeding 2**passes nodes of each stream.
+    def catchments(self, node_count: int) -> Floats:
+        """How many nodes drain through each of the grid's, (nodes,), counting itself."""
+        on_land = self.accumulated(np.ones(len(self.land)))
+        catchments = np.ones(node_count, np.float32)
+        catchments[self.land] = on_land
+        np.add.at(catchments, self.receivers[self.mouths], on_land[self.mouths].astype(np.float32))
+        return catchments
 
-        All arrays are (nodes,).
+    def solve_recurrence(self, constants: Floats, shares: Floats, passes: int) -> Floats:
+        """The x for which x = constants + shares * (x of the receiver), heeding 2**passes nodes of each stream.
+
+        All arrays are (land,), and x is 0 at the outlets.
         """
         solution = np.append(constants, np.float32(0))
         shares = np.append(shares, np.float32(0))
-        for jump in self.jumps[:passes]:
-            solution += shares * solution[jump]
-            shares *= shares[jump]
+        for senders, targets in self.jumps[:passes]:
+            solution[senders] += shares[senders] * _picked(solution, targets)
+            shares[senders] *= _picked(shares, targets)
         return solution[:-1]
 
 
@@ -59,59 +88,79 @@ def drain(heights: Floats, outlets: Bools, waywardness: Floats) -> Drainage:
     All three are (rows, columns), and the outlets must include the edge.
     `waywardness`, from 0 to 1, bends streams off the eight directions that a grid would hold them to.
     """
-    node_count = heights.size
-    receivers = _steepest_neighbours(heights, outlets, waywardness)
+    land = np.flatnonzero(~outlets)
+    sink = len(land)
+    place_in_land = np.full(heights.size, sink)
+    place_in_land[land] = np.arange(len(land))
+    receivers = _steepest_neighbours(heights, waywardness, land)
+    downstream = np.append(place_in_land[receivers], sink)
 
     # A basin is all that drains to one pit. They are numbered from 1, and basin 0 is all that drains to the outlets.
-    pits = np.flatnonzero((receivers == np.arange(node_count)) & ~outlets.ravel())
-    basin_of_root = np.zeros(node_count, np.intp)
+    pits = np.flatnonzero(receivers == land)
+    basin_of_root = np.zeros(len(downstream), np.int32)
     basin_of_root[pits] = np.arange(1, len(pits) + 1)
-    roots = _jumps(receivers)[-1]
-    basins = basin_of_root[roots]
+    basins = _picked(basin_of_root, _roots(downstream))
 
-    exits, lake_levels = _spillways(heights, basins.reshape(heights.shape), basin_count=len(pits) + 1)
+    grid_basins = _picked(basins, place_in_land).reshape(heights.shape)
+    exits, lake_levels = _spillways(heights, grid_basins, basin_count=len(pits) + 1)
     receivers[pits] = exits[1:]
-    sink = node_count
-    receivers[outlets.ravel()] = sink
-    jumps = _jumps(np.append(receivers, sink))
-    return Drainage(jumps[:-1], lake_levels[basins])  # the last jump leads every node to the sink, and so tells nothing
+    downstream[pits] = place_in_land[exits[1:]]
+    mouths = np.flatnonzero(downstream[:-1] == sink)
+    jumps = list(map(_Jump.to, _jumps(downstream)))
+    # The last jump leads every node to the sink, and so tells nothing.
+    return Drainage(land, receivers, mouths, jumps[:-1], lake_levels.take(basins[:-1]))
 
 
-def _steepest_neighbours(heights: Floats, outlets: Bools, waywardness: Floats) -> Ints:
-    """The neighbour, (nodes,), that each node falls to most steeply; for a pit or an outlet, the node itself.
+def _steepest_neighbours(heights: Floats, waywardness: Floats, nodes: Ints) -> Ints:
+    """The neighbour that each of `nodes` falls to most steeply, or for a pit the node itself; both (chosen,).
 
-    The arguments are (rows, columns).
+    The grids are (rows, columns). The nodes must rise, and none may be on the edge.
     """
-    rows, columns = heights.shape
-    inner = heights[1:-1, 1:-1]
-    # Random weights for straight and for diagonal steps, after Fairfield and Leymarie's Rho8.
-    lean = (waywardness[1:-1, 1:-1] - np.float32(0.5)) * WAYWARD_RANGE
-    straight_weights = 1 - lean
-    diagonal_weights = DIAGONAL_WEIGHT * (1 + lean)
+    columns = heights.shape[1]
+    offsets = [row_step * columns + column_step for row_step, column_step in _NEIGHBOURS]
+    node_heights = heights.ravel()
+    choices = np.zeros(heights.size, np.uint8)  # 0 for a pit, and else one more than the index into `offsets`
+    past_last = nodes.max(initial=0) + 1
+    for first in range(nodes.min(initial=past_last), past_last, 2 * BAND_NODES):
+        band = slice(first, min(first + 2 * BAND_NODES, past_last))
+        # Random weights for straight and for diagonal steps, after Fairfield and Leymarie's Rho8.
+        lean = (waywardness.ravel()[band] - np.float32(0.5)) * WAYWARD_RANGE
+        straight_weights = 1 - lean
+        diagonal_weights = DIAGONAL_WEIGHT * (1 + lean)
 
-    steepest = np.zeros_like(inner)
-    offsets = np.zeros(heights.shape, np.intp)  # from each node's number to its receiver's
-    for row_step, column_step in _NEIGHBOURS:
-        neighbours = heights[1 + row_step : rows - 1 + row_step, 1 + column_step : columns - 1 + column_step]
-        weights = diagonal_weights if row_step and column_step else straight_weights
-        slopes = (inner - neighbours) * weights
-        np.copyto(offsets[1:-1, 1:-1], row_step * columns + column_step, where=slopes > steepest)
-        np.maximum(steepest, slopes, out=steepest)
-    offsets[outlets] = 0
-    return np.asarray(offsets.ravel() + np.arange(heights.size))
+        steepest = np.zeros_like(node_heights[band])
+        for choice, (offset, steps) in enumerate(zip(offsets, _NEIGHBOURS, strict=True), start=1):
+            drops = node_heights[band] - node_heights[band.start + offset : band.stop + offset]
+            slopes = drops * (diagonal_weights if all(steps) else straight_weights)
+            # Later choices are greater, so this takes the new one wherever it is steeper, with no branch.
+            np.maximum(choices[band], (slopes > steepest).view(np.uint8) * np.uint8(choice), out=choices[band])
+            np.maximum(steepest, slopes, out=steepest)
+    return np.asarray(nodes + np.array([0, *offsets]).take(choices[nodes]))
 
 
-def _jumps(parents: Ints) -> list[Ints]:
+def _picked(values: Floats, indices: Ints) -> Floats:
+    """`values[indices]`, (indices,), without the time that it takes to check them."""
+    return values.take(indices, mode="wrap")
+
+
+def _jumps(parents: Ints) -> Iterator[Ints]:
     """Where 1, 2, 4 and more steps lead in a forest. The last leads from each node to the root of its tree.
 
     `parents` and each of the results are (nodes,). A root is its own parent.
     """
-    jumps = [parents]
+    jump = parents
     while True:
-        doubled = jumps[-1][jumps[-1]]
-        if np.array_equal(doubled, jumps[-1]):
-            return jumps
-        jumps.append(doubled)
+        yield jump
+        doubled = _picked(jump, jump)
+        if (doubled[::SAMPLE_STRIDE] == jump[::SAMPLE_STRIDE]).all() and (doubled == jump).all():
+            return
+        jump = doubled
+
+
+def _roots(parents: Ints) -> Ints:
+    """The root of each node's tree. Both are (nodes,), and a root is its own parent."""
+    (last_jump,) = deque(_jumps(parents), maxlen=1)
+    return last_jump
 
 
 class _Passes(NamedTuple):
@@ -153,21 +202,29 @@ def _spillways(heights: Floats, basins: Ints, basin_count: int) -> tuple[Ints, F
 def _lowest_passes(heights: Floats, basins: Ints, basin_count: int) -> _Passes:
     """The passes between the basins, from the height and the basin of each node, both (rows, columns)."""
     # Every two neighbouring nodes that lie in different basins are a crossing.
-    nodes = np.arange(heights.size).reshape(heights.shape)
-    west = nodes[:, :-1][basins[:, :-1] != basins[:, 1:]]
-    south = nodes[:-1][basins[:-1] != basins[1:]]
-    first_nodes = np.r_[west, south]
-    second_nodes = np.r_[west + 1, south + heights.shape[1]]
+    columns = heights.shape[1]
     node_heights = heights.ravel()
     node_basins = basins.ravel()
-    crossing_heights = np.maximum(node_heights[first_nodes], node_heights[second_nodes]).astype(float)
-    crossing_codes = _pair_codes(node_basins[first_nodes], node_basins[second_nodes], basin_count)
+    west = np.flatnonzero(node_basins[:-1] != node_basins[1:])  # the edge is all basin 0, so no row's end counts
+    south = np.flatnonzero(node_basins[:-columns] != node_basins[columns:])
+    first_nodes = np.r_[west, south]
+    second_nodes = np.r_[west + 1, south + columns]
+    crossing_heights = np.maximum(node_heights[first_nodes], node_heights[second_nodes])
+    crossing_codes = _pair_codes(node_basins[first_nodes].astype(int), node_basins[second_nodes], basin_count)
 
-    # In order of height, the first crossing of each pair of basins is their pass.
-    by_height = np.argsort(crossing_heights, kind="stable")
-    pair_codes, ranks = np.unique(crossing_codes[by_height], return_index=True)
-    lowest = by_height[ranks]
-    return _Passes(pair_codes, ranks, crossing_heights[lowest], first_nodes[lowest], second_nodes[lowest])
+    # Of the crossings of each pair of basins, the first of the lowest is their pass.
+    count = len(crossing_codes)
+    sorted_codes, by_pair = np.divmod(np.sort(crossing_codes * count + np.arange(count)), max(count, 1))
+    pair_starts = np.flatnonzero(np.diff(sorted_codes, prepend=-1))
+    sorted_heights = crossing_heights[by_pair]
+    pass_heights = np.minimum.reduceat(sorted_heights, pair_starts)
+    as_low = np.flatnonzero(sorted_heights == pass_heights.repeat(np.diff(pair_starts, append=count)))
+    lowest = by_pair[as_low[np.searchsorted(as_low, pair_starts)]]
+
+    ranks = np.empty(len(lowest), int)
+    ranks[np.lexsort((lowest, pass_heights))] = np.arange(len(lowest))
+    pair_codes = sorted_codes[pair_starts]
+    return _Passes(pair_codes, ranks, pass_heights.astype(float), first_nodes[lowest], second_nodes[lowest])
 
 
 def _pair_codes(basins: Ints, neighbours: Ints, basin_count: int) -> Ints:

@@ -4,6 +4,7 @@ Water cuts by the stream-power law, solved implicitly after Braun and Willett, a
 Slopes steeper than the talus angle shed material to their neighbours.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy import ndimage
 
 from ..base import keyed
 from ..base.arrays import Bools, Floats, smoothstep
+from ..base.bands import band_by_band, bands_of
 from ..geometry.grid import Grid
 from ..settings import ErosionSettings
 from .drainage import drain
@@ -63,7 +65,7 @@ def erode(key: np.uint64, land: Grid, wet: Bools, settings: ErosionSettings, sto
     outlets = wet.copy()
     outlets[[0, -1]] = True
     outlets[:, [0, -1]] = True
-    waywardness = keyed.draws(key, "streams", land.values.size).astype(np.float32).reshape(land.values.shape)
+    waywardness = _waywardness(key, *land.values.shape)
     talus_step = float(np.tan(np.radians(settings.talus)) * cell)
     crumblings = int(np.ceil(CRUMBLINGS * settings.thermal))
     crumble_rate = LEAST_CRUMBLE_RATE + CRUMBLE_RATE_GAIN * settings.thermal
@@ -81,9 +83,19 @@ def erode(key: np.uint64, land: Grid, wet: Bools, settings: ErosionSettings, sto
             sediment += storm.sediment
         before = heights.copy()
         for _ in range(crumblings):
-            crumble(heights, talus_step, crumble_rate)
+            if not crumble(heights, talus_step, crumble_rate):
+                break
         debris += heights - before
     return heights, _masks(land, heights, catchment, sediment, debris)
+
+
+def _waywardness(key: np.uint64, rows: int, columns: int) -> Floats:
+    """A random number in [0, 1] for each node, (rows, columns)."""
+    numbers = np.empty((rows, columns), np.float32)
+    for band in bands_of(rows, columns):
+        nodes = np.arange(band.start * columns, band.stop * columns)
+        numbers[band] = keyed.uniform(keyed.numbered(key, nodes), "streams").reshape(-1, columns)
+    return numbers
 
 
 def _masks(land: Grid, heights: Floats, catchment: Floats, sediment: Floats, debris: Floats) -> Masks:
@@ -109,42 +121,61 @@ def _masks(land: Grid, heights: Floats, catchment: Floats, sediment: Floats, deb
 def _rain(heights: Floats, outlets: Bools, waywardness: Floats, strength: float, cell: float) -> _Storm:
     """One storm, of a `strength` from 0 to 1. The arrays are (rows, columns), as `drain` takes them."""
     drainage = drain(heights, outlets, waywardness)
-    node_heights = heights.ravel()
-    is_outlet = outlets.ravel()
-    catchment = drainage.accumulated(np.ones(heights.size)).astype(np.float32)
-    receivers = np.minimum(drainage.receivers, heights.size - 1)  # the sink has no height; any node does for outlets
-    drop = (node_heights - node_heights[receivers]).clip(0)
+    catchments = drainage.catchments(heights.size)
+
+    def on_grid(values: Floats) -> Floats:
+        """Values of the land, (land,), as (rows, columns), with 0 at the outlets."""
+        spread = np.zeros(heights.size, np.float32)
+        spread[drainage.land] = values
+        return spread.reshape(heights.shape)
+
+    # These are (land,).
+    land_heights = heights.ravel()[drainage.land]
+    catchment = catchments[drainage.land]
+    drop = (land_heights - heights.ravel()[drainage.receivers]).clip(0)
 
     # The catchment is in cells and not metres, so that each level of detail gets gullies of its own size.
     power = np.minimum(np.float32(CUTTING * strength) * np.sqrt(catchment), np.float32(HARDEST_CUT))
     # Each node loses a share of its drop, and of what its receiver loses.
-    shares = np.where(is_outlet | (drop == 0), np.float32(0), power / (1 + power))
+    shares = power / (1 + power)
+    shares[drop == 0] = 0
     cut = drainage.solve_recurrence(shares * drop, shares, CUT_PASSES)
 
     load = drainage.accumulated(cut).astype(np.float32)
-    slowness = 1 - smoothstep(low=0.02 * cell, high=0.22 * cell, values=drop)
-    settled = SETTLING * load / catchment * slowness
-    silt = (drainage.lake_levels - node_heights).clip(0, SILTING * strength * cell).astype(np.float32)
-    settled = np.where(is_outlet, np.float32(0), settled + silt)
-    settled = ndimage.uniform_filter(settled.reshape(heights.shape), 3)
+    settled = band_by_band(partial(_settled, strength, cell), load, catchment, drop, drainage.lake_levels, land_heights)
+    settled = ndimage.uniform_filter(on_grid(settled), 3)
 
     # Banks slump into a fresh cut, which widens it past one cell.
-    cut = cut.reshape(heights.shape)
+    cut = on_grid(cut)
     cut = (1 - SLUMPING) * cut + SLUMPING * ndimage.uniform_filter(cut, 3)
     return _Storm(
         heights=np.where(outlets, heights, heights - cut + settled),
-        catchment=catchment.reshape(heights.shape),
+        catchment=catchments.reshape(heights.shape),
         sediment=settled,
     )
 
 
-def crumble(heights: Floats, talus: float, rate: float) -> None:
+def _settled(
+    strength: float, cell: float, load: Floats, catchment: Floats, drop: Floats, lake_levels: Floats, heights: Floats
+) -> Floats:
+    """The metres that a storm leaves where its water slows, and in hollows. All arrays are (nodes,)."""
+    slowness = 1 - smoothstep(low=0.02 * cell, high=0.22 * cell, values=drop)
+    silt = (lake_levels - heights).clip(0, SILTING * strength * cell).astype(np.float32)
+    return np.asarray(SETTLING * load / catchment * slowness + silt)
+
+
+def crumble(heights: Floats, talus: float, rate: float) -> bool:
     """Let steep slopes of `heights`, (rows, columns), shed material downhill, in place. None is lost.
 
-    Of every step between neighbours, the share `rate` of what exceeds `talus` metres is moved.
+    Of every step between neighbours, the share `rate` of what exceeds `talus` metres is moved. Returns
+    whether any was.
     """
+    has_moved = False
     for view in (heights, heights.T):
         steps = view[1:] - view[:-1]
         moved = (steps - steps.clip(-talus, talus)) * np.float32(rate)
-        view[1:] -= moved
-        view[:-1] += moved
+        if moved.any():
+            view[1:] -= moved
+            view[:-1] += moved
+            has_moved = True
+    return has_moved

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..base import keyed
 from ..base.arrays import Floats, smoothstep
+from ..base.bands import band_by_band, side_by_side
 from ..base.noise import fractal_noise
 from ..geometry.grid import Grid
 from ..settings import TerrainSettings, WaterSettings
@@ -78,10 +79,14 @@ def _with_sea(
 ) -> LandSource:
     """The land beside a sea at height 0. The shore is the contour of `landward` that floods this share of the city."""
     shore = np.quantile(landward(_square_axis(size)), sea_share)
-    return LandSource(
-        on=lambda axis: Patch.with_sea(_sloping_to_sea(relief(axis), landward(axis) - shore, descent, beach), 0.0),
-        beach=beach,
-    )
+
+    def land_on(axis: Floats) -> Patch:
+        """On the grid of `axis`, (rows,)."""
+        heights, inland = side_by_side(lambda sampler: sampler(axis), [relief, landward])
+        sloping = partial(_sloping_to_sea, descent=descent, beach=beach)
+        return Patch.with_sea(band_by_band(sloping, heights, inland - shore), 0.0)
+
+    return LandSource(on=land_on, beach=beach)
 
 
 def _with_lakes(relief: Sampler, size: float, water_share: float) -> LandSource:
@@ -111,12 +116,16 @@ def _square_axis(size: float) -> Floats:
 def _noise_hills(key: np.uint64, size: float, settings: TerrainSettings, axis: Floats) -> Floats:
     """Heights, (rows, columns), of fractal noise on the grid of `axis`, (rows,), with larger hills far away."""
     noise = fractal_noise(key, axis, wavelength=settings.hill_size / 2, octaves=OCTAVES, gain=settings.roughness)
-    hills = settings.relief * (0.5 + HILL_DEVIATION * noise).clip(0)
-
     far_noise = fractal_noise(keyed.key_of(key, "far"), axis, wavelength=1700.0, octaves=3)
-    far_hills = (FAR_NOISE_LIFT + far_noise).clip(0) ** 2 / 4  # squared, which widens the valleys and sharpens the tops
-    beyond_city = np.hypot(axis[None, :], axis[:, None]) - size * FAR_HILLS_START
-    return np.asarray(hills + far_hills * FAR_HILLS * smoothstep(0, FAR_HILLS_RAMP, beyond_city))
+
+    def heights(y: Floats, noise: Floats, far_noise: Floats) -> Floats:
+        """For some rows: `y` is (rows, 1), and the others are (rows, columns)."""
+        hills = settings.relief * (0.5 + HILL_DEVIATION * noise).clip(0)
+        far_hills = (FAR_NOISE_LIFT + far_noise).clip(0) ** 2 / 4  # squaring widens the valleys and sharpens the tops
+        beyond_city = np.hypot(axis, y) - size * FAR_HILLS_START
+        return np.asarray(hills + far_hills * FAR_HILLS * smoothstep(0, FAR_HILLS_RAMP, beyond_city))
+
+    return band_by_band(heights, axis[:, None], noise, far_noise)
 
 
 def _island_landward(key: np.uint64, size: float, axis: Floats) -> Floats:
@@ -133,12 +142,15 @@ def _coast_landward(key: np.uint64, size: float, inland: complex, axis: Floats) 
 
     Any of their contours will do for a shore.
     """
-    x = axis[None, :]
-    y = axis[:, None]
-    straight = x * inland.real + y * inland.imag
-    far_from_city = smoothstep(0, CAPES_RAMP, np.hypot(x, y) - size / 2)
-    capes = fractal_noise(keyed.key_of(key, "capes"), axis, wavelength=2500.0) * far_from_city
-    return np.asarray(straight + size * COAST_BAYS * _bays(key, size, axis) + CAPES * capes)
+
+    def landward(y: Floats, bays: Floats, cape_noise: Floats) -> Floats:
+        """For some rows: `y` is (rows, 1), and the others are (rows, columns)."""
+        straight = axis * inland.real + y * inland.imag
+        capes = cape_noise * smoothstep(0, CAPES_RAMP, np.hypot(axis, y) - size / 2)
+        return np.asarray(straight + size * COAST_BAYS * bays + CAPES * capes)
+
+    cape_noise = fractal_noise(keyed.key_of(key, "capes"), axis, wavelength=2500.0)
+    return band_by_band(landward, axis[:, None], _bays(key, size, axis), cape_noise)
 
 
 def _bays(key: np.uint64, size: float, axis: Floats) -> Floats:

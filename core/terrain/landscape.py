@@ -9,6 +9,7 @@ import shapely
 
 from ..base import keyed
 from ..base.arrays import Floats, Geometries
+from ..base.bands import side_by_side
 from ..base.errors import CityloomError
 from ..geometry.grid import Grid, NestedGrids
 from ..readers.rasters import ImageReader
@@ -89,12 +90,15 @@ def terrain_from_source(source: LandSource, size: float, key: np.uint64, erosion
         patches, masks = weathered_levels(key, axes, source, erosion)
 
     datum = _datum(patches[0], axes[0], size)
-    lands = []
-    waters = []
-    for axis, patch in zip(axes, patches, strict=True):
-        heights = patch.heights if source.has_banks else with_banks(Grid(axis, patch.heights), patch.water)
-        lands.append(Grid(axis, heights - datum))
-        waters.append(Grid(axis, patch.water - datum))
+
+    def land_on(level: int) -> Grid:
+        heights, water = patches[level]
+        if not source.has_banks:
+            heights = with_banks(Grid(axes[level], heights), water)
+        return Grid(axes[level], heights - datum)
+
+    lands = side_by_side(land_on, range(len(axes)))
+    waters = [Grid(axis, patch.water - datum) for axis, patch in zip(axes, patches, strict=True)]
     stitch([land.values for land in lands])
 
     return Terrain(

@@ -1,10 +1,12 @@
 """Erosion of all the levels in turn, from the coarsest in, so that each carries on the valleys of the one round it."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Floats
+from ..base.bands import made_ahead, side_by_side
 from ..geometry.grid import Grid
 from ..settings import ErosionSettings
 from .erosion import Masks, erode
@@ -34,11 +36,19 @@ def weathered_levels(
 
     A source that does not erode keeps its heights, and only gains the masks.
     """
+    with made_ahead(source.on, axes[::-1]) as natural_patches:
+        return _weathered(key, axes, natural_patches, source.erodes, settings)
+
+
+def _weathered(
+    key: np.uint64, axes: list[Floats], natural_patches: Iterator[Patch], erodes: bool, settings: ErosionSettings
+) -> tuple[list[Patch], tuple[Masks, ...]]:
+    """As `weathered_levels`, from the source's land on each of `axes`, (rows,), beginning with the coarsest."""
     patches: list[Patch] = []
     level_masks: list[Masks] = []
     coarser: _ErodedLevel | None = None
     for level, axis in reversed(list(enumerate(axes))):
-        natural, water = source.on(axis)
+        natural, water = next(natural_patches)
         is_wet = natural < water
         heights = natural if coarser is None else _with_coarser_erosion(Grid(axis, natural), coarser)
 
@@ -47,7 +57,7 @@ def weathered_levels(
         surface = Grid(axis, np.where(is_wet, water, np.maximum(heights, lowest)))
         storms = STORMS[min(level, len(STORMS) - 1)]
         eroded, masks = erode(key, surface, is_wet, settings, storms)
-        if source.erodes:
+        if erodes:
             heights = heights + (eroded - surface.values) * edge_fade(len(axis), HEIGHT_FADE)
             heights = np.where(is_wet, natural, np.maximum(heights, lowest))
             coarser = _ErodedLevel(Grid(axis, heights), Grid(axis, natural), Grid(axis, masks.sediment))
@@ -61,10 +71,9 @@ def weathered_levels(
 
 def _with_coarser_erosion(natural: Grid, coarser: _ErodedLevel) -> Floats:
     """Heights, (rows, columns): the coarser level's, plus the detail that is new here, where sediment lets it show."""
-    eroded = coarser.eroded.smoothly_on(natural.axis).values
-    detail = natural.values - coarser.natural.smoothly_on(natural.axis).values
-    sediment = coarser.sediment.smoothly_on(natural.axis).values.clip(0, 1)
-    return eroded + detail * (1 - BURIAL * sediment)
+    eroded, coarse_natural, sediment = side_by_side(lambda grid: grid.smoothly_on(natural.axis).values, coarser)
+    detail = natural.values - coarse_natural
+    return eroded + detail * (1 - BURIAL * sediment.clip(0, 1))
 
 
 def _with_coarser_masks(masks: Masks, axis: Floats, coarse_masks: Masks, coarse_axis: Floats) -> Masks:
@@ -73,8 +82,13 @@ def _with_coarser_masks(masks: Masks, axis: Floats, coarse_masks: Masks, coarse_
     `axis` is (rows,) and `coarse_axis` is (coarse rows,): those of the two levels.
     """
     fade = edge_fade(len(axis), MASK_FADE)
-    merged = []
-    for mask, coarse_mask in zip(masks, coarse_masks, strict=True):
-        inherited = Grid(coarse_axis, coarse_mask).on(axis).values * (1 - COARSE_MASK_LOSS * fade)
-        merged.append(np.maximum(mask * fade, inherited).astype(np.float32))
-    return Masks._make(merged)
+    inherited_share = 1 - COARSE_MASK_LOSS * fade
+
+    def merged(kind: int) -> Floats:
+        """One of the masks, (rows, columns)."""
+        mask = masks[kind] * fade
+        if coarse_masks[kind].any():  # gentle land has neither debris nor bare rock
+            mask = np.maximum(mask, Grid(coarse_axis, coarse_masks[kind]).on(axis).values * inherited_share)
+        return mask.astype(np.float32)
+
+    return Masks._make(side_by_side(merged, range(len(masks))))

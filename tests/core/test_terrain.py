@@ -7,12 +7,14 @@ import pytest
 from scipy import ndimage
 from support import close_to, terrain_of
 
-from cityloom.core.base import keyed
+from cityloom.core.base import bands, keyed
+from cityloom.core.base.digests import digest_of
 from cityloom.core.geometry.grid import Grid
-from cityloom.core.settings import ErosionSettings, TerrainSettings
+from cityloom.core.settings import ErosionSettings, HeightmapSettings, TerrainSettings, WaterSettings
 from cityloom.core.terrain.drainage import drain
 from cityloom.core.terrain.draping import top_of
 from cityloom.core.terrain.erosion import crumble, erode
+from cityloom.core.terrain.landscape import make_terrain
 from cityloom.core.terrain.tiles import VARIETIES, TiledLand, tiles_at
 
 KEY = keyed.key_of(1)
@@ -110,12 +112,10 @@ def test_all_rain_reaches_an_outlet_and_pits_fill_to_their_lowest_pass(seed):
     heights = random.random((30, 30)).astype(np.float32)
     outlets = np.pad(np.zeros((28, 28), bool), 1, constant_values=True)
     drainage = drain(heights, outlets, random.random((30, 30)))
-    assert drainage.accumulated(np.ones(900))[outlets.ravel()].sum() == 900
+    assert drainage.catchments(900)[outlets.ravel()].sum() == 900
     bowl = np.where(outlets, 9, 0).astype(np.float32) + heights
-    levels = drain(bowl, outlets, heights).lake_levels.reshape(30, 30)
-    assert levels[1:-1, 1:-1] == close_to(
-        np.full((28, 28), np.r_[bowl[1:-1, [0, -1]].ravel(), bowl[[0, -1], 1:-1].ravel()].min())
-    )
+    levels = drain(bowl, outlets, heights).lake_levels.reshape(28, 28)
+    assert levels == close_to(np.full((28, 28), np.r_[bowl[1:-1, [0, -1]].ravel(), bowl[[0, -1], 1:-1].ravel()].min()))
 
 
 def test_crumbling_keeps_the_material_and_ends_at_the_talus_angle():
@@ -150,3 +150,29 @@ def test_the_top_of_a_mesh_is_its_highest_surface():
     points = np.array([(-9, -9, -9), (9, -9, 9), (9, 9, 9), (-9, 9, -9), (-2, -2, 20), (2, -2, 20), (0, 3, 20.0)])
     top = top_of(points, np.array([(0, 1, 2), (0, 3, 2), (4, 5, 6)]), np.linspace(-10, 10, 5))
     assert np.nan_to_num(top[2], nan=99) == close_to([99, -5, 20, 5, 99])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_catchment_counts_the_nodes_whose_water_passes(seed):
+    random = np.random.default_rng(seed)
+    heights = (random.integers(0, 6, (24, 40)) + np.arange(40) / 2).astype(np.float32)  # many passes are equally high
+    outlets = np.pad(random.random((22, 38)) < 0.02, 1, constant_values=True)
+    drainage = drain(heights, outlets, random.random(heights.shape))
+    receiver_of = dict(zip(drainage.land.tolist(), drainage.receivers.tolist(), strict=True))
+    passing = np.ones(heights.size)
+    for node in drainage.land.tolist():
+        while node in receiver_of:
+            node = receiver_of[node]
+            passing[node] += 1
+    assert (drainage.catchments(heights.size) == passing).all()
+
+
+def test_the_terrain_is_the_same_for_any_bands_and_any_number_of_threads(monkeypatch):
+    def made():
+        terrain = make_terrain(2, 300, TerrainSettings(), WaterSettings(), HeightmapSettings(), ErosionSettings())
+        return digest_of(terrain.heights, terrain.masks)
+
+    usual = made()
+    monkeypatch.setattr(bands, "MOST_THREADS", 1)
+    monkeypatch.setattr(bands, "BAND_NODES", 10**8)
+    assert made() == usual
