@@ -115,7 +115,8 @@ def _gaps_ahead(lines: Lines, ends: _StrokeEnds, loose: Ints, distance: float) -
     target_strokes = np.r_[strokes, ends.strokes[facing_ends]]
     target_directions = np.r_[np.zeros((len(strokes), 2)), ends.directions[facing_ends]]
 
-    probe, target = shapely.STRtree(targets).query(probes, "intersects")
+    # This way round it is the long strokes that GEOS prepares for the test.
+    target, probe = shapely.STRtree(probes).query(targets, "intersects")
     is_turn = dot(ends.directions[loose[probe]], target_directions[target]) < CORNER_COSINE  # true for any stroke
     counts_as_hit = (target_strokes[target] != ends.strokes[loose[probe]]) & is_turn
     probe = probe[counts_as_hit]
@@ -124,7 +125,8 @@ def _gaps_ahead(lines: Lines, ends: _StrokeEnds, loose: Ints, distance: float) -
     gaps = shapely.distance(shapely.points(ends.places[end]), shapely.intersection(probes[probe], targets[target]))
 
     is_corner = target >= len(strokes)
-    usable = np.flatnonzero(~is_corner | (gaps < corner_reach))
+    # The gap is NaN if an end has no direction, as its last two points lie on each other.
+    usable = np.flatnonzero(gaps < np.where(is_corner, corner_reach, np.inf))
     costs = gaps + np.where(is_corner, distance, 0.0)  # so that any stroke goes before any corner
     best = usable[best_in_group(end[usable], -costs[usable])]
     return end[best], gaps[best]

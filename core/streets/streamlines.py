@@ -54,7 +54,9 @@ class Tracer:
         self._size = len(field.axis)
         self._cell = field.cell
         self._corner = complex(field.axis[0], field.axis[0])
-        self._directions = [_direction_reader(field, family) for family in (MAJOR, MINOR)]
+        # Row by row. Tracing is sequential, and plain lists are several times faster than arrays for single items.
+        tensors = field.values.ravel().tolist()
+        self._directions = [_direction_reader(field, tensors, family) for family in (MAJOR, MINOR)]
 
         # Each is a family, and places along a line, (points,).
         self._lines: list[tuple[int, Floats]] = []
@@ -212,6 +214,7 @@ class Tracer:
         """
         # This loop is most of the tracer's time, so all that it needs is looked up before.
         direction_at = self._directions[family]
+        nearest = float.__round__
         size = self._size
         corner = self._corner
         cell = complex(self._cell)
@@ -225,15 +228,15 @@ class Tracer:
 
         places: list[complex] = []
         for _ in range(math.ceil(LONGEST_RUN * size * self._cell / self.step)):
-            if abs(turned) >= FULL_TURN:
+            if not -FULL_TURN < turned < FULL_TURN:
                 break
             onward = direction_at(place + direction * half_step, direction)
             turn = cmath.phase(onward / direction)
             place += onward * step
             position = (place - corner) / cell
-            row = round(position.imag)
-            column = round(position.real)
-            if abs(turn) > sharpest_turn or not (0 <= row < size and 0 <= column < size):
+            row = nearest(position.imag)
+            column = nearest(position.real)
+            if not (-sharpest_turn <= turn <= sharpest_turn and 0 <= row < size and 0 <= column < size):
                 break
             if not (room[row, column] and distances[row, column] > clearance):
                 break
@@ -263,17 +266,17 @@ class Tracer:
         nearness[family].mark(rows, columns, self._kernels[family])
 
 
-def _direction_reader(field: Grid, family: int) -> Callable[[complex, complex], complex]:
+def _direction_reader(field: Grid, tensors: list[complex], family: int) -> Callable[[complex, complex], complex]:
     """A function that gives the family's unit direction at a place. It runs at every step of every line.
 
-    Of the two opposite directions it gives that which is nearer to its second argument.
+    Of the two opposite directions it gives that which is nearer to its second argument. `tensors` has the
+    values of `field`, row by row.
     """
     size = len(field.axis)
     corner = complex(field.axis[0], field.axis[0])
     cell = complex(field.cell)
     edge = size - 1.0
     last = size - 1.001  # just inside the last cell
-    tensor_at = field.values.ravel().item
     # A tensor's argument is twice the major direction, and the minor is a quarter turn further.
     family_turn = family * math.pi
 
@@ -288,10 +291,10 @@ def _direction_reader(field: Grid, family: int) -> Callable[[complex, complex], 
         # Blend the tensors at the four corners of the cell.
         index = math.floor(y) * size + math.floor(x)
         eastward = x % 1.0
-        south = tensor_at(index)
-        south += (tensor_at(index + 1) - south) * eastward
-        north = tensor_at(index + size)
-        north += (tensor_at(index + size + 1) - north) * eastward
+        south = tensors[index]
+        south += (tensors[index + 1] - south) * eastward
+        north = tensors[index + size]
+        north += (tensors[index + size + 1] - north) * eastward
         tensor = south + (north - south) * (y % 1.0)
 
         direction = cmath.rect(1.0, (cmath.phase(tensor) + family_turn) / 2.0)

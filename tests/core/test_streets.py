@@ -135,3 +135,8 @@ def test_any_scribble_becomes_a_planar_graph_with_room_for_its_junctions(seed):
 def test_no_strokes_is_a_clear_error():
     with pytest.raises(CityloomError, match="No street fits"):
         clean_graph([])
+
+
+def test_a_stroke_whose_last_two_points_coincide_is_joined_at_its_other_end():
+    strokes = [stroke((-200, 0), (200, 0)), stroke((0, 30), (0, 200), (0, 200)), stroke((-90, 200), (90, 200))]
+    assert joined(strokes, 50, EVERYWHERE)[1].points[0, 1] <= 0
