@@ -13,6 +13,7 @@ import numpy as np
 
 from ..base import keyed
 from ..base.arrays import Floats, Ints, Keys, norm, starts_of
+from .grid import BATCH
 from .mesh import Mesh
 from .ragged import Lines, Ragged, Rings
 from .squares import Boxes
@@ -42,12 +43,15 @@ def _in_steps(values: Floats) -> Floats:
 def row_keys(*tables: Floats) -> Keys:
     """A key, (rows,), for each row of tables laid side by side. Each is (rows,) or (rows, n), of numbers or keys."""
     keys = np.zeros(len(tables[0]), np.uint64)
-    for table in tables:
-        whole = _in_steps(table) if table.dtype.kind == "f" else table
-        for column in np.atleast_2d(whole.astype(np.int64, copy=False).view(np.uint64).T):
-            keys += column
-            keys *= _STIR
-    return keyed.derive(keys, _SALT)
+    for first in range(0, len(keys), BATCH):
+        batch = keys[first : first + BATCH]
+        for table in tables:
+            for column in np.atleast_2d(table[first : first + BATCH].T):
+                whole = _in_steps(column) if column.dtype.kind == "f" else column
+                batch += whole.astype(np.int64, copy=False).view(np.uint64)
+                batch *= _STIR
+        batch[:] = keyed.derive(batch, _SALT)
+    return keys
 
 
 def run_keys(counts: Ints, *tables: Floats) -> Keys:
@@ -62,6 +66,12 @@ def group_keys(groups: Ints, keys: Keys, count: int) -> Keys:
     sums = np.zeros(count, np.uint64)
     np.add.at(sums, groups, keys)
     return sums
+
+
+def indices_of(wanted: Keys, keys: Keys) -> Ints:
+    """Where each of `wanted`, (wanted,), is among `keys`, (keys,), which must have them all: (wanted,)."""
+    order = np.argsort(keys)
+    return np.asarray(order[np.searchsorted(keys[order], wanted)])
 
 
 class SteadyLines(Lines):

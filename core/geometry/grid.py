@@ -20,6 +20,7 @@ from .ragged import Rings
 RIM_WIDTH = 1e-2  # metres outside the grid within which an area that reaches its edge is closed
 OFF_NODES = 1e-3  # the share of a cell's side by which contours keep off the nodes, where they would touch each other
 BLUR_PASSES = 3  # so many box blurs come close to a Gaussian one
+BATCH = 8192  # points; so many are looked up at once, which keeps the arrays in the processor's cache
 
 NodeWindow: TypeAlias = tuple[slice, slice]  # some rows and some columns of a grid, as an index into its values
 ALL_NODES: NodeWindow = (slice(None), slice(None))
@@ -47,12 +48,14 @@ class Grid:
 
         All three are (...). Coordinates past the grid's edge are held to it.
         """
-        position = np.clip((coordinates - self.axis[0]) / self.cell, 0, len(self.axis) - 1)
+        position = np.minimum(np.maximum((coordinates - self.axis[0]) / self.cell, 0), len(self.axis) - 1)
         cell = np.minimum(position.astype(int), len(self.axis) - 2)
         return cell, position - cell
 
     def at(self, points: Floats) -> Floats:
         """The values, (...), at points, (..., 2 or more), by bilinear interpolation. Past the edge, the edge's hold."""
+        if points.ndim == 2 and len(points) > BATCH:
+            return np.concatenate([self.at(points[first : first + BATCH]) for first in range(0, len(points), BATCH)])
         column, u = self.locate(points[..., 0])
         row, v = self.locate(points[..., 1])
         side = len(self.axis)

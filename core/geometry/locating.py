@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..base.arrays import Floats, Ints, ranges, starts_of
+from .grid import BATCH
 from .ragged import Rings
 from .squares import Boxes, Squares
 
 MOST_SQUARES = 500  # from the middle of the board to its edge
-BATCH = 8192  # points; so many are tested at once, which keeps the arrays small enough to be quick
 
 
 def rings_holding(rings: Rings, points: Floats) -> Ints:

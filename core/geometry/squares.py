@@ -8,6 +8,9 @@ import numpy as np
 from ..base.arrays import Bools, Floats, Ints, Keys, expand
 from .ragged import Ragged
 
+SMALLEST_SEARCH_SQUARE = 10.0  # metres
+MOST_SEARCH_SQUARES = 150  # from the middle of a board to its edge
+
 
 class Boxes(NamedTuple):
     """Rectangles in plan, square to the axes."""
@@ -101,8 +104,18 @@ class Squares:
         totals[1:, 1:] = values.cumsum(axis=0, dtype=np.uint64).cumsum(axis=1)
         west, south = self.index(boxes.low).T
         east, north = self.index(boxes.high).T + 1
-        return np.asarray(totals[north, east] - totals[north, west] - totals[south, east] + totals[south, west])
+        north_row = north * len(totals)
+        south_row = south * len(totals)
+        to_north = totals.take(north_row + east) - totals.take(north_row + west)
+        return np.asarray(to_north - totals.take(south_row + east) + totals.take(south_row + west))
 
     def touching(self, boxes: Boxes, is_marked: Bools) -> Ints:
         """The indices, (found,), of the boxes that touch a square that is marked in (rows, columns)."""
         return np.flatnonzero(self.sums_under(boxes, is_marked))
+
+
+def boxes_by(boxes: Boxes, others: Boxes) -> Ints:
+    """The indices, (found,), of the boxes that touch one of the others, and of some that nearly do."""
+    reach = max(-others.low.min(initial=0), others.high.max(initial=0))
+    squares = Squares.covering(reach, side=max(SMALLEST_SEARCH_SQUARE, reach / MOST_SEARCH_SQUARES))
+    return squares.touching(boxes, squares.marked_by(others))

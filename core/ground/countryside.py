@@ -8,7 +8,7 @@ import numpy as np
 
 from ..base import keyed
 from ..base.arrays import Bools, Floats, Ints, smoothstep
-from ..base.noise import fractal_noise
+from ..base.noise import LACUNARITY, fractal_noise
 from ..base.stages import StepMemory, remembers
 from ..geometry.grid import ALL_NODES, Grid, NestedGrids, NodeWindow
 from ..geometry.patching import derived
@@ -33,6 +33,7 @@ MADE_UP_ALPS = (420.0, 950.0)
 # Woods and farms lie in patches of noise.
 WOODS_WAVELENGTH = 260.0  # metres
 FARMS_WAVELENGTH = 700.0
+OCTAVES = 3
 PATCH_EDGE = 0.06  # the share of the land over which patches fade out
 LOGISTIC_SLOPE = 1.7  # with which the logistic curve comes nearest to the normal distribution's
 SLOPE_WOODS = 1.3  # steep land has so much more woodland, as a multiple of the usual share
@@ -164,7 +165,9 @@ def _beach(at_sea: Bools, cell: float, width: float) -> Floats:
 
 def _ranks(key: np.uint64, axis: Floats, wavelength: float) -> Floats:
     """Noise, (rows, columns), spread about evenly from 0 to 1. `axis` is (rows,), and `wavelength` in metres."""
-    noise = fractal_noise(key, axis, wavelength, octaves=3).astype(PRECISION)
+    # An octave that is finer than the grid would not show, and costs the most.
+    octaves = 1 + sum(wavelength / LACUNARITY**octave > axis[1] - axis[0] for octave in range(1, OCTAVES))
+    noise = fractal_noise(key, axis, wavelength, octaves).astype(PRECISION)
     # The noise is normally distributed, so this is about the share of the land where it is lower.
     return np.asarray(1 / (1 + np.exp(-LOGISTIC_SLOPE * noise)))
 

@@ -125,12 +125,14 @@ def _lots_between_boundaries(edges: Rings, laps: _Laps, ring: Ints, stations: Fl
     front_labels = edges.labels[front_edges]
     front_labels[fronts.lasts] = NO_LABEL  # the edge that leaves a front's last point is a boundary
 
-    lots = Rings.unlabelled(np.empty((len(fronts.points) + 2 * len(fronts), 3)), fronts.counts + 2)
-    on_front = ranges(lots.starts, fronts.counts)
-    lots.points[on_front] = fronts.points
-    lots.points[lots.lasts - 1] = rears.points[next_boundary]
-    lots.points[lots.lasts] = rears.points
-    lots.labels[on_front] = front_labels
+    # The points are picked from those of the fronts, followed by the tips.
+    counts = fronts.counts + 2
+    sources = ranges(fronts.starts, counts)
+    lasts = np.cumsum(counts) - 1
+    sources[lasts - 1] = len(fronts.points) + next_boundary
+    sources[lasts] = len(fronts.points) + np.arange(len(fronts))
+    labels = np.r_[front_labels, np.full(len(fronts), NO_LABEL)][sources]
+    lots = Rings(np.concatenate([fronts.points, rears.points]).take(sources, axis=0), counts, labels)
     return lots.without_repeats(SHORTEST_EDGE)
 
 

@@ -5,7 +5,7 @@ from scipy.spatial import cKDTree
 
 from ..base.arrays import Floats, Ints, Keys, cross2, dot, ranges, starts_of
 from ..base.stages import StepMemory
-from ..geometry.content import row_keys
+from ..geometry.content import indices_of, row_keys
 from ..geometry.squares import Boxes
 from .stretches import Stretches
 
@@ -41,9 +41,7 @@ class _Samples:
 
     def named(self, names: Keys) -> Ints:
         """The samples, (samples,), that have these names, (samples, 2)."""
-        keys = self.pavements.keys
-        by_key = np.argsort(keys)
-        stretch = by_key[np.searchsorted(keys[by_key], names[:, 0])]
+        stretch = indices_of(names[:, 0], self.pavements.keys)
         return np.asarray(self.stretch_starts[stretch] + names[:, 1].astype(int))
 
 

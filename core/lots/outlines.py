@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ..base.arrays import Bools, Floats, Geometries, Ints, expand, norm
+from ..base.arrays import Bools, Floats, Geometries, Ints, expand
 from ..base.stages import StepMemory
 from ..geometry.content import run_keys
 from ..geometry.ragged import Rings
@@ -15,6 +15,13 @@ def edge_lines(rings: Rings) -> Geometries:
     """Every edge of the rings as a line of its own, in plan: (points,)."""
     ends = np.stack([rings.points, rings.points[rings.next_vertex]], axis=1)
     return shapely.linestrings(ends[..., :2])
+
+
+def edge_lengths(rings: Rings) -> Floats:
+    """The length of every edge in plan, (points,)."""
+    eastward = rings.edges[:, 0]
+    northward = rings.edges[:, 1]
+    return np.asarray(np.sqrt(eastward * eastward + northward * northward))
 
 
 def without_loops(rings: Rings, memory: StepMemory) -> Rings:
@@ -57,7 +64,7 @@ def main_street_first(lots: Rings, widths: Floats) -> Rings:
 
     That is the street with the most frontage times width. `widths` is (streets,), in metres.
     """
-    lengths = norm(lots.edges[:, :2])
+    lengths = edge_lengths(lots)
     on_street = np.flatnonzero(lots.labels >= 0)
     streets = lots.labels[on_street]
     # One number for each pair of a lot and a street. They are nearly in order, which a stable sort makes use of.

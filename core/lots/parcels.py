@@ -10,11 +10,11 @@ import numpy as np
 from ..base import keyed
 from ..base.arrays import Bools, Floats, Ints, Keys, left_of, unit
 from ..base.stages import StepMemory, remembers
-from ..geometry.content import run_keys, snapped_boxes
+from ..geometry.content import indices_of, row_keys, run_keys, snapped_boxes
 from ..geometry.grid import Grid, rasterize
 from ..geometry.locating import rings_holding
 from ..geometry.ragged import Rings
-from ..geometry.squares import Boxes
+from ..geometry.squares import Boxes, Squares, boxes_by
 from ..inputs.paint import UNPAINTED, Painting
 from ..landuse.planning import LandUse
 from ..landuse.population import SPARSEST
@@ -23,6 +23,7 @@ from ..settings import DistrictSettings, LotSettings
 from ..terrain.landscape import Terrain
 from .districts import LAST_STREET_DISTRICT, ORDINARY, District, block_districts, street_districts
 from .outlines import main_street_first, without_loops
+from .stretches import SQUARE
 from .subdivision import LARGEST_HALVED, subdivide
 from .suitability import is_before_wide_street, is_far_from_streets, is_scrap, is_settled, is_unfit
 
@@ -78,15 +79,32 @@ class Lots:
     def boxes(self) -> Boxes:
         return snapped_boxes(self.outlines)
 
-    def neighbours(self, outlines: Rings) -> Ints:
-        """The lot across each edge of `outlines`, or -1: (points,). They are the lots' own, or simpler ones."""
+    def neighbours(self, outlines: Rings, memory: StepMemory | None = None) -> Ints:
+        """The lot across each edge of `outlines`, or -1: (points,). They are the lots' own, or simpler ones.
+
+        With the `memory` of a step, they are looked for only near the lots that have changed since its last run.
+        """
         off_street = np.flatnonzero(outlines.labels < 0)
         edges = outlines.edges.take(off_street, axis=0)[:, :2]
         middles = outlines.points.take(off_street, axis=0)[:, :2] + edges / 2
         beyond = middles - left_of(unit(edges)) * TOUCHING
         neighbours = np.full(len(outlines.points), -1)
-        neighbours[off_street] = rings_holding(self.outlines, beyond)
+        neighbours[off_street] = self._recalled_at(beyond, memory) if memory else rings_holding(self.outlines, beyond)
         return np.where(neighbours == outlines.run, -1, neighbours)
+
+    def _recalled_at(self, places: Floats, memory: StepMemory) -> Ints:
+        """The lot at each of `places`, (places, 2), or -1: (places,). It is remembered by the key of its outline."""
+        squares = Squares.covering(np.abs(places).max(initial=0), SQUARE)
+        keys = np.r_[self.outline_keys, np.zeros(1, np.uint64)]  # the last is for no lot
+
+        def find(new: Ints) -> Keys:
+            """From (new places,) to (new places,)."""
+            near = boxes_by(self.boxes, Boxes.about(places[new], TOUCHING))
+            return np.asarray(keys[np.r_[near, -1][rings_holding(self.outlines.take(near), places[new])]])
+
+        surroundings = squares.keys_of(self.boxes, self.outline_keys).take(squares.numbers(places))
+        lots = indices_of(memory.rows("neighbours", row_keys(places, surroundings), find), keys)
+        return np.where(lots < len(self), lots, -1)
 
 
 def no_lots() -> Lots:

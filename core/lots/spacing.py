@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base import keyed
-from ..base.arrays import Bools, Floats, Ints, Keys, cross2, dot, expand, norm
+from ..base.arrays import Bools, Floats, Ints, Keys, cross2, dot, expand
 from ..geometry.ragged import Rings
+from .outlines import edge_lengths
 
 CORNER = np.radians(28)  # a sharper turn to the left than this ends a side
 SHARPEST_CORNER = 2.4  # radians; a sharper turn gets no longer a setback
@@ -38,7 +39,7 @@ class _Sides(NamedTuple):
 
 def turn_angles(edges: Rings) -> Floats:
     """The radians by which the rings turn in plan at each point, (points,): positive to the left."""
-    arriving = edges.edges[edges.previous_vertex, :2]
+    arriving = edges.edges.take(edges.previous_vertex, axis=0)[:, :2]
     return np.asarray(np.arctan2(cross2(arriving, edges.edges), dot(arriving, edges.edges[:, :2])))
 
 
@@ -52,7 +53,7 @@ def boundary_stations(
     No ring gets just one boundary.
     """
     turns = turn_angles(edges)
-    lengths = norm(edges.edges[:, :2])
+    lengths = edge_lengths(edges)
     measure = _fanned_measure(edges, turns, lengths, depths)
     sides = _sides(edges, turns, measure, frontages, depths)
     side, along_side = _boundaries_along(sides, keyed.place_keys(key, edges.points[sides.corners]), irregularity)

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base import keyed
-from ..base.arrays import Bools, Floats, Ints, Keys, bearing, dot, heading, left_of, norm
+from ..base.arrays import Bools, Floats, Ints, Keys, bearing, dot, heading, left_of
 from ..geometry.clipping import cut
 from ..geometry.ragged import Rings
 from ..geometry.squares import Boxes
 from ..settings import LotSettings
+from .outlines import edge_lengths
 
 DEEPEST_LOT = 62.0  # metres; land further than this from its street is cut off and left as a garden
 LEAST_FRONTAGE = 0.7  # of the usual
@@ -39,7 +40,7 @@ class _TrialCuts(NamedTuple):
 
 def frontages(rings: Rings) -> Floats:
     """How many metres of street each ring has: (rings,)."""
-    return rings.reduce(np.add, np.where(rings.labels >= 0, norm(rings.edges[:, :2]), 0))
+    return rings.reduce(np.add, edge_lengths(rings) * (rings.labels >= 0))
 
 
 def split_blocks(
@@ -131,7 +132,7 @@ def _box_direction(pieces: Rings) -> Floats:
     """
     # A copy: for a view, the last digit of an angle depends on where numpy 1.26 happens to put the result.
     edges = np.ascontiguousarray(pieces.edges[:, :2])
-    weights = norm(edges) * np.where(pieces.labels >= 0, 1, INNER_EDGE_WEIGHT)
+    weights = edge_lengths(pieces) * np.where(pieces.labels >= 0, 1, INNER_EDGE_WEIGHT)
     # At four times their angles, edges that are a quarter turn apart point the same way, and so add up.
     sums = pieces.reduce(np.add, weights * np.exp(4j * bearing(edges)))
     return heading(np.angle(sums) / 4)

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..base.arrays import Ints, Keys, norm, ranges
+from ..base.arrays import Ints, Keys, ranges
 from ..geometry.content import run_keys
 from ..geometry.ragged import Lines, Rings
 from ..geometry.squares import Boxes, Squares
+from .outlines import edge_lengths
 
 # Metres.
 SQUARE = 32.0
@@ -38,7 +39,7 @@ class Stretches:
         points[np.cumsum(edge_counts + 1) - 1] = edges.next_vertex[first_edges + edge_counts - 1]
         lines = Lines(edges.points.take(points, axis=0)[:, :2], edge_counts + 1)
 
-        sample_counts = np.ceil(norm(edges.edges[:, :2]) / SAMPLE_STEP).astype(int)
+        sample_counts = np.ceil(edge_lengths(edges) / SAMPLE_STEP).astype(int)
         keys = run_keys(lines.counts, lines.points, sample_counts[points])
         boxes = Boxes.round(lines)
         squares = Squares.covering(size / 2, SQUARE)

@@ -56,7 +56,7 @@ def subdivide(
     each ring's whole block or ORDINARY, whether it is mostly houses, and whether all of it is usable.
     """
     memory = memory or StepMemory()
-    district_factors = np.array([LOT_AREAS.get(district, 0) for district in allotted.tolist()])
+    district_factors = np.select([allotted == district for district in LOT_AREAS], list(LOT_AREAS.values()))
 
     def wanted_area(places: Floats, rings: Ints) -> Floats:
         """The square metres of a lot, (places,), at `places`, (places, 2), in the land of `rings`, (places,)."""

@@ -7,12 +7,13 @@ from scipy.spatial import cKDTree
 from ..base import keyed
 from ..base.arrays import Bools, Ints, norm, smoothstep
 from ..geometry.ragged import Rings
-from ..geometry.squares import Boxes, Squares
+from ..geometry.squares import Boxes, boxes_by
 from ..landuse.planning import LandUse
 from ..settings import LotSettings
 from ..streets.arms import per_arm
 from ..streets.graph import StreetClass, StreetGraph
 from ..terrain.landscape import Terrain
+from .outlines import edge_lengths
 from .splitting import frontages
 
 # Metres.
@@ -23,9 +24,6 @@ FARTHEST_KERB = 13.5  # from a lot to the roadway of a street
 RIM_MARGIN = 3  # a lot this near the rim of a junction may be one that faces it
 STUB_MARGIN = 0.3  # that lots keep from a wide street's way into its junction
 STUB_SEARCH = 50  # a lot with no corner this near a junction is not tested against that way
-SEARCH_SQUARE = 8.0  # the side of the squares by which lots near a junction are found
-
-MOST_SEARCH_SQUARES = 200  # from the middle of the city to its edge
 
 # Shares of the usual frontage.
 LEAST_FRONTAGE = 0.35
@@ -63,7 +61,7 @@ def is_settled(lots: Rings, land: LandUse, key: np.uint64) -> Bools:
 
 def is_scrap(lots: Rings, settings: LotSettings) -> Bools:
     """Which lots, (lots,), have too little street, or are too narrow, for a building."""
-    perimeters = lots.reduce(np.add, norm(lots.edges[:, :2]))
+    perimeters = lots.reduce(np.add, edge_lengths(lots))
     widths = 4 * lots.areas / perimeters  # exact for a square
     lacks_street = frontages(lots) < LEAST_FRONTAGE * settings.frontage
     return lacks_street | (widths < min(NARROWEST_LOT, LEAST_WIDTH * settings.frontage))
@@ -79,7 +77,7 @@ def is_far_from_streets(lots: Rings, boxes: Boxes, graph: StreetGraph) -> Bools:
     if not len(arms):
         return is_far
 
-    near = _near(boxes, Boxes.about(graph.arm_places[arms], rim_radii[arms] + RIM_MARGIN))
+    near = boxes_by(boxes, Boxes.about(graph.arm_places[arms], rim_radii[arms] + RIM_MARGIN))
     polygons = lots.take(near).to_shapely()
     junctions = shapely.points(graph.arm_places[arms])
     _, on_rim = shapely.STRtree(polygons).query(junctions, "dwithin", rim_radii[arms] + RIM_MARGIN)
@@ -103,20 +101,13 @@ def is_before_wide_street(lots: Rings, boxes: Boxes, graph: StreetGraph) -> Bool
     stubs = shapely.linestrings(np.stack([junctions, mouths], axis=1))
     half_widths = per_arm(graph.widths)[arms] / 2 + STUB_MARGIN
     strips = shapely.buffer(stubs, half_widths, cap_style="flat")
-    near = _near(boxes, Boxes.about(junctions, half_widths).including(Boxes.about(mouths, half_widths)))
+    near = boxes_by(boxes, Boxes.about(junctions, half_widths).including(Boxes.about(mouths, half_widths)))
     candidates = lots.take(near)
     distances, _ = cKDTree(junctions).query(candidates.points[:, :2], distance_upper_bound=STUB_SEARCH)
     near = near[np.unique(candidates.run[distances < STUB_SEARCH])]
     _, touching = shapely.STRtree(lots.take(near).to_shapely()).query(strips, "intersects")
     is_cut[near[touching]] = True
     return is_cut
-
-
-def _near(boxes: Boxes, others: Boxes) -> Ints:
-    """The indices, (found,), of the boxes that touch one of the others, and of some that nearly do."""
-    reach = max(-others.low.min(), others.high.max())
-    squares = Squares.covering(reach, side=max(SEARCH_SQUARE, reach / MOST_SEARCH_SQUARES))
-    return squares.touching(boxes, squares.marked_by(others))
 
 
 def _narrowing_arms(graph: StreetGraph) -> Ints:

@@ -65,6 +65,15 @@ def renewed(site: PropSite, earlier: Sequence[Instances], placed: Sequence[Insta
         """For each row, (instances,)."""
         return np.asarray(site.is_stale.take(site.squares.numbers(table.positions)))
 
-    tables = [table.where(~is_stale(table)) for table in earlier] + [table.where(is_stale(table)) for table in placed]
-    merged = merge_instances(tables)
-    return tuple(table.take(np.argsort(as_complex(table.positions), kind="stable")) for table in merged)
+    old_tables = {table.module: table for table in earlier}
+    new_tables = {table.module: table.where(is_stale(table)) for table in placed}
+    tables = []
+    for module in sorted(old_tables | new_tables):
+        old = old_tables.get(module)
+        parts = [old.where(~is_stale(old))] if old else []
+        if module in new_tables:
+            parts.append(new_tables[module])
+        for table in merge_instances(parts):
+            is_as_before = table is old
+            tables.append(table if is_as_before else table.take(np.argsort(as_complex(table.positions), kind="stable")))
+    return tuple(tables)

@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 
 from ..base import keyed
 from ..base.arrays import Bools, Floats, Ints, best_in_group, norm
+from ..geometry.squares import Boxes, boxes_by
 from ..landuse.planning import LandUse
 from ..streets.arms import per_arm, streets_of
 from ..streets.cleanup import SHORTEST_ROADWAY
@@ -48,9 +49,13 @@ def with_circles(key: np.uint64, graph: StreetGraph, land: LandUse) -> StreetGra
     circles[discs.junctions[has_room]] = radii[has_room]
 
     # A circle shortens the roadways that leave it. A street that would have too little left loses both its circles.
-    trims = replace(graph, circles=circles).trims.reshape(-1, 2)
-    is_too_short = graph.lines.lengths < trims.sum(axis=1) + SHORTEST_ROADWAY
-    circles[graph.ends[is_too_short]] = 0
+    graph = replace(graph, circles=circles)
+    is_too_short = graph.lines.lengths < graph.trims.reshape(-1, 2).sum(axis=1) + SHORTEST_ROADWAY
+    cramped = graph.ends[is_too_short]
+    if not circles[cramped].any():
+        return graph  # which keeps the trims that were just worked out
+    circles = circles.copy()
+    circles[cramped] = 0
     return replace(graph, circles=circles)
 
 
@@ -82,10 +87,13 @@ def _radii_that_part_arms(graph: StreetGraph) -> Floats:
 
 def _crowds_street(graph: StreetGraph, discs: _Discs) -> Bools:
     """Which discs, (discs,), come too near a street that does not end at their junction."""
-    lines = graph.lines.to_shapely()
+    search_radii = discs.radii + graph.reaches.max() + CLEARANCE
+    near = boxes_by(Boxes.round(graph.lines), Boxes.about(discs.places, search_radii))
+    lines = graph.lines.take(near).to_shapely()
     centres = shapely.points(discs.places)
-    disc, street = shapely.STRtree(lines).query(centres, "dwithin", discs.radii + graph.reaches.max() + CLEARANCE)
-    gaps = shapely.distance(centres[disc], lines[street]) - discs.radii[disc] - graph.reaches[street]
+    disc, line = shapely.STRtree(lines).query(centres, "dwithin", search_radii)
+    street = near[line]
+    gaps = shapely.distance(centres[disc], lines[line]) - discs.radii[disc] - graph.reaches[street]
     passes_by = (graph.ends[street] != discs.junctions[disc, None]).all(axis=1)
     crowds = np.zeros(len(centres), bool)
     crowds[disc[(gaps < CLEARANCE) & passes_by]] = True

@@ -86,15 +86,15 @@ def corner_curves(graph: StreetGraph, mouths: Floats, outward: Floats) -> tuple[
 
     # Every corner starts out rounded, and the other forms then replace their own points.
     kerb = _rounded_kerbs(graph, in_plan, kerb_meetings, arms, shares)
-    back = back_meetings[arms]
+    back = back_meetings.take(arms, axis=0)
 
-    on_mitre = counts[arms] == 1
+    on_mitre = np.flatnonzero(counts[arms] == 1)
     kerb[on_mitre] = kerb_meetings[arms[on_mitre]]
 
-    on_nose = is_nose[arms]
+    on_nose = np.flatnonzero(is_nose[arms])
     kerb[on_nose], back[on_nose] = _square_noses(graph, in_plan, back_meetings, arms[on_nose], shares[on_nose])
 
-    on_arc = is_swept[arms]
+    on_arc = np.flatnonzero(is_swept[arms])
     kerb[on_arc] = _arcs(graph, in_plan, half_widths, arms[on_arc], shares[on_arc])
     back[on_arc] = _arcs(graph, in_plan, reaches, arms[on_arc], shares[on_arc])
 
@@ -104,7 +104,8 @@ def corner_curves(graph: StreetGraph, mouths: Floats, outward: Floats) -> tuple[
 
 def _sweeps(graph: StreetGraph, outward: Floats) -> Floats:
     """The radians from each arm's unit vector in `outward`, (arms, 2), anticlockwise to the next arm's: (arms,)."""
-    sweeps = (bearing(outward[graph.next_arm]) - bearing(outward)) % (2 * np.pi)
+    angles = bearing(outward)
+    sweeps = (angles[graph.next_arm] - angles) % (2 * np.pi)
     return np.where(graph.arm_degrees == 1, 2 * np.pi, sweeps)
 
 
@@ -137,7 +138,7 @@ def _corner_ends(graph: StreetGraph, mouths: _Mouths, offsets: Floats) -> tuple[
     to_left = left_of(mouths.outward) * offsets[:, None]
     left_ends = mouths.places + to_left
     right_ends = mouths.places - to_left
-    return left_ends, right_ends[graph.next_arm]
+    return left_ends, right_ends.take(graph.next_arm, axis=0)
 
 
 def _meetings(graph: StreetGraph, mouths: _Mouths, offsets: Floats) -> Floats:
@@ -146,7 +147,7 @@ def _meetings(graph: StreetGraph, mouths: _Mouths, offsets: Floats) -> Floats:
     Where they would not meet between the mouths, it is the mitre. `offsets` is (arms,): metres from middle to side.
     """
     start, end = _corner_ends(graph, mouths, offsets)
-    next_outward = mouths.outward[graph.next_arm]
+    next_outward = mouths.outward.take(graph.next_arm, axis=0)
     sine = cross2(mouths.outward, next_outward)
     safe_sine = np.where(np.abs(sine) < 1e-6, 1e-6, sine)
     before_start = cross2(start - end, next_outward) / safe_sine
@@ -182,8 +183,12 @@ def _rounded_kerbs(graph: StreetGraph, mouths: _Mouths, meetings: Floats, arms: 
     first = meetings + unit(to_start) * setbacks[:, None]
     last = meetings + unit(to_end) * setbacks[:, None]
 
-    share = shares[:, None]
-    return first[arms] * (1 - share) ** 2 + meetings[arms] * 2 * share * (1 - share) + last[arms] * share**2
+    rests = 1 - shares
+    kerb = np.empty((len(arms), 2))
+    for axis in range(2):  # which is much quicker than both at once
+        near, control, far = (places[:, axis].take(arms) for places in (first, meetings, last))
+        kerb[:, axis] = near * rests**2 + control * 2 * shares * rests + far * shares**2
+    return kerb
 
 
 def _wanted_setbacks(graph: StreetGraph) -> Floats:

@@ -6,12 +6,12 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ..base.arrays import Floats, Ints
+from ..base.arrays import Floats, Ints, ranges, starts_of
 from ..geometry.ragged import Lines
 from ..streets.graph import StreetGraph
 
 LEVEL = 1e-9  # metres of rise across a junction; in a sparse matrix, 0 could be taken for no link
-LOWERINGS = 50  # rounds, after which a search for shortest paths is quicker
+LOWERINGS = 100  # rounds, after which a search for shortest paths is quicker
 FEW_LINKS = 0.1  # the share of the links up to which those rounds are tried
 
 
@@ -48,15 +48,17 @@ def highest_below(ceiling: Floats, limits: GradeLimits) -> Floats:
 
     # On gentle land few links are too steep, and lowering their upper ends a few times over settles it.
     links = np.flatnonzero(heights[tails] + rises < heights[heads])
+    by_tail = np.argsort(tails, kind="stable")
+    link_counts = np.bincount(tails, minlength=len(heights))
+    first_links = starts_of(link_counts)
     for _ in range(LOWERINGS):
         if not len(links):
             return np.asarray(heights + datum)
         if len(links) > FEW_LINKS * len(tails):
             break
         np.minimum.at(heights, heads[links], heights[tails[links]] + rises[links])
-        is_lowered = np.zeros(len(heights), bool)
-        is_lowered[heads[links]] = True
-        links = np.flatnonzero(is_lowered[tails])
+        lowered = np.unique(heads[links])
+        links = by_tail[ranges(first_links[lowered], link_counts[lowered])]
         links = links[heights[tails[links]] + rises[links] < heights[heads[links]]]
 
     source = len(heights)

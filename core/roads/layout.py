@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base import keyed
-from ..base.arrays import Bools, Floats, Ints, expand, left_of, ranges, unit, with_height
+from ..base.arrays import Bools, Floats, Ints, expand, left_of, ranges, starts_of, unit, with_height
 from ..geometry.ragged import Lines, Rings
 from ..landuse.planning import LandUse
 from ..settings import BridgeSettings, StreetSettings
@@ -71,7 +71,7 @@ def laid_out(graph: StreetGraph, roadways: Lines, structures: Ints) -> PlannedRo
     `structures` is (roadway points,): the `Structure` of the section that starts at each point.
     """
     lefts = left_of(graph.roadway_tangents(roadways))
-    mouths = roadways.points[roadways.tips]
+    mouths = roadways.points.take(roadways.tips, axis=0)
     outward = unit(mouths[:, :2] - graph.arm_places)
     kerb_corners, back_corners = corner_curves(graph, mouths, outward)
 
@@ -167,8 +167,10 @@ def _side_points(walk: _Walk, roadways: Lines, lefts: Floats, offsets: Floats) -
     `lefts` is (roadway points, 2): the unit vector to the street's left, which is the right of its second arm.
     """
     to_the_left = offsets[streets_of(walk.side_arms)] * outward_signs(len(roadways))[walk.side_arms]
-    aside = lefts[walk.roadway_points] * to_the_left[:, None]
-    return roadways.points[walk.roadway_points] + with_height(aside, 0)
+    points = roadways.points.take(walk.roadway_points, axis=0)
+    for axis in range(2):
+        points[:, axis] += lefts[:, axis].take(walk.roadway_points) * to_the_left
+    return points
 
 
 def _pavement_edges(walk: _Walk, side_points: Floats, corners: Lines) -> Rings:
@@ -176,9 +178,9 @@ def _pavement_edges(walk: _Walk, side_points: Floats, corners: Lines) -> Rings:
 
     `side_points` is (side points, 3), and `corners` has that edge's curve round the corner after each arm.
     """
-    points = np.empty((len(walk.on_side), 3))
-    points[walk.on_side] = side_points
-    points[~walk.on_side] = corners.points[walk.corner_points]
+    sources = np.cumsum(walk.on_side) - 1
+    sources[~walk.on_side] = len(side_points) + walk.corner_points
+    points = np.concatenate([side_points, corners.points]).take(sources, axis=0)
     return Rings(points, walk.counts, walk.streets)
 
 
@@ -203,12 +205,12 @@ def _junction_outlines(graph: StreetGraph, mouths: Floats, outward: Floats, kerb
     to_left_kerb = with_height(left_of(outward) * per_arm(graph.widths / 2)[:, None], 0)
     # Each arm's piece of the outline: the right of its mouth, the left of its mouth, and the kerb round its corner.
     counts = 2 + kerb_corners.counts
-    pieces = Lines(np.empty((counts.sum(), 3)), counts)
-    pieces.points[pieces.starts] = mouths - to_left_kerb
-    pieces.points[pieces.starts + 1] = mouths + to_left_kerb
-    pieces.points[ranges(pieces.starts + 2, kerb_corners.counts)] = kerb_corners.points
-
-    points = pieces.take(graph.arms_in_order).points
+    arms = graph.arms_in_order
+    sources = ranges(2 * len(mouths) + kerb_corners.starts[arms] - 2, counts[arms])
+    piece_starts = starts_of(counts[arms])
+    sources[piece_starts] = arms
+    sources[piece_starts + 1] = len(mouths) + arms
+    points = np.concatenate([mouths - to_left_kerb, mouths + to_left_kerb, kerb_corners.points]).take(sources, axis=0)
     junction_counts = np.bincount(graph.arm_junctions, weights=counts).astype(int)
     has_arms = junction_counts > 0
     return Rings.unlabelled(points, junction_counts[has_arms]).without_repeats()

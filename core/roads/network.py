@@ -69,7 +69,9 @@ class Roads(ABC):
         The labels are streets. An edge along a bridge or a tunnel has none, since no lot can face it.
         """
         labels = np.where(self.edge_structures == Structure.GROUND, self.backs.labels, NO_LABEL)
-        return Rings(self.backs.points + [0, 0, KERB_HEIGHT], self.backs.counts, labels).without_repeats()
+        points = self.backs.points.copy()
+        points[:, 2] += KERB_HEIGHT
+        return Rings(points, self.backs.counts, labels).without_repeats()
 
     def courses(self, structure: Structure) -> tuple[Lines, Ints]:
         """The middle of each bridge, or of each tunnel, as a line in space; and the street of each, (courses,)."""

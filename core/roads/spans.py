@@ -30,7 +30,9 @@ class Structure(IntEnum):
 def wet_sections(lines: Lines, terrain: Terrain) -> Bools:
     """Which sections of the roadways `lines` pass over water or its very edge: (points,)."""
     above_water = terrain.above_water[0]
-    boxes = Boxes.round(lines).grown(above_water.cell)
+    # No point of a line is further than half its length from half way between its ends.
+    between_ends = (lines.points.take(lines.starts, axis=0) + lines.points.take(lines.lasts, axis=0)) / 2
+    boxes = Boxes.about(between_ends, lines.lengths / 2 + above_water.cell)
     by_water = squares_of(above_water.axis).touching(boxes, marked_squares(above_water.values < LOWEST_DRY_LAND))
     is_by_water = np.zeros(len(lines), bool)
     is_by_water[by_water] = True

@@ -78,7 +78,9 @@ def _graded(
     is_open = np.isinf(ceiling)
     distance = np.full(ceiling.shape, FAR_FROM_TOWN)
     if not is_open.all():
-        cells, nearest = ndimage.distance_transform_edt(is_open, return_indices=True)
+        nearest = ndimage.distance_transform_edt(is_open, return_distances=False, return_indices=True)
+        rows, columns = np.indices(ceiling.shape, np.int32, sparse=True)
+        cells = np.sqrt((nearest[0] - rows) ** 2 + (nearest[1] - columns) ** 2)
         distance = np.minimum(cells * land.cell, FAR_FROM_TOWN)
         change = _cut_and_fill(heights, ceiling, distance, nearest)
         change *= smoothstep(UNTOUCHED_SHORE, GRADED_SHORE, terrain.above_water[0].values[window])
@@ -98,16 +100,18 @@ def _cut_and_fill(heights: Floats, ceiling: Floats, distance: Floats, nearest: I
     `distance` is (rows, columns): the metres to the nearest built node.
     `nearest` is (2, rows, columns): that node's row and column.
     """
-    nearest_node = nearest[0] * ceiling.shape[1] + nearest[1]
+    nearest_node = nearest[0] * np.intp(ceiling.shape[1]) + nearest[1]
+    # These are differences of a few metres, which single precision holds well enough in half the time.
+    distance = distance.astype(np.float32)
     # The nearest surface changes abruptly between two roads; blurring turns that step into a slope.
-    surface_heights = ndimage.gaussian_filter(ceiling.take(nearest_node), SURFACE_BLUR)
-    earthworks = ndimage.gaussian_filter((ceiling - heights).take(nearest_node), EARTHWORKS_BLUR)
+    to_surface = (ndimage.gaussian_filter(ceiling.take(nearest_node), SURFACE_BLUR) - heights).astype(np.float32)
+    earthworks = ndimage.gaussian_filter((ceiling - heights).take(nearest_node), EARTHWORKS_BLUR, output=np.float32)
 
     # On the shoulder the land keeps its form, but is lowered or raised as at the surface, and ever less further out.
     shoulder_widths = (NARROWEST_SHOULDER + SHOULDER_RUN * np.abs(earthworks)).clip(NARROWEST_SHOULDER, WIDEST_SHOULDER)
     change = earthworks * (1 - smoothstep(0, 1, distance / shoulder_widths))
     # On the verge it is also brought level with the surface.
-    change += (surface_heights - heights - change) * (1 - smoothstep(0, VERGE, distance))
+    change += (to_surface - change) * (1 - smoothstep(0, VERGE, distance))
     return np.asarray(change)
 
 

@@ -25,12 +25,19 @@ from cityloom.core.props import place_props
 from cityloom.core.roads.layout import lay_roads
 
 
+@remembers
+def neighbours_of(lots, memory):
+    neighbours = lots.neighbours(lots.outlines, memory)
+    assert np.array_equal(neighbours, lots.neighbours(lots.outlines))
+
+
 def stages(city, graph, land, cached):
     """All that the stages make of a plan, by name."""
     settings = city.settings
     seed = settings.seed
     roads = cached(lay_roads, seed, graph, city.terrain, land, settings.streets, settings.bridges)
     lots = cached(make_lots, seed, city.terrain, land, roads, settings.lots, settings.districts)
+    cached(neighbours_of, lots)
     ground = cached(make_ground, city.terrain, roads, lots)
     cover = cached(cover_land, seed, city.terrain, ground, settings.props.woods, settings.props.fields)
     props = cached(place_props, seed, city.terrain, roads, ground, cover, city.kit, settings.props)
