@@ -96,9 +96,10 @@ class Plane:
     def placed(self, rings: Rings, owners: Ints) -> Rings:
         """Rings in the drawings of `owners`, (rings,), put into the world. A third coordinate is along the normal."""
         rows = owners[rings.run]
-        points = self.corner.take(rows, axis=0) + self.vectors(rings.points, rows)
+        points = self.vectors(rings.points, rows)
+        points += self.corner.take(rows, axis=0)
         if rings.points.shape[1] == 3:
-            points += self.normals[rows] * rings.points[:, 2:]
+            points += self.normals.take(rows, axis=0) * rings.points[:, 2:]
         return rings.moved_to(points)
 
     def redrawn(self, rings: Rings, owners: Ints, merged: bool, keys: Keys | None = None) -> list[Shapes]:
@@ -110,13 +111,13 @@ class Plane:
         rows, faces = group_faces(rings, owners, merged)
         faces, low, extent = fitted(faces)
         shapes = self.shapes.take(rows, Profile(self.profile.normal, self.profile.solid, faces))
-        origin = self.corner[rows] + self.vectors(low, rows)
+        origin = self.corner.take(rows, axis=0) + self.vectors(low, rows)
         size = shapes.size
         if self.profile.normal == Z:
-            size[:, [X, Y]] = extent
+            size[:, :Z] = extent
         else:
-            size[:, [X, Z]] = extent
-            origin += self.up[rows] * extent[:, 1:]  # z runs down the drawing, from its top
+            size[:, X::Z] = extent
+            origin += self.up.take(rows, axis=0) * extent[:, 1:]  # z runs down the drawing, from its top
         return plainest(replace(shapes, origin=origin, size=size, key=shapes.key if keys is None else keys))
 
 

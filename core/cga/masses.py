@@ -54,7 +54,7 @@ def footprints_of(batches: list[Masses], lot_levels: Floats) -> tuple[Geometries
     """
     if not batches:
         return np.empty(0, object), np.empty(0, int)
-    outlines, lots = _standing(batches, lot_levels)
+    outlines, lots = _without_repeats(*_standing(batches, lot_levels))
     polygons = outlines.to_shapely()
     is_broken = ~shapely.is_valid(polygons)
     polygons[is_broken] = shapely.make_valid(polygons[is_broken], method="structure", keep_collapsed=False)
@@ -87,25 +87,30 @@ def _united_by_lot(polygons: Geometries, lots: Ints) -> tuple[Geometries, Ints]:
     for number in range(1, counts.max()):
         has_more = counts > number
         additions = polygons[firsts[has_more] + number]
-        united[has_more] = _unions(united[has_more], additions)
+        united[has_more] = shapely.union(united[has_more], additions, grid_size=FOOTPRINT_GRID)
         # The grid makes lines of slivers, and a buffer of 0 drops those.
         has_lines = has_more & (shapely.get_type_id(united) == shapely.GeometryType.GEOMETRYCOLLECTION)
         united[has_lines] = shapely.buffer(united[has_lines], 0)
     return united, built_lots
 
 
-def _unions(these: Geometries, those: Geometries) -> Geometries:
-    """The union on the grid of each pair of polygons. All are (pairs,)."""
-    # Rules often take one mass apart twice, for its roof and for its walls. It then only needs putting on the grid.
-    unions = np.empty(len(these), object)
-    are_same = shapely.equals_exact(these, those)
-    unions[are_same] = shapely.transform(these[are_same], _on_grid)
-    is_left = ~shapely.is_valid(unions)  # as None is not
-    unions[is_left] = shapely.union(these[is_left], those[is_left], grid_size=FOOTPRINT_GRID)
-    return unions
+def _without_repeats(outlines: Rings, lots: Ints) -> tuple[Rings, Ints]:
+    """With only one outline on each lot that has the same one twice and no other. `lots` is (outlines,), and sorted.
 
+    Rules often take one mass apart twice, for its roof and for its walls. That needs no union, but the outline is put
+    on the grid as if it had one.
+    """
+    may_repeat = np.zeros(len(lots), bool)
+    may_repeat[1:] = (lots[1:] == lots[:-1]) & (outlines.counts[1:] == outlines.counts[:-1])
+    x, y = outlines.points[:, :2].T
+    earlier = np.arange(len(x)) - outlines.spread(outlines.counts * may_repeat)
+    repeats = may_repeat & outlines.reduce(np.logical_and, (x == x[earlier]) & (y == y[earlier]))
 
-def _on_grid(points: Floats) -> Floats:
-    """The nearest points of the grid, (points, 2), with halves rounded up as in shapely's unions."""
+    is_only_pair = repeats & (np.bincount(lots)[lots] == 2)
+    if not is_only_pair.any():
+        return outlines, lots
     steps_per_metre = round(1 / FOOTPRINT_GRID)
-    return np.asarray(np.floor(points * steps_per_metre + 0.5) / steps_per_metre)
+    on_grid = np.floor(outlines.points * steps_per_metre + 0.5) / steps_per_metre  # halves go up, as in shapely
+    is_kept = ~np.roll(is_only_pair, -1)
+    points = np.where(outlines.spread(is_only_pair)[:, None], on_grid, outlines.points)
+    return outlines.moved_to(points).take(is_kept), lots[is_kept]

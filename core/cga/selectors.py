@@ -66,6 +66,8 @@ class Components:
     roof_edges: Ints | None = None  # (components,): indices into ROOF_EDGES, or -1
     build: Builder = field(default=lambda parents, _chosen, _aligned: [parents])
     is_fill: Bools | bool = False  # (components,), or one for all: such faces go to no selector but FILL
+    # (components,), for the faces of prisms: the part of each normal along its scope's y, which is -1, 0 or 1.
+    rises: Floats | None = None
     _directions: dict[str, Ints] = field(default_factory=dict)  # by coordinate system: the normals' `_main_directions`
 
     @cached_property
@@ -177,6 +179,10 @@ class Components:
         if word == "border":
             return None if self.inside is None else ~self.inside()
 
+        if self.rises is not None and name in _TILTS:
+            return _has_tilt(name, self.rises)
+        if self.rises is not None and name in ("top", "bottom"):
+            return np.asarray(self.rises > 0 if name == "top" else self.rises < 0)
         if word in _TILTS:
             return _has_tilt(word, rise=self._normals_in(system)[:, Y])
         if system not in self._directions:

@@ -63,7 +63,7 @@ class _Eaves:
 
         That is also the height of the eave's plane there, at a slope of one.
         """
-        return dot(points - self._origin[eave], self._inward[eave])
+        return dot(points - self._origin.take(eave, axis=0), self._inward.take(eave, axis=0))
 
 
 def roofs(
@@ -192,6 +192,8 @@ def _over_wings(wings: Rings, footprint: Ints, pitch: Pitch, gabled: bool, ridge
     slope_wing = eaves.wing[eave]
     heights = eaves.distance(eave[in_plan.run], in_plan.points) * slope[slope_wing][in_plan.run]
     slopes = in_plan.moved_to(with_height(in_plan.points, heights))
+    if is_eave.all():
+        return [Roofs(slopes, footprint[slope_wing])]
     walls, wall_wing = _gables(wings, np.flatnonzero(~is_eave), eaves, slope)
     return [Roofs(slopes, footprint[slope_wing]), Roofs(walls, footprint[wall_wing])]
 
@@ -263,4 +265,5 @@ def _gables(wings: Rings, edge: Ints, eaves: _Eaves, slope: Floats) -> tuple[Rin
 def _walls_in_plan(walls: Rings, wings: Rings, edge: Ints) -> Floats:
     """Where the points of walls that are drawn flat lie in plan, (points, 2). `edge` is (walls,): each one's foot."""
     shares = walls.points[:, :1]
-    return np.asarray(wings.points[edge][walls.run] + wings.edges[edge][walls.run] * shares)
+    feet = walls.spread(edge)
+    return np.asarray(wings.points.take(feet, axis=0) + wings.edges.take(feet, axis=0) * shares)

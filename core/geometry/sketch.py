@@ -1,7 +1,8 @@
 """Modelling a module by code, a face at a time."""
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ _BOX_SIDES = {
     "top": ((0, 0, 1), (1, 0, 1), (1, 1, 1), (0, 1, 1)),
     "bottom": ((0, 1, 0), (1, 1, 0), (1, 0, 0), (0, 0, 0)),
 }
+REMEMBERED_CIRCLES = 64
 _X_AXIS = np.array([[1.0, 0, 0]])
 _Y_AXIS = np.array([[0.0, 1, 0]])
 
@@ -75,10 +77,7 @@ class Sketch:
 
     def tube(self, start: Point, end: Point, radii: Span, finish: Finish, sides: int = 6, capped: bool = False) -> None:
         """A straight tube, with `radii` as its radius at the start and at the end."""
-        along = unit(np.subtract(end, start, dtype=float)[None])
-        across = unit(cross(along, _Y_AXIS if abs(along[0, 1]) < NEARLY_ALONG_Y else _X_AXIS))
-        angles = np.arange(sides)[:, None] * 2 * np.pi / sides
-        circle = np.cos(angles) * across + np.sin(angles) * cross(along, across)
+        circle = _circle_round(tuple(np.subtract(end, start, dtype=float).tolist()), sides)
         loops = [np.add(centre, circle * radius).tolist() for centre, radius in zip((start, end), radii, strict=True)]
         self.loft(loops, finish)
         if capped:
@@ -120,14 +119,13 @@ class Sketch:
     def mesh(self) -> Mesh:
         """The faces so far, of which there must be some, with a point for every corner."""
         outlines, finishes, given_uvs = zip(*self._faces, strict=True)
-        points = np.array([corner for outline in outlines for corner in outline], float)
+        points = _all_corners(outlines, 3)
         faces = Rings.unlabelled(points, np.array([len(outline) for outline in outlines]))
         materials = tuple(sorted({finish.material for finish in finishes}))
 
         uvs = _uvs_in_metres(faces)
         is_given = np.array([face_uvs is not None for face_uvs in given_uvs])
-        corner_uvs = [uv for face_uvs in given_uvs if face_uvs for uv in face_uvs]
-        uvs[is_given[faces.run]] = np.reshape(corner_uvs, (-1, 2))
+        uvs[is_given[faces.run]] = _all_corners(filter(None, given_uvs), 2)
         return Mesh(
             points=points,
             corners=np.arange(len(points)),
@@ -148,6 +146,20 @@ class Sketch:
     def facing(self, width: float, height: float, far: "Sketch | None" = None) -> Module:
         """A facade piece for a tile of this size, with another sketch to stand in for it at a distance."""
         return Module(self.mesh(), size=(width, 0, height), far=far.mesh() if far else None)
+
+
+@lru_cache(maxsize=REMEMBERED_CIRCLES)
+def _circle_round(direction: tuple[float, ...], sides: int) -> Floats:
+    """The corners, (sides, 3), of a unit circle round a direction, which the bars of a railing all share."""
+    along = unit(np.array([direction]))
+    across = unit(cross(along, _Y_AXIS if abs(along[0, 1]) < NEARLY_ALONG_Y else _X_AXIS))
+    angles = np.arange(sides)[:, None] * 2 * np.pi / sides
+    return np.asarray(np.cos(angles) * across + np.sin(angles) * cross(along, across))
+
+
+def _all_corners(outlines: Iterable[Sequence[Point]], dimensions: int) -> Floats:
+    """The corners of outlines end to end, (corners, dimensions). It is quicker than `np.array` on nested lists."""
+    return np.fromiter(chain.from_iterable(chain.from_iterable(outlines)), float).reshape(-1, dimensions)
 
 
 def _without_repeats(corners: list[Point]) -> list[Point]:

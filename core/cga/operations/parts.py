@@ -94,7 +94,7 @@ def per_face_components(frame: Frame, faces: Rings, owners: Ints, are_edges: boo
         before = along[faces.previous_vertex]
         has_mean = dot(along, before) > TINY - 1
         along = unit(along + before * has_mean[:, None])
-    along = along[edges]
+    along = along.take(edges, axis=0)
     outward = unit(cross(along, faces.vector_areas().take(faces.run[edges], axis=0)))
     lengths = norm(faces.edges[edges]) if are_edges else np.zeros(len(edges))
 
@@ -103,7 +103,7 @@ def per_face_components(frame: Frame, faces: Rings, owners: Ints, are_edges: boo
         """Whether another face shares the edge, (components,)."""
         return faces_at_edges(faces, owners)[edges] > 1
 
-    build = _scope_builder(faces.points[edges], along, outward, lengths)
+    build = _scope_builder(faces.points.take(edges, axis=0), along, outward, lengths)
     return Components(frame, owners[faces.run[edges]], outward, inside, build=build)
 
 

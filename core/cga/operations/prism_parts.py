@@ -20,6 +20,7 @@ LEAST_EDGE = 2e-3  # metres: a prism whose edges are all longer has no face that
 _BOTTOM = 0  # a prism's faces are its bottom, its top, and then a side on each edge of its outline
 _TOP = 1
 _FIRST_SIDE = 2
+_RISES = np.array([-1.0, 1, 0])  # of the normals of the bottom, the top and any side
 _CORNERS_PER_EDGE = 6  # one of the bottom, one of the top, and four of a side
 
 # The faces of a box: bottom, top, front, right, back and left. For each, the corner of the box at which its scope
@@ -27,11 +28,13 @@ _CORNERS_PER_EDGE = 6  # one of the bottom, one of the top, and four of a side
 _BOX_ORIGINS = np.array([[1.0, 0, 1], [0, 1, 1], [0, 0, 1], [1, 0, 1], [1, 0, 0], [0, 0, 0]])
 _BOX_AXES = np.array([[3, 5, 4], [0, 5, 1], [0, 1, 2], [5, 1, 0], [3, 1, 5], [2, 1, 3]])
 _BOX_FACES = len(_BOX_AXES)
+_BOX_DIRECTIONS = 6
 
 
 def are_plain_prisms(shapes: Shapes) -> Bools:
     """Which prisms, (shapes,), are not mirrored, and have one outline without holes and without tiny edges or faces."""
-    is_plain = (shapes.size > LEAST_EDGE).all(axis=1)
+    x, y, z = shapes.size.T
+    is_plain = np.minimum(np.minimum(x, y), z) > LEAST_EDGE
     faces = shapes.geometry.faces
     if faces is None:
         return np.asarray(is_plain)
@@ -57,25 +60,32 @@ def prism_components(frame: Frame) -> Components:
             return flattened(polyhedra(parents, rings.take(chosen), np.arange(len(chosen))))
         return [pivot_at_scope(batch) for batch in faces.as_shapes(parents, chosen)]
 
-    return Components(frame, faces.owners, faces.normals, lambda: np.ones(len(faces.owners), bool), build=build)
+    def inside() -> Bools:
+        """Which faces have a neighbour at every edge, (faces,): all of them."""
+        return np.ones(len(faces.owners), bool)
+
+    rises = _RISES.take(faces.numbers, mode="clip")
+    return Components(frame, faces.owners, faces.normals, inside, build=build, rises=rises)
 
 
 class _BoxFaces:
     """The faces of a batch of boxes."""
 
     def __init__(self, boxes: Shapes) -> None:
-        self.boxes = boxes
-        self.owners = np.arange(len(boxes)).repeat(_BOX_FACES)  # (faces,)
+        self.owners, self.numbers = np.divmod(np.arange(len(boxes) * _BOX_FACES), _BOX_FACES)  # (faces,) each
         directions = np.concatenate([boxes.axes, -boxes.axes], axis=1)
         self.normals = directions.take(_BOX_AXES[:, Z], axis=1).reshape(-1, 3)  # (faces, 3)
+        # Each box's x, y, z, -x, -y and -z in turn, and its length along each.
         self._directions = directions.reshape(-1, 3)
+        self._sizes = np.concatenate([boxes.size, boxes.size], axis=1).ravel()
 
     def as_shapes(self, parents: Shapes, chosen: Ints) -> list[Shapes]:
         """The faces with these indices, (parents,). `parents` are copies of their boxes."""
-        rows, numbers = np.divmod(chosen, _BOX_FACES)
-        axis_numbers = _BOX_AXES.take(numbers, axis=0)
-        axes = self._directions.take(axis_numbers + rows[:, None] * 6, axis=0)
-        size = self.boxes.size.take(axis_numbers % 3 + rows[:, None] * 3)
+        rows = self.owners[chosen]
+        numbers = self.numbers[chosen]
+        places = _BOX_AXES.take(numbers, axis=0) + rows[:, None] * _BOX_DIRECTIONS
+        axes = self._directions.take(places, axis=0)
+        size = self._sizes.take(places)
         size[:, Z] = 0
         origin = parents.origin + parents.in_world(_BOX_ORIGINS.take(numbers, axis=0) * parents.size)
         return [replace(parents, origin=origin, axes=axes, size=size)]
@@ -86,7 +96,6 @@ class _PrismFaces:
 
     def __init__(self, prisms: Shapes) -> None:
         assert isinstance(prisms.geometry, Profile)
-        self.prisms = prisms
         plane = Plane.of(prisms, prisms.geometry)
         self.bases = plane.placed(plane.rings, plane.owners)
         self.widths = norm(self.bases.edges)  # (edges,)
