@@ -207,11 +207,12 @@ class Dresser:
         _, _, program, start_rule = self._dressable[volume]
         inputs = (program, digest_of(shells, start_rule, self._modules_digest))
         last = self.memory.derived.get(volume.session_uid)
-        # The meshes that the rules read from files may have changed since.
-        if last and last.inputs == inputs and not last.model.files:
+        if last and last.inputs == inputs:
             return last.model
         model = derive(program, shells, self._library, start_rule)
-        self.memory.derived[volume.session_uid] = _Derived(inputs, model)
+        # Files may change at any time, and so may those appear that a warning misses.
+        if not (model.files or model.warnings or program.asks_about_files):
+            self.memory.derived[volume.session_uid] = _Derived(inputs, model)
         return model
 
     @cached_property

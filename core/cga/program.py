@@ -5,10 +5,11 @@ from pathlib import Path
 
 from ..base.errors import CityloomError, did_you_mean
 from ..base.files import read_text
+from .asset_queries import ASSET_QUERIES
 from .checks import check_definitions
 from .imports import Linked, link
 from .limits import MAX_FILE_BYTES
-from .materials import VARIATION
+from .materials import COLORMAP, VARIATION
 from .occlusion import QUESTIONS
 from .operations import OPERATIONS, SELECTING
 from .selectors import SELECTORS
@@ -85,6 +86,11 @@ class Program(RuleTables):
                 constants = [operand.value for operand in node.operands if isinstance(operand, Literal)]
                 names |= {constant for constant in constants if isinstance(constant, str)}
         return sorted(names)
+
+    @property
+    def asks_about_files(self) -> bool:
+        """Whether what it builds may depend on files that it does not insert, such as pictures."""
+        return not self.names_used.isdisjoint((*ASSET_QUERIES, "texture", COLORMAP))
 
     @cached_property
     def ranks(self) -> dict[Definition, int]:
