@@ -27,7 +27,7 @@ from ..landuse.editing import (
 from ..landuse.obstacles import with_obstacles
 from ..landuse.planning import LandUse, Precedent, plan_land_use
 from ..lots.parcels import Lots, make_lots
-from ..lots.precedents import UneditedTown, unedited_town
+from ..lots.precedents import UneditedTown, mended_lots, unedited_town
 from ..props import place_props
 from ..roads.layout import lay_roads
 from ..roads.network import Roads
@@ -174,7 +174,7 @@ class InventedSource:
             )
 
         # Drawn streets that stand alone have a slot of their own, since their lots look to the unedited plan.
-        slot = "alone" if edits.stand_alone(street_settings) else "free"
+        slot = "alone" if _is_all_drawn(edits, street_settings) else "free"
         graph = planned(land, edits._replace(locked=(), kept_clear=()), slot)
         edits = with_locks(edits, locks)
         if edits.stand_alone(street_settings) or keeps_locks(graph, edits):
@@ -197,6 +197,9 @@ class InventedSource:
         if not town:
             return self._cut_lots(terrain, land, roads, paint)
         lots = self._cut_lots(terrain, self.cached(_with_precedent, land, town.precedent), roads, paint)
+        if self.inputs.edits.streets.stand_alone(self.settings.streets):
+            # Even an exact copy of the streets is a little off everywhere, so every lot would have to be put back.
+            return self.cached(mended_lots, lots, town)
         return self.cached(
             with_far_lots_kept, lots, roads, town, self.cached(distance_from_edits, land, town.land, paint)
         )

@@ -4,7 +4,7 @@ How a block is cut depends on all of it, and a street has one character from end
 end of a large block or a long road would change the buildings at the other.
 """
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -19,7 +19,7 @@ from ...landuse.barriers import distance_to
 from ...landuse.planning import LandUse
 from ...lots.outlines import edge_lines
 from ...lots.parcels import Lots
-from ...lots.precedents import MendedLots, UneditedTown
+from ...lots.precedents import MendedLots, UneditedTown, mended_lots
 from ...roads.network import Roads
 from ...streets.graph import StreetGraph
 from ..lots import TOUCHING, with_artist_lots
@@ -67,8 +67,7 @@ def with_far_lots_kept(lots: Lots, roads: Roads, town: UneditedTown, from_land_e
         lots = _only(lots, ~np.isin(np.arange(len(lots)), strays))
         if still_fits.any():
             lots = _with_old_lots(lots, replace(_only(old, missing[still_fits]), outlines=outlines.take(still_fits)))
-    columns = {column.name: getattr(lots, column.name) for column in fields(Lots)}
-    return MendedLots(**columns, town=town, far_lots=np.flatnonzero(is_far))
+    return mended_lots(lots, town, np.flatnonzero(is_far))
 
 
 def _moved_stretches(graph: StreetGraph, unedited: StreetGraph) -> Floats:

@@ -21,7 +21,7 @@ from ...streets.noding import noded
 from ...streets.planning import new_generator
 from ...streets.site import Site
 from ...streets.waterfronts import QUAY_DISTANCE
-from .splicing import STEP, area_of, is_minor, shares_within, streets_near, with_infill
+from .splicing import STEP, area_of, cut_back, is_minor, shares_within, streets_near, with_infill
 from .tidying import Mender
 
 QUAY_MARGIN = 8.0  # metres by which a waterfront strays from its distance
@@ -71,5 +71,7 @@ def pasted(graph: StreetGraph, mender: Mender, sheet: StreetGraph, region: Grid)
     replaced = near[shares_within(graph.lines.take(near), area) > 0.5]
     kept = graph.take(~np.isin(np.arange(len(graph)), replaced))
     new = sheet.take(streets_near(sheet, area, 0) & is_minor(sheet) & ~is_waterside(sheet, mender.site))
+    outskirts = mender.land.outskirts
+    new = cut_back(new, is_minor(new), area_of(outskirts.values > 1, outskirts.axis))
     filled = with_infill(kept, new.strokes(), area)
     return mender.tidied(mender.joined(filled, graph), graph)
