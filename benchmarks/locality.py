@@ -28,8 +28,10 @@ DABS = {
     "height paint": ("height", "higher", (1, 0, 0), (0, 250, 100)),
     "pattern paint": ("pattern", "voronoi", (1, 0, 1), (-250, 280, 150)),
 }
-OTHER_EDITS = ("a street drawn", "that street moved", "a waypoint", "a constraint", "a lock", "an outline nudged")
+ON_VORONOI = {"pattern paint": ("pattern", "lsystem", (1, 1, 0), (-250, 280, 150))}  # its own would change nothing
+OTHER_EDITS = ("a street drawn", "that street moved", "a waypoint", "a lock", "an outline nudged")
 LEAST = {f"{generator}: {edit}": 0.95 for generator in GENERATORS for edit in (*DABS, *OTHER_EDITS)}
+LEAST["tensor: a constraint"] = 0.95  # it turns no other generator's streets
 MOST: dict[str, float] = {}
 
 Buildings = dict[str, shapely.Geometry]  # the outline in metres, by a text of all that the plan says of its shape
@@ -83,7 +85,7 @@ def _control(role: str, x: float, y: float) -> bpy.types.Object:
     return bpy.context.view_layer.objects.active
 
 
-def _shares() -> Iterator[tuple[str, float]]:
+def _shares(generator: str) -> Iterator[tuple[str, float]]:
     buildings = _buildings()
 
     def share(reach: shapely.Geometry) -> float:
@@ -92,7 +94,8 @@ def _shares() -> Iterator[tuple[str, float]]:
         buildings = _buildings()
         return _unchanged_share(before, buildings, reach)
 
-    for name, dab in DABS.items():
+    dabs = DABS | ON_VORONOI if generator == "voronoi" else DABS
+    for name, dab in dabs.items():
         yield name, share(_paint(*dab))
 
     line = [(80, -240), (230, -130), (400, -90)]
@@ -102,8 +105,9 @@ def _shares() -> Iterator[tuple[str, float]]:
     yield "that street moved", share(shapely.LineString(line).buffer(30, single_sided=True))
     _control("waypoint", -380, 80)
     yield "a waypoint", share(shapely.Point(-380, 80))
-    _control("direction", 200, 60).scale = (160, 160, 160)
-    yield "a constraint", share(shapely.Point(200, 60).buffer(160))
+    if generator == "tensor":
+        _control("direction", 200, 60).scale = (160, 160, 160)
+        yield "a constraint", share(shapely.Point(200, 60).buffer(160))
 
     # After a new seed, the city with the lock against the city without it.
     locked = min(buildings.values(), key=shapely.Point(-150, -150).distance)
@@ -128,5 +132,5 @@ def measure(seed: int) -> dict[str, float]:
     for generator in GENERATORS:
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
         api.generate("metropolis", {"seed": seed, "streets.main": generator, "streets.fill": generator})
-        figures |= {f"{generator}: {edit}": share for edit, share in _shares()}
+        figures |= {f"{generator}: {edit}": share for edit, share in _shares(generator)}
     return figures
