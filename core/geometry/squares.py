@@ -68,7 +68,7 @@ class Squares:
 
     def index(self, coordinates: Floats) -> Ints:
         """The column that each x lies in, or the row for a y. Both are (...)."""
-        return np.asarray(((coordinates - self.start) / self.side).clip(0, self.count - 1).astype(int))
+        return np.asarray(np.minimum(np.maximum((coordinates - self.start) / self.side, 0), self.count - 1), int)
 
     def numbers(self, places: Floats) -> Ints:
         """The square that each of `places`, (places, 2 or more), lies in, counted row by row: (places,)."""

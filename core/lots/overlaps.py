@@ -17,7 +17,9 @@ from .stretches import Stretches
 CONTACT = 0.02  # lots are shrunk by this, so that those which only touch do not count as overlapping
 LONGEST_MITRE = 0.3  # along x or y, by which a sharp corner may move when they are
 
-SMALLEST_LOT = 4  # square metres
+# Square metres.
+SMALLEST_LOT = 4
+LEAST_SWEEP = 1e-6  # that an edge must sweep round a point, to be past all doubt from rounding
 
 
 class LotOverlaps(NamedTuple):
@@ -54,7 +56,8 @@ def _examined(lots: Rings, pavements: Stretches, memory: StepMemory) -> Bools:
 def _examine(lots: Rings, backs: Geometries) -> Bools:
     """Whether each lot is sound, and whether it overlaps another: (lots, 2). `backs` is (lines,): the pavements."""
     valid = np.flatnonzero((lots.counts > 2) & (lots.areas > SMALLEST_LOT))
-    valid = valid[shapely.is_valid(lots.take(valid).to_shapely())]
+    doubtful = valid[~_is_star_shaped(lots)[valid]]
+    valid = np.setdiff1d(valid, doubtful[~shapely.is_valid(lots.take(doubtful).to_shapely())])
     shrunk = _shrunk_polygons(lots.take(valid))
     _, over_pavement = shapely.STRtree(shrunk).query(backs, "intersects")
 
@@ -62,6 +65,16 @@ def _examine(lots: Rings, backs: Geometries) -> Bools:
     verdicts[np.delete(valid, over_pavement), 0] = True
     verdicts[valid[_overlapping_pairs(shrunk)], 1] = True
     return verdicts
+
+
+def _is_star_shaped(lots: Rings) -> Bools:
+    """Which lots, (lots,), go just once round the mean of their corners and never turn back, so cannot cross."""
+    x, y = (values - lots.spread(lots.reduce(np.add, values) / lots.counts) for values in lots.points.T[:2])
+    next_x = x[lots.next_vertex]
+    next_y = y[lots.next_vertex]
+    goes_forward = lots.reduce(np.minimum, x * next_y - y * next_x) > LEAST_SWEEP
+    laps = lots.reduce(np.add, ((y < 0) & (next_y >= 0)).astype(int))
+    return np.asarray(goes_forward & (laps == 1))
 
 
 def _overlapping_pairs(polygons: Geometries) -> Ints:

@@ -62,6 +62,8 @@ def split_blocks(
         sizes = pieces.areas / wanted_area(centres, piece_blocks)
         is_large = sizes > CUT_FROM + (keyed.uniform(keys, "stop") - 0.5) * settings.irregularity
         wants_cut = is_large & (frontages(pieces) > 0)
+        if not wants_cut.any():
+            break
         ratios = _cut_ratios(sizes, keys, settings.irregularity)
         parts, parents = _sound_cuts(pieces, wants_cut, ratios, settings)
 
@@ -97,6 +99,8 @@ def _sound_cuts(pieces: Rings, wants_cut: Bools, ratios: Floats, settings: LotSe
         parts.append(trial.parts.take(is_kept))
         parents.append(pending[trial.parents[is_kept]])
         pending = pending[~trial.is_sound]
+        if not len(pending):
+            break
     return Rings.join(parts), np.concatenate(parents)
 
 

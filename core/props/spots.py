@@ -51,12 +51,14 @@ class Spots(NamedTuple):
         kinds: Keys | None = None,
         pitch: Floats | float = 0.0,
     ) -> list[Instances]:
-        """A prop on every spot, in a random module and colour of the assortment: a table for each of its modules.
+        """A prop on every spot, in a random module and colour of the assortment: a table for each module in use.
 
         `sizes` scales the props, and `pitch` raises their +x ends by so many radians. Each is (spots,), or one for all.
         `kinds` is (spots,): keys that pick the modules in place of the spots' keys, so that equal ones pick the same.
         """
         count = len(self.keys)
+        if not count or not assortment.modules:
+            return []
         module_keys = self.keys if kinds is None else kinds
         module_index = (keyed.uniform(module_keys, "module") * len(assortment.modules)).astype(int)
         color_index = (keyed.uniform(self.keys, "color") * len(assortment.colors)).astype(int)
@@ -65,10 +67,10 @@ class Spots(NamedTuple):
         scales = np.broadcast_to(sizes, (3, count)).T
 
         tables = []
-        for index, module in enumerate(assortment.modules):
+        for index in np.flatnonzero(np.bincount(module_index)):
             chosen = np.flatnonzero(module_index == index)
             table = Instances(
-                module=module,
+                module=assortment.modules[index],
                 material="",
                 positions=self.positions.take(chosen, axis=0),
                 rotations=rotations.take(chosen, axis=0),

@@ -49,13 +49,30 @@ class Strips:
         near = near[self.structures[near] == structure]
         return Rings.regular(quads_between(self.right.points, self.left.points, near))
 
+    def _fewer_faces(self, structure: Structure) -> Rings:
+        """Faces in space that cover what `faces` does. Level quads that fan out from one point on the left are one."""
+        near = self.right.segments
+        near = near[self.structures[near] == structure]
+        left = self.left.points
+        fans_out = (left[near, 0] == left[near + 1, 0]) & (left[near, 1] == left[near + 1, 1])
+        quads = Rings.regular(quads_between(self.right.points, left, near[~fans_out]))
+
+        fanning = near[fans_out]
+        begins_fan = np.flatnonzero(np.diff(fanning, prepend=-2) > 1)
+        firsts = fanning[begins_fan]
+        counts = np.diff(begins_fan, append=len(fanning)) + 2
+        # Each goes along the right, and then to that point.
+        points = self.right.points.take(ranges(firsts, counts), axis=0, mode="clip")
+        points[np.cumsum(counts) - 1] = left[firsts]
+        return Rings.join([quads, Rings.unlabelled(points, counts)])
+
     def footprint_parts(self, structure: Structure) -> KeyedParts[Rings]:
         """The faces of one structure, with a part for each strip that has any."""
         strips = np.flatnonzero(self.right.reduce(np.logical_or, self.structures == structure))
         return KeyedParts(
             keys=self.keys[strips],
             boxes=self.boxes.take(strips),
-            make=lambda chosen: self.snapped(strips[chosen]).faces(structure),
+            make=lambda chosen: self.snapped(strips[chosen])._fewer_faces(structure),
         )
 
 
