@@ -13,8 +13,11 @@ from ..inputs.edits import DrawnStreet, LockedLot, Position, StreetEdits
 from ..landuse.obstacles import polygons_of
 from ..landuse.planning import LandUse
 from ..settings import StreetSettings
+from ..streets.boxes import boxes_near
 from ..streets.cleanup import Cleaner
+from ..streets.drawn import lines_of_drawn
 from ..streets.graph import StreetGraph
+from ..streets.matching import is_followed
 
 MOST_PLACES_TOLD = 5  # in one warning
 # Metres.
@@ -31,11 +34,6 @@ class StreetPlan:
     land: LandUse  # with what is kept clear as an obstacle, if streets had to go round it
 
 
-def _lines_of(streets: tuple[DrawnStreet, ...]) -> Lines:
-    """A line in plan for each street."""
-    return Lines.of([np.array(street.points) for street in streets])
-
-
 def _is_far_from(streets: Lines, samples: Lines, distance: float) -> Bools:
     """Which points of `samples`, (points,), are more than `distance` metres from all `streets`. Both are in plan."""
     if not len(streets):
@@ -50,7 +48,7 @@ def _intruders(graph: StreetGraph, edits: StreetEdits) -> Bools:
     if not edits.kept_clear:
         return intrudes
     samples = graph.lines.resampled(STEP)
-    is_unlocked = _is_far_from(_lines_of(edits.locked), samples, SAME_STREET)
+    is_unlocked = _is_far_from(lines_of_drawn(edits.locked), samples, SAME_STREET)
     points = shapely.points(samples.points[is_unlocked])
     street_of_point = samples.run[is_unlocked]
     # Only as far as the kerb, since a lot touches the pavements at its corners.
@@ -72,7 +70,7 @@ def with_locks(edits: StreetEdits, locks: Sequence[LockedLot]) -> StreetEdits:
 def keeps_locks(graph: StreetGraph, edits: StreetEdits) -> bool:
     """Whether the graph has all locked streets, and no other in what is kept clear. Locking then changes nothing."""
     if edits.locked:
-        samples = _lines_of(edits.locked).resampled(STEP)
+        samples = lines_of_drawn(edits.locked).resampled(STEP)
         if _is_far_from(graph.lines, samples, SAME_STREET).any():
             return False
     return not _intruders(graph, edits).any()
@@ -114,8 +112,14 @@ def _unbuilt_notes(graph: StreetGraph, streets: tuple[DrawnStreet, ...], adjecti
     """One warning if the graph lacks long stretches of these streets, and otherwise none."""
     if not streets:
         return []
-    samples = _lines_of(streets).resampled(STEP)
-    missing = samples.runs_of(_is_far_from(graph.lines, samples, NEAR_ENOUGH))
+    lines = lines_of_drawn(streets)
+    lines = lines.take(~is_followed(lines, graph.lines, NEAR_ENOUGH - STEP))  # few are left to be measured
+    if not len(lines):
+        return []
+    low, high = lines.bounds()
+    nearby = graph.lines.take(boxes_near(*graph.lines.bounds(), low - NEAR_ENOUGH, high + NEAR_ENOUGH))
+    samples = lines.resampled(STEP)
+    missing = samples.runs_of(_is_far_from(nearby, samples, NEAR_ENOUGH))
     if len(missing):
         missing = missing.take(missing.lengths > WORTH_TELLING)
     if not len(missing):

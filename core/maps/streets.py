@@ -19,10 +19,10 @@ from ..roads.merged import MergedRoads
 from ..roads.merging import merged_roads
 from ..roads.spans import Structure
 from ..settings import RoadSettings
+from ..streets.drawn import drawn_strokes
 from ..streets.graph import DRAWN_WIDTHS, GENERATED, StreetClass, StreetGraph, Stroke
 from ..streets.mapped import MappedGraph, StreetTraits
 from ..streets.noding import noded_in_layers
-from ..streets.planning import drawn_strokes
 from ..terrain.landscape import Terrain
 from .projected import ProjectedMap
 from .tags import is_set, is_underground, layer, measure

@@ -6,19 +6,18 @@ from importlib import import_module
 from typing import Any
 
 import numpy as np
-import shapely
 from scipy import ndimage
 
 from ..base import keyed
 from ..base.arrays import Bools, Ints
-from ..geometry.ragged import Lines
 from ..inputs.brushes import BRUSHES
-from ..inputs.edits import UNEDITED_STREETS, DrawnStreet, StreetEdits
+from ..inputs.edits import UNEDITED_STREETS, StreetEdits
 from ..inputs.paint import UNPAINTED, Painting
 from ..landuse.planning import LandUse
 from ..settings import GENERATORS, BridgeSettings, RoadSettings, StreetSettings
 from .cleanup import cleaner_for
 from .crossings import crossings
+from .drawn import drawn_plan, drawn_strokes
 from .graph import StreetClass, StreetGraph, Stroke
 from .highways import with_highways
 from .joining import joined
@@ -27,8 +26,6 @@ from .paths import OldRoads
 from .site import Generator, Site, lines_of, marked
 from .waterfronts import waterfronts
 
-SNAP = 12.0  # metres by which a drawn street may stop short of the one that it is meant to meet
-EDGE_MARGIN = 5  # metres inside the square's edge at which drawn streets are cut off
 LARGEST_CELL = 0.3  # of the town; a larger one is not enclosed, and is divided by population alone
 
 # The zones of a town, each of which may be filled by another generator.
@@ -51,12 +48,12 @@ def plan_streets(
     `groups` has the settings of each generator by its name.
     """
     site = Site(streets_key(seed, settings), land, settings, sizes, edits.constraints)
-    cleaner = cleaner_for(site)
-    strokes = drawn_strokes(land.size, (*edits.drawn, *edits.locked))
+    drawn = (*edits.drawn, *edits.locked)
     if edits.stand_alone(settings):
-        strokes = joined(strokes, SNAP, site.room(StreetClass.ARTERIAL))
-        return cleaner.connected(noded(strokes, sizes))
+        return drawn_plan(site, drawn)
 
+    cleaner = cleaner_for(site)
+    strokes = drawn_strokes(land.size, drawn)
     strokes = _with_generated(strokes, site, groups, edits)
     strokes = joined(strokes, settings.join_distance, site.room(StreetClass.LANE))
     graph = cleaner.mended(with_highways(noded(strokes, sizes), settings.highways))
@@ -76,20 +73,6 @@ def plan_streets(
 def streets_key(seed: int, settings: StreetSettings) -> np.uint64:
     """The key of the `Site` on which a city's streets are planned."""
     return keyed.key_of(seed, settings.seed, "streets")
-
-
-def drawn_strokes(size: float, streets: tuple[DrawnStreet, ...]) -> list[Stroke]:
-    """The artist's streets as strokes: each once, and as far as it lies in the square of `size` metres."""
-    strokes = []
-    half = size / 2 - EDGE_MARGIN
-    for street in dict.fromkeys(streets):
-        points = np.array(street.points)
-        parts = [points]
-        if np.abs(points).max() > half:
-            clipped = shapely.clip_by_rect(shapely.LineString(points), -half, -half, half, half)
-            parts = Lines.from_shapely(np.array([clipped])).split()
-        strokes += [Stroke(part, StreetClass(street.street_class), street.width) for part in parts]
-    return strokes
 
 
 def _with_generated(drawn: list[Stroke], site: Site, groups: Mapping[str, Any], edits: StreetEdits) -> list[Stroke]:

@@ -5,10 +5,10 @@ import shapely
 
 from ...inputs.edits import DrawnStreet, Position
 from ...settings import PathSettings
+from ...streets.drawn import SNAP, drawn_strokes
 from ...streets.graph import StreetClass, StreetGraph
 from ...streets.joining import joined
 from ...streets.paths import OldRoads
-from ...streets.planning import SNAP, drawn_strokes
 from .linking import cheapest_way, widening_costs, with_main_roads_linked
 from .splicing import is_minor, streets_near, with_class, with_priority, with_strokes
 from .tidying import Mender
