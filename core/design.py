@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .buildings.assignments import Assignments
+from .buildings.built import Buildings
+from .buildings.groups import BlockGroups
 from .buildings.kit import Kit
-from .cga import Model
 from .geometry.mesh import Instances, Mesh
 from .ground.countryside import Cover
 from .ground.earthworks import Ground, pad_mesh
+from .ground.tiles import GroundTile
 from .landuse.planning import LandUse
 from .lots.parcels import Lots
 from .lots.zoning import Zoning
@@ -33,6 +35,18 @@ class SourceReport(NamedTuple):
     skipped: Skipped | None = None  # the features of the user's files that are not built; None if none were read
 
 
+class Massing(NamedTuple):
+    """A city just before the rules run on its lots."""
+
+    settings: Settings
+    terrain: Terrain
+    land: LandUse
+    roads: Roads
+    ground: Ground
+    cover: Cover
+    assignments: Assignments
+
+
 @dataclass(frozen=True, eq=False)
 class Draft:
     """The land, and perhaps its roads."""
@@ -46,6 +60,8 @@ class Draft:
     cover: Cover
     edit_warnings: tuple[str, ...]  # of the edits that could not be honoured
     report: SourceReport
+    tiles: tuple[GroundTile, ...]  # the same as `ground_meshes`, in squares
+    street_figures: dict[str, float] | None  # if there are roads
 
     @property
     def credit(self) -> str:
@@ -84,8 +100,9 @@ class Design(Draft):
 
     roads: Roads
     lots: Lots
+    blocks: BlockGroups
     assignments: Assignments
-    buildings: Model
+    buildings: Buildings
     props: tuple[Instances, ...]
 
     @property

@@ -5,23 +5,47 @@ The generator and its libraries are imported only when an operator runs, so enab
 
 import bpy
 
-from . import city, controls, export, facade_updater, land, live, picking, presets, rules, streets, undo, view, volumes
+from . import (
+    city,
+    controls,
+    export,
+    facade_updater,
+    height_handle,
+    land,
+    live,
+    pick_updater,
+    picking,
+    presets,
+    rules,
+    selecting,
+    streets,
+    undo,
+    view,
+    view_updater,
+    viewport_drawing,
+    volumes,
+    window,
+)
 
 
 def _operator_classes() -> list[type]:
     """Every operator is found by the start of its name, so that a new one needs no entry in a list."""
     classes = []
-    for module in (city, controls, export, land, picking, presets, rules, streets, view, volumes):
+    for module in (city, controls, export, land, picking, presets, rules, selecting, streets, view, volumes, window):
         classes += [operator for name, operator in vars(module).items() if name.startswith("CITYLOOM_OT_")]
     return classes
 
 
-_register_classes, _unregister_classes = bpy.utils.register_classes_factory(_operator_classes())
+_register_classes, _unregister_classes = bpy.utils.register_classes_factory(
+    [*_operator_classes(), height_handle.CITYLOOM_GGT_height]
+)
 # Each function, with the name of its list in `bpy.app.handlers`.
 _HANDLERS = [
     *undo.HANDLERS.items(),
     *live.HANDLERS.items(),
     *facade_updater.HANDLERS.items(),
+    *pick_updater.HANDLERS.items(),
+    *view_updater.HANDLERS.items(),
     *presets.HANDLERS.items(),
 ]
 
@@ -30,13 +54,13 @@ def register() -> None:
     _register_classes()
     for event, handler in _HANDLERS:
         getattr(bpy.app.handlers, event).append(handler)
-    live.register()
-    facade_updater.register()
+    for part in (live, facade_updater, view_updater, viewport_drawing, selecting):
+        part.register()
 
 
 def unregister() -> None:
     for event, handler in _HANDLERS:
         getattr(bpy.app.handlers, event).remove(handler)
-    facade_updater.unregister()
-    live.unregister()
+    for part in (selecting, viewport_drawing, view_updater, pick_updater, facade_updater, live, undo):
+        part.unregister()
     _unregister_classes()

@@ -3,6 +3,7 @@
 import bpy
 
 from ..core.base.errors import CityloomError
+from ..scene.brushes import follow_modes
 from ..scene.controls.objects import hide_control
 from ..scene.datablocks import is_linked
 from ..scene.ownership import RECORD, TAG, find_city
@@ -62,5 +63,6 @@ def to_object_mode(context: bpy.types.Context) -> None:
     active = context.view_layer.objects.active
     if active and active.mode != "OBJECT":
         bpy.ops.object.mode_set(mode="OBJECT")
+        follow_modes(context)
     if active and active.cityloom.role == "canvas":
         hide_control(active)

@@ -4,13 +4,15 @@ import secrets
 from typing import TYPE_CHECKING
 
 import bpy
+from mathutils import Matrix
 
 from .. import preferences
 from ..core.base.errors import CityloomError
 from ..core.settings import STAGES
+from ..scene.controls.objects import origin_matrix
 from ..scene.ownership import find_city
 from ..scene.rulesets import trace_to_node
-from . import live
+from . import live, viewport_drawing
 from .base import CityOperator, has_city, has_local_scene, to_object_mode
 from .jobs import Job, stop_running_job
 from .window import is_blender_busy, is_in_viewport, redraw_sidebars
@@ -18,6 +20,8 @@ from .window import is_blender_busy, is_in_viewport, redraw_sidebars
 if TYPE_CHECKING:
     from ..core.base.stages import Clock
     from ..core.design import Draft
+    from ..core.views.previews import Triangles
+    from ..core.views.shots import Shot
     from ..workflows.generating import Request
 
 PROGRESS_INTERVAL = 0.1  # seconds
@@ -44,7 +48,13 @@ class _Generating(bpy.types.Operator):
     def _read_request(self, context: bpy.types.Context) -> "Request":
         from ..workflows import generating
 
+        if context.mode != "OBJECT":
+            to_object_mode(context)
+            # A step of its own, or undoing the city would fall back into the last stroke and leave the city there.
+            if not bpy.app.background:
+                bpy.ops.ed.undo_push(message="Object Mode")
         to_object_mode(context)
+        self._is_framed = False
         self._changes = self.setting_changes(context)
         settings = generating.chosen_settings(context.scene, changes=self._changes)
         return generating.prepare(context.scene, settings)
@@ -66,7 +76,7 @@ class _Generating(bpy.types.Operator):
         if bpy.app.background or not preferences.uses_thread():
             return self.execute(context)
         try:
-            self._job = Job(self._read_request(context), self.last_stage())
+            self._job = Job(self._read_request(context), self.last_stage(), previews=True)
         except CityloomError as error:
             return self._fail(error)
         self._scene_uid = context.scene.session_uid
@@ -85,6 +95,9 @@ class _Generating(bpy.types.Operator):
             return {"PASS_THROUGH"}
         context.workspace.status_text_set(f"Generating the city: {job.stage}, {job.done:.0%}. Esc stops.")
         redraw_sidebars()
+        if job.preview:
+            self._show_preview(context, *job.preview)
+            job.preview = None
         if not job.is_finished() or is_blender_busy():
             return {"PASS_THROUGH"}
         self.cancel(context)
@@ -94,9 +107,23 @@ class _Generating(bpy.types.Operator):
         except CityloomError as error:
             return self._fail(error)
 
+    def _show_preview(self, context: bpy.types.Context, preview: "Triangles", overview: "Shot") -> None:
+        from ..scene.cameras import frame_shot
+
+        to_world = origin_matrix(context.scene) @ Matrix.Translation(self._job.request.offset)
+        viewport_drawing.show_preview(context.scene, preview, to_world)
+        if self._should_frame(context):
+            frame_shot(context.space_data, overview, to_world)
+            self._is_framed = True
+
+    def _should_frame(self, context: bpy.types.Context) -> bool:
+        is_first_city = find_city(context.scene) is None
+        return is_first_city and not self._is_framed and preferences.frames_city(context) and is_in_viewport(context)
+
     def cancel(self, context: bpy.types.Context) -> None:
         """End the modal run, whether its job has finished or not. Blender calls this too, as when a window closes."""
         self._job.stop()
+        viewport_drawing.hide_preview()
         context.window_manager.event_timer_remove(self._timer)
         if context.workspace:
             context.workspace.status_text_set(None)
@@ -112,12 +139,12 @@ class _Generating(bpy.types.Operator):
         from ..workflows import generating
 
         scene = context.scene
-        is_first_city = find_city(scene) is None
+        should_frame = self._should_frame(context)
         # The sidebar is read again, since the artist may have gone on changing it.
         settings_to_store = generating.chosen_settings(scene, changes=self._changes)
         stats = generating.show(scene, request, draft, clock, settings_to_store)
         live.note_shown(scene, request)
-        if is_first_city and preferences.frames_city(context) and is_in_viewport(context):
+        if should_frame:
             frame_viewport(context.space_data, camera_for(scene, "aerial"))
 
         counts = stats["counts"]

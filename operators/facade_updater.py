@@ -18,7 +18,7 @@ from ..scene.graphs import TREE
 from ..scene.ownership import TAG
 from ..scene.volumes.facades import FACADE
 from . import live
-from .undo import unrecorded
+from .undo import is_settling, update_step
 from .window import all_areas, is_blender_busy, redraw_all
 
 if TYPE_CHECKING:
@@ -109,7 +109,7 @@ def tick() -> float | None:
         state.idle_scene_uid = scene.session_uid
         state.memory = None  # which would go stale, as changes are no longer noted
         return None
-    if is_blender_busy():
+    if is_blender_busy() or is_settling():
         return SOON
     state.is_working = True
     try:
@@ -175,7 +175,7 @@ def _update_facades(scene: bpy.types.Scene, controls: list[bpy.types.Object], me
     from ..workflows import dressing
 
     try:
-        with unrecorded():
+        with update_step():
             state.is_dirty = dressing.Dresser(scene, memory).catch_up(TIME_SLICE)
     except CityloomError as error:  # of no one volume, such as a faulty module
         state.is_dirty = False

@@ -12,7 +12,9 @@ from .. import preferences
 from ..core.settings import STAGES
 
 if TYPE_CHECKING:
-    from ..core.design import Draft
+    from ..core.design import Draft, Massing
+    from ..core.views.previews import Triangles
+    from ..core.views.shots import Shot
     from ..workflows.generating import Request
 
 THREAD_NAME = "Cityloom"
@@ -34,7 +36,7 @@ class Job:
 
     running: "Job | None" = None  # the latest job, until it is stopped
 
-    def __init__(self, request: "Request", until: str = STAGES[-1]) -> None:
+    def __init__(self, request: "Request", until: str = STAGES[-1], previews: bool = False) -> None:
         from ..core.base.stages import Clock
         from ..workflows import generating
 
@@ -45,6 +47,8 @@ class Job:
         self.stage = ""
         self.done = 0.0  # the share of the whole run, from 0 to 1
         self.is_stopped = False
+        self.previews = previews
+        self.preview: tuple[Triangles, Shot] | None = None  # once there is one; with the shot that takes it all in
         self.outcome: Future[Draft] = Future()
         self._exr_queue: queue.SimpleQueue[tuple[Path, Future[Any]]] = queue.SimpleQueue()
         generating.stoppers[:] = [self.stop]
@@ -59,9 +63,15 @@ class Job:
         from ..workflows.generating import compute
 
         try:
-            self.outcome.set_result(compute(request, self.clock, until))
+            self.outcome.set_result(compute(request, self.clock, until, self._note_massing if self.previews else None))
         except BaseException as error:
             self.outcome.set_exception(error)
+
+    def _note_massing(self, massing: "Massing") -> None:
+        from ..core.views.previews import preview_of
+        from ..core.views.shots import overview_of
+
+        self.preview = (preview_of(massing), overview_of(massing))
 
     def _note_progress(self, stage: str, done: float) -> None:
         if self.is_stopped:

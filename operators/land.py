@@ -3,8 +3,8 @@
 import bpy
 
 from ..core.settings import Landscape
-from ..scene.brushes import LAND, LAND_BRUSHES, start_painting
-from ..scene.ownership import member
+from ..scene.brushes import LAND_BRUSHES, start_painting
+from ..scene.ownership import LAND, member
 from .base import CityOperator, needs, to_object_mode
 
 

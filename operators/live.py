@@ -6,41 +6,36 @@ the request is not the one that the city shows, and shows the job's city when th
 Nothing of Blender's is held between calls, since undo replaces it all.
 """
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy.app.handlers import persistent
 
 from ..core.base.errors import CityloomError
 from ..properties import scene_settings
-from ..scene.city_serial import give_serial, serial_of
+from ..scene.city_serial import serial_of
 from ..scene.ownership import TAG, find_city
 from ..scene.rulesets import trace_to_node
 from .jobs import Job, join_job_threads, stop_running_job
-from .undo import unrecorded
+from .undo import is_settling, update_step
 from .window import is_blender_busy, redraw_sidebars
 
 if TYPE_CHECKING:
     from ..workflows.generating import Request
 
 TICK_INTERVAL = 0.08  # seconds
-
-
-class _Shown(NamedTuple):
-    """The city that was shown last, by its serial number, and what it was made from."""
-
-    serial: int | None
-    request: "Request"
+REMEMBERED_CITIES = 32  # as many as Blender keeps undo steps, unless it is told otherwise
 
 
 @dataclass
 class _State:
-    """Its requests are kept without their lighting, for comparing."""
+    """Its requests are kept as `_comparable` gives them."""
 
     is_dirty: bool = False  # whether the scene must be read again
     scene_uid: int = 0  # the session_uid of the scene that is followed
-    shown: _Shown | None = None
+    # What the latest cities were made from, by their serial numbers. Undo may bring any of them back.
+    shown: dict[int | None, "Request"] = field(default_factory=dict)
     overlay_request: "Request | None" = None  # the one that the overlays were last drawn for
     tried_request: "Request | None" = None  # the one that a job was last started for; if it failed, it is not retried
     job: Job | None = None
@@ -50,10 +45,12 @@ class _State:
 state = _State()
 
 
-def _without_lighting(request: "Request") -> "Request":
-    """The light follows its sliders by itself, so a change to it must not make requests differ."""
+def _comparable(request: "Request") -> "Request":
+    """The light follows its sliders by itself, and picking changes nothing. So neither makes requests differ."""
     view = replace(request.settings.view, hour=0, light_color="", haze=0)
-    return replace(request, settings=replace(request.settings, view=view))
+    edits = request.inputs.edits
+    edits = replace(edits, buildings=tuple(edit for edit in edits.buildings if edit.has_effect))
+    return replace(request, settings=replace(request.settings, view=view), inputs=replace(request.inputs, edits=edits))
 
 
 def _read_request(scene: bpy.types.Scene) -> "Request":
@@ -65,7 +62,8 @@ def _read_request(scene: bpy.types.Scene) -> "Request":
 def note_shown(scene: bpy.types.Scene, request: "Request") -> None:
     """Remember that the scene's city was just made from this request, so that it is not made again."""
     if city := find_city(scene):
-        state.shown = _Shown(give_serial(city), _without_lighting(request))
+        state.shown[serial_of(city)] = _comparable(request)
+        state.shown = dict(list(state.shown.items())[-REMEMBERED_CITIES:])
         state.tried_request = None
         state.error = ""
 
@@ -104,6 +102,7 @@ def _on_change(scene: bpy.types.Scene, depsgraph: bpy.types.Depsgraph) -> None:
 def _on_undo(*_: Any) -> None:
     stop_running_job()
     state.overlay_request = None
+    state.tried_request = None
     wake()
 
 
@@ -121,8 +120,10 @@ def tick() -> float | None:
             state.job.stop()
         state.job = None
         return None
+    if is_settling():
+        return TICK_INTERVAL
     try:
-        with unrecorded():
+        with update_step():
             has_more = _step(scene)
     except CityloomError as error:
         state.error = trace_to_node(str(error))
@@ -195,10 +196,10 @@ def _follow(scene: bpy.types.Scene, request: "Request") -> bool:
     """Bring the overlays up to a request, and start a job if the city is behind it. Returns whether there is more."""
     from ..scene.controls.overlays import PLAN, remove_overlay
 
-    wanted = _without_lighting(request)
+    wanted = _comparable(request)
     city = find_city(scene)
-    is_shown = city is not None and state.shown == _Shown(serial_of(city), wanted)
-    if state.job and _without_lighting(state.job.request) != wanted:
+    is_shown = city is not None and state.shown.get(serial_of(city)) == wanted
+    if state.job and _comparable(state.job.request) != wanted:
         state.job.stop()
         _forget_job()
     if wanted != state.overlay_request and not _try_to_draw_overlays(scene, request, is_shown):
@@ -226,10 +227,10 @@ def _try_to_draw_overlays(scene: bpy.types.Scene, request: "Request", is_shown: 
     if not generating.pipeline_lock.acquire(blocking=False):
         return False
     try:
-        wanted = _without_lighting(request)
+        wanted = _comparable(request)
         earlier = state.overlay_request
         if earlier is None and state.shown:
-            earlier = state.shown.request
+            earlier = list(state.shown.values())[-1]
         state.overlay_request = wanted
         state.error = ""
         if scene.cityloom.show_guides:

@@ -3,14 +3,16 @@
 from typing import TYPE_CHECKING
 
 import bpy
-from bpy_extras import view3d_utils
 from mathutils import Vector
 
+from ..core.base.errors import CityloomError
+from ..scene.controls.handle_state import DUPLICATE, is_handle
 from ..scene.controls.markers import rerolled, unlock_marker
-from ..scene.controls.objects import select_only
+from ..scene.controls.objects import remove_control, select_only
 from . import live
 from .base import CityOperator, has_active, has_streets, is_artist_geometry, needs, to_object_mode
 from .jobs import stop_running_job
+from .selecting import ray_at
 from .window import is_in_viewport
 
 if TYPE_CHECKING:
@@ -24,17 +26,16 @@ def shown_city(context: bpy.types.Context) -> "ShownCity":
     from ..scene.controls.picking import ShownCity
 
     to_object_mode(context)
+    context.view_layer.update()
     return ShownCity(context.scene)
 
 
 def _location_under_mouse(context: bpy.types.Context, event: bpy.types.Event) -> Vector | None:
     """The place in the world just behind the surface under the mouse, or None if there is no surface."""
     region = next(region for region in context.area.regions if region.type == "WINDOW")
-    pixel = (event.mouse_x - region.x, event.mouse_y - region.y)
-    ray_origin = view3d_utils.region_2d_to_origin_3d(region, region.data, pixel)
-    ray_direction = view3d_utils.region_2d_to_vector_3d(region, region.data, pixel)
-    is_hit, hit_location, *_ = context.scene.ray_cast(context.evaluated_depsgraph_get(), ray_origin, ray_direction)
-    return hit_location + ray_direction * PICK_DEPTH if is_hit else None
+    ray = ray_at(region, (event.mouse_x, event.mouse_y))
+    is_hit, hit_location, *_ = context.scene.ray_cast(context.evaluated_depsgraph_get(), ray.origin, ray.direction)
+    return hit_location + ray.direction * PICK_DEPTH if is_hit else None
 
 
 class _Picking(CityOperator):
@@ -75,14 +76,28 @@ class _Picking(CityOperator):
 
 
 class CITYLOOM_OT_pick_building(_Picking):
-    """Click a building, to re-roll, change, remove or lock it"""
+    """Click a building, to move, change, remove or lock it. A plain click in the viewport does the same"""
 
     bl_idname = "cityloom.pick_building"
     bl_label = "Pick Building"
 
+    movable: bpy.props.BoolProperty(  # type: ignore[valid-type]
+        name="Movable",
+        description="Make the building an object to move, turn and scale, as a click does, and not a marker on its lot",
+        options={"SKIP_SAVE"},
+    )
+
     def run(self, context: bpy.types.Context) -> None:
-        marker = shown_city(context).pick_building(self.location.copy())
+        from ..scene.controls import handles
+
+        city = shown_city(context)
+        if self.movable:
+            (marker,) = handles.pick(city, [city.lot_at(self.location.copy())])
+        else:
+            marker = city.pick_building(self.location.copy())
+            handles.note_facts(city, [] if is_handle(marker) else [marker])
         select_only(context.view_layer, marker)
+        handles.put_back(city, context.view_layer)
 
 
 class CITYLOOM_OT_lock_street(_Picking):
@@ -115,7 +130,34 @@ class CITYLOOM_OT_reroll_building(_OnBuilding):
     def run(self, context: bpy.types.Context) -> None:
         marker = context.view_layer.objects.active
         with rerolled(marker):
-            live.update_now(context.scene)
+            _rebuild(context.scene, marker)
+
+
+def _rebuild(scene: bpy.types.Scene, marker: bpy.types.Object) -> None:
+    """Show a marker's edit now, so that both are one undo step. A handle needs nothing but its own building."""
+    from ..workflows import picked_buildings
+
+    if is_handle(marker):
+        stop_running_job()
+        picked_buildings.catch_up(scene)
+    else:
+        live.update_now(scene)
+
+
+class CITYLOOM_OT_reset_building(_OnBuilding):
+    """Take back all that was done to the selected buildings, and put them on their lots again"""
+
+    bl_idname = "cityloom.reset_building"
+    bl_label = "Reset Building"
+
+    def run(self, context: bpy.types.Context) -> None:
+        from ..scene.controls import handles
+
+        city = shown_city(context)
+        active = context.view_layer.objects.active
+        for marker in {active, *filter(is_handle, context.selected_objects)}:
+            handles.reset(city, marker)
+        _rebuild(context.scene, active)
 
 
 class CITYLOOM_OT_lock_building(_OnBuilding):
@@ -128,6 +170,8 @@ class CITYLOOM_OT_lock_building(_OnBuilding):
         marker = context.view_layer.objects.active
         if marker.cityloom.lock:
             unlock_marker(marker)
+        elif DUPLICATE in marker:
+            raise CityloomError("A duplicate needs no lock: it stays as it is, whatever the seed.")
         else:
             city = shown_city(context)
             city.lock_building(marker, city.lot_of(marker))
@@ -141,17 +185,19 @@ class CITYLOOM_OT_take_out_building(_OnBuilding):
 
     def run(self, context: bpy.types.Context) -> None:
         from ..scene.takeout import take_out
-        from ..workflows import generating
+        from ..workflows import picked_buildings
 
         marker = context.view_layer.objects.active
         city = shown_city(context)
-        lot = city.lot_of(marker)
         stop_running_job()
-        model = generating.one_building(city.record, lot)
-        with city.lot_emptied(marker, lot):
-            live.update_now(context.scene)
-        to_world = city.to_city.inverted()
-        building = take_out(context.scene, model, city.record.middle_of(lot), to_world)
+        model = picked_buildings.model_of(city, marker)
+        foot = city.foot_of(marker)
+        if DUPLICATE in marker:
+            remove_control(marker)
+        else:
+            with city.lot_emptied(marker, city.lot_of(marker)):
+                _rebuild(context.scene, marker)
+        building = take_out(context.scene, model, foot, city.to_city.inverted())
         select_only(context.view_layer, building)
 
 

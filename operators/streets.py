@@ -4,6 +4,7 @@ import bpy
 
 from ..core.base.errors import CityloomError
 from ..properties.control_settings import STREET_CLASSES, street_width
+from ..scene.controls.handle_state import STREET
 from ..scene.controls.objects import select_only, use_as_streets
 from .base import CityOperator, has_streets, is_artist_geometry, needs
 from .picking import shown_city
@@ -21,13 +22,18 @@ class CITYLOOM_OT_edit_streets(CityOperator):
         return has_streets(cls, context)
 
     def run(self, context: bpy.types.Context) -> None:
+        from ..scene.controls import street_handles
         from ..scene.controls.wires import deselect_edited_meshes
 
-        plan = shown_city(context).ensure_editable_streets()
+        city = shown_city(context)
+        picked = [ribbon[STREET]["number"] for ribbon in context.selected_objects if STREET in ribbon]
+        plan = city.ensure_editable_streets()
+        street_handles.drop(context.scene)
         select_only(context.view_layer, plan)
         if plan.visible_get():
             bpy.ops.object.mode_set(mode="EDIT")
             deselect_edited_meshes()
+            street_handles.select_edges(city, plan, picked)
 
 
 def _selected_drawings(context: bpy.types.Context) -> list[bpy.types.Object]:

@@ -1,27 +1,42 @@
-"""Keeping undo sound after a timer has made or removed data-blocks.
+"""Keeping undo sound, and one Ctrl Z to an edit, when a timer has made or removed data-blocks in its wake.
 
-A timer's work is in no undo step, so that one Ctrl Z takes back an edit and all that followed from it. But Blender
-keeps whatever two steps have alike, trusting that nothing has changed since the later one. A collection that is kept
-would then hold objects that are freed. It reads the whole step instead while Global Undo is off, so that is off for
-the length of such an undo.
+Blender keeps whatever two undo steps have alike, trusting that nothing has changed since the later one. So a timer's
+work must be in a step, or a collection that is kept would hold objects that are freed. But to the artist that *update
+step* is part of the edit before it. So whenever an undo has taken one back, this module undoes once more, and a redo
+then goes as far forward again. A count on the scene, which only update steps raise, tells when that is.
 """
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import bpy
 from bpy.app.handlers import persistent
 
+from ..scene.city_serial import count_update, update_count
+from .window import in_a_window, is_blender_busy, is_button_held
+
+STEP_NAME = "City Update"
+WAIT = 0.05  # seconds between looks at whether the artist has let go
+
 
 @dataclass
 class _State:
-    has_unrecorded: bool = False  # whether data-blocks were made or removed outside any undo step
-    scene_address: int = 0  # where the first scene was in memory before an undo without Global Undo; otherwise 0
+    has_unrecorded: bool = False  # whether data-blocks were made or removed since the last update step
+    count_before: int = 0  # the scene's count before the present undo
+    is_stepping: bool = False  # while this module undoes or redoes
+    owes_undo: bool = False
+    owed_redos: int = 0
+    skipped: list[int] = field(default_factory=list)  # for each of the artist's undos: how many more followed it
 
 
 _state = _State()
+
+
+def is_settling() -> bool:
+    """Whether an undo or a redo is only half done. What the scene holds then is not worth following."""
+    return _state.owes_undo or _state.owed_redos > 0
 
 
 def _datablock_uids() -> list[int]:
@@ -29,39 +44,95 @@ def _datablock_uids() -> list[int]:
 
 
 @contextmanager
-def unrecorded() -> Iterator[None]:
-    """A timer does its work in this, which notes whether objects, collections or meshes were made or removed."""
+def update_step() -> Iterator[None]:
+    """A timer does its work in this. If that makes or removes objects, collections or meshes, it gets a step."""
     before = _datablock_uids()
     try:
         yield
     finally:
         if _datablock_uids() != before:
-            _state.has_unrecorded = True
+            note_update()
 
 
-def _set_global_undo(is_on: bool) -> None:
-    """The preferences are not marked as changed, so that Blender does not save them for this."""
-    preferences = bpy.context.preferences
-    was_dirty = preferences.is_dirty
-    preferences.edit.use_global_undo = is_on
-    preferences.is_dirty = was_dirty
+def note_update() -> None:
+    """Record an update step, as soon as the artist is not in the middle of something."""
+    _state.has_unrecorded = True
+    if tick() is not None:
+        _start_timer()
+
+
+def _start_timer() -> None:
+    if not bpy.app.timers.is_registered(tick):
+        bpy.app.timers.register(tick)
+
+
+def tick() -> float | None:
+    """The timer's function. Returns the seconds until its next call, or None when nothing is owed."""
+    if is_settling():
+        with in_a_window():
+            _go_on()
+    if not _state.has_unrecorded:
+        return None
+    # A slider or a tool pushes its own step when it is let go, and ours must come after that.
+    if is_blender_busy() or is_button_held():
+        return WAIT
+    _state.has_unrecorded = False
+    with in_a_window():
+        if not bpy.app.background or bpy.ops.ed.undo.poll():  # a script that has no undo steps needs none of ours
+            count_update(bpy.context.scene)
+            bpy.ops.ed.undo_push(message=STEP_NAME)
+    return None
+
+
+def _go_on() -> None:
+    """Make the undos or redos that are owed. Adjusting an operator undoes too, but leaves nothing to redo."""
+    _state.is_stepping = True
+    try:
+        while _state.owes_undo and bpy.ops.ed.redo.poll() and bpy.ops.ed.undo.poll():
+            _state.skipped[-1] += 1
+            bpy.ops.ed.undo()
+        for _ in range(_state.owed_redos):
+            if bpy.ops.ed.redo.poll():
+                bpy.ops.ed.redo()
+    finally:
+        _state.is_stepping = False
+        _state.owes_undo = False
+        _state.owed_redos = 0
 
 
 @persistent
 def _before_undo(*_: Any) -> None:
-    if _state.has_unrecorded and bpy.context.preferences.edit.use_global_undo:
-        _state.scene_address = bpy.data.scenes[0].as_pointer()
-        _set_global_undo(False)
+    _state.count_before = update_count()
+    if not _state.is_stepping:
+        with in_a_window():
+            if not bpy.ops.ed.redo.poll():
+                _state.skipped.clear()
+        _state.skipped.append(0)
 
 
 @persistent
 def _after_undo(*_: Any) -> None:
-    if _state.scene_address:
-        _set_global_undo(True)
-        # Reading a whole step moves the scene in memory. A step within Edit Mode reads nothing but the mesh, so it
-        # leaves the scene where it was, and the timer's work still unrecorded.
-        _state.has_unrecorded = bpy.data.scenes[0].as_pointer() == _state.scene_address
-        _state.scene_address = 0
+    _state.has_unrecorded = False
+    _state.owes_undo = update_count() == _state.count_before - 1
+    _start_timer()
 
 
-HANDLERS = {"undo_pre": _before_undo, "redo_pre": _before_undo, "undo_post": _after_undo, "redo_post": _after_undo}
+@persistent
+def _after_redo(*_: Any) -> None:
+    if not _state.is_stepping and _state.skipped:
+        _state.owed_redos = _state.skipped.pop()
+        _start_timer()
+
+
+@persistent
+def _reset(*_: Any) -> None:
+    vars(_state).update(vars(_State()))
+
+
+HANDLERS = {"undo_pre": _before_undo, "undo_post": _after_undo, "redo_post": _after_redo, "load_pre": _reset}
+
+
+def unregister() -> None:
+    _reset()
+    if bpy.app.timers.is_registered(tick):
+        bpy.app.timers.unregister(tick)

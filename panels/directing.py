@@ -13,7 +13,6 @@ _FIELDS_OF_ROLE = {
     "direction": ("decay",),
     "radial": ("decay",),
     "streets": ("street_class", "street_width"),
-    "building": ("seed", "height", "use", "ruleset", "start_rule", "attributes", "removed"),
     "group": ("models", "ruleset", "district", "density", "size", "gap", "setback", "random_rotation", "random_scale"),
 }
 # Any other brush is labelled with its name.
@@ -36,7 +35,7 @@ class CITYLOOM_PT_direct(CityPanel):
         buttons.menu("CITYLOOM_MT_paint", text="Paint", icon="BRUSH_DATA")
         buttons.operator("cityloom.edit_streets", text="Edit Streets")
         buttons.operator("cityloom.use_as_streets", text="Use as Streets")
-        buttons.operator("cityloom.pick_building", text="Pick Building")
+        buttons.operator("cityloom.pick_building", text="Pick Building").movable = True
         buttons.operator("cityloom.lock_street", text="Lock Street")
 
         settings = context.scene.cityloom
@@ -56,9 +55,9 @@ class CITYLOOM_PT_selected(CityPanel):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        """Volumes have a panel of their own, and the canvas needs one only while it is being painted."""
+        """Volumes and buildings have panels of their own, and the canvas needs one only while it is being painted."""
         active = context.view_layer.objects.active
-        if active is None or active.cityloom.role in ("none", "volume"):
+        if active is None or active.cityloom.role in ("none", "volume", "building"):
             return False
         return bool(active.cityloom.role != "canvas" or active.mode != "OBJECT")
 
@@ -70,8 +69,6 @@ class CITYLOOM_PT_selected(CityPanel):
         if role == "canvas":
             _draw_paint_tools(layout, control)
             return
-        if role == "building":
-            _draw_building_buttons(layout, is_locked=bool(settings.lock))
 
         column = self.column()
         _draw_fields(column, settings)
@@ -84,14 +81,14 @@ class CITYLOOM_PT_selected(CityPanel):
             if not settings.models:
                 draw_attrs(self.column(), context, control)
         elif role == "area":
-            _draw_lock_button(layout, "cityloom.lock_area", is_locked=bool(control.children))
+            draw_lock_button(layout, "cityloom.lock_area", is_locked=bool(control.children))
         elif role in ("direction", "radial"):
             draw_text(layout, context, "Move, turn and scale it in the viewport.")
 
 
 def _draw_fields(column: bpy.types.UILayout, settings: bpy.types.PropertyGroup) -> None:
     """Those of a control's `settings` that matter for its role."""
-    if settings.role not in ("building", "group"):
+    if settings.role != "group":
         column.prop(settings, "role")
     idle = _idle_fields(settings)
     for name in _FIELDS_OF_ROLE.get(settings.role, ()):
@@ -110,14 +107,7 @@ def _idle_fields(settings: bpy.types.PropertyGroup) -> tuple[str, ...]:
     return ("ruleset", "district") if settings.models else ("random_rotation",)
 
 
-def _draw_building_buttons(layout: bpy.types.UILayout, is_locked: bool) -> None:
-    buttons = layout.row(align=True)
-    buttons.operator("cityloom.reroll_building", text="Re-roll")
-    _draw_lock_button(buttons, "cityloom.lock_building", is_locked)
-    buttons.operator("cityloom.take_out_building", text="Take Out")
-
-
-def _draw_lock_button(layout: bpy.types.UILayout, operator: str, is_locked: bool) -> None:
+def draw_lock_button(layout: bpy.types.UILayout, operator: str, is_locked: bool) -> None:
     layout.operator(operator, text="Locked" if is_locked else "Lock", depress=is_locked)
 
 

@@ -12,6 +12,7 @@ from ..scene.ownership import CREDIT, FIGURES, WARNINGS, find_city
 from .base import CityPanel, draw_figure, draw_notes, draw_text
 from .directing import CITYLOOM_PT_direct, CITYLOOM_PT_selected
 from .idle import idle_settings
+from .picked import CITYLOOM_PT_picked
 from .rules import CITYLOOM_PT_attrs, CITYLOOM_PT_reports
 from .volumes import CITYLOOM_PT_module, CITYLOOM_PT_volumes
 
@@ -188,6 +189,7 @@ def _group_panels() -> list[type]:
 # In the order that they are shown. Blender needs a panel's parent to be registered before it.
 PANELS = (
     CITYLOOM_PT_city,
+    CITYLOOM_PT_picked,
     CITYLOOM_PT_direct,
     CITYLOOM_PT_selected,
     CITYLOOM_PT_volumes,

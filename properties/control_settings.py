@@ -20,6 +20,7 @@ from bpy.props import (
 
 from ..core.inputs.brushes import BRUSHES
 from ..scene.compat import before_module_exit
+from ..scene.controls.handle_state import set_shown_height, shown_height
 from ..scene.controls.shapes import draw_constraint
 from ..scene.evaluated_graphs import drop_evaluated_graphs
 from .common import is_rule_graph, path_options, search_kits
@@ -105,6 +106,18 @@ _PROPERTIES = {
         max=800,
         subtype="DISTANCE",
         options=set(),
+    ),
+    "shown_height": FloatProperty(  # for the sidebar only: it is not stored
+        name="Height",
+        description="From its lot to its top. The rules build as near to it as whole storeys come",
+        min=0,
+        max=800,
+        precision=1,
+        step=100,
+        subtype="DISTANCE",
+        options=set(),
+        get=lambda settings: shown_height(settings.id_data),
+        set=lambda settings, height: set_shown_height(settings.id_data, height),
     ),
     "use": EnumProperty(name="Use", description="The kind of building", items=_USES, options=set()),
     "kit": StringProperty(name="Kit", description="A kit's name, or its folder", search=search_kits),

@@ -6,8 +6,8 @@ import bpy
 from mathutils import Color
 
 from ..core.base.errors import CityloomError
+from .ownership import LAND, member
 
-LAND = "land"  # the role of the land's object
 # The colour that paints each kind of ground on the land.
 LAND_BRUSHES = {"rock": (0, 0, 1), "dirt": (1, 0, 0), "grass": (0, 1, 0), "sand": (1, 1, 0), "automatic": (0, 0, 0)}
 
@@ -18,6 +18,7 @@ def start_painting(context: bpy.types.Context, target: bpy.types.Object, color: 
         raise CityloomError(f"'{target.name}' is hidden. Show it to paint it.")
     context.view_layer.objects.active = target
     bpy.ops.object.mode_set(mode="VERTEX_PAINT")
+    follow_modes(context)
     paint = context.tool_settings.vertex_paint
     if paint.brush is None and not bpy.app.background:
         _provide_brush()
@@ -26,6 +27,22 @@ def start_painting(context: bpy.types.Context, target: bpy.types.Object, color: 
     for owner in filter(None, (paint.brush, unified)):
         is_srgb = owner.bl_rna.properties["color"].subtype == "COLOR_GAMMA"
         owner.color = Color(color).from_scene_linear_to_srgb() if is_srgb else color
+
+
+def follow_modes(context: bpy.types.Context) -> None:
+    """Have the land show its paint while it is painted, and its colours otherwise, however the mode was changed.
+
+    Blender also enters Sculpt Mode when an undo leads back into the strokes of Vertex Paint. That is put right too.
+    """
+    from .ground import show_paint
+
+    active = context.view_layer.objects.active
+    if active and active.mode == "SCULPT" and active.cityloom.role == "canvas":
+        active.hide_set(False)
+        bpy.ops.object.mode_set(mode="VERTEX_PAINT")
+    land = member(context.scene, LAND)
+    if land and not land.data.library:
+        show_paint(land.data, land.mode == "VERTEX_PAINT")
 
 
 def _provide_brush() -> None:

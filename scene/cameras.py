@@ -3,10 +3,11 @@
 import math
 
 import bpy
-from mathutils import Euler, Vector
+from mathutils import Euler, Matrix, Vector
 
 from ..core.base.errors import CityloomError
 from ..core.views.shots import Shot
+from .datablocks import world_matrix_of
 from .ownership import DatablockFactory, find_city, member, members
 
 # Custom properties of a camera's object.
@@ -84,14 +85,23 @@ def camera_for(scene: bpy.types.Scene, view: str) -> bpy.types.Object:
 
 
 def frame_viewport(space: bpy.types.SpaceView3D, camera: bpy.types.Object) -> None:
-    """Show the city from where a camera does, see far enough for it, and preview it in its own light."""
+    """Show the city from where one of its cameras does."""
+    _look_from(space, world_matrix_of(camera), height=camera.location.z)
+
+
+def frame_shot(space: bpy.types.SpaceView3D, shot: Shot, to_world: Matrix) -> None:
+    """The same for a shot that has no camera yet. `to_world` places the city."""
+    _look_from(space, to_world @ Matrix.LocRotScale(shot.position.tolist(), _rotation(shot), None), shot.position[2])
+
+
+def _look_from(space: bpy.types.SpaceView3D, matrix: Matrix, height: float) -> None:
+    """Take a camera's place, so many metres up. See far enough for that, and preview the city in its own light."""
     space.clip_start = max(space.clip_start, VIEWPORT_CLIP_START)
     space.clip_end = max(space.clip_end, CLIP_END)
 
-    matrix = camera.parent.matrix_basis @ camera.matrix_basis if camera.parent else camera.matrix_basis
     location, rotation, _ = matrix.decompose()
     sight = rotation @ Vector((0, 0, -1))
-    distance_to_ground = abs(camera.location.z / min(sight.z, -LEAST_DESCENT))
+    distance_to_ground = abs(height / min(sight.z, -LEAST_DESCENT))
 
     view = space.region_3d
     view.view_perspective = "PERSP"
@@ -100,6 +110,8 @@ def frame_viewport(space: bpy.types.SpaceView3D, camera: bpy.types.Object) -> No
     view.view_location = location + sight * (view.view_distance + VIEWPORT_LEAD)
     space.shading.use_scene_lights = True
     space.shading.use_scene_world = True
+    if space.shading.background_type == "THEME":
+        space.shading.background_type = "WORLD"  # the colour of the sky, in Solid shading
 
 
 def is_untouched(camera: bpy.types.Object | None) -> bool:

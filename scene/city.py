@@ -1,4 +1,4 @@
-"""Putting a design into a scene: built aside, and swapped for the earlier city only when it is whole."""
+"""Putting a design into a scene. New parts are built beside the earlier ones, which go only when the city is whole."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -16,128 +16,137 @@ from ..core.edits.record import CityRecord
 from ..core.geometry.insets import rectangles
 from ..core.geometry.mesh import Mesh, Module
 from ..core.ground.pads import PAVING
+from ..core.inputs.edits import Edits
 from ..core.inputs.presets import stored_form
 from ..core.settings import ViewSettings
-from ..core.streets.statistics import street_figures
-from ..core.terrain.meshes import land_mesh, water_mesh
 from ..core.views.shots import Staging, stage_city, stage_specimens
-from . import cameras, daylight, ownership
-from .brushes import LAND
-from .builder import SOURCE, CityBuilder, ModelParts, token_of
+from . import cameras, daylight, ownership, render_eye, viewport_detail
+from .blocks import add_blocks, add_props, add_whole_model
+from .builder import Builder, ModelParts, token_of
+from .city_serial import give_serial
+from .controls import handles, street_handles
+from .controls.handle_state import handles_in
 from .controls.objects import drop_unused_origin, ensure_origin
 from .controls.overlays import GUIDES, PLAN, remove_overlay
 from .datablocks import find_by_name
-from .ownership import TAG, claim_city, find_city, hand_over, is_shared, member, members, remove_city
-from .paint import PAINT, add_paint
-from .staging import LIGHTS, add_stage, free_standing, keep_moved_cameras, keep_stage, lamp_bulbs
+from .ground import add_ground, tiles_of
+from .ownership import CITY, CROWD, EYE, MODULE, TAG, claim_city, find_city, is_shared, member, members
+from .removal import hand_over, remove_city, remove_parts, remove_unused_modules
+from .shading import restore_colors, show_colors
+from .staging import add_stage, earlier_stage, free_standing, is_whole, keep_moved_cameras, keep_stage, lamp_bulbs
 
 # Metres.
-SHORE_HEIGHT = 0.3  # the water's mesh reaches under land that is less than this above it
 SPECIMEN_FLOOR_MARGIN = 5000
 SPECIMEN_FLOOR_HEIGHT = -0.02  # just under whatever the rules lay on the ground
 OUT_OF_SIGHT = 1e6  # a distance at which no level of detail ever changes
 
 DRAFT_FRAMING = 0.6  # the share of the land's width that the camera takes in while there are no buildings
+LOCAL_EDIT = 0.1  # the share of the blocks that may change without the sun and the cameras being placed anew
 DEFAULT_VIEW = "aerial"
 
 
-def show_city(scene: bpy.types.Scene, draft: Draft, parts: ModelParts, restage: bool) -> int:
+class CityBuilder(Builder):
+    """A builder for the scene's city. If the scene has none of its own, the collection is new and in no scene yet."""
+
+    def __init__(self, earlier: bpy.types.Collection | None, modules: Mapping[str, Module], parts: ModelParts) -> None:
+        self.earlier_members = members(earlier) if earlier else []
+        super().__init__(self.earlier_members, modules, parts)
+        self.city = earlier or self.factory.new(bpy.data.collections, "City", role=CITY)
+        self.stage: bpy.types.Collection | None = None
+
+    def begin(self) -> None:
+        """Take over the eye and every module. Those that end up unused are removed afterwards."""
+        for datablock in self.earlier_members:
+            if datablock.get(TAG) == MODULE:
+                self.factory.adopted.append(datablock)
+            elif datablock.get(TAG) == EYE and datablock.modifiers:
+                self.eye = datablock
+                self.factory.adopted.append(datablock)
+        self.eye = self.eye or render_eye.add_eye(self.factory, EYE)
+
+
+def show_city(scene: bpy.types.Scene, draft: Draft, edits: Edits, restage: bool) -> int:
     """Make a draft or a whole design the scene's city. Returns its number of faces, each module counting once.
 
-    Unless `restage` is set, the earlier city's light and cameras stay.
+    The earlier city's light and cameras stay after a local edit, and whatever has changed unless `restage` is set.
     """
-    centre = np.array(draft.land.centre)
     offset = Vector(draft.terrain.location)
-    focus = with_height(centre, draft.terrain.heights.at(centre))
-    modules = draft.buildings.modules if isinstance(draft, Design) else {}
-    earlier = _unshared_city(scene)
-    with _replacing_city(scene, modules, draft.settings.view, focus, offset) as builder:
-        _add_ground(builder, scene, draft)
-        if isinstance(draft, Design):
-            builder.keep_to_budgets((*draft.buildings.instances, *draft.props))
-            _add_buildings(builder, draft.buildings, parts)
-            builder.instances(draft.props, builder.factory.collection("Props", builder.city), parts)
+    design = draft if isinstance(draft, Design) else None
+    modules = design.buildings.modules if design else {}
+    with _replacing_city(scene, modules, edits.parts, draft.settings.view, offset) as builder:
+        share_changed = _add_buildings(builder, design) if design else 1.0
+        _add_ground(builder, draft)
+        fillings = handles.fillings_of(builder, scene, design, edits.buildings)
+        settings = stored_form(draft.settings)
+        is_local = share_changed < LOCAL_EDIT and builder.city.get(ownership.SETTINGS) == settings
+        _add_stage(builder, scene, draft, keeps_earlier=not restage or (is_local and is_whole(builder.earlier_members)))
+        description = _description(draft, offset) | {ownership.SETTINGS: settings}
 
-        has_stage = False
-        if earlier and not restage:
-            has_stage = keep_stage(builder, earlier)
-        if not has_stage:
-            staging, bulbs = _plan_stage(draft, focus)
-            stage = add_stage(builder, scene, staging, bulbs, offset)
-            if earlier:
-                keep_moved_cameras(earlier, stage)
-
-        _store_description(builder.city, draft, offset)
+    for name, value in description.items():
+        builder.city.pop(name, None)
+        if value is not None:
+            builder.city[name] = value
+    street_handles.drop(scene)
+    handles.show_all(scene, fillings)
     remove_overlay(scene, PLAN)
-    return builder.face_count
+    _finish(scene, builder, draft.settings.view)
+    return _face_count(builder, design)
 
 
-def _plan_stage(draft: Draft, focus: Floats) -> tuple[Staging, Floats]:
-    """Where the sun and the cameras go, and the places for street lights, (lamps, 3).
+def _add_ground(builder: CityBuilder, draft: Draft) -> None:
+    add_ground(builder, draft, builder.collection("Ground", builder.city))
 
-    `focus` is (3,): the city's centre, on the land.
-    """
+
+def _add_buildings(builder: CityBuilder, design: Design) -> float:
+    """With the props. Returns the share of the blocks that are new."""
+    share_changed = add_blocks(builder, design, builder.collection("Buildings", builder.city))
+    add_props(builder, design.props, design.settings.size, builder.collection("Props", builder.city))
+    return share_changed
+
+
+def _add_stage(builder: CityBuilder, scene: bpy.types.Scene, draft: Draft, keeps_earlier: bool) -> None:
+    old_stage = earlier_stage(builder.earlier_members)
+    if old_stage and keeps_earlier:
+        builder.stage = keep_stage(builder.factory, builder.city, builder.earlier_members)
+        return
+    staging, bulbs = _plan_stage(draft)
+    builder.stage = add_stage(builder.factory, builder.city, scene, staging, bulbs, Vector(draft.terrain.location))
+    keep_moved_cameras(builder.earlier_members, builder.stage)
+
+
+def _plan_stage(draft: Draft) -> tuple[Staging, Floats]:
+    """Where the sun and the cameras go, and the places for street lights, (lamps, 3)."""
     if isinstance(draft, Design):
         return stage_city(draft), lamp_bulbs(draft)
+    centre = np.array(draft.land.centre)
+    focus = with_height(centre, draft.terrain.heights.at(centre))
     half_size = np.array([1, 1, 0]) * draft.settings.size / 2
     low = -half_size * DRAFT_FRAMING
     high = half_size * DRAFT_FRAMING + focus * [0, 0, 1]
     return stage_specimens(low, high), focus[None]
 
 
-def _store_description(city: bpy.types.Collection, draft: Draft, offset: Vector) -> None:
-    """Keep on the city's collection what the sidebar, the picking tools and an export need to know of it."""
-    design = draft if isinstance(draft, Design) else None
-    if design and design.buildings.reports:
-        city[ownership.REPORTS] = json.dumps(design.buildings.reports)
-    if draft.roads:
-        centre_lines = draft.roads.centre_lines()[0]
-        assignments = design.assignments if design else None
-        city[ownership.FIGURES] = street_figures(centre_lines)
-        city[ownership.RECORD] = CityRecord.of(draft.roads, assignments).to_bytes()
-    if draft.credit:
-        city[ownership.CREDIT] = draft.credit
-    city[ownership.OFFSET] = offset[:]
-    city[ownership.FINGERPRINT] = draft.fingerprint()
-    city[ownership.SETTINGS] = stored_form(draft.settings)
-    city[ownership.WARNINGS] = json.dumps(draft.warnings())
+def _description(draft: Draft, offset: Vector) -> dict[str, object]:
+    """What the sidebar, the picking tools and an export need to know of a city, or None for what it lacks."""
+    reports = draft.buildings.reports if isinstance(draft, Design) else None
+    return {
+        ownership.REPORTS: json.dumps(reports) if reports else None,
+        ownership.FIGURES: draft.street_figures,
+        ownership.RECORD: CityRecord.of(draft).to_bytes() if draft.roads else None,
+        ownership.CREDIT: draft.credit or None,
+        ownership.OFFSET: offset[:],
+        ownership.FINGERPRINT: draft.fingerprint(),
+        ownership.WARNINGS: json.dumps(draft.warnings()),
+    }
 
 
-def _add_ground(builder: CityBuilder, scene: bpy.types.Scene, draft: Draft) -> None:
-    """Add the land, unless the city stands on a mesh of the artist's, then the water and all that lies on the land."""
-    collection = builder.factory.collection("Ground", builder.city)
-    terrain = draft.terrain
-    ground = draft.ground
-
-    def make_land() -> Mesh:
-        return land_mesh(terrain, ground.heights, ground.holes, vars(draft.cover))
-
-    if not terrain.draping:
-        land = builder.mesh("Land", token_of(ground, draft.cover), make_land, collection)
-        land[TAG] = LAND
-        if PAINT not in land.data.color_attributes:
-            add_paint(land.data, earlier=member(scene, LAND))
-
-    if any((heights.values < SHORE_HEIGHT).any() for heights in terrain.above_water):
-        builder.mesh("Water", token_of(terrain), lambda: water_mesh(terrain), collection)
-
-    for name, make in draft.ground_meshes().items():
-        builder.mesh(name, _ground_mesh_source(draft, name), make, collection)
-
-
-def _ground_mesh_source(draft: Draft, name: str) -> str:
-    """A token of the results that one of `draft.ground_meshes` is made from."""
-    if name == "Roads":
-        return token_of(draft.roads, draft.ground, draft.kit)
-    if name == "Lots" and isinstance(draft, Design):
-        return token_of(draft.assignments, draft.ground, draft.kit)
-    return token_of(draft.ground)
-
-
-def _add_buildings(builder: CityBuilder, model: Model, parts: ModelParts) -> None:
-    collection = builder.factory.collection("Buildings", builder.city)
-    builder.mesh("Walls and Roofs", token_of(model.mesh), lambda: model.mesh, collection)
-    builder.instances(model.instances, collection, parts)
+def _face_count(builder: CityBuilder, design: Design | None) -> int:
+    ground = [
+        part for part, (collection, _) in builder.placed.items() if collection == builder.earlier["collection Ground"]
+    ]
+    modules = [part for part in members(builder.city) if part.get(TAG) == MODULE]
+    objects = [*ground, *(tile for part in ground for tile in tiles_of(part)), *modules]
+    return sum(len(obj.data.polygons) for obj in objects) + (int(design.buildings.face_counts.sum()) if design else 0)
 
 
 def show_specimens(scene: bpy.types.Scene, model: Model, lots: Floats) -> None:
@@ -150,13 +159,35 @@ def show_specimens(scene: bpy.types.Scene, model: Model, lots: Floats) -> None:
     low = points.min(axis=0)
     high = points.max(axis=0)
     view = ViewSettings(haze=0.0, detail_distance=OUT_OF_SIGHT, shell_distance=OUT_OF_SIGHT)
-    with _replacing_city(scene, model.modules, view, focus=low, offset=Vector()) as builder:
+    with _replacing_city(scene, model.modules, {}, view, offset=Vector()) as builder:
         outline = rectangles(low[None, :2] - SPECIMEN_FLOOR_MARGIN, high[None, :2] + SPECIMEN_FLOOR_MARGIN)
         face = outline.moved_to(with_height(outline.points, SPECIMEN_FLOOR_HEIGHT))
         floor = Mesh.of_faces(face, "paving", PAVING)
         builder.mesh("Ground", token_of(floor), lambda: floor, builder.city)
-        _add_buildings(builder, model, parts={})
-        add_stage(builder, scene, stage_specimens(low, high), bulbs=low[None], offset=Vector())
+        add_whole_model(builder, "Buildings", token_of(model), model, builder.city)
+        builder.stage = add_stage(builder.factory, builder.city, scene, stage_specimens(low, high), low[None], Vector())
+    _finish(scene, builder, view)
+
+
+@contextmanager
+def adding_to_city(scene: bpy.types.Scene, modules: Mapping[str, Module]) -> Iterator[Builder]:
+    """A builder whose new modules join the scene's city. If the `with` statement fails, they are taken back."""
+    city = find_city(scene)
+    builder = CityBuilder(city, modules, parts={})
+    try:
+        builder.begin()
+        yield builder
+    except BaseException:
+        builder.factory.discard()
+        raise
+    builder.factory.adopted += builder.earlier_members
+    builder.factory.record_members(builder.city)
+
+
+def refresh_detail(scene: bpy.types.Scene) -> None:
+    """After pieces have come or gone without a new city."""
+    viewport_detail.forget()
+    viewport_detail.follow(scene, viewport_detail.view_of(scene), viewport_detail.present_viewer(scene))
 
 
 def clear(scene: bpy.types.Scene) -> bool:
@@ -165,7 +196,11 @@ def clear(scene: bpy.types.Scene) -> bool:
     if city is None:
         return False
     check_replaceable(scene)
+    street_handles.drop(scene)
+    handles.release_all(scene, city, is_shared(city, scene))
     remove_city(city, scene)
+    viewport_detail.forget()
+    restore_colors(scene)
     daylight.clear_air(scene)
     remove_overlay(scene, GUIDES)
     remove_overlay(scene, PLAN)
@@ -180,7 +215,7 @@ def check_replaceable(scene: bpy.types.Scene) -> None:
     city = find_city(scene)
     if city is None:
         return
-    for part in members(city):
+    for part in (*members(city), *handles_in(scene)):
         if getattr(part, "mode", "OBJECT") != "OBJECT":
             raise CityloomError(f"'{part.name}' is part of the city, and is being edited. Switch to Object Mode first.")
 
@@ -193,59 +228,75 @@ def _check_focus(scene: bpy.types.Scene, view: ViewSettings) -> None:
         raise CityloomError(f"view.focus must be an object of your own in the scene, which '{view.focus}' is not.")
 
 
-def _unshared_city(scene: bpy.types.Scene) -> bpy.types.Collection | None:
-    """The scene's city, unless another scene shows it too, in which case nothing may be taken from it."""
-    city = find_city(scene)
-    if city is None or is_shared(city, scene):
-        return None
-    return city
-
-
 @contextmanager
 def _replacing_city(
-    scene: bpy.types.Scene, modules: Mapping[str, Module], view: ViewSettings, focus: Floats, offset: Vector
+    scene: bpy.types.Scene, modules: Mapping[str, Module], parts: ModelParts, view: ViewSettings, offset: Vector
 ) -> Iterator[CityBuilder]:
     """A builder, whose city replaces the scene's after the `with` statement. If that fails, the scene stays as it was.
 
-    `focus` is (3,): a place that has full detail in the viewport. `offset` is where the city lies from its origin.
+    `offset` is where the city lies from its origin. Nothing is taken from a city that another scene shows too.
     """
     check_replaceable(scene)
     _check_focus(scene, view)
-    builder = CityBuilder(_unshared_city(scene), modules, view, focus)
+    old_city = find_city(scene)
+    builder = CityBuilder(old_city if old_city and not is_shared(old_city, scene) else None, modules, parts)
     try:
+        builder.begin()
         yield builder
-        builder.factory.record_members(builder.city)
     except BaseException:
         builder.factory.discard()
         raise
-    _swap_in(scene, builder, offset)
-    daylight.relight(scene, view.hour, view.light_color, view.haze)
+    _swap_in(scene, old_city, builder, offset)
 
 
-def _swap_in(scene: bpy.types.Scene, builder: CityBuilder, offset: Vector) -> None:
-    """Put the builder's finished city in the scene, and remove the old one."""
+def _swap_in(
+    scene: bpy.types.Scene, old_city: bpy.types.Collection | None, builder: CityBuilder, offset: Vector
+) -> None:
+    """Make the builder's finished city the scene's, and remove what is left of the old one."""
     # The artist's own world and camera stay in force; ours give way to their successors.
-    old_city = find_city(scene)
     old_members = members(old_city) if old_city else []
     takes_sky = scene.world in old_members or daylight.is_untouched(scene.world)
     active_view = _view_to_activate(scene, old_members)
 
-    # Linked first, or the parts that it took over would seem to be in no collection when the old city goes.
-    parent = _parent_collection(scene, old_city) if old_city else scene.collection
-    parent.children.link(builder.city)
-    if old_city:
-        if not is_shared(old_city, scene):
-            hand_over(old_city, builder.placed)
-        remove_city(old_city, scene, spared=builder.factory.adopted)
-    claim_city(scene, builder.city)
-    _parent_to_origin(scene, builder, offset)
+    city = builder.city
+    if city != old_city:
+        parent = _parent_collection(scene, old_city) if old_city else scene.collection
+        parent.children.link(city)
+        if old_city:
+            handles.release_all(scene, old_city, is_shared=True)
+            remove_city(old_city, scene)
+        claim_city(scene, city)
+        show_colors(scene)
+    elif not any(part.get(TAG) == EYE for part in old_members):
+        show_colors(scene)  # it is a city of format 1
+    give_serial(city)
+
+    stale = set(builder.earlier_members) - set(builder.factory.adopted)
+    city.pop(ownership.MEMBERS, None)
+    hand_over(stale, set(builder.placed) - set(old_members), in_city=set(old_members))
+    _put_in_place(scene, builder, offset)
+    builder.factory.record_members(city)
+    remove_parts(scene, stale)
     builder.factory.take_plain_names()
 
     if takes_sky:
         _use_city_sky(scene)
     _hide_camera_rigs(scene, builder)
     if active_view:
-        scene.camera = member(scene, active_view) or member(scene, DEFAULT_VIEW)
+        camera = member(scene, active_view) or member(scene, DEFAULT_VIEW)
+        if scene.camera != camera:
+            scene.camera = camera
+
+
+def _finish(scene: bpy.types.Scene, builder: CityBuilder, view: ViewSettings) -> None:
+    """Clear up, light the city, and give it its levels of detail."""
+    remove_unused_modules(builder.city)
+    daylight.relight(scene, view.hour, view.light_color, view.haze)
+    low, high, census = viewport_detail.Crowds.read([part for part in builder.placed if CROWD in part])
+    render_eye.set_census(builder.eye, census, low, high)
+    render_eye.set_limits(builder.eye, view)
+    viewport_detail.forget()
+    viewport_detail.follow(scene, view, viewport_detail.present_viewer(scene))
 
 
 def _view_to_activate(scene: bpy.types.Scene, old_members: list[bpy.types.ID]) -> str | None:
@@ -263,7 +314,9 @@ def _parent_collection(scene: bpy.types.Scene, city: bpy.types.Collection) -> bp
 
 def _use_city_sky(scene: bpy.types.Scene) -> None:
     old_world = scene.world
-    scene.world = member(scene, daylight.SKY)
+    sky = member(scene, daylight.SKY)
+    if sky != old_world:
+        scene.world = sky
     if old_world and not old_world.users:
         bpy.data.worlds.remove(old_world)
 
@@ -276,14 +329,26 @@ def _hide_camera_rigs(scene: bpy.types.Scene, builder: CityBuilder) -> None:
                 datablock.hide_set(True, view_layer=scene.view_layers[0])
 
 
-def _parent_to_origin(scene: bpy.types.Scene, builder: CityBuilder, offset: Vector) -> None:
-    """Make the city's objects children of its origin. Meshes go to `offset`, which lights and cameras include."""
+def _put_in_place(scene: bpy.types.Scene, builder: CityBuilder, offset: Vector) -> None:
+    """Hang the city's objects from its origin, at `offset`, which lights and cameras include, and lock them there.
+
+    Each is set only if it differs, since that makes Blender evaluate the object again.
+    """
     origin = ensure_origin(scene)
-    placement = Matrix.Translation(offset)
-    stage = next(child for child in builder.city.children if child[TAG] == LIGHTS)
-    for part in (*builder.placed, *free_standing(stage)):
-        # Only if it differs: setting either makes Blender evaluate the object again.
-        if part.parent != origin:
-            part.parent = origin
-        if SOURCE in part and part.matrix_basis != placement:
-            part.matrix_basis = placement
+    at_offset = Matrix.Translation(offset)
+    unmoved = Matrix()
+    for part, (_, owner) in {**builder.placed, builder.eye: (None, None)}.items():
+        if part.parent != (owner or origin):
+            part.parent = owner or origin
+            ownership.lock_in_place(part)
+        if part.matrix_basis != (unmoved if owner else at_offset):
+            part.matrix_basis = unmoved if owner else at_offset
+    assert builder.stage
+    for part in free_standing(builder.stage):
+        part.parent = origin
+
+    # A block may have passed to another district.
+    for collection in {collection for collection, _ in builder.placed.values()}:
+        for part in collection.objects[:]:
+            if builder.placed.get(part, (collection,))[0] != collection:
+                collection.objects.unlink(part)

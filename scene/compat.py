@@ -2,7 +2,7 @@
 
 import atexit
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import bpy
@@ -44,23 +44,36 @@ def shader_tree(owner: bpy.types.Material | bpy.types.World) -> bpy.types.NodeTr
     return owner.node_tree
 
 
-def set_modifier_input(modifier: bpy.types.NodesModifier, name: str, value: Any) -> None:
+def _identifier(modifier: bpy.types.NodesModifier, name: str) -> str:
+    return modifier.node_group.interface.items_tree[name].identifier
+
+
+def set_modifier_inputs(modifier: bpy.types.NodesModifier, values: Mapping[str, Any]) -> None:
     """Newer versions keep a modifier's inputs in `properties`, and older ones as its custom properties."""
-    identifier = modifier.node_group.interface.items_tree[name].identifier
+    for name, value in values.items():
+        if hasattr(modifier, "properties"):
+            getattr(modifier.properties.inputs, _identifier(modifier, name)).value = value
+        else:
+            modifier[_identifier(modifier, name)] = value
+
+
+def modifier_input(modifier: bpy.types.NodesModifier, name: str) -> Any:
     if hasattr(modifier, "properties"):
-        getattr(modifier.properties.inputs, identifier).value = value
-    else:
-        modifier[identifier] = value
+        return getattr(modifier.properties.inputs, _identifier(modifier, name)).value
+    return modifier.get(_identifier(modifier, name))
 
 
-def modifier_objects(modifier: bpy.types.NodesModifier) -> list[bpy.types.Object]:
+def modifier_objects(modifier: bpy.types.NodesModifier) -> list[bpy.types.ID | None]:
     """The objects that a geometry-nodes modifier is given."""
     interface = modifier.node_group.interface.items_tree  # its panels have no socket type
-    object_sockets = [socket for socket in interface if getattr(socket, "socket_type", "") == "NodeSocketObject"]
-    identifiers = [socket.identifier for socket in object_sockets if socket.in_out == "INPUT"]
-    if hasattr(modifier, "properties"):
-        return [getattr(modifier.properties.inputs, identifier).value for identifier in identifiers]
-    return [modifier.get(identifier) for identifier in identifiers]
+    sockets = [socket for socket in interface if getattr(socket, "socket_type", "") == "NodeSocketObject"]
+    return [modifier_input(modifier, socket.name) for socket in sockets if socket.in_out == "INPUT"]
+
+
+def silence(node: bpy.types.Node) -> None:
+    """Keep a geometry node's warnings off its modifier, which Blender can from 4.3."""
+    if hasattr(node, "warning_propagation"):
+        node.warning_propagation = "NONE"
 
 
 def png_settings() -> dict[str, Any]:

@@ -11,7 +11,8 @@ from ..core.inputs.edits import UserModules
 from .builder import checksum
 from .controls.models import roots_of, solids_of
 from .controls.wires import transformed
-from .meshes import evaluated_mesh, read_faces
+from .mesh_data import read_faces
+from .meshes import evaluated_mesh
 
 MOST_FACES = 100_000  # in one object
 LEAST_SIZE = 1e-3  # metres; a module is scaled to its tile, so it must have some width and height

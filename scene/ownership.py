@@ -5,18 +5,21 @@ city's collection also points at its members: a copy that the artist made is not
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import bpy
 
-from . import compat
-from .datablocks import is_linked, reparent
+from .datablocks import is_linked
 
 TAG = "cityloom_role"
-# Two roles: that of a city's collection, and that of whatever needs no special one.
-CITY = "city"
-PART = "part"
+# Some roles.
+CITY = "city"  # a city's collection
+PART = "part"  # whatever needs no special one
+LAND = "land"
+MODULE = "module"  # an object that is instanced
+EYE = "eye"  # the object from which a render's detail is judged
+HELPER = "helper"  # it is in no scene and no member, and goes with the last thing that uses it
 
 CLAIMED_CITY = "cityloom_city"  # on a scene: points at its city, or is empty once that was removed
 
@@ -31,6 +34,17 @@ OFFSET = "cityloom_offset"  # where those lie from its origin
 WARNINGS = "cityloom_warnings"  # as JSON
 REPORTS = "cityloom_reports"  # as JSON, since a report's name may be longer than a property's
 SETTINGS = "cityloom_settings"  # those that it was made with, as a preset file holds them
+SERIAL = "cityloom_shown"  # a number that is new whenever it is generated
+HANDLES = "cityloom_handles"  # the picked buildings, by which one is missed when it is deleted
+PICKED_STREETS = "cityloom_picked_streets"  # likewise: by each one's number in the record, its ribbon
+
+# Custom properties of its objects.
+SOURCE = "cityloom_source"  # what it was made from
+CROWD = "cityloom_crowd"  # on a piece's viewport object: see `viewport_detail.py`
+BLOCK = "cityloom_block"  # on a block's walls: the signature of its buildings together
+HEIGHTS = "cityloom_heights"  # and the metres of each of them
+STOREYS = "cityloom_storeys"
+WHOLE = "cityloom_whole"  # on a block's objects while some of its buildings are picked: the mesh that has those too
 
 
 class DatablockFactory:
@@ -63,6 +77,13 @@ class DatablockFactory:
         build(datablock)
         return datablock
 
+    def copy(self, datablock: bpy.types.ID) -> Any:
+        return self._tagged(datablock.copy(), PART)
+
+    def helper(self, name: str, mesh: bpy.types.Mesh, role: str = HELPER) -> Any:
+        """A new object that only modifiers use."""
+        return self.new(bpy.data.objects, name, mesh, role=role)
+
     def image(self, path: str) -> bpy.types.Image:
         return self._tagged(bpy.data.images.load(path), PART)
 
@@ -79,12 +100,13 @@ class DatablockFactory:
         return collection
 
     def adopt(self, datablock: bpy.types.ID, collection: bpy.types.Collection) -> None:
-        """Take over a datablock of the earlier city. An object is also linked to the collection, if one is given."""
+        """Take over a datablock of the earlier city. It is also linked to the collection, unless it is a world."""
         self.adopted.append(datablock)
-        if not collection or not isinstance(datablock, bpy.types.Object):
+        if isinstance(datablock, bpy.types.World):
             return
-        if collection.objects.get(datablock.name) != datablock:
-            collection.objects.link(datablock)
+        contents = collection.objects if isinstance(datablock, bpy.types.Object) else collection.children
+        if contents.get(datablock.name) != datablock:
+            contents.link(datablock)
 
     def record_members(self, city: bpy.types.Collection) -> None:
         """Point the city at what was made or adopted for it, and at all the file's shared materials and node groups."""
@@ -92,8 +114,8 @@ class DatablockFactory:
         # Blender has no array of pointers, so these are dictionaries, and their keys mean nothing.
         city[MEMBERS] = {
             str(number): datablock
-            for number, datablock in enumerate((*self.made, *self.adopted))
-            if isinstance(datablock, member_types) and datablock != city
+            for number, datablock in enumerate(dict.fromkeys((*self.made, *self.adopted)))
+            if isinstance(datablock, member_types) and datablock != city and datablock[TAG] != HELPER
         }
         shared = [datablock for datablock in (*bpy.data.materials, *bpy.data.node_groups) if TAG in datablock]
         city[SPARES] = {str(number): datablock for number, datablock in enumerate(shared) if not datablock.library}
@@ -101,7 +123,7 @@ class DatablockFactory:
     def take_plain_names(self) -> None:
         """Drop the ".001" that new datablocks were given while earlier ones held their names."""
         for datablock in self.made:
-            name = _plain_name(datablock)
+            name = plain_name(datablock)
             if name != datablock.name:
                 datablock.name = name
 
@@ -147,109 +169,11 @@ def is_shared(city: bpy.types.Collection, scene: bpy.types.Scene) -> bool:
     return any(city in other.collection.children_recursive for other in other_scenes)
 
 
-def remove_city(city: bpy.types.Collection, scene: bpy.types.Scene, spared: Iterable[bpy.types.ID] = ()) -> None:
-    """Remove the city, but nothing that the artist added to it or still uses, nor the members in `spared`.
-
-    A city that another scene shows too is only unlinked from this one.
-    """
-    claim_city(scene, None)
-    scene_collections = (scene.collection, *scene.collection.children_recursive)
-    if is_shared(city, scene):
-        for parent in scene_collections:
-            if city in parent.children.values():
-                parent.children.unlink(city)
-        return
-
-    doomed = {city, *members(city)} - set(spared)
-    surviving_collections = set(scene_collections) - doomed
-    for datablock in doomed:
-        if isinstance(datablock, bpy.types.Collection):
-            _rescue_contents(datablock, scene.collection, doomed, surviving_collections)
-    for child in bpy.data.objects:
-        if child.parent in doomed and child not in doomed:
-            reparent(child, None)
-
-    # A sky outlives the city if another scene shows it, and a module if an object of the artist's instances it.
-    still_used = {other.world for other in bpy.data.scenes if other != scene}
-    for obj in bpy.data.objects:
-        if obj not in doomed:
-            still_used.update(_instancer_inputs(obj))
-    remove_with_parts(doomed - still_used)
+def lock_in_place(part: bpy.types.Object) -> None:
+    """Keep Blender's tools from tearing it from the rest. A script can still move it."""
+    part.lock_location = part.lock_rotation = part.lock_scale = (True, True, True)
 
 
-def _rescue_contents(
-    collection: bpy.types.Collection,
-    refuge: bpy.types.Collection,
-    doomed: set[bpy.types.ID],
-    surviving_collections: set[bpy.types.Collection],
-) -> None:
-    """Link to `refuge` whatever is in a doomed collection and is to stay, unless it is an object with another home."""
-    staying_objects = [obj for obj in collection.objects if obj not in doomed]
-    for obj in staying_objects:
-        has_another_home = not surviving_collections.isdisjoint(obj.users_collection)
-        if not has_another_home and obj not in refuge.objects.values():
-            refuge.objects.link(obj)
-    staying_children = [child for child in collection.children if child not in doomed]
-    for child in staying_children:
-        if child not in refuge.children.values():
-            refuge.children.link(child)
-
-
-def _instancer_inputs(obj: bpy.types.Object) -> list[bpy.types.Object]:
-    """The objects that an object's modifiers pass to node groups of ours."""
-    inputs = []
-    for modifier in obj.modifiers:
-        if modifier.type == "NODES" and modifier.node_group and TAG in modifier.node_group:
-            inputs += compat.modifier_objects(modifier)
-    return inputs
-
-
-def hand_over(city: bpy.types.Collection, successors: Iterable[bpy.types.Object]) -> None:
-    """What the artist has tied to a part of the city, as a child or by a modifier, goes to its successor by name."""
-    in_city = {city, *members(city)}
-    successors_by_name = {_plain_name(successor): successor for successor in successors}
-    successor_of = {}
-    for part in in_city:
-        successor = successors_by_name.get(_plain_name(part))
-        if isinstance(part, bpy.types.Object) and successor and successor not in in_city:
-            successor_of[part] = successor
-    if not successor_of:
-        return
-
-    users_of = bpy.data.user_map(subset=list(successor_of), value_types={"OBJECT", "NODETREE"})
-    for part, successor in successor_of.items():
-        if any(user not in in_city for user in users_of.get(part, ())):
-            # Remapping changes the city's own pointer too, which must stay on the part for that to be removed.
-            key = next(key for key, datablock in city[MEMBERS].items() if datablock == part)
-            part.user_remap(successor)
-            city[MEMBERS][key] = part
-
-
-def _plain_name(datablock: bpy.types.ID) -> str:
+def plain_name(datablock: bpy.types.ID) -> str:
     """The name without the number, such as ".001", that Blender adds to make it unique."""
     return re.sub(r"\.\d{3,}$", "", datablock.name)
-
-
-def remove_with_parts(doomed: set[bpy.types.ID]) -> None:
-    """Remove these datablocks, and whatever else of ours was used by them alone."""
-    while doomed:
-        our_parts = set()
-        for datablock in doomed:
-            our_parts.update([part for part in _used_by(datablock) if part and TAG in part])
-        our_parts -= doomed
-        bpy.data.batch_remove(doomed)
-        doomed = {part for part in our_parts if part.users == 0}
-
-
-def _used_by(datablock: bpy.types.ID) -> list[bpy.types.ID | None]:
-    """The datablocks that this one uses directly, with None for each empty slot."""
-    if isinstance(datablock, bpy.types.Object):
-        node_groups = [getattr(modifier, "node_group", None) for modifier in datablock.modifiers]
-        return [datablock.data, *node_groups]
-    if isinstance(datablock, bpy.types.Collection):
-        return list(datablock.get(SPARES, {}).values())
-    used = list(getattr(datablock, "materials", ()))
-    tree = datablock if isinstance(datablock, bpy.types.NodeTree) else getattr(datablock, "node_tree", None)
-    if tree:
-        used += [getattr(node, "node_tree", None) or getattr(node, "image", None) for node in tree.nodes]
-    return used

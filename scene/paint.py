@@ -16,7 +16,6 @@ def add_paint(land: bpy.types.Mesh, earlier: bpy.types.Object | None) -> None:
         colors[:, 3] = 1  # the alpha
     attribute = land.color_attributes.new(PAINT, "FLOAT_COLOR", "POINT")
     attribute.data.foreach_set("color", colors.ravel())
-    land.color_attributes.active_color_name = PAINT
     land.color_attributes.default_color_name = PAINT
 
 

@@ -1,16 +1,18 @@
 """A city's stage: the collection of its sun, street lights and cameras, and with them its sky."""
 
+from typing import Any
+
 import bpy
 import numpy as np
 from mathutils import Vector
 
 from ..core.base.arrays import Floats, norm
 from ..core.design import Design
+from ..core.settings import TOURS, VIEWS
 from ..core.views.shots import Staging
 from . import daylight
-from .builder import CityBuilder
-from .cameras import POSE, add_camera, pose_of, posed_cameras, remember_poses
-from .ownership import TAG, members
+from .cameras import POSE, add_camera, pose_of, remember_poses
+from .ownership import TAG, DatablockFactory
 from .tours import add_tours
 
 LIGHTS = "lights"  # the role of the stage's collection
@@ -19,19 +21,19 @@ BULB_DROP = 0.3  # metres by which a light hangs below the middle of its lamp's 
 POSE_TOLERANCE = 1e-3  # a camera whose pose differs by more has been moved
 
 
-def _new_stage(builder: CityBuilder) -> bpy.types.Collection:
-    return builder.factory.collection("Light and Cameras", builder.city, role=LIGHTS)
-
-
 def add_stage(
-    builder: CityBuilder, scene: bpy.types.Scene, staging: Staging, bulbs: Floats, offset: Vector
+    factory: DatablockFactory,
+    city: bpy.types.Collection,
+    scene: bpy.types.Scene,
+    staging: Staging,
+    bulbs: Floats,
+    offset: Vector,
 ) -> bpy.types.Collection:
-    """Give the builder's city a new stage, moved by `offset`.
+    """Give a city a new stage, moved by `offset`.
 
     `bulbs` is (lamps, 3): the places that may get a street light. They are used only if there is a street shot.
     """
-    factory = builder.factory
-    stage = _new_stage(builder)
+    stage = factory.collection("Light and Cameras", city, role=LIGHTS)
     daylight.add_sun(factory, stage, staging.sun_azimuth)
     daylight.make_sky(factory)
     for view, shot in staging.shots.items():
@@ -39,7 +41,7 @@ def add_stage(
     if street_shot := staging.shots.get("street"):
         add_tours(factory, stage, staging, scene)
         nearest_first = np.argsort(norm(bulbs - street_shot.position))
-        _add_lamps(builder, stage, bulbs[nearest_first[:LIT_LAMPS]])
+        _add_lamps(factory, stage, bulbs[nearest_first[:LIT_LAMPS]])
     for obj in free_standing(stage):
         obj.location += offset
     remember_poses(stage)
@@ -48,29 +50,38 @@ def add_stage(
 
 def free_standing(stage: bpy.types.Collection) -> list[bpy.types.Object]:
     """The objects of a stage that are not carried by a parent or a constraint."""
-    return [obj for obj in stage.objects if obj.parent is None and not obj.constraints]
+    return [obj for obj in stage.objects if TAG in obj and obj.parent is None and not obj.constraints]
 
 
-def keep_stage(builder: CityBuilder, earlier: bpy.types.Collection) -> bool:
-    """Take over the earlier city's stage, so that an edit does not make the sun jump. Returns whether it had one."""
-    old_members = members(earlier)
-    old_stage = next((datablock for datablock in old_members if datablock.get(TAG) == LIGHTS), None)
-    if old_stage is None:
-        return False
-    stage = _new_stage(builder)
-    on_old_stage = set(old_stage.objects)
-    for datablock in old_members:
-        if isinstance(datablock, bpy.types.World) or datablock in on_old_stage:
-            builder.factory.adopt(datablock, stage)
-    return True
+def earlier_stage(old_members: list[bpy.types.ID]) -> Any:
+    return next((datablock for datablock in old_members if datablock.get(TAG) == LIGHTS), None)
 
 
-def keep_moved_cameras(earlier: bpy.types.Collection, stage: bpy.types.Collection) -> None:
+def is_whole(old_members: list[bpy.types.ID]) -> bool:
+    """Whether a city still has its sky, its sun and all its cameras."""
+    stage = earlier_stage(old_members)
+    roles = {obj.get(TAG) for obj in stage.objects} if stage else set()
+    has_sky = any(isinstance(datablock, bpy.types.World) for datablock in old_members)
+    return has_sky and roles >= {daylight.SUN, *VIEWS, *TOURS}
+
+
+def keep_stage(
+    factory: DatablockFactory, city: bpy.types.Collection, old_members: list[bpy.types.ID]
+) -> bpy.types.Collection:
+    """Take over the earlier city's stage, so that an edit does not make the sun jump."""
+    stage = earlier_stage(old_members)
+    factory.adopt(stage, city)
+    on_stage = set(stage.objects)
+    factory.adopted += [part for part in old_members if isinstance(part, bpy.types.World) or part in on_stage]
+    return stage
+
+
+def keep_moved_cameras(old_members: list[bpy.types.ID], stage: bpy.types.Collection) -> None:
     """Give a new stage the poses of the earlier city's cameras that the artist has aimed. They last until Reset."""
     moved_by_view = {
         camera[TAG]: camera
-        for camera in posed_cameras(earlier)
-        if not np.allclose(pose_of(camera), camera[POSE], atol=POSE_TOLERANCE)
+        for camera in old_members
+        if POSE in camera and not np.allclose(pose_of(camera), camera[POSE], atol=POSE_TOLERANCE)
     }
     for obj in stage.objects:
         if moved := moved_by_view.get(obj[TAG]):
@@ -92,15 +103,15 @@ def lamp_bulbs(design: Design) -> Floats:
     return np.concatenate(bulbs)
 
 
-def _add_lamps(builder: CityBuilder, stage: bpy.types.Collection, bulbs: Floats) -> None:
+def _add_lamps(factory: DatablockFactory, stage: bpy.types.Collection, bulbs: Floats) -> None:
     """Hang a spotlight, pointing down, at each of `bulbs`, (lamps, 3)."""
     if not len(bulbs):
         return
-    light = builder.factory.new(bpy.data.lights, "Street Lamp", "SPOT")
+    light = factory.new(bpy.data.lights, "Street Lamp", "SPOT")
     light.color = (1.0, 0.72, 0.42)
     light.spot_size = np.radians(160)
     light.spot_blend = 0.7
     light.use_shadow = False
     for number, bulb in enumerate(bulbs, start=1):
-        lamp = builder.factory.object(f"Street Lamp {number}", light, stage, role=daylight.LAMP)
+        lamp = factory.object(f"Street Lamp {number}", light, stage, role=daylight.LAMP)
         lamp.location = bulb.tolist()

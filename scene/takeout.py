@@ -10,8 +10,9 @@ from mathutils import Matrix
 from ..core.base.arrays import Floats
 from ..core.cga import Model
 from ..core.geometry.mesh import Mesh
+from ..core.views.crowds import random_numbers
 from .materials import ensure_material
-from .meshes import RANDOM, random_numbers, write_mesh
+from .meshes import RANDOM, mesh_data
 from .ownership import DatablockFactory
 
 NAME = "Own Building"
@@ -25,7 +26,7 @@ def take_out(scene: bpy.types.Scene, model: Model, origin: Floats, to_world: Mat
     mesh = _as_one_mesh(model)
     mesh = replace(mesh, points=mesh.points - origin)
     building = bpy.data.objects.new(NAME, bpy.data.meshes.new(NAME))
-    write_mesh(building.data, mesh, partial(ensure_material, DatablockFactory()))
+    mesh_data(mesh, partial(ensure_material, DatablockFactory())).write(building.data)
     building.matrix_world = to_world @ Matrix.Translation(origin.tolist())
     scene.collection.objects.link(building)
     return building
@@ -42,5 +43,5 @@ def _as_one_mesh(model: Model) -> Mesh:
         copies = table.realised(model.modules[table.module].mesh)
         points_per_copy = len(copies.points) // len(table)
         meshes.append(copies)
-        numbers.append(random_numbers(table).repeat(points_per_copy))
+        numbers.append(random_numbers(table.keys).repeat(points_per_copy))
     return replace(Mesh.join(meshes), point_values={RANDOM: np.concatenate(numbers)})

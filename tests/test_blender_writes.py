@@ -41,8 +41,6 @@ ALLOWED_TARGETS = (
     r"\w+\.\w*(drawers|watchers|stoppers)(\.remove|\[:\])",
     # The window's state.
     r"((self\.)?layout|context\.space_data|text_area|browser)\.[\w.]+",
-    # operators/undo.py switches Global Undo.
-    r"preferences\.(edit\.use_global_undo|is_dirty)",
     # It is ours, though named like Blender's.
     r"api\.remove",
 )

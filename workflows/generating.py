@@ -18,9 +18,7 @@ from ..core.base import keyed, schema
 from ..core.base.errors import CityloomError
 from ..core.base.stages import Clock
 from ..core.buildings.rulebook import KitLoader
-from ..core.cga import Model
-from ..core.design import Draft
-from ..core.edits.record import CityRecord, rebuild_lot
+from ..core.design import Draft, Massing
 from ..core.export.stats import city_stats
 from ..core.inputs.presets import load_preset
 from ..core.pipeline import Pipeline
@@ -29,14 +27,13 @@ from ..core.sources.inputs import Inputs
 from ..core.streets.site import Site
 from ..core.streets.tensorfield import TensorStreets
 from ..kits import kit_from
-from ..properties import control_settings, graph_types, scene_settings
+from ..properties import control_settings, graph_types, migration, scene_settings
 from ..properties.common import absolute_path
 from ..scene import city as scene_city
-from ..scene.controls import overlays
+from ..scene.controls import handles, overlays, street_handles
 from ..scene.controls.objects import origin_matrix
 from ..scene.controls.reading import read_edits
 from ..scene.inputs import ground_mesh, read_exr
-from ..scene.library import read_library
 from . import user_presets
 
 pipeline = Pipeline()  # shared by every scene, so that each run can reuse the stages of the last
@@ -90,6 +87,8 @@ def chosen_settings(
         settings = load_preset(user_presets.resolved(str(preset)))
         if not settings.map.origin:  # so that a second map lands beside what the scene holds
             settings = _with_map_origin(settings, scene.cityloom.map.origin)
+        if not migration.mends(scene):  # or a preset would change the plan of an old directed city
+            settings = schema.updated(settings, {"streets.mend": False})
     settings = schema.updated(settings, changes or {})
     settings = schema.with_paths(settings, absolute_path)
     # A kit may be a plain name, so only Blender's `//` is resolved in it.
@@ -105,6 +104,8 @@ def prepare(scene: bpy.types.Scene, settings: Settings) -> Request:
     graph_types.register()
     control_settings.register()
     scene.view_layers[0].update()
+    handles.settle(scene)
+    street_handles.settle(scene)
     world_to_origin = origin_matrix(scene).inverted_safe()
     ground = ground_mesh(scene, settings.terrain.object, world_to_origin) if settings.terrain.object else None
     request = Request(settings, Inputs(ground, read_exr), preferences.user_kits_folder())
@@ -114,7 +115,9 @@ def prepare(scene: bpy.types.Scene, settings: Settings) -> Request:
     return replace(request, inputs=replace(request.inputs, edits=edits))
 
 
-def compute(request: Request, clock: Clock, until: str = STAGES[-1]) -> Draft:
+def compute(
+    request: Request, clock: Clock, until: str = STAGES[-1], preview: Callable[[Massing], None] | None = None
+) -> Draft:
     """Work out the city as far as the stage `until`. After the last stage the result is a whole `Design`."""
     if until not in STAGES:
         raise CityloomError(f"until must be one of {', '.join(STAGES)}, not {until!r}.")
@@ -124,7 +127,7 @@ def compute(request: Request, clock: Clock, until: str = STAGES[-1]) -> Draft:
         with clock.stage("kit"):
             kit = request.load_kit(settings.buildings.kit, "")  # in no particular style
         if until == STAGES[-1]:
-            return pipeline.design(settings, kit, clock, inputs)
+            return pipeline.design(settings, kit, clock, inputs, preview)
         return pipeline.draft(settings, kit, with_roads=until == "streets", clock=clock, inputs=inputs)
 
 
@@ -136,7 +139,7 @@ def show(
     The settings `kept` and the name `preset` go into the sidebar. A live update gives neither, and moves no camera.
     """
     with clock.stage("scene"):
-        face_count = scene_city.show_city(scene, draft, request.inputs.edits.parts, restage=kept is not None)
+        face_count = scene_city.show_city(scene, draft, request.inputs.edits, restage=kept is not None)
         # Storing makes Blender evaluate the city again, so it comes before the view layers are updated.
         if kept is not None:
             scene_settings.show_preset(scene, preset)
@@ -169,10 +172,3 @@ def show_guides(scene: bpy.types.Scene, request: Request) -> None:
     site = Site(key, land, settings.streets, settings.roads, request.inputs.edits.streets.constraints)
     crosses = TensorStreets(site, settings.field).crosses()
     overlays.show_guides(scene, crosses, land.ground, request.offset)
-
-
-def one_building(record: CityRecord, lot: int) -> Model:
-    """The model of one lot of a city, made anew from its record."""
-    with pipeline_held():
-        load_kit = partial(kit_from, preferences.user_kits_folder())
-        return rebuild_lot(record, lot, load_kit, read_library())

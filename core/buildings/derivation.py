@@ -1,30 +1,38 @@
 """Running the rules on the lots whose assignments have changed, and keeping what stands on the others."""
 
+import secrets
 from collections import ChainMap
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..base import keyed
-from ..base.arrays import Ints, Keys
+from ..base.arrays import Ints, Keys, index_in_group
+from ..base.errors import CityloomError
 from ..base.workers import as_done
 from ..cga import Model, Program, StartShapes, derive
 from ..cga.batches import CHUNK
+from ..cga.limits import MAX_OUTPUT
 from ..cga.models import joined, renumbered
 from ..geometry.mesh import Module
 from ..inputs.edits import Recipe, UserModules
 from .assignments import NO_RECIPE
-from .rulebook import KitLoader, rules_of, stamps
+from .built import GONE, Batch, Buildings
+from .rulebook import REMEMBERED_PROGRAMS, KitLoader, rules_of, stamps
 from .start_shapes import given_attributes
 
-GONE = -1  # the new number of a lot that has changed or vanished; `renumbered` drops what stood on it
+LEAST_SHARE_STANDING = 0.5  # of a batch's lots, below which the others' memory is given back
+REMEMBERED_TOKENS = 2 * REMEMBERED_PROGRAMS
 SIGNATURE_STEPS = 100  # to the metre, or to any other unit: a signature tells centimetres apart
 TEXT_CODES = 2**30  # a text counts as a number below this, which a float holds exactly even in those steps
+
+_tokens: dict[int, tuple[object, str]] = {}  # by the address of rules or of modules
 
 
 def build_lots(
@@ -76,21 +84,14 @@ def _build_in_worker(recipe: Recipe, lots: StartShapes, load_kit: KitLoader, use
 
 
 class _Build(NamedTuple):
-    """A model, and what it was built from."""
+    """A city's buildings, and what they were built from."""
 
-    signatures: Keys  # (lots,): of each lot together with its recipe
-    model: Model
-    programs: list[Program]  # their ids are in the signatures, and holding them keeps other objects from taking those
-    file_stamps: list[object]  # of the meshes that the rules read
-
-    def has_stale_files(self) -> bool:
-        return self.file_stamps != stamps(*self.model.files)
-
-    def is_reusable_with(self, programs: list[Program]) -> bool:
-        """Whether some of its buildings can be kept while `programs` build the rest."""
-        if self.model.has_failures:
-            return False
-        return not any(_needs_all_lots(program) for program in [*programs, *self.programs])
+    signatures: Keys  # (sites,): of each site together with its recipe
+    keys: Keys  # (sites,)
+    buildings: Buildings
+    needs_all_lots: bool
+    files: list[Path]  # the meshes that the rules read
+    file_stamps: list[object]
 
 
 class BuildingCache:
@@ -102,6 +103,10 @@ class BuildingCache:
     def __init__(self) -> None:
         self.last: _Build | None = None
 
+    def knows_few_of(self, start: StartShapes) -> bool:
+        """Whether most of these lots were not in the last city."""
+        return not self.last or np.isin(start.keys, self.last.keys).sum() < len(start) / 2
+
     def build(
         self,
         start: StartShapes,
@@ -110,46 +115,83 @@ class BuildingCache:
         modules: Mapping[str, Module],
         progress: Callable[[float], None],
         remote: RemoteBuilder | None = None,
-    ) -> Model:
-        """The buildings on all the lots. If nothing has changed, it is the very same object as last time.
+    ) -> Buildings:
+        """The buildings on all the sites. If nothing has changed, it is the very same object as last time.
 
-        `recipe_of` is (lots,): the place of each lot's recipe in `recipes`, or NO_RECIPE.
+        `recipe_of` is (sites,): the place of each site's recipe in `recipes`, or NO_RECIPE.
         """
-        programs = list(recipes.values())
-        signatures = _lot_signatures(start) ^ _recipe_signatures(recipes, recipe_of, modules)
-        last = self.last
-        if last and last.has_stale_files():
-            last = None
-        if last and np.array_equal(last.signatures, signatures):
-            return last.model
+        signatures = _told_apart(_lot_signatures(start) ^ _recipe_signatures(recipes, recipe_of, modules))
+        needs_all_lots = any(map(_needs_all_lots, recipes.values()))
+        if self.last and self.last.file_stamps != stamps(*self.last.files):
+            self.last = None
+        if self.last and np.array_equal(self.last.signatures, signatures):
+            return self.last.buildings
 
-        parts = []
+        batches: list[Batch] = []
+        if self.last and not (needs_all_lots or self.last.needs_all_lots):
+            batches = _still_standing(self.last.buildings.batches, signatures)
+        if not batches:
+            self.last = None  # now, so that two cities are never held at once
         to_build = recipe_of != NO_RECIPE
-        if last and len(start) and last.is_reusable_with(programs):
-            new_numbers = _new_lot_numbers(last.signatures, signatures)
-            unchanged = new_numbers[new_numbers != GONE]
-            to_build[unchanged] = False
-            if len(unchanged):
-                parts.append(renumbered(last.model, new_numbers))
+        for batch in batches:
+            to_build &= ~np.isin(signatures, batch.signatures)
 
+        runs = _runs(recipes, np.where(to_build, recipe_of, NO_RECIPE), is_remote=remote is not None)
         done = 0
         total = max(to_build.sum(), 1)
-        for number, (recipe, program) in enumerate(recipes.items()):
-            rows = np.flatnonzero(to_build & (recipe_of == number))
-            # The first part is built even from no lots, so that there is always a model.
-            if parts and not len(rows):
-                continue
-            lots = start.take(rows)
-            part_progress = partial(_report_part, progress, done / total, len(rows) / total)
-            if remote and len(rows) > CHUNK and not _needs_all_lots(program):
-                parts.append(renumbered(remote.build(recipe, lots, modules, part_progress), rows))
+        for recipe, rows in runs:
+            run_progress = partial(_report_part, progress, done / total, len(rows) / total)
+            if remote and len(rows) > CHUNK and not _needs_all_lots(recipes[recipe]):
+                model = remote.build(recipe, start.take(rows), modules, run_progress)
             else:
-                parts.append(renumbered(build_lots(recipe, lots, program, modules, part_progress), rows))
+                model = build_lots(recipe, start.take(rows), recipes[recipe], modules, run_progress)
+            batches.append(Batch(signatures[rows], model))
+            _check_size(batches, recipes[recipe])
             done += len(rows)
+        if not batches:  # there is always a model, if only for its modules and its warnings
+            recipe, program = next(iter(recipes.items()))
+            batches.append(Batch(signatures[:0], build_lots(recipe, start.take(np.arange(0)), program, modules)))
 
-        model = joined(parts) if len(parts) > 1 else parts[0]
-        self.last = _Build(signatures, model, programs, stamps(*model.files))
-        return model
+        files = list(dict.fromkeys(path for batch in batches for path in batch.model.files))
+        file_stamps = stamps(*files)
+        # A building also depends on the meshes that its rules read, and on every other lot if they ask about those.
+        asks = any(program.asking_steps for program in recipes.values())
+        context = keyed.key_of(file_stamps, signatures.sum() if asks else 0)
+        sites = [_sites_of(batch.signatures, signatures) for batch in batches]
+        buildings = Buildings.of(batches, sites, signatures ^ context)
+        self.last = _Build(signatures, start.keys, buildings, needs_all_lots, files, file_stamps)
+        return buildings
+
+
+def _still_standing(batches: tuple[Batch, ...], signatures: Keys) -> list[Batch]:
+    """The batches that have any of the sites with these `signatures`, (sites,). One that is mostly gone is cut down.
+
+    A batch in which the rules failed is built again, so that its warning counts the lots that there are now.
+    """
+    standing = []
+    for batch in batches:
+        lots = np.flatnonzero(np.isin(batch.signatures, signatures))
+        if len(lots) and not batch.model.has_failures:
+            standing.append(batch.take(lots) if len(lots) < LEAST_SHARE_STANDING * len(batch.signatures) else batch)
+    return standing
+
+
+def _runs(recipes: Mapping[Recipe, Program], recipe_of: Ints, is_remote: bool) -> list[tuple[Recipe, Ints]]:
+    """The sites to build at a time, (sites in the run,), with their recipe. `recipe_of` is (sites,).
+
+    Putting a run's model together takes twice its memory, so a large city goes in several.
+    """
+    runs = []
+    for number, (recipe, program) in enumerate(recipes.items()):
+        rows = np.flatnonzero(recipe_of == number)
+        length = len(recipe_of) if is_remote or _needs_all_lots(program) else CHUNK
+        runs += [(recipe, rows[first : first + length]) for first in range(0, len(rows), max(length, 1))]
+    return runs
+
+
+def _check_size(batches: list[Batch], program: Program) -> None:
+    if sum(batch.face_counts.sum() + batch.instance_counts.sum() for batch in batches) > MAX_OUTPUT:
+        raise CityloomError(f"{program.name}: the rules make more than {MAX_OUTPUT:,} faces and instances.")
 
 
 def _report_part(progress: Callable[[float], None], start: float, share: float, done: float) -> None:
@@ -162,19 +204,37 @@ def _needs_all_lots(program: Program) -> bool:
     return bool(program.names_used & {"report", "print"} or program.asking_steps)
 
 
-def _new_lot_numbers(old_signatures: Keys, signatures: Keys) -> Ints:
-    """For each of `old_signatures`, (old lots,): its index in `signatures`, (lots,), or GONE if it is not there."""
-    order = np.argsort(signatures)
-    ranks = np.searchsorted(signatures[order], old_signatures)
-    candidates = order[ranks.clip(None, len(order) - 1)]
-    return np.where(signatures[candidates] == old_signatures, candidates, GONE)
+def _sites_of(lot_signatures: Keys, signatures: Keys) -> Ints:
+    """For each of `lot_signatures`, (batch lots,): its index in `signatures`, (sites,), or GONE if it is not there."""
+    _, lots, sites = np.intersect1d(lot_signatures, signatures, assume_unique=True, return_indices=True)
+    sites_of_lots = np.full(len(lot_signatures), GONE)
+    sites_of_lots[lots] = sites
+    return sites_of_lots
+
+
+def _told_apart(signatures: Keys) -> Keys:
+    """The `signatures`, (sites,), made unique: two duplicates of a building are built alike, and yet are two."""
+    order = np.argsort(signatures, kind="stable")
+    repeats = np.empty(len(order), int)
+    repeats[order] = index_in_group(signatures[order])
+    return keyed.numbered(signatures, repeats)
 
 
 def _recipe_signatures(recipes: Mapping[Recipe, Program], recipe_of: Ints, modules: Mapping[str, Module]) -> Keys:
-    """A hash, (lots,), of the recipe, the rules and the modules that build each lot. `recipe_of` is (lots,)."""
-    by_recipe = [keyed.key_of(id(program), id(modules), recipe) for recipe, program in recipes.items()]
+    """A hash, (sites,), of the recipe, the rules and the modules that build each site. `recipe_of` is (sites,)."""
+    by_recipe = [keyed.key_of(_token_of(program), _token_of(modules), recipe) for recipe, program in recipes.items()]
     signatures = np.array([*by_recipe, 0], np.uint64)  # as an index, NO_RECIPE picks the 0 at the end
     return np.asarray(signatures[recipe_of])
+
+
+def _token_of(rules_or_modules: object) -> str:
+    """A random name that stands for this very object. No other gets it, in this process or in one that saved a file."""
+    # The table holds the object too, so that no other can take its address while it is listed.
+    entry = _tokens.pop(id(rules_or_modules), None) or (rules_or_modules, secrets.token_hex(8))
+    _tokens[id(rules_or_modules)] = entry
+    if len(_tokens) > REMEMBERED_TOKENS:
+        del _tokens[next(iter(_tokens))]  # the one that was asked for longest ago
+    return entry[1]
 
 
 def _lot_signatures(start: StartShapes) -> Keys:

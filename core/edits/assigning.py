@@ -6,139 +6,69 @@ import numpy as np
 import shapely
 
 from ..base import keyed
-from ..base.arrays import Bools, Ints
-from ..buildings.assignments import NO_RECIPE, Assignments
+from ..base.arrays import Ints, norm
+from ..buildings.assignments import NO_RECIPE, Assignments, Sites
 from ..buildings.start_shapes import start_shapes
 from ..cga import Side, StartShapes
 from ..geometry.insets import mitred
-from ..geometry.ragged import Rings
-from ..inputs.edits import BuildingEdit, BuildingGroup, LockedLot, Recipe
+from ..inputs.edits import BuildingEdit, BuildingGroup, Recipe
 from ..lots.zoning import BLOCK, PARK, Zoning
 from .groups import NO_GROUP, random_scales
 from .lots import NO_LOT
+from .overrides import number_among, pose_of, with_edits
 from .siting import SitedLots
 
 LEAST_AREA_LEFT = 0.2  # of a lot; one that its group's margins would leave less of keeps its outline
 # Metres.
-USUAL_HEIGHT = 12.0  # of a building that is put on a lot which had none
 OUTLINE_LEEWAY = 0.05  # that an outline may reach beyond the old one, once it is set back
 PARTED = 1  # a building that keeps further than this from the sides of its lot has no party walls
 
 
-def assign_rules(
-    sited: SitedLots, zoning: Zoning, usual: Recipe, groups: tuple[BuildingGroup, ...], edits: tuple[BuildingEdit, ...]
-) -> Assignments:
-    """Every lot has the usual recipe, unless its group, and then an edit of its building, says otherwise."""
+def unedited_sites(sited: SitedLots, zoning: Zoning, usual: Recipe, groups: tuple[BuildingGroup, ...]) -> Sites:
+    """Every lot has the usual recipe, unless its group says otherwise."""
     lots = sited.lots
-    recipes = _LotRecipes(usual, len(lots))
+    recipes = [usual]
+    recipe_of = np.zeros(len(lots), int)
     for number, group in enumerate(groups):
         if not group.models:
-            recipes.assign(sited.groups == number, group.recipe._replace(kit=group.recipe.kit or usual.kit))
-    recipes.recipe_of[sited.model_lots] = NO_RECIPE
+            recipe = group.recipe._replace(kit=group.recipe.kit or usual.kit)
+            recipe_of[sited.groups == number] = number_among(recipes, recipe)
+    recipe_of[sited.model_lots] = NO_RECIPE
 
-    zoning = _zoned_for_groups(zoning, sited, groups)
+    start = start_shapes(lots, _zoned_for_groups(zoning, sited, groups))
     group_of_lot = np.where(lots.is_real, NO_GROUP, sited.groups)  # a map's footprints are never set back
-    shapes = _EditedShapes(_set_back(start_shapes(lots, zoning), group_of_lot, groups))
-
-    edits_with_lots = list(zip(edits, _lots_of_edits(edits, sited).tolist(), strict=True))
-    # Locks first, so that another edit on the same lot changes what they hold.
-    locks = [(edit, lot) for edit, lot in edits_with_lots if edit.lock]
-    others = [(edit, lot) for edit, lot in edits_with_lots if not edit.lock]
-    for edit, lot in locks + others:
-        if lot != NO_LOT:
-            shapes.apply(edit, lot)
-            recipes.apply(edit, lot)
-
-    start = shapes.finished()
-    zoning = replace(zoning, uses=start.attributes["zoneUse"], heights=start.attributes["zoneHeight"], keys=start.keys)
-    vacated = frozenset(lot for edit, lot in edits_with_lots if edit.removed)
-    lost = tuple(edit.name for edit, lot in edits_with_lots if lot == NO_LOT)
-    return Assignments(start, tuple(recipes.distinct), recipes.recipe_of, zoning, vacated, lost)
+    return Sites(_set_back(start, group_of_lot, groups), tuple(recipes), recipe_of)
 
 
-class _LotRecipes:
-    """The recipe of each lot, while groups and edits change it."""
+def assign_rules(sited: SitedLots, zoning: Zoning, unedited: Sites, edits: tuple[BuildingEdit, ...]) -> Assignments:
+    """Find the lot of each edit of a building, and apply them all."""
+    lot_count = len(sited.lots)
+    edit_lots = _lots_of_edits(edits, sited).tolist()
+    found = [(edit, lot) for edit, lot in zip(edits, edit_lots, strict=True) if lot != NO_LOT]
+    sites, edited_sites = with_edits(unedited, found)
+    on_lots = sites if len(sites.start) == lot_count else sites.take(np.arange(lot_count))
 
-    def __init__(self, usual: Recipe, lot_count: int) -> None:
-        self.usual = usual
-        self.distinct = [usual]
-        self.recipe_of: Ints = np.zeros(lot_count, int)  # (lots,): an index into `distinct`, or NO_RECIPE
-
-    def assign(self, chosen: int | Bools, recipe: Recipe) -> None:
-        """Give the recipe to one lot, or to those of a mask, (lots,)."""
-        if recipe not in self.distinct:
-            self.distinct.append(recipe)
-        self.recipe_of[chosen] = self.distinct.index(recipe)
-
-    def apply(self, edit: BuildingEdit, lot: int) -> None:
-        """A lot that has no recipe, as under a model, gets one only from an edit that overrides something."""
-        has_recipe = self.recipe_of[lot] != NO_RECIPE
-        if has_recipe or edit.overrides:
-            recipe = self.distinct[self.recipe_of[lot]] if has_recipe else self.usual
-            if edit.lock:
-                recipe = edit.lock.recipe
-            self.assign(lot, _overridden(recipe, edit.recipe))
-        if edit.removed:
-            self.recipe_of[lot] = NO_RECIPE
-
-
-def _overridden(recipe: Recipe, override: Recipe) -> Recipe:
-    """The recipe with what an edit gives. Other rules do not inherit the old ones' attributes or start rule."""
-    if override.kit or override.rules:
-        return override._replace(kit=override.kit or recipe.kit)
-    attributes = "; ".join(text for text in (recipe.attributes, override.attributes) if text)
-    return recipe._replace(attributes=attributes, start=override.start or recipe.start)
-
-
-class _EditedShapes:
-    """A copy of the lots' start shapes, while edits change them one lot at a time."""
-
-    def __init__(self, start: StartShapes) -> None:
-        self.start = start
-        self.keys = start.keys.copy()
-        # Texts are held as objects, since numpy would cut a longer one to the length of the others.
-        self.attributes = {
-            name: np.array(column, object if column.dtype.kind == "U" else None)
-            for name, column in start.attributes.items()
-        }
-        self.locked_outlines: dict[int, Rings] = {}  # one ring, by its lot
-
-    def apply(self, edit: BuildingEdit, lot: int) -> None:
-        """Give the lot what the edit has locked, and then its seed, use and height."""
-        if edit.lock:
-            self._restore(edit.lock, lot)
-        if edit.seed:
-            self.keys[lot] = keyed.key_of(self.keys[lot], edit.seed)
-
-        uses = self.attributes["zoneUse"]
-        if edit.use:
-            uses[lot] = edit.use
-        elif edit.height and uses[lot] == PARK:
-            uses[lot] = BLOCK
-
-        heights = self.attributes["zoneHeight"]
-        if edit.height:
-            heights[lot] = edit.height
-        elif not heights[lot]:
-            heights[lot] = USUAL_HEIGHT if edit.use else 0.0
-
-    def _restore(self, lock: LockedLot, lot: int) -> None:
-        self.locked_outlines[lot] = Rings(np.array(lock.outline), np.array([len(lock.sides)]), np.array(lock.sides))
-        self.keys[lot] = lock.key
-        for name, locked_value in lock.attributes:
-            if name in self.attributes:  # a map's attributes are gone if the city no longer comes from one
-                self.attributes[name][lot] = locked_value
-
-    def finished(self) -> StartShapes:
-        """The start shapes as the edits have left them."""
-        # The locked outlines are put after the others, and each locked lot picks its ring from there.
-        all_outlines = Rings.join([self.start.outlines, *self.locked_outlines.values()])
-        ring_of_lot = np.arange(len(self.start))
-        ring_of_lot[list(self.locked_outlines)] = np.arange(len(self.start), len(all_outlines))
-        attributes = {
-            name: column.astype(str) if column.dtype == object else column for name, column in self.attributes.items()
-        }
-        return StartShapes(all_outlines.take(ring_of_lot), self.start.levels, self.keys, attributes)
+    start = on_lots.start
+    poses = {}
+    for (edit, _), site in zip(found, edited_sites, strict=True):
+        pose = pose_of(edit, sites, site)
+        if pose is not None:
+            poses[site] = pose
+    return Assignments(
+        start=start,
+        recipes=sites.recipes,
+        recipe_of=on_lots.recipe_of,
+        zoning=replace(
+            zoning, uses=start.attributes["zoneUse"], heights=start.attributes["zoneHeight"], keys=start.keys
+        ),
+        vacated=frozenset(lot for edit, lot in found if edit.removed and not edit.duplicate_of),
+        lost=tuple(edit.name for edit, lot in zip(edits, edit_lots, strict=True) if lot == NO_LOT),
+        unedited=unedited,
+        sites=sites,
+        site_lots=np.array([*range(lot_count), *(lot for edit, lot in found if edit.duplicate_of)], int),
+        poses=poses,
+        edited_sites={edit.name: site for (edit, _), site in zip(found, edited_sites, strict=True)},
+    )
 
 
 def _zoned_for_groups(zoning: Zoning, sited: SitedLots, groups: tuple[BuildingGroup, ...]) -> Zoning:
@@ -156,15 +86,27 @@ def _zoned_for_groups(zoning: Zoning, sited: SitedLots, groups: tuple[BuildingGr
 
 
 def _lots_of_edits(edits: tuple[BuildingEdit, ...], sited: SitedLots) -> Ints:
-    """The lot of each edit, or NO_LOT: (edits,). That of a lock is known, and any other is the lot at its place."""
+    """The lot of each edit, or NO_LOT: (edits,). That of a lock is known, and any other is the lot at its place.
+
+    A duplicate needs no lot, but plans and exports count it to the nearest.
+    """
     lots = np.full(len(edits), NO_LOT)
     is_lock = np.array([edit.lock is not None for edit in edits], bool)
     lots[is_lock] = sited.locked
-    unlocked = np.flatnonzero(~is_lock)
-    if len(unlocked):
-        places = shapely.points([edits[number].place for number in unlocked])
-        place, lot = shapely.STRtree(sited.lots.outlines.to_shapely()).query(places, "intersects")
-        lots[unlocked[place]] = lot
+    outlines = sited.lots.outlines
+    if is_lock.all() or not len(outlines):
+        return lots
+    low, high = outlines.bounds()
+    for number in np.flatnonzero(~is_lock):
+        edit = edits[number]
+        if edit.duplicate_of:
+            place = np.array(edit.pose)[:2, 3] if edit.pose else edit.place
+            lots[number] = norm((low + high)[:, :2] / 2 - place).argmin()
+            continue
+        x, y = edit.place
+        near = np.flatnonzero((low[:, 0] <= x) & (x <= high[:, 0]) & (low[:, 1] <= y) & (y <= high[:, 1]))
+        under = near[shapely.intersects_xy(outlines.take(near).to_shapely(), x, y)]
+        lots[number] = under.max(initial=NO_LOT)
     return lots
 
 

@@ -1,11 +1,11 @@
 """What a city remembers of its lots and streets, so that picking and locking go by what the artist sees.
 
-The record's bytes and the locks' texts are stored in users' .blend files, so their layout must not change.
+The record's bytes and the locks' texts are stored in users' .blend files, so their layout may only grow.
 """
 
 import io
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,17 +14,16 @@ import numpy as np
 import shapely
 
 from ..base.arrays import Floats, Geometries, Ints, Keys
-from ..base.errors import CityloomError
-from ..buildings.assignments import NO_RECIPE, Assignments
-from ..buildings.derivation import build_lots
-from ..buildings.rulebook import KitLoader, rules_of
-from ..cga import Model, StartShapes
+from ..buildings.assignments import NO_RECIPE, Sites
+from ..cga import StartShapes
+from ..design import Design, Draft
 from ..geometry.ragged import Lines, Rings
-from ..inputs.edits import DrawnStreet, LockedLot, Outline, Position, Recipe, UserModules
+from ..inputs.edits import DrawnStreet, LockedLot, Outline, Position, Recipe
 from ..roads.network import Roads
 from ..streets.arms import arms_of
 
 ATTRIBUTE_PREFIX = "attr "  # before the name under which an attribute of the lots is stored
+UNEDITED_PREFIX = "unedited "  # before the names of the arrays of `CityRecord.unedited`
 # Metres.
 NEAR_LOT = 3.0  # that a click may miss by, as on eaves
 BESIDE_STREET = 1  # from the back of a pavement, within which a lot stands on that street
@@ -57,23 +56,40 @@ class CityRecord:
     classes: Ints  # (streets,): each a `StreetClass`
     widths: Floats  # (streets,): metres from kerb to kerb as it was drawn or mapped, or 0 for the width of its class
     reaches: Floats  # (streets,): metres from its middle to the back of its pavement
+    # The rest is missing from a draft's record, and from that of a city of format 1.
+    edited_lots: Ints | None = None  # (edited,): those whose building had an edit
+    unedited: Sites | None = None  # those lots as they were before it
+    signatures: Keys | None = None  # (lots,): of each one's building
+    groups: Ints | None = None  # (lots,): the group of blocks that each is in
 
     @classmethod
-    def of(cls, roads: Roads, assignments: Assignments | None) -> "CityRecord":
-        """The record of a city, or without `assignments` that of a draft, which has streets but no lots."""
+    def of(cls, draft: Draft) -> "CityRecord":
+        """The record of a city, or of a draft that has streets but no lots."""
+        roads = draft.roads
+        assert roads
         graph = roads.graph
         streets = _streets_in_space(roads)
         widths = graph.drawn_widths.clip(0)
-        if assignments:
-            start = assignments.start
-            recipes = assignments.recipes
-            recipe_of = assignments.recipe_of
-        else:
+        if not isinstance(draft, Design):
             empty = np.empty(0, int)
             start = StartShapes(Rings.unlabelled(np.empty((0, 2)), empty), levels=empty, keys=empty)
-            recipes = ()
-            recipe_of = empty
-        return cls(start, recipes, recipe_of, streets, graph.classes, widths, graph.reaches)
+            return cls(start, (), empty, streets, graph.classes, widths, graph.reaches)
+        assignments = draft.assignments
+        lot_count = len(assignments.start)
+        edited_lots = np.array(sorted({site for site in assignments.edited_sites.values() if site < lot_count}), int)
+        return cls(
+            assignments.start,
+            assignments.recipes,
+            assignments.recipe_of,
+            streets,
+            graph.classes,
+            widths,
+            graph.reaches,
+            edited_lots=edited_lots,
+            unedited=assignments.unedited.take(edited_lots),
+            signatures=draft.buildings.signatures[:lot_count],
+            groups=draft.blocks.group_of_lot,
+        )
 
     def to_bytes(self) -> bytes:
         """The record as the contents of an .npz file."""
@@ -93,6 +109,9 @@ class CityRecord:
             reaches=self.reaches,
         )
         attributes: dict[str, Any] = {ATTRIBUTE_PREFIX + name: column for name, column in lots.attributes.items()}
+        if self.unedited:
+            attributes |= {"edited_lots": self.edited_lots, "signatures": self.signatures, "groups": self.groups}
+            attributes |= {UNEDITED_PREFIX + name: column for name, column in _columns_of(self.unedited).items()}
         file = io.BytesIO()
         np.savez(file, *arrays, **attributes)
         return file.getvalue()
@@ -100,27 +119,62 @@ class CityRecord:
     @classmethod
     def from_bytes(cls, stored: bytes) -> "CityRecord":
         with np.load(io.BytesIO(stored), allow_pickle=False) as file:
-            arrays = _StoredArrays._make(file[f"arr_{number}"] for number in range(len(_StoredArrays._fields)))
-            attributes = {
-                name.removeprefix(ATTRIBUTE_PREFIX): file[name]
-                for name in file.files
-                if name.startswith(ATTRIBUTE_PREFIX)
-            }
+            columns = dict(file)
+        arrays = _StoredArrays._make(columns[f"arr_{number}"] for number in range(len(_StoredArrays._fields)))
+        recipes = tuple(Recipe(*fields) for fields in json.loads(str(arrays.recipes)))
+        unedited = _without_prefix(columns, UNEDITED_PREFIX)
         outlines = Rings(arrays.lot_points, arrays.lot_counts, arrays.lot_labels)
         return cls(
-            start=StartShapes(outlines, arrays.levels, arrays.keys, attributes),
-            recipes=tuple(Recipe(*fields) for fields in json.loads(str(arrays.recipes))),
+            start=StartShapes(outlines, arrays.levels, arrays.keys, _without_prefix(columns, ATTRIBUTE_PREFIX)),
+            recipes=recipes,
             recipe_of=arrays.recipe_of,
             streets=Lines(arrays.street_points, arrays.street_counts),
             classes=arrays.classes,
             widths=arrays.widths,
             reaches=arrays.reaches,
+            edited_lots=columns.get("edited_lots"),
+            unedited=_sites_from(unedited, recipes) if unedited else None,
+            signatures=columns.get("signatures"),
+            groups=columns.get("groups"),
         )
+
+    @property
+    def sites(self) -> Sites:
+        return Sites(self.start, self.recipes, self.recipe_of)
+
+    def before_edits(self, lots: Ints) -> Sites:
+        """Some lots, (chosen,), as they were before any edit of their buildings."""
+        if self.unedited is None or self.edited_lots is None or not np.isin(lots, self.edited_lots).any():
+            return self.sites.take(lots)
+        # The unedited lots are put after the chosen ones, and each picks its row from there.
+        chosen = _columns_of(self.sites.take(lots))
+        both = {name: np.concatenate([chosen[name], column]) for name, column in _columns_of(self.unedited).items()}
+        unedited_rows = len(lots) + np.searchsorted(self.edited_lots, lots)
+        rows = np.where(np.isin(lots, self.edited_lots), unedited_rows, np.arange(len(lots)))
+        return _sites_from(both, self.recipes).take(rows)
+
+    @cached_property
+    def _bounds(self) -> tuple[Floats, Floats]:
+        """The low and the high corner of each lot, both (lots, 2). A stretched building has not enlarged its lot."""
+        return self._outlines.bounds()
+
+    @cached_property
+    def _outlines(self) -> Rings:
+        """Of the lots in plan, as the city has cut them."""
+        if self.unedited is None or not len(self.unedited.start):
+            return self.start.outlines
+        rings = np.arange(len(self.start))
+        rings[self.edited_lots] = len(self.start) + np.arange(len(self.unedited.start))
+        return Rings.join([self.start.outlines, self.unedited.start.outlines]).take(rings)
 
     @cached_property
     def polygons(self) -> Geometries:
         """The area of each lot in plan, (lots,)."""
-        return np.asarray(shapely.make_valid(self.start.outlines.to_shapely()))
+        return np.asarray(shapely.make_valid(self._outlines.to_shapely()))
+
+    def _polygons_of(self, lots: Ints) -> Geometries:
+        """The same for a few lots. Both are (chosen,)."""
+        return np.asarray(shapely.make_valid(self._outlines.take(lots).to_shapely()))
 
     @cached_property
     def lines(self) -> Geometries:
@@ -129,14 +183,20 @@ class CityRecord:
 
     def lot_at(self, place: Position) -> int | None:
         """The lot at or near a place, if there is one."""
-        distances = shapely.distance(self.polygons, shapely.Point(place))
+        if not len(self.start):
+            return None
+        low, high = self._bounds
+        x, y = place
+        near = np.flatnonzero((low[:, 0] < x + NEAR_LOT) & (high[:, 0] > x - NEAR_LOT))
+        near = near[(low[near, 1] < y + NEAR_LOT) & (high[near, 1] > y - NEAR_LOT)]
+        distances = shapely.distance(self._polygons_of(near), shapely.Point(place))
         if len(distances) and distances.min() < NEAR_LOT:
-            return int(distances.argmin())
+            return int(near[distances.argmin()])
         return None
 
     def middle_of(self, lot: int) -> Floats:
         """A point in space, (3,), that is well inside a lot, and at its level."""
-        point = shapely.point_on_surface(self.polygons[lot])
+        point = shapely.point_on_surface(self._polygons_of(np.array([lot]))[0])
         return np.array([point.x, point.y, self.start.levels[lot]])
 
     def drawn(self, streets: Ints) -> tuple[DrawnStreet, ...]:
@@ -149,20 +209,49 @@ class CityRecord:
             for points, street_class, width in zip(lines, classes, widths, strict=True)
         )
 
-    def lock_of(self, lot: int) -> LockedLot:
-        """All that it takes to build the same on this lot again, with the streets beside it."""
-        shape = self.start.take(np.array([lot]))
-        street_distances = shapely.distance(self.lines, self.polygons[lot])
+    def lock_of(self, lot: int, site: Sites | None = None) -> LockedLot:
+        """All that it takes to build the same on this lot again, with the streets beside it.
+
+        `site` is the lot by itself, if it has been edited since the record was made.
+        """
+        street_distances = shapely.distance(self.lines, self._polygons_of(np.array([lot]))[0])
         streets_beside = np.flatnonzero(street_distances < self.reaches + BESIDE_STREET)
-        has_recipe = self.recipe_of[lot] != NO_RECIPE
-        return LockedLot(
-            outline=_as_outline(shape.outlines.points.tolist()),
-            sides=tuple(shape.outlines.labels.tolist()),
-            key=int(shape.keys[0]),
-            attributes=tuple((name, column[0].item()) for name, column in shape.attributes.items()),
-            recipe=self.recipes[self.recipe_of[lot] if has_recipe else 0],  # the first is the usual one
-            streets=self.drawn(streets_beside),
-        )
+        return held_lot(site or self.sites.take(np.array([lot])), self.drawn(streets_beside))
+
+
+def held_lot(site: Sites, streets: tuple[DrawnStreet, ...] = ()) -> LockedLot:
+    """All that the rules are told of a single site."""
+    shape = site.start
+    (recipe,) = site.recipe_of
+    return LockedLot(
+        outline=_as_outline(shape.outlines.points.tolist()),
+        sides=tuple(shape.outlines.labels.tolist()),
+        key=int(shape.keys[0]),
+        attributes=tuple((name, column[0].item()) for name, column in shape.attributes.items()),
+        recipe=site.recipes[0 if recipe == NO_RECIPE else recipe],
+        streets=streets,
+    )
+
+
+def _columns_of(sites: Sites) -> dict[str, Floats]:
+    """All the arrays of some sites by name, each (sites,) or for the outlines (points, ...)."""
+    start = sites.start
+    outlines = start.outlines
+    columns = {"points": outlines.points, "counts": outlines.counts, "labels": outlines.labels}
+    columns |= {"levels": start.levels, "keys": start.keys, "recipe_of": sites.recipe_of}
+    return columns | {ATTRIBUTE_PREFIX + name: column for name, column in start.attributes.items()}
+
+
+def _sites_from(columns: Mapping[str, Floats], recipes: tuple[Recipe, ...]) -> Sites:
+    """The sites whose arrays, each (sites,) or (points, ...), `_columns_of` gave."""
+    outlines = Rings(columns["points"], columns["counts"], columns["labels"])
+    start = StartShapes(outlines, columns["levels"], columns["keys"], _without_prefix(columns, ATTRIBUTE_PREFIX))
+    return Sites(start, recipes, columns["recipe_of"])
+
+
+def _without_prefix(columns: Mapping[str, Floats], prefix: str) -> dict[str, Floats]:
+    """The arrays, of any shape, whose names begin so, by the rest of their names."""
+    return {name.removeprefix(prefix): column for name, column in columns.items() if name.startswith(prefix)}
 
 
 def _streets_in_space(roads: Roads) -> Lines:
@@ -201,13 +290,3 @@ def parse_lock(text: str, anchor: Position) -> LockedLot:
         recipe=Recipe(*recipe_fields),
         streets=tuple(DrawnStreet(_as_outline(points), street_class, width) for points, street_class, width in streets),
     )
-
-
-def rebuild_lot(record: CityRecord, lot: int, load_kit: KitLoader, user_modules: UserModules) -> Model:
-    """The model of one lot of a city, made anew from its record."""
-    if record.recipe_of[lot] == NO_RECIPE:
-        raise CityloomError("The rules have built nothing on this lot.")
-    recipe = record.recipes[record.recipe_of[lot]]
-    rules = rules_of(recipe, load_kit)
-    modules = user_modules.before(load_kit(recipe.kit, "").modules)
-    return build_lots(recipe, record.start.take(np.array([lot])), rules, modules)

@@ -4,16 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..base import keyed
 from ..base.arrays import with_height
 from ..base.colors import WHITE
 from ..buildings.assignments import NO_RECIPE, Assignments
+from ..buildings.built import Batch, Buildings
 from ..buildings.kit import Assortment, Kit
-from ..cga import Model
 from ..geometry.mesh import Instances
 from ..inputs.edits import BuildingGroup, UserModel
 from .siting import SitedLots
 
 PREFIX = "model:"  # before an object's name, in place of the name of a kit's module
+SIGNATURE_DECIMALS = 3
 
 
 def with_props(kit: Kit, trees: tuple[UserModel, ...], lamps: tuple[UserModel, ...]) -> Kit:
@@ -27,11 +29,13 @@ def with_props(kit: Kit, trees: tuple[UserModel, ...], lamps: tuple[UserModel, .
     return replace(kit, props={**kit.props, **user_props}) if user_props else kit
 
 
-def with_models(model: Model, sited: SitedLots, assignments: Assignments, groups: tuple[BuildingGroup, ...]) -> Model:
+def with_models(
+    buildings: Buildings, sited: SitedLots, assignments: Assignments, groups: tuple[BuildingGroup, ...]
+) -> Buildings:
     """What the rules have built, with the groups' models, but for those that an edit has replaced or removed."""
     placed = sited.models
     if not placed:
-        return model
+        return buildings
     lots = sited.model_lots
     is_standing = (assignments.recipe_of[lots] == NO_RECIPE) & ~np.isin(lots, list(assignments.vacated))
 
@@ -49,16 +53,19 @@ def with_models(model: Model, sited: SitedLots, assignments: Assignments, groups
         scales=placed.scales[:, None] * [1, 1, 1],
         colors=np.full(len(lots), WHITE, np.uint32),
         keys=sited.lots.keys[lots],
-        lots=lots,
+        lots=np.arange(len(lots)),
     )
     tables = [
         replace(all_placed.where(is_standing & (names == name)), module=PREFIX + name)
         for name in np.unique(names[is_standing])
     ]
-    return replace(
-        model,
-        instances=(*model.instances, *tables),
-        footprints=np.r_[model.footprints, placed.footprints[is_standing]],
-        footprint_lots=np.r_[model.footprint_lots, lots[is_standing]],
-        heights=np.r_[model.heights, (tops - bottoms)[is_standing]],
+    model = replace(
+        buildings.on(lots[:0]),
+        instances=tuple(tables),
+        footprints=placed.footprints,
+        footprint_lots=all_placed.lots,
+        heights=tops - bottoms,
     )
+    placements = np.c_[all_placed.positions, placed.angles, placed.scales].round(SIGNATURE_DECIMALS).tolist()
+    signatures = np.array([keyed.key_of(*described) for described in zip(names, placements, strict=True)], np.uint64)
+    return buildings.with_batch(Batch(signatures, model).take(np.flatnonzero(is_standing)), lots[is_standing])

@@ -15,7 +15,8 @@ from ..base.colors import TINTED, linear_rgba, srgb_levels
 from ..base.palette import LIT_SHARE
 from ..geometry.mesh import INHERIT, Instances, Module, rotation_matrices
 from ..geometry.panels import panels_of
-from .materials import PANES, ROOM_LIGHT, WINDOWS, MaterialBaker, shine_of
+from ..views.solid import PANES
+from .materials import ROOM_LIGHT, WINDOWS, MaterialBaker, shine_of
 from .package import Geometry, Material, Texture, y_up
 from .triangles import UP, coarse_colors
 

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base import keyed, palette
-from ..base.arrays import Bools, Floats, Ints, smoothstep, unit, with_height
+from ..base.arrays import Bools, Floats, Ints, unit, with_height
 from ..base.colors import linear_rgba, srgb_levels
 from ..base.noise import fractal_noise
 from ..design import Draft
 from ..geometry.grid import Grid
 from ..ground.countryside import crops_at
 from ..terrain.meshes import HIDDEN_BED
+from ..views.solid import land_layers
 from .package import Geometry, Material, Texture, y_up
 
 METRES_A_PIXEL = 1.5  # at most, until the picture has MOST_PIXELS
@@ -23,20 +24,6 @@ PATCH_WAVELENGTH = 30.0
 # The colour of all the land is multiplied by this mean, give or take so much from patch to patch.
 PATCH_MEAN = 0.95
 PATCH_DEVIATION = 0.07
-
-# The weights in the sums that favour each layer of the land's picture.
-EVEN_HEATH = 0.5  # everywhere
-HEATH_PER_NOISE = 0.1
-HEATH_PER_ALPINE = 0.8
-LUSH_PER_FLOW = 0.7
-LUSH_PER_SEDIMENT = 0.4
-DIRT_PER_DEBRIS = 0.55
-DIRT_PER_STEEPNESS = 1.1
-DIRT_PER_ALPINE = 0.7
-SCREE_PER_BEDROCK = 0.6
-SCREE_PER_STEEPNESS = 1.2
-SCREE_PER_ALPINE = 0.4
-SNOW_PER_FLATNESS = 0.5
 
 
 class LandTile(NamedTuple):
@@ -73,41 +60,10 @@ def _land_colors(draft: Draft, flatness: Floats) -> Floats:
     """The linear colour of each node, (rows, columns, 3). `flatness` is (rows, columns): the z of the normal."""
     axis = draft.ground.heights[0].axis
     colors = linear_rgba(palette.MEADOW)[:3]
-    for layer_color, cover in _layers(draft, flatness):
+    values = draft.terrain.masks[0]._asdict() | {name: nest[0].values for name, nest in vars(draft.cover).items()}
+    for layer_color, cover in land_layers(values, flatness, _noise(axis, HEATH_WAVELENGTH)):
         colors = colors + (linear_rgba(layer_color)[:3] - colors) * cover[..., None]
     return colors * (PATCH_MEAN + PATCH_DEVIATION * _noise(axis, PATCH_WAVELENGTH)[..., None])
-
-
-def _layers(draft: Draft, flatness: Floats) -> list[tuple[int, Floats]]:
-    """What is painted over the meadow, lowest first: a colour, and how far it covers each node, (rows, columns).
-
-    Most layers weigh up what favours them, and fade in as that sum goes from `low` to `high`.
-    """
-    masks = draft.terrain.masks[0]
-    cover = draft.cover
-    alpine = cover.alpine[0].values
-    steepness = 1 - flatness
-    heath_noise = _noise(draft.ground.heights[0].axis, HEATH_WAVELENGTH)
-
-    heath = smoothstep(
-        low=0.45, high=0.8, values=EVEN_HEATH + heath_noise * HEATH_PER_NOISE + alpine * HEATH_PER_ALPINE
-    )
-    lush = np.maximum(masks.flow * LUSH_PER_FLOW, masks.sediment * LUSH_PER_SEDIMENT)
-    favours_dirt = masks.debris * DIRT_PER_DEBRIS + steepness * DIRT_PER_STEEPNESS + alpine * DIRT_PER_ALPINE
-    dirt = smoothstep(low=0.5, high=0.85, values=favours_dirt)
-    favours_scree = masks.bedrock * SCREE_PER_BEDROCK + steepness * SCREE_PER_STEEPNESS + alpine * SCREE_PER_ALPINE
-    scree = smoothstep(low=0.6, high=0.78, values=favours_scree)
-    sand = smoothstep(low=0.35, high=0.6, values=cover.sand[0].values)
-    snow = smoothstep(low=1.2, high=1.27, values=alpine + flatness * SNOW_PER_FLATNESS)
-    return [
-        (palette.HEATH, heath),
-        (palette.LUSH, lush),
-        (palette.DIRT, dirt),
-        (palette.FOREST, cover.woods[0].values),
-        (palette.SCREE, scree),
-        (palette.SAND, sand),
-        (palette.SNOW, snow),
-    ]
 
 
 def _noise(axis: Floats, wavelength: float) -> Floats:

@@ -12,18 +12,17 @@ from typing import TypeAlias
 import numpy as np
 from PIL import Image
 
-from ..base import keyed, palette
+from ..base import keyed
 from ..base.arrays import Floats
 from ..base.colors import WHITE, linear_rgba, srgb_levels
 from ..geometry.mesh import TEXTURED
+from ..views.solid import MIRRORS, NATURAL_COLORS, PANES
 from .package import Material, Texture, plain_name
 from .patterns import colored_pattern, has_pattern, leaf_spray, pattern_of
 
 # The artist's materials by name: a linear colour, and the path of a picture or "".
 ArtistMaterials: TypeAlias = Mapping[str, tuple[tuple[float, ...], str]]
 
-PANES = ("glass", "shop glass", "far window")
-MIRRORS = ("mirror glass", "far mirror glass")
 WINDOWS = (*PANES, *MIRRORS, "paper")  # the light of a room shines through these
 PANE_COLOR = (0.035, 0.04, 0.045)  # linear
 ROOM_LIGHT = (1.0, 0.62, 0.3)  # linear
@@ -34,15 +33,6 @@ TONE_POLISH = 0.2  # the roughness that a patch loses for each unit by which its
 GAMMA = 2.2  # of a picture's levels, near enough to tint them
 OPAQUE_ALPHA = 128  # a picture that has a lower alpha anywhere is cut out
 
-# The colours of the materials that are left white.
-_NATURAL_COLORS = {
-    "asphalt": palette.ASPHALT,
-    "pavement": palette.SLABS,
-    "setts": palette.GRANITE,
-    "track": palette.EARTH,
-    "flagstones": palette.FLAGSTONES,
-    "water": palette.DEEP_WATER,
-}
 # Roughness and metal.
 _MATT = (0.85, 0)
 _SHINES = {
@@ -86,7 +76,7 @@ class MaterialBaker:
     def material(self, material_name: str, color: int, has_lit_room: bool = False) -> Material:
         """`color` is 0xRRGGBB. At night lamps glow, and so do the windows that have a lit room behind them."""
         if color == WHITE:
-            color = _NATURAL_COLORS.get(material_name, WHITE)
+            color = NATURAL_COLORS.get(material_name, WHITE)
         is_light = material_name == "lamplight" or (has_lit_room and material_name in WINDOWS)
         is_lit = self.is_night and is_light
         key = (material_name, color, is_lit)

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..base.stages import Clock
+from ..buildings.built import Buildings
 from ..cga import Model
 from ..design import Design, Draft
 from ..roads.network import Roads
 from ..roads.spans import Structure
-from ..streets.statistics import street_figures
 
 SECONDS_DECIMALS = 4
 
@@ -19,8 +19,7 @@ def city_stats(draft: Draft, faces: int, clock: Clock) -> dict[str, Any]:
     details: dict[str, Any] = {"reports": {}, "printed": []}
     if draft.roads:
         counts |= _road_counts(draft.roads)
-        centre_lines, _, _ = draft.roads.centre_lines()
-        details["streets"] = street_figures(centre_lines)
+        details["streets"] = dict(draft.street_figures or {})
     if isinstance(draft, Design):
         counts |= _design_counts(draft)
         details |= rule_output(draft.buildings)
@@ -37,12 +36,11 @@ def _road_counts(roads: Roads) -> dict[str, int]:
 
 
 def _design_counts(design: Design) -> dict[str, int]:
-    building_counts = model_counts(design.buildings)
     props = sum(len(table) for table in design.props)
     lots = design.lots
     return {
-        "buildings": building_counts["buildings"],
-        "instances": building_counts["instances"] + props,
+        "buildings": len(design.buildings.footprints),
+        "instances": int(design.buildings.instance_counts.sum()) + props,
         "props": props,
         "blocks": len(lots.blocks),
         "lots": len(lots) + len(lots.parks),
@@ -64,6 +62,6 @@ def basic_stats(seconds: Mapping[str, float], counts: Mapping[str, int], warning
     return {"seconds": rounded, "counts": dict(counts), "warnings": list(warnings)}
 
 
-def rule_output(model: Model) -> dict[str, Any]:
+def rule_output(model: Model | Buildings) -> dict[str, Any]:
     """What the rules' `report` and `print` gave."""
     return {"reports": model.reports, "printed": list(model.printed)}

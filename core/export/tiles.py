@@ -158,7 +158,7 @@ class _TileGrid:
 def tiles_of(design: Design, is_built: bool, options: Export, assets: ExportAssets) -> Iterator[Tile]:
     """The city's tiles, made one at a time. What lies across a border goes to the tile that its middle is in.
 
-    Unless the design `is_built`, each tile is left to make its own buildings.
+    Unless the design `is_built`, each tile is left to make its own buildings, but for those that were moved.
     """
     if 0 < options.tile < SMALLEST_TILE:
         raise CityloomError(f"A tile must be at least {SMALLEST_TILE:g} m wide.")
@@ -167,7 +167,7 @@ def tiles_of(design: Design, is_built: bool, options: Export, assets: ExportAsse
     ground = _ground_meshes(design, with_water=options.land)
     land = land_of(design) if options.land and not design.terrain.draping else None
     # Without the kit's modules, which a worker loads for itself.
-    buildings = replace(design.buildings, modules=ChainMap(design.buildings.modules.maps[0]))
+    buildings = replace(design.buildings.whole, modules=ChainMap(design.buildings.modules.maps[0]))
 
     faces_by_tile = {name: grid.members(mesh.faces().centres()) for name, mesh in ground.items()}
     props_by_tile = [grid.members(table.positions) for table in design.props]
@@ -185,7 +185,9 @@ def tiles_of(design: Design, is_built: bool, options: Export, assets: ExportAsse
             built=_buildings_on(lots, buildings, lot_count=len(assignments.start)),
             start=assignments.start.take(lots),
             recipes=assignments.recipes,
-            recipe_of=np.full(len(lots), NO_RECIPE) if is_built else assignments.recipe_of[lots],
+            recipe_of=np.where(
+                is_built | np.isin(lots, list(assignments.poses)), NO_RECIPE, assignments.recipe_of[lots]
+            ),
             kit=design.settings.buildings.kit,
             assets=assets,
             options=options,

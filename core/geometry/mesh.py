@@ -1,7 +1,7 @@
 """What the generator hands to the scene: meshes, modules, and tables of module instances."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -72,7 +72,7 @@ class Mesh:
 
     def _material_index_in(self, materials: tuple[str, ...]) -> Ints:
         """Each face's material, (faces,), as an index into a longer list of them."""
-        renumbered = np.array([materials.index(name) for name in self.materials])
+        renumbered = np.array([materials.index(name) for name in self.materials], np.int32)
         return np.asarray(renumbered[self.material_index])
 
     def take(self, faces: Ints | Bools) -> "Mesh":
@@ -156,6 +156,24 @@ class Instances:
             keys=_rows_of(self.keys, rows),
             lots=_rows_of(self.lots, rows),
         )
+
+    def with_rows_moved(self, rows: Ints, matrices: Floats) -> "Instances":
+        """The table with some of its rows, (chosen,), transformed by matrices, (chosen, 4, 4), that do not mirror.
+
+        A module that lies askew to a stretch ought to be sheared, which a rotation and a scale can only approach.
+        """
+        if not len(rows):
+            return self
+        axes = matrices[:, :3, :3] @ rotation_matrices(self.rotations[rows])  # an axis in each column
+        stretches = np.linalg.norm(axes, axis=1)
+        x_axes, y_axes, z_axes = (axes / stretches[:, None]).transpose(2, 0, 1)
+        moved = replace(
+            self, positions=self.positions.copy(), rotations=self.rotations.copy(), scales=self.scales.copy()
+        )
+        moved.positions[rows] = np.einsum("nij,nj->ni", matrices[:, :3, :3], self.positions[rows]) + matrices[:, :3, 3]
+        moved.rotations[rows] = euler_angles(x_axes, y_axes, z_axes)
+        moved.scales[rows] *= stretches
+        return moved
 
     def realised(self, module: Mesh) -> Mesh:
         """One mesh with a copy of a module's mesh at every placement, in the placement's colour and material."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Bools, Floats, Ints, expand, norm
+from ..base.arrays import Bools, Floats, Ints, expand, norm, starts_of
 from .mesh import Instances, Module, rotation_matrices
 
 MOST_TILES = 16  # along each side of a panel, since all its tiles change their level of detail together
@@ -23,23 +23,18 @@ class Panels(NamedTuple):
     first: Ints  # (instances,): the row in the table of the panel's lower left tile
     places: Ints  # (instances, 3): the instance's place in the panel, from 0
     sizes: Ints  # (instances, 3): the panel's size
-    middles: Floats  # (instances, 3): the panel's middle in metres; the instance's position if the module never repeats
 
 
-def panels_of(table: Instances, module: Module) -> Panels:
-    """Each tile begins as a panel, and panels then merge along one axis at a time.
+def find_panels(table: Instances, module: Module) -> tuple[Ints, Ints]:
+    """The row of each panel's lower left tile, (panels,), and the panel's size in tiles, (panels, 3).
 
-    Only rows that follow each other in the table are compared, which is how a split leaves its pieces.
+    Each tile begins as a panel, and panels then merge along one axis at a time. Only rows that follow each other in
+    the table are compared, which is how a split leaves its pieces. So a panel's tiles are the rows up to the next's.
     """
-    count = len(table)
-    # For each panel:
-    firsts = np.arange(count)
-    sizes = np.ones((count, 3), int)
-    # For each instance:
-    panel = np.arange(count)
-    places = np.zeros((count, 3), int)
-    if not module.repeats:
-        return Panels(firsts, places, sizes, table.positions)
+    firsts = np.arange(len(table))
+    sizes = np.ones((len(table), 3), int)
+    if not module.repeats or not len(table):
+        return firsts, sizes
 
     kinds, tile_edges = _tile_kinds(table, module)
     for axis_name in MERGING_AXES:
@@ -48,14 +43,24 @@ def panels_of(table: Instances, module: Module) -> Panels:
         axis = "xyz".index(axis_name)
         corners = table.positions.take(firsts, axis=0)
         merged_counts = _merged_counts(corners, sizes, kinds[firsts], tile_edges, axis)
-        merged_panel, place = expand(merged_counts)
-        places[:, axis] += (place * sizes[:, axis])[panel]
-        panel = merged_panel[panel]
-        firsts = firsts[place == 0]
-        sizes = sizes[place == 0]
+        leaders = starts_of(merged_counts)
+        firsts = firsts[leaders]
+        sizes = sizes.take(leaders, axis=0)
         sizes[:, axis] *= merged_counts
-    middles = table.positions[firsts] + np.einsum("nij,nj->ni", tile_edges[kinds[firsts]], sizes / 2)
-    return Panels(firsts[panel], places, sizes.take(panel, axis=0), middles.take(panel, axis=0))
+    return firsts, sizes
+
+
+def panels_of(table: Instances, module: Module) -> Panels:
+    """The same, told for each instance."""
+    firsts, sizes = find_panels(table, module)
+    panel, _ = expand(sizes.prod(axis=1))
+    leads = table.take(firsts)
+    tile_sizes = leads.scales * module.size
+    offsets = np.einsum(
+        "nji,nj->ni", rotation_matrices(leads.rotations)[panel], table.positions - leads.positions[panel]
+    )
+    places = np.divide(offsets, tile_sizes[panel], out=np.zeros(offsets.shape), where=sizes[panel] > 1)
+    return Panels(firsts[panel], np.rint(places).astype(int), sizes[panel])
 
 
 def _tile_kinds(table: Instances, module: Module) -> tuple[Ints, Floats]:
@@ -65,6 +70,8 @@ def _tile_kinds(table: Instances, module: Module) -> tuple[Ints, Floats]:
     The columns of a kind's matrix are the tile's edges along the module's x, y and z, as vectors in the city.
     """
     changes = np.diff(table.colors) != 0
+    if len(table.lots):
+        changes |= np.diff(table.lots) != 0  # a building is picked and moved alone
     for column in (*table.rotations.T, *table.scales.T):
         changes |= np.abs(np.diff(column)) > SAME_POSE
     kinds = np.r_[0, np.cumsum(changes)]

@@ -16,6 +16,7 @@ from .paint import Painting
 
 Position: TypeAlias = tuple[float, float]  # x and y
 Outline: TypeAlias = tuple[Position, ...]
+UNSTRETCHED = (1.0, 1.0, 1.0)
 
 
 class Constraint(NamedTuple):
@@ -68,11 +69,21 @@ class BuildingEdit(NamedTuple):
     recipe: Recipe = Recipe("")
     removed: bool = False
     lock: LockedLot | None = None
+    # The building's own axes: x runs along its front, at this angle in radians, and the origin is its foot at `place`.
+    facing: float = 0.0
+    stretch: tuple[float, float, float] = UNSTRETCHED  # factors along those axes
+    # If it was moved or turned: the rows of the matrix, (3, 4), from those axes to the city. It does not scale.
+    pose: tuple[tuple[float, ...], ...] = ()
+    duplicate_of: LockedLot | None = None  # if given, the edit adds this building and changes no lot
 
     @property
     def overrides(self) -> bool:
-        """Whether it changes what is built, and does not just lock or remove it."""
-        return bool(self.seed or self.height or self.use) or any(self.recipe)
+        """Whether it changes what is built, and does not just lock, move or remove it."""
+        return bool(self.seed or self.height or self.use) or any(self.recipe) or self.stretch != UNSTRETCHED
+
+    @property
+    def has_effect(self) -> bool:
+        return bool(self.overrides or self.removed or self.lock or self.pose or self.duplicate_of)
 
 
 class UserModel(NamedTuple):

@@ -10,7 +10,8 @@ import numpy as np
 import shapely
 
 from ..base.arrays import Floats, Geometries, Ints, with_height
-from ..cga import Model, Side
+from ..buildings.built import Buildings
+from ..cga import Side
 from ..cga.lots import lot_depths, party_heights, sides_in
 from ..geometry.groups import groups_of
 from ..geometry.ragged import NO_LABEL, Rings
@@ -148,19 +149,19 @@ def _without_lots_in(lots: Lots, areas: Geometries) -> Lots:
     )
 
 
-def with_small_footprints(model: Model, lots: Lots, buildings: MapBuildings) -> Model:
-    """The model, with a footprint for each of the map's buildings that has faces in it but no footprint yet.
+def with_small_footprints(built: Buildings, lots: Lots, buildings: MapBuildings) -> Buildings:
+    """What is built, with a footprint for each of the map's buildings that has faces in it but no footprint yet.
 
     The grammar takes so small or low a mass for street furniture, but the map says that it is a building.
     """
     if lots.real is None:
-        return model
-    has_faces = np.bincount(model.face_lots, minlength=len(lots)) > 0
-    small_lots = np.setdiff1d(np.flatnonzero(lots.is_real & has_faces), model.footprint_lots)
+        return built
+    has_faces = built.face_counts[: len(lots)] > 0
+    small_lots = np.setdiff1d(np.flatnonzero(lots.is_real & has_faces), built.footprint_lots)
     footprints = lots.real.sources[small_lots]
     return replace(
-        model,
-        footprints=np.r_[model.footprints, buildings.polygons[footprints]],
-        footprint_lots=np.r_[model.footprint_lots, small_lots],
-        heights=np.r_[model.heights, buildings.heights[footprints]],
+        built,
+        footprints=np.r_[built.footprints, buildings.polygons[footprints]],
+        footprint_lots=np.r_[built.footprint_lots, small_lots],
+        heights=np.r_[built.heights, buildings.heights[footprints]],
     )

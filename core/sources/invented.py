@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from ..base.errors import CityloomError
 from ..base.stages import Result, StepCache
+from ..buildings.built import Buildings
 from ..buildings.kit import Kit
-from ..cga import Model
 from ..design import SourceReport
 from ..edits.mending.lots import distance_from_edits, with_far_lots_kept
 from ..edits.mending.plan import EditedLand, Mending, settled
@@ -232,9 +232,9 @@ class InventedSource:
         settings = self.settings
         return self.cached(cover_land, settings.seed, terrain, ground, settings.props.woods, settings.props.fields)
 
-    def with_known_buildings(self, model: Model, lots: Lots) -> Model:
-        """The rules' model, in which all that this source knows to be a building counts as one."""
-        return model
+    def with_known_buildings(self, buildings: Buildings, lots: Lots) -> Buildings:
+        """What the rules have built, in which all that this source knows to be a building counts as one."""
+        return buildings
 
     def props(
         self, terrain: Terrain, roads: Roads, lots: Lots, ground: Ground, cover: Cover, kit: Kit

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from ..base.stages import StepCache
+from ..buildings.built import Buildings
 from ..buildings.kit import Kit
-from ..cga import Model
 from ..design import SourceReport
 from ..edits.mending.plan import EditedLand
 from ..edits.streets import StreetPlan, with_locks
@@ -153,8 +153,8 @@ class MapSource(InventedSource):
         made_up = super().cover(terrain, ground)
         return self.cached(mapped_cover, made_up, ground, self.projected)
 
-    def with_known_buildings(self, model: Model, lots: Lots) -> Model:
-        return self.cached(with_small_footprints, model, lots, self._buildings)
+    def with_known_buildings(self, buildings: Buildings, lots: Lots) -> Buildings:
+        return self.cached(with_small_footprints, buildings, lots, self._buildings)
 
     def props(
         self, terrain: Terrain, roads: Roads, lots: Lots, ground: Ground, cover: Cover, kit: Kit

@@ -1,140 +1,102 @@
-"""Keeping a whole city to a budget of instances, wherever the camera stands."""
+"""Choosing the level of detail of each block for a viewport, so that its budget of instances is filled and kept."""
 
-from bisect import bisect_left
-from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Bools, Floats, Ints
-from .detail import DITHER, Beyond, Levels
+from ..base.arrays import Floats, Ints, dot, norm
 
-CELLS = 128  # along each side of the grid that they are counted on
-PADDED_CELLS = 2 * CELLS  # a convolution by FFT wraps round, so the grid is padded with as many empty cells again
-SAMPLING = 50  # the grid's size is judged from every so many instances
-COVERED_SHARE = 0.95  # of their coordinates, which the grid must take in
-GRID_WIDENING = 1.1  # how many times wider it is than that needs
-SCALE_STEPS = 48
-STEPS_TO_HALVE = 3
+# The levels. Each past these begins twice as far away as the one before it, the first at the shell distance.
+MODULES = 0
+STAND_INS = 1
+LEVEL_COUNT = 6
+UNCHOSEN = -1  # the level of a part that was just made
+
+# While the budget lasts, the two distances grow up to so many times.
+MOST_DETAIL_GROWTH = 10.0  # by which the default reaches as far as a window covers a pixel or two
+MOST_SHELL_GROWTH = 2.0
+LEAST_GROWTH = 1e-4
+HALVINGS = 14  # of the range of growths, in the search for the largest that fits
+PLAIN_FOCAL_LENGTH = 1200.0  # pixels; a viewer with a longer one sees things as if they were nearer
+UNSEEN = 3.0  # what is out of sight counts as so many times as far
+SLACK = 1.08  # a part keeps its level until it is so many times past the border, so that it does not flicker
+ASIDE = 0.25  # in an orthographic view, a metre from the middle counts as so much distance
 
 
-class Crowd(NamedTuple):
-    """All the instances of one table, reduced to what decides how many of them are drawn.
+class Census(NamedTuple):
+    """How many instances each part of a city makes."""
 
-    Within the detail distance every instance is drawn. Past it, only one in each panel is, the lead: it carries the
-    stand-in for all the panel's tiles. An instance that is not tiled, such as a tree, is a panel and a lead by itself.
+    counts: Floats  # (parts, LEVEL_COUNT): in the viewport, at each level
+    panels: Floats  # (parts,): in a render, as stand-ins
+    lasting: Floats  # (parts,): how many of those are still instances past the shell distance
+
+
+class Viewer(NamedTuple):
+    """A viewport, a camera, or a mere place that sees all round."""
+
+    position: tuple[float, float, float]
+    forward: tuple[float, float, float] = (0.0, 0.0, 0.0)  # a unit vector, or zeros
+    focal_length: float = PLAIN_FOCAL_LENGTH  # in pixels; if it is orthographic, its pixels to the metre
+    radius: float = 0.0  # in pixels, from the middle of the picture to a corner
+    is_orthographic: bool = False
+
+
+def shell_distances_at(level: int) -> float:
+    """How far a part typically is at a level past STAND_INS, in shell distances."""
+    return float(2 ** (level - STAND_INS - 0.5))
+
+
+def apparent_distances(viewer: Viewer, low: Floats, high: Floats) -> Floats:
+    """How far from a plain lens each box would look as large as it does, (parts,). Its corners are (parts, 3)."""
+    position = np.array(viewer.position)
+    distances = norm(position.clip(low, high) - position)
+    if not any(viewer.forward):
+        return distances
+    offsets = (low + high) / 2 - position
+    depths = dot(offsets, np.array(viewer.forward))
+    radii = norm(high - low) / 2
+    asides = np.sqrt((dot(offsets, offsets) - depths**2).clip(0))
+    zoom = viewer.focal_length / PLAIN_FOCAL_LENGTH
+    if viewer.is_orthographic:
+        is_seen = asides - radii < viewer.radius / viewer.focal_length
+        return np.asarray((1 / zoom + asides * ASIDE) * np.where(is_seen, 1, UNSEEN))
+    is_seen = asides - radii < (depths + radii) * viewer.radius / viewer.focal_length
+    return np.where(is_seen, distances / max(zoom, 1), distances * UNSEEN)
+
+
+def choose_levels(distances: Floats, counts: Floats, present: Ints, limits: tuple[float, float], budget: int) -> Ints:
+    """The level of each part, (parts,), with as much detail as the budget allows, the nearest first.
+
+    `distances` are apparent ones and `present` the levels so far, both (parts,). `counts` is as in `Census`.
+    `limits` are the detail distance and the shell distance, which grow or shrink together.
     """
+    parts = np.arange(len(counts))
 
-    anchors: Floats  # (instances, 3): where each one's distance is measured from, which is the middle of its panel
-    leads: Bools  # (instances,): whether each is the lead of its panel
-    levels: Levels  # of the table's module
+    def levels_at(growth: float) -> Ints:
+        """Of all parts, (parts,)."""
+        kept = present.clip(_levels(distances / SLACK, limits, growth), _levels(distances * SLACK, limits, growth))
+        return np.where(present == UNCHOSEN, _levels(distances, limits, growth), kept)
 
+    def fits(growth: float) -> bool:
+        return bool(counts[parts, levels_at(growth)].sum() <= budget)
 
-def scales_within(
-    crowds: Sequence[Crowd], distances: tuple[float, float], budgets: tuple[int, int], focus: Floats | None
-) -> tuple[float, float]:
-    """How much the distances must shrink, so that no more instances are drawn than a budget, wherever the camera is.
-
-    `distances` are the detail distance and the shell distance, in metres.
-    `budgets` are the most instances for the viewport and for a render.
-    `focus` is (3,), or None: a second place that has detail round it, in the viewport only.
-    Returns a factor for the viewport and one for a render. Each is 1 at most, and multiplies both distances.
-
-    The camera can move without this being run again, so the worst place for it counts. `_Census` says how many
-    instances are drawn from every place at a given factor, and a binary search finds the largest factor that fits.
-    """
-    if sum(len(crowd.anchors) for crowd in crowds) <= min(budgets):
-        return 1.0, 1.0
-    viewport_budget, render_budget = budgets
-    census = _Census(crowds, distances)
-    return census.largest_scale(viewport_budget, focus), census.largest_scale(render_budget, focus=None)
+    if fits(MOST_DETAIL_GROWTH):
+        return levels_at(MOST_DETAIL_GROWTH)
+    fitting = LEAST_GROWTH
+    too_much = MOST_DETAIL_GROWTH
+    for _ in range(HALVINGS):
+        between = (fitting * too_much) ** 0.5
+        if fits(between):
+            fitting = between
+        else:
+            too_much = between
+    return levels_at(fitting)
 
 
-# A distance in metres, within which instances are all drawn, and what becomes of them past it.
-_DrawRange: TypeAlias = tuple[float, Beyond]
-
-
-class _Census:
-    """Counts the instances that are drawn, for a camera in every cell of a grid over the city at once.
-
-    The number drawn from one cell is a sum over all cells: the instances there, times the share of them that is drawn
-    at that distance. That is a convolution, which the FFT does quickly. Heights are ignored and distances are taken at
-    their shortest, so the count errs on the high side. Cells are numbered row by row on the padded grid.
-    """
-
-    def __init__(self, crowds: Sequence[Crowd], distances: tuple[float, float]) -> None:
-        # The grid is a little wider than most instances need. What lies further out counts as if it lay at the edge.
-        sample = np.concatenate([np.abs(crowd.anchors[::SAMPLING, :2]).ravel() for crowd in crowds])
-        self._half_width = np.quantile(sample, COVERED_SHARE) * GRID_WIDENING + 1
-        self._cell = 2.001 * self._half_width / CELLS  # metres; over 2, so that the far edge is within the last cell
-        self._gaps = self._cell_gaps()
-        self._spectra = {
-            draw_range: np.fft.rfft2(counts.reshape(PADDED_CELLS, PADDED_CELLS))
-            for draw_range, counts in self._counts_by_range(crowds, distances).items()
-        }
-        self._drawn_by_step: dict[int, Floats] = {}
-
-    def largest_scale(self, budget: int, focus: Floats | None) -> float:
-        """The largest factor of the distances that keeps to a budget, with detail round `focus`, (3,), if there is one.
-
-        It goes in steps, so that a small edit seldom changes it. If none fits, it is the step past the last.
-        """
-
-        def fits(step: int) -> bool:
-            drawn = self._drawn(step)
-            round_focus = 0 if focus is None else drawn[self._cells_of(focus)]
-            return bool(drawn.max() + round_focus <= budget)
-
-        first_fitting = 0 if fits(0) else bisect_left(range(SCALE_STEPS), True, key=fits)
-        return round(_scale_at(first_fitting), 6)
-
-    def _cells_of(self, places: Floats) -> Ints:
-        """The number, (...), of the cell that holds each of `places`, (..., 2 or more), or else of the nearest."""
-        columns_and_rows = ((places[..., :2] + self._half_width) / self._cell).astype(int).clip(0, CELLS - 1)
-        return np.asarray(columns_and_rows @ [1, PADDED_CELLS])
-
-    def _cell_gaps(self) -> Floats:
-        """The least distance, dither included, between two cells that lie so many rows and columns apart.
-
-        It is (PADDED_CELLS, PADDED_CELLS), in metres. As the FFT wants it, offsets count up from 0 and then wrap round.
-        """
-        offsets = np.fft.fftfreq(PADDED_CELLS, 1 / PADDED_CELLS)  # 0, 1, 2, ..., -2, -1
-        along_axis = (np.abs(offsets) - 1).clip(0) * self._cell  # neighbouring cells touch
-        return np.asarray(np.hypot(along_axis, along_axis[:, None]) / (1 + DITHER))
-
-    def _counts_by_range(self, crowds: Sequence[Crowd], distances: tuple[float, float]) -> dict[_DrawRange, Ints]:
-        """The instances in each cell, (padded cells,), for each range that any are drawn to."""
-        detail_distance, shell_distance = distances
-        counts: dict[_DrawRange, Ints] = {}
-        for crowd in crowds:
-            cells = self._cells_of(crowd.anchors)
-            near = detail_distance * crowd.levels.near_reach
-            far = shell_distance * crowd.levels.far_reach
-            tile_range = (near, Beyond.DROPPED)
-            lead_range = (max(near, far), crowd.levels.beyond)
-            for draw_range, chosen in ((tile_range, ~crowd.leads), (lead_range, crowd.leads)):
-                counts[draw_range] = counts.get(draw_range, 0) + np.bincount(cells[chosen], minlength=PADDED_CELLS**2)
-        return counts
-
-    def _drawn(self, step: int) -> Floats:
-        """How many instances a camera in each cell draws, (padded cells,), at this step of the scale."""
-        if step not in self._drawn_by_step:
-            total = np.zeros((PADDED_CELLS, PADDED_CELLS // 2 + 1), complex)
-            for (distance, beyond), spectrum in self._spectra.items():
-                total += spectrum * np.fft.rfft2(_shares_drawn(self._gaps, distance * _scale_at(step), beyond))
-            self._drawn_by_step[step] = np.fft.irfft2(total).ravel()
-        return self._drawn_by_step[step]
-
-
-def _scale_at(step: int) -> float:
-    """The factor of the distances: 1 at step 0, and ever less."""
-    return float(2 ** (-step / STEPS_TO_HALVE))
-
-
-def _shares_drawn(gaps: Floats, distance: float, beyond: Beyond) -> Floats:
-    """The share of instances that is drawn at `gaps` metres from the camera: all up to `distance`. Both are (...)."""
-    if beyond == Beyond.KEPT:
-        return np.ones_like(gaps)
-    if beyond == Beyond.THINNED:
-        return np.minimum(1, (distance / gaps.clip(1e-9)) ** 2)
-    return (gaps <= distance).astype(float)  # what is merged is no longer an instance
+def _levels(distances: Floats, limits: tuple[float, float], growth: float) -> Ints:
+    """The level, (parts,), at each of `distances`, (parts,)."""
+    detail_distance, shell_distance = limits
+    distances = distances + 1  # a metre, so that even the part that the viewer stands in can give way to a budget
+    in_shell_distances = distances / max(shell_distance * min(growth, MOST_SHELL_GROWTH), 1e-6)
+    far_levels = (STAND_INS + 1 + np.floor(np.log2(in_shell_distances))).clip(STAND_INS, LEVEL_COUNT - 1)
+    return np.where(distances < detail_distance * growth, MODULES, far_levels).astype(int)

@@ -6,6 +6,9 @@ Two distances from the camera, both settings, divide three levels:
 
 Equal facade tiles that touch form a panel, as geometry/panels.py explains. A panel changes level as a whole, and a
 single stand-in is stretched over it. The scene's geometry nodes do the switching, by the `Levels` worked out here.
+
+A stand-in's windows are drawn by its material, which Solid shading does not run. So in the viewport each tile also
+gets a pane, and past the shell distance a wall is a single face under its panes.
 """
 
 from dataclasses import replace
@@ -16,7 +19,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..base.arrays import norm
+from ..base.colors import WHITE
 from ..geometry.mesh import Mesh, Module
+from ..geometry.ragged import Rings
 
 DITHER = 0.15  # each panel changes level nearer or further by chance, by up to this share of the distance
 MOST_GROWTH = 1.8  # the scale that thinned stand-ins may grow to, to fill the gaps
@@ -32,6 +37,10 @@ SMALL_REACH = 0.6  # a small module is dropped so much sooner
 FLAT = 0.3  # a flat module's depth is less than this share of its width and of its height
 WALL_COVER = 0.85  # a piece of wall covers more than this share of its tile
 MOST_SHELL_FACES = 400  # of a stand-in that is merged
+MOST_SMALL_FACES = 60  # likewise for a small thing, which is merged only in the viewport
+
+# For each material that draws windows on a stand-in: that of a real pane, and of the plain wall round it.
+DRAWN_WINDOWS = {"far window": ("glass", "plaster"), "far mirror glass": ("mirror glass", "metal")}
 
 # Making a stand-in for a flat module.
 MOST_FLAT_FACES = 12
@@ -57,6 +66,9 @@ class Levels(NamedTuple):
     beyond: Beyond
     near_reach: float = 1.0  # multiplies the detail distance
     far_reach: float = 1.0  # multiplies the shell distance
+    merges: bool = False  # whether the viewport merges its stand-ins into one mesh, and has no instance for each
+    flat: Mesh | None = None  # for a wall: the one face that closes it
+    pane: Mesh | None = None  # the glass of a window that its stand-in only draws
 
 
 _known_levels: WeakKeyDictionary[Module, Levels] = WeakKeyDictionary()
@@ -67,6 +79,12 @@ def levels_of(module: Module) -> Levels:
     if module not in _known_levels:
         _known_levels[module] = _choose_levels(module)
     return _known_levels[module]
+
+
+def levels_of_model(is_building: bool) -> Levels:
+    """A model of the artist's stands in for itself. Their buildings all stay, and their trees and lamps thin out."""
+    beyond = Beyond.KEPT if is_building else Beyond.THINNED
+    return Levels(stand_in=None, is_wall=False, beyond=beyond, far_reach=THINNING_REACH)
 
 
 def _choose_levels(module: Module) -> Levels:
@@ -94,7 +112,42 @@ def _choose_levels(module: Module) -> Levels:
         if not is_plant and size <= SMALL:
             far_reach = SMALL_REACH
     near_reach = LARGE_REACH if min(module.size) > LARGE else 1.0
-    return Levels(stand_in, bool(is_wall), beyond, near_reach, far_reach)
+    if module.parts and stand_in is None:  # only the artist's objects can be drawn, so there is no mesh to merge
+        return Levels(None, bool(is_wall), Beyond.KEPT if beyond == Beyond.MERGED else beyond, near_reach, far_reach)
+
+    merges = beyond == Beyond.MERGED or (beyond == Beyond.DROPPED and len(far_mesh.counts) <= MOST_SMALL_FACES)
+    pane = _pane(far_mesh) if merges else None
+    flat = _flat_wall(far_mesh) if beyond == Beyond.MERGED and (is_wall or pane) else None
+    return Levels(stand_in, bool(is_wall), beyond, near_reach, far_reach, merges, flat, pane)
+
+
+def _drawn_window(stand_in: Mesh) -> Mesh | None:
+    """The quad on which a stand-in's material draws a window, if it has one."""
+    is_drawn = np.array([name in DRAWN_WINDOWS for name in stand_in.materials])[stand_in.material_index]
+    faces = np.flatnonzero(is_drawn & (stand_in.counts == 4))
+    return stand_in.take(faces[:1]) if len(faces) and "Extent" in stand_in.uv_maps else None
+
+
+def _pane(stand_in: Mesh) -> Mesh | None:
+    """A quad of glass on the opening that a stand-in's material draws, which two of its UV maps describe."""
+    window = _drawn_window(stand_in)
+    if window is None:
+        return None
+    uvs = window.uv_maps["UVMap"]
+    in_tile = window.uv_maps["Corner"] + uvs * window.uv_maps["Extent"]
+    uvs_to_space, *_ = np.linalg.lstsq(np.c_[uvs, np.ones(len(uvs))], window.points, rcond=None)
+    points = np.c_[in_tile, np.ones(len(uvs))] @ uvs_to_space
+    glass, _ = DRAWN_WINDOWS[window.materials[0]]
+    color = window.colors if glass == "mirror glass" else WHITE  # only that takes the building's colour
+    return Mesh.of_faces(Rings.regular(points[None]), glass, color, {"UVMap": uvs})
+
+
+def _flat_wall(stand_in: Mesh) -> Mesh:
+    """The stand-in's window or else its largest front face, without the UV maps, which are most of its memory."""
+    face = _drawn_window(stand_in) or stand_in.take(stand_in.faces().vector_areas()[:, 1].argmin(keepdims=True))
+    (material,) = face.materials
+    _, wall = DRAWN_WINDOWS.get(material, ("", material))
+    return replace(face, materials=(wall,), uv_maps={})
 
 
 def _area_from_front(mesh: Mesh) -> float:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.arrays import Floats, bearing, heading, norm, with_height
-from ..design import Design
+from ..design import Design, Massing
 from ..geometry.grid import NestedGrids
 from .walks import AIM_POINT, EYE_HEIGHT, Walk, best_walk
 
@@ -104,15 +104,7 @@ class _Subject:
 
 def stage_city(design: Design) -> Staging:
     """Four still shots, a turntable and a walk, with the sun where it suits both the overviews and the street."""
-    centre = np.array(design.land.centre)
-    subject = _Subject(
-        land=design.ground.heights,
-        size=design.settings.size,
-        centre=centre,
-        level=float(design.ground.heights.at(centre)),
-        tallest=float(design.buildings.heights.max(initial=LOWEST_SKYLINE)),
-        azimuth=_best_approach(design),
-    )
+    subject = _subject_of(design, design.buildings.heights)
     walk = _walk(design, subject)
     aerial = _aerial_shot(subject)
     return Staging(
@@ -123,9 +115,27 @@ def stage_city(design: Design) -> Staging:
             "top": _top_shot(subject, design.land.ground.axis),
         },
         sun_azimuth=walk.sun_azimuth,
-        centre=with_height(centre, subject.level),
+        centre=with_height(subject.centre, subject.level),
         turntable=_turntable_shot(subject, aerial),
         walk=walk.points,
+    )
+
+
+def overview_of(massing: Massing) -> Shot:
+    """The aerial shot of a city that has no buildings yet."""
+    return _aerial_shot(_subject_of(massing, massing.assignments.zoning.heights))
+
+
+def _subject_of(city: Design | Massing, heights: Floats) -> _Subject:
+    """`heights` is (buildings,), in metres."""
+    centre = np.array(city.land.centre)
+    return _Subject(
+        land=city.ground.heights,
+        size=city.settings.size,
+        centre=centre,
+        level=float(city.ground.heights.at(centre)),
+        tallest=float(heights.max(initial=LOWEST_SKYLINE)),
+        azimuth=_best_approach(city),
     )
 
 
@@ -147,7 +157,7 @@ def stage_specimens(low: Floats, high: Floats) -> Staging:
     )
 
 
-def _best_approach(design: Design) -> float:
+def _best_approach(design: Design | Massing) -> float:
     """The azimuth in which to face the centre: over water if there is any, and from the low side."""
     size = design.settings.size
     azimuths = np.linspace(0, 2 * np.pi, DIRECTIONS, endpoint=False)

@@ -7,6 +7,7 @@ from mathutils import Matrix, Vector
 from ...core.base.arrays import Floats, with_height
 from ...core.geometry.grid import Grid, NestedGrids
 from ...core.inputs.paint import Painting
+from ...core.views.previews import Triangles
 from ..datablocks import world_matrix_of
 from .objects import new_control, with_role
 from .wires import as_mesh, read_attribute, read_positions, transformed
@@ -14,6 +15,7 @@ from .wires import as_mesh, read_attribute, read_positions, transformed
 CELL_SIZE = 8.0  # metres
 MAX_CELLS = 256  # along a side; a larger city gets larger cells
 LIFT = 1.5  # metres above the land or the water
+GAMMA = 2.2  # near enough to that of sRGB
 SIZE_TOLERANCE = 1  # metres that the sheet may fall short of the city's edge
 
 
@@ -46,6 +48,7 @@ def prepare_canvas(
     """
     canvas = find_canvas(scene) or new_control(scene, "City Paint", "canvas", bpy.data.meshes.new("City Paint"))
     canvas.show_in_front = False
+    canvas.display_type = "BOUNDS"  # its paint is drawn over the viewport, and the city shows through the rest
     mesh = canvas.data
     points = read_positions(mesh)[:, :2]
     if not len(points) or np.abs(points).max() < size / 2 - SIZE_TOLERANCE:
@@ -83,3 +86,19 @@ def _write_layer(mesh: bpy.types.Mesh, layer: str, colors: Floats) -> None:
     attribute = mesh.color_attributes.get(layer) or mesh.color_attributes.new(layer, "FLOAT_COLOR", "POINT")
     alpha = np.ones(len(mesh.vertices))
     attribute.data.foreach_set("color", np.c_[colors, alpha].ravel())
+
+
+def paint_triangles(canvas: bpy.types.Object, least_alpha: float, most_alpha: float) -> Triangles | None:
+    """The sheet in its own space, in the colours of its active layer: the more opaque, the further from white."""
+    mesh = canvas.data
+    layer = mesh.color_attributes.active_color
+    if layer is None or layer.domain != "POINT" or mesh.is_editmode or not mesh.polygons:
+        return None
+    linear = read_attribute(mesh, layer.name, "POINT", np.float32, field="color", width=4)
+    strengths = 1 - linear[:, :3].min(axis=1)
+    # A faint stroke is mostly white. Taking that out leaves the brush's colour.
+    pure = 1 - (1 - linear[:, :3]) / strengths.clip(1e-3)[:, None]
+    colors = np.c_[pure.clip(0, 1) ** (1 / GAMMA), least_alpha + (most_alpha - least_alpha) * strengths.clip(0, 1)]
+    corners = np.empty((len(mesh.loop_triangles), 3), np.int32)
+    mesh.loop_triangles.foreach_get("vertices", corners.ravel())
+    return Triangles(read_positions(mesh), colors.astype(np.float32), corners)

@@ -10,6 +10,20 @@ from ...core.base.errors import CityloomError
 from ..datablocks import is_linked
 
 MAX_SEED = 99_999
+# Those of `object.cityloom` that a marker uses.
+MARKER_SETTINGS = (
+    "seed",
+    "height",
+    "use",
+    "kit",
+    "rules",
+    "graph",
+    "text",
+    "start_rule",
+    "attributes",
+    "removed",
+    "lock",
+)
 
 
 @contextmanager

@@ -27,7 +27,7 @@ def origin_matrix(scene: bpy.types.Scene) -> Matrix:
     return world_matrix_of(origin) if origin else Matrix()
 
 
-def _ensure_controls_collection(scene: bpy.types.Scene) -> bpy.types.Collection:
+def ensure_controls_collection(scene: bpy.types.Scene) -> bpy.types.Collection:
     for collection in scene.collection.children_recursive:
         if collection.get(TAG) == CONTROLS and not is_linked(collection):
             return collection
@@ -43,7 +43,7 @@ def ensure_origin(scene: bpy.types.Scene) -> bpy.types.Object:
         origin = bpy.data.objects.new("City Origin", None)
         origin[TAG] = ORIGIN
         origin.empty_display_size = ORIGIN_DISPLAY_SIZE
-        _ensure_controls_collection(scene).objects.link(origin)
+        ensure_controls_collection(scene).objects.link(origin)
     return origin
 
 
@@ -74,7 +74,7 @@ def new_control(scene: bpy.types.Scene, name: str, role: str, data: bpy.types.ID
     control.parent = ensure_origin(scene)
     control.hide_render = True
     control.show_in_front = True
-    _ensure_controls_collection(scene).objects.link(control)
+    ensure_controls_collection(scene).objects.link(control)
     return control
 
 

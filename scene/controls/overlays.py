@@ -12,7 +12,7 @@ from ...core.geometry.ragged import Lines, Rings
 from ...core.geometry.sweeps import swept
 from ...core.streets.graph import StreetGraph
 from ..datablocks import is_linked
-from ..meshes import write_faces
+from ..mesh_data import write_faces
 from ..ownership import TAG, DatablockFactory
 from .objects import new_control, remove_control
 
@@ -72,6 +72,7 @@ def _new_overlay(scene: bpy.types.Scene, kind: str) -> bpy.types.Object:
     overlay = new_control(scene, name, "none", bpy.data.meshes.new(name))
     overlay[TAG] = kind
     overlay.hide_select = True
+    overlay.color = COLORS[kind]  # for Solid shading by attribute, and the material for that by material
     material = DatablockFactory().shared(bpy.data.materials, f"{kind} material", partial(_set_color, COLORS[kind]))
     overlay.data.materials.append(material)
     return overlay

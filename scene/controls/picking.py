@@ -2,28 +2,44 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 
 import bpy
 import numpy as np
 import shapely
 from mathutils import Matrix, Vector
 
-from ...core.base.arrays import Ints
+from ...core.base.arrays import Floats, Ints
 from ...core.base.errors import CityloomError
+from ...core.edits.overrides import with_edits
 from ...core.edits.record import CityRecord, lock_text
 from ...core.inputs.drawing import as_wires
+from ...core.inputs.edits import UNSTRETCHED, Position
 from ...core.landuse.obstacles import polygons_of
-from ..datablocks import reparent
-from ..ownership import OFFSET, RECORD, find_city
+from ..datablocks import reparent, world_matrix_of
+from ..ownership import OFFSET, RECORD, SERIAL, find_city
+from .handle_state import DUPLICATE, is_handle
+from .lifting import ShownBlocks
 from .markers import is_bare, unlock_marker
 from .objects import ensure_origin, new_control, origin_matrix, remove_control, with_role
-from .reading import outlines_of, position_of, read_building_edit
+from .reading import anchor_of, outlines_of, read_building_edit
 from .wires import write_wires
 
 NEAR_STREET = 6.0  # metres that a click may miss a street by
 MARKER_HEADROOM = 12  # metres by which a marker's arrow is taller than its lot's zoned height
 AREA_MARKER_SIZE = 4  # metres; the many markers of a locked area have short arrows
 WHOLE_PLAN = "cityloom_whole_plan"  # on the mesh object that all of a city's streets were turned into
+
+
+_last_record: dict[tuple[int, int], CityRecord] = {}  # by its city's `session_uid` and serial number
+
+
+def _record_of(city: bpy.types.Collection) -> CityRecord:
+    key = (city.session_uid, city.get(SERIAL, 0))
+    if key not in _last_record:
+        _last_record.clear()
+        _last_record[key] = CityRecord.from_bytes(city[RECORD])
+    return _last_record[key]
 
 
 class ShownCity:
@@ -33,34 +49,54 @@ class ShownCity:
         city = find_city(scene)
         if city is None or RECORD not in city:
             raise CityloomError("The scene has no streets yet. Generate a city first.")
-        scene.view_layers[0].update()
         self.scene = scene
-        self.record = CityRecord.from_bytes(city[RECORD])
+        self.collection = city
+        self.record = _record_of(city)
         self.offset = Vector(city[OFFSET])
         self.to_city = Matrix.Translation(-self.offset) @ origin_matrix(scene).inverted_safe()
 
+    @cached_property
+    def blocks(self) -> ShownBlocks:
+        return ShownBlocks(self.collection, self.record)
+
     def lot_of(self, marker: bpy.types.Object) -> int:
-        lot = self._lot_under(marker)
+        lot = self.lot_under(marker)
         if lot is None:
             raise CityloomError(f"'{marker.name}' stands on no lot. Move it onto one.")
         return lot
 
-    def _lot_under(self, marker: bpy.types.Object) -> int | None:
-        return self.record.lot_at(position_of(marker, self.to_city))
+    def foot_of(self, marker: bpy.types.Object) -> Floats:
+        """Where a marker's building stands in the city, (3,)."""
+        if is_handle(marker):
+            return np.array(self.to_city @ world_matrix_of(marker).translation)
+        return self.record.middle_of(self.lot_of(marker))
 
-    def _markers_by_lot(self) -> dict[int | None, bpy.types.Object]:
-        return {self._lot_under(marker): marker for marker in with_role(self.scene, "building")}
+    def lot_under(self, marker: bpy.types.Object) -> int | None:
+        return self.record.lot_at(anchor_of(marker, self.to_city))
 
-    def pick_building(self, location: Vector) -> bpy.types.Object:
-        """The marker, old or new, of the lot at a place in the world. Other markers that change nothing are removed."""
+    def markers_by_lot(self) -> dict[int | None, bpy.types.Object]:
+        """If a lot has several, its handle. Duplicates have no lot."""
+        markers = sorted(with_role(self.scene, "building"), key=is_handle)
+        return {self.lot_under(marker): marker for marker in markers if DUPLICATE not in marker}
+
+    def lot_at(self, location: Vector) -> int:
+        """The lot at a place in the world."""
         lot = self.record.lot_at((self.to_city @ location)[:2])
         if lot is None:
             raise CityloomError("There is no lot there.")
-        picked = self._markers_by_lot().get(lot)
+        return lot
+
+    def street_at(self, place: Position) -> int | None:
+        """The street at or near a place in the plan."""
+        gaps = shapely.distance(self.record.lines, shapely.Point(place)) - self.record.reaches
+        return int(gaps.argmin()) if gaps.min(initial=np.inf) <= NEAR_STREET else None
+
+    def pick_building(self, location: Vector) -> bpy.types.Object:
+        """The marker, old or new, of the lot at a place in the world. Other markers that change nothing are removed."""
+        lot = self.lot_at(location)
+        picked = self.markers_by_lot().get(lot)
         for marker in with_role(self.scene, "building"):
-            edit = read_building_edit(marker, self.to_city)
-            has_effect = edit.overrides or edit.removed or edit.lock
-            if marker != picked and is_bare(marker) and not has_effect:
+            if marker != picked and is_bare(marker) and not read_building_edit(marker, self.to_city).has_effect:
                 remove_control(marker)
         return picked or self._new_marker(lot)
 
@@ -73,7 +109,11 @@ class ShownCity:
 
     def lock_building(self, marker: bpy.types.Object, lot: int) -> None:
         """The lock holds the building as it stands, re-rolled or not, so the marker's seed starts afresh."""
-        marker.cityloom.lock = lock_text(self.record.lock_of(lot), position_of(marker, self.to_city))
+        site = None
+        if is_handle(marker):  # it may be ahead of the record; and its scale goes on acting on what is locked
+            edit = read_building_edit(marker, self.to_city)._replace(stretch=UNSTRETCHED)
+            site, _ = with_edits(self.record.before_edits(np.array([lot])), [(edit, 0)])
+        marker.cityloom.lock = lock_text(self.record.lock_of(lot, site), anchor_of(marker, self.to_city))
         marker.cityloom.seed = 0
 
     @contextmanager
@@ -122,11 +162,10 @@ class ShownCity:
 
     def lock_street(self, location: Vector) -> bpy.types.Object:
         """A new control that holds the street nearest to a place in the world."""
-        point = shapely.Point((self.to_city @ location)[:2])
-        gaps = shapely.distance(self.record.lines, point) - self.record.reaches
-        if gaps.min(initial=np.inf) > NEAR_STREET:
+        street = self.street_at((self.to_city @ location)[:2])
+        if street is None:
             raise CityloomError("There is no street there.")
-        return self._new_street_mesh("Locked Street", "locked_streets", gaps.argmin(keepdims=True))
+        return self._new_street_mesh("Locked Street", "locked_streets", np.array([street]))
 
     def lock_area(self, area: bpy.types.Object) -> tuple[int, int]:
         """Lock the lots in a closed curve and the streets that touch it. Returns how many lots, and how many streets.
@@ -140,7 +179,7 @@ class ShownCity:
         if not lots and not len(streets):
             raise CityloomError(f"'{area.name}' encloses nothing of the city.")
 
-        existing = self._markers_by_lot()
+        existing = self.markers_by_lot()
         street_locks = [self._new_street_mesh("Locked Streets", "locked_streets", streets)] if len(streets) else []
         markers = [existing.get(lot) or self._new_marker(lot) for lot in lots]
         self.scene.view_layers[0].update()

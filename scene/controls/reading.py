@@ -8,6 +8,7 @@ from collections import defaultdict
 from typing import TypeAlias
 
 import bpy
+import numpy as np
 import shapely
 from mathutils import Matrix
 
@@ -33,10 +34,13 @@ from ..datablocks import find_by_name, world_matrix_of
 from ..library import read_library
 from ..rulesets import has_ruleset, recipe_of
 from .canvas import find_canvas, read_paintings
+from .handle_state import DUPLICATE, HOME, is_handle
 from .models import ModelParts, read_models
 from .wires import read_wires
 
 MIN_CONSTRAINT_RADIUS = 2  # metres
+UNMOVED = 0.002  # metres, or radians, that a handle may stray from its home
+STRETCH_LIMITS = (0.05, 20.0)
 
 ControlsByRole: TypeAlias = defaultdict[str, list[bpy.types.Object]]
 Paintings: TypeAlias = dict[str, Painting | None]  # by layer; None for a layer that is still white
@@ -135,12 +139,13 @@ def _read_constraint(control: bpy.types.Object, to_city: Matrix) -> Constraint:
 def read_building_edit(marker: bpy.types.Object, to_city: Matrix) -> BuildingEdit:
     """What a marker asks of the lot that it stands on."""
     settings = marker.cityloom
-    position = position_of(marker, to_city)
+    position = anchor_of(marker, to_city)
     try:
         lock = parse_lock(settings.lock, position) if settings.lock else None
+        duplicate_of = parse_lock(marker[DUPLICATE], position) if DUPLICATE in marker else None
     except (ValueError, TypeError):
         raise CityloomError(f"The lock that '{marker.name}' holds is damaged. Unlock it, or delete it.") from None
-    return BuildingEdit(
+    edit = BuildingEdit(
         marker.name,
         position,
         seed=settings.seed,
@@ -148,8 +153,34 @@ def read_building_edit(marker: bpy.types.Object, to_city: Matrix) -> BuildingEdi
         use="" if settings.use == "same" else settings.use,
         recipe=recipe_of(marker),
         removed=settings.removed,
-        lock=lock,
+        lock=None if duplicate_of else lock,
+        duplicate_of=duplicate_of,
     )
+    return _with_transform(edit, marker, to_city) if is_handle(marker) else edit
+
+
+def anchor_of(marker: bpy.types.Object, to_city: Matrix) -> Position:
+    """The place that a marker's edits are tied to: a handle's home, and where any other marker stands."""
+    if is_handle(marker):
+        x, y, _ = marker[HOME]
+        return x, y
+    return position_of(marker, to_city)
+
+
+def _with_transform(edit: BuildingEdit, handle: bpy.types.Object, to_city: Matrix) -> BuildingEdit:
+    """The edit, with how far its handle has been moved, turned and scaled. A mirrored one counts as turned round."""
+    x, y, facing = handle[HOME]
+    matrix = np.array(to_city @ world_matrix_of(handle))[:3]
+    scales = np.linalg.norm(matrix[:, :3], axis=0)
+    at_home = np.array(Matrix.Translation((x, y, 0)) @ Matrix.Rotation(facing, 4, "Z"))[:3]
+    matrix[:, :3] = matrix[:, :3] / scales if scales.all() else at_home[:, :3]
+    matrix[:, 0] *= np.sign(np.linalg.det(matrix[:, :3]))
+    at_home[2, 3] = matrix[2, 3]
+    # While its height is locked, it stands on the ground, wherever that is.
+    is_at_home = handle.lock_location[2] and np.allclose(matrix, at_home, rtol=0, atol=UNMOVED)
+    width, depth, height = scales.clip(*STRETCH_LIMITS).round(3).tolist()
+    pose = () if is_at_home and not edit.duplicate_of else tuple(map(tuple, matrix.round(5).tolist()))
+    return edit._replace(facing=facing, stretch=(width, depth, height), pose=pose)
 
 
 def _builds(group: bpy.types.Object, paintings: Paintings) -> bool:

@@ -1,4 +1,4 @@
-"""The objects that dress a volume. They are its children, and lie in its collections, but cannot be selected."""
+"""The objects that dress a volume. They are its children and lie in its collections. A click on one selects it."""
 
 import json
 from collections import defaultdict
@@ -9,7 +9,8 @@ import bpy
 from mathutils import Matrix
 
 from ..datablocks import is_linked, world_matrix_of
-from ..ownership import TAG, WARNINGS, remove_with_parts
+from ..ownership import HELPER, SOURCE, TAG, WARNINGS, lock_in_place
+from ..removal import remove_with_parts
 
 if TYPE_CHECKING:
     from ...core.cga import Model
@@ -57,32 +58,38 @@ def show_facade(
 
     `ground` is the height of the model's 0 above the volume's origin, in metres.
     """
-    import numpy as np
-
+    from .. import render_eye, viewport_detail
+    from ..blocks import add_whole_model
     from ..builder import Builder
 
     modules = [module for module in bpy.data.objects if module.get(TAG) == MODULE and not is_linked(module)]
-    focus = np.zeros(3)
-    builder = Builder([*earlier, *modules], model.modules, view, focus)
-    collection = volume.users_collection[0]
+    builder = Builder([*earlier, *modules], model.modules, parts={})
+    eye_source = f"eye {view.detail_distance} {view.shell_distance} {view.focus}"
     try:
-        builder.mesh(f"{volume.name} walls", digest, lambda: model.mesh, collection)
-        builder.instances(model.instances, collection, {})
+        builder.eye = builder.earlier.get(eye_source)
+        if builder.eye is None:
+            builder.eye = render_eye.add_eye(builder.factory, MODULE)
+            builder.eye[SOURCE] = eye_source
+            render_eye.set_limits(builder.eye, view)
+        add_whole_model(builder, f"{volume.name} Facade", digest, model, volume.users_collection[0])
     except BaseException:
         builder.factory.discard()
         raise
 
-    parts = builder.placed
-    for block in builder.factory.made:
-        if isinstance(block, bpy.types.Object):
-            block[TAG] = FACADE if block in parts else MODULE
+    parts = list(builder.placed)
+    for made in builder.factory.made:
+        if isinstance(made, bpy.types.Object) and made[TAG] != HELPER:
+            made[TAG] = FACADE if made in parts else MODULE
     _parent_to_volume(parts, volume, ground)
     for part in parts:
-        part.hide_select = True
+        lock_in_place(part)
         part[MADE_FROM] = _made_from(digest, parts)
         part[WARNINGS] = json.dumps(model.warnings)
     remove_facades(set(earlier) - set(parts))
     builder.factory.take_plain_names()
+    scene = volume.users_scene[0]
+    viewport_detail.forget()
+    viewport_detail.follow(scene, viewport_detail.view_of(scene), viewport_detail.present_viewer(scene))
     return parts
 
 

@@ -13,7 +13,8 @@ from ...core.volumes.start import variation_code
 from ..controls.reading import outlines_of
 from ..controls.wires import transformed
 from ..datablocks import world_matrix_of
-from ..meshes import evaluated_mesh, read_faces
+from ..mesh_data import read_faces
+from ..meshes import evaluated_mesh
 
 VARIATION = "cityloom_variation"  # an attribute of faces, which holds `variation_code` of a variation's name
 MIN_DETERMINANT = 1e-12  # below it, an object is scaled flat

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.usefixtures("addon")
 
 UNDO = """
 import sys, time, bpy, cityloom
-from cityloom.operators import facade_updater, live
+from cityloom.operators import facade_updater, live, undo
 bpy.ops.wm.open_mainfile(filepath=sys.argv[1], load_ui=False)
 cityloom.register()
 
@@ -43,20 +43,25 @@ else:
     bpy.ops.cityloom.dress(ruleset="Office")
 follow()
 before = step(), step()
+scale = bpy.context.object.scale.x
 bpy.context.object.scale.x *= 1.5
 step()
 follow()
+after = set(bpy.context.scene.objects.keys())
 bpy.ops.ed.undo()
-assert set(bpy.context.scene.objects.keys()) == before[1] and bpy.context.preferences.edit.use_global_undo
+undo.tick()
+assert set(bpy.context.scene.objects.keys()) == before[1] and bpy.context.object.scale.x == scale
 follow()
 bpy.ops.ed.redo()
-follow()
+undo.tick()
+assert set(bpy.context.scene.objects.keys()) == after and not bpy.ops.ed.redo.poll()
+assert bpy.context.object.scale.x > scale and bpy.context.preferences.edit.use_global_undo
 print("survived")
 """
 
 
 @pytest.mark.parametrize("edited", ["city", "volume"])
-def test_undo_and_redo_are_sound_after_a_timer_has_followed_an_edit(saved_town, edited):
+def test_one_undo_takes_back_an_edit_and_what_a_timer_made_of_it(saved_town, edited):
     assert "survived" in python("-c", UNDO, saved_town[0], edited).stdout
 
 
@@ -103,7 +108,7 @@ def test_a_full_copy_of_a_scene_has_its_own_city(town):
 def test_what_is_excluded_keeps_its_place(town, tmp_path):
     added("direction", (80, 60))
     statue = box("Statue", 1, 1, 1, bpy.data.collections["City Controls"])
-    statue.parent = bpy.data.objects["Walls and Roofs"]
+    statue.parent = bpy.data.objects["Block 0, 0"]
     statue.location = (40, 30, 5)
     before = request_of(bpy.context.scene).inputs.edits.streets.constraints
     bpy.context.view_layer.layer_collection.children["City Controls"].exclude = True

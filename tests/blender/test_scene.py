@@ -58,19 +58,6 @@ def test_blender_puts_a_module_where_the_rules_did(scene, tmp_path):
     assert np.sort(np.array(found)[:, :3], axis=0) == close_to(np.sort(table.transformed(corner[None])[:, 0], 0), 1e-3)
 
 
-def test_far_away_a_few_stand_ins_cover_the_wall_that_the_windows_did(scene):
-    found = []
-    for distance in (0, 20000):
-        api.generate(
-            "metropolis", TINY | FULL_DETAIL | {"view.detail_distance": distance, "view.shell_distance": 20000}
-        )
-        found.append([(name, matrix.to_scale()) for name, matrix in instances() if name.startswith("window")])
-    far, near = found
-    assert all("(far)" in name for name, _ in far) and not any("(far)" in name for name, _ in near)
-    assert len(far) < len(near) / 3
-    assert sum(scale.x * scale.z for _, scale in far) == pytest.approx(sum(scale.x * scale.z for _, scale in near))
-
-
 def test_the_time_of_day_and_the_haze_reach_the_scene(scene):
     api.generate("metropolis", TINY)
     by_day = bpy.data.lights["Sun"].energy, scene["cityloom_haze_density"]
@@ -111,7 +98,11 @@ def test_generating_again_leaves_no_trace_of_the_cities_between(scene):
 @pytest.mark.parametrize("change", [{}, {"seed": 2}, {"view.hour": 22}])
 def test_parts_that_a_new_city_takes_over_are_where_they_were(scene, change):
     def homes():
-        return {part.name: [home.name for home in part.users_collection] for part in scene.objects}
+        return {
+            part.name: [home.name for home in part.users_collection]
+            for part in scene.objects
+            if "Block" not in part.name
+        }
 
     api.generate("metropolis", TINY)
     first = homes()
@@ -119,6 +110,9 @@ def test_parts_that_a_new_city_takes_over_are_where_they_were(scene, change):
     api.generate(None, change)
     assert all(first.get(name, found) == found for name, found in homes().items())
     assert scene.collection.objects.keys() == loose
+    blocks = [part for part in scene.objects if "Block" in part.name]
+    assert sorted(bpy.data.collections["Buildings"].all_objects.keys()) == sorted(part.name for part in blocks)
+    assert {len(part.users_collection) for part in blocks} == {1}
 
 
 def test_removing_leaves_the_file_as_it_was(scene):
@@ -138,7 +132,7 @@ def test_the_artists_own_work_survives(scene):
     statue = bpy.data.objects.new("Statue", None)
     statue.parent = bpy.data.objects["Roads"]
     statue.location = (1, 2, 3)
-    copy = bpy.data.objects["lamp"].copy()
+    copy = bpy.data.objects["Props 0, 0"].copy()
     for obj in (statue, copy):
         bpy.data.collections["Props"].objects.link(obj)
     bpy.data.materials["Cityloom asphalt material"].roughness = 0.125
@@ -150,7 +144,7 @@ def test_the_artists_own_work_survives(scene):
     api.remove()
     assert set(scene.objects) == {user_camera, statue, copy}
     assert tuple(statue.matrix_world.translation) == (1, 2, 3)
-    assert len(instances()) == len(copy.data.vertices)
+    assert len(instances()) == len(copy.data.vertices) > 50
 
 
 def test_the_camera_and_sky_of_a_new_file_give_way(scene):

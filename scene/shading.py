@@ -1,0 +1,29 @@
+"""Having Solid shading show the city's colours, which are an attribute since it cannot tint a material."""
+
+import bpy
+
+from .ownership import find_city
+
+PLAIN = "MATERIAL"  # what Blender begins with
+COLORED = "VERTEX"  # which Blender's menu calls Attribute
+
+
+def _solid_shadings(scene: bpy.types.Scene) -> list[bpy.types.View3DShading]:
+    """Of every 3D Viewport of the file, and of the scene's Workbench renders."""
+    spaces = [space for screen in bpy.data.screens for area in screen.areas for space in area.spaces]
+    return [scene.display.shading, *(space.shading for space in spaces if space.type == "VIEW_3D")]
+
+
+def show_colors(scene: bpy.types.Scene) -> None:
+    """For a scene's first city. A viewport in which the artist has chosen other colours keeps those."""
+    for shading in _solid_shadings(scene):
+        if shading.color_type == PLAIN:
+            shading.color_type = COLORED
+
+
+def restore_colors(scene: bpy.types.Scene) -> None:
+    """Undo that, once the file has no city left."""
+    if not any(map(find_city, bpy.data.scenes)):
+        for shading in _solid_shadings(scene):
+            if shading.color_type == COLORED:
+                shading.color_type = PLAIN
