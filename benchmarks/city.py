@@ -6,7 +6,8 @@ from typing import Any
 
 SETTINGS = {"size": 2000, "view.detail_distance": 20000, "view.viewport_budget": 10**8}
 LEAST = {"buildings": 4000, "evaluated instances": 500_000}
-MOST = {"seconds": 3.0, "peak GB": 1.5}
+MOST = {"peak GB": 1.5}
+MOST_RATIO = {"seconds": 0.5}
 
 
 def peak_gigabytes() -> float:

@@ -14,6 +14,7 @@ from cityloom import api
 
 LEAST: dict[str, float] = {}
 MOST: dict[str, float] = {}
+MOST_RATIO = {"first frame, s": 0.333}
 
 
 def measure(seed: int) -> dict[str, float]:

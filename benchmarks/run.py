@@ -1,7 +1,7 @@
 """Measure the speed targets, and exit with 1 if one is missed. Or measure this checkout against an earlier commit.
 
 Each other file here has `measure(seed)`, which returns figures by their names, and their bounds LEAST and MOST.
-Each measurement is a new process.
+Any MOST_RATIO bounds them as ratios to the first release. Each measurement is a new process.
 """
 
 import argparse
@@ -22,6 +22,7 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 NAMES = sorted(path.stem for path in (ROOT / "benchmarks").glob("*.py") if path.stem != "run")
+FIRST_RELEASE = "8c0f4b5"
 Figures = dict[str, float]
 
 
@@ -124,6 +125,16 @@ def comparison(pairs: list[tuple[Figures, Figures]]) -> Iterator[str]:
         yield f"  {figure:36}{median_before:>10}{median_now:>10}{statistics.median(ratios):>10.2f}  {spread(ratios)}"
 
 
+def missed_ratios(pairs: list[tuple[Figures, Figures]], bounds: Figures) -> list[str]:
+    """A line for each figure whose median ratio is above its bound."""
+    ratios = {figure: statistics.median(now[figure] / before[figure] for before, now in pairs) for figure in bounds}
+    return [
+        f"MISSED {figure}: {ratios[figure]:.2f}, target {bounds[figure]}"
+        for figure in bounds
+        if ratios[figure] > bounds[figure]
+    ]
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("name", nargs="?", choices=NAMES, help="default: all")
@@ -145,12 +156,16 @@ def main() -> int:
     if not options.against:
         verdicts = [report_targets(name, options.runs) for name in names]
         return 0 if all(verdicts) else 1
+    missed = []
     with version_at(options.against) as earlier:
         for name in names:
             pairs = measure_in_turns(name, options.runs, earlier, CHECKOUT)
             print(f"\n{name:38}{options.against[:9]:>10}{'now':>10}{'ratio':>10}")
             print("\n".join(comparison(pairs)), flush=True)
-    return 0
+            if options.against.startswith(FIRST_RELEASE):
+                missed += missed_ratios(pairs, runpy.run_path(str(CHECKOUT.script(name))).get("MOST_RATIO", {}))
+    print("\n".join(missed))
+    return 1 if missed else 0
 
 
 if __name__ == "__main__":

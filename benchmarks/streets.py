@@ -64,5 +64,6 @@ def measure(seed: int) -> dict[str, float]:
 
 
 LEAST = {"  km of street": 280, "  lots": 22_000}
-MOST = {"dense plan, s": 2.0, "10,000 L-system segments, s": 1.0}
+MOST_RATIO = {"dense plan, s": 0.625}
+MOST = {"10,000 L-system segments, s": 1.0}
 MOST |= {f"tenfold area, {name}": 12 for name in GENERATORS}

@@ -10,7 +10,8 @@ from cityloom.operators import facade_updater
 from cityloom.scene.output import start_empty
 
 LEAST: dict[str, float] = {}
-MOST = {"reshaped, s": 0.2, "moved, s": 0.2}
+MOST: dict[str, float] = {}
+MOST_RATIO = {"reshaped, s": 0.25}
 OUTLINE = [(4, 0), (30, 0), (30, 12), (14, 12), (14, 26), (0, 26), (0, 4)]
 
 

@@ -293,16 +293,19 @@ class ViewSettings:
     light_color: str = setting("#ffffff", "Tints the light of the sun and the moon", unit=COLOR)
     haze: float = setting(0.5, "How much distance fades the view", (0, 1), SHARE)
     detail_distance: float = setting(
-        150.0, "Distance from the camera beyond which modules give way to simple stand-ins", (0, 20000), METRES
+        150.0,
+        "Distance at which modules give way to simple stand-ins, for a 35 mm lens in a render",
+        (0, 20000),
+        METRES,
     )
     shell_distance: float = setting(
         800.0, "Distance beyond which each building is one shell, and small things are left out", (0, 20000), METRES
     )
     viewport_budget: int = setting(
-        200_000, "Most instances in the viewport; both distances shrink to keep to it", BUDGETS
+        200_000, "Most instances in the viewport; both distances grow or shrink to fill it", BUDGETS
     )
-    render_budget: int = setting(2_000_000, "The same for a render", BUDGETS)
-    focus: str = setting("", "An object for the detail to follow, in place of the camera", unit=OBJECT)
+    render_budget: int = setting(2_000_000, "Most instances in a render; both distances shrink to keep to it", BUDGETS)
+    focus: str = setting("", "An object for the detail to follow, in place of the view and the camera", unit=OBJECT)
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,13 @@
 """Questions about datablocks to which Blender's plain answer can mislead."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
 import bpy
 from mathutils import Matrix
+
+SINGLE_PRECISION = 1e-7
 
 
 def is_linked(datablock: bpy.types.ID) -> bool:
@@ -44,3 +47,11 @@ def reparent(child: bpy.types.Object, parent: bpy.types.Object | None) -> None:
     child.parent = parent
     child.matrix_parent_inverse = world_matrix_of(parent).inverted_safe() if parent else Matrix()
     child.matrix_basis = world_matrix
+
+
+def set_if_changed(owner: Any, name: str, value: Any) -> None:
+    """Blender takes any setting of a property for a change, and works all that depends on it out again."""
+    present = getattr(owner, name)
+    is_same = math.isclose(present, value, rel_tol=SINGLE_PRECISION) if isinstance(present, float) else present == value
+    if not is_same:
+        setattr(owner, name, value)

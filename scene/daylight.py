@@ -10,6 +10,7 @@ import numpy as np
 from ..core.base.arrays import Floats, smoothstep
 from ..core.settings import TIMES
 from . import compat
+from .datablocks import set_if_changed
 from .materials.shader import HAZE_COLOR, HAZE_DENSITY, NIGHT
 from .nodes import NodeGraph, Socket, rgb
 from .ownership import TAG, DatablockFactory, find_city, member, members
@@ -208,15 +209,15 @@ def _set_sky(
     for name, vector in vectors.items():
         if node := sky.node_tree.nodes.get(name):
             for socket, component in zip(node.inputs, vector, strict=True):
-                socket.default_value = component
+                set_if_changed(socket, "default_value", component)
 
 
 def _set_lamps(city: bpy.types.Collection, night: float) -> None:
     lamps = [datablock for datablock in members(city) if datablock.get(TAG) == LAMP]
     for lamp in lamps:
-        lamp.data.energy = LAMP_WATTS * night
-        lamp.hide_viewport = not night
-        lamp.hide_render = not night
+        set_if_changed(lamp.data, "energy", LAMP_WATTS * night)
+        set_if_changed(lamp, "hide_viewport", not night)
+        set_if_changed(lamp, "hide_render", not night)
 
 
 def clear_air(scene: bpy.types.Scene) -> None:

@@ -16,8 +16,10 @@ class GeometryGraph(NodeGraph):
         """An attribute of whichever geometry it is used on."""
         return self.node("GeometryNodeInputNamedAttribute", {"Name": name}, data_type=data_type)
 
-    def store(self, geometry: Socket, name: str, value: Input, data_type: str, domain: str = "POINT") -> Socket:
-        inputs = {"Geometry": geometry, "Name": name, "Value": value}
+    def store(
+        self, geometry: Socket, name: str, value: Input, data_type: str, domain: str = "POINT", where: Input = True
+    ) -> Socket:
+        inputs = {"Geometry": geometry, "Name": name, "Value": value, "Selection": where}
         return self.node("GeometryNodeStoreNamedAttribute", inputs, data_type=data_type, domain=domain)
 
     def without(self, geometry: Socket, *names: str) -> Socket:

@@ -142,17 +142,15 @@ class _Panels:
         brightened = tint * graph.math(
             "DIVIDE", SOLID_GAIN, red.max(green).max(blue) * (SOLID_GAIN - 1) + 1
         )  # as in core
-        mesh = graph.store(mesh, SOLID, tinted(graph, SOLID, brightened), "BYTE_COLOR", "CORNER")
-        mesh = graph.store(mesh, COLOR, tinted(graph, COLOR, tint), "FLOAT_COLOR", "FACE")
+        mesh = tinted(graph, mesh, SOLID, brightened)
+        mesh = tinted(graph, mesh, COLOR, tint)
         return graph.without(mesh, PANEL_COLOR)
 
     def as_one_mesh(self, geometry: Socket) -> Socket:
         """Its instances have their Solid colours already, and need only their materials'."""
         graph = self.graph
         mesh = graph.node("GeometryNodeRealizeInstances", {0: geometry})
-        return graph.store(
-            mesh, COLOR, tinted(graph, COLOR, graph.read(PANEL_COLOR, "FLOAT_COLOR")), "FLOAT_COLOR", "FACE"
-        )
+        return tinted(graph, mesh, COLOR, graph.read(PANEL_COLOR, "FLOAT_COLOR"))
 
     def with_walls(self, drawn: Socket) -> Socket:
         """What is drawn, with any faces that the input has."""

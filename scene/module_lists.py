@@ -110,7 +110,7 @@ def _color(graph: GeometryGraph, inputs: Socket) -> Socket:
     def add_color(so_far: Socket, number: Socket) -> tuple[Socket, Socket]:
         asked = {"Geometry": entries, "Selection": has_color(number), "Attribute": graph.read(COLOR)}
         color = graph.node("GeometryNodeAttributeStatistic", asked, data_type="FLOAT_VECTOR")["Mean"]
-        colored = graph.store(copies(has_color(number)), SOLID, tinted(graph, SOLID, color), "BYTE_COLOR", "CORNER")
+        colored = tinted(graph, copies(has_color(number)), SOLID, color)
         return graph.join(so_far, colored), number + 1
 
     by_color, _ = graph.repeat(inputs["Colors"], copies(has_color(0)), 1, add_color)
@@ -119,10 +119,14 @@ def _color(graph: GeometryGraph, inputs: Socket) -> Socket:
     return graph.join(entries, graph.switch(graph.node("GeometryNodeIsViewport"), in_order, copies(True)))
 
 
-def tinted(graph: GeometryGraph, name: str, tint: Socket) -> Socket:
-    """A colour attribute, multiplied by `tint` on the faces that take their instance's colour."""
-    keeps_color = graph.node("FunctionNodeSeparateColor", {0: graph.read(COLOR, "FLOAT_COLOR")})["Alpha"]
-    return graph.read(name, "FLOAT_COLOR") * graph.where(keeps_color, (1, 1, 1), tint)
+def tinted(graph: GeometryGraph, mesh: Socket, name: str, tint: Socket) -> Socket:
+    """The mesh, with COLOR or SOLID multiplied by `tint` on the faces that take their instance's colour.
+
+    Those are marked in COLOR, which loses the mark, and so comes last.
+    """
+    takes_tint = graph.node("FunctionNodeSeparateColor", {0: graph.read(COLOR, "FLOAT_COLOR")})["Alpha"] < 0.5
+    data_type, domain = ("BYTE_COLOR", "CORNER") if name == SOLID else ("FLOAT_COLOR", "FACE")
+    return graph.store(mesh, name, graph.read(name, "FLOAT_COLOR") * tint, data_type, domain, where=takes_tint)
 
 
 def _assemble(graph: GeometryGraph, inputs: Socket) -> Socket:

@@ -17,6 +17,7 @@ from typing import Any, TypeAlias, Union
 import bpy
 
 from ..core.base.colors import linear_rgba
+from .datablocks import set_if_changed
 
 Input: TypeAlias = Union["Socket", float, Sequence[float]]  # another node's output, or a constant number or vector
 Number: TypeAlias = Union["Socket", float]
@@ -145,7 +146,7 @@ class NodeGraph:
         """A new node. `inputs` has a socket to link, or a constant, for some of its inputs, by name or by index."""
         node = self.tree.nodes.new(kind)
         for name, value in properties.items():
-            setattr(node, name, value)
+            set_if_changed(node, name, value)
         self.set_inputs(node, inputs or {})
         return node
 
@@ -159,9 +160,10 @@ class NodeGraph:
         elif socket.type in ("VECTOR", "RGBA"):
             channels = tuple(value) if isinstance(value, Sequence) else (value, value, value)
             with_alpha = (*channels, 1.0)
-            socket.default_value = with_alpha[: len(socket.default_value)]
+            if socket.default_value[:] != with_alpha[: len(socket.default_value)]:
+                socket.default_value = with_alpha[: len(socket.default_value)]
         else:
-            socket.default_value = value
+            set_if_changed(socket, "default_value", value)
 
     def node(self, kind: str, inputs: dict[Any, Any] | None = None, **properties: Any) -> Socket:
         """The first output in use of a node as `add` makes it.

@@ -55,3 +55,8 @@ def test_versions_take_turns_and_each_seed_gives_a_ratio():
     lines = RUNNER.comparison(RUNNER.measure_in_turns("toy", 3, earlier, now))
     assert turns == ["old", "new", "new", "old", "old", "new"]
     assert [" ".join(line.split()) for line in lines] == ["seconds 20 12 0.50 (0.4 to 0.6)", "added 2"]
+
+
+def test_a_ratio_above_its_bound_is_reported():
+    pairs = [({"city": 10, "edit": 10}, {"city": 6, "edit": 1})]
+    assert RUNNER.missed_ratios(pairs, {"city": 0.5, "edit": 0.2}) == ["MISSED city: 0.60, target 0.5"]

@@ -33,7 +33,7 @@ def find_panels(table: Instances, module: Module) -> tuple[Ints, Ints]:
     """
     firsts = np.arange(len(table))
     sizes = np.ones((len(table), 3), int)
-    if not module.repeats or not len(table):
+    if not module.repeats or len(table) < 2:
         return firsts, sizes
 
     kinds, tile_edges = _tile_kinds(table, module)

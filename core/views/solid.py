@@ -23,8 +23,8 @@ NATURAL_COLORS = {
     "water": palette.DEEP_WATER,
     "land": palette.MEADOW,
 }
-# Glass shows what it reflects, and Solid shading reflects nothing. These stand for that.
-GLASS_COLORS = {"glass": 0x2C3A48, "shop glass": 0x364650}
+# Glass shows what it reflects, and Solid shading reflects nothing. Nor has it shadows, to tell streets from roofs.
+SHOWN_COLORS = {"glass": 0x2C3A48, "shop glass": 0x364650, "asphalt": 0x38393B}
 MIRROR_TONE = 0xB4C8DC  # multiplies the building's colour
 WATER_TONE = 1.5  # for the sky that it mirrors
 DEEP = 7.0  # metres, from which water has its darkest colour
@@ -67,8 +67,8 @@ def _plain_colors(mesh: Mesh) -> Ints:
     """The colour, 0xRRGGBB, that each face's material gives it, (faces,)."""
     colors = np.asarray(mesh.colors).astype(np.uint32) & ~np.uint32(TINTED)
     for number, material in enumerate(mesh.materials):
-        if material in GLASS_COLORS:
-            colors[mesh.material_index == number] = GLASS_COLORS[material]
+        if material in SHOWN_COLORS:
+            colors[mesh.material_index == number] = SHOWN_COLORS[material]
         elif material == "mirror glass":
             colors[(mesh.material_index == number) & (colors == WHITE)] = MIRROR_TONE
         elif material in NATURAL_COLORS:
