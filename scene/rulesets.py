@@ -21,8 +21,9 @@ if TYPE_CHECKING:
 _LOCATED_MESSAGE = re.compile(r"(?P<source>.+?):(?P<line>\d+):(?P<column>\d+): (?P<problem>.*)")
 _BYTE_ORDER_MARK = "\ufeff"
 
-# Both are by a graph's `_title`.
+# All are by a graph's `_title`.
 _compiled: dict[str, "Compiled"] = {}  # what each was last compiled to
+_compiled_from: dict[str, object] = {}  # and the plain values that it had then
 marks: dict[str, dict[tuple[str, str], str]] = {}  # its problems, by the names of the graph and the node they lie in
 
 
@@ -94,7 +95,9 @@ def graph_text(tree: bpy.types.NodeTree) -> str:
 
     title = _title(tree)
     try:
-        compiled = compile_graph(tree.name_full, read_graphs(tree))
+        graphs = read_graphs(tree)
+        is_known = title in _compiled and graphs == _compiled_from.get(title)
+        compiled = _compiled[title] if is_known else compile_graph(tree.name_full, graphs)
     except GraphError as error:
         marks[title] = {error.spot: error.problem}
         _compiled.pop(title, None)
@@ -102,6 +105,7 @@ def graph_text(tree: bpy.types.NodeTree) -> str:
     if compiled != _compiled.get(title):
         marks[title] = {}
         _compiled[title] = compiled
+    _compiled_from[title] = graphs
     return compiled.text
 
 
@@ -139,4 +143,5 @@ def point_at(message: str) -> None:
 def forget() -> None:
     """Forget every compiled graph and its marks."""
     _compiled.clear()
+    _compiled_from.clear()
     marks.clear()

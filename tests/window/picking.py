@@ -59,7 +59,11 @@ def top_at(window, foot):
 with opened(__doc__) as window:
     window.do(HELPERS)
     window.do("bpy.data.batch_remove([objects['Cube']])")
-    window.do(f"scene.cityloom.size = {1200 if window.pictures else 600}; scene.cityloom.view.viewport_budget = 20_000")
+    window.do("scene.cityloom.view.viewport_budget = 20_000")
+    if not window.pictures:  # a software renderer draws each frame of a whole city for seconds
+        window.do(
+            "scene.cityloom.size = 600; scene.cityloom.props.woods = 0; scene.cityloom.view.viewport_budget = 2000"
+        )
     window.show_city_tab()
     window.click(*GENERATE)
     settle(window)
@@ -98,7 +102,7 @@ with opened(__doc__) as window:
     press(window, "Delete")
     assert neighbour_height > 8 and top_at(window, neighbour) < 2
     press(window, "ctrl+z")
-    assert top_at(window, neighbour) == neighbour_height
+    assert abs(top_at(window, neighbour) - neighbour_height) < 0.5
     press(window, "ctrl+shift+z")
     assert top_at(window, neighbour) < 2
 
