@@ -7,12 +7,12 @@ import bpy
 from bpy.app.handlers import persistent
 
 from ..core.base.errors import CityloomError
-from ..scene.controls.handle_state import HOME, STREET
+from ..scene.controls.handle_state import HOME, STREET, is_handle
 from ..scene.ownership import HANDLES, PICKED_STREETS, find_city
 from ..scene.rulesets import trace_to_node
 from . import live, undo
 from .jobs import Job
-from .window import is_blender_busy, redraw_sidebars
+from .window import in_a_window, is_blender_busy, redraw_sidebars
 
 SOON = 0.02  # seconds
 
@@ -48,6 +48,13 @@ def tick() -> float | None:
 
     scene = bpy.context.scene
     if not _has_picks(scene):
+        return None
+    if is_handle(bpy.context.view_layer.objects.active) and bpy.context.mode != "OBJECT":
+        with in_a_window():
+            bpy.ops.object.mode_set(mode="OBJECT")
+        scene.view_layers[0].update()  # while this timer is still registered, or the next would clear the note
+        state.error = "Take Out makes this building a mesh to edit. Until then it is built anew at every change."
+        redraw_sidebars()
         return None
     if is_blender_busy() or undo.is_settling() or Job.running or bpy.context.mode != "OBJECT":
         return SOON * 5

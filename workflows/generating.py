@@ -15,6 +15,7 @@ from mathutils import Matrix, Vector
 
 from .. import preferences
 from ..core.base import keyed, schema
+from ..core.base.bands import threads_allowed
 from ..core.base.errors import CityloomError
 from ..core.base.stages import Clock
 from ..core.buildings.rulebook import KitLoader
@@ -53,7 +54,9 @@ def pipeline_held() -> Iterator[None]:
                 stop()
         pipeline_lock.acquire()
     try:
-        yield
+        # Another thread exists only if they are allowed, and may not ask Blender.
+        with threads_allowed(threading.current_thread() is not threading.main_thread() or preferences.uses_thread()):
+            yield
     finally:
         pipeline_lock.release()
 

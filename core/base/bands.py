@@ -8,6 +8,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TypeVar
 
 import numpy as np
@@ -20,11 +21,23 @@ Result = TypeVar("Result")
 BAND_NODES = 24_000  # a dozen arrays of so many numbers fit in a core's cache
 MOST_THREADS = 4  # more would mostly wait for the interpreter
 
+_may_thread = ContextVar("may_thread", default=True)
+
+
+@contextmanager
+def threads_allowed(are_allowed: bool) -> Iterator[None]:
+    """If they are not, all work within the `with` block is done by the thread that asks for it."""
+    token = _may_thread.set(are_allowed)
+    try:
+        yield
+    finally:
+        _may_thread.reset(token)
+
 
 def side_by_side(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> list[Result]:
     """`work` done on each piece, in threads that end before this returns. No piece may write what another uses."""
     threads = min(os.cpu_count() or 1, MOST_THREADS, len(pieces))
-    if threads < 2:
+    if threads < 2 or not _may_thread.get():
         return [work(piece) for piece in pieces]
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(work, pieces))
@@ -33,6 +46,9 @@ def side_by_side(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> li
 @contextmanager
 def made_ahead(work: Callable[[Piece], Result], pieces: Sequence[Piece]) -> Iterator[Iterator[Result]]:
     """The results of `work` on each piece in turn, which another thread makes while the `with` block uses the first."""
+    if not _may_thread.get():
+        yield map(work, pieces)
+        return
     pool = ThreadPoolExecutor(1)
     try:
         yield pool.map(work, pieces)

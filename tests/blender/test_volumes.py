@@ -134,7 +134,8 @@ def test_attributes_and_colours_are_set_per_building():
     other.cityloom.attributes = "bay=2; paint=#ff0000"
     api.dress([one, other], ruled())
     assert (len(tiles_of(one)), len(tiles_of(other))) == (16, 24)
-    assert {part.data.attributes["tint"].data[0].color[:3] for part in other.children} == {(1, 0, 0)}
+    attributes = [part.data.attributes.get("tint") or part.data.attributes["panel_tint"] for part in other.children]
+    assert {attribute.data[0].color[:3] for attribute in attributes} == {(1, 0, 0)}
 
 
 @pytest.mark.parametrize("kind", ["face", "curve"])
