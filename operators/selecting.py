@@ -57,8 +57,11 @@ class CITYLOOM_OT_refine_selection(bpy.types.Operator):
         return {"RUNNING_MODAL", "PASS_THROUGH"}
 
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        """It sees each event before Blender's keys do, and none while a tool such as the box is at work."""
+        """It sees each event before Blender's keys do, and only its timer's while a tool such as the box is at work."""
         if event.value in ("CLICK", "CLICK_DRAG"):  # the last event over again, on its way to those keys
+            return {"PASS_THROUGH"}
+        if any(operator.bl_idname.startswith("VIEW3D_OT_select") for operator in context.window.modal_operators):
+            self._is_dragged = True
             return {"PASS_THROUGH"}
         is_over = self._end is not None or self._is_dragged
         is_move = event.type in ("MOUSEMOVE", "INBETWEEN_MOUSEMOVE")

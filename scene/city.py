@@ -200,7 +200,7 @@ def clear(scene: bpy.types.Scene) -> bool:
     handles.release_all(scene, city, is_shared(city, scene))
     remove_city(city, scene)
     viewport_detail.forget()
-    restore_colors(scene)
+    restore_colors()
     daylight.clear_air(scene)
     remove_overlay(scene, GUIDES)
     remove_overlay(scene, PLAN)
@@ -266,9 +266,9 @@ def _swap_in(
             handles.release_all(scene, old_city, is_shared=True)
             remove_city(old_city, scene)
         claim_city(scene, city)
-        show_colors(scene)
+        show_colors()
     elif not any(part.get(TAG) == EYE for part in old_members):
-        show_colors(scene)  # it is a city of format 1
+        show_colors()  # it is a city of format 1
     give_serial(city)
 
     stale = set(builder.earlier_members) - set(builder.factory.adopted)

@@ -8,22 +8,22 @@ PLAIN = "MATERIAL"  # what Blender begins with
 COLORED = "VERTEX"  # which Blender's menu calls Attribute
 
 
-def _solid_shadings(scene: bpy.types.Scene) -> list[bpy.types.View3DShading]:
-    """Of every 3D Viewport of the file, and of the scene's Workbench renders."""
+def _solid_shadings() -> list[bpy.types.View3DShading]:
+    """Of every 3D Viewport of the file."""
     spaces = [space for screen in bpy.data.screens for area in screen.areas for space in area.spaces]
-    return [scene.display.shading, *(space.shading for space in spaces if space.type == "VIEW_3D")]
+    return [space.shading for space in spaces if space.type == "VIEW_3D"]
 
 
-def show_colors(scene: bpy.types.Scene) -> None:
+def show_colors() -> None:
     """For a scene's first city. A viewport in which the artist has chosen other colours keeps those."""
-    for shading in _solid_shadings(scene):
+    for shading in _solid_shadings():
         if shading.color_type == PLAIN:
             shading.color_type = COLORED
 
 
-def restore_colors(scene: bpy.types.Scene) -> None:
+def restore_colors() -> None:
     """Undo that, once the file has no city left."""
     if not any(map(find_city, bpy.data.scenes)):
-        for shading in _solid_shadings(scene):
+        for shading in _solid_shadings():
             if shading.color_type == COLORED:
                 shading.color_type = PLAIN

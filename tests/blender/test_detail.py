@@ -104,6 +104,9 @@ def solid_picture(path, place, target):
     aim(scene.camera, place, target)
     scene.camera.data.lens = 60
     scene.display.shading.light = "FLAT"
+    scene.display.shading.color_type = (
+        next(area for area in bpy.data.screens["Layout"].areas if area.type == "VIEW_3D").spaces[0].shading.color_type
+    )
     # A render by Workbench is Solid shading, but it would get the objects that are meant for renders.
     for obj in scene.objects:
         for modifier in obj.modifiers:
