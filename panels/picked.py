@@ -53,8 +53,8 @@ class CITYLOOM_PT_picked(CityPanel):
         header, body = self.layout.panel("cityloom_overrides", default_closed=True)
         header.label(text="Overrides")
         if body:
-            body.use_property_decorate = False
             column = body.column()
+            column.use_property_decorate = False
             for name in ("seed", "use"):
                 column.prop(settings, name)
             draw_ruleset(column, settings)

@@ -22,7 +22,7 @@ from ..core.base.arrays import Floats
 from ..core.edits.user_models import PREFIX
 from ..core.geometry.mesh import INHERIT, Instances, Mesh, Module
 from ..core.views.budgets import UNCHOSEN
-from ..core.views.crowds import Entry, Kind, PanelTable
+from ..core.views.crowds import Entry, PanelKind, PanelTable
 from .instancing import RENDER_DETAIL, VIEWPORT_DETAIL
 from .materials import ensure_material
 from .mesh_data import MeshData
@@ -129,7 +129,7 @@ class Builder:
             holders[name] = add_list(self.factory, name, panels.kinds, entries, objects) if entries else None
         return Instancing(panels, panel_data(panels, lists), holders)
 
-    def _object_of(self, kind: Kind, entry: Entry) -> bpy.types.Object:
+    def _object_of(self, kind: PanelKind, entry: Entry) -> bpy.types.Object:
         """A module that has no stand-in is its own, and a pane is the same in every wall."""
         form = entry.form if entry.form != "module" and getattr(kind.levels, entry.form) else "module"
         if form == "module":

@@ -13,7 +13,7 @@ from mathutils import Matrix
 
 from ..core.base.arrays import Floats
 from ..core.base.colors import linear_rgba
-from ..core.views.crowds import NO_COLOR, NO_ENTRY, Entry, Kind
+from ..core.views.crowds import NO_COLOR, NO_ENTRY, Entry, PanelKind
 from ..core.views.solid import brightened
 from .geometry_nodes import GeometryGraph, NodeGroup
 from .mesh_data import SOLID, Layer, MeshData
@@ -34,7 +34,7 @@ FORMS = "forms"  # the places in the list of its flat wall and of its pane, or N
 def add_list(
     factory: DatablockFactory,
     name: str,
-    kinds: Sequence[Kind],
+    kinds: Sequence[PanelKind],
     entries: Sequence[Entry],
     objects: list[bpy.types.Object],
 ) -> bpy.types.Object:

@@ -41,6 +41,8 @@ ALLOWED_TARGETS = (
     r"\w+\.\w*(drawers|watchers|stoppers)(\.remove|\[:\])",
     # The window's state.
     r"((self\.)?layout|context\.space_data|text_area|browser)\.[\w.]+",
+    r"self\.(gizmos\.new|_arrow\.\w+|_scaling\.\w+)",
+    r"(configuration\.keymaps|keymap\.keymap_items)\.(new|remove)",
     # It is ours, though named like Blender's.
     r"api\.remove",
 )

@@ -28,7 +28,7 @@ LOWEST_STOREY = 1.6  # metres; rows of windows that lie closer above each other 
 _ARTISTS_MODEL = Module(Mesh.join([]), size=(1, 1, 1))  # never repeats, so each instance is a panel by itself
 
 
-class Kind(NamedTuple):
+class PanelKind(NamedTuple):
     """A module in one material."""
 
     module: str  # or the name of one of the artist's models
@@ -55,7 +55,7 @@ class ModuleLists(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PanelTable:
-    kinds: list[Kind]
+    kinds: list[PanelKind]
     kind: Ints  # (panels,): an index into `kinds`
     firsts: Ints  # (panels,): the row of each one's lower left tile, counting on from table to table
     positions: Floats  # (panels, 3): of the lower left tile, as in `Instances`
@@ -78,7 +78,7 @@ class PanelTable:
             module = modules.get(table.module, _ARTISTS_MODEL)
             levels = levels_of(module) if table.module in modules else levels_of_model(len(table.lots) > 0)
             is_tinted = not module.parts and bool((module.mesh.colors >= TINTED).any())
-            kinds.append(Kind(table.module, table.material, module.size, levels, is_tinted))
+            kinds.append(PanelKind(table.module, table.material, module.size, levels, is_tinted))
             firsts, panel_sizes = find_panels(table, module)
             leads.append(table if len(firsts) == len(table) else table.take(firsts))
             sizes.append(panel_sizes)
