@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..base.arrays import Bools
+from ..base.arrays import Bools, best_in_group
 from ..geometry.ragged import Lines
 from ..inputs.edits import DrawnStreet, LockedLot, Position, StreetEdits
 from ..landuse.obstacles import polygons_of
@@ -97,6 +97,21 @@ def street_warnings(graph: StreetGraph, edits: StreetEdits, settings: StreetSett
     notes += _waypoint_notes(graph, edits.waypoints)
     notes += _unbuilt_notes(graph, edits.locked, adjective="locked")
     return notes
+
+
+def cut_off_warnings(graph: StreetGraph) -> list[str]:
+    """For a town with painted obstructions: one warning if its streets are in several pieces, and otherwise none."""
+    if not len(graph) or graph.pieces.min() == graph.pieces.max():
+        return []
+    lengths = graph.lines.lengths
+    is_cut_off = graph.pieces != np.bincount(graph.pieces, weights=lengths).argmax()
+    longest_streets = best_in_group(graph.pieces, lengths)
+    middles = graph.middles()[longest_streets[is_cut_off[longest_streets]]]
+    places = "; ".join(f"{x:.0f}, {y:.0f}" for x, y in middles[:MOST_PLACES_TOLD])
+    return [
+        f"{lengths[is_cut_off].sum():.0f} m of streets are cut off from the rest of the town, at {places}. "
+        "Leave a gap in the painted obstructions, or draw a street that links them."
+    ]
 
 
 def _waypoint_notes(graph: StreetGraph, waypoints: tuple[Position, ...]) -> list[str]:

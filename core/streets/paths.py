@@ -114,6 +114,19 @@ class OldRoads:
                 network.connect_straight(place)
         return network.strokes
 
+    def linking(self, drawn: Sequence[Stroke], position: Position) -> list[Stroke]:
+        """A street from the position to the roads that there are, if it finds a way.
+
+        Where all of them are too short for a junction well clear of the others, it may end close to one.
+        """
+        network = _Network(self.site, self.settings, StreetClass.STREET, drawn)
+        place = complex_of(position)
+        if not network.connect(place):
+            network.junctions = network.junctions[:0]
+            if not network.connect(place):
+                network.connect_straight(place)
+        return network.strokes
+
     def fill(self, drawn: Sequence[Stroke], region: Bools) -> list[Stroke]:
         """Lanes from scattered places in `region`, a mask of the land's grid, (rows, columns), to the roads."""
         network = _Network(self.site, self.settings, StreetClass.LANE, drawn)

@@ -25,6 +25,7 @@ LONGEST_WIDENING = 350.0  # metres of street that become a main road in place of
 MAIN_ROAD_COST = 0.3  # of a metre of it, against a metre that has to be widened
 HEMMED_IN_COST = 100  # likewise
 STRAIGHT_TRIES = 3
+WINDING_TRIES = 5
 SAMPLES = np.linspace(0, 1, 40)  # the shares of a link's length at which the ground is tested
 FREE = 1e-6  # the cost of a street that costs nothing; in a sparse matrix, 0 could be taken for no street
 
@@ -105,9 +106,15 @@ def links_from(graph: StreetGraph, in_piece: Bools, site: Site, bridges: BridgeS
         is_on_piece = piece_tree.query(link.points)[0] < STEP
         if is_on_piece.sum() == 1:
             yield [link]
-    x, y = starts[distances.argmin()].tolist()
-    roads = OldRoads(site, PathSettings()).reaching(others.strokes(), [(x, y)])
-    yield [road._replace(street_class=StreetClass.STREET) for road in roads]
+    # The way round a long obstruction may be found only from near its end, so the starts are spread over the piece.
+    order = np.argsort(distances, kind="stable")
+    gap = max(LINK_GAP, np.ptp(starts, axis=0).max() / WINDING_TRIES)
+    for _ in range(WINDING_TRIES):
+        if not len(order):
+            return
+        x, y = starts[order[0]].tolist()
+        yield OldRoads(site, PathSettings()).linking(others.strokes(), (x, y))
+        order = order[norm(starts[order] - (x, y)) > gap]
 
 
 def _straight_links(starts: Floats, ends: Floats, site: Site) -> Iterator[list[Stroke]]:
