@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from hashlib import blake2b
 from typing import NamedTuple
 
 import numpy as np
@@ -72,8 +71,7 @@ class Draft:
 
     def fingerprint(self) -> str:
         """Differs between cities whose land or earthworks do."""
-        heights = self.ground.heights[0].values.round(1)
-        return blake2b(heights.tobytes(), digest_size=8).hexdigest()
+        return self.ground.fingerprint
 
     def warnings(self) -> list[str]:
         return [*self.terrain.warnings, *self.edit_warnings, *self.report.warnings, *self.skipped().notes()]

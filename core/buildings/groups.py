@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from ..base.arrays import Ints, Keys, best_in_group
+from ..geometry.squares import Boxes
 from ..lots.districts import NAMES
 from ..lots.parcels import Lots
 
@@ -30,9 +31,9 @@ def group_blocks(lots: Lots, size: float) -> BlockGroups:
     """The groups of a city that is `size` metres across."""
     if not len(lots):
         return BlockGroups(np.empty(0, int), [], [])
-    places = lots.outlines.centres()[:, :2]
+    places = lots.centres.copy()
     if len(lots.blocks):
-        low, high = (corner[:, :2] for corner in lots.blocks.bounds())
+        low, high = Boxes.round(lots.blocks)
         whole_blocks = np.flatnonzero((high - low).max(axis=1) <= LONGEST_BLOCK)
         outlines = lots.blocks.take(whole_blocks).to_shapely()
         block, lot = shapely.STRtree(shapely.points(places)).query(outlines, "contains")

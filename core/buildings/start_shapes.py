@@ -9,20 +9,24 @@ from dataclasses import replace
 import numpy as np
 
 from ..base import keyed
-from ..base.arrays import Floats
+from ..base.arrays import Bools, Floats, ranges
 from ..base.errors import CityloomError
+from ..base.stages import StepMemory
 from ..cga import Program, Side, StartShapes, typed_attributes
 from ..cga.attributes import Control, controls, parse_assignments
 from ..cga.lots import lot_depths, sides_of
 from ..geometry.clipping import simplified
+from ..geometry.content import run_keys
 from ..geometry.insets import rectangles
 from ..geometry.ragged import Rings
 from ..lots.districts import NAMES
 from ..lots.parcels import Lots
 from ..lots.zoning import BLOCK, TOWER, Zoning
+from ..streets.matching import NO_MATCH, matches
 
 FACADE_TOLERANCE = 0.3  # metres that a straight facade may stray from a curved street
 COLLINEAR = 1e-4  # metres from the line between its neighbours, within which a point is no corner
+KEY_SCALE = 256  # so that keys tell outlines apart to a micrometre, which is far less than COLLINEAR
 SPECIMEN_GAP = 6.0  # metres between specimen lots
 
 # The attributes that `_zone_attributes` and `_plot_shapes` give, which the artist is therefore not offered.
@@ -40,10 +44,10 @@ SET_BY_CITY = (
 SET_BY_MAP = re.compile("map[A-Z]")  # how the names begin of those that a map gives, such as mapMinHeight
 
 
-def start_shapes(lots: Lots, zoning: Zoning) -> StartShapes:
+def start_shapes(lots: Lots, zoning: Zoning, memory: StepMemory | None = None) -> StartShapes:
     """A start shape for each lot, in the lots' order. A footprint brings its outline and attributes from the map."""
     if lots.real is None:
-        return _plot_shapes(lots, zoning)
+        return _plot_shapes(lots, zoning, memory)
     plots = _shapes_without_footprints(lots, zoning)
     is_real = lots.is_real
     footprints = lots.real.sources[is_real]
@@ -84,9 +88,9 @@ def _zone_attributes(lots: Lots, zoning: Zoning) -> dict[str, Floats]:
     }
 
 
-def _plot_shapes(lots: Lots, zoning: Zoning) -> StartShapes:
+def _plot_shapes(lots: Lots, zoning: Zoning, memory: StepMemory | None = None) -> StartShapes:
     """The start shapes of lots that are all plots: in plan, with the front edge first, and labelled with `Side`s."""
-    outlines = _straightened(lots.outlines) if len(lots) else lots.outlines
+    outlines = _straightened(lots.outlines, memory or StepMemory()) if len(lots) else lots.outlines
     sided = Rings(outlines.points[:, :2], outlines.counts, sides_of(outlines))
 
     # The height of the pavement at the two ends of the front edge, as seen from the street.
@@ -94,7 +98,7 @@ def _plot_shapes(lots: Lots, zoning: Zoning) -> StartShapes:
     pavement_right = outlines.points[outlines.starts + 1, 2]
 
     # Blocks and towers fill their lots from side to side, so an edge beside one has a party wall.
-    neighbours = lots.neighbours(outlines)
+    neighbours = lots.neighbours(outlines, memory)
     fills_lot = np.isin(zoning.uses, (BLOCK, TOWER))
     is_party_edge = (neighbours >= 0) & fills_lot[neighbours]
 
@@ -109,18 +113,12 @@ def _plot_shapes(lots: Lots, zoning: Zoning) -> StartShapes:
     return StartShapes(sided, lots.levels, zoning.keys, attributes)
 
 
-def _straightened(outlines: Rings) -> Rings:
+def _straightened(outlines: Rings, memory: StepMemory) -> Rings:
     """The lots' outlines, in space and labelled with streets, with few and long edges for facades to stand on.
 
     Corners that are shared with a neighbour stay, so that party walls meet. Each ring begins with its front edge.
     """
-    on_street = outlines.labels >= 0
-    is_between_street_edges = on_street & on_street[outlines.previous_vertex]
-    rings = simplified(outlines, FACADE_TOLERANCE, is_between_street_edges)
-
-    on_street = rings.labels >= 0
-    is_between_like_edges = on_street == on_street[rings.previous_vertex]
-    rings = simplified(rings, COLLINEAR, is_between_like_edges)
+    rings = outlines.only_points(_recalled_corners(outlines, memory))
 
     # The front is on the main street, or else on any street: a front that runs on past a side street may have kept
     # only that street's label.
@@ -128,6 +126,36 @@ def _straightened(outlines: Rings) -> Rings:
     on_main_street = rings.labels == main_streets[rings.run]
     on_street = rings.labels >= 0
     return rings.longest_edge_first(on_street.astype(int) + on_main_street)
+
+
+def _recalled_corners(outlines: Rings, memory: StepMemory) -> Bools:
+    """What `_corners` gives, (points,). It is worked out only for the outlines that the last run did not have."""
+    keys = run_keys(outlines.counts, outlines.points[:, :2] * KEY_SCALE, outlines.labels >= 0)
+    old_keys, old_starts, was_corner = memory.recall("corners") or (keys[:0], np.empty(0, int), np.empty(0, bool))
+    earlier = matches(keys, old_keys)
+    is_known = earlier != NO_MATCH
+    is_known_point = outlines.spread(is_known)
+
+    is_corner = np.empty(len(outlines.points), bool)
+    is_corner[is_known_point] = was_corner[ranges(old_starts[earlier[is_known]], outlines.counts[is_known])]
+    if not is_known.all():
+        is_corner[~is_known_point] = _corners(outlines.take(~is_known))
+    memory.keep("corners", (keys, outlines.starts, is_corner))
+    return is_corner
+
+
+def _corners(outlines: Rings) -> Bools:
+    """Which points of the lots' outlines, (points,), stay when those are straightened."""
+    on_street = outlines.labels >= 0
+    # Each point is labelled with its own index, by which it is known when others have gone.
+    rings = Rings(outlines.points, outlines.counts, np.arange(len(on_street)))
+    is_between_street_edges = on_street & on_street[rings.previous_vertex]
+    rings = simplified(rings, FACADE_TOLERANCE, is_between_street_edges)
+
+    is_between_like_edges = on_street[rings.labels] == on_street[rings.labels[rings.previous_vertex]]
+    is_corner = np.zeros(len(on_street), bool)
+    is_corner[simplified(rings, COLLINEAR, is_between_like_edges).labels] = True
+    return is_corner
 
 
 def given_attributes(lots: StartShapes, rules: Program, texts: str) -> StartShapes:

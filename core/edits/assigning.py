@@ -7,6 +7,7 @@ import shapely
 
 from ..base import keyed
 from ..base.arrays import Ints, norm
+from ..base.stages import StepMemory, remembers
 from ..buildings.assignments import NO_RECIPE, Assignments, Sites
 from ..buildings.start_shapes import start_shapes
 from ..cga import Side, StartShapes
@@ -24,7 +25,10 @@ OUTLINE_LEEWAY = 0.05  # that an outline may reach beyond the old one, once it i
 PARTED = 1  # a building that keeps further than this from the sides of its lot has no party walls
 
 
-def unedited_sites(sited: SitedLots, zoning: Zoning, usual: Recipe, groups: tuple[BuildingGroup, ...]) -> Sites:
+@remembers
+def unedited_sites(
+    sited: SitedLots, zoning: Zoning, usual: Recipe, groups: tuple[BuildingGroup, ...], memory: StepMemory | None = None
+) -> Sites:
     """Every lot has the usual recipe, unless its group says otherwise."""
     lots = sited.lots
     recipes = [usual]
@@ -35,7 +39,7 @@ def unedited_sites(sited: SitedLots, zoning: Zoning, usual: Recipe, groups: tupl
             recipe_of[sited.groups == number] = number_among(recipes, recipe)
     recipe_of[sited.model_lots] = NO_RECIPE
 
-    start = start_shapes(lots, _zoned_for_groups(zoning, sited, groups))
+    start = start_shapes(lots, _zoned_for_groups(zoning, sited, groups), memory)
     group_of_lot = np.where(lots.is_real, NO_GROUP, sited.groups)  # a map's footprints are never set back
     return Sites(_set_back(start, group_of_lot, groups), tuple(recipes), recipe_of)
 
@@ -96,12 +100,12 @@ def _lots_of_edits(edits: tuple[BuildingEdit, ...], sited: SitedLots) -> Ints:
     outlines = sited.lots.outlines
     if is_lock.all() or not len(outlines):
         return lots
-    low, high = outlines.bounds()
+    low, high = sited.lots.bounds
     for number in np.flatnonzero(~is_lock):
         edit = edits[number]
         if edit.duplicate_of:
             place = np.array(edit.pose)[:2, 3] if edit.pose else edit.place
-            lots[number] = norm((low + high)[:, :2] / 2 - place).argmin()
+            lots[number] = norm(sited.lots.centres - place).argmin()
             continue
         x, y = edit.place
         near = np.flatnonzero((low[:, 0] <= x) & (x <= high[:, 0]) & (low[:, 1] <= y) & (y <= high[:, 1]))

@@ -8,6 +8,7 @@ import shapely
 from ..base import keyed
 from ..base.arrays import Bools, Floats, Ints, with_height
 from ..geometry.ragged import NO_LABEL, Rings
+from ..geometry.squares import Boxes, boxes_by
 from ..landuse.planning import LandUse
 from ..lots.bands import labelled_like
 from ..lots.districts import District
@@ -81,12 +82,15 @@ def with_artist_lots(lots: Lots, outlines: Rings, levels: Floats, fixed_lots: In
     `fixed_lots` is (locks,): lots that are never cut, or NO_LOT. The second result is the same lots' new indices.
     """
     is_fixed = np.isin(np.arange(len(lots)), fixed_lots)
-    touched, rests, parents = _cut_away(lots.outlines, outlines, is_fixed)
-    is_much_smaller = rests.areas < STILL_A_LOT * lots.outlines.areas[parents]
+    near = boxes_by(lots.bounds, Boxes.round(outlines))
+    touched, rests, parents = _cut_away(lots.outlines.take(near), outlines, is_fixed[near])
+    touched = near[touched]
+    parents = near[parents]
+    is_much_smaller = rests.areas < STILL_A_LOT * lots.outlines.take(parents).areas
     has_no_street = rests.labels[rests.starts] < 0
     is_scrap = is_much_smaller | has_no_street | lots.is_real[parents]  # what is left of a footprint is open ground
 
-    whole = np.setdiff1d(np.arange(len(lots)), touched)
+    whole = np.delete(np.arange(len(lots)), touched)
     old_lots = np.r_[whole, parents]
     real = lots.real
     if real is not None:

@@ -63,7 +63,7 @@ def site_edits(
             lots, locked = with_artist_lots(lots, outlines, levels, fixed_lots=locked)
 
     district_names = NAMES[np.where(lots.is_open, District.PARK, lots.districts)]
-    group_of_lot = groups_at(groups, lots.outlines.centres()[:, :2], lots.keys, district_names)
+    group_of_lot = groups_at(groups, lots.centres, lots.keys, district_names)
     group_of_lot[locked[locked != NO_LOT]] = NO_GROUP
     if placed:
         group_of_lot[-len(placed.plots) :] = placed.groups

@@ -1,6 +1,8 @@
 """The ground stage: the land, graded to the roads and the lots that lie on it."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from hashlib import blake2b
 
 import numpy as np
 from scipy import ndimage
@@ -37,6 +39,12 @@ class Ground:
     paths: Rings  # the parks' paths, as quads in space
     circles: Floats  # (circles, 2): the middle of each park's round path
     paths_and_squares: PathsAndSquares | None = None
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the finest heights, to a decimetre."""
+        heights = np.ascontiguousarray(self.heights[0].values.round(1))
+        return blake2b(heights.data, digest_size=8).hexdigest()
 
 
 @remembers

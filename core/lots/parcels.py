@@ -10,7 +10,7 @@ import numpy as np
 from ..base import keyed
 from ..base.arrays import Bools, Floats, Ints, Keys, left_of, unit
 from ..base.stages import StepMemory, remembers
-from ..geometry.content import indices_of, row_keys, run_keys, snapped_boxes
+from ..geometry.content import indices_of, row_keys, run_keys, snapped
 from ..geometry.grid import Grid, rasterize
 from ..geometry.locating import rings_holding
 from ..geometry.ragged import Rings
@@ -76,8 +76,26 @@ class Lots:
         return run_keys(self.outlines.counts, self.outlines.points[:, :2])
 
     @cached_property
+    def bounds(self) -> Boxes:
+        return Boxes.round(self.outlines)
+
+    @cached_property
+    def centres(self) -> Floats:
+        """The middle of each lot's bounds, (lots, 2)."""
+        return self.bounds.centres()
+
+    @cached_property
+    def traits(self) -> Floats:
+        """Figures that tell a lot from another in the same place, (lots, 9)."""
+        outlines = self.outlines
+        first_points = outlines.points[outlines.starts]
+        sums = outlines.reduce(np.add, outlines.points)
+        return np.asarray(np.c_[first_points, sums, self.levels, self.districts, self.is_open])
+
+    @cached_property
     def boxes(self) -> Boxes:
-        return snapped_boxes(self.outlines)
+        """The bounds as keys see them."""
+        return Boxes(snapped(self.bounds.low), snapped(self.bounds.high))
 
     def neighbours(self, outlines: Rings, memory: StepMemory | None = None) -> Ints:
         """The lot across each edge of `outlines`, or -1: (points,). They are the lots' own, or simpler ones.

@@ -32,10 +32,10 @@ class MendedLots(Lots):
     far_lots: Ints  # (far,): their numbers among the unedited town's lots
 
 
-def mended_lots(lots: Lots, town: UneditedTown, far_lots: Ints | None = None) -> MendedLots:
+def mended_lots(lots: Lots, town: UneditedTown, far_lots: Ints) -> MendedLots:
     """The same lots, as those of an edited copy of the town. `far_lots` is (far,), as in `MendedLots`."""
     columns = {column.name: getattr(lots, column.name) for column in fields(Lots)}
-    return MendedLots(**columns, town=town, far_lots=np.empty(0, int) if far_lots is None else far_lots)
+    return MendedLots(**columns, town=town, far_lots=far_lots)
 
 
 def unedited_town(seed: int, land: LandUse, graph: StreetGraph, lots: Lots) -> UneditedTown:

@@ -11,10 +11,12 @@ from scipy.spatial import cKDTree
 
 from ..base import keyed
 from ..base.arrays import Bools, Floats, Ints, Keys, smoothstep
+from ..base.stages import StepMemory, remembers
 from ..inputs.paint import Painting
 from ..landuse.planning import LandUse
 from ..settings import BuildingSettings
 from ..streets.graph import StreetClass, StreetGraph
+from ..streets.matching import NO_MATCH, matches
 from .districts import District
 from .parcels import Lots
 from .precedents import MendedLots
@@ -83,13 +85,20 @@ class _Skyline(NamedTuple):
     landmarks: Floats  # (landmarks, 2): where they stand, the tallest first
 
 
+@remembers
 def zone_lots(
-    seed: int, land: LandUse, graph: StreetGraph, lots: Lots, settings: BuildingSettings, paint: Painting | None = None
+    seed: int,
+    land: LandUse,
+    graph: StreetGraph,
+    lots: Lots,
+    settings: BuildingSettings,
+    paint: Painting | None = None,
+    memory: StepMemory | None = None,
 ) -> Zoning:
     """Each step overrides those before it: blocks, the districts' own uses, towers, a map's buildings, and paint."""
     key = keyed.key_of(seed, settings.seed, "buildings")
     if isinstance(lots, MendedLots):
-        uses, heights, has_room, _ = _mended_skyline(key, land, graph, lots, settings)
+        uses, heights, has_room, _ = _mended_skyline(key, land, graph, lots, settings, memory or StepMemory())
     else:
         uses, heights, has_room, _ = _skyline(key, land, graph, lots, settings)
 
@@ -98,21 +107,22 @@ def zone_lots(
         uses[lots.is_real] = lots.real.uses[footprints]
         heights[lots.is_real] = lots.real.heights[footprints]
     if paint:
-        heights *= PAINTED_FACTOR ** paint.balance(lots.outlines.centres())
+        heights *= PAINTED_FACTOR ** paint.balance(lots.centres)
         uses[(uses == HOUSE) & (heights > HIGHEST_HOUSE)] = BLOCK
         uses[has_room] = np.where(heights[has_room] > LOWEST_TOWER, TOWER, BLOCK)
     return Zoning(uses, heights, _of_main_street(lots, graph.widths), keyed.derive(lots.keys, key))
 
 
 def _mended_skyline(
-    key: np.uint64, land: LandUse, graph: StreetGraph, lots: MendedLots, settings: BuildingSettings
+    key: np.uint64, land: LandUse, graph: StreetGraph, lots: MendedLots, settings: BuildingSettings, memory: StepMemory
 ) -> _Skyline:
     """Far from the edits it is the unedited town's, and so are the places of its landmarks."""
     old_lots = lots.town.lots
-    old = _skyline(key, lots.town.land, lots.town.graph, old_lots, settings)
+    old = memory(_skyline, key, lots.town.land, lots.town.graph, old_lots, settings)
     skyline = _skyline(key, land, graph, lots, settings, old.landmarks)
-    _, lot, far_lot = np.intersect1d(lots.keys, old_lots.keys[lots.far_lots], return_indices=True)
-    old_lot = lots.far_lots[far_lot]
+    far_lot = matches(lots.keys, old_lots.keys[lots.far_lots])
+    lot = np.flatnonzero(far_lot != NO_MATCH)
+    old_lot = lots.far_lots[far_lot[lot]]
     is_alike = (lots.is_open[lot] == old_lots.is_open[old_lot]) & (lots.districts[lot] == old_lots.districts[old_lot])
     skyline.uses[lot[is_alike]] = old.uses[old_lot[is_alike]]
     skyline.heights[lot[is_alike]] = old.heights[old_lot[is_alike]]
@@ -129,7 +139,7 @@ def _skyline(
 ) -> _Skyline:
     """The landmarks are the tallest towers, or else those nearest to the places `old_landmarks`, (landmarks, 2)."""
     keys = keyed.derive(lots.keys, key)
-    centres = lots.outlines.centres()
+    centres = lots.centres
     bell = land.downtown.at(centres)
 
     uses = np.full(len(lots), BLOCK, "U6")  # text as long as the longest use
@@ -149,7 +159,7 @@ def _skyline(
         landmarks = candidates[np.argsort(-tower_heights[candidates], kind="stable")[:LANDMARKS]]
         ranks = np.arange(len(landmarks))
     else:
-        heirs, ranks = _heirs(centres[candidates, :2], old_landmarks)
+        heirs, ranks = _heirs(centres[candidates], old_landmarks)
         landmarks = candidates[heirs]
     # Landmarks are raised near the limit, if they are central.
     summits = settings.max_height * np.linspace(1, LOWEST_LANDMARK, LANDMARKS)[ranks]
@@ -157,7 +167,7 @@ def _skyline(
     is_tower = is_candidate & (tower_heights >= np.maximum(LOWEST_TOWER, heights))
     uses[is_tower] = TOWER
     heights[is_tower] = tower_heights[is_tower]
-    return _Skyline(uses, heights, has_room, centres[landmarks, :2])
+    return _Skyline(uses, heights, has_room, centres[landmarks])
 
 
 def _heirs(places: Floats, landmarks: Floats) -> tuple[Ints, Ints]:

@@ -10,7 +10,7 @@ from ..buildings.kit import Kit
 from ..design import SourceReport
 from ..edits.mending.lots import distance_from_edits, with_far_lots_kept
 from ..edits.mending.plan import EditedLand, Mending, settled
-from ..edits.streets import StreetPlan, keeps_locks, street_warnings, with_locks, without_intruders
+from ..edits.streets import StreetPlan, cut_off_warnings, keeps_locks, street_warnings, with_locks, without_intruders
 from ..geometry.mesh import Instances, merge_instances
 from ..ground.countryside import Cover, cover_land
 from ..ground.earthworks import Ground, make_ground
@@ -27,7 +27,7 @@ from ..landuse.editing import (
 from ..landuse.obstacles import with_obstacles
 from ..landuse.planning import LandUse, Precedent, plan_land_use
 from ..lots.parcels import Lots, make_lots
-from ..lots.precedents import UneditedTown, mended_lots, unedited_town
+from ..lots.precedents import UneditedTown, unedited_town
 from ..props import place_props
 from ..roads.layout import lay_roads
 from ..roads.network import Roads
@@ -188,8 +188,10 @@ class InventedSource:
         return self.cached(lay_roads, settings.seed, plan.graph, terrain, plan.land, settings.streets, settings.bridges)
 
     def street_warnings(self, roads: Roads) -> list[str]:
-        """What the roads could not honour of the artist's streets, constraints and waypoints."""
-        return self.cached(street_warnings, roads.graph, self.inputs.edits.streets, self.settings.streets)
+        """What the roads could not honour of the artist's streets, constraints and waypoints, and what paint has cut off."""
+        edits = self.inputs.edits
+        warnings = self.cached(street_warnings, roads.graph, edits.streets, self.settings.streets)
+        return [*warnings, *self.cached(cut_off_warnings, roads.graph)] if edits.land.obstructions else warnings
 
     def lots(self, terrain: Terrain, land: LandUse, roads: Roads) -> Lots:
         paint = self.inputs.edits.districts
@@ -197,9 +199,6 @@ class InventedSource:
         if not town:
             return self._cut_lots(terrain, land, roads, paint)
         lots = self._cut_lots(terrain, self.cached(_with_precedent, land, town.precedent), roads, paint)
-        if self.inputs.edits.streets.stand_alone(self.settings.streets):
-            # Even an exact copy of the streets is a little off everywhere, so every lot would have to be put back.
-            return self.cached(mended_lots, lots, town)
         return self.cached(
             with_far_lots_kept, lots, roads, town, self.cached(distance_from_edits, land, town.land, paint)
         )

@@ -12,14 +12,14 @@ import numpy as np
 import shapely
 
 from ..base import keyed
-from ..base.arrays import Floats, Ints, Keys
+from ..base.arrays import Floats, Ints, Keys, norm
 from ..geometry.ragged import Lines
 from ..inputs.edits import DrawnStreet
 from .cleanup import Cleaner, cleaner_for
 from .graph import GENERATED, StreetClass, StreetGraph, Stroke
 from .joining import drawn_extensions
 from .matching import NO_MATCH, line_keys, matches
-from .noding import noded_lines, simplified
+from .noding import TOUCH, noded_lines, simplified
 from .site import Site
 
 SNAP = 12.0  # metres by which a drawn street may stop short of the one that it is meant to meet
@@ -61,7 +61,8 @@ def drawn_plan(site: Site, streets: tuple[DrawnStreet, ...]) -> StreetGraph:
 
     keys = line_keys(strokes.lines)
     lines = _simplified_again(strokes.lines, matches(keys, last.keys), last.simplified)
-    graph, _ = noded_lines(lines, strokes.classes, strokes.widths, site.sizes, layers=np.zeros(len(lines), int))
+    built = _as_drawn_if_coarse(strokes.lines, lines) if site.settings.mend else lines
+    graph, _ = noded_lines(built, strokes.classes, strokes.widths, site.sizes, layers=np.zeros(len(lines), int))
 
     cleaner = cleaner_for(site)
     if cleaner.standards == last.cleaner.standards:
@@ -114,6 +115,18 @@ def _simplified_again(lines: Lines, earlier: Ints, earlier_results: Lines) -> Li
     sources = earlier.copy()
     sources[new] = len(earlier_results) + np.arange(len(new))
     return _end_to_end(earlier_results, simplified(lines.take(new))).take(sources)
+
+
+def _as_drawn_if_coarse(drawn: Lines, simplified_lines: Lines) -> Lines:
+    """Each line as it was drawn, or else simplified if its points are so close that it would seem to meet itself.
+
+    A generated street was simplified before it was cut and bent. Doing so again would move it, and change its lots.
+    """
+    steps = norm(np.diff(drawn.points, axis=0))[drawn.segments]
+    too_fine = np.unique(drawn.run[drawn.segments[steps <= 2 * TOUCH]])
+    sources = np.arange(len(drawn))
+    sources[too_fine] += len(drawn)
+    return _end_to_end(drawn, simplified_lines).take(sources)
 
 
 def _end_to_end(lines: Lines, more: Lines) -> Lines:

@@ -10,6 +10,7 @@ from support import FLAT, boxes, random_rings, ridge_and_gorge, rings_of
 
 from cityloom.core.base.digests import digest_of
 from cityloom.core.base.stages import StepCache, remembers
+from cityloom.core.buildings.start_shapes import start_shapes
 from cityloom.core.geometry.grid import Grid, rasterize
 from cityloom.core.geometry.locating import rings_holding
 from cityloom.core.geometry.ragged import Lines
@@ -31,6 +32,11 @@ def neighbours_of(lots, memory):
     assert np.array_equal(neighbours, lots.neighbours(lots.outlines))
 
 
+@remembers
+def start_shapes_of(lots, zoning, memory):
+    return start_shapes(lots, zoning, memory)
+
+
 def stages(city, graph, land, cached):
     """All that the stages make of a plan, by name."""
     settings = city.settings
@@ -45,6 +51,7 @@ def stages(city, graph, land, cached):
     tiles = ground_tiles(roads, ground, city.kit, lots, zoning, cached)
     return {
         "lots": lots,
+        "start shapes": cached(start_shapes_of, lots, zoning),
         "ground": ground,
         "cover": cover,
         "props": props,

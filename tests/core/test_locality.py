@@ -15,7 +15,9 @@ from cityloom.core.base.stages import Clock
 from cityloom.core.buildings.derivation import _lot_signatures
 from cityloom.core.buildings.start_shapes import start_shapes
 from cityloom.core.export.plan import write_plan
+from cityloom.core.geometry.ragged import Lines
 from cityloom.core.inputs.brushes import BRUSHES
+from cityloom.core.inputs.drawing import as_streets, as_wires
 from cityloom.core.inputs.edits import Constraint, DrawnStreet, Edits, LandEdits, StreetEdits
 from cityloom.core.inputs.paint import Painting
 from cityloom.core.lots.zoning import PARK, zone_lots
@@ -206,6 +208,29 @@ def test_a_main_road_is_led_round_an_obstruction():
     led_round = after.graph.take(after.graph.classes >= StreetClass.ARTERIAL)
     assert len(set(led_round.pieces)) == len(set(main.pieces))
     assert (led_round.arm_degrees == 1).sum() == (main.arm_degrees == 1).sum()
+
+
+@pytest.mark.parametrize(("generator", "kind"), [("tensor", None), ("voronoi", "more"), ("paths", "obstruction")])
+def test_editing_the_streets_without_moving_one_changes_no_building(generator, kind):
+    edits = edit_at(kind, generator, -110, 60)[1] if kind else UNEDITED
+    before = town(generator, edits)
+    graph = before.graph
+    lines = Lines(np.pad(graph.lines.points, ((0, 0), (0, 1))), graph.lines.counts)
+    copy = StreetEdits(drawn=as_streets(as_wires(lines, graph.classes, np.zeros(len(graph)))))
+    after = town(generator, replace(edits, streets=copy), streets__drawn="alone")
+    assert sorted(after.signatures) == sorted(before.signatures)
+
+
+@pytest.mark.parametrize(
+    ("generator", "north_end", "pieces"), [("tensor", 400, 2), ("tensor", 300, 1), ("paths", 230, 1)]
+)
+def test_streets_go_round_a_wall_or_the_artist_is_told(generator, north_end, pieces):
+    edits = on_land(obstructions=painted("obstructions", ("obstruct", shapely.box(-60, -400, -20, north_end))))
+    stages = PIPELINES[generator].stages(settings_for(generator), Clock(), Inputs(edits=edits))
+    terrain = stages.terrain()
+    roads, warnings = stages.roads(terrain, stages.streets(stages.land_use(terrain)))
+    assert len(set(roads.graph.pieces)) == pieces
+    assert ["cut off" in warning for warning in warnings] == [True] * (pieces - 1)
 
 
 def many_edits():

@@ -11,17 +11,18 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ...base.arrays import Bools, Floats, Geometries, Ints, norm, share_along
+from ...base.arrays import Bools, Floats, Ints, norm, share_along
 from ...geometry.grid import Grid
 from ...geometry.ragged import NO_LABEL, Rings
+from ...geometry.squares import Boxes, boxes_by
 from ...inputs.paint import Painting
 from ...landuse.barriers import distance_to
 from ...landuse.planning import LandUse
-from ...lots.outlines import edge_lines
 from ...lots.parcels import Lots
 from ...lots.precedents import MendedLots, UneditedTown, mended_lots
 from ...roads.network import Roads
 from ...streets.graph import StreetGraph
+from ...streets.matching import NO_MATCH, matches
 from ..lots import TOUCHING, with_artist_lots
 from .splicing import is_unlike
 
@@ -51,20 +52,23 @@ def with_far_lots_kept(lots: Lots, roads: Roads, town: UneditedTown, from_land_e
     old = town.lots
     moved = cKDTree(_moved_stretches(roads.graph, town.graph))
 
-    def from_edits(outlines: Rings) -> Floats:
-        """The metres, (rings,), from the middle of each to an edit, as far as they matter."""
-        centres = outlines.centres()[:, :2]
+    def from_edits(centres: Floats) -> Floats:
+        """The metres, (lots,), from each of `centres`, (lots, 2), to an edit, as far as they matter."""
         return np.minimum(moved.query(centres, distance_upper_bound=REACH + SEAM)[0], from_land_edits.at(centres))
 
-    is_far = from_edits(old.outlines) > REACH
-    missing = np.flatnonzero(is_far & ~_has_twin(old, lots))
+    is_far = from_edits(old.centres) > REACH
+    twins, old_twins = _twins(lots, old)
+    missing = np.delete(np.arange(len(old)), old_twins)
+    missing = missing[is_far[missing]]
     if len(missing):
         outlines, still_fits = _on_new_pavements(old.outlines.take(missing), roads)
-        still_fits &= ~_overlaps(outlines, lots.parks.to_shapely())
-        lost = old.outlines.take(missing[~still_fits]).to_shapely()
-        strays = np.flatnonzero((from_edits(lots.outlines) > REACH + SEAM) & ~_has_twin(lots, old))
-        strays = strays[~_overlaps(lots.outlines.take(strays), np.r_[lost, old.parks.to_shapely()])]
-        lots = _only(lots, ~np.isin(np.arange(len(lots)), strays))
+        still_fits &= ~_overlaps(outlines, lots.parks)
+        lost = old.outlines.take(missing[~still_fits])
+        strays = np.delete(np.arange(len(lots)), twins)
+        strays = strays[from_edits(lots.centres[strays]) > REACH + SEAM]
+        strays = strays[~_overlaps(lots.outlines.take(strays), Rings.join([lost, old.parks]))]
+        if len(strays):
+            lots = _only(lots, np.delete(np.arange(len(lots)), strays))
         if still_fits.any():
             lots = _with_old_lots(lots, replace(_only(old, missing[still_fits]), outlines=outlines.take(still_fits)))
     return mended_lots(lots, town, np.flatnonzero(is_far))
@@ -84,22 +88,12 @@ def _moved_stretches(graph: StreetGraph, unedited: StreetGraph) -> Floats:
     return np.asarray(np.concatenate(alone)[:, :2])
 
 
-def _has_twin(lots: Lots, others: Lots) -> Bools:
-    """Which lots, (lots,), the others have too."""
-    if not len(lots) or not len(others):
-        return np.zeros(len(lots), bool)
-    order = np.argsort(others.keys)
-    twins = order[np.searchsorted(others.keys[order], lots.keys).clip(None, len(order) - 1)]
-    is_alike = (np.abs(_traits(lots) - _traits(others)[twins]) < SAME_PLACE).all(axis=1)
-    return np.asarray(is_alike & (others.keys[twins] == lots.keys))
-
-
-def _traits(lots: Lots) -> Floats:
-    """Figures that tell a lot from another in the same place, (lots, 9)."""
-    outlines = lots.outlines
-    first_points = outlines.points[outlines.starts]
-    sums = outlines.reduce(np.add, outlines.points)
-    return np.asarray(np.c_[first_points, sums, lots.levels, lots.districts, lots.is_open])
+def _twins(lots: Lots, others: Lots) -> tuple[Ints, Ints]:
+    """The lots that both have: their numbers among the lots, and among the others; both (twins,)."""
+    namesakes = matches(lots.keys, others.keys)
+    twins = np.flatnonzero(namesakes != NO_MATCH)
+    is_alike = (np.abs(lots.traits[twins] - others.traits[namesakes[twins]]) < SAME_PLACE).all(axis=1)
+    return twins[is_alike], namesakes[twins[is_alike]]
 
 
 def _on_new_pavements(outlines: Rings, roads: Roads) -> tuple[Rings, Bools]:
@@ -107,14 +101,15 @@ def _on_new_pavements(outlines: Rings, roads: Roads) -> tuple[Rings, Bools]:
     backs = roads.land_edges()
     on_street = np.flatnonzero(outlines.labels >= 0)
     middles = (outlines.points + outlines.edges / 2)[on_street]
-    low, high = outlines.bounds()
-    back_low, back_high = backs.bounds()
-    is_near = ((back_low < high.max(axis=0) + STEP) & (back_high > low.min(axis=0) - STEP))[:, :2].all(axis=1)
-    backs = backs.take(is_near)
-    if not len(backs):
+    surroundings = Boxes.round(outlines).grown(STEP)
+    backs = backs.take(boxes_by(Boxes.round(backs), surroundings))
+    # The ring round the town is near everything, so single edges are chosen too.
+    ends = np.stack([backs.points[:, :2], backs.points[backs.next_vertex, :2]], axis=1)
+    near = boxes_by(Boxes(ends.min(axis=1), ends.max(axis=1)), surroundings)
+    if not len(near):
         return outlines, np.zeros(len(outlines), bool)
 
-    edge = shapely.STRtree(edge_lines(backs)).nearest(shapely.points(middles[:, :2]))
+    edge = near[shapely.STRtree(shapely.linestrings(ends[near])).nearest(shapely.points(middles[:, :2]))]
     offsets = middles - backs.points[edge]
     offsets -= backs.edges[edge] * share_along(offsets[:, :2], backs.edges[edge, :2])[:, None]
     is_apart = (norm(offsets[:, :2]) > MOST_SHIFT) | (np.abs(offsets[:, 2]) > MOST_RISE) | (backs.labels[edge] < 0)
@@ -124,10 +119,14 @@ def _on_new_pavements(outlines: Rings, roads: Roads) -> tuple[Rings, Bools]:
     return Rings(outlines.points, outlines.counts, labels), fits
 
 
-def _overlaps(outlines: Rings, polygons: Geometries) -> Bools:
-    """Which outlines, (rings,), do more than touch any of `polygons`, (polygons,)."""
-    shrunk = shapely.buffer(outlines.to_shapely(), -TOUCHING)
-    return np.isin(np.arange(len(outlines)), shapely.STRtree(polygons).query(shrunk, "intersects")[0])
+def _overlaps(outlines: Rings, others: Rings) -> Bools:
+    """Which outlines, (rings,), do more than touch any of the others."""
+    boxes = Boxes.round(outlines)
+    others = others.take(boxes_by(Boxes.round(others), boxes))
+    near = boxes_by(boxes, Boxes.round(others))
+    shrunk = shapely.buffer(outlines.take(near).to_shapely(), -TOUCHING)
+    overlapping, _ = shapely.STRtree(others.to_shapely()).query(shrunk, "intersects")
+    return np.isin(np.arange(len(outlines)), near[overlapping])
 
 
 def _only(lots: Lots, chosen: Ints | Bools) -> Lots:
@@ -151,5 +150,5 @@ def _with_old_lots(lots: Lots, old: Lots) -> Lots:
         keys=np.r_[lots.keys[:first_old], old.keys],
         districts=np.r_[lots.districts[:first_old], old.districts],
         is_open=np.r_[lots.is_open[:first_old], old.is_open],
-        wild=lots.wild.take(~_overlaps(lots.wild, old.outlines.to_shapely())),
+        wild=lots.wild.take(~_overlaps(lots.wild, old.outlines)),
     )
