@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from ..core.views.previews import Triangles
 
 PREVIEW_SKY = (0.42, 0.5, 0.6, 1.0)  # linear
-PAINT_OPACITY = 0.8
+PAINT_OPACITY = 0.95  # Blender blends in linear light, in which this still lets a white wall through
 PAINT_TINT = 0.08  # of the unpainted sheet, which shows how far it reaches
 
 

@@ -98,7 +98,9 @@ def paint_triangles(canvas: bpy.types.Object, least_alpha: float, most_alpha: fl
     strengths = 1 - linear[:, :3].min(axis=1)
     # A faint stroke is mostly white. Taking that out leaves the brush's colour.
     pure = 1 - (1 - linear[:, :3]) / strengths.clip(1e-3)[:, None]
-    colors = np.c_[pure.clip(0, 1) ** (1 / GAMMA), least_alpha + (most_alpha - least_alpha) * strengths.clip(0, 1)]
+    colors = np.c_[
+        pure.clip(0, 1) ** (1 / GAMMA), least_alpha + (most_alpha - least_alpha) * strengths.clip(0, 1) ** (1 / GAMMA)
+    ]
     corners = np.empty((len(mesh.loop_triangles), 3), np.int32)
     mesh.loop_triangles.foreach_get("vertices", corners.ravel())
     return Triangles(read_positions(mesh), colors.astype(np.float32), corners)

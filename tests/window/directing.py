@@ -12,8 +12,7 @@ RADIAL = (1110, 440)
 PAINT = (1210, 393)
 OBSTRUCTIONS = (1220, 418)
 EDIT_STREETS = (1105, 415)
-PICK = (1105, 438 + NOTE)
-LOCK = (1163, 528 + NOTE)
+LOCK = (1105, 510 + NOTE)
 HELPERS = """
 import numpy as np, shapely
 from mathutils import Quaternion
@@ -34,13 +33,10 @@ def lots_at(x, y):
     return int(shapely.contains_xy(record().polygons, x, y).sum())
 def street_gap(x, y):
     return float(shapely.distance(record().lines, shapely.Point(x, y)).min())
-def walls_of(marker):
-    faces = objects["Walls and Roofs"].data.polygons
-    lot = record().lot_at(marker.location.xy[:])
-    middles = np.empty((len(faces), 3), np.float32)
-    faces.foreach_get("center", middles.ravel())
-    inside = middles[shapely.contains_xy(record().polygons[lot].buffer(-0.6), middles[:, 0], middles[:, 1])]
-    return len(inside), round(float(inside[:, 2].max() - record().start.levels[lot]), 1)
+def walls_of(handle):
+    return len(handle.data.polygons), round(handle.cityloom.shown_height, 1)
+def wall_count():
+    return sum(len(block.data.vertices) for block in bpy.data.collections["Buildings"].all_objects)
 """
 
 
@@ -59,6 +55,7 @@ def edits(window, junction):
 with opened(__doc__) as window:
     window.do(HELPERS)
     window.do("bpy.data.batch_remove([objects['Cube']]); scene.cityloom.size = 800; scene.cityloom.water.level = 0")
+    window.do("scene.cityloom.view.viewport_budget = 2000; scene.cityloom.props.woods = 0.1")  # for a software renderer
     window.show_city_tab()
     window.do("generating.pipeline_lock.acquire()")  # keeps the work waiting
     window.click(*GENERATE)
@@ -103,8 +100,8 @@ with opened(__doc__) as window:
 
     tower = window.ask("record().middle_of(int(record().start.attributes['zoneHeight'].argsort()[-9])).tolist()")
     window.do(f"aim_view({tower}, 420, 0.0)")
-    window.click(*PICK)
     window.click(*window.place_of(tower))
+    window.wait_for("'Building' in objects and not window.modal_operators")
     window.click(*LOCK)
     assert window.ask("bool(objects['Building'].cityloom.lock)")
     window.do(f"aim_view({tower[:2] + [tower[2] + 40]}, 380, 0.9)")
@@ -113,12 +110,12 @@ with opened(__doc__) as window:
     seed = window.ask("scene.cityloom.buildings.seed")
     assert held[1:] == (True, 0, (-120, 90))
 
-    walls = window.ask("len(objects['Walls and Roofs'].data.vertices)")
+    walls = window.ask("wall_count()")
     generate(window, NEW_SEED)
-    assert window.ask("len(objects['Walls and Roofs'].data.vertices)") != walls and edits(window, junction) == held
+    assert window.ask("wall_count()") != walls and edits(window, junction) == held
     window.picture("tutorial-seed")
     window.press("ctrl+z")
-    assert window.ask("scene.cityloom.buildings.seed, len(objects['Walls and Roofs'].data.vertices)") == (seed, walls)
+    assert window.ask("scene.cityloom.buildings.seed, wall_count()") == (seed, walls)
     window.press(*["ctrl+z"] * 14, *["ctrl+shift+z"] * 15)
     assert window.ask("scene.cityloom.buildings.seed") != seed and edits(window, junction) == held
 
@@ -135,4 +132,5 @@ with opened(__doc__) as window:
     window.press("g", "x", "3", "Return")
     window.wait_for(f"objects['Roads'].session_uid != {roads} and not jobs.Job.running")
     window.press("ctrl+z")
+    window.wait_for("objects['Streets'].location.x == 0")
     assert edits(window, junction) == held and window.ask("bpy.context.preferences.edit.use_global_undo")

@@ -16,7 +16,8 @@ def mesh(name, outline, top):
     volume.select_set(True)
     window.view_layer.objects.active = volume
 def windows():
-    return sum(len(part.data.vertices) for part in objects["Ell"].children if part.name.startswith("window"))
+    shown = (item for item in bpy.context.evaluated_depsgraph_get().object_instances if item.is_instance)
+    return sum(item.parent.name.startswith("Ell") and item.object.data.name.startswith("window") for item in shown)
 bpy.data.batch_remove([objects["Cube"], objects["Camera"], objects["Light"]])
 scene.cityloom.view.detail_distance = 500
 mesh("Neighbour", [(30, 2), (44, 2), (44, 16), (30, 16)], lambda y: 11.5)
