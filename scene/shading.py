@@ -2,7 +2,7 @@
 
 import bpy
 
-from .ownership import find_city
+from .ownership import CROWD
 
 PLAIN = "MATERIAL"  # what Blender begins with
 COLORED = "VERTEX"  # which Blender's menu calls Attribute
@@ -15,15 +15,15 @@ def _solid_shadings() -> list[bpy.types.View3DShading]:
 
 
 def show_colors() -> None:
-    """For a scene's first city. A viewport in which the artist has chosen other colours keeps those."""
+    """For a scene's first city, or a file's first facade. A viewport in which the artist has chosen other colours keeps those."""
     for shading in _solid_shadings():
         if shading.color_type == PLAIN:
             shading.color_type = COLORED
 
 
 def restore_colors() -> None:
-    """Undo that, once the file has no city left."""
-    if not any(map(find_city, bpy.data.scenes)):
+    """Undo that, once the file has no city or facade left."""
+    if not any(CROWD in obj for obj in bpy.data.objects):
         for shading in _solid_shadings():
             if shading.color_type == COLORED:
                 shading.color_type = PLAIN

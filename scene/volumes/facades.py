@@ -11,6 +11,7 @@ from mathutils import Matrix
 from ..datablocks import is_linked, world_matrix_of
 from ..ownership import HELPER, SOURCE, TAG, WARNINGS, lock_in_place
 from ..removal import remove_with_parts
+from ..shading import show_colors
 
 if TYPE_CHECKING:
     from ...core.cga import Model
@@ -87,6 +88,8 @@ def show_facade(
         part[WARNINGS] = json.dumps(model.warnings)
     remove_facades(set(earlier) - set(parts))
     builder.factory.take_plain_names()
+    if not modules:  # it is the file's first facade
+        show_colors()
     scene = volume.users_scene[0]
     viewport_detail.forget()
     viewport_detail.follow(scene, viewport_detail.view_of(scene), viewport_detail.present_viewer(scene))
