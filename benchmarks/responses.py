@@ -3,6 +3,7 @@
 import statistics
 import time
 from collections.abc import Callable
+from functools import partial
 
 import bpy
 from mathutils import Vector
@@ -30,10 +31,8 @@ def _camera_step() -> float:
     camera = bpy.context.scene.camera
     start = camera.location.copy()
     places = [start + Vector((STEP, 0, 0)) * number for number in range(CAMERA_STEPS, 0, -1)]
-    _timed(lambda: setattr(camera, "location", places[0]))
-    return statistics.mean(
-        _timed(lambda place=place: setattr(camera, "location", place)) for place in [*places[1:], start]
-    )  # type: ignore[misc]
+    times = [_timed(partial(setattr, camera, "location", place)) for place in (*places, start)]
+    return statistics.mean(times[1:])  # the first is a leap
 
 
 def responses(size: int, seed: int) -> dict[str, float]:

@@ -56,7 +56,7 @@ def _comparable(request: "Request") -> "Request":
 def _read_request(scene: bpy.types.Scene) -> "Request":
     from ..workflows import generating
 
-    return generating.prepare(scene, generating.chosen_settings(scene))
+    return generating.prepare(scene, generating.chosen_settings(scene), is_mid_edit=is_blender_busy())
 
 
 def note_shown(scene: bpy.types.Scene, request: "Request") -> None:

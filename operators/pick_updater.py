@@ -62,9 +62,8 @@ def tick() -> float | None:
     try:
         with undo.update_step():
             state.error = ""
-            if street_handles.settle(scene):
+            if street_handles.settle(scene) or not picked_buildings.catch_up(scene):
                 live.update_now(scene)
-            picked_buildings.catch_up(scene)
     except CityloomError as error:
         state.error = trace_to_node(str(error))
     finally:

@@ -88,14 +88,14 @@ class CITYLOOM_OT_pick_building(_Picking):
     )
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..scene.controls import handles
+        from ..scene.controls import handle_cities, handles
 
         city = shown_city(context)
         if self.movable:
             (marker,) = handles.pick(city, [city.lot_at(self.location.copy())])
         else:
             marker = city.pick_building(self.location.copy())
-            handles.note_facts(city, [] if is_handle(marker) else [marker])
+            handle_cities.note_facts(city, [] if is_handle(marker) else [marker])
         select_only(context.view_layer, marker)
         handles.put_back(city, context.view_layer)
 
@@ -137,10 +137,8 @@ def _rebuild(scene: bpy.types.Scene, marker: bpy.types.Object) -> None:
     """Show a marker's edit now, so that both are one undo step. A handle needs nothing but its own building."""
     from ..workflows import picked_buildings
 
-    if is_handle(marker):
-        stop_running_job()
-        picked_buildings.catch_up(scene)
-    else:
+    stop_running_job()
+    if not is_handle(marker) or not picked_buildings.catch_up(scene):
         live.update_now(scene)
 
 

@@ -24,7 +24,7 @@ from . import cameras, daylight, ownership, render_eye, viewport_detail
 from .blocks import add_blocks, add_props, add_whole_model
 from .builder import Builder, ModelParts, token_of
 from .city_serial import give_serial
-from .controls import handles, street_handles
+from .controls import handle_cities, street_handles
 from .controls.handle_state import handles_in
 from .controls.objects import drop_unused_origin, ensure_origin
 from .controls.overlays import GUIDES, PLAN, remove_overlay
@@ -76,7 +76,7 @@ def show_city(scene: bpy.types.Scene, draft: Draft, edits: Edits, restage: bool)
     with _replacing_city(scene, modules, edits.parts, draft.settings.view, offset) as builder:
         share_changed = _add_buildings(builder, design) if design else 1.0
         _add_ground(builder, draft)
-        fillings = handles.fillings_of(builder, scene, design, edits.buildings)
+        fillings = handle_cities.fillings_of(builder, scene, design, edits.buildings)
         settings = stored_form(draft.settings)
         is_local = share_changed < LOCAL_EDIT and builder.city.get(ownership.SETTINGS) == settings
         _add_stage(builder, scene, draft, keeps_earlier=not restage or (is_local and is_whole(builder.earlier_members)))
@@ -87,7 +87,7 @@ def show_city(scene: bpy.types.Scene, draft: Draft, edits: Edits, restage: bool)
         if value is not None:
             builder.city[name] = value
     street_handles.drop(scene)
-    handles.show_all(scene, fillings)
+    handle_cities.show_all(scene, fillings)
     remove_overlay(scene, PLAN)
     _finish(scene, builder, draft.settings.view)
     return _face_count(builder, design)
@@ -197,7 +197,7 @@ def clear(scene: bpy.types.Scene) -> bool:
         return False
     check_replaceable(scene)
     street_handles.drop(scene)
-    handles.release_all(scene, city, is_shared(city, scene))
+    handle_cities.release_all(scene, city, is_shared(city, scene))
     remove_city(city, scene)
     viewport_detail.forget()
     restore_colors()
@@ -263,7 +263,7 @@ def _swap_in(
         parent = _parent_collection(scene, old_city) if old_city else scene.collection
         parent.children.link(city)
         if old_city:
-            handles.release_all(scene, old_city, is_shared=True)
+            handle_cities.release_all(scene, old_city, is_shared=True)
             remove_city(old_city, scene)
         claim_city(scene, city)
         show_colors()

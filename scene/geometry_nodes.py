@@ -29,7 +29,7 @@ class GeometryGraph(NodeGraph):
             compat.silence(geometry.output.node)  # it warns of every geometry that is empty
         return geometry
 
-    def sample(self, geometry: Socket, value: Socket, index: Input, data_type: str = "FLOAT_VECTOR") -> Socket:
+    def sample(self, geometry: Socket, value: Input, index: Input, data_type: str = "FLOAT_VECTOR") -> Socket:
         """What `value` is on the point of another geometry that has this index."""
         inputs = {"Geometry": geometry, "Value": value, "Index": index}
         return self.node("GeometryNodeSampleIndex", inputs, data_type=data_type)

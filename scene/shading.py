@@ -15,7 +15,7 @@ def _solid_shadings() -> list[bpy.types.View3DShading]:
 
 
 def show_colors() -> None:
-    """For a scene's first city, or a file's first facade. A viewport in which the artist has chosen other colours keeps those."""
+    """For a scene's first city, or a file's first facade. A viewport that the artist has set otherwise stays so."""
     for shading in _solid_shadings():
         if shading.color_type == PLAIN:
             shading.color_type = COLORED

@@ -31,7 +31,7 @@ from ..kits import kit_from
 from ..properties import control_settings, graph_types, migration, scene_settings
 from ..properties.common import absolute_path
 from ..scene import city as scene_city
-from ..scene.controls import handles, overlays, street_handles
+from ..scene.controls import handle_settling, overlays, street_handles
 from ..scene.controls.objects import origin_matrix
 from ..scene.controls.reading import read_edits
 from ..scene.inputs import ground_mesh, read_exr
@@ -102,13 +102,17 @@ def _with_map_origin(settings: Settings, origin: str) -> Settings:
     return replace(settings, map=replace(settings.map, origin=origin))
 
 
-def prepare(scene: bpy.types.Scene, settings: Settings) -> Request:
-    """Read what else the city depends on from the scene: the artist's land, controls, paint and models."""
+def prepare(scene: bpy.types.Scene, settings: Settings, is_mid_edit: bool = False) -> Request:
+    """Read what else the city depends on from the scene: the artist's land, controls, paint and models.
+
+    What was done to picked buildings and streets is made into edits first, unless a tool is still at work on them.
+    """
     graph_types.register()
     control_settings.register()
     scene.view_layers[0].update()
-    handles.settle(scene)
-    street_handles.settle(scene)
+    if not is_mid_edit:
+        handle_settling.settle(scene)
+        street_handles.settle(scene)
     world_to_origin = origin_matrix(scene).inverted_safe()
     ground = ground_mesh(scene, settings.terrain.object, world_to_origin) if settings.terrain.object else None
     request = Request(settings, Inputs(ground, read_exr), preferences.user_kits_folder())

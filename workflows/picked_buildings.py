@@ -13,7 +13,7 @@ from ..core.cga import Model
 from ..core.edits.overrides import pose_of, with_edits
 from ..kits import kit_from
 from ..scene import city as scene_city
-from ..scene.controls import handle_meshes, handles
+from ..scene.controls import handle_meshes, handle_settling, handles
 from ..scene.controls.handle_state import SHOWN, handles_in, is_handle
 from ..scene.controls.picking import ShownCity
 from ..scene.controls.reading import read_building_edit
@@ -27,12 +27,15 @@ def _built(sites: Sites) -> Buildings:
         return generating.pipeline.few_buildings(sites, load_kit, read_library())
 
 
-def catch_up(scene: bpy.types.Scene) -> None:
-    """Give every handle the building that it now asks for. On a CityloomError they all keep what they show."""
-    handles.settle(scene)
+def catch_up(scene: bpy.types.Scene) -> bool:
+    """Give every handle the building that it now asks for. On a CityloomError they all keep what they show.
+
+    Returns False if that takes the whole city: to bring back a model of the artist's, which the blocks no longer have.
+    """
+    handle_settling.settle(scene)
     all_handles = handles_in(scene)
     if not all_handles:
-        return
+        return True
     city = ShownCity(scene)
     stale = []
     for handle in all_handles:
@@ -41,7 +44,7 @@ def catch_up(scene: bpy.types.Scene) -> None:
         if handle.get(SHOWN) != handle_meshes.shown_text(edit) and lot is not None and len(city.record.start):
             stale.append((handle, edit, lot))
     if not stale:
-        return
+        return True
 
     lots = np.array([lot for _, _, lot in stale])
     edits = [(edit, row) for row, (_, edit, _) in enumerate(stale)]
@@ -63,6 +66,7 @@ def catch_up(scene: bpy.types.Scene) -> None:
     handles.show_from_blocks(city, models)
     handles.outline_selected(scene, scene.view_layers[0])
     scene_city.refresh_detail(scene)
+    return not np.isin(list(models), city.record.edited_lots if city.record.edited_lots is not None else []).any()
 
 
 def model_of(city: ShownCity, marker: bpy.types.Object) -> Model:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..base.arrays import Floats, Ints
 from ..cga import StartShapes
-from ..inputs.edits import Recipe
+from ..inputs.edits import Position, Recipe
 from ..lots.zoning import Zoning
 
 NO_RECIPE = -1  # for a lot on which the rules do not run
@@ -34,6 +34,7 @@ class Assignments:
     zoning: Zoning
     vacated: frozenset[int]  # the lots whose building was removed
     lost: tuple[str, ...]  # the names of the edits that have no lot
+    picked_lots: Mapping[Position, int]  # by the home of each picked building: its lot, or -1
     unedited: Sites  # the lots before any edit of a single building
     sites: Sites  # the lots as above, and then the duplicates
     site_lots: Ints  # (sites,): the lot that each counts as standing on

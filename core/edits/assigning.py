@@ -47,8 +47,9 @@ def unedited_sites(
 def assign_rules(sited: SitedLots, zoning: Zoning, unedited: Sites, edits: tuple[BuildingEdit, ...]) -> Assignments:
     """Find the lot of each edit of a building, and apply them all."""
     lot_count = len(sited.lots)
-    edit_lots = _lots_of_edits(edits, sited).tolist()
-    found = [(edit, lot) for edit, lot in zip(edits, edit_lots, strict=True) if lot != NO_LOT]
+    edit_lots = _one_pick_a_lot(edits, _lots_of_edits(edits, sited).tolist())
+    with_lots = list(zip(edits, edit_lots, strict=True))
+    found = [(edit, lot) for edit, lot in with_lots if lot != NO_LOT]
     sites, edited_sites = with_edits(unedited, found)
     on_lots = sites if len(sites.start) == lot_count else sites.take(np.arange(lot_count))
 
@@ -66,7 +67,8 @@ def assign_rules(sited: SitedLots, zoning: Zoning, unedited: Sites, edits: tuple
             zoning, uses=start.attributes["zoneUse"], heights=start.attributes["zoneHeight"], keys=start.keys
         ),
         vacated=frozenset(lot for edit, lot in found if edit.removed and not edit.duplicate_of),
-        lost=tuple(edit.name for edit, lot in zip(edits, edit_lots, strict=True) if lot == NO_LOT),
+        lost=tuple(edit.name for edit, lot in with_lots if lot == NO_LOT and (edit.has_effect or not edit.is_picked)),
+        picked_lots={edit.place: lot for edit, lot in with_lots if edit.is_picked and not edit.duplicate_of},
         unedited=unedited,
         sites=sites,
         site_lots=np.array([*range(lot_count), *(lot for edit, lot in found if edit.duplicate_of)], int),
@@ -90,7 +92,7 @@ def _zoned_for_groups(zoning: Zoning, sited: SitedLots, groups: tuple[BuildingGr
 
 
 def _lots_of_edits(edits: tuple[BuildingEdit, ...], sited: SitedLots) -> Ints:
-    """The lot of each edit, or NO_LOT: (edits,). That of a lock is known, and any other is the lot at its place.
+    """The lot of each edit, or NO_LOT: (edits,). That of a lock is known, and any other is the smallest at its place.
 
     A duplicate needs no lot, but plans and exports count it to the nearest.
     """
@@ -110,8 +112,17 @@ def _lots_of_edits(edits: tuple[BuildingEdit, ...], sited: SitedLots) -> Ints:
         x, y = edit.place
         near = np.flatnonzero((low[:, 0] <= x) & (x <= high[:, 0]) & (low[:, 1] <= y) & (y <= high[:, 1]))
         under = near[shapely.intersects_xy(outlines.take(near).to_shapely(), x, y)]
-        lots[number] = under.max(initial=NO_LOT)
+        if len(under):  # several parts of a map's building may overlap
+            lots[number] = under[np.abs(outlines.take(under).areas).argmin()]
     return lots
+
+
+def _one_pick_a_lot(edits: tuple[BuildingEdit, ...], lots: list[int]) -> list[int]:
+    """The lot of each edit. Where a new plan has put several picked buildings on one, all but one have lost it."""
+    picks = [number for number, edit in enumerate(edits) if edit.is_picked and not edit.duplicate_of]
+    picks.sort(key=lambda number: (edits[number].lock is not None, edits[number].has_effect))
+    losers = set(picks) - set({lots[number]: number for number in picks}.values())
+    return [NO_LOT if number in losers else lot for number, lot in enumerate(lots)]
 
 
 def _set_back(start: StartShapes, group_of_lot: Ints, groups: tuple[BuildingGroup, ...]) -> StartShapes:

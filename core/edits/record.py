@@ -6,7 +6,7 @@ The record's bytes and the locks' texts are stored in users' .blend files, so th
 import io
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -61,6 +61,7 @@ class CityRecord:
     unedited: Sites | None = None  # those lots as they were before it
     signatures: Keys | None = None  # (lots,): of each one's building
     groups: Ints | None = None  # (lots,): the group of blocks that each is in
+    picked_lots: Mapping[Position, int] = field(default_factory=dict)  # as in `Assignments`
 
     @classmethod
     def of(cls, draft: Draft) -> "CityRecord":
@@ -89,6 +90,7 @@ class CityRecord:
             unedited=assignments.unedited.take(edited_lots),
             signatures=draft.buildings.signatures[:lot_count],
             groups=draft.blocks.group_of_lot,
+            picked_lots=assignments.picked_lots,
         )
 
     def to_bytes(self) -> bytes:
@@ -111,6 +113,7 @@ class CityRecord:
         attributes: dict[str, Any] = {ATTRIBUTE_PREFIX + name: column for name, column in lots.attributes.items()}
         if self.unedited:
             attributes |= {"edited_lots": self.edited_lots, "signatures": self.signatures, "groups": self.groups}
+            attributes["picked_lots"] = np.array([(x, y, lot) for (x, y), lot in self.picked_lots.items()])
             attributes |= {UNEDITED_PREFIX + name: column for name, column in _columns_of(self.unedited).items()}
         file = io.BytesIO()
         np.savez(file, *arrays, **attributes)
@@ -136,6 +139,7 @@ class CityRecord:
             unedited=_sites_from(unedited, recipes) if unedited else None,
             signatures=columns.get("signatures"),
             groups=columns.get("groups"),
+            picked_lots={(float(x), float(y)): int(lot) for x, y, lot in columns.get("picked_lots", ())},
         )
 
     @property
@@ -182,21 +186,37 @@ class CityRecord:
         return self.streets.to_shapely()
 
     def lot_at(self, place: Position) -> int | None:
-        """The lot at or near a place, if there is one."""
+        """The lot at or near a place, if there is one. Of several that overlap there, the smallest."""
         if not len(self.start):
             return None
-        low, high = self._bounds
-        x, y = place
-        near = np.flatnonzero((low[:, 0] < x + NEAR_LOT) & (high[:, 0] > x - NEAR_LOT))
-        near = near[(low[near, 1] < y + NEAR_LOT) & (high[near, 1] > y - NEAR_LOT)]
-        distances = shapely.distance(self._polygons_of(near), shapely.Point(place))
+        near = self._lots_near(np.array(place), np.array(place))
+        polygons = self._polygons_of(near)
+        distances = shapely.distance(polygons, shapely.Point(place))
         if len(distances) and distances.min() < NEAR_LOT:
-            return int(near[distances.argmin()])
+            return int(near[np.lexsort((shapely.area(polygons), distances))[0]])
         return None
 
+    def lot_of_home(self, home: Position) -> int | None:
+        """The lot that the city gave a picked building; or for one that was picked since, the lot at its home."""
+        lot = self.picked_lots.get(home)
+        if lot is None:
+            return self.lot_at(home)
+        return lot if lot >= 0 else None
+
+    def _lots_near(self, low: Floats, high: Floats) -> Ints:
+        """Those, (near,), whose bounds come within NEAR_LOT of the box between two corners, each (2,)."""
+        lows, highs = self._bounds
+        near = np.flatnonzero((lows[:, 0] < high[0] + NEAR_LOT) & (highs[:, 0] > low[0] - NEAR_LOT))
+        return np.asarray(near[(lows[near, 1] < high[1] + NEAR_LOT) & (highs[near, 1] > low[1] - NEAR_LOT)])
+
     def middle_of(self, lot: int) -> Floats:
-        """A point in space, (3,), that is well inside a lot, and at its level."""
-        point = shapely.point_on_surface(self._polygons_of(np.array([lot]))[0])
+        """A point in space, (3,), that is well inside a lot, and at its level. If it can, it avoids smaller lots."""
+        (polygon,) = self._polygons_of(np.array([lot]))
+        point = shapely.point_on_surface(polygon)
+        if self.lot_at((point.x, point.y)) != lot:
+            others = self._polygons_of(self._lots_near(self._bounds[0][lot], self._bounds[1][lot]))
+            rest = polygon.difference(shapely.union_all(others[shapely.area(others) < polygon.area]))
+            point = point if rest.is_empty else shapely.point_on_surface(rest)
         return np.array([point.x, point.y, self.start.levels[lot]])
 
     def drawn(self, streets: Ints) -> tuple[DrawnStreet, ...]:

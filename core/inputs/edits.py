@@ -74,6 +74,7 @@ class BuildingEdit(NamedTuple):
     stretch: tuple[float, float, float] = UNSTRETCHED  # factors along those axes
     # If it was moved or turned: the rows of the matrix, (3, 4), from those axes to the city. It does not scale.
     pose: tuple[tuple[float, ...], ...] = ()
+    is_picked: bool = False  # whether it is the building's own object, of which a lot can have only one
     duplicate_of: LockedLot | None = None  # if given, the edit adds this building and changes no lot
 
     @property

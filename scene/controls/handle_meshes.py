@@ -21,7 +21,7 @@ from ..meshes import ROTATION
 from ..ownership import CROWD, TAG, DatablockFactory
 from ..removal import remove_with_parts, used_by
 from ..viewport_detail import Crowds
-from .handle_state import FACTS, SHOWN, SIGNATURE
+from .handle_state import FACTS, SHOWN, SIGNATURE, note_seen
 
 OUTLINE_LIFT = 0.3  # metres above an empty lot
 
@@ -144,6 +144,7 @@ def apply(fillings: Sequence[Filling]) -> None:
             _replace_building(handle, mesh, inputs)
         for name, value in properties.items():
             handle[name] = value
+        note_seen(handle)
     remove_with_parts({datablock for datablock in spent if not datablock.users})
 
 

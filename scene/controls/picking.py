@@ -16,9 +16,9 @@ from ...core.edits.record import CityRecord, lock_text
 from ...core.inputs.drawing import as_wires
 from ...core.inputs.edits import UNSTRETCHED, Position
 from ...core.landuse.obstacles import polygons_of
-from ..datablocks import reparent, world_matrix_of
+from ..datablocks import is_linked, reparent, world_matrix_of
 from ..ownership import OFFSET, RECORD, SERIAL, find_city
-from .handle_state import DUPLICATE, is_handle
+from .handle_state import DUPLICATE, HOME, is_handle
 from .lifting import ShownBlocks
 from .markers import is_bare, unlock_marker
 from .objects import ensure_origin, new_control, origin_matrix, remove_control, with_role
@@ -72,12 +72,17 @@ class ShownCity:
         return self.record.middle_of(self.lot_of(marker))
 
     def lot_under(self, marker: bpy.types.Object) -> int | None:
-        return self.record.lot_at(anchor_of(marker, self.to_city))
+        anchor = anchor_of(marker, self.to_city)
+        return self.record.lot_of_home(anchor) if is_handle(marker) else self.record.lot_at(anchor)
 
     def markers_by_lot(self) -> dict[int | None, bpy.types.Object]:
         """If a lot has several, its handle. Duplicates have no lot."""
         markers = sorted(with_role(self.scene, "building"), key=is_handle)
-        return {self.lot_under(marker): marker for marker in markers if DUPLICATE not in marker}
+        return {
+            self.lot_under(marker): marker
+            for marker in markers
+            if DUPLICATE not in marker and not (HOME in marker and is_linked(marker))
+        }
 
     def lot_at(self, location: Vector) -> int:
         """The lot at a place in the world."""

@@ -30,11 +30,11 @@ from ...core.inputs.edits import (
 )
 from ...core.inputs.paint import Painting
 from ...core.settings import PropSettings
-from ..datablocks import find_by_name, world_matrix_of
+from ..datablocks import find_by_name, is_linked, world_matrix_of
 from ..library import read_library
 from ..rulesets import has_ruleset, recipe_of
 from .canvas import find_canvas, read_paintings
-from .handle_state import DUPLICATE, HOME, is_handle
+from .handle_state import DUPLICATE, HOME, is_handle, matrix_in_city
 from .models import ModelParts, read_models
 from .wires import read_wires
 
@@ -73,7 +73,8 @@ def _controls_by_role(scene: bpy.types.Scene) -> ControlsByRole:
     """They are in order of name, so that the edits do not depend on the order in which the scene lists them."""
     controls: ControlsByRole = defaultdict(list)
     for obj in sorted(scene.objects, key=lambda obj: obj.name_full):
-        controls[obj.cityloom.role].append(obj)
+        if HOME not in obj or not is_linked(obj):  # a picked building of a linked city is no control of this one
+            controls[obj.cityloom.role].append(obj)
     return controls
 
 
@@ -170,7 +171,7 @@ def anchor_of(marker: bpy.types.Object, to_city: Matrix) -> Position:
 def _with_transform(edit: BuildingEdit, handle: bpy.types.Object, to_city: Matrix) -> BuildingEdit:
     """The edit, with how far its handle has been moved, turned and scaled. A mirrored one counts as turned round."""
     x, y, facing = handle[HOME]
-    matrix = np.array(to_city @ world_matrix_of(handle))[:3]
+    matrix = np.array(matrix_in_city(handle, to_city))[:3]
     scales = np.linalg.norm(matrix[:, :3], axis=0)
     at_home = np.array(Matrix.Translation((x, y, 0)) @ Matrix.Rotation(facing, 4, "Z"))[:3]
     matrix[:, :3] = matrix[:, :3] / scales if scales.all() else at_home[:, :3]
@@ -180,7 +181,7 @@ def _with_transform(edit: BuildingEdit, handle: bpy.types.Object, to_city: Matri
     is_at_home = handle.lock_location[2] and np.allclose(matrix, at_home, rtol=0, atol=UNMOVED)
     width, depth, height = scales.clip(*STRETCH_LIMITS).round(3).tolist()
     pose = () if is_at_home and not edit.duplicate_of else tuple(map(tuple, matrix.round(5).tolist()))
-    return edit._replace(facing=facing, stretch=(width, depth, height), pose=pose)
+    return edit._replace(facing=facing, stretch=(width, depth, height), pose=pose, is_picked=True)
 
 
 def _builds(group: bpy.types.Object, paintings: Paintings) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import shapely
 from blockouts import block
-from directing import building_at, building_near, changed, generated, outlines, picked, streets
+from directing import box, building_at, building_near, changed, generated, outlines, picked, streets
 from mathutils import Vector
 from seen import drawn_points, tallest_near
 
@@ -273,3 +273,78 @@ def test_a_turned_city_is_picked_in_the_same_way(town):
     (handle,) = clicked((1000 - place[1], place[0], 600), DOWN)
     assert handle.cityloom.shown_height == pytest.approx(height, abs=0.01)
     assert len(changed(town, generated())) == 0
+
+
+def shown_faces():
+    return sum(len(obj.data.polygons) for obj in (*blocks(), *handles_in(bpy.context.scene)))
+
+
+def test_after_a_new_plan_the_scene_and_the_design_agree_on_every_edited_building(scene, addon):
+    generated()
+    select(*blocks())
+    handles = refined(lambda places: np.abs(places[:, :2]).max(axis=1) < 130)
+    for handle in handles[::3]:
+        handle.location.x += 400
+    select(*handles[1::3])
+    bpy.ops.object.delete()
+    for seed in (5, 6):
+        design = generated(streets__seed=seed, lots__area=2500)
+        let_go()
+        assert shown_faces() == len(design.buildings.mesh.counts)
+    assert len(handles_in(scene)) < len(handles)
+
+
+def test_applying_a_transform_or_deleting_twice_loses_nothing(scene, addon):
+    design = generated()
+    moved = lifted(building_near(design, (80, 80)))
+    moved.location.y += 300
+    let_go()
+    place = moved.location.xy[:]
+    bpy.ops.object.transform_apply()
+    let_go()
+    gone = building_near(design, (-80, -80))
+    for _ in range(2):
+        lifted(gone)
+        bpy.ops.object.delete()
+        after = generated()
+    assert moved.location.xy[:] == place and tallest_near(place, 2) > moved.location.z + 2
+    assert len(changed(design, after)) == 3 and shown_faces() == len(after.buildings.mesh.counts)
+
+
+def test_a_picked_building_that_the_artist_uses_is_not_put_back(scene, addon):
+    design = generated()
+    watched = lifted(building_near(design, (80, 80)))
+    box("Watcher", 1, 1, 1, scene.collection).constraints.new("TRACK_TO").target = watched
+    lifted(building_near(design, (-80, -80))).modifiers.new("Bevel", "BEVEL")
+    lifted(building_near(design, (80, -80)))
+    api.remove()
+    assert len(handles_in(scene)) == 2 and bpy.data.objects["Watcher"].constraints[0].target == watched
+
+
+def test_picked_buildings_go_along_with_the_artists_ground(scene, addon):
+    bpy.ops.mesh.primitive_grid_add(size=500)
+    ground = scene.cityloom.terrain.object = bpy.context.object
+    handle = lifted(building_near(generated(), (60, 60)))
+    handle.cityloom.height = 40
+    before = generated()
+    place = handle.matrix_world.translation.copy()
+    ground.location.x += 100
+    assert len(changed(before, generated())) == 0
+    assert (handle.matrix_world.translation - place)[:] == pytest.approx((100, 0, 0), abs=0.01)
+
+
+def test_the_artists_model_is_picked_stretched_deleted_and_brought_back(scene, addon):
+    select(box("Hut", 9, 9, 6, scene.collection))
+    bpy.ops.cityloom.add_group()
+    design = generated()
+    place = building_near(design, (90, 90))
+    handle = lifted(place)
+    handle.scale.z = 2
+    let_go()
+    assert tallest_near(place, 2) - handle.location.z == pytest.approx(12, abs=0.05)
+    assert generated().buildings.heights.max() == pytest.approx(12)
+    bpy.ops.object.delete()
+    generated()
+    handle = lifted(place)
+    bpy.ops.cityloom.reset_building()
+    assert tallest_near(place, 2) - handle.location.z == pytest.approx(6, abs=0.05)
