@@ -28,6 +28,7 @@ from .controls import handle_cities, street_handles
 from .controls.handle_state import handles_in
 from .controls.objects import drop_unused_origin, ensure_origin
 from .controls.overlays import GUIDES, PLAN, remove_overlay
+from .controls.picking import record_of
 from .datablocks import find_by_name
 from .ground import add_ground, tiles_of
 from .ownership import CITY, CROWD, EYE, MODULE, TAG, claim_city, find_city, is_shared, member, members
@@ -80,12 +81,15 @@ def show_city(scene: bpy.types.Scene, draft: Draft, edits: Edits, restage: bool)
         settings = stored_form(draft.settings)
         is_local = share_changed < LOCAL_EDIT and builder.city.get(ownership.SETTINGS) == settings
         _add_stage(builder, scene, draft, keeps_earlier=not restage or (is_local and is_whole(builder.earlier_members)))
-        description = _description(draft, offset) | {ownership.SETTINGS: settings}
+        record = CityRecord.of(draft) if draft.roads else None
+        description = _description(draft, record, offset) | {ownership.SETTINGS: settings}
 
     for name, value in description.items():
         builder.city.pop(name, None)
         if value is not None:
             builder.city[name] = value
+    if record:
+        record_of(builder.city, known=record)
     street_handles.drop(scene)
     handle_cities.show_all(scene, fillings)
     remove_overlay(scene, PLAN)
@@ -126,13 +130,13 @@ def _plan_stage(draft: Draft) -> tuple[Staging, Floats]:
     return stage_specimens(low, high), focus[None]
 
 
-def _description(draft: Draft, offset: Vector) -> dict[str, object]:
+def _description(draft: Draft, record: CityRecord | None, offset: Vector) -> dict[str, object]:
     """What the sidebar, the picking tools and an export need to know of a city, or None for what it lacks."""
     reports = draft.buildings.reports if isinstance(draft, Design) else None
     return {
         ownership.REPORTS: json.dumps(reports) if reports else None,
         ownership.FIGURES: draft.street_figures,
-        ownership.RECORD: CityRecord.of(draft).to_bytes() if draft.roads else None,
+        ownership.RECORD: record.to_bytes() if record else None,
         ownership.CREDIT: draft.credit or None,
         ownership.OFFSET: offset[:],
         ownership.FINGERPRINT: draft.fingerprint(),

@@ -127,14 +127,16 @@ class BuildingCache:
         if self.last and np.array_equal(self.last.signatures, signatures):
             return self.last.buildings
 
+        index = _SiteIndex(signatures)
         batches: list[Batch] = []
         if self.last and not (needs_all_lots or self.last.needs_all_lots):
-            batches = _still_standing(self.last.buildings.batches, signatures)
+            batches = _still_standing(self.last.buildings.batches, index)
         if not batches:
             self.last = None  # now, so that two cities are never held at once
         to_build = recipe_of != NO_RECIPE
         for batch in batches:
-            to_build &= ~np.isin(signatures, batch.signatures)
+            standing = index.sites_of(batch)
+            to_build[standing[standing != GONE]] = False
 
         runs = _runs(recipes, np.where(to_build, recipe_of, NO_RECIPE), is_remote=remote is not None)
         done = 0
@@ -157,20 +159,20 @@ class BuildingCache:
         # A building also depends on the meshes that its rules read, and on every other lot if they ask about those.
         asks = any(program.asking_steps for program in recipes.values())
         context = keyed.key_of(file_stamps, signatures.sum() if asks else 0)
-        sites = [_sites_of(batch.signatures, signatures) for batch in batches]
+        sites = [index.sites_of(batch) for batch in batches]
         buildings = Buildings.of(batches, sites, signatures ^ context)
         self.last = _Build(signatures, start.keys, buildings, needs_all_lots, files, file_stamps)
         return buildings
 
 
-def _still_standing(batches: tuple[Batch, ...], signatures: Keys) -> list[Batch]:
-    """The batches that have any of the sites with these `signatures`, (sites,). One that is mostly gone is cut down.
+def _still_standing(batches: tuple[Batch, ...], index: "_SiteIndex") -> list[Batch]:
+    """The batches that have any of a city's sites. One that is mostly gone is cut down.
 
     A batch in which the rules failed is built again, so that its warning counts the lots that there are now.
     """
     standing = []
     for batch in batches:
-        lots = np.flatnonzero(np.isin(batch.signatures, signatures))
+        lots = np.flatnonzero(index.sites_of(batch) != GONE)
         if len(lots) and not batch.model.has_failures:
             standing.append(batch.take(lots) if len(lots) < LEAST_SHARE_STANDING * len(batch.signatures) else batch)
     return standing
@@ -204,12 +206,20 @@ def _needs_all_lots(program: Program) -> bool:
     return bool(program.names_used & {"report", "print"} or program.asking_steps)
 
 
-def _sites_of(lot_signatures: Keys, signatures: Keys) -> Ints:
-    """For each of `lot_signatures`, (batch lots,): its index in `signatures`, (sites,), or GONE if it is not there."""
-    _, lots, sites = np.intersect1d(lot_signatures, signatures, assume_unique=True, return_indices=True)
-    sites_of_lots = np.full(len(lot_signatures), GONE)
-    sites_of_lots[lots] = sites
-    return sites_of_lots
+class _SiteIndex:
+    """Finds a city's sites by their signatures."""
+
+    def __init__(self, signatures: Keys) -> None:
+        """`signatures` is (sites,)."""
+        self._order = np.argsort(signatures)
+        self._sorted = signatures[self._order]
+
+    def sites_of(self, batch: Batch) -> Ints:
+        """The site of each of a batch's lots, or GONE: (batch lots,)."""
+        if not len(self._order):
+            return np.full(len(batch.signatures), GONE)
+        ranks = np.searchsorted(self._sorted, batch.signatures).clip(max=len(self._order) - 1)
+        return np.where(self._sorted[ranks] == batch.signatures, self._order[ranks], GONE)
 
 
 def _told_apart(signatures: Keys) -> Keys:
@@ -257,6 +267,6 @@ def _lot_signatures(start: StartShapes) -> Keys:
 
 def _text_codes(texts: NDArray[np.str_]) -> Ints:
     """A whole number for each text, which depends on that text alone. Both are (lots,)."""
-    distinct, index = np.unique(texts, return_inverse=True)
-    codes = np.array([int(keyed.key_of(text)) % TEXT_CODES for text in distinct], int)
-    return np.asarray(codes[index])
+    letters = np.ascontiguousarray(texts).view(np.uint32).reshape(len(texts), texts.itemsize // 4)  # padded with zeros
+    weights = keyed.numbered(np.uint64(0), np.arange(letters.shape[1])).astype(np.uint32)
+    return np.asarray(letters @ weights % TEXT_CODES).astype(int)

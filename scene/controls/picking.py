@@ -34,11 +34,12 @@ WHOLE_PLAN = "cityloom_whole_plan"  # on the mesh object that all of a city's st
 _last_record: dict[tuple[int, int], CityRecord] = {}  # by its city's `session_uid` and serial number
 
 
-def _record_of(city: bpy.types.Collection) -> CityRecord:
+def record_of(city: bpy.types.Collection, known: CityRecord | None = None) -> CityRecord:
+    """The city's stored record, which is read only once, or never if it is `known`."""
     key = (city.session_uid, city.get(SERIAL, 0))
     if key not in _last_record:
         _last_record.clear()
-        _last_record[key] = CityRecord.from_bytes(city[RECORD])
+        _last_record[key] = known or CityRecord.from_bytes(city[RECORD])
     return _last_record[key]
 
 
@@ -51,7 +52,7 @@ class ShownCity:
             raise CityloomError("The scene has no streets yet. Generate a city first.")
         self.scene = scene
         self.collection = city
-        self.record = _record_of(city)
+        self.record = record_of(city)
         self.offset = Vector(city[OFFSET])
         self.to_city = Matrix.Translation(-self.offset) @ origin_matrix(scene).inverted_safe()
 
