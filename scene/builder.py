@@ -121,7 +121,7 @@ class Builder:
 
     def instancing(self, tables: Sequence[Instances]) -> Instancing:
         """The points and the lists for some tables."""
-        panels = PanelTable.of(tables, self.modules)
+        panels = PanelTable.of(tables, self.modules, {PREFIX + name: len(parts) for name, parts in self.parts.items()})
         lists = panels.lists()
         holders: dict[str, bpy.types.Object | None] = {}
         for name, entries in {"Modules": lists.near, "Stand-ins": lists.far}.items():

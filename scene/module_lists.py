@@ -131,7 +131,8 @@ def tinted(graph: GeometryGraph, mesh: Socket, name: str, tint: Socket) -> Socke
 
 def _assemble(graph: GeometryGraph, inputs: Socket) -> Socket:
     placement = {"Translation": inputs["Location"], "Rotation": inputs["Rotation"], "Scale": inputs["Scale"]}
-    part = graph.node("GeometryNodeTransform", {"Geometry": graph.geometry_of(inputs["Part"]), **placement})
+    instance = graph.gathered("GeometryNodeGeometryToInstance", [graph.geometry_of(inputs["Part"])])
+    part = graph.node("GeometryNodeTransform", {"Geometry": instance, **placement})
     return graph.join(inputs["Geometry"], part)
 
 

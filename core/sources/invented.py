@@ -188,7 +188,7 @@ class InventedSource:
         return self.cached(lay_roads, settings.seed, plan.graph, terrain, plan.land, settings.streets, settings.bridges)
 
     def street_warnings(self, roads: Roads) -> list[str]:
-        """What the roads could not honour of the artist's streets, constraints and waypoints, and what paint has cut off."""
+        """What the roads could not honour of the artist's streets and controls, and what paint has cut off."""
         edits = self.inputs.edits
         warnings = self.cached(street_warnings, roads.graph, edits.streets, self.settings.streets)
         return [*warnings, *self.cached(cut_off_warnings, roads.graph)] if edits.land.obstructions else warnings

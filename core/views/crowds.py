@@ -36,6 +36,7 @@ class PanelKind(NamedTuple):
     size: tuple[float, float, float]
     levels: Levels
     is_tinted: bool  # whether any of its faces takes the instance's colour
+    objects: int  # how many instances Blender draws for one of it
 
 
 class Entry(NamedTuple):
@@ -67,8 +68,8 @@ class PanelTable:
     lots: Ints  # (panels,), or empty for props
 
     @classmethod
-    def of(cls, tables: Sequence[Instances], modules: Mapping[str, Module]) -> "PanelTable":
-        """A table whose module is not among `modules` places a model of the artist's."""
+    def of(cls, tables: Sequence[Instances], modules: Mapping[str, Module], models: Mapping[str, int]) -> "PanelTable":
+        """A table whose module is not among `modules` places one of the artist's `models`, of so many objects."""
         kinds = []
         leads = []
         sizes = [np.empty((0, 3), int)]
@@ -78,7 +79,8 @@ class PanelTable:
             module = modules.get(table.module, _ARTISTS_MODEL)
             levels = levels_of(module) if table.module in modules else levels_of_model(len(table.lots) > 0)
             is_tinted = not module.parts and bool((module.mesh.colors >= TINTED).any())
-            kinds.append(PanelKind(table.module, table.material, module.size, levels, is_tinted))
+            objects = len(module.parts) or models.get(table.module, 1)
+            kinds.append(PanelKind(table.module, table.material, module.size, levels, is_tinted, objects))
             firsts, panel_sizes = find_panels(table, module)
             leads.append(table if len(firsts) == len(table) else table.take(firsts))
             sizes.append(panel_sizes)
@@ -128,12 +130,16 @@ class PanelTable:
         far_reaches = self._of_kinds([level.far_reach for level in levels])
         is_instanced = ~self._of_kinds([level.merges for level in levels])
 
+        objects = self._of_kinds([kind.objects for kind in self.kinds])
+
         def count(chosen: Bools) -> Floats:
             """In each part, (parts,), of the panels that are `chosen`, (panels,)."""
-            return np.bincount(part_of_panel[chosen], minlength=part_count)
+            return np.bincount(part_of_panel[chosen], objects[chosen], minlength=part_count)
 
         counts = np.empty((part_count, LEVEL_COUNT))
-        counts[:, MODULES] = np.bincount(part_of_panel, self.sizes[:, 0] * self.sizes[:, 2], minlength=part_count)
+        counts[:, MODULES] = np.bincount(
+            part_of_panel, self.sizes[:, 0] * self.sizes[:, 2] * objects, minlength=part_count
+        )
         counts[:, STAND_INS] = count(is_instanced) + 1  # the panes are one instance
         kept = count(beyond == Beyond.KEPT)
         thinned = np.flatnonzero(beyond == Beyond.THINNED)

@@ -182,7 +182,7 @@ def group(scene, town):
 
 def instanced(name):
     found = bpy.context.evaluated_depsgraph_get().object_instances
-    return [item.matrix_world.copy() for item in found if item.is_instance and item.parent.name.startswith(name)]
+    return [item.matrix_world.copy() for item in found if item.is_instance and item.object.data.name.startswith(name)]
 
 
 @pytest.mark.parametrize("turn", [0, 0.6])
