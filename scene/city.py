@@ -30,7 +30,7 @@ from .controls.objects import drop_unused_origin, ensure_origin
 from .controls.overlays import GUIDES, PLAN, remove_overlay
 from .controls.picking import record_of
 from .datablocks import find_by_name
-from .ground import add_ground, tiles_of
+from .ground import add_ground
 from .ownership import CITY, CROWD, EYE, MODULE, TAG, claim_city, find_city, is_shared, member, members
 from .removal import hand_over, remove_city, remove_parts, remove_unused_modules
 from .shading import restore_colors, show_colors
@@ -149,7 +149,7 @@ def _face_count(builder: CityBuilder, design: Design | None) -> int:
         part for part, (collection, _) in builder.placed.items() if collection == builder.earlier["collection Ground"]
     ]
     modules = [part for part in members(builder.city) if part.get(TAG) == MODULE]
-    objects = [*ground, *(tile for part in ground for tile in tiles_of(part)), *modules]
+    objects = [*ground, *modules]
     return sum(len(obj.data.polygons) for obj in objects) + (int(design.buildings.face_counts.sum()) if design else 0)
 
 

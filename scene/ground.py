@@ -9,23 +9,21 @@ import numpy as np
 from ..core.base import keyed
 from ..core.base.arrays import Ints
 from ..core.design import Draft
+from ..core.geometry.mesh import Mesh
 from ..core.ground.tiles import GroundTile
 from ..core.terrain.landscape import Terrain
 from ..core.terrain.meshes import land_mesh, land_nodes, water_mesh
 from ..core.views.solid import LAND_VALUES, land_colors, water_colors
 from .builder import Builder, checksum, token_of
-from .geometry_nodes import GeometryGraph, NodeGroup
 from .mesh_data import SOLID, Layer, read_layer, write_layer
 from .meshes import mesh_data
-from .module_lists import gather
-from .nodes import Socket
-from .ownership import HELPER, LAND, SOURCE, TAG
+from .ownership import LAND, TAG
 from .paint import PAINT, add_paint
-from .removal import used_by
 
 SHORE_HEIGHT = 0.3  # metres; the water's mesh reaches under land that is less than this above it
-TILED = "tiled"  # the role of an object that joins tiles
 LAND_FACES = "cityloom_faces"  # on the land: what its faces were made from
+
+_tile_meshes: dict[str, Mesh] = {}  # those of the last city, by their sources
 
 
 def add_ground(builder: Builder, draft: Draft, collection: bpy.types.Collection) -> None:
@@ -43,9 +41,10 @@ def add_ground(builder: Builder, draft: Draft, collection: bpy.types.Collection)
     for tile in draft.tiles:
         name, _column, _row = tile.name.rsplit(" ", 2)
         tiles_by_name[name].append(tile)
+    for source in _tile_meshes.keys() - {tile.source for tile in draft.tiles}:
+        del _tile_meshes[source]
     for name, tiles in tiles_by_name.items():
-        source = f"{name} tiles {keyed.key_of(*(tile.source for tile in tiles))}"
-        builder.take_over_or_make(source, collection, partial(_new_joined_tiles, builder, name, tiles, collection))
+        builder.mesh(name, str(keyed.key_of(*(tile.source for tile in tiles))), partial(_joined, tiles), collection)
 
 
 def _new_land(builder: Builder, draft: Draft, collection: bpy.types.Collection) -> bpy.types.Object:
@@ -121,36 +120,9 @@ def _new_water(builder: Builder, terrain: Terrain, collection: bpy.types.Collect
     return builder.new_object("Water", data, collection)
 
 
-def _new_joined_tiles(
-    builder: Builder, name: str, tiles: list[GroundTile], collection: bpy.types.Collection
-) -> bpy.types.Object:
-    """One object that shows the tiles as one mesh, so that the artist's modifiers can aim at all the roads at once."""
-    earlier_tiles = {tile.get(SOURCE): tile for part in builder.earlier.values() for tile in tiles_of(part)}
-    objects = []
+def _joined(tiles: list[GroundTile]) -> Mesh:
+    """One mesh, so that the artist's modifiers and scripts can aim at all the roads at once."""
     for tile in tiles:
-        obj = earlier_tiles.get(tile.source)
-        if obj is None:
-            obj = builder.new_object(f".{tile.name}", mesh_data(tile.make(), builder.material), None, role=HELPER)
-            obj[SOURCE] = tile.source
-        objects.append(obj)
-
-    joined = builder.factory.object(name, builder.factory.new(bpy.data.meshes, name), collection, role=TILED)
-    # Its own slots do nothing but let the artist find the materials.
-    for material in dict.fromkeys(material for obj in objects for material in obj.data.materials):
-        joined.data.materials.append(material)
-    gather(builder.factory, joined, objects)
-    _JOIN_TILES.add_to(joined, builder.factory, {})
-    return joined
-
-
-def tiles_of(part: bpy.types.ID) -> list[bpy.types.Object]:
-    """The tiles that a part of a city joins, if it does."""
-    return [tile for tile in used_by(part) if isinstance(tile, bpy.types.Object)] if part.get(TAG) == TILED else []
-
-
-def _join_tiles(graph: GeometryGraph, inputs: Socket) -> Socket:
-    tiles = graph.node("GeometryNodeSeparateComponents", {0: inputs["Geometry"]})["Instances"]
-    return graph.node("GeometryNodeRealizeInstances", {0: tiles})
-
-
-_JOIN_TILES = NodeGroup("join tiles", {}, _join_tiles)
+        if tile.source not in _tile_meshes:
+            _tile_meshes[tile.source] = tile.make()
+    return Mesh.join([_tile_meshes[tile.source] for tile in tiles])

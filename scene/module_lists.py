@@ -59,12 +59,12 @@ def add_list(
 
     holder = _new_holder(factory, name)
     MeshData.of_points(np.zeros((len(entries), 3)), layers).write(holder.data)
-    gather(factory, holder, list(distinct))
+    _gather_into(factory, holder, list(distinct))
     _COLOR.add_to(holder, factory, {"Colors": len(colors) - 1})
     return holder
 
 
-def gather(factory: DatablockFactory, holder: bpy.types.Object, objects: list[bpy.types.Object]) -> None:
+def _gather_into(factory: DatablockFactory, holder: bpy.types.Object, objects: list[bpy.types.Object]) -> None:
     """Give the holder an instance of each object, in this order.
 
     A collection would sort them by name, and would be read again whenever the scene gains or loses any object.
