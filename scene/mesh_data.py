@@ -14,6 +14,7 @@ from ..core.base.arrays import Floats, Ints, ranges, starts_of
 _LAYOUTS: dict[str, tuple[str, int, type]] = {
     "BOOLEAN": ("value", 1, bool),
     "INT": ("value", 1, np.int32),
+    "INT32_2D": ("value", 2, np.int32),
     "FLOAT": ("value", 1, np.float32),
     "FLOAT2": ("vector", 2, np.float32),
     "FLOAT_VECTOR": ("vector", 3, np.float32),
@@ -105,7 +106,17 @@ class MeshData:
             target.color_attributes.active_color_name = SOLID
         for material in self.materials:
             target.materials.append(material)
-        target.update(calc_edges=len(self.counts) > 0)
+        if len(self.counts) and np.array_equal(self.corners, np.arange(len(self.points))):
+            self._write_unshared_edges(target)
+        target.update()  # which finds the edges, if there are none yet
+
+    def _write_unshared_edges(self, target: bpy.types.Mesh) -> None:
+        """Where no faces share a point, each corner has an edge of its own, and Blender need not search for them."""
+        edges = np.stack([self.corners, self.corners + 1], axis=1)
+        edges[self._starts + self.counts - 1, 1] = self._starts
+        target.edges.add(len(edges))
+        write_layer(target, ".edge_verts", Layer("INT32_2D", "EDGE", edges))
+        write_layer(target, ".corner_edge", Layer("INT", "CORNER", self.corners))
 
 
 class FaceArrays(NamedTuple):

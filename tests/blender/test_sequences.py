@@ -7,8 +7,9 @@ import pytest
 from directing import box
 
 from cityloom import api
+from cityloom.operators import pick_updater
 from cityloom.operators.live import update_now
-from cityloom.scene.ownership import TAG, find_city, members
+from cityloom.scene.ownership import BLOCK, EYE, MODULE, TAG, find_city, members
 
 pytestmark = pytest.mark.usefixtures("town")
 
@@ -22,7 +23,7 @@ class Artist:
 
     def _part(self):
         city = find_city(bpy.context.scene)
-        parts = [part for part in city.all_objects if TAG in part and "(" not in part.name] if city else []
+        parts = [part for part in city.all_objects if TAG in part] if city else []
         return self.random.choice([part for part in parts if part.type == "MESH"] or [None])
 
     def _box(self):
@@ -61,6 +62,17 @@ class Artist:
         if (part := self._part()) and not part.children:
             bpy.data.batch_remove([part, part.data])
 
+    def edits_a_building(self):
+        blocks = [part for part in bpy.context.scene.objects if BLOCK in part and part.data.vertices]
+        if blocks:
+            place = self.random.choice(self.random.choice(blocks).data.polygons).center
+            bpy.ops.cityloom.pick_building(location=place, movable=True)
+            building = bpy.context.object
+            building.location.x += self.random.choice([0, 30])
+            building.scale.z = self.random.choice([1, 1.5])
+            self.random.choice([bpy.ops.object.delete, bpy.ops.object.duplicate, bpy.context.view_layer.update])()
+            pick_updater.tick()
+
     def files_the_city_away(self):
         scene = bpy.context.scene
         if (city := find_city(scene)) in scene.collection.children.values():
@@ -70,6 +82,7 @@ class Artist:
 
     def does_something(self):
         deeds = [self.removes, self.reopens, self.parents, self.wraps, self.dresses, self.deletes_a_part]
+        deeds += [self.edits_a_building] * 2
         deed = self.random.choice([*deeds, self.files_the_city_away, self.updates_live, *[self.generates] * 4])
         deed()
         return deed.__name__
@@ -87,6 +100,7 @@ def test_any_sequence_leaves_a_tidy_scene(seed, tmp_path):
         assert locations == artist.box_locations, done
         city = find_city(scene)
         parts = {part for part in members(city) if isinstance(part, bpy.types.Object)} if city else set()
+        parts = {part for part in parts if part[TAG] not in (MODULE, EYE)}  # which are in no scene
         assert all(len(part.users_collection) == 1 and part.name in city.all_objects for part in parts), done
         facades = [part for part in scene.objects if TAG in part and part.data and part not in parts]
         assert {part.parent and part.parent.name for part in facades} == set(artist.volumes), done
