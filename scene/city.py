@@ -55,8 +55,18 @@ class CityBuilder(Builder):
         self.city = earlier or self.factory.new(bpy.data.collections, "City", role=CITY)
         self.stage: bpy.types.Collection | None = None
 
-    def begin(self) -> None:
-        """Take over the eye and every module. Those that end up unused are removed afterwards."""
+    @contextmanager
+    def at_work(self) -> Iterator[None]:
+        """If the `with` statement fails, all that was made in it is removed."""
+        try:
+            self._take_over_eye_and_modules()
+            yield
+        except BaseException:
+            self.factory.discard()
+            raise
+
+    def _take_over_eye_and_modules(self) -> None:
+        """Modules that end up unused are removed afterwards."""
         for datablock in self.earlier_members:
             if datablock.get(TAG) == MODULE:
                 self.factory.adopted.append(datablock)
@@ -178,12 +188,8 @@ def adding_to_city(scene: bpy.types.Scene, modules: Mapping[str, Module]) -> Ite
     """A builder whose new modules join the scene's city. If the `with` statement fails, they are taken back."""
     city = find_city(scene)
     builder = CityBuilder(city, modules, parts={})
-    try:
-        builder.begin()
+    with builder.at_work():
         yield builder
-    except BaseException:
-        builder.factory.discard()
-        raise
     builder.factory.adopted += builder.earlier_members
     builder.factory.record_members(builder.city)
 
@@ -244,12 +250,8 @@ def _replacing_city(
     _check_focus(scene, view)
     old_city = find_city(scene)
     builder = CityBuilder(old_city if old_city and not is_shared(old_city, scene) else None, modules, parts)
-    try:
-        builder.begin()
+    with builder.at_work():
         yield builder
-    except BaseException:
-        builder.factory.discard()
-        raise
     _swap_in(scene, old_city, builder, offset)
 
 

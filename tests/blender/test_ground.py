@@ -6,11 +6,14 @@ import bpy
 import numpy as np
 import pytest
 import shapely
+from directing import paint
 from mathutils.bvhtree import BVHTree
 from PIL import Image
 from support import BOXES, close_to, save_png
 
 from cityloom import api
+from cityloom.scene.controls.canvas import paint_triangles
+from cityloom.scene.mesh_data import SOLID, read_layer
 
 STEEP = {"size": 700, "terrain.biome": "hills", "terrain.levelling": 0.2, "water.level": 0, "land.max_slope": 0.4}
 TINY = {"size": 400, **BOXES}
@@ -185,3 +188,28 @@ def test_export_keeps_inputs_and_refuses_a_city_whose_files_have_changed(scene, 
     with pytest.raises(api.CityloomError, match="Generate it again"):
         api.export_terrain(tmp_path / "other.png")
     assert len(list(tmp_path.iterdir())) == 1
+
+
+def test_land_that_an_edit_has_regraded_is_the_land_of_a_cold_run_and_shows_its_paint(scene, addon):
+    def land():
+        mesh = bpy.data.objects["Land"].data
+        return np.c_[read_layer(mesh, "position"), read_layer(mesh, "woods"), read_layer(mesh, SOLID)[:, :3]]
+
+    api.generate()
+    paint("obstructions", "obstruct", lambda x, y: np.hypot(x - 60, y - 60) < 50)
+    triangles = paint_triangles(bpy.context.object, least_alpha=0, most_alpha=1)
+    assert np.hypot(*(triangles.points[triangles.colors[:, 3] > 0.5, :2] - 60).T).max() < 50
+    before = land()
+    api.generate()
+    regraded = land()
+    api.remove()
+    api.generate()
+    assert np.abs(regraded - before).max() > 0.2 and regraded == pytest.approx(land(), abs=0.03)
+
+    bpy.ops.cityloom.paint_land(layer="sand")
+    colors = bpy.context.object.data.color_attributes
+    greenest = int((regraded[:, 5] - regraded[:, 4]).argmax())
+    colors.active_color.data[greenest].color = (1, 1, 0, 1)
+    bpy.ops.cityloom.finish_painting()
+    red, green, _ = land()[greenest, 4:]
+    assert colors.active_color_name == SOLID and red > green
