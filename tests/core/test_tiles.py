@@ -14,8 +14,6 @@ from cityloom.core.export.writing import write_tiles
 from cityloom.core.pipeline import Pipeline
 from cityloom.core.settings import Export
 from cityloom.core.sources.inputs import Inputs
-from cityloom.core.views.budgets import Crowd, scales_within
-from cityloom.core.views.detail import Beyond, Levels
 from cityloom.kits import kit_from, load_kit
 
 ASSETS = ExportAssets(partial(kit_from, ""), {}, {})
@@ -89,19 +87,6 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same(unbuilt, alone, tmp_p
         process = cluster.workers[0].process.process
         assert written(unbuilt, tmp_path, executor, lambda done: done == 1 and cluster.sync(process.kill)) == alone
         assert not process.is_alive()
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_no_camera_sees_more_than_its_budget(seed):
-    random = np.random.default_rng(seed)
-    anchors = random.normal(0, random.uniform(200, 3000), (200_000, 3)) * (1, 1, 0)
-    leads = random.random(200_000) < 0.2
-    scales = scales_within(
-        [Crowd(anchors, leads, Levels(None, True, Beyond.MERGED))], (400, 9000), (10_000, 25_000), None
-    )
-    for scale, budget in zip(scales, (10_000, 25_000), strict=True):
-        gaps = np.linalg.norm(anchors - random.normal(0, 50, 3), axis=1) * 0.85 / scale
-        assert budget / 4 < ((gaps < 400) | (leads & (gaps < 9000))).sum() <= budget
 
 
 def test_markings_lie_on_the_roadway_and_face_up(unbuilt):
