@@ -13,6 +13,7 @@ from ...core.buildings.assignments import NO_RECIPE, Sites
 from ...core.buildings.built import Buildings
 from ...core.edits.overrides import foot_of
 from ...core.inputs.edits import BuildingEdit
+from .. import compat
 from ..blocks import CutPart, cut_up
 from ..builder import Builder
 from ..instancing import VIEWPORT_DETAIL
@@ -151,7 +152,9 @@ def apply(fillings: Sequence[Filling]) -> None:
 def _replace_building(handle: bpy.types.Object, mesh: bpy.types.Mesh, inputs: Mapping[str, Any]) -> None:
     """Our two modifiers come before any of the artist's. A render shows an edited building in full."""
     for modifier in handle.modifiers[:]:
-        if modifier.type == "NODES" and modifier.node_group and TAG in modifier.node_group:
+        if modifier.type == "NODES" and modifier.node_group and modifier.node_group.get(TAG) == VIEWPORT_DETAIL.role:
+            # Blender 5 would go on counting a removed modifier as a user of its objects.
+            compat.set_modifier_inputs(modifier, {"Modules": None, "Stand-ins": None})
             handle.modifiers.remove(modifier)
     handle.data = mesh
     handle.pop(CROWD, None)

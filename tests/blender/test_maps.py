@@ -27,7 +27,9 @@ def test_a_second_import_lands_beside_the_first_and_a_bad_one_changes_nothing(sc
     other.way(box(200, 30, 220, 40), building="yes", height=9)
     for add, west in ((True, 20), (False, 200)):
         bpy.ops.cityloom.import_map(filepath=str(other.saved(tmp_path, "east.osm")), add=add)
-        eastings = [vertex.co.x for vertex in bpy.data.objects["Walls and Roofs"].data.vertices]
+        eastings = [
+            vertex.co.x for part in bpy.data.collections["Buildings"].all_objects for vertex in part.data.vertices
+        ]
         assert (min(eastings), max(eastings)) == pytest.approx((west, 220), abs=0.6)
 
 

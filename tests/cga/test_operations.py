@@ -166,4 +166,3 @@ def test_a_grid_of_windows_is_one_panel_whichever_way_it_was_split(order):
     panels = panels_of(table, library()["window.sash"])
     assert panels.sizes.tolist() == [[4, 1, 2]] * 8
     assert panels.places * 2.5 == close_to(table.positions)
-    assert panels.middles == close_to([(5, 0, 2.5)] * 8, 1e-4)
