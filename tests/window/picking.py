@@ -59,15 +59,11 @@ def top_at(window, foot):
 with opened(__doc__) as window:
     window.do(HELPERS)
     window.do("bpy.data.batch_remove([objects['Cube']])")
-    window.do("scene.cityloom.view.viewport_budget = 20_000")
-    if not window.pictures:  # a software renderer draws each frame of a whole city for seconds
-        window.do(
-            "scene.cityloom.size = 600; scene.cityloom.props.woods = 0; scene.cityloom.view.viewport_budget = 2000"
-        )
+    # A software renderer draws each frame of a larger city for many seconds.
+    window.do("scene.cityloom.size = 600; scene.cityloom.view.viewport_budget = 5000")
     window.show_city_tab()
     window.click(*GENERATE)
     settle(window)
-    window.picture("solid-city")
 
     lot = window.ask("int(record().start.attributes['zoneHeight'].argsort()[-5])")
     x, y, level = foot = window.ask(f"record().middle_of({lot}).tolist()")
@@ -88,7 +84,12 @@ with opened(__doc__) as window:
     settle(window)
     raised = window.ask("dict(active()[FACTS])")
     assert raised["storeys"] > facts["storeys"] + 2 and top_at(window, foot) > height + 8
-    window.picture("solid-picked")
+    if window.pictures:
+        window.do(f"aim_view({(x - 10, y + 30, level + 55)}, 370, 1.3, 0.55); scene.cursor.location.z = -999")
+        window.do("scene.cityloom.view.viewport_budget = 25_000")
+        settle(window)
+        window.picture("solid-picked", crop="1600x876+0+26")
+        window.do("scene.cityloom.view.viewport_budget = 5000")
 
     window.press("g", "x", "2", "5", "Return")
     settle(window)
@@ -126,7 +127,6 @@ with opened(__doc__) as window:
     window.click(*OBSTRUCTIONS)
     left, top = window.place_of(dab)
     window.drag(*((left + shift, top + shift // 3) for shift in (-50, -25, 0, 25, 50, 25, 0, -25)))
-    window.picture("solid-paint")
     window.click(*GENERATE)
     settle(window)
     assert window.ask(f"lots_at(*{dab[:2]})") == 0 and top_at(window, moved) > height + 8
