@@ -22,7 +22,7 @@ from ..core.base.arrays import Floats
 from ..core.edits.user_models import PREFIX
 from ..core.geometry.mesh import INHERIT, Instances, Mesh, Module
 from ..core.views.budgets import UNCHOSEN
-from ..core.views.crowds import Entry, PanelKind, PanelTable
+from ..core.views.crowds import Entry, PanelKind, PanelTable, needs_assembly
 from .instancing import RENDER_DETAIL, VIEWPORT_DETAIL
 from .materials import ensure_material
 from .mesh_data import MeshData
@@ -121,7 +121,7 @@ class Builder:
 
     def instancing(self, tables: Sequence[Instances]) -> Instancing:
         """The points and the lists for some tables."""
-        panels = PanelTable.of(tables, self.modules, {PREFIX + name: len(parts) for name, parts in self.parts.items()})
+        panels = PanelTable.of(tables, self.modules, {PREFIX + name: parts for name, parts in self.parts.items()})
         lists = panels.lists()
         holders: dict[str, bpy.types.Object | None] = {}
         for name, entries in {"Modules": lists.near, "Stand-ins": lists.far}.items():
@@ -144,8 +144,9 @@ class Builder:
         user_parts = self.modules[module].parts if mesh else self.parts[module.removeprefix(PREFIX)]
         if mesh is None or (user_parts and form == "module"):
             objects = {obj.name_full: obj for obj in bpy.data.objects}
-            return add_assembly(
-                self.factory, module, [(objects[name], matrix) for name, matrix in user_parts if name in objects]
+            found = [(objects[name], matrix) for name, matrix in user_parts if name in objects]
+            return (
+                found[0][0] if found and not needs_assembly(user_parts) else add_assembly(self.factory, module, found)
             )
 
         # Its source is its content, so what the artist does to it lasts as long as the city uses it.

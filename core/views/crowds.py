@@ -7,7 +7,7 @@ that stands in for them.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -26,6 +26,9 @@ MOST_COLORS = 160  # in one list; beyond that, like colours are drawn alike in S
 LOWEST_STOREY = 1.6  # metres; rows of windows that lie closer above each other are one storey
 
 _ARTISTS_MODEL = Module(Mesh.join([]), size=(1, 1, 1))  # never repeats, so each instance is a panel by itself
+
+
+Parts: TypeAlias = Sequence[tuple[str, Floats]]  # the names of the artist's objects, each with its matrix, (4, 4)
 
 
 class PanelKind(NamedTuple):
@@ -68,8 +71,10 @@ class PanelTable:
     lots: Ints  # (panels,), or empty for props
 
     @classmethod
-    def of(cls, tables: Sequence[Instances], modules: Mapping[str, Module], models: Mapping[str, int]) -> "PanelTable":
-        """A table whose module is not among `modules` places one of the artist's `models`, of so many objects."""
+    def of(
+        cls, tables: Sequence[Instances], modules: Mapping[str, Module], models: Mapping[str, Parts]
+    ) -> "PanelTable":
+        """A table whose module is not among `modules` places one of the artist's `models`."""
         kinds = []
         leads = []
         sizes = [np.empty((0, 3), int)]
@@ -79,7 +84,8 @@ class PanelTable:
             module = modules.get(table.module, _ARTISTS_MODEL)
             levels = levels_of(module) if table.module in modules else levels_of_model(len(table.lots) > 0)
             is_tinted = not module.parts and bool((module.mesh.colors >= TINTED).any())
-            objects = len(module.parts) or models.get(table.module, 1)
+            parts = module.parts or models.get(table.module, ())
+            objects = len(parts) + 1 if needs_assembly(parts) else 1  # the assembly is an instance too
             kinds.append(PanelKind(table.module, table.material, module.size, levels, is_tinted, objects))
             firsts, panel_sizes = find_panels(table, module)
             leads.append(table if len(firsts) == len(table) else table.take(firsts))
@@ -181,6 +187,11 @@ class PanelTable:
         stacked = np.sort(floors - floors.min() + self.lots[windows][panel] * lift + LOWEST_STOREY / 2)
         lowest_of_storeys = stacked[np.diff(stacked, prepend=-np.inf) > LOWEST_STOREY]
         return np.bincount((lowest_of_storeys // lift).astype(int), minlength=lot_count)
+
+
+def needs_assembly(parts: Parts) -> bool:
+    """Whether a module of the artist's is more than one object as it is."""
+    return len(parts) > 1 or any(not np.allclose(matrix, np.eye(4)) for _, matrix in parts)
 
 
 def random_numbers(keys: Ints) -> Floats:
