@@ -4,6 +4,7 @@ The generator and its libraries are imported only when an operator runs, so enab
 """
 
 import bpy
+from bpy.app.handlers import persistent
 
 from . import (
     city,
@@ -36,11 +37,20 @@ def _operator_classes() -> list[type]:
     return classes
 
 
+@persistent
+def _stop_timers(*_: object) -> None:
+    """Blender drops them itself when it loads a file, but never frees them, and as a module then hangs on exit."""
+    for part in (facade_updater, live, pick_updater, undo, view_updater):
+        if bpy.app.timers.is_registered(part.tick):
+            bpy.app.timers.unregister(part.tick)
+
+
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
     [*_operator_classes(), height_handle.CITYLOOM_GGT_height]
 )
 # Each function, with the name of its list in `bpy.app.handlers`.
 _HANDLERS = [
+    ("load_pre", _stop_timers),
     *undo.HANDLERS.items(),
     *live.HANDLERS.items(),
     *facade_updater.HANDLERS.items(),
@@ -61,6 +71,7 @@ def register() -> None:
 def unregister() -> None:
     for event, handler in _HANDLERS:
         getattr(bpy.app.handlers, event).remove(handler)
-    for part in (selecting, viewport_drawing, view_updater, pick_updater, facade_updater, live, undo):
+    _stop_timers()
+    for part in (selecting, viewport_drawing, view_updater, facade_updater, live, undo):
         part.unregister()
     _unregister_classes()

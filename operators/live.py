@@ -276,5 +276,3 @@ def unregister() -> None:
     _reset()
     join_job_threads()
     scene_settings.guide_drawers.remove(_on_guides_switched)
-    if bpy.app.timers.is_registered(tick):
-        bpy.app.timers.unregister(tick)

@@ -79,8 +79,3 @@ def _forget_error(*_: Any) -> None:
 
 
 HANDLERS = {"depsgraph_update_post": _on_change, "load_pre": _forget_error}
-
-
-def unregister() -> None:
-    if bpy.app.timers.is_registered(tick):
-        bpy.app.timers.unregister(tick)

@@ -134,5 +134,3 @@ HANDLERS = {"undo_pre": _before_undo, "undo_post": _after_undo, "redo_post": _af
 
 def unregister() -> None:
     _reset()
-    if bpy.app.timers.is_registered(tick):
-        bpy.app.timers.unregister(tick)

@@ -117,6 +117,4 @@ def register() -> None:
 def unregister() -> None:
     while _draw_handlers:
         bpy.types.SpaceView3D.draw_handler_remove(_draw_handlers.pop(), "WINDOW")
-    if bpy.app.timers.is_registered(tick):
-        bpy.app.timers.unregister(tick)
     _start_afresh()

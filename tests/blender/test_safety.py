@@ -1,5 +1,6 @@
 """What an artist may do in Blender round a city, none of which may lose their work."""
 
+import sys
 import threading
 import time
 
@@ -9,7 +10,7 @@ from directing import added, box, building_near, picked
 from support import BOXES, python
 
 from cityloom import api
-from cityloom.operators import live
+from cityloom.operators import live, pick_updater
 from cityloom.operators.jobs import Job
 from cityloom.properties import scene_settings
 from cityloom.scene.ownership import MEMBERS, find_city
@@ -197,3 +198,14 @@ def test_blenders_thread_never_waits_for_a_job_that_waits_for_it(town, tmp_path)
     (rescue := threading.Timer(60, lambda: (rescued.append(True), job.stop()))).start()
     assert api.remove() and not rescued
     rescue.cancel()
+
+
+def test_no_timer_is_left_for_blender_to_drop_when_it_loads_a_file(town):
+    """It would never free one, and a script would then hang on exit."""
+    bpy.ops.cityloom.pick_building(location=(*building_near(town, (100, 100)), 0), movable=True)
+    live.wake()
+    timers = (live.tick, pick_updater.tick)
+    assert all(map(bpy.app.timers.is_registered, timers))
+    references = list(map(sys.getrefcount, timers))
+    bpy.ops.wm.read_homefile(use_empty=True)
+    assert list(map(sys.getrefcount, timers)) == [count - 1 for count in references]
